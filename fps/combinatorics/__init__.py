@@ -1,0 +1,1 @@
+"""Riordan arrays, Bell polynomials and continued fractions, written against the public `Series`."""

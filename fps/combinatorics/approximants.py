@@ -1,0 +1,171 @@
+"""Hankel determinants, Padé approximants and continued fractions."""
+
+from collections.abc import Callable, Sequence
+from math import ceil, inf
+
+from flint import fmpq, fmpq_mat, fmpq_poly
+
+from fps.errors import DomainError
+from fps.kernels.numbers import brief, to_count
+from fps.kernels.rationals import QQ
+from fps.kernels.ring import Scalar
+from fps.series.core import Coefficient, Series, SeriesLike, from_scalar, to_scalar, to_series
+from fps.series.making import ogf, polynomial, x
+from fps.series.sequence_maps import expect
+from fps.series.storage import remembered
+from fps.settings import check_count
+
+Entries = Sequence[SeriesLike] | Callable[[int], SeriesLike]
+
+
+def _scalars(f: SeriesLike, count: int, what: str, constant: int | None = None) -> list[Scalar]:
+    return [to_scalar(c) for c in expect(f, constant, what).coefficients(count)]
+
+
+def hankel(f: SeriesLike) -> Series:
+    """b(n) = det(a(i + j)) for 0 <= i, j <= n. So b(0) = a(0), and b(n) needs a(0..2n)."""
+    f = to_series(f)
+
+    def determinant(n: int) -> Coefficient:
+        check_count((n + 1) ** 2, "this Hankel determinant")
+        a = _scalars(f, 2 * n + 1, "the Hankel transform")
+        return from_scalar(_determinant([a[i : i + n + 1] for i in range(n + 1)]))
+
+    series = ogf(determinant)
+    if f.order is not None:
+        series = series.truncate(max(ceil(f.order) + 1, 0) // 2)
+    return remembered(series, "transforms.hankel", f)
+
+
+def _determinant(rows: list[list[Scalar]]) -> Scalar:
+    if all(type(entry) is fmpq for entry in (*rows[0], *rows[-1])):
+        return fmpq_mat(rows).det()
+    result: Scalar = fmpq(1)
+    while rows:
+        i = next((i for i, row in enumerate(rows) if row[0]), None)
+        if i is None:
+            return fmpq()
+        pivot = rows.pop(i)
+        result = result * pivot[0] * (-1) ** i
+        ratios = [entry / pivot[0] for entry in pivot[1:]]
+        rows = [[a - row[0] * b for a, b in zip(row[1:], ratios)] for row in rows]
+    return result
+
+
+def pade(f: SeriesLike, m: int, n: int) -> tuple[Series, Series]:
+    """Polynomials (p, q) of degrees at most m and n, with q(0) = 1 and p/q = f + O(x^(m+n+1))."""
+    m, n = to_count(m, "m"), to_count(n, "n")
+    terms = _scalars(f, m + n + 1, "a Padé approximant")
+    if any(type(c) is not fmpq for c in terms):
+        raise DomainError("a Padé approximant needs numbers; give the parameters values first")
+    before, p = fmpq_poly([1]).left_shift(m + n + 1), QQ.build(terms)
+    earlier, q = fmpq_poly(), fmpq_poly([1])
+    while p.degree() > m:
+        multiple, rest = divmod(before, p)
+        scale = rest.leading_coefficient() or 1
+        before, p, earlier, q = p, rest / scale, q, (earlier - multiple * q) / scale
+    if not q[0]:
+        raise DomainError(f"this series has no [{m}/{n}] Padé approximant; try other degrees")
+    return polynomial(p / q[0]), polynomial(q / q[0])
+
+
+def _stuck(kind: str, level: int, rest: list[Scalar]) -> None:
+    if any(rest):
+        raise DomainError(
+            f"this series has no {kind} fraction: numerator {level} is 0, yet terms remain, "
+            f"the first being {brief(next(c for c in rest if c))}"
+        )
+
+
+def stieltjes_fraction(f: SeriesLike, count: int) -> list[Coefficient]:
+    """c1, ..., c_count with f = 1/(1 - c1 x/(1 - c2 x/(1 - ...))). It needs count + 1 terms.
+
+    The list ends early, with a 0, if the fraction does.
+    """
+    new = _scalars(f, to_count(count, "count") + 1, "a Stieltjes fraction", 1)
+    old, found = [fmpq(1)] + [fmpq()] * count, []
+    for level in range(1, count + 1):
+        rest = [a - b for a, b in zip(new[1:], old[1:])]
+        found.append(from_scalar(rest[0]))
+        if not rest[0]:
+            _stuck("Stieltjes", level, rest)
+            break
+        old, new = new, [c / rest[0] for c in rest]
+    return found
+
+
+def jacobi_fraction(f: SeriesLike, count: int) -> tuple[list[Coefficient], list[Coefficient]]:
+    """([b0, ...], [c1, ...]) with f = 1/(1 - b0 x - c1 x^2/(1 - b1 x - c2 x^2/(1 - ...))).
+
+    Each list has `count` entries, which needs 2 count + 1 terms. They end early, the second with a
+    0, if the fraction does.
+    """
+    new = _scalars(f, 2 * to_count(count, "count") + 1, "a Jacobi fraction", 1)
+    old = [fmpq(1)] + [fmpq()] * (2 * count)
+    levels, products = [], []
+    for level in range(1, count + 1):
+        b = new[1] - old[1]
+        rest = [a - c - b * d for a, c, d in zip(new[2:], old[2:], new[1:])]
+        levels.append(from_scalar(b))
+        products.append(from_scalar(rest[0]))
+        if not rest[0]:
+            _stuck("Jacobi", level, rest)
+            break
+        old, new = new, [c / rest[0] for c in rest]
+    return levels, products
+
+
+def _entries(entries: Entries, first: int, count: int) -> list[Series]:
+    given = map(entries, range(first, first + count)) if callable(entries) else entries[:count]
+    return [polynomial([entry]) for entry in given]
+
+
+def _endless(convergent: Callable[[int], Series]) -> Series:
+    """The series of which convergent(n) has the first n terms."""
+    known: list[Coefficient] = []
+
+    def term(n: int) -> Coefficient:
+        nonlocal known
+        if n >= len(terms := known):
+            terms = known = convergent(2 * n + 2).coefficients(2 * n + 2)
+        return terms[n]
+
+    return ogf(term)
+
+
+def _folded(levels: Sequence[tuple[Series, Series]], tail: list[SeriesLike]) -> Series:
+    """1/(a0 - c0/(a1 - c1/(...))), whose rest is only known to begin with the terms `tail`."""
+    top, bottom = polynomial(tail), polynomial([1])
+    for a, c in reversed(levels):
+        top, bottom = bottom, a * bottom - c * top
+    order = len(tail) + sum(c.valuation() for _, c in levels)
+    return top / bottom if order == inf else (top / bottom).truncate(order)
+
+
+def from_stieltjes_fraction(c: Entries) -> Series:
+    """The inverse of `stieltjes_fraction`.
+
+    A list determines only so many terms, unless it holds a 0. A function of n >= 1 is endless.
+    """
+
+    def convergent(count: int) -> Series:
+        levels = [(polynomial([1]), entry * x) for entry in _entries(c, 1, count)]
+        return _folded(levels, [1])
+
+    if callable(c):
+        return remembered(_endless(convergent), "transforms.from_stieltjes_fraction", c)
+    return convergent(len(c))
+
+
+def from_jacobi_fraction(b: Entries, c: Entries) -> Series:
+    """The inverse of `jacobi_fraction`. As functions, b starts at n = 0 and c at n = 1."""
+
+    def convergent(count: int) -> Series:
+        bs, cs = _entries(b, 0, count // 2 + 1), _entries(c, 1, count // 2)
+        depth = min(len(bs), len(cs))
+        levels = [(1 - bs[i] * x, cs[i] * x**2) for i in range(depth)]
+        return _folded(levels, [1, *bs[depth : depth + 1]])
+
+    if lengths := [len(entries) for entries in (b, c) if not callable(entries)]:
+        return convergent(2 * min(lengths))
+    return remembered(_endless(convergent), "transforms.from_jacobi_fraction", b, c)

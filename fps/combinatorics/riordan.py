@@ -1,0 +1,209 @@
+"""Riordan arrays."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from math import perm
+from operator import add, mul
+from typing import Any, overload
+
+from fps.errors import DomainError, FPSError
+from fps.kernels import switch
+from fps.kernels.numbers import factorial, factorial_bits, to_count
+from fps.series.core import Coefficient, Series, SeriesLike, to_series
+from fps.series.functions import exp
+from fps.series.making import polynomial, x
+from fps.series.printing import Triangle, table_latex
+from fps.series.sequence_maps import expect
+from fps.settings import check_size
+
+# A production matrix is tried as banded if its two series end within the first half of this many
+# terms. That guess is then proved to the precision needed.
+_SAMPLE = 16
+
+
+def check_triangle(count: int, exponential: bool = True) -> None:
+    """Refuse a triangle that would be too large, supposing factorial or geometric growth."""
+    bits = factorial_bits(count) // 4 if exponential else count // 4
+    check_size(count * (count + 1) // 2, bits, "this triangle")
+
+
+class Riordan:
+    """The lower-triangular array whose column k has the generating function g f^k.
+
+    If `exponential`, column k has the e.g.f. g f^k/k! instead. f must have constant term 0.
+
+    >>> Riordan(1 / (1 - x), x / (1 - x)).rows(4)
+    [[1], [1, 1], [1, 2, 1], [1, 3, 3, 1]]
+    """
+
+    __slots__ = ("_exponential", "_f", "_g")
+
+    def __init__(self, g: SeriesLike, f: SeriesLike, exponential: bool = False) -> None:
+        self._g, self._f, self._exponential = to_series(g, "g"), to_series(f, "f"), exponential
+        expect(self._g, None, "g of a Riordan array")[:1]
+        if constant := expect(self._f, None, "f of a Riordan array")[0]:
+            raise DomainError(f"f of a Riordan array needs constant term 0, but it is {constant}")
+
+    @property
+    def g(self) -> Series:
+        return self._g
+
+    @property
+    def f(self) -> Series:
+        return self._f
+
+    @property
+    def exponential(self) -> bool:
+        return self._exponential
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Riordan, (self.g, self.f, self.exponential)
+
+    def __repr__(self) -> str:
+        return f"Riordan({self.g!r}, {self.f!r}{', exponential=True' * self.exponential})"
+
+    def _repr_latex_(self) -> str:
+        known = [int(series.order) for series in (self.g, self.f) if series.order is not None]
+        return f"$${table_latex(self.rows(min([7, *known])))}$$"
+
+    def _terms(self, series: Series, count: int) -> list[Coefficient]:
+        return series.egf_terms(count) if self.exponential else series.coefficients(count)
+
+    def column(self, k: int) -> Series:
+        """The generating function of column k."""
+        k = to_count(k, "k")
+        series = self.g * self.f**k
+        return series / factorial(k) if self.exponential else series
+
+    def __getitem__(self, index: tuple[int, int]) -> Coefficient:
+        """The entry [n, k], which is 0 for k > n."""
+        if not isinstance(index, tuple) or len(index) != 2:
+            raise TypeError("an entry is read as array[n, k], and a row as array.row(n)")
+        n, k = to_count(index[0], "n"), to_count(index[1], "k")
+        if k > n:
+            return 0
+        return self.column(k).egf_term(n) if self.exponential else self.column(k)[n]
+
+    def row(self, n: int) -> list[Coefficient]:
+        return self.rows(to_count(n, "n") + 1)[-1]
+
+    def rows(self, count: int) -> list[list[Coefficient]]:
+        """Rows 0 to count - 1; row n holds k = 0..n."""
+        count = to_count(count, "the number of rows")
+        check_triangle(count, self.exponential)
+        if count > 2 * _SAMPLE and switch.enabled() and (band := self._band(count)):
+            return self._produced(count, *band)
+        rows, column = Triangle([] for _ in range(count)), self.g
+        for k in range(count):
+            for row, entry in zip(rows[k:], self._terms(column, count)[k:]):
+                row.append(entry)
+            column = column * self.f / (k + 1 if self.exponential else 1)
+        return rows
+
+    def _band(self, count: int) -> tuple[list[Any], list[Any]] | None:
+        """The A- and Z-sequences, if they are short and provably produce `count` rows."""
+        try:
+            a, z = (s.coefficients(_SAMPLE) for s in (self.a_sequence(), self.z_sequence()))
+            if not all(isinstance(c, int | Fraction) for c in (*a, *z, self.g[0])):
+                return None
+            if any(a[_SAMPLE // 2 :]) or any(z[_SAMPLE // 2 :]):
+                return None
+            g, f = self.g.truncate(count), self.f.truncate(count)
+            if self.exponential:
+                moved = f.derivative(), g.derivative()
+            else:
+                moved = f / x, (g - g[0]) / x
+            if moved[0].agrees_with(polynomial(a)(f), count - 1):
+                if moved[1].agrees_with(g * polynomial(z)(f), count - 1):
+                    return a, z
+        except FPSError:
+            pass  # An array that cannot be inverted still has rows.
+        return None
+
+    def _production(self, a: list[Any], z: list[Any], n: int, k: int) -> Coefficient:
+        """Entry [n, k] of the production matrix, for k <= n + 1."""
+        from_a, from_z = a[n - k + 1] if k else 0, z[n - k] if k <= n else 0
+        if not self.exponential:
+            return from_a if k else from_z
+        if k > n:
+            return from_a
+        return (from_z + k * from_a) * perm(n, n - k)
+
+    def _produced(self, count: int, a: list[Any], z: list[Any]) -> Triangle:
+        diagonals = []
+        for lag in range(-1, _SAMPLE // 2):
+            weights = [self._production(a, z, k + lag, k) for k in range(lag < 0, count)]
+            if lag >= 0 and any(weights):
+                diagonals.append((lag, weights))
+        whole = all(type(c) is int for c in (*a, *z, self.g[0]))
+        rows = Triangle([[self.g[0]]])
+        for _ in range(1, count):
+            last = rows[-1]
+            row = [0, *(last if a[0] == 1 else [a[0] * entry for entry in last])]
+            for lag, weights in diagonals:
+                tail = last[lag:]
+                row[: len(tail)] = map(add, row, map(mul, weights, tail))
+            rows.append(row if whole else [c.numerator if c.denominator == 1 else c for c in row])
+        return rows
+
+    def _reverted(self) -> Series:
+        if not self.g[0] or not self.f[1]:
+            raise DomainError("this needs an invertible array: g(0) and f'(0) must not be 0")
+        return self.f.revert()
+
+    def inverse(self) -> Riordan:
+        reverted = self._reverted()
+        return Riordan(1 / self.g(reverted), reverted, self.exponential)
+
+    @overload
+    def __matmul__(self, other: Riordan) -> Riordan: ...
+    @overload
+    def __matmul__(self, other: Series) -> Series: ...
+    def __matmul__(self, other: Riordan | Series) -> Riordan | Series:
+        """The matrix product with an array, or with the column whose generating function is given."""
+        if isinstance(other, Series):
+            return self.g * other(self.f)
+        if not isinstance(other, Riordan):
+            return NotImplemented
+        if other.exponential != self.exponential:
+            raise DomainError("an ordinary and an exponential array have no Riordan product")
+        return Riordan(self @ other.g, other.f(self.f), self.exponential)
+
+    def row_sums(self, count: int) -> list[Coefficient]:
+        return self._terms(self @ (exp(x) if self.exponential else 1 / (1 - x)), count)
+
+    def diagonal_sums(self, count: int) -> list[Coefficient]:
+        """Term n is the sum of the entries [n - k, k]."""
+        if not self.exponential:
+            return (self.g / (1 - x * self.f)).coefficients(count)
+        rows = self.rows(count)
+        return [_plain(sum(rows[n - k][k] for k in range(n // 2 + 1))) for n in range(count)]
+
+    def a_sequence(self) -> Series:
+        """The A with f = x A(f), or for an exponential array with f' = A(f)."""
+        reverted = self._reverted()
+        return 1 / reverted.derivative() if self.exponential else x / reverted
+
+    def z_sequence(self) -> Series:
+        """The Z with g = g(0) + x g Z(f), or for an exponential array with g' = g Z(f)."""
+        moved = self.g.derivative() if self.exponential else (self.g - self.g[0]) / x
+        return (moved / self.g)(self._reverted())
+
+    def production_matrix(self, count: int) -> list[list[Coefficient]]:
+        """The top left corner of the P for which each row, times P, is the next row."""
+        count = to_count(count, "the number of rows")
+        check_triangle(count, self.exponential)
+        a, z = self.a_sequence().coefficients(count), self.z_sequence().coefficients(count)
+        return Triangle(
+            [_plain(self._production(a, z, n, k)) if k <= n + 1 else 0 for k in range(count)]
+            for n in range(count)
+        )
+
+
+def _plain(value: Coefficient) -> Coefficient:
+    return to_series(value)[0]
+
+
+# Pickles name the class by where users find it.
+Riordan.__module__ = "fps"

@@ -1,0 +1,176 @@
+"""Elementary functions, composition and reversion."""
+
+from collections.abc import Sequence
+
+from fps.engine.node import Node, Quotient, Task
+from fps.engine.rational_form import rational_form
+from fps.engine.valuation import valuation
+from fps.errors import DomainError, Obstacle, PrecisionError
+from fps.kernels import composition, taylor
+from fps.kernels.block import ONE, ZERO, Block, add, multiply
+from fps.kernels.exponents import INF, Exponent, checked, gcd, power_text, ratio
+from fps.kernels.numbers import brief
+from fps.kernels.parametric import scalar_power
+from fps.kernels.powers import no_leading_term, power
+
+
+def _head(node: Node) -> Task[Block]:
+    """Enough terms to tell whether the valuation is positive."""
+    terms: Block = yield node, node.floor if node.floor > 0 else 1
+    return terms
+
+
+def _require_constant_term(terms: Block, what: str) -> None:
+    if terms.order <= 0 and not terms:
+        raise PrecisionError(f"{what} needs the constant term of its argument, which is unknown")
+
+
+class Function(Node):
+    """The elementary function named in `args`."""
+
+    __slots__ = ()
+
+    def settle(self) -> Task[Exponent]:
+        (child,), (name,) = self.children, self.args
+        if name == "log":
+            terms = add((yield child, 1), -ONE)
+        else:
+            terms = yield from _head(child)
+        _require_constant_term(terms, name)
+        if terms.start <= 0:
+            raise Obstacle(_outside_domain(name, terms), terms.lead)
+        self.whole = child.whole
+        if taylor.shape(name)[0] == 0:
+            self.sharp = True
+            return 0
+        self.sharp = bool(terms) or terms.order == INF or (child.sharp and child.floor > 0)
+        return terms.start
+
+    def compute(self, n: Exponent) -> Task[Block]:
+        (name,) = self.args
+        terms: Block = yield self.children[0], n
+        return composition.elementary(name, add(terms, -ONE) if name == "log" else terms, n)
+
+
+def _outside_domain(name: str, terms: Block) -> str:
+    if terms.start < 0:
+        return (
+            f"{name} of a series with a pole, here {power_text(terms.start)}, is not a power "
+            "series. Remove the negative powers first."
+        )
+    if name != "log":
+        c = brief(terms.lead)
+        shown = f"({c})" if set(c) & set(" -") else c
+        return (
+            f"{name} needs constant term 0, but it is {c}: {name}({c}) is not rational. "
+            f"Use {name}(f - {shown})."
+        )
+    if terms.lead == -1:
+        return (
+            "log needs constant term 1, but it is 0: log(x) is not a power series. "
+            "Divide by the leading term first."
+        )
+    c = brief(terms.lead + 1)
+    shown = c if c.isalnum() else f"({c})"
+    return f"log needs constant term 1, but it is {c}: log({c}) is not rational. Use log(f/{shown})."
+
+
+class Compose(Node):
+    """The first child at the second."""
+
+    __slots__ = ()
+
+    def describe(self) -> None:
+        outer, inner = self.children
+        self.grain = inner.grain
+        self.heavy |= not inner.polynomial or inner.size > 1 or inner.degree != inner.grain
+        if outer.degree is not None and inner.degree is not None:
+            self.degree = 2 * outer.degree * inner.degree
+            self.polynomial = outer.polynomial and inner.polynomial
+
+    def settle(self) -> Task[Exponent]:
+        outer, inner = self.children
+        terms = yield from _head(inner)
+        v, plain = terms.start, outer.floor >= 0 and outer.whole
+        self.whole = outer.whole and inner.whole
+        if v <= 0:
+            _require_constant_term(terms, "composition")
+            form = rational_form(outer)
+            if form is None or form[1] is not ONE:
+                found = "a pole" if v < 0 else f"constant term {brief(terms.lead)}"
+                raise Obstacle(
+                    f"composition needs an inner series with constant term 0, but it has {found}. "
+                    "Only a polynomial takes any argument.",
+                    terms.lead,
+                )
+            p = self.notes["polynomial"] = form[0]
+            self.notes["inner floor"] = v
+            if not p.whole:
+                scalar_power(terms.lead, gcd(p.start, p.step))
+            return checked(p.last * v) if p else INF
+        if not plain:
+            v = yield valuation(inner)
+            if v == INF:
+                if (yield outer, 0):
+                    raise no_leading_term(INF)
+                return 0
+        self.notes["inner floor"] = v
+        self.sharp = outer.sharp and (outer.floor == 0 or inner.sharp or bool(terms) or not plain)
+        return checked(outer.floor * v) if outer.floor else 0
+
+    def compute(self, n: Exponent) -> Task[Block]:
+        outer, inner = self.children
+        v = self.notes.get("inner floor", INF)
+        if (p := self.notes.get("polynomial")) is not None:
+            return composition.evaluate_polynomial(p, (yield inner, n - self.floor + v), n)
+        # A term x^a of the outer series needs n + (1 - a) v terms of the inner one.
+        lowest = outer.floor or (1 if outer.whole else 0)
+        terms: Block = yield inner, 1 if v == INF else max(n + (1 - lowest) * v, v)
+        values: Block = yield outer, 1 if terms.start == INF else ratio(n, terms.start)
+        return composition.compose(values, terms, n)
+
+    def quotient(self, parts: Sequence[Quotient]) -> Quotient | None:
+        (p, q), (top, bottom) = parts
+        if not (p.whole and q.whole):
+            return None
+        if not p:
+            return ZERO, ONE
+        low, high = min(p.start, 0), max(p.last, q.last)
+
+        def homogeneous(f: Block) -> Block:
+            total = ZERO
+            for e, value in f.terms():
+                term = multiply(power(top, e - low, INF), power(bottom, high - e, INF))
+                total = add(total, term.scale(value))
+            return total
+
+        return homogeneous(p), homogeneous(q)
+
+
+class Revert(Node):
+    """The compositional inverse."""
+
+    __slots__ = ()
+
+    def describe(self) -> None:
+        self.heavy, self.grain = True, 1
+
+    def settle(self) -> Task[Exponent]:
+        (child,) = self.children
+        v = yield valuation(child)
+        if v == INF:
+            raise DomainError("the zero series has no compositional inverse")
+        terms: Block = yield child, v + 1
+        if v <= 0:
+            found = "a pole" if v < 0 else f"constant term {brief(terms.lead)}"
+            raise Obstacle(
+                f"reversion needs constant term 0, but the series has {found}. Remove it first.",
+                terms.lead,
+            )
+        scalar_power(terms.lead, ratio(1, v))
+        self.sharp, self.whole = True, child.whole and v == 1
+        return ratio(1, v)
+
+    def compute(self, n: Exponent) -> Task[Block]:
+        v = ratio(1, self.floor)
+        return composition.revert((yield self.children[0], (n + 1) * v - 1), n)

@@ -1,0 +1,1 @@
+"""Solving equations in series. See docs/architecture.md for why each step is a proof."""

@@ -1,0 +1,150 @@
+"""Steps that solve the linearised equation.
+
+Let P be the terms found, and E = O(x^m) the rest. The tangent L, evaluated at P + O(x^m), holds for
+every point between P and P + E, so F(P) + L(E) = 0 exactly. Whatever block arithmetic can deduce
+about E from that is therefore true of every solution that begins with P.
+"""
+
+from collections.abc import Sequence
+from math import ceil
+
+from flint import fmpq
+
+from fps.engine.equations.problem import Contradiction, Linearisation, Problem, State, unbalanced
+from fps.engine.evaluate import expand, run, settle
+from fps.engine.leaves import Known
+from fps.engine.node import Node
+from fps.engine.substitution import Substitution
+from fps.engine.valuation import first_terms
+from fps.kernels.block import ZERO, Block, add, monomial, multiply, unknown
+from fps.kernels.exponents import INF, Exponent
+from fps.kernels.powers import power
+
+
+class _Step:
+    """The linearised equation at one state."""
+
+    def __init__(self, problem: Problem, state: State, linear: Linearisation) -> None:
+        self.problem, self.state, self.linear = problem, state, linear
+        self.m = state[0].order
+        wide = problem.at(state)
+        for residual in problem.residuals:
+            settle(wide(residual))
+        self.graphs = [wide(graph) for graph in linear.graphs]
+        centre = Substitution(
+            {u: Known(terms.exact()) for u, terms in zip(problem.unknowns, state)},
+            lambda node: wide(node) if linear.tangent.frozen(node) else None,
+        )
+        self.residuals = [centre(residual) for residual in problem.residuals]
+
+    def image(self, change: Sequence[Block]) -> list[Node]:
+        """L(change), one node for each equation."""
+        along = Substitution({d: Known(c) for d, c in zip(self.linear.directions, change)})
+        return [along(graph) for graph in self.graphs]
+
+    def columns(self, k: int, rest: Block) -> list[list[Node]]:
+        """L(x^k + rest in one unknown, rest in the others), by equation and then by unknown."""
+        count, probe = len(self.state), add(monomial(fmpq(1), k), rest)
+        images = [self.image([probe if j == i else rest for j in range(count)]) for i in range(count)]
+        return [list(row) for row in zip(*images)]
+
+    def leading(self, row: Sequence[Node]) -> Exponent:
+        """Where the first nonzero term of a row is, or a bound for it."""
+        return min(run(first_terms(node, 2 * self.m + 64)).start for node in row)
+
+    def improved(self, change: Sequence[Block]) -> State:
+        return tuple(add(old.exact(), new) for old, new in zip(self.state, change))
+
+
+def pointwise_step(problem: Problem, state: State, target: int) -> State | None:
+    """Newton's step, where L is multiplication by a matrix of series."""
+    step = _Step(problem, state, problem.pointwise)
+    width = target - step.m
+    rows = step.columns(step.m, ZERO)
+    starts = [step.leading(row) for row in rows]
+    change = None
+    # A determinant can start later than the entries suggest, and then needs more terms.
+    for extra in (0, 4, step.m + 16) if len(state) > 1 else (0,):
+        system = [
+            [expand(node, n).limit(n) for node in (*row, residual)]
+            for row, residual, start in zip(rows, step.residuals, starts)
+            if (n := start + width + extra) != INF
+        ]
+        change = _solve(system, len(state))
+        if change is not None and min(terms.order for terms in change) >= width:
+            break
+    if change is None:
+        return None
+    order = min(width, *(ceil(terms.order) for terms in change))
+    change = [terms.exact().limit(order).shift(step.m) for terms in change]
+    return step.improved(change)
+
+
+def general_step(problem: Problem, state: State, target: int) -> State | None:
+    """For any L, one coefficient after another; each half is taken out of the rest at once."""
+    step = _Step(problem, state, problem.general)
+
+    def solve(low: int, high: int, residuals: list[Block]) -> list[Block]:
+        if high - low == 1:
+            return _one_coefficient(step, low, residuals)
+        middle = (low + high) // 2
+        first = solve(low, middle, residuals)
+        if first[0].order < middle:
+            return first
+        found = [terms.exact() for terms in first]
+        ends = [min(r.order, high + shift + 2) for r, shift in zip(residuals, shifts)]
+        moved = [add(r, expand(node, n).limit(n)) for r, node, n in zip(residuals, step.image(found), ends)]
+        return [add(a, b) for a, b in zip(found, solve(middle, high, moved))]
+
+    leads = [step.leading(row) for row in step.columns(step.m, unknown(step.m + 1))]
+    shifts = [0 if lead == INF else lead - step.m for lead in leads]
+    ends = [target + shift + 2 for shift in shifts]
+    change = solve(step.m, target, [expand(r, n).limit(n) for r, n in zip(step.residuals, ends)])
+    return step.improved(change) if change[0].order > step.m else None
+
+
+def _one_coefficient(step: _Step, k: int, residuals: list[Block]) -> list[Block]:
+    system = []
+    for row, residual in zip(step.columns(k, unknown(k + 1)), residuals):
+        if (start := step.leading(row)) != INF:
+            entries = [expand(node, start + 1).limit(start + 1) for node in row]
+            # The later coefficients may add anything from where the entries end.
+            system.append([*entries, residual.limit(min(entry.order for entry in entries))])
+    change = _solve(system, len(step.state))
+    if change is None:
+        return [unknown(k)] * len(step.state)
+    return [add(monomial(terms.coefficient(0), k), unknown(k + 1)) for terms in change]
+
+
+def _solve(system: list[list[Block]], count: int) -> list[Block] | None:
+    """Power series e with the sum of row[i] e[i], plus row[-1], zero for each row of blocks.
+
+    None unless every constant term is determined.
+    """
+    pivots: dict[int, list[Block]] = {}
+    for row in system:
+        if row[-1] and row[-1].start < min(entry.start for entry in row[:-1]):
+            raise unbalanced(row[-1].start)
+    while len(pivots) < count:
+        choices = [(row[i].start, j, i) for j, row in enumerate(system) for i in range(count)
+                   if i not in pivots and row[i]]  # fmt: skip
+        if not choices:
+            return None
+        _, j, i = min(choices)
+        row = system.pop(j)
+        inverse = power(row[i], -1, INF)
+        row = [ZERO if k == i else multiply(entry, inverse) for k, entry in enumerate(row)]
+
+        def cleared(other: list[Block], i: int = i, row: list[Block] = row) -> list[Block]:
+            return [
+                ZERO if k == i else add(entry, -multiply(other[i], row[k]))
+                for k, entry in enumerate(other)
+            ]
+
+        system = [cleared(other) for other in system]
+        pivots = {k: cleared(other) for k, other in pivots.items()} | {i: row}
+    change = [-pivots[i][-1] for i in range(count)]
+    for terms in change:
+        if terms and (terms.start < 0 or not terms.whole):
+            raise Contradiction("the next term would not be a whole power of x beyond the last")
+    return change if all(terms.order > 0 for terms in change) else None

@@ -1,0 +1,74 @@
+"""A system of equations, and its residuals at an approximation."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TypeAlias
+
+from fps.engine.equations.tangent import Tangent
+from fps.engine.evaluate import expand
+from fps.engine.leaves import Known, Placeholder
+from fps.engine.node import Node
+from fps.engine.substitution import Substitution
+from fps.errors import DomainError
+from fps.kernels.block import Block
+from fps.kernels.exponents import INF, Exponent, power_text
+from fps.kernels.ring import Scalar
+
+# For each unknown, the terms proved so far. All end at the same whole order.
+State: TypeAlias = tuple[Block, ...]
+
+
+class Contradiction(DomainError):
+    """No solution begins with these terms."""
+
+
+class Linearisation:
+    """The residuals' tangents, in placeholders for the direction of each unknown."""
+
+    def __init__(self, unknowns: Sequence[Node], residuals: Sequence[Node], pointwise: bool) -> None:
+        self.directions: list[Node] = [Placeholder(()) for _ in unknowns]
+        self.tangent = Tangent(dict(zip(unknowns, self.directions)), pointwise)
+        self.graphs = [self.tangent(residual) for residual in residuals]
+
+
+class Problem:
+    def __init__(
+        self, unknowns: Sequence[Node], residuals: Sequence[Node], initial: Sequence[Sequence[Scalar]]
+    ) -> None:
+        self.unknowns, self.residuals, self.initial = unknowns, residuals, initial
+        self.truncated = any(residual.order != INF for residual in residuals)
+
+    @cached_property
+    def pointwise(self) -> Linearisation:
+        return Linearisation(self.unknowns, self.residuals, pointwise=True)
+
+    @cached_property
+    def general(self) -> Linearisation:
+        return Linearisation(self.unknowns, self.residuals, pointwise=False)
+
+    def at(self, state: Sequence[Block]) -> Substitution:
+        return Substitution({u: Known(terms) for u, terms in zip(self.unknowns, state)})
+
+    def check(self, state: State) -> None:
+        """Every coefficient of the residuals that these terms determine must vanish."""
+        for terms, given in zip(state, self.initial):
+            for n, value in enumerate(given[: terms.order]):
+                if terms.coefficient(n) != value:
+                    raise Contradiction(f"it forces another coefficient of {power_text(n)}")
+        wide = self.at(state)
+        for residual in self.residuals:
+            if terms := to_the_end(wide(residual), state[0].order + 1):
+                raise unbalanced(terms.start)
+
+
+def unbalanced(exponent: Exponent) -> Contradiction:
+    return Contradiction(f"its two sides differ at {power_text(exponent)}")
+
+
+def to_the_end(node: Node, n: Exponent) -> Block:
+    """All that is known of a truncated node, whose order is expected to be about n."""
+    for extra in (2, 16, 64 + abs(n)):
+        terms = expand(node, n + extra)
+        if terms.order < n + extra or terms.order == INF:
+            break
+    return terms

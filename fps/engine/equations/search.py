@@ -1,0 +1,180 @@
+"""Choosing among an equation's solutions, and following the chosen one."""
+
+from collections.abc import Sequence
+
+from flint import fmpq
+
+from fps.engine.equations import newton, undetermined
+from fps.engine.equations.problem import Contradiction, Problem, State
+from fps.engine.evaluate import expand
+from fps.errors import DomainError, FPSError, PrecisionError
+from fps.kernels.block import Block, add, from_coefficients, monomial, unknown
+from fps.kernels.exponents import power_text
+from fps.kernels.numbers import brief
+from fps.kernels.ring import Scalar
+
+# How many terms past a fork each branch is followed, to see whether it lives.
+_LOOKAHEAD = 8
+
+
+class Ambiguous(DomainError):
+    """More than one solution begins with the terms at hand."""
+
+
+def begin(problem: Problem, iterate: bool) -> State:
+    """The first terms of the one solution that is meant."""
+    given = max(map(len, problem.initial))
+    if iterate and not given:
+        for seed in (0, 1):
+            if (state := _from_iteration(problem, seed)) is not None:
+                return state
+    known = min(map(len, problem.initial))
+    state = tuple(from_coefficients(terms[:known], known) for terms in problem.initial)
+    try:
+        return follow(problem, state, given + _LOOKAHEAD)
+    except (Ambiguous, undetermined.Opaque):
+        raise
+    except DomainError as error:
+        if given:
+            raise DomainError(f"the initial terms contradict the equation: {error}") from None
+        raise DomainError(
+            f"the equation has no power series solution with rational coefficients: {error}"
+        ) from None
+
+
+def _from_iteration(problem: Problem, seed: int) -> State | None:
+    """The solution with the constant term on which A -> phi(A) settles, if it does."""
+    for precision in (3, 2 * _LOOKAHEAD):
+        current = [monomial(fmpq(seed)) for _ in problem.unknowns]
+        settled = 0
+        try:
+            for _ in range(precision + 4):
+                at = problem.at(current)
+                moves = [expand(at(r), precision).limit(precision) for r in problem.residuals]
+                settled = min(move.start for move in moves)
+                if settled >= (1 if precision == 3 else precision):
+                    break
+                current = [add(old, -move).exact() for old, move in zip(current, moves)]
+                if any(terms.start < 0 or not terms.whole for terms in current):
+                    return None
+            if settled <= 0:
+                return None
+            order = 1 if precision == 3 else int(settled)
+            return follow(problem, tuple(terms.limit(order) for terms in current), _LOOKAHEAD)
+        except Ambiguous:
+            if precision > 3:
+                raise
+        except FPSError:
+            return None
+    return None
+
+
+def follow(problem: Problem, state: State, target: int) -> State:
+    """Extend a state to `target` terms, or as far as truncated inputs allow, and check it."""
+    pointwise = True
+    while (m := state[0].order) < target:
+        goal = target
+        while goal > max(2 * m, m + 2):
+            goal = goal // 2 + 1
+        better, pointwise = _regular_step(problem, state, goal, pointwise)
+        if better is None:
+            branches = _branches(problem, state, _LOOKAHEAD)
+            if branches is None and problem.truncated:
+                break
+            better = _only(branches, m)
+        state = better
+    try:
+        problem.check(state)
+    except PrecisionError:
+        if not problem.truncated:
+            raise Contradiction("it divides by a series that has no nonzero term") from None
+    return state
+
+
+def _regular_step(
+    problem: Problem, state: State, goal: int, pointwise: bool
+) -> tuple[State | None, bool]:
+    """A better state if the linearisation gives one, and whether Newton's step is worth a try."""
+    m, best = state[0].order, None
+    try:
+        if m and pointwise:
+            best = newton.pointwise_step(problem, state, goal)
+            if best is not None and 2 * (best[0].order - m) > goal - m:
+                return best, True
+        if m and (other := newton.general_step(problem, state, goal)) is not None:
+            if best is None or other[0].order > best[0].order:
+                return other, m < 16
+    except PrecisionError:
+        pass
+    return best, True
+
+
+def _branches(problem: Problem, state: State, depth: int) -> list[State] | None:
+    """The ways to go on by one term, or further where that takes to tell them apart."""
+    m = state[0].order
+    try:
+        found = undetermined.candidates(problem, state)
+    except undetermined.Opaque as error:
+        raise undetermined.Opaque(
+            f"cannot tell how the solution goes on at {power_text(m)}, since {error}. "
+            "Give its first terms as initial."
+        ) from None
+    if found is None:
+        return None
+    states = [_extended(state, values) for values in found]
+    if len(states) < 2:
+        return states
+    return [branch for branch in states if _lives(problem, branch, depth)]
+
+
+def _extended(state: State, values: Sequence[Scalar]) -> State:
+    m = state[0].order
+    return tuple(
+        add(add(terms.exact(), monomial(value, m)), unknown(m + 1))
+        for terms, value in zip(state, values)
+    )
+
+
+def _lives(problem: Problem, state: State, depth: int) -> bool:
+    """Whether some solution may begin like this, going by the next `depth` terms."""
+    end = max(state[0].order + depth, *map(len, problem.initial))
+    try:
+        while (m := state[0].order) < end:
+            if (better := _regular_step(problem, state, end, True)[0]) is None:
+                branches = _branches(problem, state, end - m - 1)
+                if branches is None or len(branches) != 1:
+                    return branches != []
+                (better,) = branches
+            state = better
+        problem.check(state)
+    except undetermined.Opaque:
+        return True
+    except PrecisionError:
+        return problem.truncated
+    except DomainError:
+        return False
+    return True
+
+
+def _only(branches: list[State] | None, m: int) -> State:
+    if branches is None:
+        raise Ambiguous(
+            f"the equation does not determine the coefficient of {power_text(m)}, so it may have "
+            f"several solutions. Give the terms up to that one as initial."
+        )
+    if not branches:
+        raise Contradiction(f"no coefficient of {power_text(m)} fits")
+    if len(branches) > 1:
+        shown = " or ".join(sorted(_listed(branch) for branch in branches))
+        raise Ambiguous(
+            f"the equation has several solutions. Choose one with initial = {shown}."
+        )
+    return branches[0]
+
+
+def _listed(state: Sequence[Block]) -> str:
+    rows = [
+        "[" + ", ".join(brief(terms.coefficient(n)) for n in range(terms.order)) + "]"
+        for terms in state
+    ]
+    return rows[0] if len(rows) == 1 else f"[{', '.join(rows)}]"

@@ -1,0 +1,67 @@
+"""Running tasks without recursion, and keeping each node's longest answer."""
+
+from typing import Any, TypeVar
+
+from fps.engine import shortcuts
+from fps.engine.node import Node, Task
+from fps.kernels.block import Block, unknown
+from fps.kernels.exponents import INF, Exponent
+
+T = TypeVar("T")
+
+
+def run(task: Task[T]) -> T:
+    stack: list[Task[Any]] = [task]
+    answer: Any = None
+    while stack:
+        try:
+            request = stack[-1].send(answer)
+        except StopIteration as stop:
+            stack.pop()
+            answer = stop.value
+            continue
+        if type(request) is not tuple:
+            stack.append(request)
+            answer = None
+        elif (answer := _ready(*request)) is None:
+            stack.append(_fill(*request))
+    result: T = answer
+    return result
+
+
+def expand(node: Node, n: Exponent) -> Block:
+    """The terms below x^n. The block's order is less than n only if the series ends there."""
+    ready = _ready(node, n)
+    return run(_fill(node, n)) if ready is None else ready
+
+
+def settle(node: Node) -> None:
+    """Check the node's domain and find its floor."""
+    expand(node, -INF)
+
+
+def _ready(node: Node, n: Exponent) -> Block | None:
+    if node.floor is None:
+        return None
+    if n <= node.floor:
+        return unknown(node.floor)
+    cache = node.cache
+    # Always cut: what a parent sees must not depend on what was asked before.
+    return cache[0].cut(n) if cache is not None and cache[1] >= n else None
+
+
+def _fill(node: Node, n: Exponent) -> Task[Block]:
+    if node.floor is None:
+        for operand in node.operands():
+            if operand.floor is None:
+                yield operand, -INF
+        node.floor = yield from node.settle()
+        if (ready := _ready(node, n)) is not None:
+            return ready
+    terms = yield from shortcuts.attempt(node, n)
+    if terms is None:
+        terms = yield from node.compute(n)
+    reach = INF if terms.order < n else terms.order
+    if node.cache is None or node.cache[1] < reach:
+        node.cache = terms, reach
+    return terms.cut(n)

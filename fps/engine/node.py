@@ -1,0 +1,136 @@
+"""What every node has, and how it talks to the evaluator."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Iterator, Sequence
+from typing import Any, TypeAlias, TypeVar
+
+from fps.kernels.block import Block
+from fps.kernels.exponents import INF, Exponent, gcd
+
+T = TypeVar("T")
+
+# A computation that never calls another directly, so that Python's stack stays flat. It yields
+# (node, n) to be sent that node's terms below x^n, or another task to be sent its result. A block
+# of order less than n means that the node is truncated there.
+Task: TypeAlias = Generator[Any, Any, T]
+
+# An exact numerator and denominator.
+Quotient: TypeAlias = tuple[Block, Block]
+
+_NONE: frozenset[Any] = frozenset()
+_HUGE = 10**30
+
+
+class Node:
+    """One operation on `children`, with plain data in `args`.
+
+    Known from the start, without reading a coefficient:
+      order      where the terms end: INF if nowhere, None if that takes evaluation to find
+      unknowns   the placeholders of equations that it may depend on
+      symbolic   whether its coefficients may hold parameters
+      closed     whether it is a formula in x alone, which shortcuts may take apart
+      degree     for a rational function a bound on the degree, otherwise None
+      polynomial whether it looks like a polynomial; `rational_form` has the last word
+      heavy      whether a composition or an equation makes its terms expensive
+      size       the number of operations in it, counted as a tree
+      grain      the likely gap between exponents; it steers searches and never a result
+
+    Set by `settle`, which also refuses what is outside the operation's domain:
+      floor      a lower bound for the valuation
+      sharp      whether that bound is the valuation
+      whole      whether all exponents are surely integers
+
+    `cache` and `notes` only ever gain true facts, each in a single assignment. So an interruption
+    leaves a node valid, and threads need no lock.
+    """
+
+    __slots__ = (
+        "__weakref__", "args", "cache", "children", "closed", "degree", "floor", "grain", "heavy",
+        "notes", "order", "polynomial", "sharp", "size", "symbolic", "unknowns", "uses", "whole",
+    )  # fmt: skip
+
+    # Whether its one child holds the residuals of the equations that define it.
+    implicit = False
+
+    def __init__(self, children: Sequence[Node], *args: Any) -> None:
+        self.children = tuple(children)
+        self.args = args
+        self.order: Exponent | None = INF
+        self.unknowns: frozenset[Node] = _NONE
+        self.degree: Exponent | None = None
+        self.symbolic = self.heavy = self.polynomial = self.sharp = False
+        self.closed = self.whole = True
+        self.size, self.uses = 1, 0
+        self.grain: Exponent = 0
+        self.floor: Exponent = None
+        # The longest answer so far, and the n up to which it serves.
+        self.cache: tuple[Block, Exponent] | None = None
+        self.notes: dict[str, Any] = {}
+        for child in children:
+            child.uses += 1
+            if child.order != INF:
+                self.order = None
+            if child.unknowns:
+                self.unknowns |= child.unknowns
+            self.symbolic |= child.symbolic
+            self.heavy |= child.heavy
+            self.closed &= child.closed
+            self.size = min(self.size + child.size, _HUGE)
+            self.grain = gcd(self.grain, child.grain)
+        self.describe()
+        if self.degree is not None and self.degree > _HUGE:
+            self.degree = _HUGE
+
+    def describe(self) -> None:
+        """Correct the facts that differ from what the children pass on."""
+
+    def operands(self) -> Sequence[Node]:
+        """The nodes to settle before this one."""
+        return self.children
+
+    def settle(self) -> Task[Exponent]:
+        """Check the domain, set `sharp` and `whole`, and return the floor."""
+        raise NotImplementedError
+
+    def compute(self, n: Exponent) -> Task[Block]:
+        """The terms below x^n, for n above the floor."""
+        raise NotImplementedError
+
+    def quotient(self, parts: Sequence[Quotient]) -> Quotient | None:
+        """This rational function, given the children's. Asked only if `degree` is set."""
+        raise NotImplementedError
+
+    def factors(self) -> Sequence[tuple[Node, Exponent]]:
+        """(base, exponent) pairs whose product this is, up to a constant; empty if it is none."""
+        return ()
+
+    def rebuild(self, change: Callable[[Node], Node]) -> Node:
+        """The same operation on changed children."""
+        return type(self)([change(child) for child in self.children], *self.args)
+
+    def identity(self) -> object:
+        """What tells this node from others when equal subexpressions are merged."""
+        return id(self)
+
+
+def done(value: T) -> Task[T]:
+    """A task with nothing to ask."""
+    return value
+    yield
+
+
+def walk(root: Node, enter: Callable[[Node], bool] = lambda node: True) -> Iterator[Node]:
+    """Each node once, after its children. `enter` says whether to visit a node's children."""
+    seen = {root}
+    stack = [(root, iter(root.children if enter(root) else ()))]
+    while stack:
+        node, rest = stack[-1]
+        for child in rest:
+            if child not in seen:
+                seen.add(child)
+                stack.append((child, iter(child.children if enter(child) else ())))
+                break
+        else:
+            stack.pop()
+            yield node

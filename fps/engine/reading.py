@@ -1,0 +1,106 @@
+"""How much to compute when a user reads a series."""
+
+from math import ceil
+
+from fps.engine import shortcuts
+from fps.engine.evaluate import expand, run, settle
+from fps.engine.leaves import Rule, active_rules
+from fps.engine.node import Node
+from fps.engine.valuation import horizon
+from fps.errors import PrecisionError, UndecidableError
+from fps.kernels.block import Block, monomial
+from fps.kernels.exponents import INF, Exponent, power_text
+from fps.kernels.numbers import factorial
+from fps.kernels.ring import Scalar
+
+
+def _rung(n: int) -> int:
+    """The least of 16, 24, 32, 48, 64, ... above n."""
+    unit = 1 << max(n.bit_length() - 2, 3)
+    return max((n // unit + 1) * unit, 16)
+
+
+def terms_below(node: Node, n: Exponent) -> Block:
+    """A block that holds the terms below x^n and maybe more, or as many as there are."""
+    cache = node.cache
+    if cache is not None and cache[1] >= n:
+        return cache[0]
+    settle(node)
+    if n <= node.floor:
+        return expand(node, n)
+    if node.order is None:
+        # Find where a truncated series ends before its endless parts are taken all the way to n.
+        for shift in range(ceil(n - node.floor).bit_length() - 6, 1, -2):
+            probe = node.floor + (ceil(n - node.floor) >> shift)
+            if (terms := expand(node, probe)).order < probe:
+                return terms
+    elif node.order < n:
+        return expand(node, node.order)
+    if cache is not None and not active_rules.get() and not node.notes.get("no lookahead"):
+        ahead = node.floor + _rung(ceil(cache[1] - node.floor))
+        if ahead > n:
+            try:
+                return expand(node, ahead)
+            except Exception:
+                # Terms that nobody asked for must not be the cause of an error.
+                node.notes["no lookahead"] = True
+    return expand(node, n)
+
+
+def beyond(exponent: Exponent, order: Exponent) -> PrecisionError:
+    return PrecisionError(
+        f"the coefficient of {power_text(exponent)} is unknown: a truncated input limits this "
+        f"series to O({power_text(order)}). Give more terms."
+    )
+
+
+def coefficient(node: Node, exponent: Exponent, egf: bool = False) -> Scalar:
+    """The coefficient of x^exponent, times exponent! if `egf`."""
+    cache = node.cache
+    if cache is not None and cache[1] > exponent:
+        terms = cache[0]
+    elif type(node) is Rule and type(exponent) is int and exponent >= 0:
+        terms = monomial(node.value(exponent), exponent)
+    elif (value := _far_coefficient(node, exponent, egf)) is not None:
+        return value
+    else:
+        terms = terms_below(node, exponent // 1 + 1)
+    if terms.order <= exponent:
+        raise beyond(exponent, terms.order)
+    value = terms.coefficient(exponent)
+    return value * factorial(exponent) if egf and value else value
+
+
+def _far_coefficient(node: Node, n: Exponent, egf: bool) -> Scalar | None:
+    """One term without those before it, if a shortcut has it and it is not one of a run."""
+    if type(n) is not int or n < shortcuts.FAR or node.order != INF:
+        return None
+    if node.cache is not None and 2 * node.cache[1] > n:
+        return None
+    last, streak = node.notes.get("far", (0, 0))
+    streak = streak + 1 if abs(n - last) <= 4 else 0
+    node.notes["far"] = n, streak
+    if streak > 16 and n < 20_000:
+        return None
+    settle(node)
+    return run(shortcuts.far_term(node, n, egf))
+
+
+def order_of(node: Node) -> Exponent:
+    """Where the known terms end: INF if nowhere."""
+    if node.order is not None:
+        return node.order
+    settle(node)
+    if node.floor == INF:
+        return INF
+    width = 8
+    while True:
+        n = node.floor + width
+        terms = expand(node, n)
+        if terms.order < n or terms.order == INF:
+            return terms.order
+        if not terms and width > horizon(node) * max(node.grain, 1):
+            raise UndecidableError(
+                f"the order depends on a first nonzero term, and there is none below {power_text(n)}"
+            )
+        width *= 2

@@ -1,0 +1,70 @@
+"""Rules that use a graph's structure. Each gives exactly what the generic path would.
+
+A rule is a task that returns None where it does not apply or would not win.
+"""
+
+from collections.abc import Callable
+
+from flint import fmpq, fmpz
+
+from fps.engine.arithmetic import Sum
+from fps.engine.node import Node, Task
+from fps.engine.shortcuts import holonomic, inner_graph, rational, tangent_powers
+from fps.kernels import switch
+from fps.kernels.block import Block
+from fps.kernels.exponents import Exponent
+
+# Below this many terms the generic path takes well under a millisecond, and no rule is consulted.
+WORTHWHILE = 48
+
+# From this index on, one term is tried without those before it.
+FAR = 1200
+
+BLOCK_RULES: list[Callable[[Node, Exponent], Task[Block | None]]] = [
+    rational.expand,
+    tangent_powers.expand,
+    holonomic.expand,
+    inner_graph.compose,
+    inner_graph.revert,
+]
+
+FAR_RULES: list[Callable[[Node, int, bool], Task[fmpq | None]]] = [
+    rational.far_term,
+    tangent_powers.far_term,
+    holonomic.far_term,
+]
+
+
+def attempt(node: Node, n: Exponent) -> Task[Block | None]:
+    """The terms below x^n of a settled node, from the first rule that applies."""
+    if n - node.floor >= WORTHWHILE and not node.unknowns and switch.enabled():
+        for rule in BLOCK_RULES:
+            if (terms := (yield from rule(node, n))) is not None:
+                return terms
+    return None
+
+
+def far_term(node: Node, n: int, egf: bool) -> Task[fmpq | None]:
+    """Coefficient n of a settled node, times n! if `egf`."""
+    if not switch.enabled() or node.symbolic:
+        return None
+    if n < node.floor:
+        return fmpq()
+    for rule in FAR_RULES:
+        if (value := (yield from rule(node, n, egf))) is not None:
+            return value
+    if type(node) is not Sum or node.size > 200:
+        return None
+    total = fmpq()
+    for weight, child in zip(node.args, node.children):
+        if (value := (yield far_term(child, n, egf))) is None:
+            return None
+        total += weight * value
+    return total
+
+
+def egf_terms(node: Node, count: int) -> tuple[fmpq, list[fmpz]] | None:
+    """A common factor and the integers it multiplies, where these are known without a block."""
+    if count < WORTHWHILE or not switch.enabled():
+        return None
+    return tangent_powers.egf_terms(node, count)

@@ -1,0 +1,106 @@
+"""Series that satisfy a linear differential equation, expanded by its recurrence."""
+
+from functools import reduce
+from math import ceil, gcd
+from typing import NamedTuple
+
+from flint import fmpq, fmpz_poly
+
+from fps.engine import differential
+from fps.engine.analytic import Function, Revert
+from fps.engine.arithmetic import Power, Product, Sum
+from fps.engine.leaves import Known
+from fps.engine.node import Node, Task
+from fps.kernels import recurrence
+from fps.kernels.block import Block, block
+from fps.kernels.exponents import INF, Exponent, slots
+from fps.kernels.numbers import factorial
+
+# Deriving the equation takes a few milliseconds, which shorter expansions do not repay.
+_LEAST_TERMS = 400
+
+
+class Plan(NamedTuple):
+    """A recurrence for coefficients start, start + step, ..., valid after the first `given`."""
+
+    weights: list[fmpz_poly]
+    start: int
+    step: int
+    given: int
+
+
+def _plan(node: Node) -> Plan | None:
+    if node.order != INF or node.symbolic or not node.whole or node.size > 80:
+        return None
+    if "plan" not in node.notes:
+        equation = differential.equation(node, differential.QUICK)
+        plan = None
+        if equation is not None:
+            weights = differential.to_recurrence(equation)
+            start = node.floor
+            singular = [int(root) for root, _ in weights[0].roots()]
+            common = reduce(fmpz_poly.gcd, weights)
+            weights = [weight // common for weight in weights]
+            plan = Plan(weights, start, 1, max([start, *singular]) + 1 - start)
+        node.notes["plan"] = plan
+    found: Plan | None = node.notes["plan"]
+    return found
+
+
+def _prepared(node: Node, n: int) -> Task[tuple[Plan, list[fmpq]] | None]:
+    """The plan on the coarsest grid that fits, with its initial terms."""
+    plan = _plan(node)
+    if plan is None or 4 * plan.given > n - plan.start:
+        return None
+    end = plan.start + plan.given
+    head: Block = yield from node.compute(end)
+    head = head.limit(end)
+    start = head.start if head else plan.start
+    step = head.step
+    for lag, weight in enumerate(plan.weights):
+        step = gcd(step, lag) if weight else step
+    step = step or 1
+    index = fmpz_poly([start, step])
+    weights = [weight(index) for weight in plan.weights[::step]]
+    initial = [head.coefficient(start + i * step) for i in range(slots(end - start, step))]
+    return Plan(weights, start, step, len(initial)), initial
+
+
+def expand(node: Node, n: Exponent) -> Task[Block | None]:
+    if n - node.floor < _LEAST_TERMS * max(node.grain, 1) or _is_direct(node):
+        return None
+    if (prepared := (yield from _prepared(node, ceil(n)))) is None:
+        return None
+    plan, initial = prepared
+    count = slots(n - plan.start, plan.step)
+    if 12 * sum(map(bool, plan.weights)) > count:
+        return None
+    return block(recurrence.unroll(plan.weights, initial, count), plan.start, plan.step, n)
+
+
+def _is_direct(node: Node) -> bool:
+    """Whether the generic path is as fast, being linear in the answer, or was asked for by name."""
+    if type(node) is Power and node.args[1] != "auto":
+        return True
+    if node.implicit or type(node) is Revert:
+        return False
+    if node.degree is not None or type(node) not in (Product, Power, Function):
+        return True
+    short = [child.block for child in node.children if type(child) is Known]
+    if type(node) is Function:
+        return bool(short) and not short[0].step
+    return bool(short) and len(short[0].poly) <= 200
+
+
+def far_term(node: Node, n: int, egf: bool) -> Task[fmpq | None]:
+    if type(node) is Sum or (prepared := (yield from _prepared(node, n))) is None:
+        return None
+    plan, initial = prepared
+    index, rest = divmod(n - plan.start, plan.step)
+    if rest:
+        return fmpq()
+    top, bottom = recurrence.far_term(plan.weights, initial, index)
+    if egf:
+        top *= factorial(n)
+    whole, rest = divmod(top, bottom)
+    return fmpq(top, bottom) if rest else fmpq(whole)

@@ -1,0 +1,55 @@
+"""Composition and reversion through the outer series' own formula.
+
+Generic composition costs about sqrt(n) products. A formula of a few operations costs a few.
+"""
+
+from math import ceil, isqrt
+
+from fps.engine.analytic import Compose, Function, Revert
+from fps.engine.arithmetic import Power, Product, Sum
+from fps.engine.formula import is_formula, substituted
+from fps.engine.leaves import Known
+from fps.engine.node import Node, Task, walk
+from fps.kernels import termwise
+from fps.kernels.block import Block, X, add, multiply
+from fps.kernels.exponents import INF, Exponent
+
+
+def _cost(outer: Node) -> int:
+    """The products that one evaluation takes, roughly."""
+    prices = {Sum: 0, Product: 1, Power: 2, Function: 3}
+    total = 0
+    for node in walk(outer):
+        if type(node) is Known:
+            total += min(len(node.block.poly) - 1, 2 * isqrt(len(node.block.poly)))
+        else:
+            total += prices[type(node)]
+    return total
+
+
+def compose(node: Node, n: Exponent) -> Task[Block | None]:
+    if type(node) is not Compose or node.order != INF or "polynomial" in node.notes:
+        return None
+    outer, inner = node.children
+    if type(outer) is Known or not inner.sharp or inner.floor == INF:
+        return None
+    if type(inner) is Known and not inner.block.step:
+        return None
+    if not is_formula(outer) or _cost(outer) ** 2 * inner.floor > 2 * n:
+        return None
+    terms: Block = yield substituted(outer, inner), n
+    return terms
+
+
+def revert(node: Node, n: Exponent) -> Task[Block | None]:
+    """Newton's iteration g -= (f(g) - x) g', since g' is 1/f'(g) to the precision needed."""
+    if type(node) is not Revert or not node.whole:
+        return None
+    (f,) = node.children
+    if not is_formula(f) or _cost(f) ** 2 > n:
+        return None
+    n = ceil(n)
+    terms: Block = yield node, n // 2 + 1
+    g = terms.limit(n // 2 + 1).exact()
+    error = add((yield substituted(f, Known(g)), n).limit(n), -X)
+    return add(g, -multiply(error, termwise.derivative(g), n))

@@ -1,0 +1,51 @@
+"""A rational function is one short division, however it was written."""
+
+from flint import fmpq
+
+from fps.engine.arithmetic import Sum
+from fps.engine.leaves import Known
+from fps.engine.node import Node, Task, done
+from fps.engine.rational_form import rational_form
+from fps.kernels import recurrence
+from fps.kernels.block import ONE, Block, block
+from fps.kernels.exponents import Exponent, gcd, slots
+from fps.kernels.numbers import factorial
+from fps.kernels.rationals import QQ
+
+# Beyond this degree, the gcds of the exact form cost more than they can save.
+_LARGEST_DEGREE = 20_000
+
+
+def _applies(node: Node, span: Exponent) -> bool:
+    if node.degree is None or node.symbolic or not node.closed or node.size > 2000:
+        return False
+    return bool(4 * node.degree <= span and node.degree <= _LARGEST_DEGREE * max(node.grain, 1))
+
+
+def expand(node: Node, n: Exponent) -> Task[Block | None]:
+    if node.polynomial or (type(node) is Sum and len(node.args) == 1):
+        return done(None)
+    if n < 200 or not _applies(node, n - node.floor) or (form := rational_form(node)) is None:
+        return done(None)
+    top, bottom = form
+    if bottom is ONE or top.start >= n:
+        return done(top.cut(n) if bottom is ONE else top.limit(n))
+    step = gcd(top.step, bottom.step)
+    p, q = top.spread(top.start, step, n), bottom.spread(0, step, n - top.start)
+    return done(block(QQ.divide(p, q, slots(n - top.start, step)), top.start, step, n))
+
+
+def far_term(node: Node, n: int, egf: bool) -> Task[fmpq | None]:
+    if type(node) is not Known and not _applies(node, n):
+        return done(None)
+    if (form := rational_form(node)) is None:
+        return done(None)
+    top, bottom = form
+    if bottom is ONE or n < top.start:
+        value = top.coefficient(n)
+    else:
+        step = gcd(top.step, bottom.step)
+        index, rest = divmod(n - top.start, step)
+        p, q = top.spread(top.start, step), bottom.spread(0, step)
+        value = fmpq() if rest else recurrence.rational_term(p, q, index)
+    return done(value * factorial(n) if egf and value else value)

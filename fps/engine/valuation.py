@@ -1,0 +1,51 @@
+"""The bounded search for a first nonzero term."""
+
+from fps.engine.node import Node, Task
+from fps.engine.rational_form import rational_form
+from fps.errors import UndecidableError
+from fps.kernels.block import Block
+from fps.kernels.exponents import INF, Exponent, power_text
+from fps.kernels.powers import no_leading_term
+from fps.settings import limits
+
+
+def horizon(node: Node) -> int:
+    """How many terms a search inspects: fewer where each costs more, so that it ends quickly."""
+    return max(limits.search // (32 if node.symbolic else 4 if node.heavy else 1), 1)
+
+
+def first_terms(node: Node, count: int) -> Task[Block]:
+    """A block that shows the first nonzero term, if one is among `count` terms from the floor."""
+    yield node, -INF
+    terms: Block = yield node, node.floor
+    width = 1
+    while not terms and terms.order != INF:
+        n = node.floor + min(width, count) * max(node.grain, 1)
+        terms = yield node, n
+        if terms.order < n or width >= count:
+            break
+        width *= 2 if width > 16 else 4
+    return terms
+
+
+def valuation(node: Node) -> Task[Exponent]:
+    """The exponent of the first nonzero term, or INF if the series is provably zero."""
+    yield node, -INF
+    if node.sharp:
+        return node.floor
+    if factors := node.factors():
+        total = 0
+        for factor, multiplicity in factors:
+            total += multiplicity * (yield valuation(factor))
+        return total
+    terms: Block = yield first_terms(node, horizon(node) if node.degree is None else 16)
+    if terms or terms.order == INF:
+        return terms.start
+    if form := rational_form(node):
+        return form[0].start
+    if node.order != INF and (yield node, terms.order + 1).order <= terms.order:
+        raise no_leading_term(terms.order)
+    raise UndecidableError(
+        f"the first nonzero term is needed, but there is none below {power_text(terms.order)}. "
+        "The series may be zero in disguise; if it is not, raise fps.limits.search."
+    )

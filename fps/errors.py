@@ -1,0 +1,55 @@
+"""The errors that fps raises. Each is also the built-in exception a caller would expect."""
+
+from typing import Any
+
+
+class FPSError(Exception):
+    """The base of every refusal."""
+
+
+class PrecisionError(FPSError, IndexError):
+    """A term was needed that a truncated input does not determine."""
+
+
+class DomainError(FPSError, ValueError):
+    """The operation has no exact answer among series with rational coefficients."""
+
+
+class UndecidableError(FPSError, ArithmeticError):
+    """No number of terms that fps is allowed to inspect settles the question."""
+
+
+class LimitError(FPSError, OverflowError):
+    """The result would be larger than `fps.limits` allows."""
+
+
+class ParseError(FPSError, ValueError):
+    """Text that cannot be read. `position` is the offending index in the text, where known."""
+
+    def __init__(self, message: str, position: int | None = None) -> None:
+        super().__init__(message)
+        self.position = position
+
+
+class DivisionByZero(DomainError, ZeroDivisionError):
+    """A divisor is exactly zero."""
+
+
+class Divergent(DomainError):
+    """An infinite sum or product has no formal limit, as far as its form shows."""
+
+
+class Obstacle(DomainError):
+    """A refusal that one coefficient causes.
+
+    The operation would be defined if `value` were zero or, with `degree` set, a perfect power of
+    that degree. The equation solver reads this as a condition on its undetermined coefficients.
+    """
+
+    def __init__(self, message: str, value: Any = None, degree: int = 0) -> None:
+        super().__init__(message)
+        self.value = value
+        self.degree = degree
+
+    def __reduce__(self) -> tuple[type[DomainError], tuple[Any, ...]]:
+        return DomainError, self.args

@@ -1,0 +1,30 @@
+"""D. Cvijović's "Higher-order tangent and secant numbers". docs/paper.md maps each result."""
+
+from fps.families.identities import (
+    bell_form,
+    derivative_polynomial,
+    row_sum,
+    shifted_row_sum,
+    tan_power_in_derivatives,
+    tangent_combination,
+    vanishes,
+)
+from fps.families.numbers import (
+    arctangent_number,
+    carlitz_scoville_secant,
+    carlitz_scoville_tangent,
+    lomont_number,
+    secant_number,
+    tangent_number,
+)
+from fps.families.series import arctangent_series, secant_series, tangent_series
+from fps.families.triangles import arctangent_triangle, secant_triangle, tangent_triangle
+from fps.families.verification import verify
+
+__all__ = [
+    "arctangent_number", "arctangent_series", "arctangent_triangle", "bell_form",
+    "carlitz_scoville_secant", "carlitz_scoville_tangent", "derivative_polynomial",
+    "lomont_number", "row_sum", "secant_number", "secant_series", "secant_triangle",
+    "shifted_row_sum", "tan_power_in_derivatives", "tangent_combination", "tangent_number",
+    "tangent_series", "tangent_triangle", "vanishes", "verify",
+]  # fmt: skip

@@ -1,0 +1,110 @@
+"""The paper's results that are not a formula for one number."""
+
+from fractions import Fraction
+from itertools import islice
+from math import factorial
+
+from flint import fmpz_mpoly
+
+from fps.combinatorics.bell import symbolic_bell
+from fps.combinatorics.riordan import check_triangle
+from fps.errors import DomainError
+from fps.families.series import secant_series, tangent_series
+from fps.families.triangles import Row, arctangent_rows, secant_rows, tangent_rows
+from fps.kernels.numbers import Number, to_count
+
+_ROWS = {"tangent": tangent_rows, "secant": secant_rows, "arctangent": arctangent_rows}
+
+
+def row_of(family: str, n: int) -> Row:
+    check_triangle(n // 4)
+    return next(islice(_ROWS[family](), n, None))
+
+
+def _ratio(top: int, bottom: int) -> Number:
+    return Fraction(top, bottom) if top % bottom else top // bottom
+
+
+def vanishes(n: int, k: int, secant: bool = False) -> bool:
+    """Proposition 1: whether the tangent number T(n, k), or the secant number, is 0."""
+    n, k = to_count(n, "n"), to_count(k, "k")
+    return k > n or (n - k) % 2 == 1 or (k == 0 < n and not secant)
+
+
+def bell_form(n: int, k: int) -> fmpz_mpoly:
+    """Example 1: T(n, k) as a polynomial in the tangent numbers T1, T3, T5, ...
+
+    >>> bell_form(6, 2)
+    6*T1*T5 + 10*T3^2
+    """
+    n, k = to_count(n, "n"), to_count(k, "k")
+    return symbolic_bell(n, [k], "T").subs({f"T{i}": 0 for i in range(2, n + 1, 2)})
+
+
+def shifted_row_sum(n: int) -> int:
+    """Eq. 2.10: the sum over k >= 1 of (k-1)! T(n+1, k), in closed form."""
+    n = to_count(n, "n")
+    zigzag: int = (tangent_series() if n % 2 else secant_series()).egf_term(n)
+    return (zigzag << n) - zigzag * (n % 2)
+
+
+def row_sum(n: int) -> int:
+    """Eq. 2.11: the sum over k of k! T(n, k), in closed form. At n = 0 it is 1, not 1/2."""
+    n = to_count(n, "n")
+    zigzag: int = (tangent_series() if n % 2 else secant_series()).egf_term(n)
+    return zigzag << max(n - 1, 0)
+
+
+def tan_power_in_derivatives(n: int) -> tuple[int, list[Number]]:
+    """Eq. 2.14: (c, w) with tan^n = c + w[0] tan + w[1] tan' + w[2] tan'' + ...
+
+    >>> tan_power_in_derivatives(2)
+    (-1, [0, 1])
+    """
+    n = to_count(n, "n")
+    weights = [_ratio(entry, factorial(n - 1)) for entry in row_of("arctangent", n)[1:]]
+    return (1, 0, -1, 0)[n % 4], weights
+
+
+def tangent_combination(n: int, k: int) -> dict[int, Number]:
+    """Eq. 2.15 and Example 2: {m: w}, where T(n, k) is the sum of w times the tangent number T_m.
+
+    >>> tangent_combination(3, 3)
+    {3: Fraction(-1, 6), 5: Fraction(1, 12)}
+    """
+    n, k = to_count(n, "n"), to_count(k, "k")
+    if n == 0 or k == 0:
+        return {1: 1} if n == k else {}
+    scale = factorial(k) * factorial(k - 1)
+    entries = enumerate(row_of("arctangent", k)[1:], n)
+    return {m: _ratio(entry, scale) for m, entry in entries if entry and m % 2}
+
+
+# name: (whether the function multiplies the polynomial, kind of sign)
+_FUNCTIONS = {
+    "tan": (False, "none"), "cot": (False, "odd"), "tanh": (False, "half"), "coth": (False, "half"),
+    "sec": (True, "none"), "csc": (True, "odd"), "sech": (True, "half"), "csch": (True, "half"),
+}  # fmt: skip
+
+
+def derivative_polynomial(name: str, n: int) -> list[int]:
+    """Propositions 11 and 12: the n-th derivative of a function, as ascending coefficients.
+
+    For tan, cot, tanh and coth it is a polynomial in the function. For sec, csc, sech and csch it
+    is the function times a polynomial in tan, cot, tanh and coth respectively.
+
+    >>> derivative_polynomial("tan", 2)
+    [0, 2, 0, 2]
+    """
+    if name not in _FUNCTIONS:
+        raise DomainError(f"unknown function {name!r}; the names are {', '.join(_FUNCTIONS)}")
+    n = to_count(n, "n")
+    multiplied, signs = _FUNCTIONS[name]
+    if multiplied:
+        terms = [factorial(k) * entry for k, entry in enumerate(row_of("secant", n))]
+    else:
+        terms = [factorial(k) * entry for k, entry in enumerate(row_of("tangent", n + 1)[1:])]
+        terms.insert(0, row_of("tangent", n)[1] if n else 0)
+    if signs == "half":
+        return [-c if (n + k - (not multiplied)) % 4 else c for k, c in enumerate(terms)]
+    return [-c for c in terms] if signs == "odd" and n % 2 else terms

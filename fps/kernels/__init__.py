@@ -1,0 +1,1 @@
+"""Plain functions on blocks of coefficients. Every precondition is checked before FLINT runs."""

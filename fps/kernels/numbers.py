@@ -1,0 +1,154 @@
+"""Rational numbers on their way in and out, and the scalar operations that can blow up."""
+
+import numbers
+import operator
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+from math import log2
+from typing import Any, SupportsIndex, TypeAlias
+
+from flint import fmpq, fmpz
+
+from fps.errors import DivisionByZero, DomainError, Obstacle
+from fps.kernels.exponents import Exponent
+from fps.settings import check_number, check_size
+
+Number: TypeAlias = int | Fraction
+NumberLike: TypeAlias = int | Fraction | fmpz | fmpq | SupportsIndex
+
+
+class _LowestTerms:
+    """Fraction copies any Rational as it stands, which spares a second, slow gcd."""
+
+    __slots__ = ("denominator", "numerator")
+
+    def __init__(self, numerator: int, denominator: int) -> None:
+        self.numerator, self.denominator = numerator, denominator
+
+
+numbers.Rational.register(_LowestTerms)
+
+
+def to_number(value: fmpq) -> Number:
+    """An int when whole, else a Fraction."""
+    bottom = value.q
+    if bottom == 1:
+        return int(value.p)
+    reduced: Any = _LowestTerms(int(value.p), int(bottom))
+    return Fraction(reduced)
+
+
+def quotient(top: fmpz, bottom: fmpz) -> Number:
+    """top/bottom, with no gcd when the division is exact."""
+    whole, rest = divmod(top, bottom)
+    return to_number(fmpq(top, bottom)) if rest else int(whole)
+
+
+def as_rational(value: object) -> fmpq | None:
+    """An exact number as an fmpq, and None for what is no number. Inexact numbers are refused."""
+    if isinstance(value, int | fmpz | fmpq):
+        return fmpq(value)
+    if isinstance(value, numbers.Rational):
+        return fmpq(int(value.numerator), int(value.denominator))
+    if isinstance(value, numbers.Complex | Decimal):
+        try:
+            meant = Fraction(str(value)).limit_denominator(10**6)
+            cure = str(meant) if meant.denominator == 1 else repr(meant)
+        except ValueError:
+            cure = "an int or a Fraction"
+        raise TypeError(f"{value} is a {type(value).__name__}, which is not exact. Write {cure}.")
+    return None
+
+
+def to_rational(value: object, what: str = "a coefficient") -> fmpq:
+    result = as_rational(value)
+    if result is None:
+        raise TypeError(f"{what} must be an int or a Fraction, not {type(value).__name__}")
+    return result
+
+
+def to_integer(value: Any, what: str) -> int:
+    try:
+        return operator.index(value)
+    except TypeError:
+        raise TypeError(f"{what} must be an integer, not {value!r}") from None
+
+
+def to_count(value: Any, what: str) -> int:
+    """A nonnegative integer argument."""
+    count = to_integer(value, what)
+    if count < 0:
+        raise DomainError(f"{what} must not be negative, but it is {brief(count)}")
+    return count
+
+
+def text(value: Any) -> str:
+    """A number of any length as text; str() refuses an int of more than 4,300 digits."""
+    rational = as_rational(value)
+    return str(value if rational is None else rational)
+
+
+def brief(value: Any) -> str:
+    """A value short enough for an error message."""
+    rational = as_rational(value)
+    if rational is not None and rational.height_bits() > 10_000:
+        return f"a number of about {rational.height_bits() * 3 // 10:,} digits"
+    whole = text(value)
+    return whole if len(whole) <= 60 else f"{whole[:28]}...{whole[-28:]}"
+
+
+def over_one_denominator(values: Iterable[fmpq]) -> tuple[list[fmpz], fmpz]:
+    """Numerators over the least common denominator: the fast way into an fmpq_poly."""
+    pairs = [(value.p, value.q) for value in values]
+    common = fmpz(1)
+    for _, bottom in reversed(pairs):
+        if common % bottom:
+            common = common.lcm(bottom)
+            check_size(len(pairs), common.bit_length())
+    if common == 1:
+        return [top for top, _ in pairs], common
+    return [top * (common // bottom) if top else top for top, bottom in pairs], common
+
+
+def factorial_bits(n: int) -> int:
+    """An upper bound for the size of n!."""
+    return n * max(n.bit_length() - 1, 1)
+
+
+def factorial(n: int) -> fmpz:
+    check_number(factorial_bits(n), f"the factorial of {brief(n)}")
+    return fmpz.fac_ui(n)
+
+
+def rational_power(base: fmpq, exponent: Exponent) -> fmpq:
+    """base^exponent, if it is rational. An even root is the positive one."""
+    top, degree = exponent.numerator, exponent.denominator
+    if base == 1 or top == 0:
+        return fmpq(1)
+    if base == 0:
+        if top < 0:
+            raise DivisionByZero("division by zero")
+        return base
+    if degree > 1:
+        base = _root(base, degree)
+    if base == -1:
+        return base if top % 2 else fmpq(1)
+    size = log2(int(max(abs(base.p), base.q)))
+    check_number(min(abs(top), 10**300) * size, "this power")
+    return base ** int(top)
+
+
+def _root(value: fmpq, degree: int) -> fmpq:
+    if value == -1 and degree % 2:
+        return value
+    if (value > 0 or degree % 2) and degree < value.height_bits():
+        root = fmpq(abs(value.p).root(degree), value.q.root(degree))
+        if root**degree == abs(value):
+            return root if value > 0 else -root
+    raise Obstacle(
+        f"({brief(value)})^(1/{brief(degree)}) is not rational. A fractional power needs a leading "
+        "coefficient with a rational root: divide by it first.",
+        value,
+        degree,
+    )

@@ -1,0 +1,224 @@
+"""Polynomials in x whose coefficients are rational functions of named parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from math import prod
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz
+
+from fps.errors import DivisionByZero
+from fps.settings import check_count, check_size
+
+
+def context(names: Iterable[str]) -> Any:
+    """Generator 0 is x. Its name here cannot clash with a parameter's."""
+    return fmpq_mpoly_ctx.get(("_", *sorted(names)), "lex")
+
+
+def bits_of(p: Any) -> int:
+    """The height of an `fmpq_mpoly`, from a sample of its terms."""
+    count = len(p)
+    return max((p.coefficient(i).height_bits() for i in range(0, count, count // 7 + 1)), default=0)
+
+
+def product(p: Any, q: Any) -> Any:
+    """p*q for `fmpq_mpoly`, within the limits."""
+    if len(p) * len(q) > 10_000 or len(p) * len(q) * bits_of(p) > 1_000_000:
+        box = prod(int(a + b + 1) for a, b in zip(p.degrees(), q.degrees()))
+        check_size(min(box, len(p) * len(q)), bits_of(p) + bits_of(q) + 64)
+    return p * q
+
+
+class ParamPoly:
+    """top/bottom in lowest terms, where bottom is monic and free of x.
+
+    It imitates `fmpq_poly`. One of degree 0 in x also serves as a coefficient.
+    """
+
+    __slots__ = ("bottom", "top")
+
+    def __init__(self, top: Any, bottom: Any = None) -> None:
+        if bottom is None:
+            bottom = top.context().constant(1)
+        elif not bottom.is_one():
+            if not bottom:
+                raise DivisionByZero("division by zero")
+            check_count(int(max(top.total_degree(), bottom.total_degree())), "this degree")
+            common = top.gcd(bottom) * bottom.leading_coefficient()
+            top, bottom = top / common, bottom / common
+        self.top, self.bottom = top, bottom
+
+    @staticmethod
+    def parameter(name: str) -> ParamPoly:
+        return ParamPoly(context([name]).gen(1))
+
+    @staticmethod
+    def lift(value: Any, ctx: Any) -> ParamPoly:
+        """A number, `fmpq_poly` or `ParamPoly` in a context that has its parameters."""
+        if isinstance(value, ParamPoly):
+            if value.top.context() is ctx:
+                return value
+            return ParamPoly(value.top.project_to_context(ctx), value.bottom.project_to_context(ctx))
+        if isinstance(value, fmpq_poly):
+            rest = (0,) * (ctx.nvars() - 1)
+            terms = {(i, *rest): c for i, c in enumerate(value.numer().coeffs()) if c}
+            return ParamPoly(ctx.from_dict(terms) / value.denom())
+        return ParamPoly(ctx.constant(value))
+
+    def _pair(self, other: Any) -> tuple[ParamPoly, ParamPoly]:
+        ctx = self.top.context()
+        if isinstance(other, ParamPoly) and other.top.context() is not ctx:
+            ctx = context({*ctx.names()[1:], *other.top.context().names()[1:]})
+        return self.lift(self, ctx), self.lift(other, ctx)
+
+    def parameters(self) -> frozenset[str]:
+        """The names that really occur."""
+        degrees = zip(self.top.context().names(), self.top.degrees(), self.bottom.degrees())
+        return frozenset(name for name, a, b in list(degrees)[1:] if a > 0 or b > 0)
+
+    def simplest(self) -> Any:
+        """A coefficient as an `fmpq` if it is a number."""
+        if self.top.is_constant() and self.bottom.is_one():
+            return self.top.leading_coefficient() if self.top else fmpq()
+        return self
+
+    def __bool__(self) -> bool:
+        return bool(self.top)
+
+    def __len__(self) -> int:
+        return int(self.top.degrees()[0]) + 1 if self.top else 0
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, ParamPoly | fmpq_poly | fmpq | fmpz | int):
+            return NotImplemented
+        a, b = self._pair(other)
+        return bool(a.top == b.top and a.bottom == b.bottom)
+
+    def __neg__(self) -> ParamPoly:
+        return ParamPoly(-self.top, self.bottom)
+
+    def __add__(self, other: Any) -> ParamPoly:
+        a, b = self._pair(other)
+        if a.bottom == b.bottom:
+            return ParamPoly(a.top + b.top, a.bottom)
+        common = a.bottom.gcd(b.bottom)
+        left, right = b.bottom / common, a.bottom / common
+        return ParamPoly(product(a.top, left) + product(b.top, right), product(a.bottom, left))
+
+    __radd__ = __add__
+
+    def __sub__(self, other: Any) -> ParamPoly:
+        return self + -other
+
+    def __rsub__(self, other: Any) -> ParamPoly:
+        return -self + other
+
+    def __mul__(self, other: Any) -> ParamPoly:
+        a, b = self._pair(other)
+        return ParamPoly(product(a.top, b.top), product(a.bottom, b.bottom))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, scalar: Any) -> ParamPoly:
+        a, b = self._pair(scalar)
+        return ParamPoly(product(a.top, b.bottom), product(a.bottom, b.top))
+
+    def __rtruediv__(self, other: Any) -> ParamPoly:
+        a, b = self._pair(other)
+        return b / a
+
+    def __pow__(self, exponent: int) -> ParamPoly:
+        if exponent < 0:
+            return (1 / self) ** -exponent
+        for p in (self.top, self.bottom):
+            count = len(p)
+            box = prod(int(d) * exponent + 1 for d in p.degrees()) if count > 1 else 1
+            growth = bits_of(p) - 1 + (count - 1).bit_length()
+            check_size(min(box, (exponent + 1) ** min(count - 1, 64)), max(growth, 0) * exponent)
+        return ParamPoly(self.top**exponent, self.bottom**exponent)
+
+    def _x(self, exponent: int) -> Any:
+        return self.top.context().gen(0) ** exponent
+
+    def __getitem__(self, i: int) -> Any:
+        return ParamPoly((self.top % self._x(i + 1)) // self._x(i), self.bottom).simplest()
+
+    def truncate(self, length: int) -> ParamPoly:
+        return self if len(self) <= length else ParamPoly(self.top % self._x(length), self.bottom)
+
+    def mul_low(self, other: Any, length: int) -> ParamPoly:
+        a, b = self.truncate(length)._pair(other.truncate(length))
+        return ParamPoly(product(a.top, b.top) % a._x(length), product(a.bottom, b.bottom))
+
+    def left_shift(self, count: int) -> ParamPoly:
+        return ParamPoly(self.top * self._x(count), self.bottom)
+
+    def right_shift(self, count: int) -> ParamPoly:
+        return ParamPoly(self.top // self._x(count), self.bottom)
+
+    def derivative(self, name: str = "_") -> ParamPoly:
+        """With respect to x, or to a parameter."""
+        if name not in self.top.context().names():
+            return self * 0
+        top, slope = self.top.derivative(name), self.bottom.derivative(name)
+        if not slope:
+            return ParamPoly(top, self.bottom)
+        top = product(top, self.bottom) - product(self.top, slope)
+        return ParamPoly(top, product(self.bottom, self.bottom))
+
+    def integral(self) -> ParamPoly:
+        return ParamPoly(self.top.integral(0), self.bottom)
+
+    def by_powers(self, name: str = "_") -> list[ParamPoly]:
+        """The coefficients of the powers of x, or of a parameter that `bottom` lacks."""
+        ctx = self.top.context()
+        if name not in ctx.names():
+            return [self]
+        index = ctx.variable_to_index(name)
+
+        def split(p: Any, count: int) -> list[Any]:
+            if count == 1 or not p:
+                return [p] * count
+            high, low = divmod(p, ctx.gen(index) ** (count // 2))
+            return split(low, count // 2) + split(high, count - count // 2)
+
+        count = int(self.top.degrees()[index]) + 1 if self.top else 0
+        check_count(count)
+        return [ParamPoly(p, self.bottom) for p in split(self.top, count)]
+
+    def substitute(self, values: Mapping[str, Any]) -> ParamPoly:
+        """Put coefficients in place of parameters, all at once."""
+        names = [name for name in values if name in self.parameters()]
+        return _evaluate(self.top, names, values) / _evaluate(self.bottom, names, values)
+
+    def __str__(self) -> str:
+        """A coefficient, with integers above and below the line."""
+        top, bottom = self.whole_parts()
+        if bottom.is_one():
+            return str(top)
+        above = f"({top})" if len(top) > 1 else str(top)
+        return f"{above}/({bottom})" if set(str(bottom)) & set(" *") else f"{above}/{bottom}"
+
+    def whole_parts(self) -> tuple[fmpq_mpoly, fmpq_mpoly]:
+        scale = fmpz(1)
+        for coefficient in (*self.top.coeffs(), *self.bottom.coeffs()):
+            scale = scale.lcm(coefficient.q)
+        return self.top * scale, self.bottom * scale
+
+
+def cancel(p: Any, q: Any) -> tuple[ParamPoly, ParamPoly]:
+    """Two polynomials in x, one at least with parameters, divided by their gcd."""
+    a, b = p._pair(q) if isinstance(p, ParamPoly) else q._pair(p)[::-1]
+    common = a.top.gcd(b.top)
+    return ParamPoly(a.top / common, a.bottom), ParamPoly(b.top / common, b.bottom)
+
+
+def _evaluate(p: Any, names: list[str], values: Mapping[str, Any]) -> ParamPoly:
+    if not names:
+        return ParamPoly(p)
+    result = ParamPoly(p * 0)
+    for part in reversed(ParamPoly(p).by_powers(names[0])):
+        result = result * values[names[0]] + _evaluate(part.top, names[1:], values)
+    return result

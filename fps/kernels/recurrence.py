@@ -1,0 +1,110 @@
+"""Linear recurrences: many terms one after another, or one far term."""
+
+from collections.abc import Sequence
+
+from flint import fmpq, fmpq_poly, fmpz, fmpz_mat, fmpz_poly
+
+from fps.kernels.numbers import over_one_denominator
+from fps.settings import check_count, check_number, check_size
+
+# weights[0](n) a(n) + weights[1](n) a(n-1) + ... = 0
+Weights = Sequence[fmpz_poly]
+
+
+def unroll(weights: Weights, initial: Sequence[fmpq], length: int) -> fmpq_poly:
+    """a(0), ..., a(length - 1), where a is 0 at negative indices.
+
+    weights[0] must not vanish after the initial terms. A first pass finds the common denominator;
+    if that had to grow, a second starts over with it. Neither multiplies two large numbers.
+    """
+    check_count(length)
+    numerators, denominator = over_one_denominator(initial)
+    terms, extra = _run(weights, numerators, length, watch=True)
+    if extra != 1:
+        check_size(length, extra.bit_length())
+        terms, _ = _run(weights, [value * extra for value in numerators], length, watch=False)
+    return fmpq_poly(fmpz_poly(terms[:length]), denominator * extra)
+
+
+def _run(weights: Weights, initial: list[fmpz], length: int, watch: bool) -> tuple[list[fmpz], fmpz]:
+    reach = len(weights) - 1
+    lags = [(-j, -w) for j, w in enumerate(weights) if j and w]
+    leading, extra = weights[0], fmpz(1)
+    terms = [fmpz(0)] * reach + initial
+    checkpoint = 2 * len(initial) + 64
+    for n in range(len(initial), length):
+        total = fmpz(0)
+        for lag, weight in lags:
+            total += terms[lag] * weight(n)
+        divisor = leading(n)
+        value, rest = divmod(total, divisor)
+        if rest:
+            factor = abs(divisor) // divisor.gcd(rest)
+            extra *= factor
+            # The earlier terms will be computed again, so only the window is kept.
+            terms = [term * factor for term in terms[-reach:]]
+            value = total * factor // divisor
+        terms.append(value)
+        if n == checkpoint and watch:
+            checkpoint *= 2
+            bits = max(term.bit_length() for term in (extra, *terms[-reach - 1 :]))
+            check_size(length, bits * length // n // 2 if bits > n // 8 else bits)
+    return terms[reach:], extra
+
+
+def far_term(weights: Weights, initial: Sequence[fmpq], n: int) -> tuple[fmpz, fmpz]:
+    """a(n) as an unreduced fraction, by binary splitting of the product of companion matrices."""
+    reach, first = len(weights) - 1, len(initial)
+    if not reach:
+        return fmpz(0), fmpz(1)
+    bits = (n - first) * max(w.height_bits() + w.degree() * n.bit_length() for w in weights)
+    check_number(bits // 2, "this term")
+    check_size(reach * reach, bits, "this term")
+
+    stride = 16 if n - first > 4096 and reach <= 4 else 1
+    tables = {count: _steps(weights, count) for count in {1, stride}}
+
+    def span(low: int, high: int) -> tuple[fmpz_mat, fmpz]:
+        if high - low in tables:
+            entries, scale = tables[high - low]
+            return fmpz_mat(reach, reach, [p(low) for p in entries]), scale(low)
+        unit = stride if high - low > stride else 1
+        middle = low + max((high - low) // (2 * unit), 1) * unit
+        (early, d), (late, e) = span(low, middle), span(middle, high)
+        return late * early, d * e
+
+    window, denominator = over_one_denominator([*initial[::-1], *[fmpq()] * reach][:reach])
+    matrix, scale = span(first, n + 1)
+    return sum((matrix[0, j] * window[j] for j in range(reach)), fmpz(0)), scale * denominator
+
+
+def _steps(weights: Weights, count: int) -> tuple[list[fmpz_poly], fmpz_poly]:
+    """The matrix, over a denominator, that moves a(n-1), a(n-2), ... on by `count` places."""
+    reach = len(weights) - 1
+    rows = [[fmpz_poly([int(i == j)]) for j in range(reach)] for i in range(reach)]
+    scale = fmpz_poly([1])
+    for shift in range(count):
+        lead, *rest = (w(fmpz_poly([shift, 1])) for w in weights)
+        top = [-sum((w * row[j] for w, row in zip(rest, rows)), fmpz_poly()) for j in range(reach)]
+        rows, scale = [top, *([lead * p for p in row] for row in rows[:-1])], scale * lead
+    return [p for row in rows for p in row], scale
+
+
+def rational_term(top: fmpq_poly, bottom: fmpq_poly, n: int) -> fmpq:
+    """[x^n] top/bottom, by Bostan and Mori's halving. bottom(0) is nonzero."""
+
+    def section(p: fmpq_poly, parity: int) -> fmpq_poly:
+        return fmpq_poly(fmpz_poly(p.numer().coeffs()[parity::2]), p.denom())
+
+    top, bottom = top / bottom[0], bottom / bottom[0]
+    while n:
+        top, bottom = top.truncate(n + 1), bottom.truncate(n + 1)
+        bits = max(bottom.numer().height_bits(), bottom.denom().bit_length())
+        # Only roots of unity keep the height below the degree; otherwise it doubles each round.
+        if bits > 2 * len(bottom) + 64:
+            check_number(bits * n // len(bottom), "this term")
+        check_size(2 * len(bottom), 2 * bits, "this term")
+        mirror = fmpq_poly(bottom.numer()(fmpz_poly([0, -1])), bottom.denom())
+        top, bottom = section(top * mirror, n % 2), section(bottom * mirror, 0)
+        n //= 2
+    return top[0]

@@ -1,0 +1,170 @@
+"""Operations that act on a block one coefficient at a time."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from math import ceil
+
+from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
+
+from fps.errors import DivisionByZero, DomainError, Obstacle, PrecisionError
+from fps.kernels import taylor
+from fps.kernels.block import Block, block, from_coefficients, unknown
+from fps.kernels.exponents import INF, Exponent, power_text, slots
+from fps.kernels.numbers import brief, factorial_bits
+from fps.kernels.param_poly import ParamPoly
+from fps.kernels.parametric import PARAMETRIC, ring_of
+from fps.kernels.rationals import QQ
+from fps.kernels.ring import Scalar
+from fps.settings import check_count, check_size
+
+
+def _rational(e: Exponent) -> fmpq:
+    return fmpq(e.numerator, e.denominator)
+
+
+def _mapped(f: Block, change: Callable[[Exponent, Scalar], Scalar]) -> Block:
+    values = ring_of(f.poly).coefficients(f.poly)
+    values = [change(f.start + i * f.step, c) if c else c for i, c in enumerate(values)]
+    return block(PARAMETRIC.build(values), f.start, f.step, f.order)
+
+
+def derivative(f: Block) -> Block:
+    if not f:
+        return f.shift(-1)
+    p = f.poly * _rational(f.start) + f.poly.derivative().left_shift(1) * _rational(f.step)
+    return block(p, f.start - 1, f.step, f.order - 1)
+
+
+def integral(f: Block) -> Block:
+    """With constant term 0."""
+    if residue := f.coefficient(-1):
+        raise Obstacle(
+            f"the integral needs log(x): the coefficient of 1/x is {brief(residue)}. "
+            "Subtract that term first.",
+            residue,
+        )
+    if f.order <= -1:
+        raise PrecisionError("the integral needs the coefficient of 1/x, which is unknown")
+    if not f:
+        return f.shift(1)
+    check_size(len(f.poly), len(f.poly))
+    if f.whole and 0 <= f.start <= 2 and f.step <= 2:
+        return block(f.spread(0, 1).integral(), 0, 1, f.order + 1)
+    return _mapped(f, lambda e, c: c / _rational(e + 1)).shift(1)
+
+
+def hadamard(f: Block, g: Block) -> Block:
+    order = min(f.order, g.order)
+    if len(g.poly) < len(f.poly):
+        f, g = g, f
+    return _mapped(f.limit(order), lambda e, c: c * g.coefficient(e))
+
+
+def require_power_series(f: Block, what: str) -> None:
+    """Refuse poles and fractional powers."""
+    if f and (f.start < 0 or not f.whole):
+        culprit = next(e for e, _ in f.terms() if e < 0 or e.denominator > 1)
+        raise DomainError(f"{what} needs a power series, but this has a term in {power_text(culprit)}")
+
+
+def borel(f: Block) -> Block:
+    """Divide coefficient n by n!."""
+    require_power_series(f, "the Borel transform")
+    if not f:
+        return f
+    check_size(len(f.poly), factorial_bits(f.last))
+    if ring_of(f.poly) is not QQ:
+        return _mapped(f, lambda e, c: c / fmpz.fac_ui(e))
+    p = taylor.from_egf(f.poly.numer().coeffs(), f.start, f.step)
+    return block(p / f.poly.denom(), f.start, f.step, f.order)
+
+
+def laplace(f: Block) -> Block:
+    """Multiply coefficient n by n!."""
+    require_power_series(f, "the Laplace transform")
+    if not f:
+        return f
+    check_size(len(f.poly), factorial_bits(f.last))
+    if ring_of(f.poly) is not QQ:
+        return _mapped(f, lambda e, c: c * fmpz.fac_ui(e))
+    pairs = egf_fractions(f.poly.numer().coeffs(), f.poly.denom(), f.start, f.step)
+    values = [fmpq(top, bottom) if top % bottom else fmpq(top // bottom) for top, bottom in pairs]
+    return block(QQ.build(values), f.start, f.step, f.order)
+
+
+def egf_fractions(
+    numerators: Iterable[fmpz], denominator: fmpz, start: int, step: int
+) -> Iterator[tuple[fmpz, fmpz]]:
+    """(start + i*step)! numerators[i]/denominator, with the factorial cancelled as it grows."""
+    weight = fmpq(fmpz.fac_ui(start), denominator)
+    for i, value in enumerate(numerators):
+        if i:
+            weight *= fmpz(start + (i - 1) * step + 1).rising(step)
+        yield value * weight.p, weight.q
+
+
+def divisor_sum(f: Block, alternating: bool, undo: bool) -> Block:
+    """b(n) = the sum over d | n of a(n/d), times (-1)^(d+1) if alternating; or the inverse map.
+
+    The block must be truncated. A sieve does either direction in n log n additions.
+    """
+    require_power_series(f, "a sum over divisors")
+    if constant := f.coefficient(0):
+        raise Obstacle(
+            f"this transform reads a sequence from a(1), but the constant term is "
+            f"{brief(constant)}. Subtract it, or multiply by x.",
+            constant,
+        )
+    count = max(ceil(f.order), 0)
+    check_count(count)
+    ring = ring_of(f.poly)
+    p = f.spread(0, 1)
+    values = p.numer().coeffs() if ring is QQ else ring.coefficients(p)
+    values += [fmpz() if ring is QQ else fmpq()] * (count - len(values))
+    half = range(1, (count + 1) // 2)
+    # Upwards, values[n] is already the answer; downwards, it is still the input.
+    for n in half if undo else reversed(half):
+        if value := values[n]:
+            odd = -value if undo else value
+            even = -odd if alternating else odd
+            for d, multiple in enumerate(range(2 * n, count, n)):
+                values[multiple] += odd if d % 2 else even
+    if ring is QQ:
+        return block(fmpq_poly(fmpz_poly(values), p.denom()), 0, 1, f.order)
+    return from_coefficients(values, f.order)
+
+
+def section(f: Block, modulus: int, residue: int) -> Block:
+    """The series of a(modulus * n + residue) for n >= 0."""
+    if not f.whole:
+        raise DomainError("only a series with whole powers of x has sections")
+    order = INF if f.order == INF else slots(f.order - residue, modulus)
+    if not f or f.last < residue:
+        return unknown(order)
+    first = slots(f.start - residue, modulus)
+    count = slots(f.last + 1 - residue, modulus) - first
+    check_count(count)
+    rational = ring_of(f.poly) is QQ
+    source = f.poly.numer().coeffs() if rational else PARAMETRIC.coefficients(f.poly)
+    values = []
+    for n in range(first, first + count):
+        index, rest = divmod(modulus * n + residue - f.start, f.step or 1)
+        values.append(source[0] * 0 if rest else source[index])
+    p = fmpq_poly(fmpz_poly(values), f.poly.denom()) if rational else PARAMETRIC.build(values)
+    return block(p, first, 1, order)
+
+
+def substitute(f: Block, values: Mapping[str, Scalar]) -> Block:
+    """Put values in place of parameters."""
+    if not isinstance(f.poly, ParamPoly):
+        return f
+    try:
+        return block(f.poly.substitute(values), f.start, f.step, f.order)
+    except DivisionByZero:
+        where = ", ".join(f"{name} = {brief(value)}" for name, value in values.items())
+        raise DivisionByZero(f"a coefficient has a pole at {where}") from None
+
+
+def parameter_derivative(f: Block, name: str) -> Block:
+    if not isinstance(f.poly, ParamPoly):
+        return unknown(f.order)
+    return block(f.poly.derivative(name), f.start, f.step, f.order)

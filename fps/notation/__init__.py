@@ -1,0 +1,1 @@
+"""Formulas and term files as text. Nothing here evaluates text as Python."""

@@ -1,0 +1,72 @@
+"""Bounds on the integer functions, for arguments that are only known to lie in a range."""
+
+from collections.abc import Hashable
+from math import isqrt
+
+from flint import fmpq
+
+from fps.kernels.exponents import INF
+from fps.kernels.numbers import to_rational
+from fps.notation import germs, integer_functions
+from fps.notation.germs import Germ, Quantity, between, least, nonnegative, opaque, positive
+
+# name: an offset c with f(n) >= n + c for all n >= 0 in the function's domain
+_AT_LEAST = {
+    "factorial": 0, "doublefactorial": 0, "prime": 1, "fibonacci": -1, "lucas": 0, "pell": 0,
+    "catalan": 0, "bell": 0, "numbpart": 0,
+}  # fmt: skip
+
+
+def of_call(name: str, arguments: list[Quantity], key: Hashable) -> Quantity:
+    n = arguments[-1]
+    first = least(n.low)
+    if len(arguments) == 2 and name in ("binomial", "min", "max", "gcd", "lcm"):
+        return _of_pair(name, arguments[0], n, key)
+    if len(arguments) > 1 and name != "sigma":
+        return opaque(key)
+    if name == "sqrt":
+        return Germ(n).power(germs.rational(fmpq(1, 2))).lead if n.factor else n
+    if name in ("floor", "ceiling"):
+        low, high = (-1, 0) if name == "floor" else (0, 1)
+        if name == "floor" and first >= 0 and not nonnegative(n.low - 1):
+            return between(key, 0, n.high)
+        return opaque(key, n.plus(germs.rational(low)).low, n.plus(germs.rational(high)).high)
+    if name == "abs":
+        flipped = n.negated()
+        return n if nonnegative(n.low) else flipped if nonnegative(flipped.low) else between(key, 0)
+    if name in ("mu", "lambda"):
+        return between(key, -1, 1)
+    if name.startswith("sigma"):
+        plain = name != "sigma0" and (len(arguments) == 1 or least(arguments[0].low) >= 1)
+        return between(key, n.low if plain and first >= 1 else 0)._replace(nonzero=True)
+    if name in ("tau", "phi") and first >= 1:
+        return between(key, max(isqrt(int(first) // 2), 1) if name == "phi" else 1, n.high)
+    if name in _AT_LEAST and first >= 0:
+        # These never fall after n = 1, so the value at a small index bounds all later ones.
+        if first >= 2:
+            early = integer_functions.apply(name, [fmpq(min(int(first), 200))])
+            if early > 4 * first:
+                return between(key, early)
+        return opaque(key, n.low + _AT_LEAST[name], nonzero="factorial" in name)
+    return opaque(key)
+
+
+def _of_pair(name: str, a: Quantity, b: Quantity, key: Hashable) -> Quantity:
+    gap = a.plus(b.negated())
+    if name in ("min", "max"):
+        if nonnegative(gap.low) or nonnegative(gap.negated().low):
+            return a if nonnegative(gap.low) == (name == "max") else b
+        floor = (min if name == "min" else max)(least(a.low), least(b.low))
+        return opaque(key) if floor == -INF else between(key, to_rational(floor))
+    if name != "binomial":
+        return between(key, a.low if name == "lcm" and a.nonzero and b.nonzero else 0)
+    if not b.atoms and b.factor.q == 1 and 0 <= b.factor <= 12:
+        result = germs.rational(1)
+        for i in range(int(b.factor.p)):
+            result = result.times(a.plus(germs.rational(-i))).times(germs.rational(fmpq(1, i + 1)))
+        return result
+    if not a.atoms and a.factor.q == 1 and a.factor >= 0 and positive(gap.negated().low):
+        return germs.rational(0)
+    if least(b.low) >= 1 and least(gap.low) >= 1:
+        return opaque(key, a.low)
+    return opaque(key)

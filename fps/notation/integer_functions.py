@@ -1,0 +1,135 @@
+"""Functions of whole numbers, such as an index."""
+
+from collections.abc import Callable
+from itertools import compress
+from math import isqrt, log, prod
+from typing import Any
+
+from flint import fmpq, fmpz, fmpz_mat
+
+from fps import classical
+from fps.errors import DomainError, LimitError
+from fps.kernels.numbers import brief, factorial, factorial_bits, to_rational
+from fps.settings import check_count, check_number
+
+_primes = [2, 3, 5, 7, 11, 13]
+
+
+def whole(value: Any, what: str, least: int | None = None) -> int:
+    if type(value) is not fmpq or value.q != 1 or (least is not None and value < least):
+        wanted = "an integer" if least is None else f"an integer of at least {least}"
+        raise DomainError(f"{what} needs {wanted}, not {brief(value)}")
+    return int(value.p)
+
+
+def prime(n: int) -> int:
+    global _primes
+    if n > len(primes := _primes):
+        check_count(4 * n, "this prime")
+        size = int(2 * n * (log(2 * n) + log(log(2 * n))))
+        sieve = bytearray([1]) * size
+        for p in range(2, isqrt(size) + 1):
+            if sieve[p]:
+                sieve[p * p :: p] = bytes(len(range(p * p, size, p)))
+        primes = _primes = list(compress(range(2, size), sieve[2:]))
+    return primes[n - 1]
+
+
+def factors(n: int) -> list[tuple[fmpz, int]]:
+    """The primes of a positive number, with their exponents."""
+    found = fmpz(n).factor() if n.bit_length() <= 100 else _smooth_factors(n)
+    return [(p, int(e)) for p, e in found]
+
+
+def _smooth_factors(n: int) -> list[tuple[fmpz, int]]:
+    found: list[tuple[fmpz, int]] = fmpz(n).factor_smooth(20) if n.bit_length() <= 20_000 else []
+    if not found or any(p.bit_length() > 64 for p, _ in found):
+        raise LimitError(f"factoring {brief(n)} could take too long")
+    return found
+
+
+def divisors(n: int) -> list[int]:
+    found = [1]
+    for p, e in factors(n):
+        check_count(len(found) * (e + 1) * 100, "this sum over divisors")
+        found = [d * int(p) ** i for d in found for i in range(e + 1)]
+    return sorted(found)
+
+
+def sigma(k: int, n: int) -> fmpq:
+    check_number(abs(k) * n.bit_length())
+    parts = (sum(fmpq(p) ** (k * i) for i in range(e + 1)) for p, e in factors(n))
+    return fmpq(prod(parts))
+
+
+def binomial(top: fmpq, k: int) -> fmpq:
+    """For any rational top. At negative k it is 0, unless symmetry makes top - k the index."""
+    if top.q == 1 and (k < 0 or top >= 0):
+        n = int(top.p)
+        if (k := min(k, n - k) if n >= 0 else n - k) < 0:
+            return fmpq()
+        if 0 <= n < 2**62:
+            check_number(k * (n // max(k, 1)).bit_length() * 2, "this binomial coefficient")
+            return fmpq(fmpz.bin_uiui(n, k))
+    check_count(k * 100, "this binomial coefficient")
+    check_number(k * (top.height_bits() + k.bit_length()), "this binomial coefficient")
+    return fmpq(prod((top.p - i * top.q for i in range(k)), start=fmpz(1)), top.q**k * factorial(k))
+
+
+def fibonacci(n: int) -> fmpz:
+    check_number(abs(n), "this Fibonacci number")
+    return fmpz.fib_ui(abs(n)) * (-1 if n < 0 and n % 2 == 0 else 1)
+
+
+def double_factorial(n: int) -> fmpz:
+    half = (n + 1) // 2
+    even = factorial(half) << half
+    return factorial(2 * half) // even if n % 2 else even
+
+
+def _pell(n: int) -> fmpz:
+    check_number(2 * n, "this Pell number")
+    return (fmpz_mat([[2, 1], [1, 0]]) ** n)[0, 1]
+
+
+def _slow(function: Callable[[int], Any]) -> Callable[[int], Any]:
+    """For functions that take about n operations on numbers as large as n!."""
+
+    def limited(n: int) -> Any:
+        check_number(1000 * factorial_bits(n), f"the work for index {brief(n)}")
+        return function(n)
+
+    return limited
+
+
+# name: (the least value of each argument, or None for any integer; the function)
+FUNCTIONS: dict[str, tuple[tuple[int | None, ...], Callable[..., Any]]] = {
+    "factorial": ((0,), factorial),
+    "doublefactorial": ((-1,), double_factorial),
+    "prime": ((1,), prime),
+    "fibonacci": ((None,), fibonacci),
+    "lucas": ((None,), lambda n: fibonacci(n - 1) + fibonacci(n + 1)),
+    "pell": ((0,), _pell),
+    "catalan": ((0,), lambda n: binomial(fmpq(2 * n), n) / (n + 1)),
+    "bell": ((0,), _slow(fmpz.bell_number)),
+    "bernoulli": ((0,), _slow(classical.bernoulli)),
+    "numbpart": ((0,), _slow(lambda n: fmpz(n).partitions_p())),
+    "stirling1": ((0, 0), classical.stirling1),
+    "stirling2": ((0, 0), classical.stirling2),
+    "sigma": ((None, 1), sigma),
+    "tau": ((1,), lambda n: sigma(0, n)),
+    "phi": ((1,), lambda n: prod((p - 1) * p ** (e - 1) for p, e in factors(n))),
+    "mu": ((1,), lambda n: prod(-1 if e == 1 else 0 for _, e in factors(n))),
+    "lambda": ((1,), lambda n: prod((-1) ** e for _, e in factors(n))),
+    "omega": ((1,), lambda n: len(factors(n))),
+    "bigomega": ((1,), lambda n: sum(e for _, e in factors(n))),
+    "gcd": ((None, None), lambda a, b: fmpz(a).gcd(b)),
+    "lcm": ((None, None), lambda a, b: fmpz(a).lcm(b)),
+}
+
+
+def apply(name: str, values: list[Any]) -> fmpq:
+    """The caller has checked the number of arguments."""
+    bounds, function = FUNCTIONS[name]
+    result = function(*(whole(value, name, least) for value, least in zip(values, bounds)))
+    return to_rational(result)

@@ -1,0 +1,1 @@
+"""The `Series` type, its functions, equations, printing and storage."""

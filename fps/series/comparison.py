@@ -1,0 +1,33 @@
+"""Equality that never guesses."""
+
+from flint import fmpq
+
+from fps.engine.arithmetic import Sum
+from fps.engine.evaluate import expand, run
+from fps.engine.node import Node
+from fps.engine.rational_form import rational_form
+from fps.engine.reading import order_of
+from fps.engine.valuation import first_terms, horizon
+from fps.errors import UndecidableError
+from fps.kernels.exponents import INF, power_text
+
+
+def equal(a: Node, b: Node) -> bool:
+    if a is b:
+        return True
+    difference = Sum((a, b), fmpq(1), fmpq(-1))
+    terms = run(first_terms(difference, 8))
+    if terms or terms.order == INF:
+        return not terms
+    if form := rational_form(difference):
+        return not form[0]
+    orders = order_of(a), order_of(b)
+    if INF not in orders:
+        return orders[0] == orders[1] and not expand(difference, orders[0])
+    terms = run(first_terms(difference, horizon(difference)))
+    if terms or terms.order == INF:
+        return not terms
+    raise UndecidableError(
+        f"the two series agree below {power_text(terms.order)}, which does not prove them equal. "
+        "Use f.agrees_with(g, n) to compare the terms below x^n."
+    )

@@ -1,0 +1,384 @@
+"""The type that users hold."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import ceil
+from typing import Any, TypeAlias, overload
+
+from flint import fmpq
+
+from fps.engine import build, differential, reading, termwise
+from fps.engine.evaluate import expand, run, settle
+from fps.engine.leaves import Known
+from fps.engine.node import Node
+from fps.engine.rational_form import rational_form
+from fps.engine.valuation import first_terms, valuation
+from fps.errors import DomainError, FPSError
+from fps.kernels import powers
+from fps.kernels.block import ONE, Block, unknown
+from fps.kernels.exponents import INF, Exponent, checked
+from fps.kernels.numbers import (
+    Number,
+    NumberLike,
+    as_rational,
+    brief,
+    to_count,
+    to_integer,
+    to_number,
+    to_rational,
+)
+from fps.kernels.param_poly import ParamPoly
+from fps.kernels.ring import Scalar
+from fps.series import comparison, extraction, printing, relations
+from fps.settings import check_count
+
+# An int or a Fraction; or, where it holds parameters, a Series that is constant in x.
+Coefficient: TypeAlias = Any
+
+
+class Series:
+    """An exact formal power series in x, possibly with poles, fractional powers and parameters.
+
+    It is immutable, and computes terms when they are read. Make one from `x`, `polynomial`, `ogf`,
+    `egf`, `parameter`, `parse` or an equation.
+
+    >>> from fps import x, tan
+    >>> tan(x)
+    x + x^3/3 + 2*x^5/15 + O(x^7)
+    """
+
+    __slots__ = ("__weakref__", "_node")
+    _node: Node
+
+    # NumPy's integers defer to the reflected operators, and do not take a series for an array.
+    __array_ufunc__ = None
+    __hash__ = None  # type: ignore[assignment]
+
+    def __init__(self) -> None:
+        raise TypeError("make a Series from fps.x, polynomial, ogf, egf, parameter or parse")
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("a Series is immutable")
+
+    def __copy__(self) -> Series:
+        return self
+
+    def __deepcopy__(self, memo: object) -> Series:
+        return self
+
+    def __add__(self, other: SeriesLike) -> Series:
+        node = _operand(other)
+        return NotImplemented if node is None else wrap(build.add(self._node, node))
+
+    __radd__ = __add__
+
+    def __sub__(self, other: SeriesLike) -> Series:
+        node = _operand(other)
+        return NotImplemented if node is None else wrap(build.add(self._node, node, -1))
+
+    def __rsub__(self, other: SeriesLike) -> Series:
+        node = _operand(other)
+        return NotImplemented if node is None else wrap(build.add(node, self._node, -1))
+
+    def __neg__(self) -> Series:
+        return wrap(build.scale(self._node, fmpq(-1)))
+
+    def __pos__(self) -> Series:
+        return self
+
+    def __mul__(self, other: SeriesLike) -> Series:
+        if type(other) is int:
+            return wrap(build.scale(self._node, fmpq(other)))
+        node = _operand(other)
+        return NotImplemented if node is None else wrap(build.multiply(self._node, node))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: SeriesLike) -> Series:
+        if type(other) is int and other:
+            return wrap(build.scale(self._node, fmpq(1, other)))
+        node = _operand(other)
+        return NotImplemented if node is None else wrap(build.divide(self._node, node))
+
+    def __rtruediv__(self, other: SeriesLike) -> Series:
+        node = _operand(other)
+        return NotImplemented if node is None else wrap(build.divide(node, self._node))
+
+    def __pow__(self, exponent: SeriesLike) -> Series:
+        return self.power(exponent)
+
+    def __rpow__(self, base: SeriesLike) -> Series:
+        return to_series(base, "a base").power(self)
+
+    def __xor__(self, other: object) -> Series:
+        raise TypeError("in Python a power is written **, not ^; fps.parse reads either")
+
+    __rxor__ = __xor__
+
+    def power(self, k: SeriesLike, method: str = "auto") -> Series:
+        """This to an integer, rational or series power.
+
+        The methods are "gould" (Gould's recurrence, best for a base with few terms), "binary"
+        (repeated squaring) and "exp-log"; all give the same series.
+        """
+        if method != "auto" and method not in powers.METHODS:
+            raise DomainError(f"unknown method {method!r}; use auto, {', '.join(powers.METHODS)}")
+        if isinstance(k, Series):
+            value = constant_of(k._node)
+            if type(value) is not fmpq:
+                if method not in ("auto", "exp-log"):
+                    raise DomainError(f"method {method!r} needs a rational exponent")
+                logarithm = checked_now(build.function("log", self._node))
+                return wrap(build.function("exp", build.multiply(k._node, logarithm._node)))
+            k = value
+        e = k if type(k) is int else to_number(to_rational(k, "an exponent"))
+        return checked_now(build.power(self._node, e, method))
+
+    def compose(self, inner: SeriesLike) -> Series:
+        """f(g). Unless f is a polynomial, g must have constant term 0."""
+        return checked_now(build.compose(self._node, to_series(inner, "an argument")._node))
+
+    __call__ = compose
+
+    def revert(self) -> Series:
+        """The compositional inverse: the g with f(g) = x."""
+        return checked_now(build.revert(self._node))
+
+    def derivative(self, parameter: str | Series | None = None) -> Series:
+        """With respect to x, or to a parameter."""
+        if parameter is None or (isinstance(parameter, Series) and build.is_variable(parameter._node)):
+            return wrap(build.derivative(self._node))
+        if isinstance(parameter, str) and parameter == "x" and not self._node.symbolic:
+            return self.derivative()
+        return wrap(termwise.ParameterDerivative((self._node,), _name_of(parameter)))
+
+    def integral(self) -> Series:
+        """The antiderivative with constant term 0."""
+        return checked_now(build.make(termwise.Integral, (self._node,)))
+
+    def hadamard(self, other: SeriesLike) -> Series:
+        """The termwise product."""
+        return wrap(build.make(termwise.Hadamard, (self._node, to_series(other)._node)))
+
+    def subs(self, **values: SeriesLike) -> Series:
+        """Put numbers, or expressions in parameters, in place of parameters: f.subs(y=2)."""
+        if "x" in values and not self._node.symbolic:
+            raise DomainError("subs is for parameters; for x, write f(g)")
+        images = {name: to_scalar(value) for name, value in values.items()}
+        return checked_now(termwise.Substitute((self._node,), images))
+
+    def truncate(self, n: NumberLike) -> Series:
+        """This plus O(x^n)."""
+        return wrap(build.add(self._node, Known(unknown(_exponent(n)))))
+
+    @property
+    def order(self) -> Number | None:
+        """The n of its O(x^n), or None if it is endless."""
+        order: Number = reading.order_of(self._node)
+        return None if order == INF else order
+
+    def valuation(self) -> Any:
+        """The exponent of the first nonzero term, or math.inf for the zero series."""
+        return checked(run(valuation(self._node)))
+
+    @overload
+    def __getitem__(self, n: slice) -> list[Coefficient]: ...
+    @overload
+    def __getitem__(self, n: NumberLike) -> Coefficient: ...
+    def __getitem__(self, n: Any) -> Any:
+        """The coefficient of x^n, or a list of them. A negative n means a negative power."""
+        if not isinstance(n, slice):
+            return from_scalar(reading.coefficient(self._node, n if type(n) is int else _exponent(n)))
+        first = 0 if n.start is None else to_integer(n.start, "a slice's start")
+        step = 1 if n.step is None else to_integer(n.step, "a slice's step")
+        if step < 1:
+            raise DomainError("a slice's step must be positive")
+        if n.stop is None and self.order is None:
+            raise DomainError("this series is endless, so a slice of it needs an end")
+        stop = ceil(self.order or 0) if n.stop is None else to_integer(n.stop, "a slice's end")
+        return self._values(first, stop - (stop - first - 1) % step, False)[::step]
+
+    def _values(self, first: int, stop: int, egf: bool) -> list[Coefficient]:
+        found = extraction.values(self._node, first, stop, egf)
+        if ParamPoly in map(type, found):
+            return [from_scalar(c) if type(c) is ParamPoly else c for c in found]
+        return found
+
+    def coefficients(self, count: int) -> list[Coefficient]:
+        """The coefficients of x^0, ..., x^(count - 1)."""
+        return self._values(0, to_count(count, "count"), False)
+
+    def egf_terms(self, count: int) -> list[Coefficient]:
+        """n! times the coefficient of x^n, for n from 0 to count - 1."""
+        return self._values(0, to_count(count, "count"), True)
+
+    def egf_term(self, n: int) -> Coefficient:
+        """n! times the coefficient of x^n."""
+        n = to_count(n, "the index of an e.g.f. term")
+        return from_scalar(reading.coefficient(self._node, n, egf=True))
+
+    def rows(
+        self, count: int, egf: bool = False, parameter: str | Series | None = None
+    ) -> list[list[Coefficient]]:
+        """Row n lists the coefficient of x^n by ascending power of the parameter, up to its degree.
+
+        With several parameters, say which; the entries then hold the others.
+        """
+        count = to_count(count, "count")
+        check_count(count * (count + 1) // 2 if self._node.symbolic else count, "this triangle")
+        found = extraction.values(self._node, 0, count, egf)
+        names = {name for c in found if type(c) is ParamPoly for name in c.parameters()}
+        if parameter is None and len(names) > 1:
+            raise DomainError(f"say which parameter the rows run over: {', '.join(sorted(names))}")
+        name = min(names, default="") if parameter is None else _name_of(parameter)
+        rows = printing.Triangle()
+        for n, c in enumerate(found):
+            if type(c) is not ParamPoly:
+                rows.append([c])
+            elif name in ParamPoly(c.bottom).parameters():
+                raise DomainError(f"row {n} is {brief(c)}, which is not a polynomial in {name}")
+            else:
+                rows.append([from_scalar(entry) for entry in c.by_powers(name)])
+        return rows
+
+    def __iter__(self) -> Iterator[Coefficient]:
+        if self.order is None:
+            raise TypeError("an endless series cannot be iterated; use f.coefficients(count)")
+        return iter(self[0:])
+
+    def agrees_with(self, other: SeriesLike, n: NumberLike) -> bool:
+        """Whether the two have the same terms below x^n."""
+        end = _exponent(n)
+        terms = reading.terms_below((self - to_series(other))._node, end).cut(end)
+        if not terms and terms.order < end:
+            raise reading.beyond(terms.order, terms.order)
+        return not terms
+
+    def __eq__(self, other: object) -> bool:
+        """True or False where that is certain, and otherwise UndecidableError."""
+        node = _operand(other)
+        return NotImplemented if node is None else comparison.equal(self._node, node)
+
+    def __bool__(self) -> bool:
+        return not self == 0
+
+    def differential_equation(self) -> relations.DifferentialEquation:
+        """A linear differential equation with polynomial coefficients, derived from the formula."""
+        return relations.differential_equation(differential.required(self._settled()))
+
+    def recurrence(self, egf: bool = False) -> relations.Recurrence:
+        """A linear recurrence for the coefficients, or with `egf` for the e.g.f. terms."""
+        node = self._settled()
+        weights = differential.to_recurrence(differential.required(node))
+        if not node.whole or (egf and expand(node, 0)):
+            raise DomainError("this series has powers of x that the sequence would leave out")
+        return relations.recurrence(weights, 0 if egf else min(node.floor, 0), egf)
+
+    def _settled(self) -> Node:
+        settle(self._node)
+        return self._node
+
+    def _shown(self) -> Block:
+        node = self._settled()
+        if type(node) is Known:
+            return node.block
+        if node.degree is not None and node.degree <= 1000 * max(node.grain, 1):
+            form = rational_form(node)
+            if form is not None and form[1] is ONE:
+                return form[0]
+        if (order := reading.order_of(node)) != INF:
+            return expand(node, order).limit(order)
+        head: Block = run(first_terms(node, 32))
+        if not head:
+            return head.limit(max(node.floor + 7, 7)) if head.order != INF else head
+        end = ceil(head.start + 6 if head.start else 7)
+        return expand(node, end).limit(end)
+
+    def __str__(self) -> str:
+        """A polynomial or truncated series in full; of an endless one, the first few terms."""
+        return printing.block_text(self._shown())
+
+    def __repr__(self) -> str:
+        try:
+            return str(self)
+        except FPSError as error:
+            return f"<Series: {error}>"
+
+    def latex(self) -> str:
+        """What `str` shows, as LaTeX."""
+        return printing.block_text(self._shown(), latex=True)
+
+    def _repr_latex_(self) -> str:
+        return f"${self.latex()}$"
+
+
+SeriesLike: TypeAlias = Series | NumberLike
+
+_set_node = Series._node.__set__  # type: ignore[misc, attr-defined]
+
+
+def wrap(node: Node) -> Series:
+    series = object.__new__(Series)
+    _set_node(series, node)
+    return series
+
+
+def node_of(value: SeriesLike, what: str = "a series") -> Node:
+    """The node of a series or a number."""
+    return to_series(value, what)._node
+
+
+def checked_now(node: Node) -> Series:
+    """Wrap a node. If its operands are given terms, a fault is reported where it was made."""
+    if node.floor is None and node.children and all(type(child) is Known for child in node.children):
+        settle(node)
+    return wrap(node)
+
+
+def _operand(value: object) -> Node | None:
+    if type(value) is Series:
+        return value._node
+    rational = as_rational(value)
+    return None if rational is None else build.constant(rational)
+
+
+def to_series(value: object, what: str = "a series") -> Series:
+    node = _operand(value)
+    if node is None:
+        raise TypeError(f"{what} must be a Series or an exact number, not {type(value).__name__}")
+    return value if isinstance(value, Series) else wrap(node)
+
+
+def constant_of(node: Node) -> Scalar | None:
+    """The value of a node that is plainly free of x."""
+    if node.degree != 0:
+        return None
+    return expand(node, 1).coefficient(0)
+
+
+def to_scalar(value: object) -> Scalar:
+    """A coefficient given by a user: a number, or an expression in parameters."""
+    if not isinstance(value, Series):
+        return to_rational(value)
+    if (scalar := constant_of(value._node)) is None:
+        raise DomainError("a coefficient or a parameter's value must not depend on x")
+    return scalar
+
+
+def from_scalar(value: Scalar) -> Coefficient:
+    value = value.simplest() if type(value) is ParamPoly else value
+    return to_number(value) if type(value) is fmpq else wrap(build.constant(value))
+
+
+def _exponent(value: object) -> Exponent:
+    return checked(to_number(to_rational(value, "an exponent")))
+
+
+def _name_of(parameter: str | Series) -> str:
+    if isinstance(parameter, str):
+        return parameter
+    value = to_scalar(parameter)
+    if isinstance(value, ParamPoly) and value == ParamPoly.parameter(name := min(value.parameters())):
+        return name
+    raise DomainError(f"{brief(value)} is not a parameter")

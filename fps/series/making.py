@@ -1,0 +1,125 @@
+"""The series from which all others are built."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Set
+from itertools import islice
+from typing import Any
+
+from flint import fmpq_poly, fmpq_series, fmpz_poly, fmpz_series
+
+from fps.engine import build
+from fps.engine.evaluate import expand
+from fps.engine.leaves import VARIABLE, Known, Rule
+from fps.engine.termwise import Borel
+from fps.errors import DomainError
+from fps.kernels import termwise
+from fps.kernels.block import Block, block, from_coefficients, unknown
+from fps.kernels.exponents import INF
+from fps.kernels.param_poly import ParamPoly
+from fps.kernels.ring import Scalar
+from fps.series.core import Series, SeriesLike, node_of, to_scalar, wrap
+from fps.settings import check_count, check_size
+
+Terms = Iterable[SeriesLike] | Callable[[int], SeriesLike]
+
+x = wrap(VARIABLE)
+
+
+class Coefficients:
+    """A user's function of n, with its values checked."""
+
+    def __init__(self, function: Callable[[int], SeriesLike]) -> None:
+        self.function = function
+
+    def __call__(self, n: int) -> Scalar:
+        return to_scalar(self.function(n))
+
+
+def _listed(terms: Any, exact: bool) -> Block:
+    if isinstance(terms, fmpq_series | fmpz_series):
+        return block(fmpq_poly(terms.coeffs()), 0, 1, INF if exact else terms.prec)
+    if isinstance(terms, fmpq_poly | fmpz_poly):
+        return block(fmpq_poly(terms))
+    if isinstance(terms, str | bytes | Mapping | Set | Series) or not isinstance(terms, Iterable):
+        raise TypeError(f"terms must be a list of numbers, not {type(terms).__name__}")
+    if hasattr(terms, "__len__"):
+        check_count(len(terms))
+    else:
+        terms = _drained(terms)
+    if set(map(type, terms)) == {int}:
+        return block(fmpq_poly(fmpz_poly(list(terms))), 0, 1, INF if exact else len(terms))
+    return from_coefficients([to_scalar(term) for term in terms], INF if exact else len(terms))
+
+
+def _drained(terms: Iterable[Any]) -> list[Any]:
+    """An iterator's values. It may be endless, so its length and size are watched."""
+    found: list[Any] = []
+    source, size = iter(terms), 0
+    while chunk := list(islice(source, 1024)):
+        found += chunk
+        size += len(chunk) * getattr(chunk[-1], "bit_length", int)()
+        check_size(len(found), size // len(found), "this iterator")
+    return found
+
+
+def polynomial(coefficients: Iterable[SeriesLike] | fmpq_poly | fmpz_poly) -> Series:
+    """The exact polynomial with these coefficients, from x^0 up.
+
+    >>> polynomial([1, 0, -3])
+    1 - 3*x^2
+    """
+    return wrap(Known(_listed(coefficients, exact=True)))
+
+
+def ogf(terms: Terms | fmpq_series | fmpz_series) -> Series:
+    """The sum of a(n) x^n. A list is known only as far as it goes; a function of n is endless.
+
+    >>> ogf([1, 2, 3])
+    1 + 2*x + 3*x^2 + O(x^3)
+    """
+    if callable(terms) and not isinstance(terms, _OBJECTS):
+        return wrap(Rule((), Coefficients(terms)))
+    return wrap(Known(_listed(terms, exact=False)))
+
+
+_OBJECTS = (Series, fmpq_series, fmpz_series, fmpq_poly, fmpz_poly)
+
+
+def egf(terms: Terms) -> Series:
+    """The sum of a(n) x^n/n!, from a list or a function of n.
+
+    >>> egf([1, 2, 3])
+    1 + 2*x + 3*x^2/2 + O(x^3)
+    """
+    node = node_of(ogf(terms))
+    return wrap(Known(termwise.borel(node.block)) if type(node) is Known else Borel((node,)))
+
+
+def O(power: SeriesLike) -> Series:  # noqa: E743
+    """Unknown terms from a power of x on: 1 + x + O(x**2)."""
+    node = node_of(power, "the argument of O")
+    terms = expand(node, INF) if type(node) is Known else None
+    if not terms or terms.step or terms.order != INF:
+        raise DomainError("O takes a single power of x, as in O(x**5)")
+    return wrap(Known(unknown(terms.start)))
+
+
+def parameter(name: str) -> Series:
+    """A symbol for use in coefficients, which may be any rational functions of parameters.
+
+    >>> y = parameter("y")
+    >>> (1 / (1 - x - x * y)).rows(3)
+    [[1], [1, 1], [1, 2, 1]]
+    """
+    if name == "x":
+        raise DomainError("x is the series variable; give the parameter another name")
+    return named(name)
+
+
+def named(name: str) -> Series:
+    """`parameter`, also for x, which text may use when its variable is another letter."""
+    if not isinstance(name, str):
+        raise TypeError(f"a parameter's name must be a str, not {type(name).__name__}")
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
+        raise DomainError(f"a parameter's name must be an ASCII word, which {name!r} is not")
+    return wrap(build.constant(ParamPoly.parameter(name)))

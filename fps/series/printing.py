@@ -1,0 +1,121 @@
+"""Blocks, polynomials and tables as text that `fps.parse` reads back, and as LaTeX."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from flint import fmpq
+
+from fps.kernels.block import Block
+from fps.kernels.exponents import INF, Exponent, power_text
+from fps.kernels.numbers import as_rational
+from fps.kernels.param_poly import ParamPoly
+from fps.kernels.ring import Scalar
+
+
+def joined(terms: Iterable[str]) -> str:
+    """Terms, each with its own minus sign if it has one, as a sum."""
+    parts = []
+    for term in terms:
+        if not parts:
+            parts.append(term)
+        else:
+            parts.append(f"- {term[1:]}" if term.startswith("-") else f"+ {term}")
+    return " ".join(parts) or "0"
+
+
+def as_latex(text: str) -> str:
+    """A formula without division bars, such as a polynomial, from text to LaTeX."""
+    text = re.sub(r"\^(?:\(([^()]*)\)|(-?\w+))", lambda m: f"^{{{m[1] or m[2]}}}", text)
+    return text.replace("*", " ")
+
+
+def _factor(p: Any) -> tuple[bool, str]:
+    """Whether a numerator or denominator is negative, and the rest of it, fit for a product."""
+    text = str(p)
+    if " " in text:
+        return False, f"({text})"
+    return text.startswith("-"), text.removeprefix("-")
+
+
+def term(value: Scalar, above: str = "", below: str = "", latex: bool = False) -> str:
+    """A nonzero coefficient times `above`, over `below`."""
+    parts = value.whole_parts() if isinstance(value, ParamPoly) else (value.p, value.q)
+    (negative, top), (_, bottom) = _factor(parts[0]), _factor(parts[1])
+    sign = "-" if negative else ""
+    if not above and not below and bottom == "1":
+        return as_latex(str(parts[0])) if latex else str(parts[0])
+    top = "*".join(factor for factor in (top, above) if factor not in ("", "1")) or "1"
+    under = [factor for factor in (bottom, below) if factor not in ("", "1")]
+    bottom = "*".join(under)
+    if latex:
+        top, bottom = as_latex(top), as_latex(bottom)
+        return f"{sign}\\frac{{{top}}}{{{bottom}}}" if bottom else sign + top
+    if len(under) > 1 or ("*" in bottom and not bottom.startswith("(")):
+        bottom = f"({bottom})"
+    return f"{sign}{top}/{bottom}" if bottom else sign + top
+
+
+def block_text(terms: Block, latex: bool = False) -> str:
+    taken = terms.poly.parameters() if isinstance(terms.poly, ParamPoly) else ()
+    letter = next(name for name in ("x", "t", "z", "w", "X_") if name not in taken)
+
+    def monomial(e: Exponent) -> str:
+        return power_text(e, letter) if e > 0 else ""
+
+    parts = [term(value, monomial(e), monomial(-e), latex) for e, value in terms.terms()]
+    if terms.order != INF:
+        rest = f"O({power_text(terms.order, letter) if terms.order else 1})"
+        parts.append(as_latex(rest) if latex else rest)
+    return joined(parts)
+
+
+def polynomial_text(coefficients: Sequence[Any], letter: str, descending: bool = False) -> str:
+    """From ascending rational coefficients."""
+    parts = [
+        term(as_rational(value) or fmpq(), power_text(e, letter) if e else "")
+        for e, value in enumerate(coefficients)
+        if value
+    ]
+    return joined(parts[::-1] if descending else parts)
+
+
+def combination_text(
+    polynomials: Iterable[tuple[Sequence[Any], str]], letter: str, descending: bool = False
+) -> str:
+    """A sum of polynomial * name, for (ascending coefficients, name) pairs."""
+    parts = []
+    for coefficients, name in polynomials:
+        if not (present := [value for value in coefficients if value]):
+            continue
+        sign = -1 if present[-1 if descending else 0] < 0 else 1
+        text = polynomial_text([sign * value for value in coefficients], letter, descending)
+        if " " in text and (name or sign < 0):
+            text = f"({text})"
+        text = name if name and text == "1" else f"{text}*{name}" if name else text
+        parts.append(text if sign > 0 else f"-{text}")
+    return joined(parts)
+
+
+def value_latex(value: Any) -> str:
+    """A number, or a coefficient that holds parameters."""
+    rational = as_rational(value)
+    if rational is None:
+        return str(value.latex())
+    return term(rational, latex=True) if rational else "0"
+
+
+def table_latex(rows: Sequence[Sequence[Any]]) -> str:
+    width = max(map(len, rows), default=1)
+    lines = [" & ".join(map(value_latex, row)) for row in rows]
+    return f"\\begin{{array}}{{{'r' * width}}}\n" + " \\\\\n".join(lines) + "\n\\end{array}"
+
+
+class Triangle(list[list[Any]]):
+    """A list of rows that Jupyter shows as a table."""
+
+    def _repr_latex_(self) -> str:
+        return f"$${table_latex(self)}$$"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return list, (list(self),)

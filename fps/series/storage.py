@@ -1,0 +1,185 @@
+"""Pickling. The format is described in docs/storage.md, and names no class of the engine.
+
+Stored pickles refer to `load` by this module's name, so neither may move.
+"""
+
+import copyreg
+import pickle
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from importlib import import_module
+from typing import Any
+
+from flint import fmpq, fmpq_poly, fmpz_poly
+
+from fps.engine import analytic, arithmetic, termwise
+from fps.engine.equations.nodes import Solution, System
+from fps.engine.infinite import Family, InfiniteProduct, InfiniteSum
+from fps.engine.leaves import Known, Placeholder, Recurrent, Rule, Stored
+from fps.engine.node import Node, walk
+from fps.errors import DomainError, FPSError
+from fps.kernels.block import Block, block
+from fps.kernels.exponents import INF
+from fps.kernels.param_poly import ParamPoly, context
+from fps.series.core import Series, node_of, wrap
+from fps.series.making import Coefficients
+from fps.series.sums import Stated
+
+VERSION = 1
+
+# Operations whose arguments are plain data.
+_KINDS: dict[str, type[Node]] = {
+    "terms": Known,
+    "recurrence": Recurrent,
+    "unknown": Placeholder,
+    "sum": arithmetic.Sum,
+    "product": arithmetic.Product,
+    "power": arithmetic.Power,
+    "function": analytic.Function,
+    "compose": analytic.Compose,
+    "revert": analytic.Revert,
+    "derivative": termwise.Derivative,
+    "integral": termwise.Integral,
+    "hadamard": termwise.Hadamard,
+    "borel": termwise.Borel,
+    "laplace": termwise.Laplace,
+    "divisor-sum": termwise.DivisorSum,
+    "expect": termwise.Expect,
+    "section": termwise.Section,
+    "substitute": termwise.Substitute,
+    "parameter-derivative": termwise.ParameterDerivative,
+    "solution": Solution,
+}
+_NAMES = {kind: name for name, kind in _KINDS.items()}
+
+
+class NotStorable(FPSError, pickle.PicklingError):
+    """The series holds a function that pickle cannot store."""
+
+
+def remembered(series: Series, name: str, *arguments: Any) -> Series:
+    """A series that `fps.<name>(*arguments)` makes. If it holds code, pickles store that call."""
+    node = node_of(series)
+    holds_code = any(isinstance(part, Rule | InfiniteSum | InfiniteProduct) for part in walk(node))
+    if holds_code and not node.unknowns:
+        return wrap(Stored((node,), name, arguments))
+    return series
+
+
+def _encode(value: Any) -> Any:
+    """As built-in types alone. A tuple is a tag and its data."""
+    if isinstance(value, Block):
+        return ("block", *map(_encode, (value.poly, value.start, value.step, value.order)))
+    if isinstance(value, fmpq):
+        return "rational", int(value.p), int(value.q)
+    if isinstance(value, Fraction):
+        return "exponent", value.numerator, value.denominator
+    if isinstance(value, fmpz_poly):
+        return "integers", [int(c) for c in value.coeffs()]
+    if isinstance(value, fmpq_poly):
+        return "rationals", [int(c) for c in value.numer().coeffs()], int(value.denom())
+    if isinstance(value, ParamPoly):
+        parts = [
+            [(list(map(int, exponents)), int(c.p)) for exponents, c in p.to_dict().items()]
+            for p in value.whole_parts()
+        ]
+        return "symbolic", list(value.top.context().names()[1:]), *parts
+    if isinstance(value, dict):
+        return "mapping", {name: _encode(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_encode(item) for item in value]
+    return ("infinity",) if value == INF else value
+
+
+def _symbolic(names: list[str], *parts: list[tuple[list[int], int]]) -> ParamPoly:
+    return ParamPoly(*(context(names).from_dict({tuple(e): c for e, c in p}) for p in parts))
+
+
+_DECODERS: dict[str, Callable[..., Any]] = {
+    "block": lambda *parts: block(*map(_decode, parts)),
+    "rational": fmpq,
+    "exponent": Fraction,
+    "integers": fmpz_poly,
+    "rationals": lambda top, bottom: fmpq_poly(fmpz_poly(top), bottom),
+    "symbolic": _symbolic,
+    "mapping": lambda items: {name: _decode(item) for name, item in items.items()},
+    "infinity": lambda: INF,
+}
+
+
+def _decode(value: Any) -> Any:
+    if isinstance(value, list):
+        return tuple(map(_decode, value))
+    return _DECODERS[value[0]](*value[1:]) if isinstance(value, tuple) else value
+
+
+def _storable(function: Any) -> Any:
+    try:
+        pickle.dumps(function)
+    except Exception as error:
+        raise NotStorable(
+            f"this series holds the function {getattr(function, '__qualname__', function)}, which "
+            "cannot be pickled. Define it at the top level of a module, or store its terms."
+        ) from error
+    return function
+
+
+def _step(node: Node, number: Callable[[Node], int]) -> tuple[str, list[int], Any]:
+    if type(node) is Stored:
+        return "call", [], [node.args[0], list(node.args[1])]
+    if type(node) is Rule:
+        return "rule", [], [_storable(node.args[0].function)]
+    if isinstance(node, InfiniteSum | InfiniteProduct):
+        s = node.args[0].source
+        data = [_storable(s.function), s.start, s.step, _storable(s.bound)]
+        if node.unknowns:
+            raise NotStorable("a function that sums within an equation cannot be pickled; use parse")
+        return "infinite-sum" if type(node) is InfiniteSum else "infinite-product", [], data
+    children = [number(child) for child in node.children]
+    if type(node) is System:
+        unknowns, initial, iterate = node.args
+        return "system", children, [[number(u) for u in unknowns], _encode(initial), iterate]
+    return _NAMES[type(node)], children, _encode(node.args)
+
+
+def _reduce(series: Series) -> tuple[Any, ...]:
+    steps: list[tuple[str, list[int], Any]] = []
+    numbers: dict[Node, int] = {}
+
+    def number(node: Node) -> int:
+        if node not in numbers:
+            steps.append(_step(node, number))
+            numbers[node] = len(steps) - 1
+        return numbers[node]
+
+    for node in walk(node_of(series), lambda node: type(node) is not Stored):
+        number(node)
+    return load, (VERSION, steps)
+
+
+def load(version: int, steps: Sequence[tuple[str, list[int], Any]]) -> Series:
+    if version != VERSION:
+        raise DomainError(f"this series was stored in format {version}; upgrade fps to read it")
+    nodes: list[Node] = []
+    for name, numbers, data in steps:
+        children = [nodes[i] for i in numbers]
+        node: Node
+        if name == "call":
+            module, _, function = f"fps.{data[0]}".rpartition(".")
+            node = node_of(getattr(import_module(module), function)(*data[1]))
+        elif name == "rule":
+            node = Rule((), Coefficients(data[0]))
+        elif name.startswith("infinite"):
+            kind = InfiniteSum if name == "infinite-sum" else InfiniteProduct
+            node = kind((), Family(Stated(*data)))
+        elif name == "system":
+            node = System(children, tuple(nodes[i] for i in data[0]), _decode(data[1]), data[2])
+        elif name == "terms":
+            node = Known(*_decode(data))
+        else:
+            node = _KINDS[name](children, *_decode(data))
+        nodes.append(node)
+    return wrap(nodes[-1])
+
+
+copyreg.pickle(Series, _reduce)

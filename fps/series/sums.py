@@ -1,0 +1,109 @@
+"""Infinite sums and products, from a function of the index."""
+
+from collections.abc import Callable
+
+from fps.engine.infinite import Family, InfiniteProduct, InfiniteSum, Source, View
+from fps.engine.node import Node
+from fps.errors import Divergent
+from fps.kernels.exponents import Exponent
+from fps.kernels.numbers import NumberLike, to_integer, to_number, to_rational
+from fps.series.core import Series, SeriesLike, node_of, wrap
+from fps.settings import limits
+
+Term = Callable[[int], SeriesLike]
+Bound = Callable[[int], NumberLike]
+
+# A stated bound counts as reached once it holds, and has not fallen, over this many indices.
+_WINDOW = 16
+
+
+def first_that(holds: Callable[[int], bool], guess: int = 0) -> int | None:
+    """A number at which a test holds, the least if it holds from there on. None past the limit."""
+    low, high = (-1, 0) if guess == 0 or holds(guess - 1) else (guess - 1, guess)
+    while not holds(high):
+        if high > limits.terms:
+            return None
+        low, high = high, high + 2 * (high - low)
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if holds(middle) else (middle, high)
+    return high
+
+
+class Stated:
+    """The terms at start, start + step, ..., whose valuations the caller vouches for."""
+
+    def __init__(self, function: Term, start: int, step: int, bound: Bound | None) -> None:
+        self.function, self.start, self.step, self.bound = function, start, step, bound
+
+    def term(self, number: int) -> Node:
+        return node_of(self.function(self.start + self.step * number), "a term")
+
+    def promise(self, number: int) -> tuple[int, Exponent]:
+        index = self.start + self.step * number
+        if self.bound is None:
+            return index, min(number, index) if self.step > 0 else number
+        return index, to_number(to_rational(self.bound(index), "a valuation bound"))
+
+    def count(self, n: Exponent, view: View) -> int:
+        if self.bound is None:
+            return int(max(-(-n // 1) - (min(self.start, 0) if self.step > 0 else 0), 0))
+
+        def reached(number: int) -> bool:
+            if (first := self.promise(number)[1]) < n:
+                return False
+            later = [self.promise(number + i)[1] for i in range(1, _WINDOW + 1)]
+            return bool(min(later) >= n and later[-1] >= first)
+
+        if (count := first_that(reached)) is None:
+            raise Divergent(
+                f"the valuation bound does not reach {n} within {limits.terms:,} terms, so there "
+                "is no formal limit in reach"
+            )
+        return count
+
+
+def from_source(source: Source, product: bool) -> Series:
+    return wrap((InfiniteProduct if product else InfiniteSum)((), Family(source)))
+
+
+def _halves(
+    term: Term, start: int, valuation: Bound | None, two_sided: bool, product: bool
+) -> list[Series]:
+    start = to_integer(start, "start")
+    if not callable(term) or isinstance(term, Series):
+        raise TypeError("the term must be a function of the index, such as lambda k: x**k")
+    if valuation is not None and not callable(valuation):
+        raise TypeError("valuation must be a function of the index, such as lambda k: k // 2")
+    runs = [(start, 1), (start - 1, -1)] if two_sided else [(start, 1)]
+    return [from_source(Stated(term, *run, valuation), product) for run in runs]
+
+
+def infinite_sum(
+    term: Term, start: int = 0, *, valuation: Bound | None = None, two_sided: bool = False
+) -> Series:
+    """The sum of term(k) for k >= start, or with `two_sided` for all integers k.
+
+    valuation(k) promises that term k has no power of x below that. It must tend to infinity, and
+    not fall again once it has begun to rise. By default the term j steps from the start has none
+    below x^j. The promise decides where to stop, and is checked on every term used.
+
+    >>> from fps import x
+    >>> infinite_sum(lambda k: x**k / (1 - x**k), 1).coefficients(7)
+    [0, 1, 2, 2, 3, 2, 4]
+    """
+    first, *rest = _halves(term, start, valuation, two_sided, product=False)
+    return first + rest[0] if rest else first
+
+
+def infinite_product(
+    term: Term, start: int = 0, *, valuation: Bound | None = None, two_sided: bool = False
+) -> Series:
+    """The product of term(k). As `infinite_sum`, where the promise is about term(k) - 1.
+
+    >>> from fps import x
+    >>> infinite_product(lambda k: 1 / (1 - x**k), 1).coefficients(7)
+    [1, 1, 2, 3, 5, 7, 11]
+    """
+    first, *rest = _halves(term, start, valuation, two_sided, product=True)
+    return first * rest[0] if rest else first
