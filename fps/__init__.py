@@ -1,9 +1,99 @@
-from fps.errors import *
-from fps.settings import limits
+"""Exact formal power series and generating functions.
+
+>>> from fps import x, sec, tan
+>>> (sec(x) * tan(x)**3 / 6).egf_terms(10)
+[0, 0, 0, 1, 0, 30, 0, 1211, 0, 68060]
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
+from fps import classical, families, plot, special, transforms
+from fps.combinatorics.bell import complete_bell, partial_bell
+from fps.combinatorics.riordan import Riordan
+from fps.errors import (
+    DomainError,
+    FPSError,
+    LimitError,
+    ParseError,
+    PrecisionError,
+    UndecidableError,
+)
+from fps.families import (
+    arctangent_number,
+    arctangent_series,
+    arctangent_triangle,
+    derivative_polynomial,
+    secant_number,
+    secant_series,
+    secant_triangle,
+    tangent_number,
+    tangent_series,
+    tangent_triangle,
+)
+from fps.interop import from_sympy, to_fmpq_poly, to_fmpq_series, to_numpy, to_sympy
 from fps.series.core import Series
-from fps.series.making import *
-from fps.series.functions import *
-from fps.series.equations import *
-from fps.series.sums import *
-from fps.series import storage
-from fps.notation.reader import parse
+from fps.series.equations import fixed_point, solve
+from fps.series.functions import (
+    arcsin,
+    arcsinh,
+    arctan,
+    arctanh,
+    cos,
+    cosh,
+    cot,
+    coth,
+    csc,
+    csch,
+    exp,
+    lambertw,
+    log,
+    sec,
+    sech,
+    sin,
+    sinh,
+    sqrt,
+    tan,
+    tanh,
+)
+from fps.series.making import O, egf, ogf, parameter, polynomial, x
+from fps.series.sums import infinite_product, infinite_sum
+from fps.settings import limits
+from fps.version import __version__ as __version__
+
+# The text and guessing layers are imported on first use, which keeps `import fps` quick.
+_LATER = {
+    "parse": "fps.notation.reader",
+    "read_terms": "fps.notation.term_files",
+    "Terms": "fps.notation.term_files",
+    "guess": "fps.guessing.search",
+    "Guess": "fps.guessing.result",
+}
+
+if TYPE_CHECKING:
+    from fps.guessing.result import Guess
+    from fps.guessing.search import guess
+    from fps.notation.reader import parse
+    from fps.notation.term_files import Terms, read_terms
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _LATER:
+            raise AttributeError(f"module 'fps' has no attribute {name!r}")
+        return getattr(_import_module(_LATER[name]), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]
+
+
+__all__ = [
+    "DomainError", "FPSError", "Guess", "LimitError", "O", "ParseError", "PrecisionError",
+    "Riordan", "Series", "Terms", "UndecidableError", "arcsin", "arcsinh", "arctan",
+    "arctangent_number", "arctangent_series", "arctangent_triangle", "arctanh", "classical",
+    "complete_bell", "cos", "cosh", "cot", "coth", "csc", "csch", "derivative_polynomial", "egf",
+    "exp", "families", "fixed_point", "from_sympy", "guess", "infinite_product", "infinite_sum",
+    "lambertw", "limits", "log", "ogf", "parameter", "parse", "partial_bell", "plot", "polynomial",
+    "read_terms", "sec", "secant_number", "secant_series", "secant_triangle", "sech", "sin", "sinh",
+    "solve", "special", "sqrt", "tan", "tangent_number", "tangent_series", "tangent_triangle",
+    "tanh", "to_fmpq_poly", "to_fmpq_series", "to_numpy", "to_sympy", "transforms", "x",
+]  # fmt: skip

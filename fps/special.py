@@ -34,7 +34,9 @@ def _at(name: str, rule: Callable[[int], int], q: SeriesLike) -> Series:
 
 def euler_product(q: SeriesLike) -> Series:
     """(1 - q)(1 - q^2)(1 - q^3)..., by the pentagonal number theorem."""
-    return _at("euler_product", lambda n: {1: 1, 11: 1, 5: -1, 7: -1}.get(_root(24 * n + 1) % 12, 0), q)
+    return _at(
+        "euler_product", lambda n: {1: 1, 11: 1, 5: -1, 7: -1}.get(_root(24 * n + 1) % 12, 0), q
+    )
 
 
 def eta(q: SeriesLike) -> Series:
@@ -119,7 +121,9 @@ def cubic_c(q: SeriesLike) -> Series:
     return 3 * q ** Fraction(1, 3) * euler_product(q**3) ** 3 / euler_product(q)
 
 
-def hypergeometric(upper: Sequence[SeriesLike], lower: Sequence[SeriesLike], z: SeriesLike) -> Series:
+def hypergeometric(
+    upper: Sequence[SeriesLike], lower: Sequence[SeriesLike], z: SeriesLike
+) -> Series:
     """The sum of z^n/n! times the rising factorials of `upper`, over those of `lower`.
 
     >>> hypergeometric([Fraction(1, 2), 1], [2], 4 * x).coefficients(6)

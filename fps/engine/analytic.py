@@ -72,7 +72,9 @@ def _outside_domain(name: str, terms: Block) -> str:
         )
     c = brief(terms.lead + 1)
     shown = c if c.isalnum() else f"({c})"
-    return f"log needs constant term 1, but it is {c}: log({c}) is not rational. Use log(f/{shown})."
+    return (
+        f"log needs constant term 1, but it is {c}: log({c}) is not rational. Use log(f/{shown})."
+    )
 
 
 class Compose(Node):

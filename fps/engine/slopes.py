@@ -8,7 +8,14 @@ from fps.engine import build
 from fps.engine.leaves import UNITY
 from fps.engine.node import Node
 
-_PARTNER = {"sin": "cos", "cos": "sin", "sinh": "cosh", "cosh": "sinh", "sec": "tan", "sech": "tanh"}
+_PARTNER = {
+    "sin": "cos",
+    "cos": "sin",
+    "sinh": "cosh",
+    "cosh": "sinh",
+    "sec": "tan",
+    "sech": "tanh",
+}
 
 
 def slope(node: Node) -> Node:
@@ -19,7 +26,9 @@ def slope(node: Node) -> Node:
     if name == "log":
         return build.power(u, -1)
     if name == "lambertw":
-        return build.divide(build.function("exp", build.scale(node, fmpq(-1))), build.add(UNITY, node))
+        return build.divide(
+            build.function("exp", build.scale(node, fmpq(-1))), build.add(UNITY, node)
+        )
     if name in ("tan", "tanh"):
         return build.add(UNITY, build.power(node, 2), 1 if name == "tan" else -1)
     if name in _PARTNER:

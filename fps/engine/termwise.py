@@ -13,7 +13,9 @@ from fps.kernels.numbers import brief
 
 def _quotient_rule(part: Quotient, slope: Callable[[Block], Block]) -> Quotient:
     top, bottom = part
-    return add(multiply(slope(top), bottom), -multiply(top, slope(bottom))), multiply(bottom, bottom)
+    return add(multiply(slope(top), bottom), -multiply(top, slope(bottom))), multiply(
+        bottom, bottom
+    )
 
 
 class Linear(Node):
@@ -196,7 +198,9 @@ class Expect(Node):
         terms: Block = yield from self.compute(1)
         constant, what = self.args
         if constant is not None and terms.order > 0 and (found := terms.coefficient(0)) != constant:
-            cure = "the sequence starts at a(1)" if constant == 0 else "it stands for 1 + b(1) x + ..."
+            cure = (
+                "the sequence starts at a(1)" if constant == 0 else "it stands for 1 + b(1) x + ..."
+            )
             raise Obstacle(
                 f"{what} needs constant term {constant}, since {cure}, but it is {brief(found)}",
                 found - constant,

@@ -98,7 +98,9 @@ def lah(n: int, k: int) -> int:
     """Eq. 2.18, whose Lah numbers carry the sign (-1)^a."""
     row = classical.array("stirling2").row(n)
     column = classical.array("lah").column(k).egf_terms(n + 1)
-    return _sign(n, k) * sum(int((-1) ** a * column[a] * row[a]) << (n - a) for a in range(k, n + 1))
+    return _sign(n, k) * sum(
+        int((-1) ** a * column[a] * row[a]) << (n - a) for a in range(k, n + 1)
+    )
 
 
 def central_factorial(n: int, k: int) -> int | Fraction:

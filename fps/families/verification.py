@@ -31,7 +31,11 @@ class _Extracted:
     def __init__(self, last: int) -> None:
         self.last = last
         self.pairs = [(n, k) for n in range(last + 1) for k in range(n + 1)]
-        series = {"tangent": tangent_series, "secant": secant_series, "arctangent": arctangent_series}
+        series = {
+            "tangent": tangent_series,
+            "secant": secant_series,
+            "arctangent": arctangent_series,
+        }
         # The shortcuts use the very identities that are being checked.
         with switch.shortcuts_off():
             self.columns = {
@@ -129,7 +133,11 @@ _RESULTS: list[tuple[str, str, Callable[[_Extracted], Iterator[Case]]]] = [
         _methods(("tangent", "stirling"), ("tangent", "lah")),
     ),
     ("Proposition 10", "central factorial numbers", _methods(("tangent", "central-factorial"))),
-    ("Proposition 11", "derivatives of tan, sec, cot, csc", _derivatives("tan", "sec", "cot", "csc")),
+    (
+        "Proposition 11",
+        "derivatives of tan, sec, cot, csc",
+        _derivatives("tan", "sec", "cot", "csc"),
+    ),
     (
         "Proposition 12",
         "derivatives of tanh, sech, coth, csch",

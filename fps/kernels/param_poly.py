@@ -60,7 +60,9 @@ class ParamPoly:
         if isinstance(value, ParamPoly):
             if value.top.context() is ctx:
                 return value
-            return ParamPoly(value.top.project_to_context(ctx), value.bottom.project_to_context(ctx))
+            return ParamPoly(
+                value.top.project_to_context(ctx), value.bottom.project_to_context(ctx)
+            )
         if isinstance(value, fmpq_poly):
             rest = (0,) * (ctx.nvars() - 1)
             terms = {(i, *rest): c for i, c in enumerate(value.numer().coeffs()) if c}

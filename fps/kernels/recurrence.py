@@ -26,7 +26,9 @@ def unroll(weights: Weights, initial: Sequence[fmpq], length: int) -> fmpq_poly:
     return fmpq_poly(fmpz_poly(terms[:length]), denominator * extra)
 
 
-def _run(weights: Weights, initial: list[fmpz], length: int, watch: bool) -> tuple[list[fmpz], fmpz]:
+def _run(
+    weights: Weights, initial: list[fmpz], length: int, watch: bool
+) -> tuple[list[fmpz], fmpz]:
     reach = len(weights) - 1
     lags = [(-j, -w) for j, w in enumerate(weights) if j and w]
     leading, extra = weights[0], fmpz(1)

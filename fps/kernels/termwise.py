@@ -63,7 +63,9 @@ def require_power_series(f: Block, what: str) -> None:
     """Refuse poles and fractional powers."""
     if f and (f.start < 0 or not f.whole):
         culprit = next(e for e, _ in f.terms() if e < 0 or e.denominator > 1)
-        raise DomainError(f"{what} needs a power series, but this has a term in {power_text(culprit)}")
+        raise DomainError(
+            f"{what} needs a power series, but this has a term in {power_text(culprit)}"
+        )
 
 
 def borel(f: Block) -> Block:

@@ -95,5 +95,7 @@ def _hypergeometric(name: str, values: list[Value]) -> Series:
     if any(isinstance(value, list) for value in (*upper, *lower, values[2])):
         raise WrongArguments(f"{name} takes two lists and an argument")
     if shape not in (None, (len(upper), len(lower))):
-        raise WrongArguments(f"{name} is given {len(upper)} upper and {len(lower)} lower parameters")
+        raise WrongArguments(
+            f"{name} is given {len(upper)} upper and {len(lower)} lower parameters"
+        )
     return special.hypergeometric(upper, lower, values[2])

@@ -1,16 +1,18 @@
 """Turning the clauses of a text into one series: definitions, equations and equal forms."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from flint import fmpq
 
-from fps.errors import DomainError, ParseError, PrecisionError
+from fps.engine.evaluate import expand
+from fps.errors import DomainError
 from fps.kernels.numbers import factorial
 from fps.notation import vocabulary
 from fps.notation.evaluation import Definition, Evaluator
 from fps.notation.tree import Tree
-from fps.series.core import Series, SeriesLike
+from fps.series.core import Series, SeriesLike, node_of
 from fps.series.equations import solve_system
 from fps.series.making import polynomial, x
 
@@ -52,12 +54,31 @@ class Resolver:
     """`unknowns` are the names that the clauses have to determine, with their letters."""
 
     def __init__(
-        self, evaluator: Evaluator, clauses: list[Clause], unknowns: dict[str, tuple[str, ...]]
+        self,
+        evaluator: Evaluator,
+        clauses: list[Clause],
+        unknowns: dict[str, tuple[str, ...]],
+        labelled: bool,
     ) -> None:
-        self.evaluator, self.open = evaluator, dict(unknowns)
-        self.conditions = [c for c in clauses if any(map(is_condition, c.members)) and len(c.members) > 1 and not c.name and all(is_condition(m) or m.names.isdisjoint(unknowns) for m in c.members)]
-        self.clauses = [c for c in clauses if not any(c is other for other in self.conditions)]
+        self.evaluator, self.open, self.labelled = evaluator, dict(unknowns), labelled
+        self.clauses, self.conditions = clauses[:1], []
+        for clause in clauses[1:]:
+            (self.conditions if self._is_initial(clause, clauses) else self.clauses).append(clause)
         self.notes: list[str] = []
+
+    def _is_initial(self, clause: Clause, clauses: list[Clause]) -> bool:
+        """Whether it is A(0) = 1, or A(x) = 1 + x + O(x^2) beside an equation for A."""
+        if clause.name is None:
+            plain = [member for member in clause.members if not is_condition(member)]
+            return len(plain) == 1 and plain[0].names.isdisjoint(self.open)
+        return "order" in clause.bodies[0].names and any(
+            other is not clause
+            and other.name in (None, clause.name)
+            and clause.name in member.names
+            for other in clauses
+            if len(other.members) > 1
+            for member in other.members
+        )
 
     def resolve(self, subject: str | None, initial: Sequence[SeriesLike] | None) -> Series:
         while self.open:
@@ -106,8 +127,10 @@ class Resolver:
         found = []
         for clause in self.clauses:
             members = [m for m in self._readable(clause.members) if m.names.isdisjoint(others)]
-            if len(members) == 1 and len(clause.members) == 2 and others.isdisjoint(
-                clause.members[0].names | clause.members[1].names
+            if (
+                len(members) == 1
+                and len(clause.members) == 2
+                and others.isdisjoint(clause.members[0].names | clause.members[1].names)
             ):
                 members = clause.members
             if not clause.used and len(members) > 1:
@@ -122,7 +145,9 @@ class Resolver:
         if len(equations) < len(names):
             missing = next((n for n in names if all(c.name != n for c in self.clauses)), names[-1])
             trees = (part for c in self.clauses for member in c.members for part in member.walk())
-            place = next((tree for tree in trees if tree.args[:1] == (missing,)), self.clauses[0].members[0])
+            place = next(
+                (tree for tree in trees if tree.args[:1] == (missing,)), self.clauses[0].members[0]
+            )
             raise self.evaluator.error(place, vocabulary.unknown_name(missing))
         # If each unknown stands alone on the left of an equation, iteration picks the solution.
         heads = [c.name if left is c.members[0] else None for c, left, _ in equations]
@@ -133,7 +158,9 @@ class Resolver:
             equations = [equations[i] for i in (*leading, *rest)]
 
         def defining(values: Sequence[Series]) -> Evaluator:
-            return self.evaluator.given({n: Definition(self.open[n], v) for n, v in zip(names, values)})
+            return self.evaluator.given(
+                {n: Definition(self.open[n], v) for n, v in zip(names, values)}
+            )
 
         def sides(*unknowns: Series) -> list[Series]:
             evaluator, found = defining(unknowns), []
@@ -141,12 +168,18 @@ class Resolver:
                 own = evaluator.own_letter(self.open[names[min(i, len(names) - 1)]])
                 bindings = {} if own == evaluator.variable else {own: x}
                 side = evaluator.series(right, bindings)
-                found.append(side if iterate and i < len(names) else side - evaluator.series(left, bindings))
+                found.append(
+                    side if iterate and i < len(names) else side - evaluator.series(left, bindings)
+                )
             return found
 
         starts = [initial if name == subject and initial else self._stated(name) for name in names]
         solutions = solve_system(sides, starts, iterate)
         if iterate and not any(starts):
+            if self.labelled and len(names) == 1 and not any(solutions[0].truncate(32)):
+                # 0 solves A = (1 + x) A(x^2), but is nobody's generating function.
+                with suppress(DomainError):
+                    solutions = solve_system(sides, [[1]], iterate)
             shown = ", ".join(f"{name}(0) = {f[0]}" for name, f in zip(names, solutions))
             self.notes.append(f"took the solution with {shown}")
         self.evaluator = defining(solutions)
@@ -159,6 +192,8 @@ class Resolver:
         """The first coefficients, as far as A(0), A'(0), ... are given without a gap."""
         values = {}
         for clause in self.conditions:
+            if clause.name == name:
+                return list(self.evaluator.series(clause.bodies[0], {}))
             plain = [m for m in clause.members if not is_condition(m)]
             for member in clause.members:
                 if is_condition(member) and member.args[0] == name and plain:
@@ -181,12 +216,7 @@ class Resolver:
         first = clause.used[0] if clause.used else rest.pop(0)
         for member in rest:
             a, b = self.evaluator.series(first, {}), self.evaluator.series(member, {})
-            try:
-                agree = a.agrees_with(b, _COMPARED)
-            except PrecisionError:
-                agree = True
-            if not agree:
-                raise self._unequal(member)
-
-    def _unequal(self, member: Tree) -> ParseError:
-        return self.evaluator.error(member, "the text calls this equal to a form that it differs from")
+            if expand(node_of(a - b), _COMPARED):
+                raise self.evaluator.error(
+                    member, "the text calls this equal to a form that it differs from"
+                )

@@ -144,7 +144,13 @@ class Evaluator:
         return simplest(self.value(tree, bindings, steps))
 
     def _defined(
-        self, tree: Tree, name: str, values: list[Value], primes: int, bindings: Bindings, steps: int
+        self,
+        tree: Tree,
+        name: str,
+        values: list[Value],
+        primes: int,
+        bindings: Bindings,
+        steps: int,
     ) -> Value:
         letters, body = self.definitions[name]
         outer = {self.variable: bindings[self.variable]} if self.variable in bindings else {}
@@ -191,7 +197,9 @@ class Evaluator:
             return to_series(self.value(body, bindings, steps)).integral()
         letter = letter or self.variable
         if letter != self.variable and self.variable in body.names:
-            raise self.error(tree, f"this integrand must not hold both {letter} and {self.variable}")
+            raise self.error(
+                tree, f"this integrand must not hold both {letter} and {self.variable}"
+            )
         rest = {name: value for name, value in bindings.items() if name != self.variable}
         primitive = to_series(self.value(body, rest | {letter: x}, steps)).integral()
         return primitive(self.value(upper, bindings)) - primitive(self.value(lower, bindings))

@@ -91,7 +91,9 @@ class Quantity(NamedTuple):
         atoms = frozenset(pair for pair in powers.items() if pair[1])
         if not atoms:
             return rational(self.factor * other.factor)
-        return Quantity(self.factor * other.factor, atoms, low, high, self.nonzero and other.nonzero)
+        return Quantity(
+            self.factor * other.factor, atoms, low, high, self.nonzero and other.nonzero
+        )
 
     def inverse(self) -> Quantity:
         if not self.factor:
@@ -198,7 +200,11 @@ class Germ(NamedTuple):
         if not self.dominant:
             if not nonnegative(e.low):
                 raise NoBound
-            return vague(_scaled(p, e) for p in self.bounds) if self.bounds or positive(e.low) else vague([_NIL])
+            return (
+                vague(_scaled(p, e) for p in self.bounds)
+                if self.bounds or positive(e.low)
+                else vague([_NIL])
+            )
         lead, start = _scalar_power(self.lead, e), polynomial(self.start).times(e)
         if start.exact is None:
             if start.low is None:

@@ -1,11 +1,11 @@
 """From tokens to trees, by recursive descent.
 
-    text     = chain {("where" | "with" | "and" | "for" | "," | ";") chain}
-    chain    = sum {"=" sum}
-    sum      = product {("+" | "-") product}
-    product  = signed {["*" | "/"] signed}         juxtaposition reads like *, left to right
-    signed   = {"+" | "-"} postfix ["^" signed]
-    postfix  = primary {"!" | "!!" | "'"}
+text     = chain {("where" | "with" | "and" | "for" | "," | ";") chain}
+chain    = sum {"=" sum}
+sum      = product {("+" | "-") product}
+product  = signed {["*" | "/"] signed}         juxtaposition reads like *, left to right
+signed   = {"+" | "-"} postfix ["^" signed]
+postfix  = primary {"!" | "!!" | "'"}
 """
 
 from flint import fmpz
@@ -167,12 +167,18 @@ class Parser:
         if opener.text != "[":
             return inner
         if inner.op == "pow" and inner.args[0].op == "name" and self.juxtaposed():
-            raise self.error("[x^n] may mean a coefficient; use round brackets for a factor", opener.at)
+            raise self.error(
+                "[x^n] may mean a coefficient; use round brackets for a factor", opener.at
+            )
         return Tree("square", opener.at, inner)
 
     def application(self, token: Token) -> Tree:
         word, at = token.text, token.at
-        name = "binomial" if word == "C" and self.symbols.has_comma(self.place) else self.symbols.meaning(word)
+        name = (
+            "binomial"
+            if word == "C" and self.symbols.has_comma(self.place)
+            else self.symbols.meaning(word)
+        )
         own = name == f"{word}:" or (name == word and vocabulary.builtin(word) != word)
         primes, power, arguments = 0, None, []
         while self.accept("'"):
@@ -311,7 +317,9 @@ class Parser:
                 raise self.error("end this integral with dx, to show where it ends", at)
         return Tree("integral", at, body, letter, lower, upper)
 
-    def limits(self, relation: ranges.Relation, at: int) -> tuple[str | None, Tree | None, Tree | None]:
+    def limits(
+        self, relation: ranges.Relation, at: int
+    ) -> tuple[str | None, Tree | None, Tree | None]:
         members, signs = relation
         if signs == [".."]:
             return None, members[0], members[1]

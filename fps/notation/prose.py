@@ -35,11 +35,13 @@ class Prose:
 
 _DATE = r"[A-Z][a-z]{2,8}\.? \d{1,2},? \d{4}"
 _PERSON = r"(?:_[^_]{2,60}_|[A-Z][\w.'-]*(?: [\w.'-]+){1,4})(?: \([^()]{0,60}\))?"
-_SIGNATURE = rf"(?:(?<=\s)[-–—] (?:{_PERSON}, {_DATE}|_[^_]{{2,60}}_)|\[(?:From )?{_PERSON}, {_DATE}\])"
+_SIGNATURE = (
+    rf"(?:(?<=\s)[-–—] (?:{_PERSON}, {_DATE}|_[^_]{{2,60}}_)|\[(?:From )?{_PERSON}, {_DATE}\])"
+)
 _END = r"(?=[\s.]*$)"
 
 _HEAD = r"(?P<name>[A-Za-z])(?:\((?P<letters>[a-z](?:, ?[a-z])*)\))?"
-_GF = r"(?:g\.\s?f\b\.?|gf\b|generating function)"
+_GF = r"(?:g\.\s?f\b\.?|gf\b|generating\sfunction)"
 _LABEL = re.compile(
     rf"""\s*(?:(?P<egf>(?i:(?:e\.?\s?|exponential\s){_GF}))
     |(?i:(?:o\.?\s?|ordinary\s)?{_GF})
@@ -76,7 +78,10 @@ _MEANINGS: dict[str, list[tuple[str, str]]] = {
     **{name: [(r"cubic AGM (?:theta )?functions?", f"cubic_{name}")] for name in "abc"},
     **{f"theta{i}": [(r"Jacobi(?:'s)? theta functions?", f"theta{i}")] for i in (2, 3, 4)},
     "eta": [
-        (r"Dedekind(?:'s)? (?:eta(?:\(q\))? )?function without the q\^\(1/24\) factor", "euler_product"),
+        (
+            r"Dedekind(?:'s)? (?:eta(?:\(q\))? )?function without the q\^\(1/24\) factor",
+            "euler_product",
+        ),
         (r"Dedekind(?:'s)? (?:eta(?:\(q\))? )?function", "eta"),
     ],
     "mu": [(r"M(?:oe|ö|o)bius function|A008683", "mu")],
@@ -93,7 +98,7 @@ _MEANINGS: dict[str, list[tuple[str, str]]] = {
 }
 _NAMED = r"[A-Za-z]\w{0,12}(?:\([a-z]?(?:, ?[a-z]?)?\))?"
 _REMARK = re.compile(
-    rf"(?:,\s*)?(?:\bwhere|\band|,)\s(?P<names>{_NAMED}(?:(?:,|,? and) {_NAMED}){{0,6}})"
+    rf"(?:,\s*)?(?:\bwhere|\band|,)\s(?P<names>{_NAMED}(?:(?:, ?|,? and ){_NAMED}){{0,6}})"
     r" (?:is|are|=|denotes) (?:(?:an?|the) )?"
 )
 _REMARK_END = r"(?:,? \(?A\d{6}\)?)?(?=[\s.]*$|\s*[,;]|\s+and\b)"
@@ -111,6 +116,7 @@ def read_prose(text: str) -> Prose:
     if re.search(r"[A-Za-z]", text):
         prose.take(rf"{_SIGNATURE}{_END}")
         prose.take(rf"\(End\){_END}")
+        prose.take(rf"\(a guess: \d+ terms? fixed it, \d+ more confirmed it\){_END}")
         _opening(prose)
         _closing(prose)
         _remarks(prose)
@@ -137,7 +143,9 @@ def _opening(prose: Prose) -> None:
 
 
 def _closing(prose: Prose) -> None:
-    if match := prose.take(r"\bin powers of ([a-z])(?:\^([1-9]\d{0,3}))?(?=[\s.,;]|$)(?! *[-+*/^=])"):
+    if match := prose.take(
+        r"\bin powers of ([a-z])(?:\^([1-9]\d{0,3}))?(?=[\s.,;]|$)(?! *[-+*/^=])"
+    ):
         prose.variable, prose.step = match[1], int(match[2] or 1)
     elif match := prose.take(r"\bin powers of (q) = exp\((?:2 ?\*? ?)?Pi ?\*? ?i ?\*? ?[tz]\)"):
         prose.variable = match[1]
@@ -168,7 +176,9 @@ def _remarks(prose: Prose) -> None:
     if (first := re.search(r"\b(?:where|with)\b[^=]*=", prose.text)) is not None:
         at = first.end()
         while match := _DESCRIPTION.search(prose.text, at):
-            clause = re.split(r"\band\b|\bwhere\b|;|, (?=[A-Za-z]\w*(?:\(\w?\))? *$)", prose.text[: match.start()])
+            clause = re.split(
+                r"\band\b|\bwhere\b|;|, (?=[A-Za-z]\w*(?:\(\w?\))? *$)", prose.text[: match.start()]
+            )
             if "=" in clause[-1]:
                 prose.blank(*match.span())
             at = match.end()

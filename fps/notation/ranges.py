@@ -47,9 +47,14 @@ def _span(members: list[Tree], signs: list[str]) -> Span:
     if signs in ([">="], [">"]):
         return Span("range", _index(members[0]), (_limit(members[1], True, signs == [">"]), None))
     if signs in (["=", ".."], ["=", "to"], [">=", ".."]):
-        return Span("range", _index(members[0]), (_limit(members[1], True), _limit(members[2], False)))
+        return Span(
+            "range", _index(members[0]), (_limit(members[1], True), _limit(members[2], False))
+        )
     if len(signs) == 2 and set(signs) <= {"<", "<="}:
-        low, high = _limit(members[0], True, signs[0] == "<"), _limit(members[2], False, -(signs[1] == "<"))
+        low, high = (
+            _limit(members[0], True, signs[0] == "<"),
+            _limit(members[2], False, -(signs[1] == "<")),
+        )
         return Span("range", _index(members[1]), (low, high))
     raise Unclear("this range is not understood; write k>=1, k=1..n or d|n")
 
@@ -92,4 +97,6 @@ def _with(tree: Tree, name: str, image: Tree) -> Tree:
         return tree
     if tree.op == "name":
         return image
-    return Tree(tree.op, tree.at, *(_with(a, name, image) if isinstance(a, Tree) else a for a in tree.args))
+    return Tree(
+        tree.op, tree.at, *(_with(a, name, image) if isinstance(a, Tree) else a for a in tree.args)
+    )

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import NamedTuple
 
-from fps.errors import LimitError, ParseError, UndecidableError
+from fps.engine.evaluate import expand, run
+from fps.engine.valuation import first_terms
+from fps.errors import LimitError, ParseError
+from fps.kernels.exponents import power_text
 from fps.kernels.numbers import factorial
 from fps.notation import vocabulary
 from fps.notation.clauses import Clause, Resolver, head_of
@@ -15,7 +17,7 @@ from fps.notation.prose import Prose, read_prose
 from fps.notation.symbols import Symbols
 from fps.notation.tokens import fault, tokenize
 from fps.notation.tree import Tree
-from fps.series.core import Series, SeriesLike, to_series
+from fps.series.core import Series, SeriesLike, node_of, to_series
 from fps.series.making import x
 from fps.series.storage import remembered
 from fps.settings import check_count
@@ -29,6 +31,7 @@ class Reading(NamedTuple):
 
     series: Series
     prose: Prose
+    parameters: list[str]
     notes: list[str]
 
 
@@ -56,7 +59,9 @@ def read(
     """If `egf` is given, `initial` holds terms as listed: times n! if `egf` or the label says so."""
     if not isinstance(text, str):
         raise TypeError(f"a formula must be a str, not {type(text).__name__}")
-    if variable is not None and not (len(variable) == 1 and variable.isascii() and variable.isalpha()):
+    if variable is not None and not (
+        len(variable) == 1 and variable.isascii() and variable.isalpha()
+    ):
         raise ParseError(f"the variable must be one letter, not {variable!r}")
     check_count(4 * len(text), "this text")
     _check_nesting(text)
@@ -85,11 +90,20 @@ def _read(
     symbols = Symbols(tokenize(prose.text, text), prose.aliases, given)
     if prose.subject and prose.letters:
         symbols.functions.add(prose.subject)
-    chains = Parser(text, symbols.tokens, symbols).chains()
+    try:
+        chains = Parser(text, symbols.tokens, symbols).chains()
+    except ParseError:
+        # Prose that cannot be read is usually there to explain a reference, so name that.
+        for token in symbols.tokens:
+            if vocabulary.is_entry(token.text) and token.text not in symbols.defined:
+                raise fault(text, token.at, vocabulary.unknown_name(token.text)) from None
+        raise
     notes: list[str] = []
     clauses, unknowns = _clauses(text, chains, prose, variable or prose.variable)
     subject = prose.subject or clauses[0].name
-    subject = subject or next((name for name in unknowns if all(c.name != name for c in clauses)), None)
+    subject = subject or next(
+        (name for name in unknowns if all(c.name != name for c in clauses)), None
+    )
     letters = _free_letters(text, clauses, unknowns)
     chosen = variable or prose.variable or _variable(letters, unknowns.get(subject or "", ()))
     if prose.variable and not variable and letters and chosen not in letters:
@@ -101,14 +115,17 @@ def _read(
     calls = {t.args[0] for c in clauses for m in c.members for t in m.walk() if t.op == "call"}
     if chosen in "zt" and calls & vocabulary.MODULAR:
         _to_nome(text, clauses, chosen, calls, notes)
-    unknowns = {name: own or ((chosen,) if name in symbols.functions else ()) for name, own in unknowns.items()}
-    resolver = Resolver(Evaluator(text, chosen), clauses, unknowns)
+    unknowns = {
+        name: own or ((chosen,) if name in symbols.functions else ())
+        for name, own in unknowns.items()
+    }
+    resolver = Resolver(Evaluator(text, chosen), clauses, unknowns, prose.labelled)
     series = resolver.resolve(subject, initial)
     if prose.reverted:
         series = series.revert()
     if prose.labelled and calls & {"eta", "theta2", "cubic_c"}:
-        series = _without_fractional_factor(series, chosen, notes)
-    return Reading(series, prose, notes + resolver.notes)
+        series = _in_whole_powers(series, chosen, notes)
+    return Reading(series, prose, parameters, notes + resolver.notes)
 
 
 def _clauses(
@@ -132,10 +149,17 @@ def _clauses(
             if tree.op == "call" and not vocabulary.is_builtin(name := tree.args[0]):
                 if not vocabulary.is_entry(name) and not unknowns.get(name):
                     unknowns[name] = (head_of(tree) or (name, ()))[1]
-            elif tree.op == "name" and tree.args[0].isupper() and tree.args[0] not in (variable, "E"):
+            elif (
+                tree.op == "name" and tree.args[0].isupper() and tree.args[0] not in (variable, "E")
+            ):
                 unknowns.setdefault(tree.args[0], ())
         names = frozenset().union(*(member.names for member in first.members))
-        if not unknowns.keys() & names and "y" in names and variable != "y" and len(names & set("xzqt")) == 1:
+        if (
+            not unknowns.keys() & names
+            and "y" in names
+            and variable != "y"
+            and len(names & set("xzqt")) == 1
+        ):
             unknowns["y"] = ()
     return clauses, unknowns
 
@@ -149,7 +173,9 @@ def _is_variable(letter: str, members: list[Tree], variable: str | None, first: 
     return first and variable is None and any(head and letter in head[1] for head in heads)
 
 
-def _free_letters(text: str, clauses: list[Clause], unknowns: dict[str, tuple[str, ...]]) -> set[str]:
+def _free_letters(
+    text: str, clauses: list[Clause], unknowns: dict[str, tuple[str, ...]]
+) -> set[str]:
     letters: set[str] = set()
     for clause in clauses:
         own = set() if clause is clauses[0] else set(clause.letters)
@@ -171,17 +197,25 @@ def _variable(letters: set[str], own: tuple[str, ...]) -> str:
     return next((c for c in _PREFERRED if c in candidates), min(candidates, default="x"))
 
 
-def _to_nome(text: str, clauses: list[Clause], letter: str, calls: set[str], notes: list[str]) -> None:
+def _to_nome(
+    text: str, clauses: list[Clause], letter: str, calls: set[str], notes: list[str]
+) -> None:
     """Read theta_3(5z) as theta_3(q^5), as the theory of modular forms does."""
     multiples = []
 
     def changed(tree: Tree) -> Tree:
         if tree.op == "call" and tree.args[0] in vocabulary.MODULAR and len(tree.args) == 3:
             u = tree.args[2]
-            if u.op == "mul" and [a.op for a in u.args] == ["number", "name"] and u.names == {letter}:
+            if (
+                u.op == "mul"
+                and [a.op for a in u.args] == ["number", "name"]
+                and u.names == {letter}
+            ):
                 multiples.append(tree)
                 return Tree("call", tree.at, *tree.args[:2], Tree("pow", u.at, *u.args[::-1]))
-        return Tree(tree.op, tree.at, *(changed(a) if isinstance(a, Tree) else a for a in tree.args))
+        return Tree(
+            tree.op, tree.at, *(changed(a) if isinstance(a, Tree) else a for a in tree.args)
+        )
 
     trees = [tree for clause in clauses for member in clause.members for tree in member.walk()]
     for clause in clauses:
@@ -194,13 +228,14 @@ def _to_nome(text: str, clauses: list[Clause], letter: str, calls: set[str], not
         notes.append(f"n*{letter} in a modular function stands for q^n")
 
 
-def _without_fractional_factor(series: Series, variable: str, notes: list[str]) -> Series:
-    """The OEIS lists an eta quotient without its leading power, if that is fractional."""
-    try:
-        v = series.valuation()
-    except UndecidableError:
-        return series
-    if isinstance(v, Fraction):
-        notes.append(f"left out the factor {variable}^({v})")
-        return series / x**v
+def _in_whole_powers(series: Series, variable: str, notes: list[str]) -> Series:
+    """The OEIS lists a modular form without a fractional leading power, and by its least step."""
+    node = node_of(series)
+    terms = run(first_terms(node, 64))
+    if terms and terms.start.denominator > 1:
+        notes.append(f"left out the factor {power_text(terms.start, variable)}")
+        series = series / x**terms.start
+    if terms and (steps := expand(node, terms.start + 64).step.denominator) > 1:
+        notes.append(f"in powers of {variable}^(1/{steps})")
+        series = series(x**steps)
     return series

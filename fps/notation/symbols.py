@@ -131,7 +131,9 @@ class Symbols:
         return found
 
 
-_ENGLISH = frozenset({"at", "it", "is", "of", "on", "or", "an", "as", "by", "if", "the", "mod", "Pi"})
+_ENGLISH = frozenset(
+    {"at", "it", "is", "of", "on", "or", "an", "as", "by", "if", "the", "mod", "Pi"}
+)
 
 
 def _brackets(tokens: list[Token]) -> tuple[dict[int, int], set[int]]:

@@ -147,7 +147,9 @@ class Series:
 
     def derivative(self, parameter: str | Series | None = None) -> Series:
         """With respect to x, or to a parameter."""
-        if parameter is None or (isinstance(parameter, Series) and build.is_variable(parameter._node)):
+        if parameter is None or (
+            isinstance(parameter, Series) and build.is_variable(parameter._node)
+        ):
             return wrap(build.derivative(self._node))
         if isinstance(parameter, str) and parameter == "x" and not self._node.symbolic:
             return self.derivative()
@@ -189,7 +191,9 @@ class Series:
     def __getitem__(self, n: Any) -> Any:
         """The coefficient of x^n, or a list of them. A negative n means a negative power."""
         if not isinstance(n, slice):
-            return from_scalar(reading.coefficient(self._node, n if type(n) is int else _exponent(n)))
+            return from_scalar(
+                reading.coefficient(self._node, n if type(n) is int else _exponent(n))
+            )
         first = 0 if n.start is None else to_integer(n.start, "a slice's start")
         step = 1 if n.step is None else to_integer(n.step, "a slice's step")
         if step < 1:
@@ -331,7 +335,11 @@ def node_of(value: SeriesLike, what: str = "a series") -> Node:
 
 def checked_now(node: Node) -> Series:
     """Wrap a node. If its operands are given terms, a fault is reported where it was made."""
-    if node.floor is None and node.children and all(type(child) is Known for child in node.children):
+    if (
+        node.floor is None
+        and node.children
+        and all(type(child) is Known for child in node.children)
+    ):
         settle(node)
     return wrap(node)
 
@@ -379,6 +387,8 @@ def _name_of(parameter: str | Series) -> str:
     if isinstance(parameter, str):
         return parameter
     value = to_scalar(parameter)
-    if isinstance(value, ParamPoly) and value == ParamPoly.parameter(name := min(value.parameters())):
+    if isinstance(value, ParamPoly) and value == ParamPoly.parameter(
+        name := min(value.parameters())
+    ):
         return name
     raise DomainError(f"{brief(value)} is not a parameter")

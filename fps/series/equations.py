@@ -80,7 +80,9 @@ def _solved(function: Callable[..., Any], initial: Any, iterate: bool) -> Any:
         several = isinstance(result, list | tuple)
         parts: Sequence[SeriesLike] = result if several else [result]
         if len(parts) < count or (iterate and len(parts) > count):
-            raise DomainError(f"{count} unknowns need {count} equations, but there are {len(parts)}")
+            raise DomainError(
+                f"{count} unknowns need {count} equations, but there are {len(parts)}"
+            )
         return parts
 
     solutions = solve_system(sides, initial, iterate)

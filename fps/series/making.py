@@ -1,7 +1,7 @@
 """The series from which all others are built."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Set
+from collections.abc import Callable, Iterable, Mapping, Set, Sized
 from itertools import islice
 from typing import Any
 
@@ -35,24 +35,24 @@ class Coefficients:
         return to_scalar(self.function(n))
 
 
-def _listed(terms: Any, exact: bool) -> Block:
+def _block_of(terms: Any, exact: bool) -> Block:
     if isinstance(terms, fmpq_series | fmpz_series):
         return block(fmpq_poly(terms.coeffs()), 0, 1, INF if exact else terms.prec)
     if isinstance(terms, fmpq_poly | fmpz_poly):
         return block(fmpq_poly(terms))
-    if isinstance(terms, str | bytes | Mapping | Set | Series) or not isinstance(terms, Iterable):
-        raise TypeError(f"terms must be a list of numbers, not {type(terms).__name__}")
-    if hasattr(terms, "__len__"):
-        check_count(len(terms))
-    else:
-        terms = _drained(terms)
+    terms = listed(terms)
     if set(map(type, terms)) == {int}:
-        return block(fmpq_poly(fmpz_poly(list(terms))), 0, 1, INF if exact else len(terms))
+        return block(fmpq_poly(fmpz_poly(terms)), 0, 1, INF if exact else len(terms))
     return from_coefficients([to_scalar(term) for term in terms], INF if exact else len(terms))
 
 
-def _drained(terms: Iterable[Any]) -> list[Any]:
-    """An iterator's values. It may be endless, so its length and size are watched."""
+def listed(terms: Any) -> list[Any]:
+    """A user's terms as a list. An iterator may be endless, so its length and size are watched."""
+    if isinstance(terms, str | bytes | Mapping | Set | Series) or not isinstance(terms, Iterable):
+        raise TypeError(f"terms must be a list of numbers, not {type(terms).__name__}")
+    if isinstance(terms, Sized):
+        check_count(len(terms))
+        return list(terms)
     found: list[Any] = []
     source, size = iter(terms), 0
     while chunk := list(islice(source, 1024)):
@@ -68,7 +68,7 @@ def polynomial(coefficients: Iterable[SeriesLike] | fmpq_poly | fmpz_poly) -> Se
     >>> polynomial([1, 0, -3])
     1 - 3*x^2
     """
-    return wrap(Known(_listed(coefficients, exact=True)))
+    return wrap(Known(_block_of(coefficients, exact=True)))
 
 
 def ogf(terms: Terms | fmpq_series | fmpz_series) -> Series:
@@ -79,7 +79,7 @@ def ogf(terms: Terms | fmpq_series | fmpz_series) -> Series:
     """
     if callable(terms) and not isinstance(terms, _OBJECTS):
         return wrap(Rule((), Coefficients(terms)))
-    return wrap(Known(_listed(terms, exact=False)))
+    return wrap(Known(_block_of(terms, exact=False)))
 
 
 _OBJECTS = (Series, fmpq_series, fmpz_series, fmpq_poly, fmpz_poly)

@@ -49,7 +49,7 @@ def term(value: Scalar, above: str = "", below: str = "", latex: bool = False) -
     under = [factor for factor in (bottom, below) if factor not in ("", "1")]
     bottom = "*".join(under)
     if latex:
-        top, bottom = as_latex(top), as_latex(bottom)
+        top, bottom = as_latex(top), as_latex(re.sub(r"\*(?=\d)", r" \\cdot ", bottom))
         return f"{sign}\\frac{{{top}}}{{{bottom}}}" if bottom else sign + top
     if len(under) > 1 or ("*" in bottom and not bottom.startswith("(")):
         bottom = f"({bottom})"

@@ -13,8 +13,8 @@ def _lists(polynomials: Sequence[fmpz_poly]) -> list[list[int]]:
     return [[int(c) for c in p.coeffs()] for p in polynomials]
 
 
-def derivative_name(order: int) -> str:
-    return "A" + "'" * order + "(x)"
+def derivative_name(order: int, name: str = "A") -> str:
+    return name + "'" * order + "(x)"
 
 
 class Recurrence(NamedTuple):

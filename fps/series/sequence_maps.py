@@ -26,4 +26,6 @@ def section(f: SeriesLike, modulus: int, residue: int) -> Series:
 
 def expect(f: SeriesLike, constant: int | None, what: str) -> Series:
     """f, which `what` needs to be a power series with this constant term, or any if None."""
-    return checked_now(build.make(termwise.Expect, (node_of(f, f"the input of {what}"),), constant, what))
+    return checked_now(
+        build.make(termwise.Expect, (node_of(f, f"the input of {what}"),), constant, what)
+    )

@@ -133,7 +133,9 @@ def _step(node: Node, number: Callable[[Node], int]) -> tuple[str, list[int], An
         s = node.args[0].source
         data = [_storable(s.function), s.start, s.step, _storable(s.bound)]
         if node.unknowns:
-            raise NotStorable("a function that sums within an equation cannot be pickled; use parse")
+            raise NotStorable(
+                "a function that sums within an equation cannot be pickled; use parse"
+            )
         return "infinite-sum" if type(node) is InfiniteSum else "infinite-product", [], data
     children = [number(child) for child in node.children]
     if type(node) is System:

@@ -45,7 +45,9 @@ class _Step:
     def columns(self, k: int, rest: Block) -> list[list[Node]]:
         """L(x^k + rest in one unknown, rest in the others), by equation and then by unknown."""
         count, probe = len(self.state), add(monomial(fmpq(1), k), rest)
-        images = [self.image([probe if j == i else rest for j in range(count)]) for i in range(count)]
+        images = [
+            self.image([probe if j == i else rest for j in range(count)]) for i in range(count)
+        ]
         return [list(row) for row in zip(*images)]
 
     def leading(self, row: Sequence[Node]) -> Exponent:
@@ -93,7 +95,10 @@ def general_step(problem: Problem, state: State, target: int) -> State | None:
             return first
         found = [terms.exact() for terms in first]
         ends = [min(r.order, high + shift + 2) for r, shift in zip(residuals, shifts)]
-        moved = [add(r, expand(node, n).limit(n)) for r, node, n in zip(residuals, step.image(found), ends)]
+        moved = [
+            add(r, expand(node, n).limit(n))
+            for r, node, n in zip(residuals, step.image(found), ends)
+        ]
         return [add(a, b) for a, b in zip(found, solve(middle, high, moved))]
 
     leads = [step.leading(row) for row in step.columns(step.m, unknown(step.m + 1))]

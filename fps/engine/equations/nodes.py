@@ -49,7 +49,9 @@ class System(Node):
         try:
             state = search.follow(self.notes["problem"], state, count)
         except Contradiction as error:
-            raise DomainError(f"the equation has no solution beyond its first terms: {error}") from None
+            raise DomainError(
+                f"the equation has no solution beyond its first terms: {error}"
+            ) from None
         if state[0].order > self.notes["state"][0].order:
             self.notes["state"] = state
         return state

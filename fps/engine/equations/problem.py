@@ -25,7 +25,9 @@ class Contradiction(DomainError):
 class Linearisation:
     """The residuals' tangents, in placeholders for the direction of each unknown."""
 
-    def __init__(self, unknowns: Sequence[Node], residuals: Sequence[Node], pointwise: bool) -> None:
+    def __init__(
+        self, unknowns: Sequence[Node], residuals: Sequence[Node], pointwise: bool
+    ) -> None:
         self.directions: list[Node] = [Placeholder(()) for _ in unknowns]
         self.tangent = Tangent(dict(zip(unknowns, self.directions)), pointwise)
         self.graphs = [self.tangent(residual) for residual in residuals]
@@ -33,7 +35,10 @@ class Linearisation:
 
 class Problem:
     def __init__(
-        self, unknowns: Sequence[Node], residuals: Sequence[Node], initial: Sequence[Sequence[Scalar]]
+        self,
+        unknowns: Sequence[Node],
+        residuals: Sequence[Node],
+        initial: Sequence[Sequence[Scalar]],
     ) -> None:
         self.unknowns, self.residuals, self.initial = unknowns, residuals, initial
         self.truncated = any(residual.order != INF for residual in residuals)

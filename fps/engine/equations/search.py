@@ -166,9 +166,7 @@ def _only(branches: list[State] | None, m: int) -> State:
         raise Contradiction(f"no coefficient of {power_text(m)} fits")
     if len(branches) > 1:
         shown = " or ".join(sorted(_listed(branch) for branch in branches))
-        raise Ambiguous(
-            f"the equation has several solutions. Choose one with initial = {shown}."
-        )
+        raise Ambiguous(f"the equation has several solutions. Choose one with initial = {shown}.")
     return branches[0]
 
 

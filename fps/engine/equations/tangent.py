@@ -13,7 +13,17 @@ from fps.engine.node import Node, walk
 from fps.engine.slopes import slope
 from fps.engine.termwise import Expect, Hadamard, Linear
 
-_POINTWISE = (Placeholder, Sum, Product, Power, Function, InfiniteSum, InfiniteProduct, Stored, Expect)
+_POINTWISE = (
+    Placeholder,
+    Sum,
+    Product,
+    Power,
+    Function,
+    InfiniteSum,
+    InfiniteProduct,
+    Stored,
+    Expect,
+)
 
 
 class Tangent:
@@ -53,7 +63,9 @@ class Tangent:
         if kind is InfiniteSum:
             return self._sum(node, self)
         if kind is InfiniteProduct:
-            return self._sum(node, lambda term: _times(self(term), lambda: build.divide(node, term)))
+            return self._sum(
+                node, lambda term: _times(self(term), lambda: build.divide(node, term))
+            )
         moves = [self(child) for child in children]
         if all(move is NOTHING for move in moves):
             return NOTHING

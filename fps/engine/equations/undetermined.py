@@ -59,7 +59,10 @@ def _open(value: Scalar) -> list[str]:
 def _explore(problem: Problem, state: State, trial: Trial, level: int) -> Iterator[Trial]:
     m = state[0].order
     wide = problem.at(
-        [add(old.exact(), from_coefficients(row, len(row)).shift(m)) for old, row in zip(state, trial)]
+        [
+            add(old.exact(), from_coefficients(row, len(row)).shift(m))
+            for old, row in zip(state, trial)
+        ]
     )
     nodes = [wide(residual) for residual in problem.residuals]
     conditions: list[Scalar] = []

@@ -1,0 +1,1 @@
+"""The `fps` command: arguments in, formatted text out."""

@@ -1,0 +1,131 @@
+"""The command line's grammar and help."""
+
+import argparse
+import re
+from collections.abc import Callable, Sequence
+from typing import Any, NoReturn
+
+from fps import classical
+from fps.cli import expanding, sequences
+from fps.cli.formats import FORMATS
+from fps.errors import ParseError
+from fps.version import __version__
+
+# Put before an argument that starts with a minus sign but is no option, such as -x/(1-x).
+_SHIELD = "\0"
+
+_EXAMPLES = {
+    "table": [
+        "fps table tangent",
+        "fps table --riordan '1/(1-x)' 'x/(1-x)' --rows 6",
+        "fps table '(y-1)/(y - exp((y-1)x))' --egf",
+    ],
+    "expand": [
+        "fps expand 'sec(x)*tan(x)^3/3!' --egf -n 10",
+        "fps expand 'G.f. A(x) satisfies A(x) = 1 + x*A(x)^2.' --format bfile",
+    ],
+    "term": ["fps term 'Product_{k>=1} 1/(1-x^k)' 100"],
+    "verify": ["fps verify --up-to 10"],
+    "guess": ["fps guess 1 1 2 5 14 42 132 429 1430 4862 16796 58786"],
+    "transform": ["fps transform euler 1 1 1 1 1 1"],
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ParseError(
+            f"{message.replace(_SHIELD, '')}; see {self.prog} --help".replace("\\x00", "")
+        )
+
+
+def _plain(word: str) -> str:
+    return word.removeprefix(_SHIELD)
+
+
+def _integer(word: str) -> int:
+    if not re.fullmatch(r"[-+]?[0-9]{1,100}", _plain(word)):
+        raise argparse.ArgumentTypeError(f"{_plain(word)[:40]!r} is not an integer")
+    return int(_plain(word))
+
+
+def _new(add: Callable[..., Any], name: str, examples: Sequence[str], **options: Any) -> Any:
+    epilog = "examples:\n" + "\n".join(f"  {example}" for example in examples)
+    layout = argparse.RawDescriptionHelpFormatter
+    return add(name, epilog=epilog, formatter_class=layout, allow_abbrev=False, **options)
+
+
+def _parser() -> argparse.ArgumentParser:
+    examples = [lines[0] for lines in _EXAMPLES.values()]
+    about = "Exact formal power series and generating functions."
+    parser: _Parser = _new(_Parser, "fps", examples, description=about)
+    parser.add_argument("--version", action="version", version=f"fps {__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+
+    def command(run: Callable[..., int], summary: str, formats: Sequence[str] = FORMATS) -> Any:
+        name = run.__name__
+        sub = _new(commands.add_parser, name, _EXAMPLES[name], help=summary, description=summary)
+        sub.set_defaults(run=run)
+        if formats:
+            sub.add_argument("--format", choices=formats, default="text")
+        sub.add_argument("-o", "--output", metavar="FILE", type=_plain, help="write to a file")
+        return sub
+
+    table = command(expanding.table, "print a triangle")
+    names = f"{', '.join(classical.ARRAYS)}; or a formula with a parameter"
+    table.add_argument("name", nargs="?", metavar="TRIANGLE", type=_plain, help=names)
+    table.add_argument(
+        "--riordan", nargs=2, metavar=("G", "F"), type=_plain, help="a Riordan array"
+    )
+    table.add_argument("--rows", type=_integer, default=10, metavar="N", help="default 10")
+    table.add_argument("--parameter", metavar="LETTER", help="the one that rows run over")
+    table.add_argument("--mod", type=_integer, metavar="M", help="plot residues, not magnitudes")
+
+    expand = command(expanding.expand, "list the terms of a generating function")
+    expand.add_argument("formula", metavar="FORMULA", type=_plain)
+    expand.add_argument("-n", "--count", type=_integer, help="how many terms; default 20")
+
+    term = command(expanding.term, "print one coefficient")
+    term.add_argument("formula", metavar="FORMULA", type=_plain)
+    term.add_argument("index", metavar="N", type=_plain, help="the power of the variable")
+
+    verify = command(expanding.verify, "check the paper's results against extraction", ())
+    verify.add_argument("--up-to", type=_integer, default=13, metavar="N", help="default 13")
+
+    guess = command(sequences.guess, "guess the law behind some terms", ("text", "json", "latex"))
+    guess.add_argument(
+        "-n", "--count", type=_integer, default=5, help="terms to predict; default 5"
+    )
+
+    transform = command(sequences.transform, "transform a sequence")
+    transform.add_argument("name", metavar="NAME", help=", ".join(sequences.TRANSFORMS))
+    transform.add_argument("--inverse", action="store_true", help="the same as inverse-NAME")
+
+    for sub in (table, expand, term):
+        sub.add_argument("--egf", action="store_true", help="multiply coefficient n by n!")
+        sub.add_argument("--variable", metavar="LETTER", help="the letter to expand in")
+        sub.add_argument(
+            "--initial", metavar="TERMS", type=_plain, help="an equation's first terms"
+        )
+    for sub in (guess, transform):
+        source = "terms, or a file of them; by default, standard input"
+        sub.add_argument("terms", nargs="*", metavar="TERMS", type=_plain, help=source)
+        sub.add_argument("--offset", type=_integer, metavar="N", help="the index of the first term")
+    for sub in (table, expand, transform):
+        sub.add_argument(
+            "--plot", metavar="FILE", type=_plain, help="also draw it, as .png, .svg or .pdf"
+        )
+    return parser
+
+
+def parse_arguments(words: Sequence[str]) -> argparse.Namespace:
+    option = re.compile(r"-[ho]?|-n=?\d*|--|--[a-z][a-z-]+(=.*)?", re.DOTALL)
+    shielded = [w if not w.startswith("-") or option.fullmatch(w) else _SHIELD + w for w in words]
+    parser = _parser()
+    args, rest = parser.parse_known_args(shielded)
+    # Terms that follow an option are left over, since argparse has already matched an empty list.
+    if rest and hasattr(args, "terms") and not any(word.startswith("--") for word in rest):
+        args.terms += map(_plain, rest)
+    elif rest:
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    args.notes = []
+    return args

@@ -1,0 +1,173 @@
+"""The commands that start from a formula or a name: table, expand, term and verify."""
+
+from argparse import Namespace
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from fps import classical, families, plot
+from fps.cli import formats
+from fps.cli.formats import Listing
+from fps.cli.terminal import note, progress, replacing, stages, write
+from fps.combinatorics.riordan import Riordan
+from fps.engine.evaluate import expand as terms_below
+from fps.errors import DomainError, ParseError
+from fps.kernels.numbers import text, to_count
+from fps.notation.reader import Reading, read
+from fps.notation.term_files import parse_terms
+from fps.series.core import Series, node_of
+from fps.series.printing import value_latex
+from fps.settings import check_count, limits
+
+_FAMILIES = {
+    "tangent": families.tangent_triangle,
+    "secant": families.secant_triangle,
+    "arctangent": families.arctangent_triangle,
+}
+
+
+def _read(formula: str, args: Namespace) -> Reading:
+    initial = None if args.initial is None else parse_terms(args.initial, listed=True).terms
+    reading = read(formula, args.variable, initial, args.egf)
+    if reading.prose.egf and not args.egf:
+        args.egf = True
+        reading.notes.append("the label says e.g.f., so --egf is on")
+    args.notes += reading.notes
+    return reading
+
+
+def finish(args: Namespace, lines: Iterable[str], picture: Callable[[], Any] | None = None) -> int:
+    """Notes are held back until here, so that a failure is one line."""
+    if picture is not None and args.plot:
+        figure = picture()
+        kind = args.plot.rpartition(".")[2].lower()
+        if kind not in figure.canvas.get_supported_filetypes():
+            raise DomainError(
+                "the name of a plot must end in a picture format, such as .png or .svg"
+            )
+        with replacing(args.plot) as path:
+            figure.savefig(path, format=kind, dpi=150)
+            write(lines, args.output)
+    else:
+        write(lines, args.output)
+    for message in dict.fromkeys(args.notes):
+        note(message)
+    return 0
+
+
+def finish_sequence(args: Namespace, listing: Listing, title: str) -> int:
+    def picture() -> Any:
+        return plot.growth(_numbers(listing.terms), listing.offset, title)
+
+    return finish(args, formats.sequence_lines(listing, args.format), picture)
+
+
+def _numbers(values: Any) -> Any:
+    if any(isinstance(value, Series) for value in values):
+        raise DomainError("terms that hold parameters cannot be plotted")
+    return values
+
+
+def table(args: Namespace) -> int:
+    if (args.name is None) == (args.riordan is None):
+        raise DomainError("give a triangle's name, a formula with a parameter, or --riordan G F")
+    if args.mod is not None and not args.plot:
+        raise DomainError("--mod is for the picture; add --plot FILE")
+    make, rows = _triangle(args), []
+    for count in stages(to_count(args.rows, "--rows"), 100, "rows"):
+        rows = make(count)
+
+    def picture() -> Any:
+        title = args.name or f"[{', '.join(args.riordan)}]"
+        return plot.triangle([_numbers(row) for row in rows], args.mod, title)
+
+    return finish(args, formats.triangle_lines(rows, args.format), picture)
+
+
+def _triangle(args: Namespace) -> Callable[[int], list[list[Any]]]:
+    if args.riordan:
+        g, f = (_read(formula, args).series for formula in args.riordan)
+        return Riordan(g, f, args.egf).rows
+    if args.name in classical.ARRAYS:
+        return _FAMILIES.get(args.name) or classical.array(args.name).rows
+    names = ", ".join(classical.ARRAYS)
+    try:
+        reading = _read(args.name, args)
+    except ParseError:
+        if args.name.replace("-", "").isalnum():
+            raise DomainError(f"unknown triangle {args.name!r}; the names are {names}") from None
+        raise
+    if not reading.parameters:
+        raise DomainError(f"a table needs a formula with a parameter, or one of {names}")
+    return lambda count: reading.series.rows(count, args.egf, args.parameter)
+
+
+def expand(args: Namespace) -> int:
+    count = 20 if args.count is None else to_count(args.count, "the number of terms")
+    check_count(count)
+    reading = _read(args.formula, args)
+    f, step, residue = reading.series, reading.prose.step, reading.prose.residue
+    if not (head := terms_below(node_of(f), min(count, 16))).whole:
+        return _fractional(args, f, head.start + count * (head.step or 1))
+    first = min(head.start, 0) if head else 0
+    if first < 0:
+        if args.egf:
+            raise DomainError("a series with a pole has no e.g.f. terms")
+        args.notes.append(f"the series has a pole, so the terms start at index {first}")
+
+    def listed(stop: int) -> list[Any]:
+        return f.egf_terms(stop) if args.egf else f[first:stop]
+
+    if step == 0:
+        args.notes.append("as the text says, zeros are left out")
+        return finish_sequence(args, Listing(_nonzero(listed, count)), args.formula)
+    if step > 1:
+        args.notes.append(f"as the text says, only the powers {residue} mod {step} are listed")
+    powers = range(start := first + (residue - first) % step, start + step * count, step)
+    if args.count is None and f.order is not None:
+        powers = range(start, min(powers.stop, -int(-f.order // 1)), step)
+    terms: list[Any] = []
+    for size in stages(len(powers), 500, "terms"):
+        terms = listed(powers[size - 1] + 1)[start - first :: step] if size else []
+    return finish_sequence(args, Listing(terms, start // step, powers, args.egf), args.formula)
+
+
+def _nonzero(listed: Callable[[int], list[Any]], count: int) -> list[Any]:
+    stop = 2 * count
+    while len(terms := [term for term in listed(stop) if term]) < count:
+        if stop > 2 * count + limits.search:
+            break
+        stop *= 2
+    return terms[:count]
+
+
+def _fractional(args: Namespace, f: Series, end: Any) -> int:
+    if args.format not in ("text", "latex") or args.egf or args.plot:
+        raise DomainError("a series with fractional powers is no sequence; use text or latex alone")
+    shown = f.truncate(end)
+    return finish(args, [shown.latex() if args.format == "latex" else str(shown)])
+
+
+def term(args: Namespace) -> int:
+    try:
+        (n,) = parse_terms(args.index, listed=True).terms
+    except ValueError:
+        raise DomainError(f"N must be an integer or a fraction, not {args.index!r}") from None
+    f = _read(args.formula, args).series
+    if not isinstance(n, int) and (args.egf or args.format in ("csv", "bfile")):
+        raise DomainError(f"N must be an integer here, not {args.index}")
+    value = f.egf_term(int(n)) if args.egf else f[n]
+    if args.format in ("csv", "bfile"):
+        return finish(args, formats.sequence_lines(Listing([value], int(n)), args.format))
+    show = {"text": text, "json": formats.json_value, "latex": value_latex}[args.format]
+    return finish(args, [show(value)])
+
+
+def verify(args: Namespace) -> int:
+    verdicts = list(progress(families.verify(args.up_to), "results", total=13))
+    lines = [
+        f"{v.name:<15} {'FAILED' if v.mismatch else 'ok':<7} {v.subject}: "
+        + (v.mismatch or f"{v.cases} cases")
+        for v in verdicts
+    ]
+    finish(args, lines)
+    return int(any(verdict.mismatch for verdict in verdicts))

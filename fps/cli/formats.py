@@ -1,0 +1,74 @@
+"""Sequences and triangles in each output format."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import zip_longest
+from typing import Any, NamedTuple
+
+from fps.kernels.exponents import power_text
+from fps.kernels.numbers import text
+from fps.series.core import to_scalar
+from fps.series.printing import as_latex, joined, table_latex, term, value_latex
+
+FORMATS = ("text", "json", "csv", "latex", "bfile")
+
+
+class Listing(NamedTuple):
+    """Terms from index `offset` on. `powers` holds their exponents, if they are a series'."""
+
+    terms: Sequence[Any]
+    offset: int = 0
+    powers: Sequence[int] | None = None
+    egf: bool = False
+
+
+def json_value(value: Any) -> str:
+    return text(value) if isinstance(value, int) else f'"{text(value)}"'
+
+
+def _json(values: Iterable[Any]) -> str:
+    return f"[{', '.join(map(json_value, values))}]"
+
+
+def sequence_lines(listing: Listing, form: str) -> Iterator[str]:
+    terms, offset = listing.terms, listing.offset
+    if form == "text":
+        yield ", ".join(map(text, terms))
+    elif form == "json":
+        yield f'{{"offset": {offset}, "terms": {_json(terms)}}}' if offset else _json(terms)
+    elif form == "latex":
+        yield _latex(listing)
+    else:
+        # A lone "0 1" could be two terms, so a b-file of one line has a header too.
+        if form == "csv" or len(terms) == 1:
+            yield "n,a(n)" if form == "csv" else "# n a(n)"
+        for n, value in enumerate(terms, offset):
+            yield f"{n},{text(value)}" if form == "csv" else f"{n} {text(value).replace(' ', '')}"
+
+
+def _latex(listing: Listing) -> str:
+    if listing.powers is None:
+        return ", ".join(map(value_latex, listing.terms))
+    parts = []
+    for n, value in zip(listing.powers, listing.terms):
+        above = power_text(n) if n > 0 else ""
+        below = power_text(-n) if n < 0 else f"{n}!" if listing.egf and n > 1 else ""
+        if scalar := to_scalar(value):
+            parts.append(term(scalar, above, below, latex=True))
+    return joined([*parts, as_latex(f"O({power_text(max(listing.powers, default=-1) + 1)})")])
+
+
+def triangle_lines(rows: Sequence[Sequence[Any]], form: str) -> Iterator[str]:
+    if form == "bfile":
+        yield from sequence_lines(Listing([entry for row in rows for entry in row]), form)
+    elif form == "json":
+        yield "[" + ",\n ".join(map(_json, rows)) + "]"
+    elif form == "latex":
+        yield table_latex(rows)
+    elif form == "csv":
+        yield from (",".join(map(text, row)) for row in rows)
+    else:
+        cells = [[text(entry) for entry in row] for row in rows]
+        widths = [max(map(len, column)) for column in zip_longest(*cells, fillvalue="")]
+        # Columns are lined up only while that is of use on a screen.
+        widths = widths if sum(widths) <= 2000 else [0] * len(widths)
+        yield from ("  ".join(map(str.rjust, row, widths)) for row in cells)

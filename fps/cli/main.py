@@ -1,0 +1,29 @@
+"""The entry point: every failure becomes one line and an exit status."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from fps.cli.arguments import parse_arguments
+from fps.cli.terminal import note
+from fps.errors import FPSError
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    try:
+        args = parse_arguments(sys.argv[1:] if words is None else words)
+        status: int = args.run(args)
+    except BrokenPipeError:
+        # Python flushes standard output again at exit, which must not fail too.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except KeyboardInterrupt:
+        note("interrupted")
+        return 130
+    except OSError as error:
+        note(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+        return 2
+    except (FPSError, ImportError, MemoryError) as error:
+        note(str(error) or "out of memory")
+        return 2
+    return status

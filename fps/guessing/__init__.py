@@ -1,0 +1,1 @@
+"""From terms back to a generating function."""

@@ -1,0 +1,87 @@
+"""The terms under one reading, and the test that every candidate must pass."""
+
+from collections.abc import Sequence
+from math import gcd
+
+from flint import fmpq
+
+from fps.errors import FPSError
+from fps.guessing import modular
+from fps.guessing.result import Guess
+from fps.kernels.numbers import factorial, to_number
+from fps.series.core import Series
+
+# The fewest spare terms, not counting those that a pattern of zeros accounts for.
+SPARE = 3
+
+# Small terms agree by chance. The spare ones must hold this many bits, or else be twice as many as
+# those that fixed the guess.
+_EVIDENCE_BITS = 20
+
+# The search uses no more terms than this; all are used to confirm.
+SEARCHED = 400
+
+
+class Data:
+    """Term i is the coefficient of x^(first + step*i), times its factorial if `egf`.
+
+    The series is x^shift * core(x^stride), where the core starts with a nonzero term.
+    """
+
+    def __init__(self, terms: Sequence[fmpq], first: int, egf: bool, step: int = 1) -> None:
+        self.terms, self.first, self.egf, self.step = terms, first, egf, step
+        places = [i for i, term in enumerate(terms) if term]
+        self.zeros = places[0]
+        self.gap = gcd(*(i - places[0] for i in places)) if len(places) > 2 else 1
+        self.shift, self.stride = first + step * self.zeros, step * self.gap
+        self.core = list(terms[self.zeros :: self.gap][:SEARCHED])
+        if egf:
+            self.core = [
+                c / factorial(self.shift + self.stride * i) for i, c in enumerate(self.core)
+            ]
+        self.label = "E.g.f." if egf else "G.f."
+        self._residues: dict[int, list[int] | None] = {}
+
+    def residues(self, p: int) -> list[int] | None:
+        """The core modulo p."""
+        if p not in self._residues:
+            self._residues[p] = modular.residues(self.core, p)
+        return self._residues[p]
+
+    def terms_in(self, core_terms: int) -> int:
+        """How many of the user's terms reach as far as so many of the core."""
+        return self.zeros + self.gap * (core_terms - 1) + 1
+
+    def convincing(self, fixed: int) -> bool:
+        spare = self.terms[fixed:]
+        if len(spare) < SPARE * self.gap:
+            return False
+        bits = sum(term.p.bit_length() + term.q.bit_length() - 1.5 for term in spare if term)
+        return bits >= _EVIDENCE_BITS or len(spare) >= 2 * (fixed - self.zeros)
+
+    def guess(
+        self,
+        kind: str,
+        text: str,
+        latex: str,
+        series: Series,
+        fixed: int,
+        equation: str = "",
+        egf: bool = True,
+    ) -> Guess | None:
+        """The guess, if it is convincing, gives every term exactly, and can go on.
+
+        With `egf` off, the series is an o.g.f. whatever the reading.
+        """
+        count = len(self.terms)
+        if not self.convincing(fixed):
+            return None
+        guess = Guess(
+            kind, text, equation or text, series, egf and self.egf, fixed, count - fixed,
+            _latex=latex, _first=self.first, _step=self.step,
+        )  # fmt: skip
+        try:
+            found = guess.terms(count + 8)
+        except FPSError:
+            return None
+        return guess if found[:count] == list(map(to_number, self.terms)) else None

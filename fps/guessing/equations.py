@@ -1,0 +1,153 @@
+"""Algebraic equations, and algebraic differential equations."""
+
+from collections.abc import Sequence
+from functools import cache, partial
+from itertools import combinations_with_replacement
+
+from flint import fmpq, fmpq_poly, nmod_poly
+
+from fps.errors import FPSError
+from fps.guessing import modular
+from fps.guessing.data import SPARE, Data
+from fps.guessing.result import Guess
+from fps.guessing.shapes import widest
+from fps.kernels.block import block
+from fps.kernels.exponents import power_text
+from fps.kernels.rationals import QQ
+from fps.notation.reader import parse
+from fps.series.printing import as_latex, block_text, combination_text
+from fps.series.relations import derivative_name
+
+# A product of derivatives of the series, as their sorted orders: (0, 0, 1) is A^2 A'.
+Monomial = tuple[int, ...]
+
+_HIGHEST_POWER = 12
+
+# (order, total degree) of the differential equations tried, and their highest degree in x.
+DIFFERENTIAL = ((1, 2), (2, 2), (1, 3), (1, 4), (3, 2), (2, 3), (2, 4), (3, 3))
+_MOST_UNKNOWNS = 100
+
+# Up to this first exponent, an equation is written for the generating function itself.
+_NEAR = 12
+
+
+def shapes(count: int) -> list[tuple[int, int]]:
+    """(degree in the series, degree in x) pairs."""
+    found = widest(lambda k: (count - SPARE + 1) // (k + 1) - 1, 2, _HIGHEST_POWER)
+    return [shape for shape in found if shape[1]]
+
+
+class _Products:
+    """Columns x^j times a monomial in x^shift core(x^stride), modulo any prime."""
+
+    def __init__(self, data: Data, shift: int, stride: int) -> None:
+        self.data, self.shift, self.stride = data, shift, stride
+        self.length = shift + stride * len(data.core)
+        self.series = cache(self._series)
+
+    def _series(self, monomial: Monomial, p: int) -> nmod_poly:
+        if len(monomial) > 1:
+            product = self.series(monomial[:-1], p).mul_low(
+                self.series(monomial[-1:], p), self.length
+            )
+            return product
+        if not monomial or monomial[0]:
+            return (
+                self.series((monomial[0] - 1,), p).derivative() if monomial else nmod_poly([1], p)
+            )
+        values = [0] * self.length
+        values[self.shift :: self.stride] = self.data.residues(p) or []
+        return nmod_poly(values, p)
+
+    def columns(
+        self, monomials: list[Monomial], degree: int, rows: int, p: int
+    ) -> list[list[int]] | None:
+        if self.data.residues(p) is None:
+            return None
+        plain = [[*map(int, self.series(m, p).coeffs()), *[0] * rows] for m in monomials]
+        return [[0] * j + values[: rows - j] for j in range(degree + 1) for values in plain]
+
+
+def algebraic(data: Data) -> Guess | None:
+    products, count = _Products(data, 0, 1), len(data.core)
+    for power, degree in shapes(count):
+        monomials: list[Monomial] = [(0,) * k for k in range(power + 1)]
+        if found := modular.relation(partial(products.columns, monomials, degree, count)):
+            shift = data.shift if 0 <= data.shift <= _NEAR else 0
+            parts = [
+                QQ.inflate(fmpq_poly(found.weights[k :: power + 1]), data.stride).left_shift(
+                    shift * (power - k)
+                )
+                for k in range(power + 1)
+            ]
+            if guess := _solved(
+                data, "algebraic", monomials, parts, shift, data.terms_in(found.rows)
+            ):
+                return guess
+    return None
+
+
+def differential(data: Data) -> Guess | None:
+    shift = data.shift if 0 <= data.shift <= _NEAR else 0
+    products = _Products(data, shift, min(data.stride, 8))
+    if products.stride != data.stride:
+        return None
+    for order, total in DIFFERENTIAL:
+        sizes = range(total + 1)
+        monomials = [m for k in sizes for m in combinations_with_replacement(range(order + 1), k)]
+        rows = min(products.length, 2 * _MOST_UNKNOWNS) - order
+        room = min(rows - SPARE * data.stride + 1, _MOST_UNKNOWNS)
+        if (degree := room // len(monomials) - 1) < 0:
+            continue
+        if found := modular.relation(partial(products.columns, monomials, degree, rows)):
+            parts = [fmpq_poly(found.weights[k :: len(monomials)]) for k in range(len(monomials))]
+            fixed = data.terms_in(max(-((shift - found.rows - order) // data.stride), 1))
+            if guess := _solved(data, "differential-algebraic", monomials, parts, shift, fixed):
+                return guess
+    return None
+
+
+def _name(monomial: Monomial, letter: str) -> str:
+    counts = {order: monomial.count(order) for order in monomial}
+    return "*".join(power_text(e, derivative_name(order, letter)) for order, e in counts.items())
+
+
+def _solved(
+    data: Data,
+    kind: str,
+    monomials: list[Monomial],
+    parts: Sequence[fmpq_poly],
+    shift: int,
+    fixed: int,
+) -> Guess | None:
+    """The equation for x^shift core(x^stride), with as few initial terms as single it out."""
+    if not data.convincing(fixed):
+        return None
+    pairs = [(m, part) for m, part in zip(monomials, parts) if part]
+    pairs.sort(key=lambda pair: pair[0][::-1], reverse=True)
+    low = min(block(part).start for _, part in pairs)
+    sign = fmpq(-1 if block(pairs[0][1]).lead < 0 else 1)
+    letter = "A" if shift == data.shift else "B"
+    left = combination_text(
+        [((p.right_shift(low) * sign).coeffs(), _name(m, letter)) for m, p in pairs], "x"
+    )
+    factor = power_text(data.shift)
+    opening = (
+        f"{data.label} A(x) satisfies" if letter == "A" else f"{data.label}: {factor}*B(x), where"
+    )
+    for count in (1, 2, 3, 4, 6, 9, 14, 24, 48):
+        if not data.convincing(needed := max(fixed, data.terms_in(count))):
+            break
+        end = shift + data.stride * (count - 1) + 1
+        head = block(QQ.build(data.core[:count]), shift, data.stride, end)
+        text = f"{opening} {left} = 0, with {letter}(x) = {block_text(head)}"
+        try:
+            series = parse(text, "x")
+        except FPSError:
+            continue
+        subject = "A(x)" if letter == "A" else f"{as_latex(factor)} B(x)"
+        latex = f"\\text{{{data.label} }} {subject}: \\quad {as_latex(left)} = 0, \\quad "
+        latex += f"{letter}(x) = {block_text(head, latex=True)}"
+        if guess := data.guess(kind, text, latex, series, needed):
+            return guess
+    return None

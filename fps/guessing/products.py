@@ -1,0 +1,96 @@
+"""Euler products whose exponents are periodic, polynomial, or polynomial in each residue class."""
+
+from flint import fmpq, fmpq_poly, nmod_poly
+
+from fps import transforms
+from fps.guessing import modular
+from fps.guessing.data import SPARE, Data
+from fps.guessing.result import Guess
+from fps.kernels.block import monomial
+from fps.kernels.exponents import power_text
+from fps.kernels.rationals import QQ
+from fps.series.making import polynomial, x
+from fps.series.printing import as_latex, block_text, polynomial_text
+
+HIGHEST_DEGREE = 6
+_IRREGULAR = 3
+
+
+def _exponents(data: Data) -> list[fmpq] | None:
+    """e(1), e(2), ... with core = core(0) times the product of (1 - x^n)^-e(n), if all are small."""
+    p, a = next((p, a) for p in modular.primes() if (a := data.residues(p)) and a[0])
+    f, count = nmod_poly(a, p), len(a)
+    slope = f.derivative().mul_low(f.inverse_series_trunc(count), count)
+    sums = [0, *(int(slope[i]) for i in range(count - 1))]
+    found = []
+    for n in range(1, count):
+        for multiple in range(2 * n, count, n):
+            sums[multiple] -= sums[n]
+        residue = sums[n] * pow(n, -1, p) % p
+        whole = residue if residue < p // 2 else residue - p
+        value = fmpq(whole) if abs(whole) < 2**48 else modular.reconstruct(residue, p)
+        if value is None:
+            return None
+        found.append(value)
+    return found
+
+
+def find(data: Data) -> Guess | None:
+    if (e := _exponents(data)) is None:
+        return None
+    series = QQ.build(e)
+    # Small exponents repeat by chance, so the pattern has to be seen twice over.
+    sizes = sorted(
+        (skip + period * (degree + 1), skip, period, degree)
+        for degree in range(HIGHEST_DEGREE + 1)
+        for skip in range(_IRREGULAR + 1)
+        for period in range(1, (len(e) - SPARE - 2 * skip) // (2 * degree + 2) + 1)
+    )
+    for size, skip, period, degree in sizes:
+        bottom = (1 - fmpq_poly([1]).left_shift(period)) ** (degree + 1)
+        top = series.mul_low(bottom, len(e))
+        if len(top) <= size:
+            if not any(e[skip:]):
+                return None
+            product = transforms.euler(x * polynomial(top) / polynomial(bottom))
+            whole = data.core[0] * x**data.shift * product(x**data.stride)
+            text, latex = _written(data, e, skip, period, degree)
+            return data.guess("euler-product", text, latex, whole, data.terms_in(size + 1))
+    return None
+
+
+def _through(values: list[fmpq], first: int) -> fmpq_poly:
+    """The polynomial that takes these values at first, first + 1, ..."""
+    result, basis = fmpq_poly(), fmpq_poly([1])
+    for k, value in enumerate(values, first):
+        result += basis * ((value - result(k)) / basis(k))
+        basis *= fmpq_poly([-k, 1])
+    return result
+
+
+def _factor(power: fmpq_poly, exponent: fmpq_poly) -> str:
+    """(1 - x^power)^-exponent, where both are polynomials in k."""
+
+    def raised(p: fmpq_poly) -> str:
+        text = polynomial_text(p.coeffs(), "k", descending=True)
+        return "" if text == "1" else f"^{text}" if text.isalnum() else f"^({text})"
+
+    if exponent.leading_coefficient() < 0:
+        return f"*(1 - x{raised(power)}){raised(-exponent)}"
+    return f"/(1 - x{raised(power)}){raised(exponent)}"
+
+
+def _written(data: Data, e: list[fmpq], skip: int, period: int, degree: int) -> tuple[str, str]:
+    front = block_text(monomial(data.core[0]))
+    if data.shift:
+        front = power_text(data.shift) if front == "1" else f"{front}*{power_text(data.shift)}"
+    for n, value in enumerate(e[:skip], 1):
+        front += _factor(fmpq_poly([n * data.stride]), fmpq_poly([value])) if value else ""
+    body = "1"
+    for first in range(skip + 1, skip + period + 1):
+        if exponent := _through(e[first - 1 :: period][: degree + 1], 1):
+            body += _factor(fmpq_poly([first - period, period]) * data.stride, exponent)
+    front = "" if front == "1" else front.removeprefix("1*") + " * "
+    body = body.removeprefix("1*")
+    latex = f"\\text{{{data.label}: }} {as_latex(front)}\\prod_{{k \\ge 1}} {as_latex(body)}"
+    return f"{data.label}: {front}Product_{{k>=1}} {body}", latex

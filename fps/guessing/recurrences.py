@@ -1,0 +1,122 @@
+"""Linear recurrences with polynomial coefficients, and their differential equations."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
+
+from flint import fmpq, fmpq_poly, fmpz_poly
+
+from fps.engine.leaves import Recurrent
+from fps.guessing import modular
+from fps.guessing.data import SPARE, Data
+from fps.guessing.result import Guess
+from fps.guessing.shapes import widest
+from fps.kernels.block import from_coefficients
+from fps.kernels.exponents import power_text
+from fps.kernels.linear import primitive
+from fps.kernels.numbers import text
+from fps.series import relations
+from fps.series.core import wrap
+from fps.series.making import x
+from fps.series.printing import block_text, combination_text, value_latex
+
+_HIGHEST_ORDER = 40
+
+
+def shapes(count: int, skip: int = 0) -> list[tuple[int, int]]:
+    """(order, degree) pairs. Degree 0 is left to the search for a rational function."""
+    found = widest(lambda r: (count - skip - r - SPARE + 1) // (r + 1) - 1, 1, _HIGHEST_ORDER)
+    return [shape for shape in found if shape[1]]
+
+
+def find(data: Data, highest: int = _HIGHEST_ORDER) -> Guess | None:
+    found = filter(None, _candidates(data, highest))
+    return min(found, key=lambda guess: (guess.kind != "hypergeometric", guess.fixed), default=None)
+
+
+def _candidates(data: Data, highest: int) -> Iterator[Guess | None]:
+    count = len(data.core)
+
+    @cache
+    def scaled(p: int, j: int) -> list[int]:
+        """m^j a(m)."""
+        return [m * a % p for m, a in enumerate(scaled(p, j - 1))] if j else data.residues(p) or []
+
+    def columns(order: int, degree: int, skip: int, p: int) -> list[list[int]] | None:
+        if data.residues(p) is None:
+            return None
+        lags = range(order + 1)
+        return [scaled(p, j)[order + skip - i : count - i] for j in range(degree + 1) for i in lags]
+
+    # Leaving out the first equations lets a few irregular terms pass. Without a hit that way, only
+    # a short sequence is worth the second search, with every equation.
+    for skip in (min(count // 4, 8), 0):
+        hit = None
+        for order, degree in shapes(count, skip):
+            if order <= highest and (
+                found := modular.relation(partial(columns, order, degree, skip))
+            ):
+                if hit := _guess(data, found, order, skip):
+                    yield hit
+                    break
+        if count > 100 and not hit:
+            return
+
+
+def _guess(data: Data, found: modular.Relation, order: int, skip: int) -> Guess | None:
+    """From the sum of weight(i, j) (m - i)^j core(m - i), to a recurrence in the user's index."""
+    parts = [fmpq_poly(found.weights[i :: order + 1]) for i in range(order + 1)]
+    used = [i for i, part in enumerate(parts) if part]
+    weights = [fmpq_poly()] * ((used[-1] - used[0]) * data.stride + 1)
+    for i in used:
+        lag = (i - used[0]) * data.stride
+        weights[lag] = parts[i](fmpq_poly([-lag - data.shift, 1], data.stride))
+    law = relations.recurrence(primitive(weights), data.first, data.egf)
+    whole = [
+        fmpz_poly(coefficients)(fmpz_poly([data.first, 1])) for coefficients in law.coefficients
+    ]
+    given = _initial_count(data, whole)
+    fixed = max(data.terms_in(order + skip + found.rows - used[0]), given)
+    if not data.convincing(fixed):
+        return None
+    law, initial = law._replace(start=data.first + given), data.terms[:given]
+    series = x**data.first * wrap(Recurrent((), whole, initial))
+    values = [(data.first + i, term) for i, term in enumerate(initial)]
+    return data.guess(
+        "hypergeometric" if len(used) == 2 and used[1] - used[0] == 1 else "recurrence",
+        f"{law}, with " + ", ".join(f"a({n}) = {text(term)}" for n, term in values),
+        f"{law.latex()}, \\quad " + ",\\ ".join(f"a({n}) = {value_latex(c)}" for n, c in values),
+        series,
+        fixed,
+        _differential_equation(whole, initial, data.first),
+        egf=False,
+    )
+
+
+def _initial_count(data: Data, weights: list[fmpz_poly]) -> int:
+    """The terms that must be given: up to the last that breaks the law, or that it cannot give."""
+    a, lags = data.terms, [(j, w) for j, w in enumerate(weights) if w]
+    checked = range(min(len(a), data.terms_in(len(data.core))))
+    broken = [n for n in checked if sum((w(n) * a[n - j] for j, w in lags if j <= n), fmpq())]
+    singular = [int(root) for root, _ in weights[0].roots()]
+    return max(0, len(weights) - 2, *broken, *singular) + 1
+
+
+def _differential_equation(weights: list[fmpz_poly], initial: Sequence[fmpq], first: int) -> str:
+    """The sum of x^j w_j(theta + j) B, where theta = x d/dx, is a polynomial that the first terms fix."""
+    coefficients = [fmpz_poly()] * max(map(len, weights))
+    for lag, weight in enumerate(weights):
+        # theta (theta - 1) ... (theta - k + 1) is x^k D^k, so divide by each factor in turn.
+        rest = weight(fmpz_poly([lag, 1]))
+        for k in range(len(weight)):
+            rest, remainder = divmod(rest, fmpz_poly([-k, 1]))
+            coefficients[k] += remainder.left_shift(k + lag)
+    right = [
+        sum((w(n) * initial[n - j] for j, w in enumerate(weights[: n + 1])), fmpq())
+        for n in range(len(initial))
+    ]
+    name = "B" if first else "A"
+    names = [relations.derivative_name(k, name) for k in range(len(coefficients))]
+    left = combination_text([(p.coeffs(), n) for p, n in zip(coefficients, names)][::-1], "x")
+    opening = f"G.f.: {power_text(first)}*B(x), where" if first else "G.f. A(x) satisfies"
+    start = block_text(from_coefficients(initial, len(initial)))
+    return f"{opening} {left} = {block_text(from_coefficients(right))}, with {name}(x) = {start}"

@@ -1,0 +1,115 @@
+"""Trying each kind of law, simplest first."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from math import comb
+
+from flint import fmpq
+
+from fps.guessing import equations, products, rational, recurrences
+from fps.guessing.data import SEARCHED, SPARE, Data
+from fps.guessing.result import Guess, Guesses
+from fps.kernels.numbers import NumberLike, to_integer, to_rational
+from fps.notation.term_files import Terms
+from fps.series.making import listed, x
+
+_KINDS = (
+    "rational", "hypergeometric", "algebraic", "recurrence", "differential-algebraic",
+    "euler-product",
+)  # fmt: skip
+
+# The exponential reading divides by n!, so it is tried only for a modest first index.
+_LATEST_EGF = 1000
+
+
+def guess(terms: Iterable[NumberLike] | Terms, offset: int = 0) -> Guesses:
+    """Laws that fit a(offset), a(offset + 1), ... with terms to spare, best first.
+
+    What `read_terms` returns brings its own offset. If the list is empty, its `reason` says why.
+
+    >>> guess([0, 1, 1, 2, 3, 5, 8, 13, 21, 34, 55, 89])[0]
+    G.f.: x/(1 - x - x^2) (a guess: 4 terms fixed it, 8 more confirmed it)
+    """
+    offset = to_integer(offset, "the offset")
+    if isinstance(terms, Terms):
+        terms, offset = terms.terms, offset or terms.offset
+    values = [to_rational(term, "a term") for term in listed(terms)]
+    if any(values):
+        found = Guesses(_consistent(_all(values, offset), len(values)))
+    else:
+        found = Guesses(_zero(len(values), offset))
+    found.reason = "" if found else _reason(len(values))
+    return found
+
+
+def _zero(count: int, offset: int) -> list[Guess]:
+    if count < 2 * SPARE:
+        return []
+    text = "G.f.: 0"
+    return [
+        Guess(
+            "rational", text, text, 0 * x, False, 1, count - 1, _latex="0", _first=offset, _step=1
+        )
+    ]
+
+
+def _all(values: list[fmpq], offset: int) -> list[Guess]:
+    readings = [Data(values, offset, egf=False)]
+    if 0 <= offset <= _LATEST_EGF and readings[0].shift + readings[0].stride <= _LATEST_EGF:
+        readings.append(Data(values, offset, egf=True))
+    found = [g for data in readings if (g := rational.find(data))]
+    # A law implies laws of the later kinds, which would add nothing.
+    if not found:
+        found += [g for data in readings if (g := equations.algebraic(data))]
+    highest = 1 if found and found[0].kind == "rational" else len(values)
+    laws = [g for data in readings if (g := recurrences.find(data, highest))]
+    found += sorted(laws, key=lambda g: (_KINDS.index(g.kind), g.fixed))[:1]
+    if not found:
+        found += [g for data in readings if (g := equations.differential(data))]
+        found += [g for data in readings if (g := products.find(data))]
+    if not found and all(values):
+        # The OEIS lists an even or odd e.g.f., such as that of the tangent numbers, without zeros.
+        for first in (1, 0):
+            if g := equations.differential(Data(values, first, egf=True, step=2)):
+                phrase = f" ({'odd' if first else 'even'} powers only)"
+                return [replace(g, text=g.text + phrase, equation=g.text + phrase)]
+    return sorted(found, key=lambda g: (_KINDS.index(g.kind), g.fixed))
+
+
+def _consistent(guesses: list[Guess], count: int) -> list[Guess]:
+    """Where guesses go on differently, only those that agree with the best confirmed."""
+    if len(guesses) < 2:
+        return guesses
+    best = max(guesses, key=lambda g: g.confirmed).terms(count + 8)
+    return [g for g in guesses if g.terms(count + 8) == best]
+
+
+def _reason(count: int) -> str:
+    used = min(count, SEARCHED)
+    if count < 2 * SPARE:
+        return (
+            f"No guess: too few terms. Of the {count} given, some must fix a guess and {SPARE} or "
+            "more must then confirm it, so more terms are needed."
+        )
+    tried = [f"rational functions up to degree {rational.largest_degree(used)}"]
+    for name, size, found in (
+        ("recurrences", "order {} and degree {}", recurrences.shapes(used)),
+        ("algebraic equations", "degree {} in A and {} in x", equations.shapes(used)),
+    ):
+        if found:
+            ends = dict.fromkeys(size.format(*shape) for shape in (found[0], found[-1]))
+            tried.append(f"{name} up to {', or '.join(ends)}")
+    orders = [
+        r
+        for r, total in equations.DIFFERENTIAL
+        if comb(r + 1 + total, total) + r + SPARE - 1 <= used
+    ]
+    if orders:
+        tried.append(f"algebraic differential equations up to order {max(orders)}")
+    tried.append(f"Euler products up to period {(used - 1 - SPARE) // 2}")
+    hope = "More terms would let larger ones be tried, and could help."
+    if count >= SEARCHED:
+        hope = f"More terms would not help: the search uses {SEARCHED} at most."
+    return (
+        f"No guess from {count} terms. Tried, as o.g.f. and as e.g.f.: {'; '.join(tried)}. {hope}"
+    )

@@ -1,0 +1,261 @@
+"""Reading the terms of a sequence, however they were kept."""
+
+import codecs
+import json
+import os
+import re
+from dataclasses import dataclass
+from typing import IO, Any, NamedTuple
+
+from flint import fmpq, fmpz
+
+from fps.errors import LimitError, ParseError
+from fps.kernels.numbers import Number, brief, to_number
+from fps.settings import check_count, check_number, limits
+
+
+@dataclass(frozen=True)
+class Terms:
+    """`terms[i]` is a(offset + i). If the source gave no indices, `indexed` is False and offset 0."""
+
+    terms: list[Number]
+    offset: int = 0
+    indexed: bool = False
+
+
+# Pickles name the class by where users find it.
+Terms.__module__ = "fps"
+
+
+class _Row(NamedTuple):
+    line: int
+    cells: list[str]
+    continued: bool
+
+
+_NUMBER = re.compile(r"([-+]?[0-9]+)(?:/([0-9]+))?")
+_INEXACT = re.compile(r"[-+]?[0-9.,' ]*[0-9][0-9.,' ]*(?:[eE][-+]?[0-9]+)?")
+_LABEL = re.compile(
+    r"\s*(?:A\d{6}\s*[:,]?|[A-Za-z][\w()]{0,30}\s*(?::=|[:=]))\s*(?=[\[({]|[-+]?\d+(?:/\d+)?,)"
+)
+_COLUMNS = re.compile(r"""\W*(?:n|index)["']?[\s,;]+["']?[A-Za-z][\w()]*\W*""", re.IGNORECASE)
+_NO_VALUE = re.compile(r"nan|null|none|n/?a|inf|infinity|oo|true|false", re.IGNORECASE)
+_PLAIN = str.maketrans({**dict.fromkeys("−–‐‑", "-"), "…": "...", "⁄": "/", "\ufeff": "", "\u200b": "",
+                        **dict.fromkeys("“”", '"'), "，": ","})  # fmt: skip
+_BRACKETS = {"[": "]", "(": ")", "{": "}"}
+
+
+def read_terms(path: str | os.PathLike[str]) -> Terms:
+    """The terms in a b-file, a list, a JSON array, or a spreadsheet's CSV of one or two columns."""
+    with open(path, "rb") as file:
+        _check_bytes(os.fstat(file.fileno()).st_size)
+        return read_stream(file, bool(re.match(r"b\d{6}", os.path.basename(path))))
+
+
+def read_stream(file: IO[bytes], columns: bool = False) -> Terms:
+    """`columns` says that two numbers on a lone line are an index and a term."""
+    chunks, size = [], 0
+    while chunk := file.read(2**24):
+        chunks.append(chunk)
+        _check_bytes(size := size + len(chunk))
+    return parse_terms(_decoded(b"".join(chunks)), columns)
+
+
+def _check_bytes(size: int) -> None:
+    # As Python objects, short terms take many times the room of their text.
+    if 8 * size > limits.memory:
+        raise LimitError(
+            f"the terms take over {limits.memory // 8:,} bytes, an eighth of fps.limits.memory. "
+            "Give fewer, or raise that."
+        )
+
+
+def _decoded(data: bytes) -> str:
+    marks = [
+        (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"),
+        (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
+    ]  # fmt: skip
+    encoding = next((name for mark, name in marks if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and data[:2].count(0) == 1:
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        # Digits are the same in every code page, so a wrong choice can only garble a comment.
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+    if "\0" in text:
+        raise ParseError("this is not a text file; save the terms as text or CSV")
+    return text
+
+
+def _fault(line: int, message: str) -> ParseError:
+    return ParseError(f"line {line}: {message}")
+
+
+def _number(cell: str, line: int) -> Number:
+    if match := _NUMBER.fullmatch(cell):
+        check_number(len(cell) * 10 // 3, f"the term on line {line}")
+        top, bottom = fmpz(match[1].removeprefix("+")), fmpz(match[2] or 1)
+        if bottom:
+            return to_number(fmpq(top, bottom))
+    shown = repr(cell if len(cell) < 40 else cell[:36] + "...")
+    if not cell or cell == "?" or _NO_VALUE.fullmatch(cell):
+        raise _fault(line, f"a term is missing ({shown}); keep only the terms before it")
+    if cell == "...":
+        raise _fault(line, "'...' leaves out terms; keep only those before it")
+    if len(cell) < 1000 and _INEXACT.fullmatch(cell):
+        raise _fault(line, f"{shown} is rounded or has separators; write the exact term in digits")
+    raise _fault(line, f"{shown} is not an integer or a fraction")
+
+
+def parse_terms(text: str, columns: bool = False, listed: bool = False) -> Terms:
+    """With `listed`, the text is known to be a plain list."""
+    text = text.translate(_PLAIN).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    check_count(max(text.count(sign) for sign in "\n,; ") // (1 + (", " in text)), "this file")
+    lines = []
+    for line, content in enumerate(text.split("\n"), 1):
+        if not lines and _COLUMNS.fullmatch(content[:80]):
+            columns = True
+        content = re.sub(r"""^\s*["']?(?:%|//|#).*|(?<=[\s,;])#.*""", "", content)
+        if content.strip(" \t\xa0,;\"'") and (lines or listed or not _is_title(content)):
+            lines.append((line, content))
+    if not lines:
+        raise ParseError("there are no terms to read")
+    if re.match(r'\s*\{\s*(?:"[A-Za-z]|$)', lines[0][1]) and '"terms"' in text:
+        return _from_json("\n".join(content for _, content in lines), lines[0][0])
+    listed |= _unwrap(lines)
+    rows = [row for line, content in lines if (row := _split(line, content)).cells]
+    if not rows:
+        raise ParseError("there are no terms to read")
+    rows = _without_margin(rows)
+    if not listed and _in_columns(rows, columns, lines[0][1]):
+        return _indexed(rows)
+    return Terms([_number(cell, row.line) for row in rows for cell in row.cells])
+
+
+def _is_title(content: str) -> bool:
+    """Whether a line before the data is words. One that might be damaged data is not."""
+    words = content.strip(" \t\xa0,;\"'")
+    if not (words[0].isalpha() or words[0] in "=*_") or _LABEL.match(content):
+        return False
+    cells = [cell.strip("\"'") for cell in re.split(r"[\s,;]+", words)]
+    numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
+    if _NO_VALUE.fullmatch(cells[0]) or words.startswith('="'):
+        return False
+    return not numbers or (len(cells[0]) > 2 and numbers < 3) or 2 * numbers < len(cells)
+
+
+def _from_json(text: str, first: int) -> Terms:
+    try:
+        data: Any = json.loads(text, parse_int=str, parse_float=str, parse_constant=str)
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise _fault(first + getattr(error, "lineno", 1) - 1, "this is not valid JSON") from None
+    if not isinstance(data.get("terms"), list):
+        raise _fault(first, 'expected {"offset": ..., "terms": [...]}')
+    terms = [_number(str(term), first) for term in data["terms"]]
+    return Terms(terms, _index(str(data.get("offset", 0)), first), "offset" in data)
+
+
+def _unwrap(lines: list[tuple[int, str]]) -> bool:
+    """Take a label, brackets and a closing '...' off the lines. True if they show a plain list."""
+    line, content = lines[0]
+    label = _LABEL.match(content)
+    content = content[label.end() if label else 0 :]
+    closer = _BRACKETS.get(content.lstrip()[:1])
+    lines[0] = line, content.lstrip()[1:] if closer else content
+    line, content = lines[-1]
+    if closer:
+        content = content.rstrip().rstrip(";.")
+        if not content.endswith(closer):
+            raise _fault(line, f"the list is not closed by {closer!r}, so it may be cut short")
+        content = content[:-1]
+        if len(lines) > 1 and not content.strip():
+            lines.pop()
+            line, content = lines[-1]
+    content = content.rstrip()
+    if content.endswith(".") and (content.endswith("...") or "," in content):
+        content = content.rstrip(".")
+    lines[-1] = line, content
+    return bool(label or closer)
+
+
+def _split(line: int, content: str) -> _Row:
+    if re.search(r"\d[\xa0\u2009\u202f]\d{3}(?!\d)", content):
+        raise _fault(line, "a term seems to have spaces between its thousands; write it in digits")
+    content = re.sub(r" ?/ ?", "/", re.sub(r"[^\S\t]+", " ", content)).strip(" ")
+    if not content.strip():
+        return _Row(line, [], False)
+    outside = re.sub(r'"[^"]*"', "0", content)
+    tabbed = re.search(r"[^\s,] ?\t[\t ]*[^\s,]", outside) and "," in outside
+    sign = ";" if ";" in outside.rstrip("; ") else "\t" if tabbed else "," if "," in outside else ""
+    if sign == "," and ", " in outside and re.search(r"\d,\d{3}(?!\d)", outside):
+        raise _fault(line, "a term seems to have commas between its thousands; write it in digits")
+    if sign:
+        cells = re.findall(rf'(?:^|{sign})( ?"[^"]*" ?|[^{sign}]*)', f" {content}")
+    else:
+        cells = re.findall(r'"[^"]*"|\S+', content.rstrip(";"))
+    cells = [cell.strip().removeprefix("=").strip("\"'").strip() for cell in cells]
+    continued = not cells[-1]
+    while cells and not cells[-1]:
+        cells.pop()
+    if sign == "," and (padded := next((c for c in cells[1:] if re.fullmatch(r"0\d\d", c)), None)):
+        raise _fault(line, f"',{padded}' looks like a group of thousands; write the term in digits")
+    return _Row(line, cells, continued)
+
+
+def _without_margin(rows: list[_Row]) -> list[_Row]:
+    """Without the empty columns at the left of a spreadsheet."""
+    margin = min(next(i for i, cell in enumerate(row.cells) if cell) for row in rows)
+    return [row._replace(cells=row.cells[margin:]) for row in rows] if margin else rows
+
+
+def _in_columns(rows: list[_Row], columns: bool, first: str) -> bool:
+    """Whether the rows are an index and a term each. Otherwise they are a list, or refused."""
+    widths = [len(row.cells) for row in rows]
+    if set(widths) == {1}:
+        return False
+    if len(rows) == 1:
+        if widths == [2] and not columns and "," not in first:
+            raise _fault(
+                rows[0].line,
+                "this may be two terms, or an index and a term; add a comma or a header",
+            )
+        return widths == [2] and columns
+    counted = all(b.cells[0].isdigit() and a.cells[0].isdigit() and fmpz(b.cells[0]) - fmpz(a.cells[0]) == 1
+                  for a, b in zip(rows, rows[1:3]))  # fmt: skip
+    wrapped = all(row.continued for row in rows[:-1])
+    if 2 * widths.count(2) >= len(rows) and (counted or columns or not wrapped):
+        return True
+    if (
+        not columns
+        and (wrapped or min(widths[:-1]) > 3)
+        and not (counted and len(set(widths)) == 1)
+    ):
+        return False
+    odd = next((row for row in rows if len(row.cells) != widths[0]), rows[0])
+    raise _fault(
+        odd.line,
+        f"the layout is ambiguous, with {len(odd.cells)} value(s) on this line. Give one term on "
+        "each line, an index and a term on each line, or one list.",
+    )
+
+
+def _index(cell: str, line: int) -> int:
+    index = _number(cell, line)
+    if not isinstance(index, int) or abs(index) > 10**100:
+        raise _fault(line, f"{brief(index)} cannot be an index")
+    return index
+
+
+def _indexed(rows: list[_Row]) -> Terms:
+    offset, terms = _index(rows[0].cells[0], rows[0].line), []
+    for expected, (line, cells, _) in enumerate(rows, offset):
+        if len(cells) != 2:
+            for cell in cells:
+                _number(cell, line)
+            raise _fault(line, f"expected an index and a term, but found {len(cells)} value(s)")
+        if (index := _index(cells[0], line)) != expected:
+            cause = "a gap in the indices" if index > expected else "an index repeats or goes back"
+            raise _fault(line, f"{cause}: expected {expected}, but found {index}")
+        terms.append(_number(cells[1], line))
+    return Terms(terms, offset, indexed=True)

@@ -1,0 +1,14 @@
+"""Importing what only an extra installs."""
+
+from importlib import import_module
+from typing import Any
+
+
+def require(module: str, extra: str) -> Any:
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise ImportError(
+            f"this needs {module.partition('.')[0]}. In a checkout of fps, run: "
+            f"pip install '.[{extra}]'"
+        ) from error
