@@ -5,8 +5,8 @@
 [0, 0, 0, 1, 0, 30, 0, 1211, 0, 68060]
 """
 
+import typing as _typing
 from importlib import import_module as _import_module
-from typing import TYPE_CHECKING
 
 from fps import classical, families, plot, special, transforms
 from fps.combinatorics.bell import complete_bell, partial_bell
@@ -70,7 +70,7 @@ _LATER = {
     "Guess": "fps.guessing.result",
 }
 
-if TYPE_CHECKING:
+if _typing.TYPE_CHECKING:
     from fps.guessing.result import Guess
     from fps.guessing.search import guess
     from fps.notation.reader import parse

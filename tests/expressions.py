@@ -9,7 +9,9 @@ import fps
 from fps import x
 
 numbers = st.builds(Fraction, st.integers(-4, 4), st.sampled_from([1, 1, 1, 2, 3]))
-exponents = st.sampled_from([2, 3, 7, -1, -2, *map(Fraction, ["1/2", "-1/2", "3/2", "1/3", "-2/3"])])
+exponents = st.sampled_from(
+    [2, 3, 7, -1, -2, *map(Fraction, ["1/2", "-1/2", "3/2", "1/3", "-2/3"])]
+)
 leaves = st.tuples(st.just("terms"), st.lists(numbers, min_size=1, max_size=4))
 
 
@@ -39,7 +41,9 @@ def build(tree, leaf=fps.polynomial):
         b = build(rest[1], leaf)
         if op == "compose":
             return a(x * b)
-        return a + b if op == "+" else a - b if op == "-" else a * b if op == "*" else a / (1 + x * b)
+        return (
+            a + b if op == "+" else a - b if op == "-" else a * b if op == "*" else a / (1 + x * b)
+        )
     if op in ("derivative", "integral"):
         return getattr(a, op)()
     if op in ("square", "revert"):

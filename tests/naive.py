@@ -69,7 +69,9 @@ def taylor(name, count):
     return [Fraction(rule(n), factorial(n)) for n in indices]
 
 
-FUNCTIONS = "exp log sin cos tan sec sinh cosh tanh sech arcsin arctan arcsinh arctanh lambertw".split()
+FUNCTIONS = """
+exp log sin cos tan sec sinh cosh tanh sech arcsin arctan arcsinh arctanh lambertw
+""".split()
 
 
 def egf_terms(a):

@@ -136,6 +136,13 @@ def test_hankel():
     assert transforms.hankel(transforms.laplace(exp(y * (exp(x) - 1))))[:3] == [1, y, 2 * y**3]
 
 
+@given(st.lists(st.sampled_from([0, 0, 0, 1, -1, 2, F(1, 3)]), min_size=1, max_size=15))
+def test_hankel_steps_over_zero_determinants(a):
+    sizes = range(1, (len(a) + 3) // 2)
+    expected = [sympy.Matrix(n, n, lambda i, j: a[i + j]).det() for n in sizes]
+    assert list(transforms.hankel(fps.ogf(a))) == expected
+
+
 def test_pade():
     assert transforms.pade(exp(x), 2, 1) == (1 + 2 * x / 3 + x**2 / 6, 1 - x / 3)
     assert transforms.pade(x / (1 - x - x**2), 5, 5) == (x, 1 - x - x**2)

@@ -22,7 +22,10 @@ ROOTED_TREES = [0, 1, 1, 2, 4, 9, 20, 48, 115]
         (lambda A: 1 + x * A(x / (1 - x)) / (1 - x), naive.bell(40)),
         (lambda A: (1 + A**2).integral(), naive.taylor("tan", 40)),
         (lambda A: 1 + x / A, [1, *((-1) ** n * c for n, c in enumerate(naive.catalan(20)))]),
-        (lambda A: x * exp(A), [-c * (-1) ** n for n, c in enumerate(naive.taylor("lambertw", 30))]),
+        (
+            lambda A: x * exp(A),
+            [-c * (-1) ** n for n, c in enumerate(naive.taylor("lambertw", 30))],
+        ),
         (lambda A: 1 + x * fixed_point(lambda B: A * (1 + x * B)), [1, 1, 2, 5, 14, 42]),
     ],
 )
@@ -42,7 +45,11 @@ def test_a_system():
     "F_, initial, expected",
     [
         (lambda A: A**2 - x**2 - x**3, [0, -1], lambda: -x * sqrt(1 + x)),
-        (lambda A: (A - 1) * (A - 1 - x**5 * exp(x)), [1, 0, 0, 0, 0, 1], lambda: 1 + x**5 * exp(x)),
+        (
+            lambda A: (A - 1) * (A - 1 - x**5 * exp(x)),
+            [1, 0, 0, 0, 0, 1],
+            lambda: 1 + x**5 * exp(x),
+        ),
         (lambda A: x * A**2 - A + 1, None, lambda: 2 / (1 + sqrt(1 - 4 * x))),
         (lambda A: A**3 - x**3 - x**4, None, lambda: x * (1 + x) ** F(1, 3)),
         (lambda A: exp(A) - 1 - x, None, lambda: log(1 + x)),
@@ -84,12 +91,14 @@ def test_refusals(F_, initial, cause):
 
 def test_a_truncated_input_limits_the_solution():
     A = fixed_point(lambda A: 1 + x * A**2 * fps.ogf([1, 0, 0, 0, 0]))
-    assert A == fps.polynomial(naive.catalan(6)) + O(x**6)
+    assert fps.polynomial(naive.catalan(6)) + O(x**6) == A
 
 
 def test_sums_and_products():
     assert infinite_product(lambda k: 1 / (1 - x**k), 1).coefficients(90) == naive.partitions(90)
-    pentagonal = infinite_sum(lambda k: (-1) ** abs(k) * x ** (k * (3 * k - 1) // 2), two_sided=True)
+    pentagonal = infinite_sum(
+        lambda k: (-1) ** abs(k) * x ** (k * (3 * k - 1) // 2), two_sided=True
+    )
     assert (1 / pentagonal).coefficients(60) == naive.partitions(60)
     nested = infinite_sum(lambda i: infinite_sum(lambda j: x ** (i * j), 1), 1)
     assert nested[1:25] == [sum(n % d == 0 for d in range(1, n + 1)) for n in range(1, 25)]

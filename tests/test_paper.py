@@ -44,7 +44,8 @@ def test_tables(family):
 
 
 @pytest.mark.parametrize(
-    "family, method", [(f, m) for f, methods in formulas.METHODS.items() for m in ("series", *methods)]
+    "family, method",
+    [(f, m) for f, methods in formulas.METHODS.items() for m in ("series", *methods)],
 )
 def test_every_method(family, method):
     number = getattr(fps, f"{family}_number")
@@ -101,7 +102,9 @@ def test_bell_polynomials_against_sympy():
     for k in range(9):
         expected = sympy.bell(8, k, symbols)
         assert sympy.sympify(str(fps.partial_bell(8, k))) == expected
-        assert fps.partial_bell(8, k, range(2, 11)) == expected.subs(dict(zip(symbols, range(2, 11))))
+        assert fps.partial_bell(8, k, range(2, 11)) == expected.subs(
+            dict(zip(symbols, range(2, 11)))
+        )
     assert [fps.complete_bell(n, [1] * n) for n in range(9)] == naive.bell(9)
     assert fps.complete_bell(6)(*[1] * 6) == 203
     with pytest.raises(fps.PrecisionError, match="needs 4 values"):
@@ -131,8 +134,16 @@ def with_a_cube(n, k, right=identities.bell_form):
     [
         ("derivative_polynomial", without_factorials, "Proposition 12"),
         ("bell_form", with_a_cube, "Proposition 4"),
-        ("row_sum", lambda n, right=identities.row_sum: right(n) if n else F(1, 2), "Proposition 6"),
-        ("vanishes", lambda n, k, secant: k > n or (n - k) % 2 == 1 or (k < 1 and not secant), "Proposition 1"),
+        (
+            "row_sum",
+            lambda n, right=identities.row_sum: right(n) if n else F(1, 2),
+            "Proposition 6",
+        ),
+        (
+            "vanishes",
+            lambda n, k, secant: k > n or (n - k) % 2 == 1 or (k < 1 and not secant),
+            "Proposition 1",
+        ),
     ],
 )
 def test_verify_fails_on_the_misprints(command, monkeypatch, name, misprint, result):

@@ -44,7 +44,12 @@ def test_a_derived_recurrence_holds(tree):
         return
     a = [*f.egf_terms(law.start + 25), *[0] * len(law.coefficients)]
     for n in range(law.start, law.start + 25):
-        assert sum(c * n**e * a[n - j] for j, p in enumerate(law.coefficients) for e, c in enumerate(p)) == 0
+        assert (
+            sum(
+                c * n**e * a[n - j] for j, p in enumerate(law.coefficients) for e, c in enumerate(p)
+            )
+            == 0
+        )
     total = 0 * x
     for p in equation.coefficients:
         total, f = total + fps.polynomial(p) * f, f.derivative()

@@ -101,7 +101,7 @@ def transform(args: Namespace) -> int:
     elif offset > 0 and constant is None:
         args.notes.append(f"the terms before a({offset}) are taken as 0")
     result = getattr(transforms, name.replace("-", "_"))(f)
-    # A list without indices is read from a(0) if it starts with 0, so print that 0 where it matters.
+    # A list without indices is read from a(0) if it starts with 0, so that 0 may be needed.
     if result[0] or (args.format in ("text", "latex") and offset == 1 and not result[1]):
         offset = min(offset, 0)
     return finish_sequence(args, Listing(result[offset:], offset), f"{name} transform")

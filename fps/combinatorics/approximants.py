@@ -3,14 +3,14 @@
 from collections.abc import Callable, Sequence
 from math import ceil, inf
 
-from flint import fmpq, fmpq_mat, fmpq_poly
+from flint import fmpq, fmpq_poly
 
 from fps.errors import DomainError
 from fps.kernels.numbers import brief, to_count
 from fps.kernels.rationals import QQ
 from fps.kernels.ring import Scalar
 from fps.series.core import Coefficient, Series, SeriesLike, from_scalar, to_scalar, to_series
-from fps.series.making import ogf, polynomial, x
+from fps.series.making import in_batches, polynomial, x
 from fps.series.sequence_maps import expect
 from fps.series.storage import remembered
 from fps.settings import check_count
@@ -26,30 +26,35 @@ def hankel(f: SeriesLike) -> Series:
     """b(n) = det(a(i + j)) for 0 <= i, j <= n. So b(0) = a(0), and b(n) needs a(0..2n)."""
     f = to_series(f)
 
-    def determinant(n: int) -> Coefficient:
-        check_count((n + 1) ** 2, "this Hankel determinant")
-        a = _scalars(f, 2 * n + 1, "the Hankel transform")
-        return from_scalar(_determinant([a[i : i + n + 1] for i in range(n + 1)]))
+    def determinants(count: int) -> list[Scalar]:
+        check_count(count * count, "this Hankel transform")
+        return _determinants(_scalars(f, 2 * count - 1, "the Hankel transform"), count)
 
-    series = ogf(determinant)
+    series = in_batches(determinants)
     if f.order is not None:
         series = series.truncate(max(ceil(f.order) + 1, 0) // 2)
     return remembered(series, "transforms.hankel", f)
 
 
-def _determinant(rows: list[list[Scalar]]) -> Scalar:
-    if all(type(entry) is fmpq for entry in (*rows[0], *rows[-1])):
-        return fmpq_mat(rows).det()
-    result: Scalar = fmpq(1)
-    while rows:
-        i = next((i for i, row in enumerate(rows) if row[0]), None)
-        if i is None:
-            return fmpq()
-        pivot = rows.pop(i)
-        result = result * pivot[0] * (-1) ** i
-        ratios = [entry / pivot[0] for entry in pivot[1:]]
-        rows = [[a - row[0] * b for a, b in zip(row[1:], ratios)] for row in rows]
-    return result
+def _determinants(new: list[Scalar], count: int) -> list[Scalar]:
+    """All at once, by Han's Hankel continued fraction, which also steps over zero determinants.
+
+    If new/old = v x^k/(q - x^(k+2) g) with q(0) = 1 and q of degree at most k + 1, its determinant
+    of size n is 0 for n <= k, and otherwise (-1)^(k(k+1)/2) v^n times that of g of size n - k - 1.
+    """
+    old = [fmpq(1)] + [fmpq()] * len(new)
+    found: list[Scalar] = []
+    weight = last = fmpq(1)
+    while (k := next((i for i, c in enumerate(new) if c), count)) < count - len(found):
+        weight *= new[k]
+        last *= weight ** (k + 1) * (-1) ** (k * (k + 1) // 2)
+        found += [*[fmpq()] * k, last]
+        unit = [c / new[k] for c in new[k:]]
+        for i in range(min(k + 2, len(unit))):
+            if q := old[i]:
+                old[i:] = [a - q * b for a, b in zip(old[i : len(unit)], unit)]
+        old, new = unit, [-c for c in old[k + 2 : len(unit)]]
+    return found
 
 
 def pade(f: SeriesLike, m: int, n: int) -> tuple[Series, Series]:
@@ -122,15 +127,12 @@ def _entries(entries: Entries, first: int, count: int) -> list[Series]:
 
 def _endless(convergent: Callable[[int], Series]) -> Series:
     """The series of which convergent(n) has the first n terms."""
-    known: list[Coefficient] = []
 
-    def term(n: int) -> Coefficient:
-        nonlocal known
-        if n >= len(terms := known):
-            terms = known = convergent(2 * n + 2).coefficients(2 * n + 2)
-        return terms[n]
+    def terms(count: int) -> list[Scalar]:
+        check_count(count * count, "this continued fraction")
+        return _scalars(convergent(count), count, "a continued fraction")
 
-    return ogf(term)
+    return in_batches(terms)
 
 
 def _folded(levels: Sequence[tuple[Series, Series]], tail: list[SeriesLike]) -> Series:

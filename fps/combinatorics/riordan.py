@@ -161,7 +161,7 @@ class Riordan:
     @overload
     def __matmul__(self, other: Series) -> Series: ...
     def __matmul__(self, other: Riordan | Series) -> Riordan | Series:
-        """The matrix product with an array, or with the column whose generating function is given."""
+        """The matrix product with an array, or with a column given as a series."""
         if isinstance(other, Series):
             return self.g * other(self.f)
         if not isinstance(other, Riordan):

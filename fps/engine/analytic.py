@@ -126,7 +126,7 @@ class Compose(Node):
         if (p := self.notes.get("polynomial")) is not None:
             return composition.evaluate_polynomial(p, (yield inner, n - self.floor + v), n)
         # A term x^a of the outer series needs n + (1 - a) v terms of the inner one.
-        lowest = outer.floor or (1 if outer.whole else 0)
+        lowest: Exponent = outer.floor or (1 if outer.whole else 0)
         terms: Block = yield inner, 1 if v == INF else max(n + (1 - lowest) * v, v)
         values: Block = yield outer, 1 if terms.start == INF else ratio(n, terms.start)
         return composition.compose(values, terms, n)

@@ -25,13 +25,13 @@ class Sum(Node):
     __slots__ = ()
 
     def describe(self) -> None:
-        orders = [child.order for child in self.children]
-        degrees = [child.degree for child in self.children]
-        if None not in orders:
-            self.order = min(orders)  # type: ignore[type-var]
-        if None not in degrees:
+        orders = [child.order for child in self.children if child.order is not None]
+        degrees = [child.degree for child in self.children if child.degree is not None]
+        if len(orders) == len(self.children):
+            self.order = min(orders)
+        if len(degrees) == len(self.children):
             self.polynomial = all(child.polynomial for child in self.children)
-            self.degree = (max if self.polynomial else sum)(degrees)  # type: ignore[operator]
+            self.degree = max(degrees) if self.polynomial else sum(degrees)
 
     def settle(self) -> Task[Exponent]:
         floor = min(child.floor for child in self.children)

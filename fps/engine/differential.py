@@ -238,7 +238,7 @@ class _Algebra:
             elif type(node) is Function:
                 result = self.multiply(self.convert(slope(node)), self.derivative(inner))
             else:
-                root = {((number, 1),): _ONE[()] / _number(node.args[0].denominator)[()]}
+                root: Element = {((number, 1),): _ONE[()] / _number(node.args[0].denominator)[()]}
                 result = self.multiply(self.derivative(inner), self.inverse(inner))
                 result = self.multiply(result, root)
             self.slopes[number] = result

@@ -53,17 +53,26 @@ NOTHING, UNITY, VARIABLE = Known(ZERO), Known(ONE), Known(X)
 active_rules: ContextVar[tuple[tuple[Node, int], ...]] = ContextVar("active_rules", default=())
 
 
-class Rule(Node):
-    """Coefficient n is `args[0](n)`, for n >= 0. Each is asked for once."""
+class _Listed(Node):
+    """An endless power series of which only the terms are known."""
 
     __slots__ = ()
 
     def describe(self) -> None:
         self.closed, self.grain = False, 1
-        self.notes["values"] = {}
 
     def settle(self) -> Task[Exponent]:
         return done(0)
+
+
+class Rule(_Listed):
+    """Coefficient n is `args[0](n)`, for n >= 0. Each is asked for once."""
+
+    __slots__ = ()
+
+    def describe(self) -> None:
+        super().describe()
+        self.notes["values"] = {}
 
     def value(self, n: int) -> Scalar:
         values: dict[int, Scalar] = self.notes["values"]
@@ -93,16 +102,19 @@ class Rule(Node):
         return done(from_coefficients(values, count))
 
 
-class Recurrent(Node):
-    """The terms of a linear recurrence; `args` are the weights and the initial terms."""
+class Batch(_Listed):
+    """`args[0](count)` lists the first `count` coefficients, and may leave off closing zeros."""
 
     __slots__ = ()
 
-    def describe(self) -> None:
-        self.closed, self.grain = False, 1
+    def compute(self, n: Exponent) -> Task[Block]:
+        return done(from_coefficients(self.args[0](ceil(n)), ceil(n)))
 
-    def settle(self) -> Task[Exponent]:
-        return done(0)
+
+class Recurrent(_Listed):
+    """The terms of a linear recurrence; `args` are the weights and the initial terms."""
+
+    __slots__ = ()
 
     def compute(self, n: Exponent) -> Task[Block]:
         weights, initial = self.args

@@ -101,6 +101,6 @@ def order_of(node: Node) -> Exponent:
             return terms.order
         if not terms and width > horizon(node) * max(node.grain, 1):
             raise UndecidableError(
-                f"the order depends on a first nonzero term, and there is none below {power_text(n)}"
+                f"the order depends on a first nonzero term, but none is below {power_text(n)}"
             )
         width *= 2

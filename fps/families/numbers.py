@@ -23,7 +23,7 @@ def _number(family: str, series: Callable[[int], Series], n: int, k: int, method
     else:
         check_triangle(n // 4)
         value = methods[method](n, k)
-    return int(value) if value.denominator == 1 else value  # type: ignore[no-any-return]
+    return int(value) if value.denominator == 1 else value
 
 
 def tangent_number(n: int, k: int = 1, method: str = "series") -> int:

@@ -56,7 +56,8 @@ class Data:
         spare = self.terms[fixed:]
         if len(spare) < SPARE * self.gap:
             return False
-        bits = sum(term.p.bit_length() + term.q.bit_length() - 1.5 for term in spare if term)
+        sizes = [term.p.bit_length() + term.q.bit_length() for term in spare if term]
+        bits = sum(sizes) - 1.5 * len(sizes)
         return bits >= _EVIDENCE_BITS or len(spare) >= 2 * (fixed - self.zeros)
 
     def guess(

@@ -23,7 +23,7 @@ def find(data: Data) -> Guess | None:
 
     def columns(p: int) -> list[list[int]] | None:
         a = data.residues(p)
-        return a and [a[degree - j : count - j] for j in range(degree + 1)]
+        return None if a is None else [a[degree - j : count - j] for j in range(degree + 1)]
 
     if degree < 1 or (found := modular.relation(columns)) is None or not found.weights[0]:
         return None

@@ -102,7 +102,7 @@ def _initial_count(data: Data, weights: list[fmpz_poly]) -> int:
 
 
 def _differential_equation(weights: list[fmpz_poly], initial: Sequence[fmpq], first: int) -> str:
-    """The sum of x^j w_j(theta + j) B, where theta = x d/dx, is a polynomial that the first terms fix."""
+    """With theta = x d/dx, the sum of x^j w_j(theta + j) B is a polynomial in the first terms."""
     coefficients = [fmpz_poly()] * max(map(len, weights))
     for lag, weight in enumerate(weights):
         # theta (theta - 1) ... (theta - k + 1) is x^k D^k, so divide by each factor in turn.

@@ -32,7 +32,7 @@ def guess(terms: Iterable[NumberLike] | Terms, offset: int = 0) -> Guesses:
     """
     offset = to_integer(offset, "the offset")
     if isinstance(terms, Terms):
-        terms, offset = terms.terms, offset or terms.offset
+        offset, terms = offset or terms.offset, terms.terms
     values = [to_rational(term, "a term") for term in listed(terms)]
     if any(values):
         found = Guesses(_consistent(_all(values, offset), len(values)))

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 
 def widest(degree_for: Callable[[int], int], first: int, last: int) -> list[tuple[int, int]]:
-    """The (size, degree) pairs that no other contains, where degree_for gives the most that fits."""
+    """The (size, degree) pairs that no other contains; degree_for gives the most that fits."""
     fitting = [
         (size, degree) for size in range(first, last + 1) if (degree := degree_for(size)) >= 0
     ]

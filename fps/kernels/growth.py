@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from math import log2
 
-from fps.kernels.ring import Poly, Ring
+from fps.kernels.ring import P, Ring
 from fps.settings import check_count, check_size, limits
 
 
-def staged(ring: Ring, operation: Callable[[int], Poly], height: int, length: int) -> Poly:
+def staged(ring: Ring, operation: Callable[[int], P], height: int, length: int) -> P:
     """`operation(length)`, unless shorter runs show that the result would be too large.
 
     Coefficient n of an inverse, exponential, power or composition has at most about

@@ -117,8 +117,9 @@ def factorial_bits(n: int) -> int:
 
 
 def factorial(n: int) -> fmpz:
-    check_number(factorial_bits(n), f"the factorial of {brief(n)}")
-    return fmpz.fac_ui(n)
+    if n > 1000:
+        check_number(factorial_bits(n), f"the factorial of {brief(n)}")
+    return fmpz.fac_ui(fmpz(n))
 
 
 def rational_power(base: fmpq, exponent: Exponent) -> fmpq:

@@ -112,10 +112,10 @@ class ParamPoly:
     __radd__ = __add__
 
     def __sub__(self, other: Any) -> ParamPoly:
-        return self + -other
+        return self.__add__(-other)
 
     def __rsub__(self, other: Any) -> ParamPoly:
-        return -self + other
+        return (-self).__add__(other)
 
     def __mul__(self, other: Any) -> ParamPoly:
         a, b = self._pair(other)

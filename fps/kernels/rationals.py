@@ -68,7 +68,7 @@ class Rationals:
 
     def function(self, name: str, p: fmpq_poly, length: int) -> fmpq_poly:
         if name == "lambertw":
-            return newton.lambertw(self, p, length)
+            return fmpq_poly(newton.lambertw(self, p, length))
         if name in ("sec", "sech"):
             return self.inverse(self.function(name.replace("sec", "cos"), p, length), length)
         if name == "exp" and length > 64 and (whole := _whole_exp(p, length)) is not None:
@@ -77,7 +77,7 @@ class Rationals:
 
     def compose(self, p: fmpq_poly, q: fmpq_poly, length: int) -> fmpq_poly:
         if len(p) <= 8 or not q.truncate(length):
-            return newton.compose(self, p, q, length)
+            return fmpq_poly(newton.compose(self, p, q, length))
         return self._series(fmpq_series.__call__, length, p, q)
 
     def revert(self, p: fmpq_poly, length: int) -> fmpq_poly:

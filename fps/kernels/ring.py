@@ -1,11 +1,12 @@
 """What the engine asks of a coefficient ring."""
 
 from collections.abc import Sequence
-from typing import Any, Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias, TypeVar
 
 # A ring's polynomial in x. Like fmpq_poly it has + - *, division by a scalar, truth, len, indexing,
 # truncate, left_shift, right_shift, derivative and integral, and it mixes with fmpq_poly.
 Poly: TypeAlias = Any
+P = TypeVar("P")
 
 # One coefficient. It has + - * /, truth and ==, and it mixes with fmpq.
 Scalar: TypeAlias = Any

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from fps.kernels import zigzag
-from fps.kernels.numbers import factorial_bits, over_one_denominator
+from fps.kernels.numbers import factorial, factorial_bits, over_one_denominator
 from fps.settings import check_size
 
 EVEN = frozenset({"cos", "cosh", "sec", "sech"})
@@ -19,7 +19,7 @@ def from_egf(terms: Sequence[fmpz | int], start: int, step: int) -> fmpq_poly:
         numerators.append(weight * terms[i])
         if i:
             weight *= fmpz(start + (i - 1) * step + 1).rising(step)
-    return fmpq_poly(fmpz_poly(numerators[::-1]), weight * fmpz.fac_ui(start))
+    return fmpq_poly(fmpz_poly(numerators[::-1]), weight * factorial(start))
 
 
 def shape(name: str) -> tuple[int, int]:

@@ -9,7 +9,7 @@ from fps.errors import DivisionByZero, DomainError, Obstacle, PrecisionError
 from fps.kernels import taylor
 from fps.kernels.block import Block, block, from_coefficients, unknown
 from fps.kernels.exponents import INF, Exponent, power_text, slots
-from fps.kernels.numbers import brief, factorial_bits
+from fps.kernels.numbers import brief, factorial, factorial_bits
 from fps.kernels.param_poly import ParamPoly
 from fps.kernels.parametric import PARAMETRIC, ring_of
 from fps.kernels.rationals import QQ
@@ -75,7 +75,7 @@ def borel(f: Block) -> Block:
         return f
     check_size(len(f.poly), factorial_bits(f.last))
     if ring_of(f.poly) is not QQ:
-        return _mapped(f, lambda e, c: c / fmpz.fac_ui(e))
+        return _mapped(f, lambda e, c: c / factorial(e))
     p = taylor.from_egf(f.poly.numer().coeffs(), f.start, f.step)
     return block(p / f.poly.denom(), f.start, f.step, f.order)
 
@@ -87,7 +87,7 @@ def laplace(f: Block) -> Block:
         return f
     check_size(len(f.poly), factorial_bits(f.last))
     if ring_of(f.poly) is not QQ:
-        return _mapped(f, lambda e, c: c * fmpz.fac_ui(e))
+        return _mapped(f, lambda e, c: c * factorial(e))
     pairs = egf_fractions(f.poly.numer().coeffs(), f.poly.denom(), f.start, f.step)
     values = [fmpq(top, bottom) if top % bottom else fmpq(top // bottom) for top, bottom in pairs]
     return block(QQ.build(values), f.start, f.step, f.order)
@@ -97,7 +97,7 @@ def egf_fractions(
     numerators: Iterable[fmpz], denominator: fmpz, start: int, step: int
 ) -> Iterator[tuple[fmpz, fmpz]]:
     """(start + i*step)! numerators[i]/denominator, with the factorial cancelled as it grows."""
-    weight = fmpq(fmpz.fac_ui(start), denominator)
+    weight = fmpq(factorial(start), denominator)
     for i, value in enumerate(numerators):
         if i:
             weight *= fmpz(start + (i - 1) * step + 1).rising(step)

@@ -5,7 +5,7 @@ from operator import mul
 from flint import arb, fmpq, fmpz
 
 from fps.kernels.flint_state import at_precision
-from fps.kernels.numbers import factorial_bits
+from fps.kernels.numbers import factorial, factorial_bits
 from fps.settings import check_number
 
 
@@ -47,7 +47,7 @@ def _secant_run(low: int, high: int) -> list[fmpz]:
     k reaches n/3. So the error, relative to that unit, only shrinks from the first step's bound
     of (number of terms + 4n) * 2^-64.
     """
-    bits = fmpz.fac_ui(high).bit_length() - (high + 1) * 65 // 100 + 66
+    bits = factorial(high).bit_length() - (high + 1) * 65 // 100 + 66
     one = fmpz(1) << bits
     quarter_turn = _pi(bits + 32) >> 33
     # Each omitted term of the alternating sum is below 2^-32 of a unit at every index of the run.
@@ -57,7 +57,7 @@ def _secant_run(low: int, high: int) -> list[fmpz]:
     squares = [fmpz(k * k) for k in range(1, last, 2)]
     terms = [(one if k % 4 == 1 else -one) // fmpz(k) ** (high + 1) for k in range(1, last, 2)]
     # scale = 2 n! (2/pi)^(n+1), in fixed point with 64 bits after the point.
-    scale = (fmpz.fac_ui(high) << (bits + 65)) // _fixed_power(quarter_turn, high + 1, bits)
+    scale = (factorial(high) << (bits + 65)) // _fixed_power(quarter_turn, high + 1, bits)
     ratio = (quarter_turn * quarter_turn) >> bits
     found = []
     for n in range(high, low - 2, -2):
@@ -70,7 +70,7 @@ def _secant_run(low: int, high: int) -> list[fmpz]:
 
 def _secant_bound(n: int) -> fmpz:
     """An upper bound for S(n); log2(pi/2) is a little over 0.65."""
-    return fmpz.fac_ui(n) >> ((n + 1) * 65 // 100 - 1)
+    return factorial(n) >> ((n + 1) * 65 // 100 - 1)
 
 
 def _fixed_power(base: fmpz, exponent: int, bits: int) -> fmpz:

@@ -3,7 +3,7 @@
 from flint import fmpz, fmpz_poly
 
 from fps.kernels import zigzag
-from fps.kernels.numbers import factorial_bits
+from fps.kernels.numbers import factorial, factorial_bits
 from fps.settings import check_size
 
 
@@ -21,11 +21,11 @@ def _as_derivatives(k: int, j: int) -> tuple[fmpz_poly, fmpz, int]:
     check_size(top * top // 4, factorial_bits(top))
     for i in range(1, top):
         table.append(d * table[i] - i * (i + parity - 1) * table[i - 1])
-    scale = fmpz.fac_ui(top + parity - 1)
+    scale = factorial(top + parity - 1)
     total = fmpz_poly()
     for r in range(half + 1):
         if (i := k + 2 * r) + parity:
-            total += table[i] * fmpz.bin_uiui(half, r) * (scale // fmpz.fac_ui(i + parity - 1))
+            total += table[i] * fmpz.bin_uiui(half, r) * (scale // factorial(i + parity - 1))
     return total, scale, parity
 
 
@@ -62,5 +62,5 @@ def arctan_power(k: int, count: int) -> list[fmpz]:
         for i in range(1, count):
             n = order + 2 * i - 1
             value = column[i] = column[i] - n * (n - 1) * value
-    scale = fmpz.fac_ui(k)
+    scale = factorial(k)
     return [value * scale for value in column]

@@ -61,7 +61,8 @@ class Resolver:
         labelled: bool,
     ) -> None:
         self.evaluator, self.open, self.labelled = evaluator, dict(unknowns), labelled
-        self.clauses, self.conditions = clauses[:1], []
+        self.clauses = clauses[:1]
+        self.conditions: list[Clause] = []
         for clause in clauses[1:]:
             (self.conditions if self._is_initial(clause, clauses) else self.clauses).append(clause)
         self.notes: list[str] = []

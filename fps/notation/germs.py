@@ -48,12 +48,13 @@ def least(p: Bound | None) -> Exponent:
 
 class Quantity(NamedTuple):
     """A value free of x. It is `factor` times the `atoms` to their powers, which lets equal values
-    cancel; it lies between `low` and `high`, where these are known; it may be known to be nonzero."""
+    cancel; it lies between `low` and `high`, which are None if unknown; it may be known
+    to be nonzero."""
 
     factor: fmpq
     atoms: frozenset[tuple[Hashable, int]]
-    low: Bound | None
-    high: Bound | None
+    low: Bound
+    high: Bound
     nonzero: bool
 
     @property
@@ -148,7 +149,8 @@ def opaque(
 
 def between(key: Hashable, low: Any, high: Any = None) -> Quantity:
     """`opaque`, where the bounds may be plain numbers."""
-    return opaque(key, *(None if p is None else _NIL + p for p in (low, high)))
+    low, high = (None if p is None else _NIL + p for p in (low, high))
+    return opaque(key, low, high)
 
 
 class Germ(NamedTuple):

@@ -187,8 +187,9 @@ class Parser:
             arguments.append(self.primary())
         if self.peek().text == "^" and self.symbols.call_after_power(self.place, name):
             self.next()
-            power = self.bracket() if self.peek().text in OPENERS else self.primary()
-            if own or (power.op != "number" and name in ELEMENTARY):
+            if self.peek().text != "-":
+                power = self.primary()
+            if own or power is None or (power.op != "number" and name in ELEMENTARY):
                 raise self.error(f"a power of {word} may mean an iterate; write {word}(...)^n", at)
         if self.peek().text in OPENERS:
             arguments += self.arguments(name)
@@ -261,7 +262,8 @@ class Parser:
         return members, signs
 
     def relations(self) -> list[ranges.Relation]:
-        opener, found = self.next(), []
+        opener = self.next()
+        found: list[ranges.Relation] = []
         while not found or self.accept(",", ";"):
             if self.peek(1).text == "prime" and self.peek(2).text in (",", *CLOSERS):
                 found.append(([Tree("name", self.peek().at, self.next().text)], [self.next().text]))
@@ -324,5 +326,5 @@ class Parser:
         if signs == [".."]:
             return None, members[0], members[1]
         if members[0].op == "name" and signs in ([], ["=", ".."]):
-            return members[0].args[0], *(members[1:] or (None, None))  # type: ignore[return-value]
+            return members[0].args[0], *(members[1:] or (None, None))
         raise self.error("an integral's limits are written t=0..x", at)

@@ -78,7 +78,7 @@ def binomial(top: fmpq, k: int) -> fmpq:
 
 def fibonacci(n: int) -> fmpz:
     check_number(abs(n), "this Fibonacci number")
-    return fmpz.fib_ui(abs(n)) * (-1 if n < 0 and n % 2 == 0 else 1)
+    return fmpz.fib_ui(fmpz(abs(n))) * (-1 if n < 0 and n % 2 == 0 else 1)
 
 
 def double_factorial(n: int) -> fmpz:

@@ -51,7 +51,7 @@ _LABEL = re.compile(
     re.VERBOSE,
 )
 _AFTER_LABEL = re.compile(
-    rf"""\s*(?::=|[:=]|(?:is|equals|of|the|given\sby|polynomial|function|series(?!\sreversion)
+    r"""\s*(?::=|[:=]|(?:is|equals|of|the|given\sby|polynomial|function|series(?!\sreversion)
         |(?:Jacobi|Ramanujan)\stheta\s(?:constant|function))\b(?!_)
     |(?P<reverted>(?:series\s)?reversion\sof\b))""",
     re.VERBOSE,
@@ -106,7 +106,8 @@ _REMARK_END = r"(?:,? \(?A\d{6}\)?)?(?=[\s.]*$|\s*[,;]|\s+and\b)"
 # After a complete definition, "is the g.f. of ..." can only describe it.
 _DESCRIPTION = re.compile(
     r"(?:,\s*)?(?<=[\s,])is (?:(?:the|an?) |(?=(?:[eo]\.)?g\.f\.))[^=]*?"
-    r"(?=(?:,|;|,? and|,? where|,? with) [A-Za-z]\w*(?:\([a-z, ]*\))?\s*=|(?<!g\.f)\. +[A-Z][a-z]|$)"
+    r"(?=(?:,|;|,? and|,? where|,? with) [A-Za-z]\w*(?:\([a-z, ]*\))?\s*="
+    r"|(?<!g\.f)\. +[A-Z][a-z]|$)"
 )
 
 

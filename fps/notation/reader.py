@@ -56,7 +56,7 @@ def read(
     initial: Sequence[SeriesLike] | None = None,
     egf: bool | None = None,
 ) -> Reading:
-    """If `egf` is given, `initial` holds terms as listed: times n! if `egf` or the label says so."""
+    """If `egf` is given, `initial` holds terms as listed: times n! if it or the label says so."""
     if not isinstance(text, str):
         raise TypeError(f"a formula must be a str, not {type(text).__name__}")
     if variable is not None and not (
@@ -100,10 +100,7 @@ def _read(
         raise
     notes: list[str] = []
     clauses, unknowns = _clauses(text, chains, prose, variable or prose.variable)
-    subject = prose.subject or clauses[0].name
-    subject = subject or next(
-        (name for name in unknowns if all(c.name != name for c in clauses)), None
-    )
+    subject = prose.subject or _subject(clauses, unknowns)
     letters = _free_letters(text, clauses, unknowns)
     chosen = variable or prose.variable or _variable(letters, unknowns.get(subject or "", ()))
     if prose.variable and not variable and letters and chosen not in letters:
@@ -132,7 +129,8 @@ def _clauses(
     text: str, chains: list[list[Tree]], prose: Prose, variable: str | None
 ) -> tuple[list[Clause], dict[str, tuple[str, ...]]]:
     """The clauses, and the names that they must determine."""
-    clauses, unknowns = [], {prose.subject: prose.letters} if prose.subject else {}
+    clauses: list[Clause] = []
+    unknowns = {prose.subject: prose.letters} if prose.subject else {}
     for members in chains:
         if len(members) == 1 and clauses:
             raise fault(text, members[0].at, "after the formula, only definitions may follow")
@@ -162,6 +160,13 @@ def _clauses(
         ):
             unknowns["y"] = ()
     return clauses, unknowns
+
+
+def _subject(clauses: list[Clause], unknowns: dict[str, tuple[str, ...]]) -> str | None:
+    """The name that the text is about: the first one defined, or else the one to solve for."""
+    equation = len(clauses[0].members) > 1
+    defined = {c.name for c in clauses if not (equation and "order" in c.members[-1].names)}
+    return clauses[0].name or next((name for name in unknowns if name not in defined), None)
 
 
 def _is_variable(letter: str, members: list[Tree], variable: str | None, first: bool) -> bool:

@@ -78,14 +78,14 @@ class Symbols:
         return [Token("name", part, at) for part, at in zip(parts, starts)] or [token]
 
     def _functions(self) -> set[str]:
-        applied, bare, certain = set(), set(), set(self.aliases)
+        applied: set[str] = set()
+        bare, certain = set(), set(self.aliases)
         for i, (kind, word, _) in enumerate(self.tokens):
             if kind != "name" or (word == "C" and self.has_comma(i + 1)):
                 continue
-            head = self._is_head(i)
-            if self._text(i + 1) == "'" or (head and self._takes_letters(i)):
-                certain.add(word)
-            elif word not in self.defined and word != "C" and builtin(word):
+            declared = self._is_head(i) and self._takes_letters(i)
+            known = word not in self.defined and word != "C" and builtin(word)
+            if declared or known or self._text(i + 1) == "'":
                 certain.add(word)
             elif self._text(i + 1) not in OPENERS:
                 bare.add(word)

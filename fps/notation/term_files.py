@@ -16,7 +16,7 @@ from fps.settings import check_count, check_number, limits
 
 @dataclass(frozen=True)
 class Terms:
-    """`terms[i]` is a(offset + i). If the source gave no indices, `indexed` is False and offset 0."""
+    """`terms[i]` is a(offset + i). `indexed` says whether the source gave the indices."""
 
     terms: list[Number]
     offset: int = 0
@@ -40,8 +40,9 @@ _LABEL = re.compile(
 )
 _COLUMNS = re.compile(r"""\W*(?:n|index)["']?[\s,;]+["']?[A-Za-z][\w()]*\W*""", re.IGNORECASE)
 _NO_VALUE = re.compile(r"nan|null|none|n/?a|inf|infinity|oo|true|false", re.IGNORECASE)
-_PLAIN = str.maketrans({**dict.fromkeys("−–‐‑", "-"), "…": "...", "⁄": "/", "\ufeff": "", "\u200b": "",
-                        **dict.fromkeys("“”", '"'), "，": ","})  # fmt: skip
+_PLAIN = str.maketrans(
+    dict(zip("−–‐‑⁄“”，", '----/"",')) | {"…": "...", "\ufeff": "", "\u200b": ""}
+)
 _BRACKETS = {"[": "]", "(": ")", "{": "}"}
 
 
@@ -112,7 +113,7 @@ def parse_terms(text: str, columns: bool = False, listed: bool = False) -> Terms
     """With `listed`, the text is known to be a plain list."""
     text = text.translate(_PLAIN).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     check_count(max(text.count(sign) for sign in "\n,; ") // (1 + (", " in text)), "this file")
-    lines = []
+    lines: list[tuple[int, str]] = []
     for line, content in enumerate(text.split("\n"), 1):
         if not lines and _COLUMNS.fullmatch(content[:80]):
             columns = True
@@ -173,7 +174,7 @@ def _unwrap(lines: list[tuple[int, str]]) -> bool:
             lines.pop()
             line, content = lines[-1]
     content = content.rstrip()
-    if content.endswith(".") and (content.endswith("...") or "," in content):
+    if content.endswith(".") and (content.endswith("...") or any("," in c for _, c in lines)):
         content = content.rstrip(".")
     lines[-1] = line, content
     return bool(label or closer)
@@ -221,8 +222,8 @@ def _in_columns(rows: list[_Row], columns: bool, first: str) -> bool:
                 "this may be two terms, or an index and a term; add a comma or a header",
             )
         return widths == [2] and columns
-    counted = all(b.cells[0].isdigit() and a.cells[0].isdigit() and fmpz(b.cells[0]) - fmpz(a.cells[0]) == 1
-                  for a, b in zip(rows, rows[1:3]))  # fmt: skip
+    heads = [int(row.cells[0]) for row in rows[:3] if re.fullmatch(r"-?[0-9]{1,100}", row.cells[0])]
+    counted = len(heads) == len(rows[:3]) and all(b - a == 1 for a, b in zip(heads, heads[1:]))
     wrapped = all(row.continued for row in rows[:-1])
     if 2 * widths.count(2) >= len(rows) and (counted or columns or not wrapped):
         return True

@@ -265,7 +265,7 @@ class Series:
         return NotImplemented if node is None else comparison.equal(self._node, node)
 
     def __bool__(self) -> bool:
-        return not self == 0
+        return self != 0
 
     def differential_equation(self) -> relations.DifferentialEquation:
         """A linear differential equation with polynomial coefficients, derived from the formula."""

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from flint import fmpq, fmpq_poly, fmpz
+from flint import fmpq, fmpq_poly
 
 from fps.engine import shortcuts
 from fps.engine.evaluate import settle
@@ -12,7 +12,7 @@ from fps.errors import DomainError
 from fps.kernels import termwise
 from fps.kernels.block import Block
 from fps.kernels.exponents import power_text, slots
-from fps.kernels.numbers import factorial_bits, quotient, to_number
+from fps.kernels.numbers import factorial, factorial_bits, quotient, to_number
 from fps.kernels.parametric import PARAMETRIC
 from fps.settings import check_count, check_size
 
@@ -63,7 +63,7 @@ def _convert(terms: Block, low: int, high: int, egf: bool) -> list[Any]:
     if type(p) is not fmpq_poly:
         found = PARAMETRIC.coefficients(p.truncate(high))[low:]
         if egf:
-            found = [c * fmpz.fac_ui(start + i * terms.step) for i, c in enumerate(found)]
+            found = [c * factorial(start + i * terms.step) for i, c in enumerate(found)]
         return [to_number(c) if type(c) is fmpq else c for c in found]
     top, bottom = p.numer(), p.denom()
     numerators = (top if high - low == len(top) else top.truncate(high).right_shift(low)).coeffs()

@@ -9,7 +9,7 @@ from flint import fmpq_poly, fmpq_series, fmpz_poly, fmpz_series
 
 from fps.engine import build
 from fps.engine.evaluate import expand
-from fps.engine.leaves import VARIABLE, Known, Rule
+from fps.engine.leaves import VARIABLE, Batch, Known, Rule
 from fps.engine.termwise import Borel
 from fps.errors import DomainError
 from fps.kernels import termwise
@@ -93,6 +93,11 @@ def egf(terms: Terms) -> Series:
     """
     node = node_of(ogf(terms))
     return wrap(Known(termwise.borel(node.block)) if type(node) is Known else Borel((node,)))
+
+
+def in_batches(first_terms: Callable[[int], list[Scalar]]) -> Series:
+    """The endless series whose first `count` coefficients are first_terms(count)."""
+    return wrap(Batch((), first_terms))
 
 
 def O(power: SeriesLike) -> Series:  # noqa: E743

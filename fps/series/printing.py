@@ -15,7 +15,7 @@ from fps.kernels.ring import Scalar
 
 def joined(terms: Iterable[str]) -> str:
     """Terms, each with its own minus sign if it has one, as a sum."""
-    parts = []
+    parts: list[str] = []
     for term in terms:
         if not parts:
             parts.append(term)

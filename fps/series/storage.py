@@ -15,7 +15,7 @@ from flint import fmpq, fmpq_poly, fmpz_poly
 from fps.engine import analytic, arithmetic, termwise
 from fps.engine.equations.nodes import Solution, System
 from fps.engine.infinite import Family, InfiniteProduct, InfiniteSum
-from fps.engine.leaves import Known, Placeholder, Recurrent, Rule, Stored
+from fps.engine.leaves import Batch, Known, Placeholder, Recurrent, Rule, Stored
 from fps.engine.node import Node, walk
 from fps.errors import DomainError, FPSError
 from fps.kernels.block import Block, block
@@ -50,6 +50,7 @@ _KINDS: dict[str, type[Node]] = {
     "parameter-derivative": termwise.ParameterDerivative,
     "solution": Solution,
 }
+_HOLDING_CODE = (Batch, Rule, InfiniteSum, InfiniteProduct)
 _NAMES = {kind: name for name, kind in _KINDS.items()}
 
 
@@ -60,8 +61,7 @@ class NotStorable(FPSError, pickle.PicklingError):
 def remembered(series: Series, name: str, *arguments: Any) -> Series:
     """A series that `fps.<name>(*arguments)` makes. If it holds code, pickles store that call."""
     node = node_of(series)
-    holds_code = any(isinstance(part, Rule | InfiniteSum | InfiniteProduct) for part in walk(node))
-    if holds_code and not node.unknowns:
+    if not node.unknowns and any(isinstance(part, _HOLDING_CODE) for part in walk(node)):
         return wrap(Stored((node,), name, arguments))
     return series
 

@@ -102,5 +102,5 @@ def far_term(node: Node, n: int, egf: bool) -> Task[fmpq | None]:
     top, bottom = recurrence.far_term(plan.weights, initial, index)
     if egf:
         top *= factorial(n)
-    whole, rest = divmod(top, bottom)
-    return fmpq(top, bottom) if rest else fmpq(whole)
+    whole, remainder = divmod(top, bottom)
+    return fmpq(top, bottom) if remainder else fmpq(whole)

@@ -41,7 +41,8 @@ class Match(NamedTuple):
 def _match(node: Node) -> Match | None:
     if not node.closed or node.symbolic or node.size > 24:
         return None
-    weight, pending, found = fmpq(1), [(node, 1)], {}
+    weight, pending = fmpq(1), [(node, 1)]
+    found: dict[Node, int] = {}
     while pending:
         node, e = pending.pop()
         if type(e) is not int or abs(e) > 10**6:

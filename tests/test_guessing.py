@@ -1,0 +1,96 @@
+import pickle
+import random
+from fractions import Fraction as F
+from math import comb, factorial
+
+import naive
+import pytest
+import sympy
+
+import fps
+from fps import guess
+
+N = 45
+ZIGZAG = naive.egf_terms(naive.add(naive.taylor("sec", N), naive.taylor("tan", N)))
+TANGENT = naive.egf_terms(naive.taylor("tan", N))
+FIBONACCI = [int(sympy.fibonacci(n)) for n in range(N)]
+APERY = [sum(comb(n, k) ** 2 * comb(n + k, k) ** 2 for k in range(n + 1)) for n in range(N)]
+MOTZKIN = [sum(comb(n, 2 * k) * c for k, c in enumerate(naive.catalan(n + 1))) for n in range(N)]
+
+
+def aerated(terms):
+    return [value for term in terms for value in (term, 0)]
+
+
+@pytest.mark.parametrize(
+    "sequence, given, offset, kind",
+    [
+        (FIBONACCI, 10, 0, "rational"),
+        ([7, -1, 4, *FIBONACCI], 20, -2, "rational"),
+        ([F(3, 2**n) + 1 for n in range(N)], 10, 5, "rational"),
+        ([0] * N, 10, 0, "rational"),
+        ([factorial(n) * n for n in range(1, N)], 10, 1, "rational"),
+        (naive.catalan(N), 12, 0, "hypergeometric"),
+        ([0, 0, 0, *aerated(naive.catalan(N))], 27, 0, "hypergeometric"),
+        ([F(1, n * n) for n in range(3, N)], 14, 3, "hypergeometric"),
+        (MOTZKIN, 16, 0, "algebraic"),
+        (MOTZKIN, 16, 100, "algebraic"),
+        (APERY, 30, 0, "recurrence"),
+        ([9, 9, 9, *APERY[3:]], 30, 0, "recurrence"),
+        (APERY[2:], 30, 2, "recurrence"),
+        (ZIGZAG, 30, 0, "differential-algebraic"),
+        (TANGENT, 30, 0, "differential-algebraic"),
+        (TANGENT[1::2], 15, 1, "differential-algebraic"),
+        (naive.bell(N), 30, 0, "differential-algebraic"),
+        (naive.bell(N)[1:], 30, 1, "differential-algebraic"),
+        (naive.partitions(N), 30, 0, "euler-product"),
+        ([0, *aerated(naive.partitions(N))], 40, 1, "euler-product"),
+        (
+            naive.product_of_powers([0, *(n % 3 * n for n in range(1, 36))], -1),
+            30,
+            0,
+            "euler-product",
+        ),
+    ],
+)
+def test_found_and_continued(sequence, given, offset, kind):
+    found = guess(sequence[:given], offset)
+    assert found[0].kind == kind
+    for g in found:
+        assert g.terms(len(sequence)) == sequence
+        assert g.series.order is None
+        assert (g.fixed + g.confirmed, g.confirmed >= 3) == (given, True)
+        assert "guess" in str(g) and "guess" in g.latex()
+        assert fps.parse(g.equation).agrees_with(g.series, offset + 40)
+        if g.kind not in ("hypergeometric", "recurrence"):
+            assert fps.parse(str(g)).agrees_with(g.series, offset + 40)
+        assert pickle.loads(pickle.dumps(g)).terms(given) == sequence[:given]
+
+
+@pytest.mark.parametrize("terms", [[], [0, 1], [1, 4, 9, 18, 30], [0, 0]])
+def test_too_few_terms(terms):
+    assert guess(terms) == []
+    assert "too few terms" in guess(terms).reason and "more terms are needed" in guess(terms).reason
+
+
+def test_no_guess_for_the_primes_or_the_squares_indicator():
+    primes = list(sympy.primerange(300))
+    squares = [int(sympy.sqrt(n).is_integer) for n in range(63)]
+    for count in range(1, 63):
+        assert guess(primes[:count], 1) == []
+        assert guess(squares[:count]) == []
+    assert "recurrences up to order" in guess(primes).reason
+
+
+def test_no_guess_for_random_sequences():
+    rng = random.Random(3)
+    for _ in range(1000):
+        top = rng.choice([2, 9, 100, 10**12])
+        terms = [rng.randint(rng.choice([0, -top]), top) for _ in range(rng.randint(10, 36))]
+        assert guess(terms) == [], terms
+
+
+def test_one_wrong_term_spoils_the_guess():
+    assert guess([*FIBONACCI[:20], 0]) == []
+    far = [n * n for n in range(500)]
+    assert guess(far) and not guess([*far, 1])

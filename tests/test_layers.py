@@ -1,0 +1,61 @@
+"""Imports run one way, and the public names are exactly those listed."""
+
+import ast
+import graphlib
+import subprocess
+import sys
+from pathlib import Path
+from types import ModuleType
+
+import fps
+
+ROOT = Path(fps.__file__).parent
+
+# A module may import only from its own entry and from those before it.
+LAYERS = """
+version errors optional settings kernels engine series combinatorics classical transforms
+special families interop plot notation guessing __init__ cli __main__
+""".split()
+
+
+def module_name(path):
+    return ".".join(path.relative_to(ROOT.parent).with_suffix("").parts).removesuffix(".__init__")
+
+
+MODULES = {module_name(path): path for path in ROOT.rglob("*.py")}
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names if alias.name in MODULES)
+        elif isinstance(node, ast.ImportFrom) and node.module in MODULES:
+            for alias in node.names:
+                yield name if (name := f"{node.module}.{alias.name}") in MODULES else node.module
+
+
+def layer(name):
+    return LAYERS.index([*name.split("."), "__init__"][1])
+
+
+def test_imports_run_one_way():
+    graph = {name: set(imports(path)) for name, path in MODULES.items()}
+    upward = [(a, b) for a, needed in graph.items() for b in needed if layer(b) > layer(a)]
+    assert upward == []
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(MODULES)
+
+
+def test_all_is_exact():
+    loaded = {n for n, v in vars(fps).items() if n[0] != "_" and not isinstance(v, ModuleType)}
+    assert loaded <= set(fps.__all__)
+    reference = (Path(__file__).parent.parent / "docs" / "reference.md").read_text(encoding="utf-8")
+    for module in (fps, fps.transforms, fps.families, fps.classical, fps.special, fps.plot):
+        for name in module.__all__:
+            assert getattr(module, name) is not None
+            assert name.removeprefix("inverse_") in reference, name
+
+
+def test_import_loads_nothing_heavy():
+    code = "import sys, fps; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert not loaded & {"sympy", "numpy", "matplotlib", "tqdm", "fps.notation", "fps.guessing"}

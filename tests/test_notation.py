@@ -1,0 +1,201 @@
+import random
+import re
+from fractions import Fraction as F
+from math import comb, factorial, isqrt
+
+import naive
+import pytest
+
+import fps
+from fps import O, cos, exp, log, parse, sin, sqrt, tan, x
+
+y, t = fps.parameter("y"), fps.parameter("t")
+C = 2 / (1 + sqrt(1 - 4 * x))
+P = fps.polynomial(naive.partitions(30))
+SQUARES = 1 + 2 * (x + x**4 + x**9 + x**16)
+DIVISORS = sum(x**k / (1 - x**k) for k in range(1, 20))
+
+
+@pytest.mark.parametrize(
+    "text, expected",
+    [
+        ("-x^2^3 + 2**-1 - -x", -(x**8) + F(1, 2) + x),
+        ("sec(x)*tan(x)^3/3!", tan(x) ** 3 / cos(x) / 6),
+        ("1/2x(1+x)^2", x * (1 + x) ** 2 / 2),
+        ("[1 - {2x}]/(1-x)(1+x)", (1 - 2 * x) * (1 + x) / (1 - x)),
+        ("(1 − 3·x²)×x⁻¹\xa0+ ½𝑥¹⁰ + √(1+x)", (1 - 3 * x**2) / x + x**10 / 2 + sqrt(1 + x)),
+        (
+            "sin 2x cos x + sin^2(x) + xexp(x) + 5!!",
+            sin(2 * x) * cos(x) + sin(x) ** 2 + x * exp(x) + 15,
+        ),
+        ("e^-x + Log[1+x]", exp(-x) + log(1 + x)),
+        ("1/(1 - tz - yz(1+z))", 1 / (1 - t * x - y * x * (1 + x))),
+        ("Expansion of e.g.f.: exp(z). - _A. N. Author_, Jan 05 2020", exp(x)),
+        ("Expansion of generating function 1/(1-u^k) in powers of u for k = 3.", 1 / (1 - x**3)),
+        ("G.f.: 1 + x*C^2, where C = (1-sqrt(1-4x))/(2x) is the g.f. of A000108.", C),
+        ("g(x^2) where g(x) = 1 + x*g(x)^2", C(x**2)),
+        ("b(2)*b(3), where b(k) = (1-x^k)/(1-x)", (1 + x) * (1 + x + x**2)),
+        ("G.f.: A(x) = 1/(1-x) = (1+x)/(1-x^2) = A000012(x).", 1 / (1 - x)),
+        ("G.f. A(x) satisfies: x*A(x)^2 - A(x) + 1 = 0.", C),
+        ("G = 1 + zG^2", C),
+        ("A = 1 + x*B, B = A^2", C),
+        ("G.f. satisfies A(x) = (1 + x)*A(x^2).", 1 / (1 - x)),
+        ("E.g.f. satisfies y'' + y = 0 with y(0)=0, y'(0)=1.", sin(x)),
+        ("A(x)^2 = x^2 + x^3, with A(x) = -x + O(x^2)", -x * sqrt(1 + x)),
+        ("A(x,y) = 1 + x*y*A(x,y)", 1 / (1 - x * y)),
+        ("A(x) = 1 + Integral A(x)^2 dx", 1 / (1 - x)),
+        ("Integral_{t=0..x^2} 1/(1-t) dt + int(2x, x)", x**2 - log(1 - x**2)),
+        ("x * d/dx log(1/(1-x)) + (x^3)'", x / (1 - x) + 3 * x**2),
+        ("E.g.f. is series reversion of x - x^2.", x * C),
+        ("Series_Reversion(x*exp(x)) - LambertW(x) + 1", 1),
+        ("Product_{k>0} 1/(1-x^k)", P),
+        ("prod(k=1, oo, 1/(1-x^k))", P),
+        ("Product[1/(1-x^k), {k, 1, Infinity}]", P),
+        ("product(1/(1-x^k), k=1..infinity)", P),
+        ("∏_{k=1}^{∞} 1/(1-x^k)", P),
+        ("exp(Sum_{n>=1} sigma(n)*x^n/n)", P),
+        ("Sum_{n>=0} x^(n^2)/Product_{1<=k<=n} (1-x^k)^2", P),
+        ("q^(1/24)/eta(q)", P),
+        ("Expansion of 1/eta(q) in powers of q.", P),
+        (
+            "Expansion of 1/f(-q, -q^2) where f(,) is Ramanujan's general theta function.",
+            P,
+        ),
+        ("Sum_{n in Z} q^(n^2)", SQUARES),
+        ("theta_3(q)", SQUARES),
+        ("phi(q) where phi(),psi() are Ramanujan theta functions", SQUARES),
+        ("Sum_{m,n=-oo..oo} x^(m^2+n^2)", SQUARES**2),
+        ("Sum_{m=-oo..oo} Sum_{n=-oo..oo} q^(m^2+m*n+n^2)", fps.special.cubic_a(x)),
+        (
+            "(b(q)^3 + c(q)^3)^(1/3) where b(), c() are cubic AGM theta functions",
+            fps.special.cubic_a(x),
+        ),
+        ("theta_2(q)^4 + theta_4(q)^4", SQUARES**4),
+        ("chi(q)*f(-q^2)*f(q)/f(-q^2)", SQUARES),
+        ("Sum_{i>=1, j>=1} x^(i*j)", DIVISORS),
+        ("Sum_{n>=1} x^n*Sum_{d|n} 1", DIVISORS),
+        ("Sum_{n>=1} tau(n)*x^n, where tau = A000005.", DIVISORS),
+        ("Sum_{k>=1} mu(k)*x^k/(1-x^k)", x),
+        ("Sum_{k>=1} phi(k)*x^k/(1-x^k)", x / (1 - x) ** 2),
+        ("Sum_{p prime} x^p", x**2 + x**3 + x**5 + x**7 + x**11 + x**13),
+        ("Sum_{n>=0} Fibonacci(n)*x^n", x / (1 - x - x**2)),
+        ("Sum_{k>=0} x^floor(sqrt(k))", (1 + x) / (1 - x) ** 2),
+        ("Sum_{k>=0} x^((k-1000)^2)", SQUARES),
+        ("Sum_{k>=0} binomial(y,k)*x^k", (1 + x) ** y),
+        ("2F1(1/2, 1; 2; 4x)", C),
+        ("hypergeom([-2], [], 1+x) + hypergeom([y], [], x)", x**2 + (1 - x) ** -y),
+        ("BesselI(0,x) + 2*Sum_{k>=1} BesselI(k,x)", exp(x)),
+        ("BesselJ(0,2*sqrt(x))", fps.ogf(lambda n: F((-1) ** n, factorial(n) ** 2))),
+        ("1/AGM(1, sqrt(1-16x))", fps.ogf(lambda n: comb(2 * n, n) ** 2)),
+    ],
+)
+def test_meaning(text, expected):
+    assert parse(text).agrees_with(expected, 16)
+
+
+def test_arguments():
+    assert parse("x*y^2", variable="y")[2] == parse("x", variable="y")
+    assert parse("A^2 = 1 + 2x + x^2", initial=[-1])[:3] == [-1, -1, 0]
+    assert parse("1 + x + O(x^2)") == 1 + x + O(x**2)
+    assert parse("+".join(["x"] * 5000)) == 5000 * x
+    with pytest.raises(fps.DomainError, match="contradict"):
+        parse("1/(1-x)", initial=[1, 2])
+
+
+@pytest.mark.parametrize(
+    "text, named, place",
+    [
+        ("1 + (x", "to close column 5", 6),
+        ("1 + * x", "'*'", 4),
+        ("1 + foo(x)", "foo", 4),
+        ("__import__('os')", "'_'", 0),
+        ("1/(1 - x*c(x))", "'c'", 9),
+        ("x*c(x), where c(x) is the g.f. of A000108", "A000108", 34),
+        ("exp(Pi*x)", "Pi", 4),
+        ("e*x", "constant e", 0),
+        ("0.5*x", "rounded", 0),
+        ("1/(1 - x - x^2 - ...)", "...", 17),
+        ("1/(1-x) mod 2", "mod", 8),
+        ("1/(1-x). Then replace x by x^2", "sentence", 9),
+        ("Sum_{n>=0} x^2n", "ambiguous", 13),
+        ("Sum_{n>=1} [n/2]*x^n", "floor", 11),
+        ("Sum_{k>=1} x^k + k", "index", 0),
+        ("[x^3] exp(x)", "coefficient", 0),
+        ("sin^-1(x)", "iterate", 0),
+        ("1/(1-x) = 1 + x", "differs", 10),
+        ("x 2", "operator", 2),
+        ("", "ends", 0),
+    ],
+)
+def test_errors_name_and_place_the_cause(text, named, place):
+    with pytest.raises(fps.ParseError, match=re.escape(named)) as error:
+        parse(text)
+    assert error.value.position == place
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["Sum_{k>=1} x/2^k", "Sum_{k>=0} (1+x)^k", "Product_{k>=1} (2+x^k)", "Sum_{k=-oo..oo} x^k",
+     "Sum_{k>=0} x^(k*(1000-k))", "Sum_{i>=0,j>=0} x^(i*j)", "Sum_{k>=1} x^tau(k)",
+     "Sum_{k>=0} x^k/(x^k + x^(k+1))"],
+)  # fmt: skip
+def test_divergence_is_refused(text):
+    with pytest.raises(fps.DomainError, match="converge"):
+        parse(text).coefficients(3)
+
+
+INDICES = """k k (k+1) (k-3) (k^2) ((k-6)^2) (2k-5) floor(k/2) 2 (k-floor(k/2)) abs(7-k) min(k,9)
+(k*(k-5)/2) mu(k)""".split()
+FORMS = """(A+B) (A-B) (A*B) (A*B) (A/(1-x*B)) (A/B) (A)^I (exp(A)-1) (Sum_{j=1..k}(x^j*B))
+(Product_{j=1..k}(j*x+x^2*B))""".split()
+
+
+def random_term(rng, depth):
+    form = rng.choice(FORMS if depth else ["x", "1", "I", "x^I", "x^I", "(I+x)"])
+    fill = {
+        "A": lambda: random_term(rng, depth - 1),
+        "B": lambda: random_term(rng, rng.randrange(depth)),
+        "I": lambda: rng.choice(INDICES),
+    }
+    return re.sub("[ABI]", lambda letter: fill[letter[0]](), form)
+
+
+def test_a_sum_never_stops_early():
+    rng, checked = random.Random(1), 0
+    for _ in range(400):
+        term = random_term(rng, rng.randint(1, 2))
+        try:
+            found = parse(f"Sum_{{k>=1}} {term}", "x").truncate(4)
+            finite = parse(f"Sum_{{k=1..24}} {term}", "x").truncate(4)
+            str(found), str(finite)
+        except fps.FPSError:
+            continue
+        assert found == finite, term
+        checked += 1
+    assert checked > 50
+
+
+PIECES = """
+x x x y k n A A(x) 0 1 2 3 10 99999999999 + - * / ^ ! ' ( ) ( ) [ ] { } , ; = . .. _ | >=
+Sum_{k>=1} Product_{k=1..n} Sum_{d|6} Sum Integral dx d/dx exp( log( sqrt( sin eta( theta_3
+binomial( sigma_ floor( prime( hypergeom([ 2F1( BesselI( Series_Reversion( O( f( C( oo e
+where and for G.f.: satisfies in powers of ² − ∑ é \\ A000045 ( x^k (1-x) (1+x^k)
+""".split()
+
+
+def test_any_text_gives_a_series_or_a_refusal():
+    rng, read = random.Random(2), 0
+    for _ in range(6000):
+        text = rng.choice(["", " "]).join(rng.choices(PIECES, k=rng.randint(1, 7)))
+        text += ")" * (text.count("(") - text.count(")"))
+        try:
+            parse(text)[2]
+            read += 1
+        except fps.FPSError:
+            pass
+    assert read > 150
+
+
+def test_floor_is_exact_near_an_integer():
+    n = 10**30
+    assert parse(f"floor(sqrt({n * n - 1}))") == isqrt(n * n - 1)
