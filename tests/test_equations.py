@@ -153,3 +153,15 @@ def test_operations_in_a_parameter():
     assert (y * x + x**2).revert()[2] == -1 / y**3
     assert (1 + x + y * x**2).power(F(1, 3), "gould").agrees_with((1 + x + y * x**2) ** F(1, 3), 8)
     assert solve(lambda A: y * A - x * A**2 - 1)[2] == 2 / y**5
+
+
+def test_an_equation_whose_highest_derivatives_cancel():
+    def F(A):
+        B, C, D = (
+            A.derivative(),
+            A.derivative().derivative(),
+            A.derivative().derivative().derivative(),
+        )
+        return 2 * B * D - 2 * A * D - 3 * C**2 + 10 * B * C + 8 * A * C - 24 * B**2
+
+    assert fps.solve(F, [1, 1, 1]).egf_terms(120) == naive.catalan(120)

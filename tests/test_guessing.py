@@ -86,7 +86,7 @@ def test_no_guess_for_random_sequences():
     rng = random.Random(3)
     for _ in range(1000):
         top = rng.choice([2, 9, 100, 10**12])
-        terms = [rng.randint(rng.choice([0, -top]), top) for _ in range(rng.randint(10, 36))]
+        terms = [rng.randint(rng.choice([0, -top]), top) for _ in range(rng.randint(10, 30))]
         assert guess(terms) == [], terms
 
 

@@ -35,6 +35,7 @@ class Data:
         self.gap = gcd(*(i - places[0] for i in places)) if len(places) > 2 else 1
         self.shift, self.stride = first + step * self.zeros, step * self.gap
         self.core = list(terms[self.zeros :: self.gap][:SEARCHED])
+        self.length = len(range(self.zeros, len(terms), self.gap))
         if egf:
             self.core = [
                 c / factorial(self.shift + self.stride * i) for i, c in enumerate(self.core)
@@ -43,9 +44,16 @@ class Data:
         self._residues: dict[int, list[int] | None] = {}
 
     def residues(self, p: int) -> list[int] | None:
-        """The core modulo p."""
+        """The core modulo p: all `length` terms of it, where `core` has only those searched."""
         if p not in self._residues:
-            self._residues[p] = modular.residues(self.core, p)
+            values = self._residues[p] = modular.residues(self.terms[self.zeros :: self.gap], p)
+            if self.egf and values:
+                weight, done = 1, 0
+                for i in range(len(values)):
+                    n = self.shift + self.stride * i
+                    for factor in range(done + 1, n + 1):
+                        weight = weight * factor % p
+                    values[i], done = values[i] * pow(weight, -1, p) % p, n
         return self._residues[p]
 
     def terms_in(self, core_terms: int) -> int:

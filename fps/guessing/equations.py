@@ -1,14 +1,14 @@
 """Algebraic equations, and algebraic differential equations."""
 
 from collections.abc import Sequence
-from functools import cache, partial
+from functools import cache
 from itertools import combinations_with_replacement
 
 from flint import fmpq, fmpq_poly, nmod_poly
 
 from fps.errors import FPSError
 from fps.guessing import modular
-from fps.guessing.data import SPARE, Data
+from fps.guessing.data import SEARCHED, SPARE, Data
 from fps.guessing.result import Guess
 from fps.guessing.shapes import widest
 from fps.kernels.block import block
@@ -42,37 +42,51 @@ class _Products:
 
     def __init__(self, data: Data, shift: int, stride: int) -> None:
         self.data, self.shift, self.stride = data, shift, stride
-        self.length = shift + stride * len(data.core)
-        self.series = cache(self._series)
+        self.length = shift + stride * data.length
+        self.series, self.values = cache(self._series), cache(self._values)
 
     def _series(self, monomial: Monomial, p: int) -> nmod_poly:
+        if not monomial:
+            return nmod_poly([1], p)
         if len(monomial) > 1:
-            product = self.series(monomial[:-1], p).mul_low(
-                self.series(monomial[-1:], p), self.length
-            )
-            return product
-        if not monomial or monomial[0]:
-            return (
-                self.series((monomial[0] - 1,), p).derivative() if monomial else nmod_poly([1], p)
-            )
+            first, last = self.series(monomial[:-1], p), self.series(monomial[-1:], p)
+            return first.mul_low(last, self.length)
+        if monomial[0]:
+            return self.series((monomial[0] - 1,), p).derivative()
         values = [0] * self.length
         values[self.shift :: self.stride] = self.data.residues(p) or []
         return nmod_poly(values, p)
 
-    def columns(
-        self, monomials: list[Monomial], degree: int, rows: int, p: int
-    ) -> list[list[int]] | None:
-        if self.data.residues(p) is None:
+    def _values(self, monomial: Monomial, p: int) -> list[int]:
+        return [*map(int, self.series(monomial, p).truncate(SEARCHED).coeffs()), *[0] * SEARCHED]
+
+    def relation(
+        self, monomials: list[Monomial], degree: int, rows: int
+    ) -> modular.Relation | None:
+        """One found in the first rows that also holds in the rest, at least modulo a prime."""
+
+        def columns(p: int) -> list[list[int]] | None:
+            if self.data.residues(p) is None:
+                return None
+            plain = [self.values(m, p) for m in monomials]
+            return [[0] * j + values[: rows - j] for j in range(degree + 1) for values in plain]
+
+        if (found := modular.relation(columns)) is None:
             return None
-        plain = [[*map(int, self.series(m, p).coeffs()), *[0] * rows] for m in monomials]
-        return [[0] * j + values[: rows - j] for j in range(degree + 1) for values in plain]
+        p = next(p for p in modular.primes() if self.data.residues(p))
+        total = nmod_poly([], p)
+        for k, monomial in enumerate(monomials):
+            total += nmod_poly(found.weights[k :: len(monomials)], p) * self.series(monomial, p)
+        used = (divmod(i, len(monomials)) for i, weight in enumerate(found.weights) if weight)
+        known = self.length + min(j - max(monomials[k], default=0) for j, k in used)
+        return None if total.truncate(known) else found
 
 
 def algebraic(data: Data) -> Guess | None:
     products, count = _Products(data, 0, 1), len(data.core)
     for power, degree in shapes(count):
         monomials: list[Monomial] = [(0,) * k for k in range(power + 1)]
-        if found := modular.relation(partial(products.columns, monomials, degree, count)):
+        if found := products.relation(monomials, degree, count):
             shift = data.shift if 0 <= data.shift <= _NEAR else 0
             parts = [
                 QQ.inflate(fmpq_poly(found.weights[k :: power + 1]), data.stride).left_shift(
@@ -99,7 +113,7 @@ def differential(data: Data) -> Guess | None:
         room = min(rows - SPARE * data.stride + 1, _MOST_UNKNOWNS)
         if (degree := room // len(monomials) - 1) < 0:
             continue
-        if found := modular.relation(partial(products.columns, monomials, degree, rows)):
+        if found := products.relation(monomials, degree, rows):
             parts = [fmpq_poly(found.weights[k :: len(monomials)]) for k in range(len(monomials))]
             fixed = data.terms_in(max(-((shift - found.rows - order) // data.stride), 1))
             if guess := _solved(data, "differential-algebraic", monomials, parts, shift, fixed):
@@ -143,11 +157,11 @@ def _solved(
         text = f"{opening} {left} = 0, with {letter}(x) = {block_text(head)}"
         try:
             series = parse(text, "x")
+            series[data.shift + data.stride * 48]  # A fork further on needs more initial terms.
         except FPSError:
             continue
         subject = "A(x)" if letter == "A" else f"{as_latex(factor)} B(x)"
         latex = f"\\text{{{data.label} }} {subject}: \\quad {as_latex(left)} = 0, \\quad "
         latex += f"{letter}(x) = {block_text(head, latex=True)}"
-        if guess := data.guess(kind, text, latex, series, needed):
-            return guess
+        return data.guess(kind, text, latex, series, needed)
     return None

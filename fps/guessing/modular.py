@@ -5,7 +5,7 @@ from itertools import chain, islice
 from math import isqrt, lcm
 from typing import NamedTuple
 
-from flint import fmpq, fmpz, nmod_mat
+from flint import fmpq, fmpz, fmpz_mat, nmod_mat
 
 Column = Sequence[int]
 
@@ -34,7 +34,8 @@ def residues(values: Sequence[fmpq], p: int) -> list[int] | None:
 
 def _matrix(columns: Sequence[Column], p: int) -> nmod_mat:
     """The columns as rows."""
-    return nmod_mat(len(columns), len(columns[0]), list(chain.from_iterable(columns)), p)
+    entries = list(chain.from_iterable(columns))
+    return nmod_mat(fmpz_mat(len(columns), len(columns[0]), entries), p)
 
 
 def _first_dependence(columns: Sequence[Column], p: int) -> list[int] | None:

@@ -39,7 +39,9 @@ def _candidates(data: Data, highest: int) -> Iterator[Guess | None]:
     @cache
     def scaled(p: int, j: int) -> list[int]:
         """m^j a(m)."""
-        return [m * a % p for m, a in enumerate(scaled(p, j - 1))] if j else data.residues(p) or []
+        if not j:
+            return (data.residues(p) or [])[:count]
+        return [m * a % p for m, a in enumerate(scaled(p, j - 1))]
 
     def columns(order: int, degree: int, skip: int, p: int) -> list[list[int]] | None:
         if data.residues(p) is None:

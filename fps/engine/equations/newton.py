@@ -10,6 +10,7 @@ from math import ceil
 
 from flint import fmpq
 
+from fps.engine import build
 from fps.engine.equations.problem import Contradiction, Linearisation, Problem, State, unbalanced
 from fps.engine.evaluate import expand, run, settle
 from fps.engine.leaves import Known
@@ -50,6 +51,21 @@ class _Step:
         ]
         return [list(row) for row in zip(*images)]
 
+    def movers(self, k: int, depth: int) -> list[list[Node]]:
+        """`columns` for x^k, up to where the later coefficients, whatever they are, take part.
+
+        The next `depth` of those are followed one by one, which shows cancellations in L.
+        """
+        if not depth:
+            return self.columns(k, unknown(k + 1))
+        later = [self.columns(k + j, ZERO) for j in range(1, depth + 1)]
+        rest = self.image([unknown(k + depth + 1)] * len(self.state))
+        ends = [min(map(self.leading, ([node], *rows))) for node, *rows in zip(rest, *later)]
+        return [
+            [build.add(node, Known(unknown(end))) for node in row]
+            for row, end in zip(self.columns(k, ZERO), ends)
+        ]
+
     def leading(self, row: Sequence[Node]) -> Exponent:
         """Where the first nonzero term of a row is, or a bound for it."""
         return min(run(first_terms(node, 2 * self.m + 64)).start for node in row)
@@ -85,10 +101,13 @@ def pointwise_step(problem: Problem, state: State, target: int) -> State | None:
 def general_step(problem: Problem, state: State, target: int) -> State | None:
     """For any L, one coefficient after another; each half is taken out of the rest at once."""
     step = _Step(problem, state, problem.general)
+    return _by_halves(step, target, 0) or _by_halves(step, target, 3)
 
+
+def _by_halves(step: _Step, target: int, depth: int) -> State | None:
     def solve(low: int, high: int, residuals: list[Block]) -> list[Block]:
         if high - low == 1:
-            return _one_coefficient(step, low, residuals)
+            return _one_coefficient(step, step.movers(low, depth), low, residuals)
         middle = (low + high) // 2
         first = solve(low, middle, residuals)
         if first[0].order < middle:
@@ -101,16 +120,18 @@ def general_step(problem: Problem, state: State, target: int) -> State | None:
         ]
         return [add(a, b) for a, b in zip(found, solve(middle, high, moved))]
 
-    leads = [step.leading(row) for row in step.columns(step.m, unknown(step.m + 1))]
+    leads = [step.leading(row) for row in step.movers(step.m, depth)]
     shifts = [0 if lead == INF else lead - step.m for lead in leads]
     ends = [target + shift + 2 for shift in shifts]
     change = solve(step.m, target, [expand(r, n).limit(n) for r, n in zip(step.residuals, ends)])
     return step.improved(change) if change[0].order > step.m else None
 
 
-def _one_coefficient(step: _Step, k: int, residuals: list[Block]) -> list[Block]:
+def _one_coefficient(
+    step: _Step, rows: list[list[Node]], k: int, residuals: list[Block]
+) -> list[Block]:
     system = []
-    for row, residual in zip(step.columns(k, unknown(k + 1)), residuals):
+    for row, residual in zip(rows, residuals):
         if (start := step.leading(row)) != INF:
             entries = [expand(node, start + 1).limit(start + 1) for node in row]
             # The later coefficients may add anything from where the entries end.
