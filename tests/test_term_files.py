@@ -97,3 +97,23 @@ def test_nothing_is_misread(read, content, line, cause):
 def test_what_the_command_writes_reads_back(read, command, form, formula, first, count):
     found = read(command("expand", formula, "-n", count, "--format", form)[1])
     assert (found.offset, found.terms) == (first, fps.parse(formula)[first : first + count])
+
+
+@pytest.mark.parametrize(
+    "content, line",
+    [
+        ("1\n#NUM!\n3\n", 2),
+        ("#N/A,5\n1,6\n2,7\n", 1),
+        ("about 0,5\n1,6\n2,7\n", 1),
+        ("n,a(n)\n0,\n1,\n2,\n", 2),
+        ("n,a(n)\n0\n1\n", 2),
+        ("²,1\n3,1\n", 1),
+    ],
+)
+def test_damaged_cells_are_not_skipped(read, content, line):
+    with pytest.raises(fps.ParseError, match=f"line {line}:"):
+        read(content)
+
+
+def test_the_header_gives_the_order_of_the_columns(read):
+    assert read("```csv\na(n),n\n5,1\n6,2\n```") == fps.Terms([5, 6], 1, True)

@@ -63,7 +63,7 @@ class _Products:
     def relation(
         self, monomials: list[Monomial], degree: int, rows: int
     ) -> modular.Relation | None:
-        """One found in the first rows that also holds in the rest, at least modulo a prime."""
+        """One that the first rows obey."""
 
         def columns(p: int) -> list[list[int]] | None:
             if self.data.residues(p) is None:
@@ -71,15 +71,17 @@ class _Products:
             plain = [self.values(m, p) for m in monomials]
             return [[0] * j + values[: rows - j] for j in range(degree + 1) for values in plain]
 
-        if (found := modular.relation(columns)) is None:
-            return None
+        return modular.relation(columns)
+
+    def holds(self, monomials: list[Monomial], found: modular.Relation) -> bool:
+        """Whether all the terms obey it, modulo a prime. That is far quicker than solving it."""
         p = next(p for p in modular.primes() if self.data.residues(p))
         total = nmod_poly([], p)
         for k, monomial in enumerate(monomials):
             total += nmod_poly(found.weights[k :: len(monomials)], p) * self.series(monomial, p)
         used = (divmod(i, len(monomials)) for i, weight in enumerate(found.weights) if weight)
         known = self.length + min(j - max(monomials[k], default=0) for j, k in used)
-        return None if total.truncate(known) else found
+        return not total.truncate(known)
 
 
 def algebraic(data: Data) -> Guess | None:
@@ -87,6 +89,8 @@ def algebraic(data: Data) -> Guess | None:
     for power, degree in shapes(count):
         monomials: list[Monomial] = [(0,) * k for k in range(power + 1)]
         if found := products.relation(monomials, degree, count):
+            if not products.holds(monomials, found):
+                return None
             shift = data.shift if 0 <= data.shift <= _NEAR else 0
             parts = [
                 QQ.inflate(fmpq_poly(found.weights[k :: power + 1]), data.stride).left_shift(
@@ -113,7 +117,9 @@ def differential(data: Data) -> Guess | None:
         room = min(rows - SPARE * data.stride + 1, _MOST_UNKNOWNS)
         if (degree := room // len(monomials) - 1) < 0:
             continue
-        if found := products.relation(monomials, degree, rows):
+        if found := products.relation(monomials, degree, min(rows, room + 16 * data.stride)):
+            if not products.holds(monomials, found):
+                return None  # Its consequences would fail too, only less plainly.
             parts = [fmpq_poly(found.weights[k :: len(monomials)]) for k in range(len(monomials))]
             fixed = data.terms_in(max(-((shift - found.rows - order) // data.stride), 1))
             if guess := _solved(data, "differential-algebraic", monomials, parts, shift, fixed):

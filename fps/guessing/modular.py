@@ -57,8 +57,13 @@ def reconstruct(residue: int, modulus: int) -> fmpq | None:
     return fmpq(b, v) if abs(v) <= bound else None
 
 
-def relation(columns_modulo: Callable[[int], Sequence[Column] | None]) -> Relation | None:
-    """The relation that uses the fewest leading columns. The caller confirms it exactly."""
+def relation(
+    columns_modulo: Callable[[int], Sequence[Column] | None], tests: int = 2
+) -> Relation | None:
+    """The relation that uses the fewest leading columns. The caller confirms it exactly.
+
+    Beyond the rows that fix it, `tests` more must be able to refute it. Rows of zeros cannot.
+    """
     weights: list[int] = []
     modulus, rows = 1, 0
     for p in islice(primes(), _MOST_PRIMES):
@@ -68,6 +73,9 @@ def relation(columns_modulo: Callable[[int], Sequence[Column] | None]) -> Relati
             return None
         if not weights:
             weights, rows = [0] * len(found), _rows_needed(columns[: len(found) - 1], p)
+            used = [column[rows:] for column, weight in zip(columns, found) if weight]
+            if sum(map(any, zip(*used))) < tests:
+                return None
         if len(found) == len(weights):
             inverse = pow(modulus, -1, p)
             weights = [w + (r - w) * inverse % p * modulus for w, r in zip(weights, found)]

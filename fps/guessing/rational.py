@@ -25,7 +25,7 @@ def find(data: Data) -> Guess | None:
         a = data.residues(p)
         return None if a is None else [a[degree - j : count - j] for j in range(degree + 1)]
 
-    if degree < 1 or (found := modular.relation(columns)) is None or not found.weights[0]:
+    if degree < 1 or (found := modular.relation(columns, tests=0)) is None or not found.weights[0]:
         return None
     q = fmpq_poly(found.weights) * (1 if found.weights[0] > 0 else -1)
     top, bottom = primitive([QQ.build(data.core[:degree]).mul_low(q, degree), q])

@@ -39,7 +39,11 @@ _LABEL = re.compile(
     r"\s*(?:A\d{6}\s*[:,]?|[A-Za-z][\w()]{0,30}\s*(?::=|[:=]))\s*(?=[\[({]|[-+]?\d+(?:/\d+)?,)"
 )
 _COLUMNS = re.compile(r"""\W*(?:n|index)["']?[\s,;]+["']?[A-Za-z][\w()]*\W*""", re.IGNORECASE)
-_NO_VALUE = re.compile(r"nan|null|none|n/?a|inf|infinity|oo|true|false", re.IGNORECASE)
+_SWAPPED = re.compile(r"""\W*[A-Za-z][\w()]*["']?\s*[,;\t]\s*["']?(?:n|index)\W*""", re.IGNORECASE)
+# A spreadsheet writes #N/A, #NUM! and so on where a formula failed. These are no comments.
+_FAILED = r"#(?:N/A\b|[A-Z/0]{3,6}[!?])"
+_COMMENT = re.compile(rf"""^\s*["']?(?:%|//|```|(?!{_FAILED})#).*|(?<=[\s,;])(?!{_FAILED})#.*""")
+_NO_VALUE = re.compile(rf"nan|null|none|n/?a|inf|infinity|oo|true|false|{_FAILED}", re.IGNORECASE)
 _PLAIN = str.maketrans(
     dict(zip("−–‐‑⁄“”，", '----/"",')) | {"…": "...", "\ufeff": "", "\u200b": ""}
 )
@@ -114,12 +118,14 @@ def parse_terms(text: str, columns: bool = False, listed: bool = False) -> Terms
     text = text.translate(_PLAIN).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     check_count(max(text.count(sign) for sign in "\n,; ") // (1 + (", " in text)), "this file")
     lines: list[tuple[int, str]] = []
-    for line, content in enumerate(text.split("\n"), 1):
-        if not lines and _COLUMNS.fullmatch(content[:80]):
-            columns = True
-        content = re.sub(r"""^\s*["']?(?:%|//|#).*|(?<=[\s,;])#.*""", "", content)
-        if content.strip(" \t\xa0,;\"'") and (lines or listed or not _is_title(content)):
-            lines.append((line, content))
+    headed = swapped = False
+    for line, whole in enumerate(text.split("\n"), 1):
+        content = _COMMENT.sub("", whole)
+        if not lines and (_COLUMNS.fullmatch(whole[:80]) or _SWAPPED.fullmatch(content[:80])):
+            columns, headed, swapped = True, bool(content), not _COLUMNS.fullmatch(whole[:80])
+        elif content.strip(" \t\xa0,;\"'"):
+            if lines or listed or headed or not _is_title(content):
+                lines.append((line, content))
     if not lines:
         raise ParseError("there are no terms to read")
     if re.match(r'\s*\{\s*(?:"[A-Za-z]|$)', lines[0][1]) and '"terms"' in text:
@@ -129,8 +135,8 @@ def parse_terms(text: str, columns: bool = False, listed: bool = False) -> Terms
     if not rows:
         raise ParseError("there are no terms to read")
     rows = _without_margin(rows)
-    if not listed and _in_columns(rows, columns, lines[0][1]):
-        return _indexed(rows)
+    if not listed and (headed or _in_columns(rows, columns, lines[0][1])):
+        return _indexed([row._replace(cells=row.cells[::-1]) for row in rows] if swapped else rows)
     return Terms([_number(cell, row.line) for row in rows for cell in row.cells])
 
 
@@ -142,6 +148,8 @@ def _is_title(content: str) -> bool:
     cells = [cell.strip("\"'") for cell in re.split(r"[\s,;]+", words)]
     numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
     if _NO_VALUE.fullmatch(cells[0]) or words.startswith('="'):
+        return False
+    if len(cells) > 2 and all(map(_NUMBER.fullmatch, cells[-2:])) and len(cells) - numbers == 1:
         return False
     return not numbers or (len(cells[0]) > 2 and numbers < 3) or 2 * numbers < len(cells)
 
