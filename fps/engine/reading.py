@@ -14,8 +14,10 @@ from fps.kernels.numbers import factorial
 from fps.kernels.ring import Scalar
 
 
-def _rung(n: int) -> int:
-    """The least of 16, 24, 32, 48, 64, ... above n."""
+def _rung(node: Node, n: int) -> int:
+    """The least of 16, 24, 32, 48, 64, ... above n. Cheap terms start with 64 and 256."""
+    if n < 256 and node.closed and not (node.symbolic or node.heavy):
+        return 64 if n < 64 else 256
     unit = 1 << max(n.bit_length() - 2, 3)
     return max((n // unit + 1) * unit, 16)
 
@@ -37,7 +39,7 @@ def terms_below(node: Node, n: Exponent) -> Block:
     elif node.order < n:
         return expand(node, node.order)
     if cache is not None and not active_rules.get() and not node.notes.get("no lookahead"):
-        ahead = node.floor + _rung(ceil(cache[1] - node.floor))
+        ahead = node.floor + _rung(node, ceil(cache[1] - node.floor))
         if ahead > n:
             try:
                 return expand(node, ahead)

@@ -1,13 +1,13 @@
 """The rational numbers as a coefficient ring, on `fmpq_poly` and `fmpq_series`."""
 
 from collections.abc import Callable, Sequence
-from operator import mul
 from typing import Any
 
-from flint import fmpq, fmpq_poly, fmpq_series, fmpz, fmpz_poly
+from flint import fmpq, fmpq_poly, fmpq_series, fmpz_poly
 
 from fps.kernels import flint_state, newton
 from fps.kernels.growth import staged
+from fps.kernels.integer_exp import integer_exp
 from fps.kernels.numbers import over_one_denominator, rational_power
 from fps.settings import check_count, check_size
 
@@ -25,17 +25,13 @@ class Rationals:
         return p.coeffs()
 
     def deflate(self, p: fmpq_poly) -> tuple[int, int, fmpq_poly]:
-        top = p.numer()
-        if top[0] and top[1]:
-            return 0, 1, p
         offset = 0
-        while not top[offset]:
+        while not p[offset]:
             offset += 1
-        if offset:
-            top, p = top.right_shift(offset), p.right_shift(offset)
-        if len(top) == 1:
-            return offset, 0, p
-        top, stride = top.deflation()
+        p = p.right_shift(offset) if offset else p
+        if len(p) == 1 or p[1]:
+            return offset, min(len(p) - 1, 1), p
+        top, stride = p.numer().deflation()
         return offset, stride, p if stride == 1 else fmpq_poly(top, p.denom())
 
     def inflate(self, p: fmpq_poly, stride: int) -> fmpq_poly:
@@ -71,8 +67,10 @@ class Rationals:
             return fmpq_poly(newton.lambertw(self, p, length))
         if name in ("sec", "sech"):
             return self.inverse(self.function(name.replace("sec", "cos"), p, length), length)
-        if name == "exp" and length > 64 and (whole := _whole_exp(p, length)) is not None:
-            return whole
+        # A trial on a few terms spares the long derivative of any other exponential.
+        if name == "exp" and length > 64 and integer_exp(_slope(p.truncate(16)), 16):
+            if whole := integer_exp(_slope(p), length):
+                return whole
         return self._series(getattr(fmpq_series, _FLINT_NAMES.get(name, name)), length, p)
 
     def compose(self, p: fmpq_poly, q: fmpq_poly, length: int) -> fmpq_poly:
@@ -101,41 +99,8 @@ class Rationals:
         return staged(self, run, height, length)
 
 
-def _whole_exp(p: fmpq_poly, length: int) -> fmpq_poly | None:
-    """exp(p) if it has integer coefficients, as an Euler product does, and otherwise None.
-
-    Newton's iteration would drag the denominator lcm(1, ..., n) of p through every product.
-    Solving x f' = (x p') f by halves keeps all numbers as small as the answer.
-    """
-    slope = p.derivative().left_shift(1)
-    if slope.denom() != 1:
-        return None
-    weights = slope.numer()
-    near = [weights[i] for i in range(1, 33)]
-
-    def solve(first: int, count: int, sums: fmpz_poly) -> fmpz_poly | None:
-        """Coefficients from `first` on, given what the earlier ones add to each n f(n)."""
-        if count <= 32:
-            found: list[fmpz] = []
-            for i in range(count):
-                total = sum(map(mul, reversed(found), near), sums[i])
-                value, rest = divmod(total, first + i) if first + i else (fmpz(1), fmpz(0))
-                if rest:
-                    return None
-                found.append(value)
-            return fmpz_poly(found)
-        half = count // 2
-        low = solve(first, half, sums.truncate(half))
-        if low is None:
-            return None
-        check_size(length, low.height_bits())
-        sums = (sums + low.mul_low(weights.truncate(count), count)).right_shift(half)
-        high = solve(first + half, count - half, sums)
-        return None if high is None else low + high.left_shift(half)
-
-    check_count(length)
-    result = solve(0, length, fmpz_poly())
-    return None if result is None else fmpq_poly(result)
+def _slope(p: fmpq_poly) -> fmpq_poly:
+    return p.derivative().left_shift(1)
 
 
 QQ = Rationals()

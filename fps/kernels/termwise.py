@@ -120,16 +120,16 @@ def divisor_sum(f: Block, alternating: bool, undo: bool) -> Block:
     check_count(count)
     ring = ring_of(f.poly)
     p = f.spread(0, 1)
-    values = p.numer().coeffs() if ring is QQ else ring.coefficients(p)
-    values += [fmpz() if ring is QQ else fmpq()] * (count - len(values))
+    values: list[Scalar] = [*map(int, p.numer().coeffs())] if ring is QQ else ring.coefficients(p)
+    values += [0 if ring is QQ else fmpq()] * (count - len(values))
     half = range(1, (count + 1) // 2)
     # Upwards, values[n] is already the answer; downwards, it is still the input.
     for n in half if undo else reversed(half):
         if value := values[n]:
             odd = -value if undo else value
-            even = -odd if alternating else odd
-            for d, multiple in enumerate(range(2 * n, count, n)):
-                values[multiple] += odd if d % 2 else even
+            for first, change in ((2 * n, -odd if alternating else odd), (3 * n, odd)):
+                for multiple in range(first, count, 2 * n):
+                    values[multiple] += change
     if ring is QQ:
         return block(fmpq_poly(fmpz_poly(values), p.denom()), 0, 1, f.order)
     return from_coefficients(values, f.order)

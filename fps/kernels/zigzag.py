@@ -1,8 +1,9 @@
 """The classical tangent and secant numbers, far faster than by dividing series."""
 
+from math import lgamma, log, pi
 from operator import mul
 
-from flint import arb, fmpq, fmpz
+from flint import arb, fmpq, fmpz, fmpz_mat
 
 from fps.kernels.flint_state import at_precision
 from fps.kernels.numbers import factorial, factorial_bits
@@ -31,46 +32,50 @@ def tangent_numbers(count: int) -> list[fmpz]:
 def secant_numbers(count: int) -> list[fmpz]:
     """Those of index 0, 2, 4, ..."""
     # FLINT has a table for small indices, and needs no set-up for the next few.
-    found = [secant_number(2 * i) for i in range(min(count, 64))]
-    while len(found) < count:
-        first = len(found)
-        found += _secant_run(2 * first, 2 * min(count - 1, first + 48))
-    return found
+    found = [secant_number(2 * i) for i in range(min(count, 80))]
+    return found + _secant_run(160, 2 * count - 2)[::-1] if count > 80 else found
+
+
+# Indices handled by one matrix product. The time varies little between 12 and 32.
+_BATCH = 16
+
+
+def _precision(n: int) -> int:
+    """At least 64 bits more than S(n) has."""
+    return int((lgamma(n + 1) - (n + 1) * log(pi / 2)) / log(2)) + 68
+
+
+def _odd_numbers(n: int) -> range:
+    """The k for which 1/k^s matters. The rest add under 2^-31 to S(n) and to any before it."""
+    return range(3, int(2 ** ((_precision(n) - 32) / (n + 1))) + 2, 2)
 
 
 def _secant_run(low: int, high: int) -> list[fmpz]:
-    """Indices low, low + 2, ..., high, from S(n) = 2 n! (2/pi)^(n+1) beta(n+1).
+    """Indices high, high - 2, ..., low, from S(n) = 2 n! (2/pi)^(n+1) beta(n+1), for low >= 160.
 
     Here beta(s) = 1 - 1/3^s + 1/5^s - ... is summed in fixed point from the highest index down,
     so that one step multiplies 1/k^s by the small number k^2. That also multiplies its rounding
-    error by k^2, while the unit of S(n) grows by (2n/pi)^2, which is more: the sum stops before
-    k reaches n/3. So the error, relative to that unit, only shrinks from the first step's bound
-    of (number of terms + 4n) * 2^-64.
+    error by k^2, while the unit of S(n) grows by about (2n/pi)^2, which is more: k stays below
+    n/2. So no error grows against that unit, and each rounding adds at most 2^-64 of it.
     """
-    bits = factorial(high).bit_length() - (high + 1) * 65 // 100 + 66
-    one = fmpz(1) << bits
+    bits, odd = _precision(high), _odd_numbers(high)
     quarter_turn = _pi(bits + 32) >> 33
-    # Each omitted term of the alternating sum is below 2^-32 of a unit at every index of the run.
-    last = 3
-    while any(fmpz(last) ** (n + 1) < _secant_bound(n) << 32 for n in (low, high)):
-        last += 2 + last // 64 * 2
-    squares = [fmpz(k * k) for k in range(1, last, 2)]
-    terms = [(one if k % 4 == 1 else -one) // fmpz(k) ** (high + 1) for k in range(1, last, 2)]
-    # scale = 2 n! (2/pi)^(n+1), in fixed point with 64 bits after the point.
+    terms = [(fmpz(2 - k % 4) << bits) // fmpz(k) ** (high + 1) for k in odd]
+    table = fmpz_mat([[k ** (2 * j) for k in odd] for j in range(_BATCH)])
+    strides = [fmpz(k) ** (2 * _BATCH) for k in odd]
+    # scale = 2 n! (2/pi)^(n+1), with 64 bits after the point.
     scale = (factorial(high) << (bits + 65)) // _fixed_power(quarter_turn, high + 1, bits)
     ratio = (quarter_turn * quarter_turn) >> bits
     found = []
-    for n in range(high, low - 2, -2):
-        tail = (scale * sum(terms[1:], fmpz(0))) >> bits
-        found.append((scale + tail + (1 << 63)) >> 64)
-        terms = list(map(mul, terms, squares))
-        scale = ((scale * ratio) >> bits) // (n * (n - 1))
-    return found[::-1]
-
-
-def _secant_bound(n: int) -> fmpz:
-    """An upper bound for S(n); log2(pi/2) is a little over 0.65."""
-    return factorial(n) >> ((n + 1) * 65 // 100 - 1)
+    for top in range(high, low - 2, -2 * _BATCH):
+        surplus, bits = bits - _precision(top), _precision(top)
+        terms, ratio = [t >> surplus for t in terms[: len(_odd_numbers(top))]], ratio >> surplus
+        sums = table * fmpz_mat(len(odd), 1, terms + [fmpz()] * (len(odd) - len(terms)))
+        for n, total in zip(range(top, low - 2, -2), sums.entries()):
+            found.append((scale + ((scale * total) >> bits) + (1 << 63)) >> 64)
+            scale = ((scale * ratio) >> bits) // (n * (n - 1))
+        terms = list(map(mul, terms, strides))
+    return found
 
 
 def _fixed_power(base: fmpz, exponent: int, bits: int) -> fmpz:

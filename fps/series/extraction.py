@@ -5,7 +5,7 @@ from typing import Any
 from flint import fmpq, fmpq_poly
 
 from fps.engine import shortcuts
-from fps.engine.evaluate import settle
+from fps.engine.evaluate import run, settle
 from fps.engine.node import Node
 from fps.engine.reading import beyond, terms_below
 from fps.errors import DomainError
@@ -25,7 +25,7 @@ def values(node: Node, first: int, stop: int, egf: bool = False) -> list[Any]:
     if node.order is not None and node.order <= stop - 1:
         raise beyond(max(first, -(-node.order // 1)), node.order)
     check_count(stop - first)
-    if egf and (direct := shortcuts.egf_terms(node, stop)) is not None:
+    if egf and (direct := run(shortcuts.egf_terms(node, stop))) is not None:
         weight, integers = direct
         if weight == 1:
             return list(map(int, integers))

@@ -41,6 +41,8 @@ class Problem:
         initial: Sequence[Sequence[Scalar]],
     ) -> None:
         self.unknowns, self.residuals, self.initial = unknowns, residuals, initial
+        # Whether the implicit function theorem is known to apply.
+        self.regular = False
         self.truncated = any(residual.order != INF for residual in residuals)
 
     @cached_property

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from flint import fmpq
 
-from fps.engine.equations import newton, undetermined
+from fps.engine.equations import newton, regular, undetermined
 from fps.engine.equations.problem import Contradiction, Problem, State
 from fps.engine.evaluate import expand
 from fps.errors import DomainError, FPSError, PrecisionError
@@ -23,6 +23,8 @@ class Ambiguous(DomainError):
 
 def begin(problem: Problem, iterate: bool) -> State:
     """The first terms of the one solution that is meant."""
+    if state := regular.begin(problem, iterate):
+        return state
     given = max(map(len, problem.initial))
     if iterate and not given:
         for seed in (0, 1):
@@ -71,6 +73,8 @@ def _from_iteration(problem: Problem, seed: int) -> State | None:
 
 def follow(problem: Problem, state: State, target: int) -> State:
     """Extend a state to `target` terms, or as far as truncated inputs allow, and check it."""
+    if found := regular.follow(problem, state, target):
+        return found
     pointwise = True
     while (m := state[0].order) < target:
         goal = target

@@ -9,7 +9,7 @@ from flint import fmpq, fmpz
 
 from fps.engine.arithmetic import Sum
 from fps.engine.node import Node, Task
-from fps.engine.shortcuts import holonomic, inner_graph, rational, tangent_powers
+from fps.engine.shortcuts import euler_products, holonomic, inner_graph, rational, tangent_powers
 from fps.kernels import switch
 from fps.kernels.block import Block
 from fps.kernels.exponents import Exponent
@@ -24,6 +24,7 @@ BLOCK_RULES: list[Callable[[Node, Exponent], Task[Block | None]]] = [
     rational.expand,
     tangent_powers.expand,
     holonomic.expand,
+    euler_products.expand,
     inner_graph.compose,
     inner_graph.revert,
 ]
@@ -63,8 +64,8 @@ def far_term(node: Node, n: int, egf: bool) -> Task[fmpq | None]:
     return total
 
 
-def egf_terms(node: Node, count: int) -> tuple[fmpq, list[fmpz]] | None:
+def egf_terms(node: Node, count: int) -> Task[tuple[fmpq, list[fmpz]] | None]:
     """A common factor and the integers it multiplies, where these are known without a block."""
     if count < WORTHWHILE or not switch.enabled():
         return None
-    return tangent_powers.egf_terms(node, count)
+    return tangent_powers.egf_terms(node, count) or (yield from holonomic.egf_terms(node, count))

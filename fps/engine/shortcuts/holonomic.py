@@ -4,7 +4,7 @@ from functools import reduce
 from math import ceil, gcd
 from typing import NamedTuple
 
-from flint import fmpq, fmpz_poly
+from flint import fmpq, fmpz, fmpz_poly
 
 from fps.engine import differential
 from fps.engine.analytic import Function, Revert
@@ -14,7 +14,8 @@ from fps.engine.node import Node, Task
 from fps.kernels import recurrence
 from fps.kernels.block import Block, block
 from fps.kernels.exponents import INF, Exponent, slots
-from fps.kernels.numbers import factorial
+from fps.kernels.numbers import factorial, factorial_bits
+from fps.settings import check_size
 
 # Deriving the equation takes a few milliseconds, which shorter expansions do not repay.
 _LEAST_TERMS = 400
@@ -76,6 +77,28 @@ def expand(node: Node, n: Exponent) -> Task[Block | None]:
     if 12 * sum(map(bool, plan.weights)) > count:
         return None
     return block(recurrence.unroll(plan.weights, initial, count), plan.start, plan.step, n)
+
+
+def egf_terms(node: Node, count: int) -> Task[tuple[fmpq, list[fmpz]] | None]:
+    """From the recurrence for n! a(n), whose terms need no common denominator of (count - 1)!."""
+    if node.floor < 0 or count - node.floor < _LEAST_TERMS * max(node.grain, 1) or not node.closed:
+        return None
+    if (prepared := (yield from _prepared(node, count))) is None:
+        return None
+    (weights, start, step, _), initial = prepared
+    if 12 * len(weights) * step > count - start:
+        return None
+    length, falling, scaled = slots(count - start, step), fmpz_poly([1]), []
+    check_size(length, factorial_bits(count) // 2)
+    for lag, weight in enumerate(weights):
+        scaled.append(weight * falling)
+        for i in range(lag * step, (lag + 1) * step):
+            falling *= fmpz_poly([start - i, step])
+    initial = [value * factorial(start + i * step) for i, value in enumerate(initial)]
+    p = recurrence.unroll(scaled, initial, length)
+    terms = [fmpz()] * count
+    terms[start : start + len(p) * step : step] = p.numer().coeffs()
+    return fmpq(1, p.denom()), terms
 
 
 def _is_direct(node: Node) -> bool:

@@ -1,0 +1,75 @@
+"""One workload in one tool, in a process of its own: `python measure.py TOOL NAME SIZE`.
+
+The clock starts after the imports, and stops when the answer is a list of Python integers.
+"""
+
+import hashlib
+import json
+import resource
+import subprocess
+import sys
+import time
+import timeit
+from importlib import import_module
+from typing import NamedTuple
+
+from workloads import arguments
+
+
+class Result(NamedTuple):
+    """`peak` is the process's most memory and `rise` what the work added to it, in MB.
+
+    `again` is the best time of further calls in the same process, for very short work.
+    """
+
+    seconds: float
+    again: float
+    peak: float
+    rise: float
+    output_bits: int
+    digest: str
+
+
+def _peak() -> float:
+    unit = 2**20 if sys.platform == "darwin" else 2**10
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
+
+
+def _here(tool: str, name: str, size: int) -> Result | None:
+    if (function := getattr(import_module(f"with_{tool}"), name, None)) is None:
+        return None
+    given, before = arguments(name, size), _peak()
+    start = time.perf_counter()
+    answer = function(*given)
+    seconds, peak = time.perf_counter() - start, _peak()
+    terms = [term for row in answer for term in row] if isinstance(answer[0], list) else answer
+    digest = hashlib.sha256()
+    for term in terms:
+        digest.update(f"{term:x},".encode())
+    bits = sum(term.bit_length() for term in terms)
+    repeats = timeit.repeat(lambda: function(*given), number=1, repeat=50 if size <= 20 else 0)
+    return Result(
+        seconds, min(repeats, default=seconds), peak, peak - before, bits, digest.hexdigest()
+    )
+
+
+def measure(python: str, tool: str, name: str, size: int, limit: float) -> Result | str:
+    """The quickest of up to seven fresh processes, or a word on why there is no result."""
+    found: list[Result] = []
+    while len(found) < 7 and sum(result.seconds for result in found) < 4:
+        command = [python, __file__, tool, name, str(size)]
+        try:
+            done = subprocess.run(command, capture_output=True, text=True, timeout=limit + 3)
+        except subprocess.TimeoutExpired:
+            return f"> {limit:g} s"
+        if done.returncode:
+            print(tool, name, "failed:", done.stderr.strip()[-300:], file=sys.stderr)
+            return "failed"
+        if (fields := json.loads(done.stdout.splitlines()[-1])) is None:
+            return ""
+        found.append(Result(*fields))
+    return min(found)._replace(again=min(result.again for result in found))
+
+
+if __name__ == "__main__":
+    print(json.dumps(_here(sys.argv[1], sys.argv[2], int(sys.argv[3]))))

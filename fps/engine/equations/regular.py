@@ -1,0 +1,108 @@
+"""A shortcut for the first terms of one plain equation: Newton's iteration on bare polynomials.
+
+If F is analytic at the constant term and its slope there is not 0, the implicit function theorem
+leaves one solution. Anything else is left to the general solver, which also words the errors.
+"""
+
+from flint import fmpq, fmpq_poly
+
+from fps.engine.analytic import Function
+from fps.engine.arithmetic import Power, Product, Sum
+from fps.engine.equations.problem import Problem, State
+from fps.engine.evaluate import expand
+from fps.engine.node import Node, walk
+from fps.errors import FPSError
+from fps.kernels import newton, powers, switch
+from fps.kernels.block import block
+from fps.kernels.rationals import QQ
+
+# Beyond this many terms the arithmetic outweighs the general solver's bookkeeping.
+_SHORT = 256
+
+
+class _Irregular(FPSError):
+    pass
+
+
+class _Evaluator:
+    """A graph's value at a polynomial, to at most `longest` terms."""
+
+    def __init__(self, root: Node, longest: int) -> None:
+        self.root = root
+        self.steps: list[Node] = []
+        self.fixed: dict[Node, fmpq_poly] = {}
+        for node in walk(root, lambda node: bool(node.unknowns)):
+            if not node.unknowns:
+                terms = expand(node, longest)
+                if node.floor < 0 or not node.whole:
+                    raise _Irregular
+                self.fixed[node] = terms.spread(0, 1)
+            elif node.children:
+                self.steps.append(node)
+
+    def __call__(self, given: dict[Node, fmpq_poly], length: int) -> fmpq_poly:
+        values: dict[Node, fmpq_poly] = self.fixed | given
+        for node in self.steps:
+            p = values[node.children[0]]
+            if type(node) is Sum:
+                p = sum((values[c] * w for c, w in zip(node.children, node.args)), fmpq_poly())
+            elif type(node) is Product:
+                p = QQ.multiply(p, values[node.children[1]], length)
+            elif type(node) is Function and p[0] == int(node.args[0] == "log"):
+                p = QQ.function(node.args[0], p, length)
+            elif type(node) is Power and _is_analytic(node, p):
+                p = powers.binary(p, node.args[0], length)
+            else:
+                raise _Irregular
+            values[node] = p
+        return values[self.root].truncate(length)
+
+
+def _is_analytic(node: Power, base: fmpq_poly) -> bool:
+    e = node.args[0]
+    return abs(e) <= 64 and (node.natural or (base[0] != 0 if type(e) is int else base[0] == 1))
+
+
+def _applies(problem: Problem) -> bool:
+    if len(problem.residuals) > 1 or problem.truncated or not switch.enabled():
+        return False
+    (residual,) = problem.residuals
+    if residual.symbolic or residual.size > 100 or residual.unknowns != {*problem.unknowns}:
+        return False
+    varying = (node for node in walk(residual) if node.unknowns and node not in problem.unknowns)
+    return all(type(node) in (Sum, Product, Power, Function) for node in varying)
+
+
+def begin(problem: Problem, iterate: bool) -> State | None:
+    """The constant term that is given, or on which iteration from 0 settles."""
+    (unknown, *_), (given, *_) = problem.unknowns, problem.initial
+    if not (iterate or given) or [*map(type, given)] not in ([], [fmpq]) or not _applies(problem):
+        return None
+    try:
+        residual, p = _Evaluator(problem.residuals[0], 1), fmpq_poly(list(given))
+        for _ in range(1 if given else 6):
+            if not (move := residual({unknown: p}, 1)):
+                slope = _Evaluator(problem.pointwise.graphs[0], 1)
+                if not slope({unknown: p, problem.pointwise.directions[0]: fmpq_poly([1])}, 1):
+                    return None
+                problem.regular = True
+                return (block(p, 0, 1, 1),)
+            p -= move
+    except FPSError:
+        pass
+    return None
+
+
+def follow(problem: Problem, state: State, target: int) -> State | None:
+    if not problem.regular or target > _SHORT:
+        return None
+    (unknown,), (direction,) = problem.unknowns, problem.pointwise.directions
+    residual = _Evaluator(problem.residuals[0], target)
+    slope = _Evaluator(problem.pointwise.graphs[0], target)
+    p, known, one = state[0].spread(0, 1), state[0].order, fmpq_poly([1])
+    for n in newton.doublings(target):
+        if n > known:
+            error = residual({unknown: p}, n).right_shift(known)
+            divisor = slope({unknown: p, direction: one}, n - known)
+            p, known = p - QQ.divide(error, divisor, n - known).left_shift(known), n
+    return None if residual({unknown: p}, known) else (block(p, 0, 1, known),)
