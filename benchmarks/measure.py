@@ -53,22 +53,40 @@ def _here(tool: str, name: str, size: int) -> Result | None:
     )
 
 
-def measure(python: str, tool: str, name: str, size: int, limit: float) -> Result | str:
-    """The quickest of up to seven fresh processes, or a word on why there is no result."""
-    found: list[Result] = []
-    while len(found) < 7 and sum(result.seconds for result in found) < 4:
-        command = [python, __file__, tool, name, str(size)]
-        try:
-            done = subprocess.run(command, capture_output=True, text=True, timeout=limit + 3)
-        except subprocess.TimeoutExpired:
-            return f"> {limit:g} s"
-        if done.returncode:
-            print(tool, name, "failed:", done.stderr.strip()[-300:], file=sys.stderr)
-            return "failed"
-        if (fields := json.loads(done.stdout.splitlines()[-1])) is None:
-            return ""
-        found.append(Result(*fields))
-    return min(found)._replace(again=min(result.again for result in found))
+def _once(python: str, tool: str, name: str, size: int, limit: float) -> Result | str:
+    command = [python, __file__, tool, name, str(size)]
+    try:
+        # The extra seconds are for the imports.
+        done = subprocess.run(command, capture_output=True, text=True, timeout=limit + 3)
+    except subprocess.TimeoutExpired:
+        return f"> {limit:g} s"
+    if done.returncode:
+        print(tool, name, "failed:", done.stderr.strip()[-300:], file=sys.stderr)
+        return "failed"
+    fields = json.loads(done.stdout.splitlines()[-1])
+    return "" if fields is None else Result(*fields)
+
+
+def measure(pythons: dict[str, str], name: str, size: int, limit: float) -> dict[str, Result | str]:
+    """For each tool the quickest of up to seven fresh processes, or why there is no result.
+
+    The tools take turns, so that a busy moment on the machine does not fall on one alone.
+    """
+    runs: dict[str, list[Result]] = {tool: [] for tool in pythons}
+    words: dict[str, str] = {}
+    for _ in range(7):
+        for tool, found in runs.items():
+            if tool not in words and sum(result.seconds for result in found) < 4:
+                if isinstance(result := _once(pythons[tool], tool, name, size, limit), str):
+                    words[tool] = result
+                else:
+                    found.append(result)
+    return {
+        tool: words[tool]
+        if tool in words
+        else min(found)._replace(again=min(r.again for r in found))
+        for tool, found in runs.items()
+    }
 
 
 if __name__ == "__main__":

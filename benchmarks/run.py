@@ -35,7 +35,7 @@ class Bench:
         return [load for load in loads if re.search(self.only, load.name)]
 
     def results(self, load: Workload, tools: Iterable[str]) -> dict[str, Result | str]:
-        found = {t: measure(self.pythons[t], t, load.name, load.size, self.limit) for t in tools}
+        found = measure({t: self.pythons[t] for t in tools}, load.name, load.size, self.limit)
         answers = {r.digest for r in found.values() if isinstance(r, Result)}
         if len(answers) > 1 or not isinstance(found["fps"], Result):
             print(f"NO AGREED ANSWER for {load.name}", file=sys.stderr)
@@ -114,7 +114,7 @@ def main() -> int:
     parts = ["long", "special", "short", "far", "growth", "stepwise", "threads"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peers", default=sys.executable, help="a Python that has them, or ''")
-    parser.add_argument("--limit", type=float, default=30, help="seconds for each run")
+    parser.add_argument("--limit", type=float, default=20, help="seconds for each run")
     parser.add_argument("--only", default="", help="a pattern for the workloads' names")
     parser.add_argument("--parts", nargs="+", choices=parts, default=parts)
     args = parser.parse_args()

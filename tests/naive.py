@@ -87,7 +87,11 @@ def product_of_powers(exponents, sign):
     count = len(exponents)
     result = pad([1], count)
     for n in range(1, count):
-        result = mul(result, power(pad([1, *[0] * (n - 1), sign], count), sign * exponents[n]))
+        before, weight = result[:], Fraction(1)
+        for k in range(1, (count - 1) // n + 1):
+            weight *= (exponents[n] - sign * (k - 1)) / Fraction(k)
+            for i in range(n * k, count):
+                result[i] += weight * before[i - n * k]
     return result
 
 

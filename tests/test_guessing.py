@@ -29,6 +29,12 @@ def aerated(terms):
         ([7, -1, 4, *FIBONACCI], 20, -2, "rational"),
         ([F(3, 2**n) + 1 for n in range(N)], 10, 5, "rational"),
         ([0] * N, 10, 0, "rational"),
+        (
+            naive.product_of_powers([0, 2, *(n in (2, 4, 10, 20) for n in range(2, 80))], -1),
+            60,
+            0,
+            "rational",
+        ),
         ([factorial(n) * n for n in range(1, N)], 10, 1, "rational"),
         (naive.catalan(N), 12, 0, "hypergeometric"),
         ([0, 0, 0, *aerated(naive.catalan(N))], 27, 0, "hypergeometric"),

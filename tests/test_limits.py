@@ -41,6 +41,9 @@ sqrt(1 - 4*x).coefficients(5 * 10**6)
 (1 / (1 - x)).egf_terms(10**6)
 (1 + x + x**10**12)(1 + x)[0]
 ((1 + y)**10**12)[0]
+((1 + y**10**9) / (1 + y))[0]
+(1 / (1 + y**10**9) + 1 / (1 + y))[0]
+sqrt(1 + y + y**10**9)[0]
 (x * y**10**12).rows(2)
 fixed_point(lambda A: 1 + x * A(x**2) * A**2).coefficients(5 * 10**6)
 tangent_triangle(10**6)
@@ -83,6 +86,10 @@ def test_too_large(statement):
 @pytest.mark.parametrize("u", ["x", "x * y", "tan(x)(sin(x))", "sqrt(x)"])
 def test_zero_in_disguise(u):
     assert outcome(f"(1 / (sin({u})**2 + cos({u})**2 - 1))[0]") == "UndecidableError"
+
+
+def test_an_equation_of_huge_degree():
+    assert outcome("fixed_point(lambda A: 1 + A**10**9)") == "Opaque"
 
 
 def test_limits_can_be_changed():

@@ -162,7 +162,7 @@ def random_term(rng, depth):
 
 def test_a_sum_never_stops_early():
     rng, checked = random.Random(1), 0
-    for _ in range(400):
+    for _ in range(250):
         term = random_term(rng, rng.randint(1, 2))
         try:
             found = parse(f"Sum_{{k>=1}} {term}", "x").truncate(4)

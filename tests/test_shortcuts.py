@@ -5,7 +5,7 @@ from math import comb, factorial
 
 import naive
 import pytest
-from expressions import build, expressions
+from expressions import build, expressions, numbers
 from flint import fmpz
 from hypothesis import given, settings
 
@@ -77,6 +77,7 @@ CASES = [
     ("holonomic", lambda: (x**40 * exp(x) + sqrt(1 - x)) * exp(x)),
     ("holonomic", lambda: fps.fixed_point(lambda A: 1 + x * A**3)),
     ("holonomic", lambda: (x / (1 + x + x**2)).revert()),
+    ("euler_products", lambda: fps.transforms.euler(x**2 / (1 + x**4))),
     ("inner_graph", lambda: tan(x)(sin(x))),
     ("inner_graph", lambda: (sin(x) / x + sqrt(4 + x))(x * exp(x))),
     ("inner_graph", lambda: (x * exp(x)).revert()),
@@ -109,9 +110,19 @@ def test_far_terms(make):
     assert make().egf_term(1301) == block[1] * factorial(1301)
 
 
-@pytest.mark.parametrize("make", [make for rule, make in CASES if rule == "tangent_powers"])
+@pytest.mark.parametrize("make", [make for rule, make in CASES if rule != "inner_graph"])
 def test_egf_terms_without_a_block(make):
-    both_ways(make, lambda f: f.egf_terms(101))
+    assert make().egf_terms(820) == [c * factorial(n) for n, c in enumerate(make()[:820])]
+
+
+@settings(max_examples=60)
+@given(expressions(3, compositions=False), numbers)
+def test_plain_equations(tree, constant):
+    def phi(A):
+        return constant + x * build(tree, lambda terms: fps.polynomial(terms[1:]) + terms[0] * A)
+
+    if "derivative" not in str(tree):
+        both_ways(lambda: fps.fixed_point(phi), lambda f: f.coefficients(20))
 
 
 def test_substitution_keeps_the_branch_of_a_root():
@@ -130,7 +141,9 @@ def test_very_far_terms():
 
 
 def test_secant_numbers_against_flint():
-    assert zigzag.secant_numbers(700) == [abs(fmpz.euler_number(2 * n)) for n in range(700)]
+    expected = [abs(fmpz.euler_number(2 * n)) for n in range(700)]
+    for count in (*range(75, 120), 700):
+        assert zigzag.secant_numbers(count) == expected[:count]
 
 
 def test_whole_exponentials():

@@ -5,7 +5,7 @@ from math import ceil
 from fps.engine import shortcuts
 from fps.engine.evaluate import expand, run, settle
 from fps.engine.leaves import Rule, active_rules
-from fps.engine.node import Node
+from fps.engine.node import Node, walk
 from fps.engine.valuation import horizon
 from fps.errors import PrecisionError, UndecidableError
 from fps.kernels.block import Block, monomial
@@ -15,11 +15,17 @@ from fps.kernels.ring import Scalar
 
 
 def _rung(node: Node, n: int) -> int:
-    """The least of 16, 24, 32, 48, 64, ... above n. Cheap terms start with 64 and 256."""
-    if n < 256 and node.closed and not (node.symbolic or node.heavy):
-        return 64 if n < 64 else 256
+    """The least of 16, 24, 32, 48, 64, ... above n, with longer strides while terms are cheap."""
+    if n < 256 and not node.symbolic:
+        rungs = (64, 256) if node.closed and not node.heavy else (16, 32, 64, 128, 256)
+        return next(rung for rung in rungs if rung > n)
     unit = 1 << max(n.bit_length() - 2, 3)
     return max((n // unit + 1) * unit, 16)
+
+
+def _shortest_input(root: Node) -> Exponent:
+    orders = (node.order for node in walk(root, lambda node: node.order is None))
+    return min((order for order in orders if order not in (None, INF)), default=0)
 
 
 def terms_below(node: Node, n: Exponent) -> Block:
@@ -32,8 +38,10 @@ def terms_below(node: Node, n: Exponent) -> Block:
         return expand(node, n)
     if node.order is None:
         # Find where a truncated series ends before its endless parts are taken all the way to n.
-        for shift in range(ceil(n - node.floor).bit_length() - 6, 1, -2):
-            probe = node.floor + (ceil(n - node.floor) >> shift)
+        span = ceil(n - node.floor)
+        far = span >= 128 and n > 2 * _shortest_input(node)
+        for shift in range(span.bit_length() - 6 if far else 0, 1, -2):
+            probe = node.floor + (span >> shift)
             if (terms := expand(node, probe)).order < probe:
                 return terms
     elif node.order < n:

@@ -11,7 +11,8 @@ from fps.guessing.result import Guess
 from fps.kernels.numbers import factorial, to_number
 from fps.series.core import Series
 
-# The fewest spare terms, not counting those that a pattern of zeros accounts for.
+# The fewest spare terms, not counting those that a pattern of zeros accounts for. A large guess
+# has more ways to fit by chance, and needs one for every six that fixed it.
 SPARE = 3
 
 # Small terms agree by chance. The spare ones must hold this many bits, or else be twice as many as
@@ -62,7 +63,7 @@ class Data:
 
     def convincing(self, fixed: int) -> bool:
         spare = self.terms[fixed:]
-        if len(spare) < SPARE * self.gap:
+        if len(spare) < max(SPARE * self.gap, (fixed - self.zeros) // 6):
             return False
         sizes = [term.p.bit_length() + term.q.bit_length() for term in spare if term]
         bits = sum(sizes) - 1.5 * len(sizes)

@@ -1,6 +1,6 @@
 """Rational generating functions."""
 
-from flint import fmpq_poly, fmpz_poly
+from flint import fmpq_poly, fmpz_poly, nmod_poly
 
 from fps.guessing import modular
 from fps.guessing.data import Data
@@ -17,18 +17,40 @@ def largest_degree(count: int) -> int:
     return (count - 1) // 2
 
 
+def _degrees(data: Data) -> tuple[int, int]:
+    """The numerator's length and the denominator's degree that leave the most terms to spare.
+
+    Euclid's algorithm passes through every Padé approximant.
+    """
+    p, count = next(p for p in modular.primes() if data.residues(p)), len(data.core)
+    before = nmod_poly([1], p).left_shift(count)
+    top, shapes = nmod_poly(data.residues(p) or [], p).truncate(count), []
+    while top:
+        shapes.append((len(top), count - before.degree()))
+        before, top = top, before % top
+    # A sparse reciprocal, like that of the partitions, has short runs of zeros by chance. So a
+    # lopsided shape must leave much more to spare.
+    lopsided = min(2 * count // 3, count - 10)
+    fitting = [
+        shape for shape in shapes if max(shape) <= largest_degree(count) or sum(shape) <= lopsided
+    ]
+    return min(fitting, key=sum, default=(count, 0))
+
+
 def find(data: Data) -> Guess | None:
-    count = len(data.core)
-    degree = largest_degree(count)
+    count, (length, degree) = len(data.core), _degrees(data)
 
     def columns(p: int) -> list[list[int]] | None:
-        a = data.residues(p)
-        return None if a is None else [a[degree - j : count - j] for j in range(degree + 1)]
+        if (a := data.residues(p)) is None:
+            return None
+        return [([0] * j + a)[length:count] for j in range(degree + 1)]
 
-    if degree < 1 or (found := modular.relation(columns, tests=0)) is None or not found.weights[0]:
+    if not data.convincing(data.terms_in(length + degree)) or length == count:
+        return None
+    if (found := modular.relation(columns, tests=0)) is None or not found.weights[0]:
         return None
     q = fmpq_poly(found.weights) * (1 if found.weights[0] > 0 else -1)
-    top, bottom = primitive([QQ.build(data.core[:degree]).mul_low(q, degree), q])
+    top, bottom = primitive([QQ.build(data.core[:length]).mul_low(q, length), q])
     inner = x**data.stride
     series = x**data.shift * polynomial(top)(inner) / polynomial(bottom)(inner)
     above, below = _numerator(top, data), _factored(bottom, data.stride)

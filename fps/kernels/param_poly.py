@@ -31,6 +31,18 @@ def product(p: Any, q: Any) -> Any:
     return p * q
 
 
+def check_degree(p: Any) -> None:
+    """FLINT's gcds and factoring work on dense polynomials, however sparse the input."""
+    check_count(100 * int(p.total_degree()), "a gcd in the parameters, at 100 for each degree,")
+
+
+def gcd(p: Any, q: Any) -> Any:
+    if len(p) > 1 and len(q) > 1:
+        check_degree(p)
+        check_degree(q)
+    return p.gcd(q)
+
+
 class ParamPoly:
     """top/bottom in lowest terms, where bottom is monic and free of x.
 
@@ -45,8 +57,7 @@ class ParamPoly:
         elif not bottom.is_one():
             if not bottom:
                 raise DivisionByZero("division by zero")
-            check_count(int(max(top.total_degree(), bottom.total_degree())), "this degree")
-            common = top.gcd(bottom) * bottom.leading_coefficient()
+            common = gcd(top, bottom) * bottom.leading_coefficient()
             top, bottom = top / common, bottom / common
         self.top, self.bottom = top, bottom
 
@@ -105,7 +116,7 @@ class ParamPoly:
         a, b = self._pair(other)
         if a.bottom == b.bottom:
             return ParamPoly(a.top + b.top, a.bottom)
-        common = a.bottom.gcd(b.bottom)
+        common = gcd(a.bottom, b.bottom)
         left, right = b.bottom / common, a.bottom / common
         return ParamPoly(product(a.top, left) + product(b.top, right), product(a.bottom, left))
 
@@ -213,7 +224,7 @@ class ParamPoly:
 def cancel(p: Any, q: Any) -> tuple[ParamPoly, ParamPoly]:
     """Two polynomials in x, one at least with parameters, divided by their gcd."""
     a, b = p._pair(q) if isinstance(p, ParamPoly) else q._pair(p)[::-1]
-    common = a.top.gcd(b.top)
+    common = gcd(a.top, b.top)
     return ParamPoly(a.top / common, a.bottom), ParamPoly(b.top / common, b.bottom)
 
 

@@ -10,7 +10,7 @@ from fps.errors import DomainError, Obstacle
 from fps.kernels import newton, taylor
 from fps.kernels.growth import staged
 from fps.kernels.numbers import brief, rational_power
-from fps.kernels.param_poly import ParamPoly, bits_of
+from fps.kernels.param_poly import ParamPoly, bits_of, check_degree
 from fps.kernels.rationals import QQ
 from fps.kernels.ring import Poly, Ring, Scalar
 from fps.settings import check_count
@@ -99,6 +99,8 @@ def _root(value: ParamPoly, degree: int) -> ParamPoly:
     """The root that is positive for small positive parameters: sqrt((1 - t)^2) is 1 - t."""
     parts = []
     for p in (value.top, value.bottom):
+        if len(p) > 1:
+            check_degree(p)
         root = p.context().constant(1)
         for factor, multiplicity in p.factor_squarefree()[1]:
             if multiplicity % degree:

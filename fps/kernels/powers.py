@@ -60,10 +60,10 @@ METHODS: dict[str, Callable[[Poly, Exponent, int], Poly]] = {
 def choose(p: Poly, e: Exponent, length: int) -> str:
     """The fastest method. The cut-offs come from benchmarks/power_methods.py."""
     if ring_of(p) is QQ and switch.enabled() and e not in (-1, 2):
-        if e.denominator > 1:
-            pays = length >= 48 and (length >= 8 * len(p))
+        if e.denominator > 1 or e < 0:
+            pays = length >= 64 * len(p)
         else:
-            pays = length >= 200 and abs(e) >= 16 * len(p)
+            pays = length >= 90 * len(p) and e >= 16 * len(p)
         if pays and len(p) <= 200 and QQ.height(p) <= 256:
             return "gould"
     if e.denominator > 2 or abs(e.numerator) > 2**16:

@@ -1,5 +1,6 @@
 """Series defined by equations."""
 
+import inspect
 from collections.abc import Callable, Sequence
 from typing import Any, overload
 
@@ -52,8 +53,8 @@ def _arity(function: Callable[..., Any]) -> int:
     """How many unknowns a function takes: its positional arguments that have no default."""
     if isinstance(function, Series):
         return 1
-    import inspect  # Slow to import, and needed only here.
-
+    if inspect.isfunction(function) and function.__code__.co_argcount == 1:
+        return 1  # The usual case, without the cost of a signature.
     arguments = inspect.signature(function).parameters.values()
     if not arguments:
         raise TypeError("an equation's function must take the unknown as its argument")

@@ -22,6 +22,9 @@ Trial: TypeAlias = list[list[Scalar]]
 
 _PREFIX = "_c"
 
+# Factoring takes seconds from about here on.
+_HIGHEST_DEGREE = 500
+
 
 class Opaque(DomainError):
     """The equation cannot be evaluated at a symbolic coefficient."""
@@ -105,6 +108,8 @@ def _cases(
         yield trial
         return
     for i, equation in enumerate(equations):
+        if len(equation.top) > 1 and equation.top.total_degree() > _HIGHEST_DEGREE:
+            raise Opaque(f"that takes an equation of degree over {_HIGHEST_DEGREE}")
         rest = [*equations[:i], *equations[i + 1 :]]
         factors = [ParamPoly(factor) for factor, _ in equation.top.factor()[1]]
         factors = [factor for factor in factors if _open(factor)]

@@ -1,0 +1,71 @@
+"""How long `fps.guess` takes; and, given a table of formulas, how often it finds them again.
+
+The table is tab-separated, with the columns class, kind, variable, offset and formula.
+"""
+
+import argparse
+import csv
+import random
+import sys
+import time
+from collections import Counter
+from collections.abc import Iterator
+from fractions import Fraction
+
+from tables import duration, print_table
+
+import fps
+
+
+def recurrent(order: int, degree: int, count: int) -> list[Fraction]:
+    """The terms of a random recurrence."""
+    rng = random.Random(0)
+    weights = [[rng.randint(1, 9) for _ in range(degree + 1)] for _ in range(order + 1)]
+    terms = [Fraction(rng.randint(1, 9)) for _ in range(order)]
+    for n in range(order, count):
+        lead, *rest = (sum(c * n**e for e, c in enumerate(weight)) for weight in weights)
+        terms.append(sum(w * a for w, a in zip(rest, reversed(terms))) / lead)
+    return terms
+
+
+def timings() -> Iterator[list[str]]:
+    rng, sequence = random.Random(0), recurrent(6, 10, 170)
+    for label, terms, future in [
+        ("200 random terms", [rng.randrange(10**30) for _ in range(200)], None),
+        ("150 terms of a recurrence of order 6 and degree 10", sequence[:150], sequence),
+    ]:
+        start = time.perf_counter()
+        found = fps.guess(terms)
+        seconds = time.perf_counter() - start
+        if (found[0].terms(170) if found else None) != future:
+            sys.exit(f"wrong outcome for {label}")
+        yield [label, duration(seconds), found[0].kind if found else "no guess"]
+
+
+def rediscovery(path: str) -> Iterator[list[str]]:
+    """Expand 80 terms, guess from 60, and compare the first guess on the other 20."""
+    outcomes: dict[str, Counter[str]] = {"rational": Counter(), "algebraic": Counter()}
+    with open(path, encoding="utf-8") as file:
+        for row in csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE):
+            if row["class"] in outcomes:
+                f, offset = fps.parse(row["formula"], row["variable"]), int(row["offset"])
+                stop = offset + 80
+                terms = f.egf_terms(stop)[offset:] if row["kind"] == "egf" else f[offset:stop]
+                found = fps.guess(terms[:60], offset)
+                outcome = ("right" if found[0].terms(80) == terms else "wrong") if found else "none"
+                outcomes[row["class"]][outcome] += 1
+                if outcome == "wrong":
+                    print("wrong prediction for", row["formula"], file=sys.stderr)
+    for name, count in outcomes.items():
+        share = f"{count['right']} ({count['right'] / count.total():.1%})"
+        yield [name, str(count.total()), share, str(count["none"]), str(count["wrong"])]
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("formulas", nargs="?")
+    path = parser.parse_args().formulas
+    print_table("Guessing", ["Input", "Time", "Result"], timings())
+    if path:
+        head = ["Class", "Formulas", "Predicted", "No guess", "Wrong"]
+        print_table("Rediscovery", head, rediscovery(path))
