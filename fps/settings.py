@@ -72,9 +72,14 @@ def check_number(bits: float, what: str = "this number") -> None:
         raise _refuse(what, bits * 3 // 10, "digits", "digits")
 
 
+def check_memory(bits: float, what: str = "this") -> None:
+    """Refuse so many bits in all."""
+    if bits > 8 * limits.memory:
+        raise _refuse(what, bits // 8, "bytes", "memory")
+
+
 def check_size(count: int, bits: float, what: str = "this") -> None:
     """Refuse `count` numbers of `bits` bits each."""
     check_count(count, what)
     check_number(bits, what)
-    if count * bits > 8 * limits.memory:
-        raise _refuse(what, count * bits // 8, "bytes", "memory")
+    check_memory(count * bits, what)

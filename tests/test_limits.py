@@ -32,6 +32,11 @@ TOO_LARGE = """
 ((2 + x)**10**12)[0]
 exp(x).coefficients(10**9)
 exp(x).coefficients(10**6)
+(x * exp(x)).revert().coefficients(10**6)
+parse('Sum_{k>=1} k!*x^k').coefficients(10**6)
+exp(y * tan(x)).rows(4000)
+transforms.jacobi_fraction(exp(x), 10**6)
+lambertw(x + x**2).coefficients(10**6)
 exp(sin(x) + x**2)[10**9]
 (1 / (1 - 10**1000 * x)).coefficients(10**5)
 ((1 + x)**10**12).coefficients(10**6)
@@ -90,6 +95,12 @@ def test_zero_in_disguise(u):
 
 def test_an_equation_of_huge_degree():
     assert outcome("fixed_point(lambda A: 1 + A**10**9)") == "Opaque"
+
+
+def test_long_but_small_results_are_allowed():
+    assert (1 + x + x**10**12).coefficients(3) == [1, 1, 0]
+    assert ((1 + x) ** 2000).coefficients(10**6)[2000:2002] == [1, 0]
+    assert (fps.special.theta3(x) ** 2).coefficients(10**5)[5**7] == 32
 
 
 def test_limits_can_be_changed():

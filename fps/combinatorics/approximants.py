@@ -60,6 +60,7 @@ def _determinants(new: list[Scalar], count: int) -> list[Scalar]:
 def pade(f: SeriesLike, m: int, n: int) -> tuple[Series, Series]:
     """Polynomials (p, q) of degrees at most m and n, with q(0) = 1 and p/q = f + O(x^(m+n+1))."""
     m, n = to_count(m, "m"), to_count(n, "n")
+    check_count((m + n) * n, "this Padé approximant")
     terms = _scalars(f, m + n + 1, "a Padé approximant")
     if any(type(c) is not fmpq for c in terms):
         raise DomainError("a Padé approximant needs numbers; give the parameters values first")
@@ -87,7 +88,8 @@ def stieltjes_fraction(f: SeriesLike, count: int) -> list[Coefficient]:
 
     The list ends early, with a 0, if the fraction does.
     """
-    new = _scalars(f, to_count(count, "count") + 1, "a Stieltjes fraction", 1)
+    check_count(to_count(count, "count") ** 2, "this continued fraction")
+    new = _scalars(f, count + 1, "a Stieltjes fraction", 1)
     old, found = [fmpq(1)] + [fmpq()] * count, []
     for level in range(1, count + 1):
         rest = [a - b for a, b in zip(new[1:], old[1:])]
@@ -105,7 +107,8 @@ def jacobi_fraction(f: SeriesLike, count: int) -> tuple[list[Coefficient], list[
     Each list has `count` entries, which needs 2 count + 1 terms. They end early, the second with a
     0, if the fraction does.
     """
-    new = _scalars(f, 2 * to_count(count, "count") + 1, "a Jacobi fraction", 1)
+    check_count(to_count(count, "count") ** 2, "this continued fraction")
+    new = _scalars(f, 2 * count + 1, "a Jacobi fraction", 1)
     old = [fmpq(1)] + [fmpq()] * (2 * count)
     levels, products = [], []
     for level in range(1, count + 1):

@@ -1,6 +1,6 @@
 """How much to compute when a user reads a series."""
 
-from math import ceil
+from math import ceil, log
 
 from fps.engine import shortcuts
 from fps.engine.evaluate import expand, run, settle
@@ -11,7 +11,9 @@ from fps.errors import PrecisionError, UndecidableError
 from fps.kernels.block import Block, monomial
 from fps.kernels.exponents import INF, Exponent, power_text
 from fps.kernels.numbers import factorial
+from fps.kernels.parametric import ring_of
 from fps.kernels.ring import Scalar
+from fps.settings import check_memory
 
 
 def _rung(node: Node, n: int) -> int:
@@ -26,6 +28,22 @@ def _rung(node: Node, n: int) -> int:
 def _shortest_input(root: Node) -> Exponent:
     orders = (node.order for node in walk(root, lambda node: node.order is None))
     return min((order for order in orders if order not in (None, INF)), default=0)
+
+
+def _forecast(node: Node, span: int) -> None:
+    """Refuse a very long expansion at once, if its first terms grow far too fast for the limit.
+
+    The kernels make the closer calls, but only after the work that leads up to them.
+    """
+    stage, size = 4, 0
+    while size < 2**21 and 4 * stage <= min(span // 16, 4096):
+        stage *= 4
+        p = expand(node, node.floor + stage).poly
+        before, size = size, len(p) * ring_of(p).height(p)
+        if before and size > max(64 * stage, 2**16):
+            rate = min(log(size / before, 4), 3 if node.symbolic else 2)
+            # An estimate from few terms gets more benefit of the doubt.
+            check_memory(size * min(span // stage, 10**12) ** rate / (64 if size < 2**21 else 2))
 
 
 def terms_below(node: Node, n: Exponent) -> Block:
@@ -46,6 +64,9 @@ def terms_below(node: Node, n: Exponent) -> Block:
                 return terms
     elif node.order < n:
         return expand(node, node.order)
+    if n - node.floor > (1024 if node.symbolic else 24_000) and not node.polynomial:
+        if node.order == INF and (node.degree is None or node.symbolic):
+            _forecast(node, ceil(n - node.floor))
     if cache is not None and not active_rules.get() and not node.notes.get("no lookahead"):
         ahead = node.floor + _rung(node, ceil(cache[1] - node.floor))
         if ahead > n:

@@ -1,6 +1,7 @@
 """The rational numbers as a coefficient ring, on `fmpq_poly` and `fmpq_series`."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpq_series, fmpz_poly
@@ -64,7 +65,9 @@ class Rationals:
 
     def function(self, name: str, p: fmpq_poly, length: int) -> fmpq_poly:
         if name == "lambertw":
-            return fmpq_poly(newton.lambertw(self, p, length))
+            return fmpq_poly(
+                staged(self, partial(newton.lambertw, self, p), self.height(p), length)
+            )
         if name in ("sec", "sech"):
             return self.inverse(self.function(name.replace("sec", "cos"), p, length), length)
         # A trial on a few terms spares the long derivative of any other exponential.

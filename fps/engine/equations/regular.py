@@ -87,7 +87,8 @@ def begin(problem: Problem, iterate: bool) -> State | None:
                     return None
                 problem.regular = True
                 return (block(p, 0, 1, 1),)
-            p -= move
+            if QQ.height(p := p - move) > 4096:
+                break
     except FPSError:
         pass
     return None

@@ -11,6 +11,7 @@ from fps.errors import DomainError, FPSError, PrecisionError
 from fps.kernels.block import Block, add, from_coefficients, monomial, unknown
 from fps.kernels.exponents import power_text
 from fps.kernels.numbers import brief
+from fps.kernels.parametric import ring_of
 from fps.kernels.ring import Scalar
 
 # How many terms past a fork each branch is followed, to see whether it lives.
@@ -57,7 +58,7 @@ def _from_iteration(problem: Problem, seed: int) -> State | None:
                 if settled >= (1 if precision == 3 else precision):
                     break
                 current = [add(old, -move).exact() for old, move in zip(current, moves)]
-                if any(terms.start < 0 or not terms.whole for terms in current):
+                if any(map(_strays, current)):
                     return None
             if settled <= 0:
                 return None
@@ -69,6 +70,14 @@ def _from_iteration(problem: Problem, seed: int) -> State | None:
         except FPSError:
             return None
     return None
+
+
+def _strays(terms: Block) -> bool:
+    """Whether an iterate is no power series, or its constant term is running away."""
+    if terms.start < 0 or not terms.whole:
+        return True
+    constant = terms.cut(1).poly
+    return ring_of(constant).height(constant) > 4096
 
 
 def follow(problem: Problem, state: State, target: int) -> State:
