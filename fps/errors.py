@@ -35,11 +35,22 @@ class DivisionByZero(DomainError, ZeroDivisionError):
     """A divisor is exactly zero."""
 
 
-class Divergent(DomainError):
+class Cause(DomainError):
+    """A kind of DomainError that only fps tells apart. Users see it by the public name."""
+
+    def __init_subclass__(cls) -> None:
+        cls.__module__, cls.__name__ = __name__, "DomainError"
+        cls.__qualname__ = cls.__name__
+
+    def __reduce__(self) -> tuple[type[DomainError], tuple[Any, ...]]:
+        return DomainError, self.args
+
+
+class Divergent(Cause):
     """An infinite sum or product has no formal limit, as far as its form shows."""
 
 
-class Obstacle(DomainError):
+class Obstacle(Cause):
     """A refusal that one coefficient causes.
 
     The operation would be defined if `value` were zero or, with `degree` set, a perfect power of
@@ -50,6 +61,3 @@ class Obstacle(DomainError):
         super().__init__(message)
         self.value = value
         self.degree = degree
-
-    def __reduce__(self) -> tuple[type[DomainError], tuple[Any, ...]]:
-        return DomainError, self.args

@@ -48,7 +48,8 @@ def test_imports_run_one_way():
 def test_all_is_exact():
     loaded = {n for n, v in vars(fps).items() if n[0] != "_" and not isinstance(v, ModuleType)}
     assert loaded <= set(fps.__all__)
-    reference = (Path(__file__).parent.parent / "docs" / "reference.md").read_text(encoding="utf-8")
+    docs = Path(__file__).parent.parent / "docs"
+    reference = "".join((docs / page).read_text("utf-8") for page in ("reference.md", "paper.md"))
     for module in (fps, fps.transforms, fps.families, fps.classical, fps.special, fps.plot):
         for name in module.__all__:
             assert getattr(module, name) is not None

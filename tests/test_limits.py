@@ -94,7 +94,7 @@ def test_zero_in_disguise(u):
 
 
 def test_an_equation_of_huge_degree():
-    assert outcome("fixed_point(lambda A: 1 + A**10**9)") == "Opaque"
+    assert outcome("fixed_point(lambda A: 1 + A**10**9)") == "DomainError"
 
 
 def test_long_but_small_results_are_allowed():

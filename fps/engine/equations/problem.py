@@ -9,7 +9,7 @@ from fps.engine.evaluate import expand
 from fps.engine.leaves import Known, Placeholder
 from fps.engine.node import Node
 from fps.engine.substitution import Substitution
-from fps.errors import DomainError
+from fps.errors import Cause
 from fps.kernels.block import Block
 from fps.kernels.exponents import INF, Exponent, power_text
 from fps.kernels.ring import Scalar
@@ -18,7 +18,7 @@ from fps.kernels.ring import Scalar
 State: TypeAlias = tuple[Block, ...]
 
 
-class Contradiction(DomainError):
+class Contradiction(Cause):
     """No solution begins with these terms."""
 
 

@@ -7,7 +7,7 @@ from flint import fmpq
 from fps.engine.equations import newton, regular, undetermined
 from fps.engine.equations.problem import Contradiction, Problem, State
 from fps.engine.evaluate import expand
-from fps.errors import DomainError, FPSError, PrecisionError
+from fps.errors import Cause, DomainError, FPSError, PrecisionError
 from fps.kernels.block import Block, add, from_coefficients, monomial, unknown
 from fps.kernels.exponents import power_text
 from fps.kernels.numbers import brief
@@ -18,7 +18,7 @@ from fps.kernels.ring import Scalar
 _LOOKAHEAD = 8
 
 
-class Ambiguous(DomainError):
+class Ambiguous(Cause):
     """More than one solution begins with the terms at hand."""
 
 

@@ -12,7 +12,7 @@ from typing import TypeAlias
 from fps.engine.arithmetic import Power
 from fps.engine.equations.problem import Problem, State, to_the_end
 from fps.engine.node import walk
-from fps.errors import Divergent, DomainError, Obstacle, PrecisionError
+from fps.errors import Cause, Divergent, DomainError, Obstacle, PrecisionError
 from fps.kernels.block import add, from_coefficients
 from fps.kernels.param_poly import ParamPoly
 from fps.kernels.ring import Scalar
@@ -26,7 +26,7 @@ _PREFIX = "_c"
 _HIGHEST_DEGREE = 500
 
 
-class Opaque(DomainError):
+class Opaque(Cause):
     """The equation cannot be evaluated at a symbolic coefficient."""
 
 
