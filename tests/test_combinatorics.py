@@ -143,6 +143,15 @@ def test_hankel_steps_over_zero_determinants(a):
     assert list(transforms.hankel(fps.ogf(a))) == expected
 
 
+def test_equality_of_arrays():
+    pascal = fps.Riordan(1 / (1 - x), x / (1 - x))
+    assert pascal @ fps.Riordan(1 / (1 + x), x / (1 + x)) == fps.Riordan(1, x)
+    assert pascal != fps.Riordan(1 / (1 - x), x / (1 - x) + x**30)
+    assert pascal != fps.Riordan(pascal.g, pascal.f, exponential=True)
+    with pytest.raises(fps.UndecidableError):
+        assert pascal == fps.Riordan(exp(x), x, exponential=True)
+
+
 def test_pade():
     assert transforms.pade(exp(x), 2, 1) == (1 + 2 * x / 3 + x**2 / 6, 1 - x / 3)
     assert transforms.pade(x / (1 - x - x**2), 5, 5) == (x, 1 - x - x**2)

@@ -56,7 +56,7 @@ ENTRIES = {
     "A000108": lambda: transforms.from_stieltjes_fraction(lambda n: 1)[:60],
     "A001006": lambda: parse("A = 1 + xA + x^2 A^2")[:60],
     "A000110": lambda: transforms.exponential(x / (1 - x))[:60],
-    "A005259": lambda: parse("Sum_{k>=0} C(2k,k)^2*Sum_{n>=k} C(n+k,2k)^2*x^n")[:25],
+    "A005259": lambda: parse("Sum_{k>=0} C(2k,k)^2*Sum_{n>=k} C(n+k,2k)^2*x^n")[:30],
     "A000669": lambda: fps.solve(lambda A: transforms.euler(A) - 1 - 2 * A + x, [0])[1:60],
     "A001190": lambda: parse("A(x) = x + (A(x)^2 + A(x^2))/2")[:60],
 }

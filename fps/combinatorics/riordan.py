@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from math import perm
+from math import inf, perm
 from operator import add, mul
 from typing import Any, overload
 
-from fps.errors import DomainError, FPSError
+from fps.errors import DomainError, FPSError, UndecidableError
 from fps.kernels import switch
 from fps.kernels.numbers import factorial, factorial_bits, to_count
 from fps.series.core import Coefficient, Series, SeriesLike, to_series
@@ -60,12 +60,26 @@ class Riordan:
     def __reduce__(self) -> tuple[Any, ...]:
         return Riordan, (self.g, self.f, self.exponential)
 
+    def __eq__(self, other: object) -> bool:
+        """As for series: True or False where that is certain, and otherwise UndecidableError."""
+        if not isinstance(other, Riordan):
+            return NotImplemented
+        if self._first_rows(other) != other._first_rows(self):
+            return False
+        if self.exponential != other.exponential:
+            raise UndecidableError("an ordinary and an exponential array agree in their first rows")
+        return self.g == other.g and (self.f == other.f or self.g.valuation() == inf)
+
+    def _first_rows(self, *others: Riordan) -> list[list[Coefficient]]:
+        """Seven rows, or as many as this and the others all have."""
+        orders = [series.order for array in (self, *others) for series in (array.g, array.f)]
+        return self.rows(min([7, *(int(order) for order in orders if order is not None)]))
+
     def __repr__(self) -> str:
         return f"Riordan({self.g!r}, {self.f!r}{', exponential=True' * self.exponential})"
 
     def _repr_latex_(self) -> str:
-        known = [int(series.order) for series in (self.g, self.f) if series.order is not None]
-        return f"$${table_latex(self.rows(min([7, *known])))}$$"
+        return f"$${table_latex(self._first_rows())}$$"
 
     def _terms(self, series: Series, count: int) -> list[Coefficient]:
         return series.egf_terms(count) if self.exponential else series.coefficients(count)
