@@ -52,7 +52,9 @@ class Bench:
             found = self.results(load, tools)
             cells = [load.label, f"{load.size:,}", *(_cell(found, tool) for tool in tools)]
             peaks = [f"{r.peak:.0f}" for r in list(found.values())[:2] if isinstance(r, Result)]
-            return cells + [_verdict(load, found)] * targets + [" / ".join(peaks)] * memory
+            return (
+                cells + [_verdict(load, found, self.limit)] * targets + [" / ".join(peaks)] * memory
+            )
 
         print_table(title, head, map(row, self.chosen(loads)))
 
@@ -90,11 +92,11 @@ def _cell(found: dict[str, Result | str], tool: str) -> str:
     return shown[0] if ours.again == ours.seconds else f"{shown[0]} ({shown[1]})"
 
 
-def _verdict(load: Workload, found: dict[str, Result | str]) -> str:
+def _verdict(load: Workload, found: dict[str, Result | str], limit: float) -> str:
     ours, theirs = found["fps"], found.get(load.against)
-    if not load.target or not isinstance(ours, Result) or not isinstance(theirs, Result):
+    if not load.target or not isinstance(ours, Result) or theirs in (None, "", "failed"):
         return ""
-    missed = theirs.seconds < load.target * ours.seconds
+    missed = (theirs.seconds if isinstance(theirs, Result) else limit) < load.target * ours.seconds
     return f"{figure(load.target)}× {TITLES[load.against]}" + ", missed" * missed
 
 

@@ -102,6 +102,9 @@ def rooted_trees(n: int) -> list[int]:
     return trees.coefficients(n)
 
 
+rooted_trees_tuned = rooted_trees
+
+
 def far_catalan(n: int) -> list[int]:
     return [((1 - sqrt(1 - 4 * x)) / (2 * x))[n]]
 

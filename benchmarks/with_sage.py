@@ -1,4 +1,9 @@
-"""The workloads in Sage's lazy series, as packaged by passagemath."""
+"""The workloads in Sage's lazy series, as packaged by passagemath.
+
+Sage's own tan, sin, arctan and sqrt go through composition, which takes cubic time. The spellings
+here, by integrals and by exp and log, take quadratic time, and are 40 to 70 times as fast at 400
+terms.
+"""
 
 import sys
 from math import factorial
@@ -7,6 +12,7 @@ from typing import Any
 import sage.all__sagemath_combinat
 import sage.all__sagemath_flint
 import sage.all__sagemath_modules  # noqa: F401
+from sage.rings.infinity import infinity
 from sage.rings.lazy_series_ring import LazyPowerSeriesRing
 from sage.rings.rational_field import QQ
 
@@ -35,52 +41,77 @@ def rows(g: Any, f: Any, n: int) -> list[list[int]]:
     return [list(row[: i + 1]) for i, row in enumerate(zip(*columns))]
 
 
+def tangent(u: Any = x) -> Any:
+    t = ring.undefined(valuation=1)
+    t.define(((1 + t * t) * u.derivative()).integral())
+    return t
+
+
+def sine() -> Any:
+    return ring(lambda i: QQ((0, 1, 0, -1)[i % 4]) / factorial(i), valuation=1)
+
+
+def secant() -> Any:
+    return 1 / sine().derivative()
+
+
+def arctangent() -> Any:
+    return (1 / (1 + x**2)).integral()
+
+
+def root(f: Any) -> Any:
+    return (f.log() / 2).exp()
+
+
 def tan(n: int) -> list[int]:
-    return egf_terms(x.tan(), n)
+    return egf_terms(tangent(), n)
 
 
 def sec(n: int) -> list[int]:
-    return egf_terms(x.sec(), n)
+    return egf_terms(secant(), n)
 
 
 def tangent_triangle(n: int) -> list[list[int]]:
-    return rows(ring.one(), x.tan(), n)
+    return rows(ring.one(), tangent(), n)
 
 
 def secant_triangle(n: int) -> list[list[int]]:
-    return rows(x.sec(), x.tan(), n)
+    return rows(secant(), tangent(), n)
 
 
 def arctangent_triangle(n: int) -> list[list[int]]:
-    return rows(ring.one(), x.arctan(), n)
+    return rows(ring.one(), arctangent(), n)
 
 
 def square_root(n: int) -> list[int]:
-    return ogf_terms((1 - 2 * x - 3 * x**2).sqrt(), n)
+    return ogf_terms(root(1 - 2 * x - 3 * x**2), n)
 
 
 def tan_power(n: int) -> list[int]:
-    return egf_terms(x.tan() ** 50 / factorial(50), n)
+    return egf_terms(tangent() ** 50 / factorial(50), n)
 
 
 def sec_tan_power(n: int) -> list[int]:
-    return egf_terms(x.sec() * x.tan() ** 50 / factorial(50), n)
+    return egf_terms(secant() * tangent() ** 50 / factorial(50), n)
 
 
 def arctan_power(n: int) -> list[int]:
-    return egf_terms(x.arctan() ** 50 / factorial(50), n)
+    return egf_terms(arctangent() ** 50 / factorial(50), n)
 
 
 def two_regular(n: int) -> list[int]:
-    return egf_terms((-x / 2 - x**2 / 4).exp() / (1 - x).sqrt(), n)
+    return egf_terms((-x / 2 - x**2 / 4).exp() / root(1 - x), n)
 
 
 def tan_of_sin(n: int) -> list[int]:
-    return egf_terms(x.sin().tan(), n)
+    return egf_terms(tangent(sine()), n)
 
 
 def lambert(n: int) -> list[int]:
-    return egf_terms((x * x.exp()).revert(), n)
+    """As an equation, which is far quicker than `revert`."""
+    w = ring.undefined(valuation=1)
+    w.define(x * (-w).exp())
+    return egf_terms(w, n)
 
 
 def banded_riordan(n: int) -> list[list[int]]:
@@ -93,7 +124,8 @@ def general_riordan(n: int) -> list[list[int]]:
 
 
 def partitions(n: int) -> list[int]:
-    return ogf_terms(1 / ring.euler(), n)
+    signs = {k * (3 * k - 1) // 2: 1 - k % 2 * 2 for k in range(-n, n)}
+    return ogf_terms(1 / ring([signs.get(i, 0) for i in range(n)]), n)
 
 
 def bell(n: int) -> list[int]:
@@ -130,7 +162,13 @@ def labelled_trees(n: int) -> list[int]:
 
 
 def rooted_trees(n: int) -> list[int]:
-    """The sum is spelled by its coefficients, which is far quicker than by compositions."""
+    t = ring.undefined(valuation=1)
+    t.define(x * ring.sum(lambda k: t(x**k) / k, 1, infinity).exp())
+    return ogf_terms(t, n)
+
+
+def rooted_trees_tuned(n: int) -> list[int]:
+    """With the coefficients of the sum worked out by hand."""
     t = ring.undefined(valuation=1)
 
     def total(m: int) -> Any:

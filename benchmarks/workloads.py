@@ -38,6 +38,9 @@ LONG = [
     Workload("catalan", 2000, "C = 1 + x C^2", 20, "sage"),
     Workload("labelled_trees", 500, "T = x exp(T)", 20, "sage"),
     Workload("rooted_trees", 1000, "T = x exp(Sum T(x^k)/k)", 10, "sage"),
+    Workload(
+        "rooted_trees_tuned", 1000, "the same, with Sage's sum worked out by hand", 10, "sage"
+    ),
 ]
 
 _NAMED = {workload.name: workload for workload in LONG}
@@ -51,7 +54,7 @@ SPECIAL = [
 SHORT = [
     _NAMED[name]._replace(size=20, target=None)
     for name in """tan square_root two_regular tan_of_sin lambert bell product inverse compose
-    revert catalan labelled_trees rooted_trees""".split()
+    revert catalan labelled_trees rooted_trees rooted_trees_tuned""".split()
 ]
 
 # Beside each, python-flint evaluates a closed form, or a sum that is special to that sequence.

@@ -18,7 +18,7 @@ from fps.kernels.numbers import factorial, factorial_bits
 from fps.settings import check_size
 
 # Deriving the equation takes a few milliseconds, which shorter expansions do not repay.
-_LEAST_TERMS = 400
+_LEAST_TERMS = 380
 
 
 class Plan(NamedTuple):
