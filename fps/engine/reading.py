@@ -35,15 +35,16 @@ def _forecast(node: Node, span: int) -> None:
 
     The kernels make the closer calls, but only after the work that leads up to them.
     """
-    stage, size = 4, 0
-    while size < 2**21 and 4 * stage <= min(span // 16, 4096):
+    stage, size, last = 4, 0, False
+    while not last:
         stage *= 4
         p = expand(node, node.floor + stage).poly
         before, size = size, len(p) * ring_of(p).height(p)
+        last = size >= 2**21 or 4 * stage > min(span // 16, 4096)
         if before and size > max(64 * stage, 2**16):
             rate = min(log(size / before, 4), 3 if node.symbolic else 2)
-            # An estimate from few terms gets more benefit of the doubt.
-            check_memory(size * min(span // stage, 10**12) ** rate / (64 if size < 2**21 else 2))
+            # An early estimate gets more benefit of the doubt.
+            check_memory(size * min(span // stage, 10**12) ** rate / (2 if last else 64))
 
 
 def terms_below(node: Node, n: Exponent) -> Block:

@@ -354,8 +354,8 @@ def _operand(value: object) -> Node | None:
 def to_series(value: object, what: str = "a series") -> Series:
     node = _operand(value)
     if node is None:
-        cure = {list: "; use fps.ogf", str: "; use fps.parse"}.get(type(value), "")
         kind = type(value).__name__
+        cure = {"list": "; use fps.ogf", "str": "; use fps.parse"}.get(kind, "")
         raise TypeError(f"{what} must be a Series or an exact number, not {kind}{cure}")
     return value if isinstance(value, Series) else wrap(node)
 
