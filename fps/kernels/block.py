@@ -192,7 +192,9 @@ def multiply(a: Block, b: Block, n: Exponent = INF) -> Block:
         single, other = (b, a) if a.step else (a, b)
         return other.shift(single.start).limit(order).scale(single.lead)
     step = gcd(a.step, b.step)
-    p = a.spread(a.start, step, order - b.start)
-    q = p if b is a else b.spread(b.start, step, order - a.start)
+    # The product ignores a few surplus terms, and cutting them off would copy all the others.
+    end = order + 8 * step
+    p = a.spread(a.start, step, end - b.start)
+    q = p if b is a else b.spread(b.start, step, end - a.start)
     length = len(p) + len(q) if order == INF else slots(order - start, step)
     return block(ring_of(p, q).multiply(p, q, length), start, step, order)

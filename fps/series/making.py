@@ -42,7 +42,8 @@ def _block_of(terms: Any, exact: bool) -> Block:
         return block(fmpq_poly(terms))
     terms = listed(terms)
     if set(map(type, terms)) == {int}:
-        return block(fmpq_poly(fmpz_poly(terms)), 0, 1, INF if exact else len(terms))
+        first = next((i for i, term in enumerate(terms) if term), 0)
+        return block(fmpq_poly(fmpz_poly(terms[first:])), first, 1, INF if exact else len(terms))
     return from_coefficients([to_scalar(term) for term in terms], INF if exact else len(terms))
 
 
