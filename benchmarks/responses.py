@@ -7,15 +7,12 @@ from tables import duration, print_table
 
 HARNESS = """
 import time, flint
-start = time.perf_counter()
-from fps import *
-outcome = "done"
-if {0!r}:
-    start = time.perf_counter()
-    try:
-        eval({0!r})
-    except FPSError as error:
-        outcome = type(error).__name__
+{setup}
+start, outcome = time.perf_counter(), "done"
+try:
+    {statement}
+except FPSError as error:
+    outcome = type(error).__name__
 print(time.perf_counter() - start, outcome)
 """
 
@@ -31,13 +28,13 @@ REFUSED = [
 ]
 
 
-def row(label: str, code: str) -> list[str]:
+def row(statement: str, setup: str = "from fps import *") -> list[str]:
+    code = HARNESS.format(setup=setup, statement=statement)
     runs = [subprocess.check_output([sys.executable, "-c", code], text=True) for _ in range(5)]
     seconds, outcome = min((float(run.split()[0]), run.split()[1]) for run in runs)
-    return [f"`{label}`", duration(seconds), outcome]
+    return [f"`{statement}`", duration(seconds), outcome]
 
 
 if __name__ == "__main__":
-    importing = HARNESS.format("").replace("from fps import *", "import fps")
-    rows = [row("import fps", importing), *(row(text, HARNESS.format(text)) for text in REFUSED)]
+    rows = [row("import fps", setup=""), *map(row, REFUSED)]
     print_table("Responses", ["After `import flint`", "Time", "Outcome"], rows)

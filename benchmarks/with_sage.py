@@ -1,8 +1,7 @@
 """The workloads in Sage's lazy series, as packaged by passagemath.
 
-Sage's own tan, sin, arctan and sqrt go through composition, which takes cubic time. The spellings
-here, by integrals and by exp and log, take quadratic time, and are 40 to 70 times as fast at 400
-terms.
+At 400 terms, Sage's own tan and sqrt take 50 to 70 times as long as the spellings here, by an
+integral and by exp and log. The other functions are spelled in the same way.
 """
 
 import sys

@@ -1,7 +1,5 @@
 """The three tables and two examples of Cvijović's "Higher-order tangent and secant numbers"."""
 
-from fractions import Fraction
-
 import fps
 from fps import families
 
@@ -24,5 +22,5 @@ print("\nExample 2: T(n,k) as a linear combination of tangent numbers")
 for n in range(1, 9):
     for k in range(2 - n % 2, n + 1, 2):
         weights = families.tangent_combination(n, k)
-        combination = " + ".join(f"{Fraction(weight)}*T{m}" for m, weight in weights.items())
+        combination = " + ".join(f"{weight}*T{m}" for m, weight in weights.items())
         print(f"T({n},{k}) = {combination.replace('+ -', '- ')}")

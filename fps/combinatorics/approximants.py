@@ -22,12 +22,17 @@ def _scalars(f: SeriesLike, count: int, what: str, constant: int | None = None) 
     return [to_scalar(c) for c in expect(f, constant, what).coefficients(count)]
 
 
+def _check_length(count: int, what: str = "this continued fraction") -> None:
+    """Each level passes over all the terms that are left."""
+    check_count(count * count, what)
+
+
 def hankel(f: SeriesLike) -> Series:
     """b(n) = det(a(i + j)) for 0 <= i, j <= n. So b(0) = a(0), and b(n) needs a(0..2n)."""
     f = to_series(f)
 
     def determinants(count: int) -> list[Scalar]:
-        check_count(count * count, "this Hankel transform")
+        _check_length(count, "this Hankel transform")
         return _determinants(_scalars(f, 2 * count - 1, "the Hankel transform"), count)
 
     series = in_batches(determinants)
@@ -88,7 +93,7 @@ def stieltjes_fraction(f: SeriesLike, count: int) -> list[Coefficient]:
 
     The list ends early, with a 0, if the fraction does.
     """
-    check_count(to_count(count, "count") ** 2, "this continued fraction")
+    _check_length(to_count(count, "count"))
     new = _scalars(f, count + 1, "a Stieltjes fraction", 1)
     old, found = [fmpq(1)] + [fmpq()] * count, []
     for level in range(1, count + 1):
@@ -107,7 +112,7 @@ def jacobi_fraction(f: SeriesLike, count: int) -> tuple[list[Coefficient], list[
     Each list has `count` entries, which needs 2 count + 1 terms. They end early, the second with a
     0, if the fraction does.
     """
-    check_count(to_count(count, "count") ** 2, "this continued fraction")
+    _check_length(to_count(count, "count"))
     new = _scalars(f, 2 * count + 1, "a Jacobi fraction", 1)
     old = [fmpq(1)] + [fmpq()] * (2 * count)
     levels, products = [], []
@@ -132,7 +137,7 @@ def _endless(convergent: Callable[[int], Series]) -> Series:
     """The series of which convergent(n) has the first n terms."""
 
     def terms(count: int) -> list[Scalar]:
-        check_count(count * count, "this continued fraction")
+        _check_length(count)
         return _scalars(convergent(count), count, "a continued fraction")
 
     return in_batches(terms)

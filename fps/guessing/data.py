@@ -1,6 +1,7 @@
 """The terms under one reading, and the test that every candidate must pass."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from math import gcd
 
 from flint import fmpq
@@ -56,6 +57,11 @@ class Data:
                         weight = weight * factor % p
                     values[i], done = values[i] * pow(weight, -1, p) % p, n
         return self._residues[p]
+
+    @cached_property
+    def reduced(self) -> tuple[int, list[int]]:
+        """The first prime that divides no denominator, and the residues modulo it."""
+        return next((p, a) for p in modular.primes() if (a := self.residues(p)))
 
     def terms_in(self, core_terms: int) -> int:
         """How many of the user's terms reach as far as so many of the core."""

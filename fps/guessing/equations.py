@@ -75,7 +75,7 @@ class _Products:
 
     def holds(self, monomials: list[Monomial], found: modular.Relation) -> bool:
         """Whether all the terms obey it, modulo a prime. That is far quicker than solving it."""
-        p = next(p for p in modular.primes() if self.data.residues(p))
+        p, _ = self.data.reduced
         total = nmod_poly([], p)
         for k, monomial in enumerate(monomials):
             total += nmod_poly(found.weights[k :: len(monomials)], p) * self.series(monomial, p)

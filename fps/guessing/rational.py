@@ -22,9 +22,9 @@ def _degrees(data: Data) -> tuple[int, int]:
 
     Euclid's algorithm passes through every Padé approximant.
     """
-    p, count = next(p for p in modular.primes() if data.residues(p)), len(data.core)
+    (p, a), count = data.reduced, len(data.core)
     before = nmod_poly([1], p).left_shift(count)
-    top, shapes = nmod_poly(data.residues(p) or [], p).truncate(count), []
+    top, shapes = nmod_poly(a[:count], p), []
     while top:
         shapes.append((len(top), count - before.degree()))
         before, top = top, before % top
@@ -43,7 +43,7 @@ def find(data: Data) -> Guess | None:
     def columns(p: int) -> list[list[int]] | None:
         if (a := data.residues(p)) is None:
             return None
-        return [([0] * j + a)[length:count] for j in range(degree + 1)]
+        return [([0] * j + a[:count])[length:count] for j in range(degree + 1)]
 
     if not data.convincing(data.terms_in(length + degree)) or length == count:
         return None

@@ -65,9 +65,8 @@ class Rationals:
 
     def function(self, name: str, p: fmpq_poly, length: int) -> fmpq_poly:
         if name == "lambertw":
-            return fmpq_poly(
-                staged(self, partial(newton.lambertw, self, p), self.height(p), length)
-            )
+            run: Callable[[int], fmpq_poly] = partial(newton.lambertw, self, p)
+            return staged(self, run, self.height(p), length)
         if name in ("sec", "sech"):
             return self.inverse(self.function(name.replace("sec", "cos"), p, length), length)
         # A trial on a few terms spares the long derivative of any other exponential.
@@ -78,7 +77,8 @@ class Rationals:
 
     def compose(self, p: fmpq_poly, q: fmpq_poly, length: int) -> fmpq_poly:
         if len(p) <= 8 or not q.truncate(length):
-            return fmpq_poly(newton.compose(self, p, q, length))
+            result: fmpq_poly = newton.compose(self, p, q, length)
+            return result
         return self._series(fmpq_series.__call__, length, p, q)
 
     def revert(self, p: fmpq_poly, length: int) -> fmpq_poly:

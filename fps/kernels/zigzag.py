@@ -36,7 +36,7 @@ def secant_numbers(count: int) -> list[fmpz]:
     return found + _secant_run(160, 2 * count - 2)[::-1] if count > 80 else found
 
 
-# Indices handled by one matrix product. The time varies little between 12 and 32.
+# Indices handled by one matrix product.
 _BATCH = 16
 
 

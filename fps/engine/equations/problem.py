@@ -12,7 +12,8 @@ from fps.engine.substitution import Substitution
 from fps.errors import Cause
 from fps.kernels.block import Block
 from fps.kernels.exponents import INF, Exponent, power_text
-from fps.kernels.ring import Scalar
+from fps.kernels.parametric import ring_of
+from fps.kernels.ring import Poly, Scalar
 
 # For each unknown, the terms proved so far. All end at the same whole order.
 State: TypeAlias = tuple[Block, ...]
@@ -66,6 +67,11 @@ class Problem:
         for residual in self.residuals:
             if terms := to_the_end(wide(residual), state[0].order + 1):
                 raise unbalanced(terms.start)
+
+
+def runs_away(constant: Poly) -> bool:
+    """Whether an iterate's constant term has grown too large to be about to settle."""
+    return ring_of(constant).height(constant) > 4096
 
 
 def unbalanced(exponent: Exponent) -> Contradiction:

@@ -8,7 +8,7 @@ from flint import fmpq, fmpq_poly
 
 from fps.engine.analytic import Function
 from fps.engine.arithmetic import Power, Product, Sum
-from fps.engine.equations.problem import Problem, State
+from fps.engine.equations.problem import Problem, State, runs_away
 from fps.engine.evaluate import expand
 from fps.engine.node import Node, walk
 from fps.errors import FPSError
@@ -87,7 +87,7 @@ def begin(problem: Problem, iterate: bool) -> State | None:
                     return None
                 problem.regular = True
                 return (block(p, 0, 1, 1),)
-            if QQ.height(p := p - move) > 4096:
+            if runs_away(p := p - move):
                 break
     except FPSError:
         pass

@@ -5,13 +5,12 @@ from collections.abc import Sequence
 from flint import fmpq
 
 from fps.engine.equations import newton, regular, undetermined
-from fps.engine.equations.problem import Contradiction, Problem, State
+from fps.engine.equations.problem import Contradiction, Problem, State, runs_away
 from fps.engine.evaluate import expand
 from fps.errors import Cause, DomainError, FPSError, PrecisionError
 from fps.kernels.block import Block, add, from_coefficients, monomial, unknown
 from fps.kernels.exponents import power_text
 from fps.kernels.numbers import brief
-from fps.kernels.parametric import ring_of
 from fps.kernels.ring import Scalar
 
 # How many terms past a fork each branch is followed, to see whether it lives.
@@ -74,10 +73,7 @@ def _from_iteration(problem: Problem, seed: int) -> State | None:
 
 def _strays(terms: Block) -> bool:
     """Whether an iterate is no power series, or its constant term is running away."""
-    if terms.start < 0 or not terms.whole:
-        return True
-    constant = terms.cut(1).poly
-    return ring_of(constant).height(constant) > 4096
+    return terms.start < 0 or not terms.whole or runs_away(terms.cut(1).poly)
 
 
 def follow(problem: Problem, state: State, target: int) -> State:

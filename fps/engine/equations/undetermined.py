@@ -22,7 +22,7 @@ Trial: TypeAlias = list[list[Scalar]]
 
 _PREFIX = "_c"
 
-# Factoring takes seconds from about here on.
+# FLINT factors a polynomial as a dense one, so a huge degree would exhaust memory.
 _HIGHEST_DEGREE = 500
 
 
