@@ -64,8 +64,8 @@ from fps.version import __version__ as __version__
 # The text and guessing layers are imported on first use, which keeps `import fps` quick.
 _LATER = {
     "parse": "fps.notation.reader",
-    "read_terms": "fps.notation.term_files",
-    "Terms": "fps.notation.term_files",
+    "read_terms": "fps.term_files.reading",
+    "Terms": "fps.term_files.reading",
     "guess": "fps.guessing.search",
     "Guess": "fps.guessing.result",
 }
@@ -74,7 +74,7 @@ if _typing.TYPE_CHECKING:
     from fps.guessing.result import Guess
     from fps.guessing.search import guess
     from fps.notation.reader import parse
-    from fps.notation.term_files import Terms, read_terms
+    from fps.term_files.reading import Terms, read_terms
 else:
 
     def __getattr__(name: str) -> object:

@@ -14,7 +14,7 @@ ROOT = Path(fps.__file__).parent
 # A module may import only from its own entry and from those before it.
 LAYERS = """
 version errors optional settings kernels engine series combinatorics classical transforms
-special families interop plot notation guessing __init__ cli __main__
+special families interop plot term_files notation guessing __init__ cli __main__
 """.split()
 
 

@@ -13,10 +13,10 @@ from fps.engine.evaluate import expand as terms_below
 from fps.errors import DomainError, ParseError
 from fps.kernels.numbers import text, to_count
 from fps.notation.reader import Reading, read
-from fps.notation.term_files import parse_terms
 from fps.series.core import Series, node_of
 from fps.series.printing import value_latex
 from fps.settings import check_count, limits
+from fps.term_files.reading import parse_terms
 
 _FAMILIES = {
     "tangent": families.tangent_triangle,

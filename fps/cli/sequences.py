@@ -14,8 +14,8 @@ from fps.cli.formats import Listing
 from fps.errors import DomainError
 from fps.guessing import search
 from fps.kernels.numbers import text, to_count
-from fps.notation.term_files import Terms, parse_terms, read_stream, read_terms
 from fps.series.making import ogf, x
+from fps.term_files.reading import Terms, parse_terms, read_stream, read_terms
 
 TRANSFORMS = sorted(
     {"hankel"}

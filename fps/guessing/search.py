@@ -10,8 +10,8 @@ from fps.guessing import equations, products, rational, recurrences
 from fps.guessing.data import SEARCHED, SPARE, Data
 from fps.guessing.result import Guess, Guesses
 from fps.kernels.numbers import NumberLike, to_integer, to_rational
-from fps.notation.term_files import Terms
 from fps.series.making import listed, x
+from fps.term_files.reading import Terms
 
 _KINDS = (
     "rational", "hypergeometric", "algebraic", "recurrence", "differential-algebraic",

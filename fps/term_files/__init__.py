@@ -1,0 +1,1 @@
+"""Terms as people keep them: b-files, lists, JSON and spreadsheets."""
