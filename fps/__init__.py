@@ -64,6 +64,7 @@ from fps.version import __version__ as __version__
 # The text and guessing layers are imported on first use, which keeps `import fps` quick.
 _LATER = {
     "parse": "fps.notation.reader",
+    "explain": "fps.notation.explanation",
     "read_terms": "fps.term_files.reading",
     "Terms": "fps.term_files.reading",
     "guess": "fps.guessing.search",
@@ -73,6 +74,7 @@ _LATER = {
 if _typing.TYPE_CHECKING:
     from fps.guessing.result import Guess
     from fps.guessing.search import guess
+    from fps.notation.explanation import explain
     from fps.notation.reader import parse
     from fps.term_files.reading import Terms, read_terms
 else:
@@ -91,9 +93,10 @@ __all__ = [
     "Riordan", "Series", "Terms", "UndecidableError", "arcsin", "arcsinh", "arctan",
     "arctangent_number", "arctangent_series", "arctangent_triangle", "arctanh", "classical",
     "complete_bell", "cos", "cosh", "cot", "coth", "csc", "csch", "derivative_polynomial", "egf",
-    "exp", "families", "fixed_point", "from_sympy", "guess", "infinite_product", "infinite_sum",
-    "lambertw", "limits", "log", "ogf", "parameter", "parse", "partial_bell", "plot", "polynomial",
-    "read_terms", "sec", "secant_number", "secant_series", "secant_triangle", "sech", "sin", "sinh",
+    "exp", "explain", "families", "fixed_point", "from_sympy", "guess", "infinite_product",
+    "infinite_sum", "lambertw", "limits", "log", "ogf", "parameter", "parse", "partial_bell",
+    "plot", "polynomial", "read_terms",
+    "sec", "secant_number", "secant_series", "secant_triangle", "sech", "sin", "sinh",
     "solve", "special", "sqrt", "tan", "tangent_number", "tangent_series", "tangent_triangle",
     "tanh", "to_fmpq_poly", "to_fmpq_series", "to_numpy", "to_sympy", "transforms", "x",
 ]  # fmt: skip

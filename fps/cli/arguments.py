@@ -102,6 +102,9 @@ def _parser() -> argparse.ArgumentParser:
 
     for sub in (table, expand, term):
         sub.add_argument("--egf", action="store_true", help="multiply coefficient n by n!")
+        sub.add_argument(
+            "--explain", action="store_true", help="print how the formula is read, and stop"
+        )
         sub.add_argument("--variable", metavar="LETTER", help="the letter to expand in")
         sub.add_argument(
             "--initial", metavar="TERMS", type=_plain, help="an equation's first terms"
@@ -127,5 +130,5 @@ def parse_arguments(words: Sequence[str]) -> argparse.Namespace:
         args.terms += map(_plain, rest)
     elif rest:
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
-    args.notes = []
+    args.notes, args.sources = [], []
     return args

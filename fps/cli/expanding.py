@@ -11,7 +11,8 @@ from fps.cli.terminal import note, progress, replacing, stages, write
 from fps.combinatorics.riordan import Riordan
 from fps.engine.evaluate import expand as terms_below
 from fps.errors import DomainError, ParseError
-from fps.kernels.numbers import text, to_count
+from fps.kernels.numbers import Number, text, to_count
+from fps.notation.explanation import explanation
 from fps.notation.reader import Reading, read
 from fps.series.core import Series, node_of
 from fps.series.printing import value_latex
@@ -26,13 +27,27 @@ _FAMILIES = {
 
 
 def _read(formula: str, args: Namespace) -> Reading:
-    initial = None if args.initial is None else parse_terms(args.initial, listed=True).terms
-    reading = read(formula, args.variable, initial, args.egf)
+    reading = read(formula, args.variable, _initial(args), args.egf)
     if reading.prose.egf and not args.egf:
         args.egf = True
-        reading.notes.append("the label says e.g.f., so --egf is on")
-    args.notes += reading.notes
+        reading.source.note("the label says e.g.f., so --egf is on")
+    args.sources.append(reading.source)
     return reading
+
+
+def _initial(args: Namespace) -> list[Number] | None:
+    return None if args.initial is None else parse_terms(args.initial, listed=True).terms
+
+
+def explain(args: Namespace) -> int:
+    """What --explain does in place of the command."""
+    if args.run is table:
+        if args.name in classical.ARRAYS or (args.name is None) == (args.riordan is None):
+            raise DomainError("--explain needs a formula, or --riordan G F")
+        formulas = args.riordan or [args.name]
+    else:
+        formulas = [args.formula]
+    return finish(args, [explanation(f, args.variable, _initial(args), args.egf) for f in formulas])
 
 
 def finish(args: Namespace, lines: Iterable[str], picture: Callable[[], Any] | None = None) -> int:
@@ -49,7 +64,7 @@ def finish(args: Namespace, lines: Iterable[str], picture: Callable[[], Any] | N
             write(lines, args.output)
     else:
         write(lines, args.output)
-    for message in dict.fromkeys(args.notes):
+    for message in dict.fromkeys([*(n for s in args.sources for n in s.notes), *args.notes]):
         note(message)
     return 0
 
@@ -96,7 +111,7 @@ def _triangle(args: Namespace) -> Callable[[int], list[list[Any]]]:
         if args.name.replace("-", "").isalnum():
             raise DomainError(f"unknown triangle {args.name!r}; the names are {names}") from None
         raise
-    if not reading.parameters:
+    if not reading.formula.parameters:
         raise DomainError(f"a table needs a formula with a parameter, or one of {names}")
     return lambda count: reading.series.rows(count, args.egf, args.parameter)
 

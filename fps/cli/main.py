@@ -5,6 +5,7 @@ import sys
 from collections.abc import Sequence
 
 from fps.cli.arguments import parse_arguments
+from fps.cli.expanding import explain
 from fps.cli.terminal import note
 from fps.errors import FPSError
 
@@ -12,7 +13,7 @@ from fps.errors import FPSError
 def main(words: Sequence[str] | None = None) -> int:
     try:
         args = parse_arguments(sys.argv[1:] if words is None else words)
-        status: int = args.run(args)
+        status: int = explain(args) if getattr(args, "explain", False) else args.run(args)
     except BrokenPipeError:
         # Python flushes standard output again at exit, which must not fail too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -122,7 +122,7 @@ class Compose(Node):
 
     def compute(self, n: Exponent) -> Task[Block]:
         outer, inner = self.children
-        v = self.notes.get("inner floor", INF)
+        v: Exponent = self.notes.get("inner floor", INF)
         if (p := self.notes.get("polynomial")) is not None:
             return composition.evaluate_polynomial(p, (yield inner, n - self.floor + v), n)
         # A term x^a of the outer series needs n + (1 - a) v terms of the inner one.

@@ -185,6 +185,15 @@ class ParameterDerivative(_OnParameters):
         return _quotient_rule(parts[0], self.apply)
 
 
+class ParameterAverage(Linear):
+    """The integral from 0 to 1 in the parameter whose name `args` holds."""
+
+    __slots__ = ()
+
+    def apply(self, terms: Block) -> Block:
+        return termwise.parameter_average(terms, self.args[0])
+
+
 class Expect(Node):
     """Its child, if that is a power series. `args` are the constant term that it must have, or
     None for any, and what needs this."""

@@ -11,6 +11,9 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz
 from fps.errors import DivisionByZero
 from fps.settings import check_count, check_size
 
+# The start of the name of a parameter that one operation brings in and takes out again.
+BOUND = "_b"
+
 
 def context(names: Iterable[str]) -> Any:
     """Generator 0 is x. Its name here cannot clash with a parameter's."""

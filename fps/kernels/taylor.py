@@ -46,7 +46,7 @@ def coefficients(name: str, count: int) -> fmpq_poly:
         numerators, denominator = over_one_denominator(values)
         return fmpq_poly(fmpz_poly(numerators), denominator)
     check_size(count, factorial_bits(last))
-    terms: Sequence[fmpz | int]
+    terms: Sequence[fmpz]
     if name == "lambertw":
         terms = [fmpz(-n) ** (n - 1) for n in range(1, last)]
     elif name in ("tan", "tanh"):
@@ -54,7 +54,7 @@ def coefficients(name: str, count: int) -> fmpq_poly:
     elif name in ("sec", "sech"):
         terms = zigzag.secant_numbers(count)
     else:
-        terms = [1] * count
+        terms = [fmpz(1)] * count
     if name in ALTERNATING:
         terms = [-term if i % 2 else term for i, term in enumerate(terms)]
     return from_egf(terms, start, step)

@@ -170,3 +170,16 @@ def parameter_derivative(f: Block, name: str) -> Block:
     if not isinstance(f.poly, ParamPoly):
         return unknown(f.order)
     return block(f.poly.derivative(name), f.start, f.step, f.order)
+
+
+def parameter_average(f: Block, name: str) -> Block:
+    """The integral from 0 to 1 in a parameter, of coefficients that are polynomials in it."""
+    if not isinstance(p := f.poly, ParamPoly) or name not in p.parameters():
+        return f
+    if name in ParamPoly(p.bottom).parameters():
+        raise DomainError(
+            "an integrand in two letters must be a power series in them, with no pole or "
+            "logarithm; this one is not"
+        )
+    primitive = ParamPoly(p.top.integral(name), p.bottom)
+    return block(primitive.substitute({name: fmpq(1)}), f.start, f.step, f.order)

@@ -1,1 +1,1 @@
-"""Formulas and term files as text. Nothing here evaluates text as Python."""
+"""Formulas as text, in three passes: `syntax`, `names` and `meaning`."""

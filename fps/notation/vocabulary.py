@@ -1,40 +1,34 @@
-"""The names that a formula may use."""
+"""The names that a formula may use without defining them."""
 
 import re
-from collections.abc import Callable
 
-from fps import special
-from fps.notation import integer_functions
-from fps.series.core import Series
 from fps.series.functions import ELEMENTARY
-from fps.series.making import O
 
 # Letters that are taken for variables or parameters wherever they stand.
 USUAL_LETTERS = frozenset("xyztquvw")
 
-# Functions of one series.
-UNARY: dict[str, Callable[[Series], Series]] = {
-    **ELEMENTARY,
-    "eta": special.eta,
-    "euler_product": special.euler_product,
-    "theta2": special.theta2,
-    "theta3": special.theta3,
-    "theta4": special.theta4,
-    "psi": special.ramanujan_psi,
-    "chi": special.ramanujan_chi,
-    "ramanujan_phi": special.ramanujan_phi,
-    "cubic_a": special.cubic_a,
-    "cubic_b": special.cubic_b,
-    "cubic_c": special.cubic_c,
-    "revert": Series.revert,
-    "order": O,
-}
 MODULAR = frozenset({"eta", "theta2", "theta3", "theta4"})
 
-OTHER = frozenset(
-    {"binomial", "floor", "ceiling", "abs", "min", "max", "hypergeom", "besseli", "besselj", "agm",
-     "ramanujan_f"}
+# Functions of one series.
+OF_A_SERIES = frozenset(
+    {*ELEMENTARY, *MODULAR, "euler_product", "ramanujan_phi", "psi", "chi", "cubic_a", "cubic_b",
+     "cubic_c", "catalan_series", "order"}
 )  # fmt: skip
+
+_OF_ONE = """
+revert floor ceiling abs factorial doublefactorial prime fibonacci lucas pell catalan bell bernoulli
+numbpart tau phi mu lambda omega bigomega
+""".split()
+_OF_TWO = "binomial min max besseli besselj agm stirling1 stirling2 gcd lcm divisorsigma".split()
+
+# How many arguments each function takes.
+ARITY: dict[str, tuple[int, ...]] = {
+    **dict.fromkeys([*OF_A_SERIES, *_OF_ONE], (1,)),
+    **dict.fromkeys(_OF_TWO, (2,)),
+    "sigma": (1, 2),
+    "ramanujan_f": (1, 2),
+    "hypergeom": (3,),
+}
 
 _SYNONYMS = {
     "ln": "log", "cosec": "csc", "cotan": "cot", "tg": "tan", "cosech": "csch",
@@ -47,7 +41,34 @@ _SYNONYMS = {
     "moebius": "mu", "mobius": "mu", "moebiusmu": "mu", "eulerphi": "phi", "totient": "phi",
     "numdiv": "tau", "ithprime": "prime", "ceil": "ceiling", "binom": "binomial",
     "hypergeometric": "hypergeom", "hypergeometricpfq": "hypergeom",
+    "ramanujanpsi": "psi", "ramanujanchi": "chi",
+    **{name.replace("_", ""): name for name in ARITY if name != "order"},
 }  # fmt: skip
+
+# Capital Greek letters that name other functions than the small ones.
+_BY_CASE = {"O": "order", "Omega": "bigomega", "OMEGA": None, "Lambda": None, "LAMBDA": None}
+
+# What a name is taken for where the literature uses it for several things, and how it is written
+# so as to leave no doubt.
+READINGS = {
+    "eta": ("Dedekind's function, with the factor q^(1/24)", "DedekindEta"),
+    "tau": ("the number of divisors", "numdiv"),
+    "lambda": ("Liouville's function", "lambda"),
+    "phi": ("Euler's totient of a number, and Ramanujan's theta function of a series", "phi"),
+    "ramanujan_phi": ("Ramanujan's theta function", "RamanujanPhi"),
+    "psi": ("Ramanujan's theta function", "RamanujanPsi"),
+    "chi": ("Ramanujan's function", "RamanujanChi"),
+    "ramanujan_f": ("Ramanujan's general theta function", "RamanujanF"),
+    "euler_product": ("(1 - q)(1 - q^2)..., eta without q^(1/24)", "EulerProduct"),
+    "catalan_series": ("the generating function of the Catalan numbers", "CatalanSeries"),
+    "stirling1": ("the signed Stirling number of the first kind", "Stirling1"),
+    "bernoulli": ("the Bernoulli number, which is -1/2 at 1", "Bernoulli"),
+    "besseli": ("the whole modified Bessel function", "BesselI"),
+    "besselj": ("the whole Bessel function", "BesselJ"),
+    "divisorsigma": ("the sum of powers of divisors, with the power first", "DivisorSigma"),
+    "order": ("unknown terms", "O"),
+    **{f"cubic_{c}": ("a cubic AGM theta function", f"Cubic{c.upper()}") for c in "abc"},
+}
 
 BINDERS = {
     "sum": "sum", "product": "product", "prod": "product",
@@ -57,25 +78,15 @@ BINDERS = {
 INFINITY = frozenset({"oo", "inf", "infinity", "infty", "Infinity", "Inf"})
 CONNECTIVES = frozenset({"where", "with", "and", "for", "in", "to"})
 
-_PLAIN = {*UNARY, *OTHER, *integer_functions.FUNCTIONS} - {"order"}
-
 
 def builtin(word: str) -> str | None:
     """The one spelling of a built-in function. sigma_k and pFq keep their numbers."""
-    if word in ("O", "Omega", "C"):
-        return {"O": "order", "Omega": "bigomega", "C": "binomial"}[word]
+    if word in _BY_CASE:
+        return _BY_CASE[word]
     plain = word.lower().replace("_", "")
     if match := re.fullmatch(r"(?:hypergeometric)?(\d)f(\d)", plain):
         return f"{match[1]}F{match[2]}"
-    if re.fullmatch(r"sigma\d{1,6}", plain):
-        return plain
-    plain = _SYNONYMS.get(plain, plain)
-    return plain if plain in _PLAIN else None
-
-
-def is_builtin(name: str) -> bool:
-    """Whether this name, as it stands in a tree, is built in."""
-    return name in _PLAIN or name == "order" or (name != "C" and builtin(name) == name)
+    return plain if re.fullmatch(r"sigma(?:0|[1-9]\d{0,5})", plain) else _SYNONYMS.get(plain)
 
 
 def is_entry(word: str) -> bool:
@@ -90,4 +101,10 @@ def unknown_name(word: str) -> str:
         return f"the constant {word} is not rational"
     if word in ("i", "I"):
         return f"the imaginary unit {word} is not rational"
+    if word.lower() == "lambda":
+        return (
+            f"{word} may be von Mangoldt's function, which is not rational; lambda is Liouville's"
+        )
+    if word == "OMEGA":
+        return "OMEGA may be omega, which counts distinct primes, or Omega, which counts all"
     return f"unknown name {word[:40]!r}"

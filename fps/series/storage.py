@@ -50,7 +50,8 @@ _KINDS: dict[str, type[Node]] = {
     "parameter-derivative": termwise.ParameterDerivative,
     "solution": Solution,
 }
-_HOLDING_CODE = (Batch, Rule, InfiniteSum, InfiniteProduct)
+# These are stored as the call that made them.
+_HOLDING_CODE = (Batch, Rule, InfiniteSum, InfiniteProduct, termwise.ParameterAverage)
 _NAMES = {kind: name for name, kind in _KINDS.items()}
 
 

@@ -37,15 +37,16 @@ def prime(n: int) -> int:
 
 def factors(n: int) -> list[tuple[fmpz, int]]:
     """The primes of a positive number, with their exponents."""
-    found = fmpz(n).factor() if n.bit_length() <= 100 else _smooth_factors(n)
-    return [(p, int(e)) for p, e in found]
-
-
-def _smooth_factors(n: int) -> list[tuple[fmpz, int]]:
-    found: list[tuple[fmpz, int]] = fmpz(n).factor_smooth(20) if n.bit_length() <= 20_000 else []
-    if not found or any(p.bit_length() > 64 for p, _ in found):
-        raise LimitError(f"factoring {brief(n)} could take too long")
-    return found
+    if n.bit_length() <= 100:
+        return [(p, int(e)) for p, e in fmpz(n).factor()]
+    found: dict[fmpz, int] = {}
+    # What is left after the small primes need not be prime.
+    for part, e in fmpz(n).factor_smooth(20) if n.bit_length() <= 20_000 else [(fmpz(n), 1)]:
+        if part.bit_length() > 100 and not (part.bit_length() <= 400 and part.is_prime()):
+            raise LimitError(f"factoring {brief(n)} could take too long")
+        for p, times in factors(int(part)) if part.bit_length() <= 100 else [(part, 1)]:
+            found[p] = found.get(p, 0) + int(e) * times
+    return sorted(found.items())
 
 
 def divisors(n: int) -> list[int]:
@@ -116,7 +117,7 @@ FUNCTIONS: dict[str, tuple[tuple[int | None, ...], Callable[..., Any]]] = {
     "numbpart": ((0,), _slow(lambda n: fmpz(n).partitions_p())),
     "stirling1": ((0, 0), classical.stirling1),
     "stirling2": ((0, 0), classical.stirling2),
-    "sigma": ((None, 1), sigma),
+    "divisorsigma": ((None, 1), sigma),
     "tau": ((1,), lambda n: sigma(0, n)),
     "phi": ((1,), lambda n: prod((p - 1) * p ** (e - 1) for p, e in factors(n))),
     "mu": ((1,), lambda n: prod(-1 if e == 1 else 0 for _, e in factors(n))),
@@ -131,5 +132,6 @@ FUNCTIONS: dict[str, tuple[tuple[int | None, ...], Callable[..., Any]]] = {
 def apply(name: str, values: list[Any]) -> fmpq:
     """The caller has checked the number of arguments."""
     bounds, function = FUNCTIONS[name]
-    result = function(*(whole(value, name, least) for value, least in zip(values, bounds)))
+    what = name.removeprefix("divisor")
+    result = function(*(whole(value, what, least) for value, least in zip(values, bounds)))
     return to_rational(result)

@@ -7,8 +7,8 @@ from flint import fmpq
 
 from fps.kernels.exponents import INF
 from fps.kernels.numbers import to_rational
-from fps.notation import germs, integer_functions
-from fps.notation.germs import Germ, Quantity, between, least, nonnegative, opaque, positive
+from fps.notation.meaning import germs, integer_functions
+from fps.notation.meaning.germs import Germ, Quantity, between, least, nonnegative, opaque, positive
 
 # name: an offset c with f(n) >= n + c for all n >= 0 in the function's domain
 _AT_LEAST = {
@@ -22,7 +22,7 @@ def of_call(name: str, arguments: list[Quantity], key: Hashable) -> Quantity:
     first = least(n.low)
     if len(arguments) == 2 and name in ("binomial", "min", "max", "gcd", "lcm"):
         return _of_pair(name, arguments[0], n, key)
-    if len(arguments) > 1 and name != "sigma":
+    if len(arguments) > 1 and name != "divisorsigma":
         return opaque(key)
     if name == "sqrt":
         return Germ(n).power(germs.rational(fmpq(1, 2))).lead if n.factor else n
@@ -36,8 +36,8 @@ def of_call(name: str, arguments: list[Quantity], key: Hashable) -> Quantity:
         return n if nonnegative(n.low) else flipped if nonnegative(flipped.low) else between(key, 0)
     if name in ("mu", "lambda"):
         return between(key, -1, 1)
-    if name.startswith("sigma"):
-        plain = name != "sigma0" and (len(arguments) == 1 or least(arguments[0].low) >= 1)
+    if name == "divisorsigma":
+        plain = least(arguments[0].low) >= 1
         return between(key, n.low if plain and first >= 1 else 0)._replace(nonzero=True)
     if name in ("tau", "phi") and first >= 1:
         return between(key, max(isqrt(int(first) // 2), 1) if name == "phi" else 1, n.high)

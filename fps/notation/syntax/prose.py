@@ -40,7 +40,7 @@ _SIGNATURE = (
 )
 _END = r"(?=[\s.]*$)"
 
-_HEAD = r"(?P<name>[A-Za-z])(?:\((?P<letters>[a-z](?:, ?[a-z])*)\))?"
+_HEAD = r"(?P<name>[A-Za-z])(?:\((?P<letters>[a-z](?:,\s?[a-z])*)\))?"
 _GF = r"(?:g\.\s?f\b\.?|gf\b|generating\sfunction)"
 _LABEL = re.compile(
     rf"""\s*(?:(?P<egf>(?i:(?:e\.?\s?|exponential\s){_GF}))
@@ -112,7 +112,8 @@ _DESCRIPTION = re.compile(
 
 
 def read_prose(text: str) -> Prose:
-    prose = Prose(re.sub(r"\s", " ", text))
+    uncommented = re.sub(r"(?m)^[ \t]*#.*", lambda comment: " " * len(comment[0]), text)
+    prose = Prose(re.sub(r"\s", " ", uncommented))
     # Text with no word in it is left alone, however long it is.
     if re.search(r"[A-Za-z]", text):
         prose.take(rf"{_SIGNATURE}{_END}")
@@ -145,7 +146,7 @@ def _opening(prose: Prose) -> None:
 
 def _closing(prose: Prose) -> None:
     if match := prose.take(
-        r"\bin powers of ([a-z])(?:\^([1-9]\d{0,3}))?(?=[\s.,;]|$)(?! *[-+*/^=])"
+        r"\bin powers of ([A-Za-z])(?:\^([1-9]\d{0,3}))?(?=[\s.,;]|$)(?! *[-+*/^=])"
     ):
         prose.variable, prose.step = match[1], int(match[2] or 1)
     elif match := prose.take(r"\bin powers of (q) = exp\((?:2 ?\*? ?)?Pi ?\*? ?i ?\*? ?[tz]\)"):

@@ -1,28 +1,34 @@
 """floor and ceiling of expressions such as 1/2 + sqrt(k), decided by ball arithmetic."""
 
 from collections.abc import Callable
+from functools import partial
 from math import prod
+from operator import neg, truediv
 from typing import Any
 
 from flint import arb, fmpq
 
 from fps.errors import DomainError, UndecidableError
 from fps.kernels.flint_state import at_precision
-from fps.notation.tree import Tree
+from fps.notation.names.tree import Add, Builtin, Expression, Invert, Multiply, Negate, Power
 
 
-def floor(tree: Tree, exact: Callable[[Tree], fmpq], sign: int) -> fmpq:
+def floor(tree: Expression, exact: Callable[[Expression], fmpq], sign: int) -> fmpq:
     """sign * floor(sign * tree). `exact` evaluates a tree, or refuses one that is irrational."""
 
-    def ball(tree: Tree) -> Any:
+    def ball(tree: Expression) -> Any:
         try:
             return arb(exact(tree))
         except DomainError:
-            if tree.op == "call" and tree.args[0] in ("sqrt", "log", "exp") and len(tree.args) == 3:
-                return getattr(ball(tree.args[2]), tree.args[0])()
-            if tree.op not in _OPERATIONS:
+            if (
+                isinstance(tree, Builtin)
+                and tree.name in ("sqrt", "log", "exp")
+                and not tree.primes
+            ):
+                return getattr(ball(tree.arguments[0]), tree.name)()
+            if type(tree) not in _OPERATIONS:
                 raise
-        return _OPERATIONS[tree.op](*map(ball, tree.args))
+        return _OPERATIONS[type(tree)](*map(ball, tree.parts))
 
     try:
         return fmpq((sign * exact(tree)).floor() * sign)
@@ -37,10 +43,10 @@ def floor(tree: Tree, exact: Callable[[Tree], fmpq], sign: int) -> fmpq:
     raise UndecidableError("a number under floor or ceiling is too close to an integer to tell")
 
 
-_OPERATIONS: dict[str, Callable[..., Any]] = {
-    "add": lambda *terms: sum(terms),
-    "mul": lambda *factors: prod(factors),
-    "neg": lambda a: -a,
-    "inv": lambda a: 1 / a,
-    "pow": lambda a, b: a**b,
+_OPERATIONS: dict[type[Expression], Callable[..., Any]] = {
+    Add: lambda *terms: sum(terms),
+    Multiply: lambda *factors: prod(factors),
+    Negate: neg,
+    Invert: partial(truediv, 1),
+    Power: pow,
 }

@@ -4,11 +4,11 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from fps.errors import ParseError
+from fps.notation.source import fault
 
 
 class Token(NamedTuple):
-    """`kind` is number, name, sign or end. `at` is the index in the original text."""
+    """`kind` is number, name, differential, sign or end. `at` is the index in the original text."""
 
     kind: str
     text: str
@@ -43,13 +43,6 @@ _TOKEN = re.compile(
 
 OPENERS = {"(": ")", "[": "]", "{": "}"}
 CLOSERS = frozenset(OPENERS.values())
-
-
-def fault(text: str, at: int, message: str) -> ParseError:
-    """An error that points at a place in the text."""
-    rest = " ".join(text[at : at + 200].split())
-    place = f"at {rest[:24] + '...' * (len(rest) > 24)!r}" if rest else "at the end"
-    return ParseError(f"{message} (column {at + 1}, {place})", at)
 
 
 def tokenize(text: str, original: str) -> list[Token]:

@@ -1,0 +1,85 @@
+"""Showing how a text is read."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from fps.errors import FPSError, ParseError, PrecisionError
+from fps.notation.names.printing import Printer
+from fps.notation.names.tree import Argument, Unknown
+from fps.notation.reader import Reading, Understood, read, understand
+from fps.series.core import SeriesLike, to_series
+
+# Some conventions come into play only as terms are worked out, so this many are.
+_TRIED = 12
+
+
+def explain(
+    text: str, variable: str | None = None, initial: Sequence[SeriesLike] | None = None
+) -> str:
+    """How `parse` reads a text, given the same arguments.
+
+    The first line is the formula, fully bracketed. The others give the role of each name and every
+    assumption; they start with #, so the whole parses to the same series.
+
+    >>> print(explain("1/2z(1 - tz)"))
+    (z * (1 - (t * z))) / 2 in powers of z
+    # z: the variable
+    # t: a parameter
+    # assumed: the variable is z
+    # assumed: t taken as parameter
+    # assumed: tz is read as t z
+    """
+    return explanation(text, variable, None if initial is None else list(initial))
+
+
+def explanation(
+    text: str, variable: str | None, initial: Sequence[SeriesLike] | None, egf: bool | None = None
+) -> str:
+    """`explain`, with the arguments of `read`. A text with no series still has a reading."""
+    understood, refusals = understand(text, variable), []
+    try:
+        understood = reading = read(text, variable, initial, egf)
+        with suppress(PrecisionError):
+            reading.series.agrees_with(0, _TRIED)
+    except ParseError:
+        raise
+    except FPSError as error:
+        refusals.append(f"refused: {error}")
+    printer, source = Printer(understood.formula), understood.source
+    formula = _formula(understood, printer)
+    assumed = [*source.notes, *source.details, *_of_the_prose(understood)]
+    lines = [*printer.roles(), *(f"assumed: {line}" for line in assumed), *refusals]
+    return "\n".join([formula, *(f"# {line}" for line in lines)])
+
+
+def _formula(understood: Understood, printer: Printer) -> str:
+    formula = understood.formula
+    variable, main = formula.variable.name, printer.text(formula.main, {})
+    if formula.variable not in formula.main.needs and formula.parameters:
+        main = f"({main}) + (0 * {variable})"
+    clauses = [printer.definition(function) for function in formula.definitions]
+    clauses += [printer.equation(e) for system in formula.systems for e in system.equations]
+    if isinstance(understood, Reading):
+        clauses += [_first_terms(printer, *item) for item in understood.chosen.items()]
+    clauses += map(printer.equation, formula.claims)
+    where = f", where {', '.join(clauses)}" if clauses else ""
+    return main + where + (f" in powers of {variable}" if variable != "x" else "")
+
+
+def _first_terms(printer: Printer, unknown: Unknown, terms: Sequence[SeriesLike]) -> str:
+    letters = printer.binding([c for c in unknown.letters if isinstance(c, Argument)], {})
+    names = [letters.get(letter, letter.name) for letter in unknown.letters]
+    own = names[unknown.own]
+    parts = [f"(({to_series(term)}) * ({own}^{n}))" for n, term in enumerate(terms)]
+    return f"{unknown.name}({', '.join(names)}) = {' + '.join(parts)} + O({own}^{len(terms)})"
+
+
+def _of_the_prose(understood: Understood) -> list[str]:
+    prose, found = understood.prose, []
+    if prose.egf:
+        found.append("it is an e.g.f., so the sequence is its coefficients times n!")
+    if prose.step == 0:
+        found.append("the sequence leaves out the zero terms")
+    if prose.step > 1:
+        found.append(f"the sequence takes only the powers {prose.residue} mod {prose.step}")
+    return found

@@ -1,0 +1,1 @@
+"""The third pass: from the resolved tree to a series."""

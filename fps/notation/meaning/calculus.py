@@ -1,0 +1,103 @@
+"""Derivatives, integrals and reversions in one letter, whatever the others stand for.
+
+Where no other letter holds x, the body is a series in its own letter, and the result is composed
+with that letter's value. Otherwise a parameter s moves that letter alone: the derivative at u is
+that of the body at s*u, at s = 1, over u; the integral is an average over s from 0 to 1.
+"""
+
+from collections.abc import Callable
+
+from flint import fmpq
+
+from fps.notation.meaning.values import Bindings, Context, Value, is_constant, moving, value_of
+from fps.notation.names.tree import (
+    Argument,
+    Calculus,
+    Expression,
+    Index,
+    Integral,
+    Parameter,
+    Symbol,
+    Variable,
+)
+from fps.series.auxiliary import averaged, bound_name, stand_in, substituted
+from fps.series.core import Series, node_of, to_series
+from fps.series.making import named, x
+from fps.settings import check_count
+
+
+def in_own_letter(context: Context, body: Expression, symbol: Symbol, bindings: Bindings) -> Series:
+    """The body with x for the symbol. No other symbol may hold x."""
+    inner = {other: value for other, value in bindings.items() if other != symbol}
+    return to_series(
+        context.value(body, inner if symbol == context.variable else inner | {symbol: x})
+    )
+
+
+def derivatives(f: Series, count: int, parameter: Series | None = None) -> Series:
+    check_count(1000 * count, "this derivative")
+    for _ in range(count):
+        f = f.derivative(parameter)
+    return f
+
+
+def check_letter(context: Context, tree: Calculus, bindings: Bindings) -> None:
+    """In f(u) = d/dx (x*u), a series for u may be meant to be differentiated too, or not."""
+    if not isinstance(tree.symbol, Variable | Parameter):
+        return
+    for other in tree.body.needs:
+        if isinstance(other, Argument) and isinstance(value := bindings[other], Series):
+            if (
+                node_of(value).symbolic
+                if isinstance(tree.symbol, Parameter)
+                else not is_constant(value)
+            ):
+                name = tree.symbol.name
+                raise context.source.error(
+                    tree.at, f"{other.name} may be held fixed here, or vary with {name}"
+                )
+
+
+def derivative(
+    context: Context, body: Expression, symbol: Symbol, count: int, bindings: Bindings, at: int
+) -> Series:
+    point = value_of(symbol, bindings)
+    if isinstance(symbol, Parameter):
+        if all(isinstance(other, Index) for other in body.needs & bindings.keys()):
+            if symbol not in bindings:
+                return derivatives(
+                    to_series(context.value(body, bindings)), count, named(symbol.name)
+                )
+    elif not moving(body, symbol, bindings):
+        f = derivatives(in_own_letter(context, body, symbol, bindings), count)
+        if not is_constant(point) or not point or node_of(f).polynomial:
+            return f(point)
+    name = bound_name(at)
+    s, zero = stand_in(name), is_constant(point) and not point
+    unit: Value = point if not zero else fmpq(1) if isinstance(symbol, Parameter) else x
+    moved = to_series(context.value(body, {**bindings, symbol: s * unit}))
+    return substituted(derivatives(moved, count, s), {name: int(not zero)}) / unit**count
+
+
+def at_its_value(
+    context: Context, tree: Calculus, bindings: Bindings, operation: Callable[[Series], Series]
+) -> Series:
+    """An antiderivative or a reversion."""
+    if others := moving(tree.body, tree.symbol, bindings):
+        raise context.source.error(
+            tree.at,
+            f"this is taken in {tree.symbol.name}, and fps cannot do that while it also holds "
+            f"the series {others[0].name}",
+        )
+    f = operation(in_own_letter(context, tree.body, tree.symbol, bindings))
+    return f(value_of(tree.symbol, bindings))
+
+
+def integral(context: Context, tree: Integral, bindings: Bindings) -> Series:
+    lower, upper = context.value(tree.lower, bindings), context.value(tree.upper, bindings)
+    if not moving(tree.body, tree.symbol, bindings):
+        primitive = in_own_letter(context, tree.body, tree.symbol, bindings).integral()
+        return primitive(upper) - primitive(lower)
+    name, width = bound_name(tree.at), to_series(upper) - lower
+    moved = context.value(tree.body, {**bindings, tree.symbol: stand_in(name) * width + lower})
+    return width * averaged(moved, name)

@@ -1,0 +1,76 @@
+"""The built-in functions, applied to values."""
+
+from collections.abc import Callable
+from fractions import Fraction
+
+from flint import fmpq
+
+from fps import special
+from fps.errors import DomainError
+from fps.kernels.numbers import brief, factorial, rational_power
+from fps.notation.meaning import integer_functions
+from fps.notation.meaning.integer_functions import whole
+from fps.notation.meaning.values import Value, simplest
+from fps.notation.source import Source
+from fps.series.core import Series, to_series
+from fps.series.functions import ELEMENTARY, sqrt
+from fps.series.making import O, x
+from fps.settings import check_count
+
+OF_A_SERIES: dict[str, Callable[[Series], Series]] = {
+    **ELEMENTARY,
+    "eta": special.eta,
+    "euler_product": special.euler_product,
+    "theta2": special.theta2,
+    "theta3": special.theta3,
+    "theta4": special.theta4,
+    "psi": special.ramanujan_psi,
+    "chi": special.ramanujan_chi,
+    "ramanujan_phi": special.ramanujan_phi,
+    "cubic_a": special.cubic_a,
+    "cubic_b": special.cubic_b,
+    "cubic_c": special.cubic_c,
+    "catalan_series": lambda u: (2 / (1 + sqrt(1 - 4 * x)))(u),
+    "order": O,
+}
+
+
+def apply(name: str, values: list[Value], source: Source) -> Value:
+    first = values[0]
+    if name in ("phi", "catalan") and isinstance(first, Series):
+        name = "ramanujan_phi" if name == "phi" else "catalan_series"
+    if name == "sqrt" and isinstance(first, fmpq):
+        return rational_power(first, Fraction(1, 2))
+    if name in OF_A_SERIES:
+        return simplest(OF_A_SERIES[name](to_series(first)))
+    if name in integer_functions.FUNCTIONS:
+        return integer_functions.apply(name, values)
+    if name == "ramanujan_f":
+        return special.ramanujan_f(*values)
+    if name == "binomial":
+        return _binomial(first, whole(values[1], "the lower index of binomial"), source)
+    if name.startswith("bessel"):
+        function = special.bessel_i if name == "besseli" else special.bessel_j
+        return function(whole(first, "a Bessel series"), values[1])
+    if name == "agm":
+        return special.agm(*values)
+    numbers = [value for value in values if isinstance(value, fmpq)]
+    if len(numbers) < len(values):
+        culprit = next(value for value in values if isinstance(value, Series))
+        raise DomainError(f"{name} needs a number, not {brief(culprit)}")
+    return abs(numbers[0]) if name == "abs" else (min if name == "min" else max)(numbers)
+
+
+def _binomial(top: Value, k: int, source: Source) -> Value:
+    if isinstance(top, fmpq):
+        if (value := integer_functions.binomial(top, k)) and k < 0:
+            source.note(
+                "binomial(n, k) for k <= n < 0 is taken as binomial(n, n - k), as in Maple and "
+                "Mathematica; Sage and SymPy have 0"
+            )
+        return value
+    check_count(k * 1000, "this binomial coefficient")
+    result: Value = fmpq(int(k >= 0)) / factorial(max(k, 0))
+    for i in range(k):
+        result = (top - i) * result
+    return result

@@ -1,0 +1,215 @@
+"""From a resolved tree to a number or a series."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+
+from flint import fmpq
+
+from fps import special
+from fps.kernels.numbers import brief, rational_power, to_number
+from fps.notation.meaning import calculus, calls, integer_functions, reals
+from fps.notation.meaning.integer_functions import whole
+from fps.notation.meaning.values import (
+    Bindings,
+    Value,
+    formal_name,
+    is_constant,
+    moving,
+    multiplied,
+    simplest,
+    total,
+    value_of,
+)
+from fps.notation.meaning.written_terms import WrittenTerms
+from fps.notation.names.tree import (
+    Add,
+    Antiderivative,
+    Builtin,
+    Calculus,
+    Definition,
+    Derivative,
+    DivisorFold,
+    Expression,
+    Fold,
+    Hypergeometric,
+    Integral,
+    Invert,
+    Letter,
+    Multiply,
+    Negate,
+    NoFraction,
+    Number,
+    Power,
+    RangeFold,
+    Symbol,
+    Unknown,
+    Use,
+    Variable,
+)
+from fps.notation.source import Source
+from fps.series.auxiliary import stand_in, substituted
+from fps.series.core import Series, node_of, to_series
+from fps.series.making import x
+from fps.series.sums import from_source
+from fps.settings import check_count
+
+
+class Evaluator:
+    """`solutions` never changes, since sums that are not yet expanded go on using it."""
+
+    def __init__(
+        self, source: Source, variable: Variable, solutions: Mapping[Unknown, Series]
+    ) -> None:
+        self.source, self.variable, self.solutions = source, variable, solutions
+        self._cache: dict[Expression, Value] = {}
+
+    def given(self, solutions: Mapping[Unknown, Series]) -> Evaluator:
+        return Evaluator(self.source, self.variable, {**self.solutions, **solutions})
+
+    def series(self, tree: Expression, bindings: Bindings) -> Series:
+        return to_series(self.value(tree, bindings))
+
+    def value(self, tree: Expression, bindings: Bindings, steps: int = 1) -> Value:
+        """`steps` counts the turns of the finite sums around the tree, to bound their product."""
+        if type(tree) is Number:
+            return fmpq(tree.value)
+        if type(tree) is Letter and tree.symbol in bindings:
+            return bindings[tree.symbol]
+        if not tree.needs.isdisjoint(bindings):
+            return self._value(tree, bindings, steps)
+        if (found := self._cache.get(tree)) is None:
+            found = self._cache[tree] = self._value(tree, {}, steps)
+        return found
+
+    def _value(self, tree: Expression, bindings: Bindings, steps: int) -> Value:
+        match tree:
+            case Multiply():
+                return multiplied([self.value(part, bindings, steps) for part in tree.factors])
+            case Power():
+                exponent = simplest(self.value(tree.exponent, bindings, steps))
+                base = self.value(tree.base, bindings, steps)
+                if isinstance(base, fmpq) and isinstance(exponent, fmpq):
+                    return rational_power(base, to_number(exponent))
+                return to_series(base) ** exponent
+            case Add():
+                return total([self.value(term, bindings, steps) for term in tree.terms])
+            case Negate():
+                return -self.value(tree.operand, bindings, steps)
+            case Invert():
+                value = self.value(tree.operand, bindings, steps)
+                return rational_power(value, -1) if isinstance(value, fmpq) else 1 / value
+            case Letter():
+                return value_of(tree.symbol, bindings)
+            case Builtin():
+                return self._builtin(tree, bindings, steps)
+            case Use():
+                values = self._values(tree.arguments, bindings, steps)
+                return self.applied(tree, values, bindings, steps)
+            case RangeFold():
+                return self._range(tree, bindings, steps)
+            case DivisorFold():
+                n = whole(simplest(self.value(tree.number, bindings)), "a sum over divisors", 1)
+                divisors = integer_functions.divisors(n)
+                check_count(100 * steps * len(divisors), "this sum over divisors")
+                return self._over(tree, divisors, bindings, steps * len(divisors))
+            case NoFraction():
+                value = self.value(tree.operand, bindings, steps)
+                if isinstance(value, fmpq) and value.q != 1:
+                    message = "square brackets around a fraction may mean floor; write which"
+                    raise self.source.error(tree.at, message)
+                return value
+            case Hypergeometric():
+                *values, argument = self._values(tree.parts, bindings, steps)
+                count = len(tree.upper)
+                return special.hypergeometric(values[:count], values[count:], argument)
+            case Integral():
+                return calculus.integral(self, tree, bindings)
+        assert isinstance(tree, Calculus)
+        calculus.check_letter(self, tree, bindings)
+        if isinstance(tree, Derivative):
+            order = simplest(self.value(tree.order, bindings, steps))
+            count = whole(order, "the order of a derivative", 0)
+            return calculus.derivative(self, tree.body, tree.symbol, count, bindings, tree.at)
+        operation = Series.integral if isinstance(tree, Antiderivative) else Series.revert
+        return calculus.at_its_value(self, tree, bindings, operation)
+
+    def _values(self, trees: Iterable[Expression], bindings: Bindings, steps: int) -> list[Value]:
+        return [simplest(self.value(tree, bindings, steps)) for tree in trees]
+
+    def _builtin(self, tree: Builtin, bindings: Bindings, steps: int) -> Value:
+        def real(part: Expression) -> fmpq:
+            if not isinstance(value := simplest(self.value(part, bindings)), fmpq):
+                raise self.source.error(part.at, "floor and ceiling need a number")
+            return value
+
+        if tree.name in ("floor", "ceiling") and not tree.primes:
+            return reals.floor(tree.arguments[0], real, 1 if tree.name == "floor" else -1)
+        values = self._values(tree.arguments, bindings, steps)
+        if not tree.primes:
+            return calls.apply(tree.name, values, self.source)
+        f = to_series(calls.apply(tree.name, [x], self.source))
+        return calculus.derivatives(f, tree.primes)(values[0])
+
+    def applied(self, tree: Use, values: list[Value], bindings: Bindings, steps: int = 1) -> Value:
+        """A function of the text at these values."""
+        f = tree.function
+        inner = {s: v for s, v in bindings.items() if s in f.needs} | dict(zip(f.letters, values))
+        if inner.get(self.variable) is x:
+            del inner[self.variable]
+        if isinstance(f, Unknown):
+            return self._solution(tree, f, inner)
+        assert isinstance(f, Definition)
+        if not f.letters:
+            return self.value(f.body, inner, steps)
+        own = f.letters[f.own]
+        if tree.primes:
+            return calculus.derivative(self, f.body, own, tree.primes, inner, tree.at)
+        point = value_of(own, inner)
+        if own in f.acted_on and not is_constant(point) and not moving(f.body, own, inner):
+            # An infinite sum of derivatives has a bound only in their own letter.
+            return calculus.in_own_letter(self, f.body, own, inner)(point)
+        return self.value(f.body, inner, steps)
+
+    def _solution(self, tree: Use, unknown: Unknown, inner: dict[Symbol, Value]) -> Series:
+        f, point = self.solutions[unknown], inner.pop(unknown.letters[unknown.own], x)
+        moved = {}
+        for letter, value in inner.items():
+            same = simplest(value - stand_in(name := formal_name(letter)))
+            if isinstance(same, Series) or same:
+                moved[name] = value
+        if moved and (node_of(f).symbolic or node_of(f).unknowns):
+            if not all(map(is_constant, moved.values())):
+                raise self.source.error(
+                    tree.at,
+                    f"{unknown.name} is a series in one letter, and fps cannot put another series "
+                    "in place of its parameters",
+                )
+            f = substituted(f, moved)
+        return calculus.derivatives(f, tree.primes)(point)
+
+    def _over(self, tree: Fold, indices: Iterable[int], bindings: Bindings, steps: int) -> Value:
+        values = (self.value(tree.body, {**bindings, tree.symbol: fmpq(k)}, steps) for k in indices)
+        return multiplied(values) if tree.product else total(values)
+
+    def _range(self, tree: RangeFold, bindings: Bindings, steps: int) -> Value:
+        low, high = (
+            None if limit is None else whole(simplest(self.value(limit, bindings)), "a range")
+            for limit in (tree.first, tree.last)
+        )
+        if low is not None and high is not None:
+            if high < low - 1:
+                self.source.note(
+                    f"a {tree.kind} whose limits run backwards is taken as empty, as in PARI; "
+                    "Maple and SymPy have the inverse of the one between them"
+                )
+            steps *= max(high - low + 1, 1)
+            # A term read from text costs about as much as a hundred in a block.
+            check_count(100 * steps, f"a finite {tree.kind} of {brief(steps)} terms, at 100 each,")
+            return self._over(tree, range(low, high + 1), bindings, steps)
+        runs = [(0, 1), (-1, -1)] if low is high else [(low, 1)] if high is None else [(high, -1)]
+        parts = [
+            from_source(WrittenTerms(self, tree, bindings, start or 0, step), tree.product)
+            for start, step in runs
+        ]
+        return multiplied(parts) if tree.product else total(parts)

@@ -1,0 +1,41 @@
+"""Where else the solutions of a linear differential equation may start, if its power series is 0.
+
+The equation sends x^r to I(r) x^(r+s) + ..., for a polynomial I, and a solution starts at a root
+of I. Its values at a few whole r give it.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+from flint import fmpq, fmpq_poly
+
+from fps.errors import FPSError
+from fps.kernels.exponents import power_text
+from fps.kernels.numbers import as_rational, to_number
+from fps.series.core import Series
+from fps.series.making import x
+
+_POWERS = range(20, 30)
+
+
+def remark(residual: Callable[[Series], Series], variable: str) -> str:
+    starts = []
+    with suppress(FPSError):
+        starts = [power_text(to_number(root), variable) for root in _roots(residual)]
+    where = f"at {' or '.join(starts)}" if starts else "with fractional or negative powers"
+    return f"the power series solution starts as 0; other solutions may start {where}"
+
+
+def _roots(residual: Callable[[Series], Series]) -> list[fmpq]:
+    images = [residual(x**r) for r in _POWERS]
+    shift = min(image.valuation() - r for image, r in zip(images, _POWERS))
+    if not isinstance(shift, int):
+        return []
+    found, basis = fmpq_poly(), fmpq_poly([1])
+    for image, r in zip(images, _POWERS):
+        if (value := as_rational(image[r + shift])) is None:
+            return []
+        found += basis * ((value - found(r)) / basis(r))
+        basis *= fmpq_poly([-r, 1])
+    # Values that fix a polynomial with none to spare are those of no differential equation.
+    return sorted(root for root, _ in found.roots()) if len(found) < len(_POWERS) - 1 else []

@@ -1,0 +1,120 @@
+"""Solving a formula's equations, and checking what else it claims."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from flint import fmpq
+
+from fps.engine.evaluate import expand
+from fps.errors import DomainError
+from fps.kernels.numbers import factorial
+from fps.notation.meaning import indicial
+from fps.notation.meaning.evaluation import Evaluator
+from fps.notation.meaning.values import Bindings, Value, formal_name
+from fps.notation.names.tree import Argument, Equation, Formula, Start, Symbol, System, Unknown
+from fps.notation.source import Source
+from fps.series.auxiliary import stand_in
+from fps.series.core import Series, SeriesLike, node_of
+from fps.series.equations import solve_system
+from fps.series.making import x
+
+# Forms that a text calls equal are compared on this many terms.
+_COMPARED = 10
+
+
+class Solver:
+    """`chosen` holds the first terms that picked a solution, where the text did not give them."""
+
+    def __init__(self, source: Source, formula: Formula, labelled: bool) -> None:
+        self.source, self.formula, self.labelled = source, formula, labelled
+        self.evaluator = Evaluator(source, formula.variable, {})
+        self.chosen: dict[Unknown, Sequence[SeriesLike]] = {}
+
+    def solve(self, initial: Sequence[SeriesLike] | None) -> Evaluator:
+        """An evaluator that knows every unknown. `initial` is for the subject."""
+        if initial and isinstance(self.formula.subject, Unknown):
+            self.chosen[self.formula.subject] = initial
+        for system in self.formula.systems:
+            self._solve(system)
+        for claim in self.formula.claims:
+            self._check(claim)
+        return self.evaluator
+
+    def _bindings(self, equation: Equation) -> dict[Symbol, Value]:
+        """The first letter of its own runs as x, unless the variable does."""
+        letters = [letter for letter in equation.letters if isinstance(letter, Argument)]
+        found: dict[Symbol, Value] = {c: stand_in(formal_name(c)) for c in letters}
+        if letters and self.formula.variable not in equation.letters:
+            found[letters[0]] = x
+        return found
+
+    def _solve(self, system: System) -> None:
+        before = self.evaluator
+
+        def sides(*unknowns: Series) -> list[Series]:
+            evaluator, found = before.given(dict(zip(system.unknowns, unknowns))), []
+            for i, equation in enumerate(system.equations):
+                bindings = self._bindings(equation)
+                left, right = (
+                    evaluator.series(e, bindings) for e in (equation.left, equation.right)
+                )
+                if not system.iterate or i >= len(unknowns):
+                    found.append(right - left)
+                else:
+                    same = node_of(left) is node_of(unknowns[i])
+                    found.append(right if same else right - left + unknowns[i])
+            return found
+
+        names = [unknown.name for unknown in system.unknowns]
+        starts = [
+            self.chosen.get(unknown) or self._stated(start)
+            for unknown, start in zip(system.unknowns, system.starts)
+        ]
+        solutions = solve_system(sides, starts, system.iterate)
+        if len(names) == 1 and not any(starts) and not any(solutions[0].truncate(32)):
+            if system.iterate and self.labelled:
+                # 0 solves A = (1 + x) A(x^2), but is nobody's generating function.
+                with suppress(DomainError):
+                    solutions = solve_system(sides, [[1]], True)
+                    self.chosen[system.unknowns[0]] = [1]
+            elif not system.iterate:
+                self.source.note(indicial.remark(lambda f: sides(f)[0], self.formula.variable.name))
+        if system.iterate and not any(starts):
+            shown = ", ".join(f"{name}(0) = {f[0]}" for name, f in zip(names, solutions))
+            self.source.note(f"took the solution with {shown}")
+        self.evaluator = before.given(dict(zip(system.unknowns, solutions)))
+
+    def _stated(self, start: Start) -> list[SeriesLike]:
+        """The first coefficients, as far as A(0), A'(0), ... are given without a gap."""
+        if start.terms is not None:
+            terms = self.evaluator.series(start.terms.right, self._bindings(start.terms))
+            if terms.order is None:
+                raise self.source.error(start.terms.right.at, "first terms must end in O(x^n)")
+            return list(terms)
+        found: list[SeriesLike] = []
+        while (value := start.derivatives.get(n := len(found))) is not None:
+            found.append(self.evaluator.series(value, {}) / fmpq(factorial(n)))
+        return found
+
+    def _check(self, claim: Equation) -> None:
+        """What a text says and the solution did not need must still be true."""
+        local = [letter for letter in claim.letters if isinstance(letter, Argument)]
+        if not local:
+            self._compare(claim, {})
+            return
+        # Nothing says whether these letters stand for series or for indices, so try both.
+        trials: list[Bindings] = [self._bindings(claim)]
+        trials += [{c: fmpq(k + i) for i, c in enumerate(local)} for k in (2, 3, 5)]
+        checked = False
+        for bindings in trials:
+            with suppress(DomainError):
+                self._compare(claim, bindings)
+                checked = True
+        if not checked:
+            self.source.note(f"did not check the form at column {claim.right.at + 1}")
+
+    def _compare(self, claim: Equation, bindings: Bindings) -> None:
+        a, b = (self.evaluator.series(side, bindings) for side in (claim.left, claim.right))
+        if expand(node_of(a - b), _COMPARED):
+            message = "the text calls this equal to a form that it differs from"
+            raise self.source.error(claim.right.at, message)

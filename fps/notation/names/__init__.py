@@ -1,0 +1,1 @@
+"""The second pass: from that tree to one in which every name is resolved."""

@@ -1,0 +1,254 @@
+"""From a syntax tree to a resolved one, by lexical scope."""
+
+from fps.notation import vocabulary
+from fps.notation.names import builtins, products
+from fps.notation.names.builtins import Item
+from fps.notation.names.outline import Outline
+from fps.notation.names.scope import Scope
+from fps.notation.names.tree import (
+    Add,
+    Antiderivative,
+    Builtin,
+    Derivative,
+    DivisorFold,
+    Dummy,
+    Expression,
+    Index,
+    Integral,
+    Invert,
+    Letter,
+    Multiply,
+    Negate,
+    NoFraction,
+    Number,
+    Parameter,
+    Power,
+    RangeFold,
+    Reversion,
+    Symbol,
+    number,
+)
+from fps.notation.names.uses import Uses
+from fps.notation.source import Source
+from fps.notation.syntax import tree as syntax
+from fps.notation.syntax.tree import Applied, Bracket, Tree, Word
+from fps.series.functions import ELEMENTARY
+
+
+class Expressions(Uses):
+    def __init__(self, source: Source, outline: Outline) -> None:
+        super().__init__(source, outline)
+        # A piece of syntax has one scope, and may be looked at again to tell a call from a product.
+        self._resolved: dict[Tree, Expression] = {}
+
+    def expression(self, tree: Tree, scope: Scope) -> Expression:
+        if tree not in self._resolved:
+            if isinstance(tree, syntax.Terms):
+                terms = [self.expression(term, scope) for term in tree.terms]
+                found: Expression = Add(tuple(terms), at=tree.at)
+            elif isinstance(tree, syntax.Negative) and isinstance(tree.operand, syntax.Factors):
+                found = Negate(self.expression(tree.operand, scope), at=tree.at)
+            else:
+                written = tree.factors if isinstance(tree, syntax.Factors) else [("*", tree)]
+                found = self._product(tree.at, self._separated(list(written), scope), scope)
+            self._resolved[tree] = found
+        return self._resolved[tree]
+
+    def _separated(self, written: list[tuple[str, Tree]], scope: Scope) -> list[tuple[str, Tree]]:
+        found: list[tuple[str, Tree]] = []
+        for sign, factor in written:
+            parts = products.separated(
+                factor, lambda t: self.is_call(t, scope), lambda w: self.is_function(w, scope)
+            )
+            found += zip([sign, *[""] * len(parts)], parts)
+        return found
+
+    def _product(self, at: int, written: list[tuple[str, Tree]], scope: Scope) -> Expression:
+        for (_, left), (sign, right) in zip(written, written[1:]):
+            if not sign:
+                self._check_juxtaposed(left, products.leftmost(right), scope)
+        factors = []
+        for sign, tree in written:
+            factor = self._factor(tree, scope)
+            factors.append(Invert(factor, at=tree.at) if sign == "/" else factor)
+        return factors[0] if len(factors) == 1 else Multiply(tuple(factors), at=at)
+
+    def _check_juxtaposed(self, left: Tree, right: Tree, scope: Scope) -> None:
+        if isinstance(left, Bracket) and left.opener == "[" and _is_monomial(left.only):
+            raise self.error(left, "[x^n] may mean a coefficient; use round brackets for a factor")
+        if (power := products.last_power(left)) is None:
+            return
+        base, exponent = power
+        if isinstance(right, Word):
+            self.check_exponent(base, exponent, right, scope)
+        elif isinstance(right, Bracket) and isinstance(base, Word):
+            needless = not isinstance(right.only, syntax.Terms)
+            series = self.declared(base, scope) and self.function(base.text).letters
+            if self.is_function(base, scope) or (series and needless):
+                raise self._iterate(base)
+
+    def _iterate(self, word: Word) -> Exception:
+        message = f"a power of {word.text} may mean an iterate; write {word.text}(...)^n"
+        return self.error(word, message)
+
+    def _factor(self, tree: Tree, scope: Scope) -> Expression:
+        """A factor that holds no product outside brackets."""
+        at = tree.at
+        match tree:
+            case syntax.Number():
+                return Number(tree.value, at=at)
+            case Word():
+                return self._word(tree, scope)
+            case Bracket():
+                if (inside := tree.only) is None:
+                    raise self.error(tree, "a list cannot stand here")
+                inner = self.expression(inside, scope)
+                plain = all(isinstance(p, Number) or p.parts for p in inner.walk())
+                return inner if tree.opener != "[" or plain else NoFraction(inner, at=at)
+            case syntax.Negative():
+                return Negate(self._factor(tree.operand, scope), at=at)
+            case syntax.Power():
+                exponent = self._factor(tree.exponent, scope)
+                if self.is_e(tree.base, scope):
+                    return Builtin("exp", (exponent,), at=at)
+                return Power(self._factor(tree.base, scope), exponent, at=at)
+            case syntax.Postfix(sign="'"):
+                body = self._factor(tree.operand, scope)
+                return Derivative(body, self._along(tree, body, scope), number(1, at), at=at)
+            case syntax.Postfix():
+                name = "factorial" if tree.sign == "!" else "doublefactorial"
+                return Builtin(name, (self._factor(tree.operand, scope),), at=at)
+            case Applied() | syntax.Prefixed():
+                return self._raised(tree, scope)
+            case syntax.Derivative():
+                body, order = self.expression(tree.body, scope), self.expression(tree.order, scope)
+                return Derivative(body, self._symbol(tree.letter, scope), order, at=at)
+            case syntax.Integral():
+                return self._integral(tree, scope)
+        assert isinstance(tree, syntax.Fold)
+        return self._fold(tree, scope)
+
+    def _word(self, word: Word, scope: Scope) -> Expression:
+        if self.declared(word, scope):
+            return self.bare_use(word, scope)
+        if (name := self.builtin(word, scope)) is None:
+            found = self.letter(word, scope)
+            if word.primes:
+                raise self.error(word, f"{word.text} has a prime, but is no function")
+            return found
+        if name not in vocabulary.MODULAR:
+            raise self.error(word, f"expected the argument of {word.text} in brackets")
+        if word.text == "eta" and "eta" not in self.outline.aliases:
+            letters = {self.variable.name, *self.outline.parameters, *scope.bound}
+            if letters - {"q"} and (self.outline.occurs or scope.bound):
+                raise self.error(
+                    word, "eta may be a parameter or Dedekind's function; use a letter, or eta(q)"
+                )
+        self.source.detail(f"{word.text} stands for {word.text}({self.variable.name})")
+        return builtins.call(self.source, word, name, [[Letter(self.variable, at=word.at)]])
+
+    def _raised(self, tree: Applied | syntax.Prefixed, scope: Scope) -> Expression:
+        """A call, to the power that is written after its name."""
+        if tree.power is None:
+            return self._call(tree, scope)
+        name = self.builtin(tree.word, scope)
+        if not name or isinstance(tree.power, syntax.Negative):
+            raise self._iterate(tree.word)
+        power = self.expression(tree.power, scope)
+        if name in ELEMENTARY and not isinstance(power, Number):
+            raise self._iterate(tree.word)
+        return Power(self._call(tree, scope), power, at=tree.at)
+
+    def _call(self, tree: Applied | syntax.Prefixed, scope: Scope) -> Expression:
+        word = tree.word
+        binomial = isinstance(tree, Applied) and self.is_binomial(tree, scope)
+        name = "binomial" if binomial else self.builtin(word, scope)
+        if name is None and not self.declared(word, scope):
+            self._word(word, scope)
+            raise self.error(tree, "a list cannot stand here")
+        groups: list[list[Item]]
+        if isinstance(tree, Applied):
+            groups = [[self._item(item, scope) for item in group] for group in tree.bracket.groups]
+        else:
+            groups = [[self._product(tree.at, [("", factor) for factor in tree.factors], scope)]]
+        if name is None:
+            return self.use(word, [item for group in groups for item in group], scope)
+        if word.subscript is not None:
+            name, groups = "divisorsigma", [[self.expression(word.subscript, scope)], *groups]
+        found = builtins.call(self.source, word, name, groups)
+        if isinstance(found, Builtin) and name == "revert":
+            if word.primes:
+                raise self.error(word, f"put the prime after {word.text}(...)")
+            (body,) = found.arguments
+            return Reversion(body, self._along(tree, body, scope), at=tree.at)
+        return found
+
+    def _item(self, tree: Tree, scope: Scope) -> Item:
+        if isinstance(inner := syntax.unbracketed(tree), Bracket):
+            return [self.expression(item, scope) for item in inner.items]
+        return self.expression(tree, scope)
+
+    def _symbol(self, word: Word, scope: Scope) -> Symbol:
+        """The letter of d/dx or dx."""
+        found = None if self.declared(word, scope) else self.letter(word, scope)
+        if not isinstance(found, Letter) or isinstance(found.symbol, Index):
+            raise self.error(word, "this derivative or integral is not in a free variable")
+        return found.symbol
+
+    def _along(self, tree: Tree, body: Expression, scope: Scope) -> Symbol:
+        """The letter of a prime, an integral or a reversion that names none."""
+        held = [symbol for symbol in scope.running() if symbol in body.needs]
+        if self.variable in body.needs:
+            held = [self.variable, *(symbol for symbol in held if isinstance(symbol, Dummy))]
+        elif len(usual := [s for s in held if s.name in vocabulary.USUAL_LETTERS]) == 1:
+            held = usual
+        if len(held) > 1:
+            letters = " or in ".join(symbol.name for symbol in held)
+            raise self.error(tree, f"this may be taken in {letters}; name the letter")
+        if held or self.variable.name in scope.bound:
+            return held[0] if held else self.variable
+        return next(iter(scope.running()), self.variable)
+
+    def _integral(self, tree: syntax.Integral, scope: Scope) -> Expression:
+        letter, inner = tree.letter, scope
+        symbol: Symbol | None = None
+        if letter and tree.limits:
+            # Over the variable itself, every series in the integrand runs along.
+            symbol = self.variable if letter.text == self.variable.name else Dummy(letter.text)
+            inner = scope.binding(letter.text, Letter(symbol, at=letter.at))
+        elif letter:
+            symbol = self._symbol(letter, scope)
+        body = self.expression(tree.body, inner)
+        symbol = symbol or self._along(tree, body, scope)
+        if isinstance(symbol, Parameter):
+            raise self.error(tree, f"an integral must be in the variable {self.variable.name}")
+        if tree.limits is None:
+            return Antiderivative(body, symbol, at=tree.at)
+        lower, upper = (self.expression(limit, scope) for limit in tree.limits)
+        return Integral(body, symbol, lower, upper, at=tree.at)
+
+    def _fold(self, tree: syntax.Fold, scope: Scope) -> Expression:
+        at, over, index = tree.at, tree.over, Index(tree.index)
+        if tree.index in self.outline.parameters or (
+            tree.index == self.variable.name and self.outline.occurs
+        ):
+            message = f"{tree.index} is an index here, but also occurs outside; add brackets"
+            raise self.error(tree, message)
+        meaning: Expression = Letter(index, at=at)
+        if isinstance(over, syntax.Primes):
+            meaning = Builtin("prime", (meaning,), at=at)
+        body = self.expression(tree.body, scope.binding(tree.index, meaning))
+        if isinstance(over, syntax.Primes):
+            return RangeFold(body, index, tree.product, number(1, at), None, at=at)
+        if isinstance(over, syntax.Divisors):
+            return DivisorFold(
+                body, index, tree.product, self.expression(over.number, scope), at=at
+            )
+        first, last = (self.expression(e, scope) if e else None for e in (over.first, over.last))
+        return RangeFold(body, index, tree.product, first, last, at=at)
+
+
+def _is_monomial(tree: Tree | None) -> bool:
+    """Whether it is such as x^n or x^n*y^k."""
+    factors = [part for _, part in tree.factors] if isinstance(tree, syntax.Factors) else [tree]
+    return all(isinstance(part, syntax.Power) and isinstance(part.base, Word) for part in factors)

@@ -1,0 +1,46 @@
+"""The words of a syntax tree that nothing within it binds."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from fps.notation.syntax.tree import Applied, Bracket, Fold, Integral, Tree, Word, letters_in
+
+
+class Mention(NamedTuple):
+    """A word, and the bracket after it."""
+
+    word: Word
+    bracket: Bracket | None
+
+    @property
+    def text(self) -> str:
+        return self.word.text
+
+    @property
+    def letters(self) -> tuple[str, ...]:
+        return letters_in(self.bracket) if self.bracket else ()
+
+    @property
+    def binomial(self) -> bool:
+        return self.text == "C" and self.bracket is not None and len(self.bracket.items) > 1
+
+
+def mentions(root: Tree, bound: Iterable[str] = ()) -> list[Mention]:
+    """In the order of the text."""
+    found = []
+    stack = [(root, frozenset(bound))]
+    while stack:
+        tree, inner = stack.pop()
+        parts = [(part, inner) for part in tree.parts()]
+        match tree:
+            case Word() if tree.text not in inner:
+                found.append(Mention(tree, None))
+            case Applied():
+                found += [Mention(tree.word, tree.bracket)] * (tree.word.text not in inner)
+                parts[:1] = [(part, inner) for part in tree.word.parts()]
+            case Fold():
+                parts[-1] = tree.body, inner | {tree.index}
+            case Integral(letter=Word(text=letter), limits=tuple()):
+                parts = [*parts[1:-1], (tree.body, inner | {letter})]
+        stack += parts[::-1]
+    return found

@@ -1,0 +1,90 @@
+"""Uses of the functions that a text defines."""
+
+from abc import ABC
+
+from fps.notation.names import forms
+from fps.notation.names.builtins import Item
+from fps.notation.names.scope import Scope
+from fps.notation.names.tree import (
+    Argument,
+    Derivative,
+    Dummy,
+    Expression,
+    Function,
+    Letter,
+    Parameter,
+    Unknown,
+    Use,
+    Variable,
+    number,
+)
+from fps.notation.names.words import Words
+from fps.notation.syntax.tree import Word
+
+
+class Uses(Words, ABC):
+    def bare_use(self, word: Word, scope: Scope) -> Expression:
+        """A function on its own stands for its value at its letters."""
+        function, name = self.function(word.text), word.text
+        dummies = [symbol.name for symbol in scope.symbols() if isinstance(symbol, Dummy)]
+        arguments: list[Item] = []
+        for i, letter in enumerate(function.letters):
+            if isinstance(letter, Argument) and letter.name in scope.bound:
+                arguments.append(scope.bound[letter.name])
+            elif i != function.own:
+                arguments.append(self.letter(Word(word.at, letter.name), scope))
+            elif dummies and (isinstance(function, Unknown) or self.outline.declared[name]):
+                options = f"{name}({dummies[-1]}) or {name}({self.variable.name})"
+                raise self.error(word, f"{name} may mean {options}; write which")
+            elif isinstance(letter, Variable) or self.variable not in function.needs:
+                arguments.append(Letter(self.variable, at=word.at))
+            else:
+                raise self.error(word, f"{name} needs a value for {letter.name}")
+        return self.use(word, arguments, scope)
+
+    def use(self, word: Word, items: list[Item], scope: Scope) -> Expression:
+        function, at = self.function(word.text), word.at
+        arguments = tuple(item for item in items if isinstance(item, Expression))
+        if not len(items) == len(arguments) == len(function.letters) or word.subscript:
+            count = len(function.letters)
+            raise self.error(word, f"{word.text} is defined with {count} argument(s)")
+        if isinstance(function, Unknown):
+            self._check_argument(word, function, arguments[function.own])
+        else:
+            self._check_capture(word, function, scope)
+        if word.primes and not arguments:
+            return Derivative(
+                Use(function, (), at=at), self.variable, number(word.primes, at), at=at
+            )
+        return Use(function, arguments, word.primes, at=at)
+
+    def _check_argument(self, word: Word, unknown: Unknown, argument: Expression) -> None:
+        """An unknown is a power series, so it has no value at 1, at k or at x + 1."""
+        if not forms.at_origin(argument):
+            return
+        name = word.text
+        if self.variable in unknown.letters and argument.varies and self.variable.name != "n":
+            raise self.error(
+                word,
+                f"the unknown series {name} is taken at an argument with a constant term, and fps "
+                f"cannot solve for that; expand about a point where the argument is 0",
+            )
+        raise self.error(
+            word,
+            f"{name} is taken at an index or a number, as in a recurrence or a recursive continued "
+            "fraction, and fps cannot read those; give an equation for the generating function",
+        )
+
+    def _check_capture(self, word: Word, function: Function, scope: Scope) -> None:
+        """In f(t) = t*B, where B = 1 + t, the two t's are different, which may not be meant."""
+        for symbol in scope.symbols():
+            if not isinstance(symbol, Argument | Dummy):
+                continue
+            if Parameter(symbol.name) in function.needs:
+                if symbol.name not in self.outline.of_the_formula:
+                    raise self.error(
+                        word,
+                        f"the {symbol.name} in {word.text} may be a parameter, or the "
+                        f"{symbol.name} that is bound here; write {word.text}({symbol.name})",
+                    )
+                self.source.note(f"the {symbol.name} in {word.text} is always the parameter")

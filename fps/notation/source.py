@@ -1,0 +1,33 @@
+"""The text being read, and what has been assumed about it."""
+
+from dataclasses import dataclass, field
+
+from fps.errors import ParseError
+
+
+def fault(text: str, at: int, message: str) -> ParseError:
+    """An error that points at a place in the text."""
+    rest = " ".join(text[at : at + 200].split())
+    place = f"at {rest[:24] + '...' * (len(rest) > 24)!r}" if rest else "at the end"
+    return ParseError(f"{message} (column {at + 1}, {place})", at)
+
+
+@dataclass
+class Source:
+    """`notes` are choices that a reader could have made otherwise, and the command prints them.
+    `details` follow from the rules of the notation, and only an explanation lists them."""
+
+    text: str
+    notes: list[str] = field(default_factory=list)
+    details: list[str] = field(default_factory=list)
+
+    def error(self, at: int, message: str) -> ParseError:
+        return fault(self.text, at, message)
+
+    def note(self, message: str) -> None:
+        if message not in self.notes:
+            self.notes.append(message)
+
+    def detail(self, message: str) -> None:
+        if message not in self.details:
+            self.details.append(message)

@@ -1,0 +1,1 @@
+"""The first pass: from text to a tree that says how a formula is written."""

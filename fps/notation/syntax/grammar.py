@@ -1,0 +1,163 @@
+"""From tokens to trees, by recursive descent.
+
+sum      = product {("+" | "-") product}
+product  = signed {["*" | "/"] signed}         juxtaposition reads like *, left to right
+signed   = {"+" | "-"} postfix ["^" signed]
+postfix  = primary {"!" | "!!" | "'"}
+primary  = number | bracket | word {"'"} [bracket] | operator
+
+A word with a bracket after it is one primary. If it proves to be a product, the next pass takes
+it apart again.
+"""
+
+from abc import ABC, abstractmethod
+
+from flint import fmpz
+
+from fps.notation import vocabulary
+from fps.notation.syntax.cursor import Cursor
+from fps.notation.syntax.tokens import OPENERS
+from fps.notation.syntax.tree import (
+    Applied,
+    Bracket,
+    Factors,
+    Negative,
+    Number,
+    Postfix,
+    Power,
+    Prefixed,
+    Terms,
+    Tree,
+    Word,
+)
+from fps.series.functions import ELEMENTARY
+
+
+class Grammar(Cursor, ABC):
+    @abstractmethod
+    def operator(self) -> Tree | None:
+        """A sum, product, integral or derivative, if one starts here."""
+
+    def sum(self) -> Tree:
+        terms = [self.product()]
+        while sign := self.accept("+", "-"):
+            term = self.product()
+            terms.append(term if sign == "+" else Negative(term.at, term))
+        return terms[0] if len(terms) == 1 else Terms(terms[0].at, tuple(terms))
+
+    def product(self) -> Tree:
+        factors = [("*", self.signed())]
+        while (sign := self.accept("*", "/")) or self.juxtaposed():
+            if sign == "*" and self.peek().kind == "differential":
+                break
+            factors.append((sign or "", self.signed()))
+        first = factors[0][1]
+        return first if len(factors) == 1 else Factors(first.at, tuple(factors))
+
+    def juxtaposed(self) -> bool:
+        if self.peek().kind == "number":
+            raise self.error("an operator is missing before this number")
+        return self.at_word() or self.peek().text in OPENERS
+
+    def at_word(self) -> bool:
+        return self.peek().kind == "name" and self.peek().text not in vocabulary.CONNECTIVES
+
+    def signed(self) -> Tree:
+        at, negative = self.peek().at, False
+        while sign := self.accept("+", "-"):
+            negative ^= sign == "-"
+        self.deeper(1)
+        tree = self.postfix(self.primary())
+        if self.accept("^"):
+            tree = Power(tree.at, tree, self.signed())
+        self.deeper(-1)
+        return Negative(at, tree) if negative else tree
+
+    def postfix(self, tree: Tree) -> Tree:
+        count = 0
+        while sign := self.accept("!", "'"):
+            count += 1
+            self.deeper(1)
+            if sign == "!" and self.accept("!"):
+                sign = "!!"
+                if self.peek().text == "!":
+                    raise self.error("!!! is ambiguous")
+            tree = Postfix(tree.at, tree, sign)
+        self.deeper(-count)
+        return tree
+
+    def primary(self) -> Tree:
+        if not self.at_word():
+            return self.bracket() if self.peek().text in OPENERS else self.atom()
+        if (tree := self.operator()) is not None:
+            return tree
+        word = self.word()
+        spelt = vocabulary.builtin(word.text)
+        power = self.power_of_function(spelt) if spelt and len(word.text) > 1 else None
+        if self.peek().text in OPENERS:
+            return Applied(word.at, word, power, self.bracket())
+        if spelt in ELEMENTARY and (self.at_word() or self.peek().kind == "number"):
+            return Prefixed(word.at, word, power, self.bare_argument(word))
+        return word if power is None else Power(word.at, word, power)
+
+    def atom(self) -> Tree:
+        """A number, a word or a bracket, with nothing attached."""
+        token = self.peek()
+        if token.kind == "number":
+            return Number(self.next().at, fmpz(token.text))
+        if token.text in OPENERS:
+            return self.bracket()
+        if not self.at_word():
+            raise self.unexpected("a number, a name or a bracket")
+        return Word(self.next().at, token.text)
+
+    def word(self) -> Word:
+        glued, token, primes, subscript = self.glued(), self.next(), 0, None
+        while self.accept("'"):
+            primes += 1
+        if (spelt := vocabulary.builtin(token.text)) == "sigma":
+            if self.accept("_") or self.maple_subscript():
+                subscript = self.atom()
+        elif spelt and spelt not in ELEMENTARY and self.maple_subscript():
+            if self.past(0) == 3 and self.peek(1).kind == "number":
+                raise self.error(f"[...] may be a subscript of {token.text[:30]} or its argument")
+        return Word(token.at, token.text, primes, subscript, glued)
+
+    def maple_subscript(self) -> bool:
+        """Whether [k](n) comes next, with no space between the brackets."""
+        if self.peek().text != "[":
+            return False
+        closer, opener = self.peek(self.past(0) - 1), self.peek(self.past(0))
+        return opener.text == "(" and opener.at == closer.at + 1
+
+    def power_of_function(self, spelt: str) -> Tree | None:
+        """The 2 of sin^2(x) or sin^2 x."""
+        if self.peek().text != "^":
+            return None
+        negative = self.peek(1).text == "-"
+        if self.peek(self.past(1 + negative)).text not in OPENERS and spelt not in ELEMENTARY:
+            return None
+        at = self.next().at
+        return Negative(at, self.atom()) if self.accept("-") else self.atom()
+
+    def bare_argument(self, word: Word) -> tuple[Tree, ...]:
+        """As in sin 2x: numbers and letters, up to the next sign or longer word."""
+        factors = [self.signed()]
+        while self.at_word() and len(self.peek().text) == 1:
+            factors.append(self.signed())
+        if self.peek().text == "/" and self.peek(1).kind == "number":
+            raise self.error(f"put the argument of {word.text} in brackets, to show where it ends")
+        return tuple(factors)
+
+    def bracket(self) -> Bracket:
+        opener = self.next()
+        groups: list[list[Tree]] = [[]]
+        while groups != [[]] or self.peek().text != OPENERS[opener.text]:
+            if self.peek().text != ";":
+                groups[-1].append(self.sum())
+            if self.accept(";"):
+                groups.append([])
+            elif not self.accept(","):
+                break
+        self.close(opener)
+        return Bracket(opener.at, opener.text, tuple(map(tuple, groups)))

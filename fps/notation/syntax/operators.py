@@ -1,0 +1,160 @@
+"""The grammar of sums, products, integrals and derivatives."""
+
+from flint import fmpz
+
+from fps.notation import vocabulary
+from fps.notation.syntax import ranges
+from fps.notation.syntax.grammar import Grammar
+from fps.notation.syntax.ranges import Relation
+from fps.notation.syntax.tokens import CLOSERS, OPENERS
+from fps.notation.syntax.tree import (
+    Derivative,
+    Fold,
+    Integral,
+    Number,
+    Tree,
+    Word,
+    letter_of,
+    plain_word,
+)
+
+_RELATIONS = ("=", ">=", ">", "<=", "<", "|", "..", "in", "to")
+
+
+class Operators(Grammar):
+    def operator(self) -> Tree | None:
+        if self.peek().text == "d":
+            return self.leibniz()
+        if (kind := vocabulary.BINDERS.get(self.peek().text.lower())) is None:
+            return None
+        at = self.next().at
+        return self.integral(at) if kind == "integral" else self.fold(kind == "product", at)
+
+    def differential(self) -> Word:
+        if self.peek().kind != "differential":
+            raise self.unexpected("dx")
+        token = self.next()
+        return Word(token.at + 1, token.text[1])
+
+    def leibniz(self) -> Tree | None:
+        """d/dx f or d^n/dx^n f."""
+        raised = self.peek(1).text == "^"
+        bar = self.past(2) if raised else 1
+        if self.peek(bar).text != "/" or self.peek(bar + 1).kind != "differential":
+            return None
+        at = self.next().at
+        order, written = self.order() if raised else (Number(at, fmpz(1)), [])
+        self.accept("/")
+        letter = self.differential()
+        if raised and (self.peek().text != "^" or self.order()[1] != written):
+            raise self.error("the two orders of this derivative differ", at)
+        body = self.product()
+        if self.peek().text in ("+", "-") and self.peek(-1).text not in CLOSERS:
+            raise self.error("put what is differentiated in brackets, to show where it ends", at)
+        return Derivative(at, letter, order, body)
+
+    def order(self) -> tuple[Tree, list[str]]:
+        """What follows the ^ of a derivative, and its tokens without brackets around them."""
+        self.next()
+        start, tree = self.place, self.atom()
+        written = [token.text for token in self.tokens[start : self.place]]
+        return tree, written[1:-1] or written
+
+    def relation(self) -> Relation:
+        members, signs = [self.sum()], []
+        while sign := self.accept(*_RELATIONS):
+            signs.append(sign)
+            open_ended = sign == ".." and self.peek().text in CLOSERS
+            members.append(Word(self.peek().at, "oo") if open_ended else self.sum())
+        return Relation(members, signs)
+
+    def relations(self) -> list[Relation]:
+        opener = self.next()
+        found: list[Relation] = []
+        while not found or self.accept(",", ";"):
+            if self.peek(1).text == "prime" and self.peek(2).text in (",", *CLOSERS):
+                found.append(Relation([self.atom()], [self.next().text]))
+            else:
+                found.append(self.relation())
+        self.close(opener)
+        return found
+
+    def with_upper_limit(self, lower: Relation, summed: bool) -> Relation:
+        """The range, with what a ^ adds to it."""
+        if not self.accept("^"):
+            return lower
+        limit, following = self.atom(), self.peek()
+        if self.peek(-1).text not in CLOSERS and plain_word(limit) not in vocabulary.INFINITY:
+            # Sum_{k=1}^3kx^k is plain enough, but neither ^2n nor the ^2x of an integral is.
+            own = {plain_word(lower.members[0]), *(vocabulary.USUAL_LETTERS if summed else ())}
+            runs_on = self.glued() and len(following.text) == 1 and self.at_word()
+            if following.text in ("+", "-") or (runs_on and following.text not in own):
+                raise self.error(
+                    "this may belong to the upper limit or to what follows; put the limit in braces"
+                )
+        return Relation([*lower.members, limit], [*lower.signs, ".."])
+
+    def fold(self, product: bool, at: int) -> Tree:
+        subscript = self.accept("_")
+        if self.peek().text not in OPENERS:
+            raise self.unexpected("a range such as {k>=1}")
+        found = self.relations()
+        if subscript:
+            found[-1] = self.with_upper_limit(found[-1], summed=True)
+        try:
+            spans, body = ranges.interpret(found, bool(subscript))
+        except ranges.Unclear as error:
+            raise self.error(str(error), at) from None
+        self.deeper(len(spans))
+        body = body or self.product()
+        self.deeper(-len(spans))
+        for index, over in reversed(spans):
+            body = Fold(at, product, index, over, body)
+        return body
+
+    def integral(self, at: int) -> Tree:
+        letter, limits, named = None, None, None
+        if self.accept("_"):
+            found = (
+                self.relations() if self.peek().text in OPENERS else [Relation([self.atom()], [])]
+            )
+            if len(found) > 1:
+                raise self.error("an integral has one range", at)
+            letter, limits = self.limits(self.with_upper_limit(found[0], summed=False), at)
+        bracketed = self.peek().text in OPENERS
+        if self.differential_ahead(0):
+            body = self.sum()
+            named = self.differential()
+        elif bracketed and self.differential_ahead(1):
+            opener = self.next()
+            body, named = self.sum(), self.differential()
+            self.close(opener)
+        elif bracketed and any(self.peek(i).text == "," for i in self.level(1)):
+            first, *rest = self.relations()
+            if first.signs or len(rest) != 1 or limits:
+                raise self.error("an integral is written Integral f dx or Integral(f, x)", at)
+            body, (named, limits) = first.members[0], self.limits(rest[0], at)
+        else:
+            body = self.bracket() if bracketed else self.product()
+            if self.peek().text in ("*", "/", "^"):
+                raise self.error("end this integral with dx, to show where it ends", at)
+        if letter and named and letter.text != named.text:
+            raise self.error(f"this integral runs over {letter.text} and over {named.text}", at)
+        return Integral(at, letter or named, limits, body)
+
+    def differential_ahead(self, ahead: int) -> bool:
+        """Whether dx comes before this level of brackets ends, or the clause does."""
+        for i in self.level(ahead):
+            if self.peek(i).text in ("=", ","):
+                break
+            if self.peek(i).kind == "differential" and self.peek(i - 1).text != "/":
+                return True
+        return False
+
+    def limits(self, relation: Relation, at: int) -> tuple[Word | None, tuple[Tree, Tree] | None]:
+        members, signs = relation
+        if signs == [".."]:
+            return None, (members[0], members[1])
+        if (letter := letter_of(members[0])) and signs in ([], ["=", ".."]):
+            return Word(members[0].at, letter), (members[1], members[2]) if signs else None
+        raise self.error("an integral's limits are written t=0..x", at)

@@ -1,0 +1,169 @@
+"""The syntax tree. It says how a formula is written, and nothing of what its names mean."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from flint import fmpz
+
+
+@dataclass(frozen=True, eq=False)
+class Tree:
+    """`at` is the place in the text."""
+
+    at: int
+
+    def parts(self) -> Iterator[Tree]:
+        pending: list[object] = list(vars(self).values())[::-1]
+        while pending:
+            if isinstance(value := pending.pop(), Tree):
+                yield value
+            elif isinstance(value, tuple):
+                pending += value[::-1]
+
+
+@dataclass(frozen=True, eq=False)
+class Number(Tree):
+    value: fmpz
+
+
+@dataclass(frozen=True, eq=False)
+class Word(Tree):
+    """`glued` says that no space or sign parts it from the number or letter before it."""
+
+    text: str
+    primes: int = 0
+    subscript: Tree | None = None
+    glued: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Bracket(Tree):
+    """Items between commas, in groups between semicolons."""
+
+    opener: str
+    groups: tuple[tuple[Tree, ...], ...]
+
+    @property
+    def items(self) -> list[Tree]:
+        return [item for group in self.groups for item in group]
+
+    @property
+    def only(self) -> Tree | None:
+        return self.items[0] if len(self.groups) == len(self.items) == 1 else None
+
+
+@dataclass(frozen=True, eq=False)
+class Applied(Tree):
+    """f(u) or f^power(u): a call, or else a product."""
+
+    word: Word
+    power: Tree | None
+    bracket: Bracket
+
+
+@dataclass(frozen=True, eq=False)
+class Prefixed(Tree):
+    """sin 2x or sin^2 x. The argument is as many of the factors as are numbers and letters."""
+
+    word: Word
+    power: Tree | None
+    factors: tuple[Tree, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Terms(Tree):
+    terms: tuple[Tree, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Negative(Tree):
+    operand: Tree
+
+
+@dataclass(frozen=True, eq=False)
+class Factors(Tree):
+    """Each factor has the sign before it: "*", "/", or "" for none."""
+
+    factors: tuple[tuple[str, Tree], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Power(Tree):
+    base: Tree
+    exponent: Tree
+
+
+@dataclass(frozen=True, eq=False)
+class Postfix(Tree):
+    """`sign` is !, !! or a prime."""
+
+    operand: Tree
+    sign: str
+
+
+@dataclass(frozen=True, eq=False)
+class Derivative(Tree):
+    letter: Word
+    order: Tree
+    body: Tree
+
+
+@dataclass(frozen=True, eq=False)
+class Integral(Tree):
+    letter: Word | None
+    limits: tuple[Tree, Tree] | None
+    body: Tree
+
+
+@dataclass(frozen=True, eq=False)
+class Range(Tree):
+    """A missing limit is infinite."""
+
+    first: Tree | None
+    last: Tree | None
+
+
+@dataclass(frozen=True, eq=False)
+class Divisors(Tree):
+    number: Tree
+
+
+@dataclass(frozen=True, eq=False)
+class Primes(Tree):
+    pass
+
+
+@dataclass(frozen=True, eq=False)
+class Fold(Tree):
+    """A sum or a product over an index."""
+
+    product: bool
+    index: str
+    over: Range | Divisors | Primes
+    body: Tree
+
+
+def unbracketed(tree: Tree) -> Tree:
+    while isinstance(tree, Bracket) and tree.only is not None:
+        tree = tree.only
+    return tree
+
+
+def plain_word(tree: Tree) -> str | None:
+    """The text of a word that stands alone."""
+    if isinstance(tree, Word) and not tree.primes and tree.subscript is None:
+        return tree.text
+    return None
+
+
+def letter_of(tree: Tree) -> str | None:
+    word = plain_word(tree)
+    return word if word and len(word) == 1 else None
+
+
+def letters_in(bracket: Bracket) -> tuple[str, ...]:
+    """The letters of (x) or (x, y); empty if the bracket holds anything else."""
+    letters = tuple(filter(None, map(letter_of, bracket.items)))
+    return letters if len(set(letters)) == len(bracket.items) else ()
