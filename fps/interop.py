@@ -7,13 +7,15 @@ from typing import Any
 
 from flint import fmpq_poly, fmpq_series
 
+from fps import special
 from fps.engine.analytic import Function
 from fps.engine.arithmetic import Power, Product, Sum
-from fps.engine.evaluate import settle
+from fps.engine.evaluate import expand, run, settle
 from fps.engine.leaves import Known
 from fps.engine.node import Node, walk
 from fps.engine.rational_form import rational_form
 from fps.engine.reading import order_of, terms_below
+from fps.engine.valuation import valuation
 from fps.errors import DomainError, LimitError
 from fps.kernels import termwise
 from fps.kernels.block import ONE, Block
@@ -27,6 +29,7 @@ from fps.series.functions import ELEMENTARY
 from fps.series.making import O, named, x
 
 _SYMPY_NAMES = {name: name.replace("arc", "a") for name in ELEMENTARY} | {"lambertw": "LambertW"}
+_BESSEL = {"besselj": special.bessel_j, "besseli": special.bessel_i}
 
 
 def _all_terms(f: Series, n: NumberLike | None, what: str) -> Block:
@@ -68,6 +71,16 @@ def to_numpy(f: Series, count: int, egf: bool = False) -> Any:
     for i, term in enumerate(f.egf_terms(count) if egf else f.coefficients(count)):
         array[i] = term
     return array
+
+
+def _starts_negative(node: Node) -> bool:
+    """For small positive x and parameters. SymPy's roots of such a series are not real."""
+    if (v := run(valuation(node))) == INF:
+        return False
+    lead = expand(node, v + 1).lead
+    if isinstance(lead, ParamPoly):
+        lead = lead.top.coeffs()[-1] / lead.bottom.coeffs()[-1]
+    return bool(lead < 0)
 
 
 def to_sympy(f: Series, n: NumberLike | None = None, variable: Any = "x") -> Any:
@@ -114,7 +127,9 @@ def to_sympy(f: Series, n: NumberLike | None = None, variable: Any = "x") -> Any
         elif type(node) is Product:
             found[node] = sympy.Mul(*parts)
         elif type(node) is Power:
-            found[node] = parts[0] ** number(node.args[0])
+            e = node.args[0]
+            sign = -1 if e.denominator > 1 and _starts_negative(node.children[0]) else 1
+            found[node] = sign ** (e.numerator % 2) * (sign * parts[0]) ** number(e)
         else:
             found[node] = getattr(sympy, _SYMPY_NAMES[node.args[0]])(*parts)
     return found[root]
@@ -128,6 +143,11 @@ def from_sympy(expression: Any, variable: Any = None) -> Series:
     if not isinstance(expression, sympy.Expr):
         return to_series(expression, "a SymPy expression")
     names = {symbol.name for symbol in expression.free_symbols}
+    if len(names) < len(symbols := expression.free_symbols):
+        twice = min(name for name in names if sum(s.name == name for s in symbols) > 1)
+        raise DomainError(
+            f"two different symbols are both named {twice}; rename one, or merge them"
+        )
     if variable is None and len(names) > 1 and "x" not in names:
         raise DomainError(f"say which symbol is the variable: {', '.join(sorted(names))}")
     letter = (
@@ -145,12 +165,22 @@ def from_sympy(expression: Any, variable: Any = None) -> Series:
         if e.is_Add or e.is_Mul:
             return reduce(add if e.is_Add else mul, map(convert, e.args))
         if e.is_Pow:
-            return convert(e.base) ** convert(e.exp)
+            base = convert(e.base)
+            if e.exp.is_Rational and not e.exp.is_Integer and _starts_negative(node_of(base)):
+                raise DomainError(
+                    f"SymPy takes the complex root in {e}, and fps only real ones; take the root "
+                    "of the negative instead"
+                )
+            return base ** convert(e.exp)
+        if type(e).__name__ in _BESSEL and e.args[0].is_Integer:
+            return _BESSEL[type(e).__name__](int(e.args[0]), convert(e.args[1]))
         if e.is_Order and not any(e.point) and {str(v) for v in e.variables} <= {letter}:
             return O(convert(e.expr))
         if type(e).__name__ in functions and len(e.args) == 1:
             return functions[type(e).__name__](convert(e.args[0]))
-        raise DomainError(f"{e} has no counterpart among series with rational coefficients")
+        if e.is_number and e.is_rational is False:
+            raise DomainError(f"{e} has no counterpart among series with rational coefficients")
+        raise DomainError(f"fps cannot convert {e}; fps.parse and fps.special have more functions")
 
     try:
         return convert(expression)

@@ -59,8 +59,11 @@ def finish(args: Namespace, lines: Iterable[str], picture: Callable[[], Any] | N
             raise DomainError(
                 "the name of a plot must end in a picture format, such as .png or .svg"
             )
-        with replacing(args.plot) as path:
-            figure.savefig(path, format=kind, dpi=150)
+        with replacing(args.plot) as file:
+            try:
+                figure.savefig(file, format=kind, dpi=150)
+            except (RuntimeError, ValueError) as error:
+                raise DomainError(f"cannot draw {args.plot}: {error}") from None
             write(lines, args.output)
     else:
         write(lines, args.output)
@@ -73,7 +76,13 @@ def finish_sequence(args: Namespace, listing: Listing, title: str) -> int:
     def picture() -> Any:
         return plot.growth(_numbers(listing.terms), listing.offset, title)
 
+    _check_bfile(args, listing.terms)
     return finish(args, formats.sequence_lines(listing, args.format), picture)
+
+
+def _check_bfile(args: Namespace, terms: Iterable[Any]) -> None:
+    if args.format == "bfile" and not all(isinstance(term, int) for term in terms):
+        args.notes.append("some terms are not integers, and the OEIS takes only those in a b-file")
 
 
 def _numbers(values: Any) -> Any:
@@ -95,6 +104,7 @@ def table(args: Namespace) -> int:
         title = args.name or f"[{', '.join(args.riordan)}]"
         return plot.triangle([_numbers(row) for row in rows], args.mod, title)
 
+    _check_bfile(args, (entry for row in rows for entry in row))
     return finish(args, formats.triangle_lines(rows, args.format), picture)
 
 
@@ -172,6 +182,7 @@ def term(args: Namespace) -> int:
         raise DomainError(f"N must be an integer here, not {args.index}")
     value = f.egf_term(int(n)) if args.egf else f[n]
     if args.format in ("csv", "bfile"):
+        _check_bfile(args, [value])
         return finish(args, formats.sequence_lines(Listing([value], int(n)), args.format))
     show = {"text": text, "json": formats.json_value, "latex": value_latex}[args.format]
     return finish(args, [show(value)])

@@ -37,7 +37,7 @@ _CONSTANT = {
 def _terms(args: Namespace) -> Terms:
     words = args.terms
     if words in ([], ["-"]):
-        if not words and sys.stdin.isatty():
+        if sys.stdin is None or (not words and sys.stdin.isatty()):
             raise DomainError("give terms, a file, or terms on standard input")
         found = read_stream(sys.stdin.buffer)
     elif len(words) == 1 and not re.fullmatch(r"[-−+\d\s,;/\[\](){}]*[.…\])}]*", words[0]):

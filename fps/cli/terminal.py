@@ -1,24 +1,32 @@
 """Where output, notes and progress go."""
 
 import os
+import re
 import stat
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from io import TextIOWrapper
 from pathlib import Path
-from typing import TypeVar
+from typing import BinaryIO, TypeVar
 
 T = TypeVar("T")
 
 
 def note(message: str) -> None:
     """One line on standard error."""
-    print("fps:", " ".join(message.split()), file=sys.stderr)
+    if sys.stderr is not None:
+        with suppress(OSError):
+            print("fps:", " ".join(message.split()), file=sys.stderr)
+
+
+def _on_a_terminal() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()
 
 
 def progress(steps: Iterable[T], what: str, total: int | None = None) -> Iterable[T]:
     """A bar on a terminal, and nothing in a pipe."""
-    if not sys.stderr.isatty():
+    if not _on_a_terminal():
         return steps
     from tqdm import tqdm  # Slow to import, and most runs do without.
 
@@ -28,23 +36,38 @@ def progress(steps: Iterable[T], what: str, total: int | None = None) -> Iterabl
 def stages(count: int, long_from: int, what: str) -> Iterable[int]:
     """Sizes up to `count`. On a terminal, a long job is first done at a sixteenth and a quarter of
     its size, which adds little and gives the bar something to show."""
-    if count < long_from or not sys.stderr.isatty():
+    if count < long_from or not _on_a_terminal():
         return [count]
     return progress([count // 16, count // 4, count], what)
 
 
+def _descriptor(name: str) -> int | None:
+    """The open file that a name stands for, as /dev/stdout does, or the target of a >>."""
+    if match := re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", name):
+        return int(match[1])
+    for descriptor in (1, 2):
+        with suppress(OSError):
+            if os.path.samestat(os.stat(name), os.fstat(descriptor)):
+                return descriptor
+    return None
+
+
 @contextmanager
-def replacing(name: str) -> Iterator[Path]:
-    """A path to write to. It takes the named file's place only if the block succeeds."""
-    if os.path.exists(name) and not os.path.isfile(name):
-        yield Path(name)  # A device or a pipe cannot be replaced, and holds nothing to lose.
+def replacing(name: str) -> Iterator[BinaryIO]:
+    """A file to write to. It takes the named file's place only if the block succeeds."""
+    descriptor = _descriptor(name)
+    if descriptor is not None or (os.path.exists(name) and not os.path.isfile(name)):
+        # A stream, a device or a pipe is written on, never replaced.
+        with open(name if descriptor is None else os.dup(descriptor), "wb") as file:
+            yield file
         return
     target = Path(name).resolve()
     if not target.parent.is_dir():
         raise FileNotFoundError(f"cannot write {name}: there is no such folder")
     draft = target.with_name(f".{os.getpid()}.{target.name}")
     try:
-        yield draft
+        with draft.open("wb") as file:
+            yield file
         if target.exists():
             draft.chmod(stat.S_IMODE(target.stat().st_mode))
         draft.replace(target)
@@ -53,10 +76,15 @@ def replacing(name: str) -> Iterator[Path]:
 
 
 def write(lines: Iterable[str], name: str | None) -> None:
-    if name is None:
-        for line in lines:
-            sys.stdout.write(line + "\n")
-        sys.stdout.flush()
+    """Lines end in LF on every system, as the OEIS wants."""
+    if name is not None:
+        with replacing(name) as file:
+            file.writelines(f"{line}\n".encode() for line in lines)
         return
-    with replacing(name) as path, path.open("w", encoding="utf-8") as file:
-        file.writelines(line + "\n" for line in lines)
+    if sys.stdout is None:
+        raise OSError("standard output is closed; name a file with -o")
+    if isinstance(sys.stdout, TextIOWrapper):
+        sys.stdout.reconfigure(newline="\n")
+    for line in lines:
+        sys.stdout.write(line + "\n")
+    sys.stdout.flush()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from fractions import Fraction
 from math import inf, perm
 from operator import add, mul
@@ -78,8 +79,11 @@ class Riordan:
     def __repr__(self) -> str:
         return f"Riordan({self.g!r}, {self.f!r}{', exponential=True' * self.exponential})"
 
-    def _repr_latex_(self) -> str:
-        return f"$${table_latex(self._first_rows())}$$"
+    def _repr_latex_(self) -> str | None:
+        """None makes a notebook fall back on `repr`."""
+        with suppress(FPSError):
+            return f"$${table_latex(self._first_rows())}$$"
+        return None
 
     def _terms(self, series: Series, count: int) -> list[Coefficient]:
         return series.egf_terms(count) if self.exponential else series.coefficients(count)

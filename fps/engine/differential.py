@@ -22,7 +22,7 @@ from fps.engine.slopes import slope
 from fps.engine.termwise import Derivative, Integral
 from fps.errors import DomainError
 from fps.kernels.exponents import INF
-from fps.kernels.linear import Dependence, RationalFunction, cleared
+from fps.kernels.linear import Dependence, RationalFunction, cleared, surely_independent
 
 # Exponents of the generators, as sorted (generator number, exponent) pairs.
 Monomial: TypeAlias = tuple[tuple[int, int], ...]
@@ -189,6 +189,8 @@ class _Algebra:
         scratch.elements[unknown] = scratch.generator(node, node)
         polynomial = scratch.polynomial_in(residual)
         low, high = min(polynomial, default=0), max(polynomial, default=0)
+        if not node.sharp or node.floor == INF:
+            low = min(low, 0)  # It may be the root 0, so that factor has to stay.
         if len(scratch.generators) > 1 or not 0 < high - low <= self.effort.monomials:
             raise _GiveUp
         g, number = self.generator(node, node), self.numbers[node]
@@ -261,13 +263,17 @@ def equation(node: Node, effort: Effort) -> list[fmpz_poly] | None:
         return None
     algebra, dependence = _Algebra(effort), Dependence()
     try:
-        element = algebra.convert(node)
-        for _ in range(effort.monomials + 1):
-            if (relation := dependence.append(element)) is not None:
-                return cleared(relation)
-            if dependence.degree() > effort.degree:
-                break
-            element = algebra.derivative(element)
+        elements, taken = [algebra.convert(node)], 0
+        while len(elements) <= effort.monomials + 1:
+            # Elimination is costly, so a long one waits until it is sure to succeed.
+            if len(elements) <= 3 or not surely_independent(elements):
+                for element in elements[taken:]:
+                    if (relation := dependence.append(element)) is not None:
+                        return cleared(relation)
+                    if dependence.degree() > effort.degree:
+                        return None
+                taken = len(elements)
+            elements.append(algebra.derivative(elements[-1]))
     except _GiveUp:
         pass
     return None

@@ -9,6 +9,7 @@ from typing import Protocol
 from fps.engine.arithmetic import Product, collect
 from fps.engine.leaves import UNITY, open_unknowns
 from fps.engine.node import Node, Task
+from fps.engine.substitution import Substitution
 from fps.errors import Obstacle
 from fps.kernels import composition
 from fps.kernels.block import ONE, Block, add, add_all, multiply, unknown
@@ -80,8 +81,9 @@ class Family:
     def substituted(self, change: View) -> Family:
         """Each term with something in place of its unknowns."""
         family = self.mapped(change)
-        family.view, family.tested = lambda node: change(self.view(node)), self.tested
-        images = [change(node) for node in self.unknowns]
+        wider = change.wider if isinstance(change, Substitution) and change.wider else change
+        family.view, family.tested = lambda node: wider(self.view(node)), self.tested
+        images = [image(node) for node in self.unknowns for image in (change, wider)]
         family.unknowns = frozenset().union(*(node.unknowns for node in images))
         family.symbolic |= any(node.symbolic for node in images)
         family.truncated |= any(node.order != INF for node in images)

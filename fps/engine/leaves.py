@@ -33,6 +33,9 @@ class Known(Node):
         if self.closed:
             self.degree = max(terms.last, 0) - min(terms.start, 0) if terms else 0
 
+    def compute(self, n: Exponent) -> Task[Block]:
+        return done(self.block.cut(n))
+
     def quotient(self, parts: Sequence[Quotient]) -> Quotient:
         return self.block, ONE
 

@@ -2,11 +2,13 @@
 
 from math import ceil, log
 
-from fps.engine import shortcuts
+from fps.engine import build, shortcuts
+from fps.engine.analytic import Compose
+from fps.engine.arithmetic import Product
 from fps.engine.evaluate import expand, run, settle
 from fps.engine.leaves import Rule, active_rules
 from fps.engine.node import Node, walk
-from fps.engine.valuation import horizon
+from fps.engine.valuation import first_terms, horizon
 from fps.errors import PrecisionError, UndecidableError
 from fps.kernels.block import Block, monomial
 from fps.kernels.exponents import INF, Exponent, power_text
@@ -25,9 +27,9 @@ def _rung(node: Node, n: int) -> int:
     return max((n // unit + 1) * unit, 16)
 
 
-def _shortest_input(root: Node) -> Exponent:
+def _input_orders(root: Node) -> list[Exponent]:
     orders = (node.order for node in walk(root, lambda node: node.order is None))
-    return min((order for order in orders if order not in (None, INF)), default=0)
+    return [order for order in orders if order not in (None, INF)] or [0]
 
 
 def _forecast(node: Node, span: int) -> None:
@@ -58,7 +60,7 @@ def terms_below(node: Node, n: Exponent) -> Block:
     if node.order is None:
         # Find where a truncated series ends before its endless parts are taken all the way to n.
         span = ceil(n - node.floor)
-        far = span >= 128 and n > 2 * _shortest_input(node)
+        far = span >= 128 and n > 2 * min(_input_orders(node))
         for shift in range(span.bit_length() - 6 if far else 0, 1, -2):
             probe = node.floor + (span >> shift)
             if (terms := expand(node, probe)).order < probe:
@@ -131,8 +133,22 @@ def order_of(node: Node) -> Exponent:
         terms = expand(node, n)
         if terms.order < n or terms.order == INF:
             return terms.order
-        if not terms and width > horizon(node) * max(node.grain, 1):
-            raise UndecidableError(
-                f"the order depends on a first nonzero term, but none is below {power_text(n)}"
-            )
+        if width > horizon(node) * max(node.grain, 1):
+            if not terms or (n > 2 * max(_input_orders(node)) and _hides_its_end(node)):
+                raise UndecidableError(
+                    f"the order depends on a first nonzero term, but none is below {power_text(n)}"
+                )
         width *= 2
+
+
+def _hides_its_end(root: Node) -> bool:
+    """Whether a truncated part acts only through a series that may be zero in disguise."""
+    for node in walk(root, lambda node: node.order is None):
+        if node.order is None and type(node) in (Product, Compose):
+            others = [child for child in node.children if child.order == INF]
+            if type(node) is Compose:
+                others = [build.derivative(node.children[0])] * (node.children[0] in others)
+            for other in others:
+                if not (terms := run(first_terms(other, horizon(other)))) and terms.order != INF:
+                    return True
+    return False

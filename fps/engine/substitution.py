@@ -9,11 +9,17 @@ class Substitution:
     """Call it on a node to get that node with `images` in place of the placeholders.
 
     `override` may supply the image of a larger piece. Shared pieces stay shared, across calls too.
+    If such images know less than `images` would give, `wider` must know as little everywhere: an
+    infinite sum uses it to find where it may stop.
     """
 
     def __init__(
-        self, images: Mapping[Node, Node], override: Callable[[Node], Node | None] | None = None
+        self,
+        images: Mapping[Node, Node],
+        override: Callable[[Node], Node | None] | None = None,
+        wider: Callable[[Node], Node] | None = None,
     ) -> None:
+        self.wider = wider
         self._unknowns = frozenset(images)
         self._images = dict(images)
         self._override = override

@@ -1,7 +1,8 @@
 """The terms under one reading, and the test that every candidate must pass."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import tee
 from math import gcd
 
 from flint import fmpq
@@ -43,6 +44,9 @@ class Data:
                 c / factorial(self.shift + self.stride * i) for i, c in enumerate(self.core)
             ]
         self.label = "E.g.f." if egf else "G.f."
+        # The kind of each law that fits but lacks terms to confirm it, and how many do.
+        self.unconfirmed: list[tuple[str, int]] = []
+        self._primes = modular.primes(terms)
         self._residues: dict[int, list[int] | None] = {}
 
     def residues(self, p: int) -> list[int] | None:
@@ -58,10 +62,14 @@ class Data:
                     values[i], done = values[i] * pow(weight, -1, p) % p, n
         return self._residues[p]
 
+    def primes(self) -> Iterator[int]:
+        self._primes, copy = tee(self._primes)
+        return copy
+
     @cached_property
     def reduced(self) -> tuple[int, list[int]]:
         """The first prime that divides no denominator, and the residues modulo it."""
-        return next((p, a) for p in modular.primes() if (a := self.residues(p)))
+        return next((p, a) for p in self.primes() if (a := self.residues(p)))
 
     def terms_in(self, core_terms: int) -> int:
         """How many of the user's terms reach as far as so many of the core."""
@@ -90,7 +98,7 @@ class Data:
         With `egf` off, the series is an o.g.f. whatever the reading.
         """
         count = len(self.terms)
-        if not self.convincing(fixed):
+        if count - fixed < self.gap:
             return None
         guess = Guess(
             kind, text, equation or text, series, egf and self.egf, fixed, count - fixed,
@@ -100,4 +108,9 @@ class Data:
             found = guess.terms(count + 8)
         except FPSError:
             return None
-        return guess if found[:count] == list(map(to_number, self.terms)) else None
+        if found[:count] != list(map(to_number, self.terms)):
+            return None
+        if not self.convincing(fixed):
+            self.unconfirmed.append((kind, count - fixed))
+            return None
+        return guess

@@ -71,7 +71,7 @@ class _Products:
             plain = [self.values(m, p) for m in monomials]
             return [[0] * j + values[: rows - j] for j in range(degree + 1) for values in plain]
 
-        return modular.relation(columns)
+        return modular.relation(self.data.primes(), columns)
 
     def holds(self, monomials: list[Monomial], found: modular.Relation) -> bool:
         """Whether all the terms obey it, modulo a prime. That is far quicker than solving it."""

@@ -1,6 +1,7 @@
 """Finding a linear relation among columns modulo a prime, and lifting it to the integers."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from hashlib import blake2b
 from itertools import chain, islice
 from math import isqrt, lcm
 from typing import NamedTuple
@@ -20,8 +21,14 @@ class Relation(NamedTuple):
     rows: int
 
 
-def primes() -> Iterator[int]:
-    return (p for p in range(2**62 - 57, 0, -2) if fmpz(p).is_probable_prime())
+def primes(values: Sequence[fmpq]) -> Iterator[int]:
+    """Primes of 62 bits. A digest of the values picks them, so no input has unlucky ones more
+    often than by chance, and the same input always has the same."""
+    digest = blake2b(digest_size=7)
+    for value in values:
+        digest.update(f"{int(value.p):x}/{int(value.q):x},".encode())
+    start = 2**62 - 1 - 2 * int.from_bytes(digest.digest())
+    return (p for p in range(start, 0, -2) if fmpz(p).is_probable_prime())
 
 
 def residues(values: Sequence[fmpq], p: int) -> list[int] | None:
@@ -58,7 +65,7 @@ def reconstruct(residue: int, modulus: int) -> fmpq | None:
 
 
 def relation(
-    columns_modulo: Callable[[int], Sequence[Column] | None], tests: int = 2
+    moduli: Iterable[int], columns_modulo: Callable[[int], Sequence[Column] | None], tests: int = 2
 ) -> Relation | None:
     """The relation that uses the fewest leading columns. The caller confirms it exactly.
 
@@ -66,7 +73,7 @@ def relation(
     """
     weights: list[int] = []
     modulus, rows = 1, 0
-    for p in islice(primes(), _MOST_PRIMES):
+    for p in islice(moduli, _MOST_PRIMES):
         if (columns := columns_modulo(p)) is None:
             continue
         if (found := _first_dependence(columns[: len(weights) or None], p)) is None:

@@ -45,9 +45,10 @@ def find(data: Data) -> Guess | None:
             return None
         return [([0] * j + a[:count])[length:count] for j in range(degree + 1)]
 
-    if not data.convincing(data.terms_in(length + degree)) or length == count:
+    if length + degree >= data.length or length == count:
         return None
-    if (found := modular.relation(columns, tests=0)) is None or not found.weights[0]:
+    found = modular.relation(data.primes(), columns, tests=0)
+    if found is None or not found.weights[0]:
         return None
     q = fmpq_poly(found.weights) * (1 if found.weights[0] > 0 else -1)
     top, bottom = primitive([QQ.build(data.core[:length]).mul_low(q, length), q])

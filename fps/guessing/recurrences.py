@@ -55,7 +55,7 @@ def _candidates(data: Data, highest: int) -> Iterator[Guess | None]:
         hit = None
         for order, degree in shapes(count, skip):
             if order <= highest and (
-                found := modular.relation(partial(columns, order, degree, skip))
+                found := modular.relation(data.primes(), partial(columns, order, degree, skip))
             ):
                 if hit := _guess(data, found, order, skip):
                     yield hit

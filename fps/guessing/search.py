@@ -34,11 +34,13 @@ def guess(terms: Iterable[NumberLike] | Terms, offset: int = 0) -> Guesses:
     if isinstance(terms, Terms):
         offset, terms = offset or terms.offset, terms.terms
     values = [to_rational(term, "a term") for term in listed(terms)]
-    if any(values):
-        found = Guesses(_consistent(_all(values, offset), len(values)))
+    readings = _readings(values, offset) if any(values) else []
+    if readings:
+        found = Guesses(_consistent(_all(values, readings), len(values)))
     else:
         found = Guesses(_zero(len(values), offset))
-    found.reason = "" if found else _reason(len(values))
+    unconfirmed = [law for data in readings for law in data.unconfirmed]
+    found.reason = "" if found else _reason(len(values), unconfirmed)
     return found
 
 
@@ -53,10 +55,14 @@ def _zero(count: int, offset: int) -> list[Guess]:
     ]
 
 
-def _all(values: list[fmpq], offset: int) -> list[Guess]:
+def _readings(values: list[fmpq], offset: int) -> list[Data]:
     readings = [Data(values, offset, egf=False)]
     if 0 <= offset <= _LATEST_EGF and readings[0].shift + readings[0].stride <= _LATEST_EGF:
         readings.append(Data(values, offset, egf=True))
+    return readings
+
+
+def _all(values: list[fmpq], readings: list[Data]) -> list[Guess]:
     found = [g for data in readings if (g := rational.find(data))]
     # A law implies laws of the later kinds, which would add nothing.
     if not found:
@@ -84,7 +90,7 @@ def _consistent(guesses: list[Guess], count: int) -> list[Guess]:
     return [g for g in guesses if g.terms(count + 8) == best]
 
 
-def _reason(count: int) -> str:
+def _reason(count: int, unconfirmed: list[tuple[str, int]]) -> str:
     used = min(count, SEARCHED)
     if count < 2 * SPARE:
         return (
@@ -108,7 +114,13 @@ def _reason(count: int) -> str:
         tried.append(f"algebraic differential equations up to order {max(orders)}")
     tried.append(f"Euler products up to period {(used - 1 - SPARE) // 2}")
     hope = "More terms would let larger ones be tried, and could help."
-    if count >= SEARCHED:
+    if unconfirmed:
+        kind, spare = max(unconfirmed, key=lambda law: law[1])
+        hope = (
+            f"A law of the {kind} kind fits them all, but only {spare} term{'s' * (spare > 1)} "
+            "can confirm it, which is too few. More terms would settle it."
+        )
+    elif count >= SEARCHED:
         hope = f"More terms would not help: the search uses {SEARCHED} at most."
     return (
         f"No guess from {count} terms. Tried, as o.g.f. and as e.g.f.: {'; '.join(tried)}. {hope}"

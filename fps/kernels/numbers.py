@@ -89,6 +89,15 @@ def text(value: Any) -> str:
     return str(value if rational is None else rational)
 
 
+def full_repr(value: Any) -> str:
+    """`repr` for lists of numbers of any length."""
+    if isinstance(value, list):
+        return f"[{', '.join(map(full_repr, value))}]"
+    if isinstance(value, Fraction):
+        return f"Fraction({text(value.numerator)}, {text(value.denominator)})"
+    return text(value) if type(value) is int else repr(value)
+
+
 def brief(value: Any) -> str:
     """A value short enough for an error message."""
     rational = as_rational(value)

@@ -100,7 +100,7 @@ def rational_term(top: fmpq_poly, bottom: fmpq_poly, n: int) -> fmpq:
 
     top, bottom = top / bottom[0], bottom / bottom[0]
     while n:
-        top, bottom = top.truncate(n + 1), bottom.truncate(n + 1)
+        top, bottom = (p.truncate(min(n + 1, len(p))) for p in (top, bottom))
         bits = max(bottom.numer().height_bits(), bottom.denom().bit_length())
         # Only roots of unity keep the height below the degree; otherwise it doubles each round.
         if bits > 2 * len(bottom) + 64:

@@ -5,7 +5,7 @@ from operator import mul
 
 from flint import arb, fmpq, fmpz, fmpz_mat
 
-from fps.kernels.flint_state import at_precision
+from fps.kernels.flint_state import at_precision, free_tables_with_thread
 from fps.kernels.numbers import factorial, factorial_bits
 from fps.settings import check_number
 
@@ -13,6 +13,7 @@ from fps.settings import check_number
 def tangent_number(n: int, cache: bool = False) -> fmpz:
     """n! [x^n] tan x for odd n, from the Bernoulli number of index n + 1."""
     check_number(factorial_bits(n))
+    free_tables_with_thread()
     bernoulli = fmpq.bernoulli(n + 1, cache=cache)
     top = abs(bernoulli.p)
     return (((top << (n + 1)) - top) << (n + 1)) // (bernoulli.q * (n + 1))
@@ -21,6 +22,7 @@ def tangent_number(n: int, cache: bool = False) -> fmpz:
 def secant_number(n: int) -> fmpz:
     """n! [x^n] sec x for even n."""
     check_number(factorial_bits(n))
+    free_tables_with_thread()
     return abs(fmpz.euler_number(n))
 
 

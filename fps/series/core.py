@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from math import ceil
 from typing import Any, TypeAlias, overload
 
@@ -14,7 +15,7 @@ from fps.engine.leaves import Known
 from fps.engine.node import Node
 from fps.engine.rational_form import rational_form
 from fps.engine.valuation import first_terms, valuation
-from fps.errors import DomainError, FPSError
+from fps.errors import DomainError, FPSError, UndecidableError
 from fps.kernels import powers
 from fps.kernels.block import ONE, Block, unknown
 from fps.kernels.exponents import INF, Exponent, checked
@@ -291,8 +292,9 @@ class Series:
             form = rational_form(node)
             if form is not None and form[1] is ONE:
                 return form[0]
-        if (order := reading.order_of(node)) != INF:
-            return expand(node, order).limit(order)
+        with suppress(UndecidableError):
+            if (order := reading.order_of(node)) != INF:
+                return expand(node, order).limit(order)
         head: Block = run(first_terms(node, 32))
         if not head:
             return head.limit(max(node.floor + 7, 7)) if head.order != INF else head
@@ -313,8 +315,11 @@ class Series:
         """What `str` shows, as LaTeX."""
         return printing.block_text(self._shown(), latex=True)
 
-    def _repr_latex_(self) -> str:
-        return f"${self.latex()}$"
+    def _repr_latex_(self) -> str | None:
+        """None makes a notebook fall back on `repr`."""
+        with suppress(FPSError):
+            return f"${self.latex()}$"
+        return None
 
 
 SeriesLike: TypeAlias = Series | NumberLike

@@ -8,7 +8,7 @@ from flint import fmpq
 
 from fps.kernels.block import Block
 from fps.kernels.exponents import INF, Exponent, power_text
-from fps.kernels.numbers import as_rational
+from fps.kernels.numbers import as_rational, full_repr
 from fps.kernels.param_poly import ParamPoly
 from fps.kernels.ring import Scalar
 
@@ -113,6 +113,9 @@ def table_latex(rows: Sequence[Sequence[Any]]) -> str:
 
 class Triangle(list[list[Any]]):
     """A list of rows that Jupyter shows as a table."""
+
+    def __repr__(self) -> str:
+        return full_repr(self)
 
     def _repr_latex_(self) -> str:
         return f"$${table_latex(self)}$$"

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from flint import fmpq_poly, fmpz_poly
 
 from fps.kernels.linear import primitive
+from fps.kernels.numbers import full_repr
 from fps.series.printing import as_latex, combination_text
 
 
@@ -27,6 +28,9 @@ class Recurrence(NamedTuple):
     coefficients: list[list[int]]
     start: int
 
+    def __repr__(self) -> str:
+        return f"Recurrence(coefficients={full_repr(self.coefficients)}, start={self.start})"
+
     def __str__(self) -> str:
         names = (f"a(n-{lag})" if lag else "a(n)" for lag in range(len(self.coefficients)))
         left = combination_text(zip(self.coefficients, names), "n", descending=True)
@@ -43,6 +47,9 @@ class DifferentialEquation(NamedTuple):
     """p0(x) A + p1(x) A' + ... = 0. `coefficients` lists p0, p1, ..., by ascending powers of x."""
 
     coefficients: list[list[int]]
+
+    def __repr__(self) -> str:
+        return f"DifferentialEquation(coefficients={full_repr(self.coefficients)})"
 
     def __str__(self) -> str:
         names = map(derivative_name, range(len(self.coefficients)))

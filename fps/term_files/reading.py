@@ -10,7 +10,7 @@ from typing import IO, Any, NamedTuple
 from flint import fmpq, fmpz
 
 from fps.errors import LimitError, ParseError
-from fps.kernels.numbers import Number, brief, to_number
+from fps.kernels.numbers import Number, brief, full_repr, to_number
 from fps.settings import check_count, check_number, limits
 
 
@@ -21,6 +21,9 @@ class Terms:
     terms: list[Number]
     offset: int = 0
     indexed: bool = False
+
+    def __repr__(self) -> str:
+        return f"Terms(terms={full_repr(self.terms)}, offset={self.offset}, indexed={self.indexed})"
 
 
 # Pickles name the class by where users find it.
@@ -34,6 +37,8 @@ class _Row(NamedTuple):
 
 
 _NUMBER = re.compile(r"([-+]?[0-9]+)(?:/([0-9]+))?")
+# A double holds 15 digits exactly. But 1.000 may be a thousand.
+_WHOLE_FLOAT = re.compile(r"([-+]?[0-9]{1,15})\.(?!000$)0+()")
 _INEXACT = re.compile(r"[-+]?[0-9.,' ]*[0-9][0-9.,' ]*(?:[eE][-+]?[0-9]+)?")
 _LABEL = re.compile(
     r"\s*(?:A\d{6}\s*[:,]?|[A-Za-z][\w()]{0,30}\s*(?::=|[:=]))\s*(?=[\[({]|[-+]?\d+(?:/\d+)?,)"
@@ -41,17 +46,21 @@ _LABEL = re.compile(
 _COLUMNS = re.compile(r"""\W*(?:n|index)["']?[\s,;]+["']?[A-Za-z][\w()]*\W*""", re.IGNORECASE)
 _SWAPPED = re.compile(r"""\W*[A-Za-z][\w()]*["']?\s*[,;\t]\s*["']?(?:n|index)\W*""", re.IGNORECASE)
 # A spreadsheet writes #N/A, #NUM! and so on where a formula failed. These are no comments.
-_FAILED = r"#(?:N/A\b|[A-Z/0]{3,6}[!?])"
+_FAILED = (
+    r"#(?:N/A\b|NV\b|(?:DIV/0|NUM|VALUE|REF|NAME|NULL|SPILL|CALC|ERROR|FIELD|BUSY|ZAHL|WERT|BEZUG"
+    r"|NOM|NOMBRE|VALEUR|VALOR|VALORE|NOME|RIF|GETAL|WAARDE|NAAM|VERW)[!?])"
+)
 _COMMENT = re.compile(rf"""^\s*["']?(?:%|//|```|(?!{_FAILED})#).*|(?<=[\s,;])(?!{_FAILED})#.*""")
 _NO_VALUE = re.compile(rf"nan|null|none|n/?a|inf|infinity|oo|true|false|{_FAILED}", re.IGNORECASE)
 _PLAIN = str.maketrans(
     dict(zip("−–‐‑⁄“”，", '----/"",')) | {"…": "...", "\ufeff": "", "\u200b": ""}
 )
+_HEADERS = (("n", "index"), ("a(n)", "a_n", "an", "term"))
 _BRACKETS = {"[": "]", "(": ")", "{": "}"}
 
 
 def read_terms(path: str | os.PathLike[str]) -> Terms:
-    """The terms in a b-file, a list, a JSON array, or a spreadsheet's CSV of one or two columns."""
+    """The terms in a b-file, a list, a JSON array, or a spreadsheet's CSV."""
     with open(path, "rb") as file:
         _check_bytes(os.fstat(file.fileno()).st_size)
         return read_stream(file, bool(re.match(r"b\d{6}", os.path.basename(path))))
@@ -98,7 +107,7 @@ def _fault(line: int, message: str) -> ParseError:
 
 
 def _number(cell: str, line: int) -> Number:
-    if match := _NUMBER.fullmatch(cell):
+    if match := _NUMBER.fullmatch(cell) or _WHOLE_FLOAT.fullmatch(cell):
         check_number(len(cell) * 10 // 3, f"the term on line {line}")
         top, bottom = fmpz(match[1].removeprefix("+")), fmpz(match[2] or 1)
         if bottom:
@@ -117,6 +126,8 @@ def parse_terms(text: str, columns: bool = False, listed: bool = False) -> Terms
     """With `listed`, the text is known to be a plain list."""
     text = text.translate(_PLAIN).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     check_count(max(text.count(sign) for sign in "\n,; ") // (1 + (", " in text)), "this file")
+    if not listed and (table := _named_columns(text)):
+        return _indexed(table)
     lines: list[tuple[int, str]] = []
     headed = swapped = False
     for line, whole in enumerate(text.split("\n"), 1):
@@ -138,6 +149,39 @@ def parse_terms(text: str, columns: bool = False, listed: bool = False) -> Terms
     if not listed and (headed or _in_columns(rows, columns, lines[0][1])):
         return _indexed([row._replace(cells=row.cells[::-1]) for row in rows] if swapped else rows)
     return Terms([_number(cell, row.line) for row in rows for cell in row.cells])
+
+
+def _named_columns(text: str) -> list[_Row]:
+    """The columns n and a(n) of a wider table, if a header names them before any data."""
+    lines = text.split("\n")
+    for first, line in enumerate(lines[:20]):
+        for sign in ",;\t":
+            names = [name.strip(" \"'#").lower() for name in line[:1000].split(sign)]
+            places = [i for wanted in _HEADERS for i, name in enumerate(names) if name in wanted]
+            if len(places) == 2 and len(set(names) & set(_HEADERS[0])) == 1 and len(names) > 2:
+                return _cells(lines, first + 1, sign, places)
+        if re.match(r"\W*\d", line) and not _COMMENT.match(line):
+            break
+    return []
+
+
+def _cells(lines: list[str], first: int, sign: str, places: list[int]) -> list[_Row]:
+    width, rows = len(lines[first - 1].split(sign)), []
+    for line, content in enumerate(lines[first:], first + 1):
+        if content.strip(" \t\xa0,;\"'") and not _COMMENT.match(content):
+            cells = _fields(content, sign)
+            if any(cell.strip() for cell in cells[width:]):
+                raise _fault(line, "this line has more values than the header has names")
+            rows.append(_Row(line, [_plain([*cells, *[""] * width][i]) for i in places], False))
+    return rows
+
+
+def _fields(content: str, sign: str) -> list[str]:
+    return re.findall(rf'(?:^|{sign})( ?"(?:[^"]|"")*" ?|[^{sign}]*)', f" {content}")
+
+
+def _plain(cell: str) -> str:
+    return cell.strip().removeprefix("=").strip("\"'").strip()
 
 
 def _is_title(content: str) -> bool:
@@ -199,11 +243,8 @@ def _split(line: int, content: str) -> _Row:
     sign = ";" if ";" in outside.rstrip("; ") else "\t" if tabbed else "," if "," in outside else ""
     if sign == "," and ", " in outside and re.search(r"\d,\d{3}(?!\d)", outside):
         raise _fault(line, "a term seems to have commas between its thousands; write it in digits")
-    if sign:
-        cells = re.findall(rf'(?:^|{sign})( ?"[^"]*" ?|[^{sign}]*)', f" {content}")
-    else:
-        cells = re.findall(r'"[^"]*"|\S+', content.rstrip(";"))
-    cells = [cell.strip().removeprefix("=").strip("\"'").strip() for cell in cells]
+    cells = _fields(content, sign) if sign else re.findall(r'"[^"]*"|\S+', content.rstrip(";"))
+    cells = list(map(_plain, cells))
     continued = not cells[-1]
     while cells and not cells[-1]:
         cells.pop()

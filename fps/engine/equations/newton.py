@@ -32,16 +32,18 @@ class _Step:
         for residual in problem.residuals:
             settle(wide(residual))
         self.graphs = [wide(graph) for graph in linear.graphs]
+        self.probes = [wide(graph) for graph in linear.probes]
         centre = Substitution(
             {u: Known(terms.exact()) for u, terms in zip(problem.unknowns, state)},
             lambda node: wide(node) if linear.tangent.frozen(node) else None,
+            wide,
         )
         self.residuals = [centre(residual) for residual in problem.residuals]
 
-    def image(self, change: Sequence[Block]) -> list[Node]:
-        """L(change), one node for each equation."""
+    def image(self, change: Sequence[Block], any_multiple: bool = True) -> list[Node]:
+        """L(change), one node for each equation: as far as that scales with the change, or all."""
         along = Substitution({d: Known(c) for d, c in zip(self.linear.directions, change)})
-        return [along(graph) for graph in self.graphs]
+        return [along(graph) for graph in (self.probes if any_multiple else self.graphs)]
 
     def columns(self, k: int, rest: Block) -> list[list[Node]]:
         """L(x^k + rest in one unknown, rest in the others), by equation and then by unknown."""
@@ -116,7 +118,7 @@ def _by_halves(step: _Step, target: int, depth: int) -> State | None:
         ends = [min(r.order, high + shift + 2) for r, shift in zip(residuals, shifts)]
         moved = [
             add(r, expand(node, n).limit(n))
-            for r, node, n in zip(residuals, step.image(found), ends)
+            for r, node, n in zip(residuals, step.image(found, any_multiple=False), ends)
         ]
         return [add(a, b) for a, b in zip(found, solve(middle, high, moved))]
 

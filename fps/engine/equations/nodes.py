@@ -5,7 +5,7 @@ from math import ceil
 
 from fps.engine.equations import search
 from fps.engine.equations.problem import Contradiction, Problem, State
-from fps.engine.node import Node, Task, done
+from fps.engine.node import Node, Task, done, walk
 from fps.errors import DomainError
 from fps.kernels.block import Block
 from fps.kernels.exponents import Exponent
@@ -24,7 +24,9 @@ class System(Node):
         self.closed, self.heavy, self.grain = False, True, 1
 
     def operands(self) -> Sequence[Node]:
-        return ()
+        """The parts free of the unknowns, whose faults are not the equation's."""
+        parts = (n for child in self.children for n in walk(child, lambda n: bool(n.unknowns)))
+        return [node for node in parts if not node.unknowns]
 
     def settle(self) -> Task[Exponent]:
         unknowns, initial, iterate = self.args
@@ -49,8 +51,10 @@ class System(Node):
         try:
             state = search.follow(self.notes["problem"], state, count)
         except Contradiction as error:
+            if self.notes["problem"].doubt:
+                raise search.unable(self.notes["problem"], error) from None
             raise DomainError(
-                f"the equation has no solution beyond its first terms: {error}"
+                f"the equation has no solution that goes on from these first terms: {error}"
             ) from None
         if state[0].order > self.notes["state"][0].order:
             self.notes["state"] = state

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import TypeAlias
 
-from fps.engine.equations.tangent import Tangent
+from fps.engine.equations.tangent import Tangent, is_infinite, is_twisted
 from fps.engine.evaluate import expand
 from fps.engine.leaves import Known, Placeholder
-from fps.engine.node import Node
+from fps.engine.node import Node, walk
 from fps.engine.substitution import Substitution
 from fps.errors import Cause
 from fps.kernels.block import Block
@@ -24,14 +24,22 @@ class Contradiction(Cause):
 
 
 class Linearisation:
-    """The residuals' tangents, in placeholders for the direction of each unknown."""
+    """The residuals' tangents, in placeholders for the direction of each unknown.
+
+    `probes` leave unknown what does not scale with the direction, as a substitution does not.
+    """
 
     def __init__(
         self, unknowns: Sequence[Node], residuals: Sequence[Node], pointwise: bool
     ) -> None:
         self.directions: list[Node] = [Placeholder(()) for _ in unknowns]
         self.tangent = Tangent(dict(zip(unknowns, self.directions)), pointwise)
-        self.graphs = [self.tangent(residual) for residual in residuals]
+        self.graphs = self.probes = [self.tangent(residual) for residual in residuals]
+        # A sum may hide such a part in any of its terms.
+        parts = (node for residual in residuals for node in walk(residual) if node.unknowns)
+        if not pointwise and any(is_twisted(node) or is_infinite(node) for node in parts):
+            blurring = Tangent(dict(zip(unknowns, self.directions)), pointwise, blur=True)
+            self.probes = [blurring(residual) for residual in residuals]
 
 
 class Problem:
@@ -44,6 +52,8 @@ class Problem:
         self.unknowns, self.residuals, self.initial = unknowns, residuals, initial
         # Whether the implicit function theorem is known to apply.
         self.regular = False
+        # Set once a candidate has been dropped without a proof that it is no solution: the reason.
+        self.doubt = ""
         self.truncated = any(residual.order != INF for residual in residuals)
 
     @cached_property

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from flint import fmpq
 
-from fps.engine.equations import newton, regular, undetermined
+from fps.engine.equations import newton, regular, twisted, undetermined
 from fps.engine.equations.problem import Contradiction, Problem, State, runs_away
 from fps.engine.evaluate import expand
-from fps.errors import Cause, DomainError, FPSError, PrecisionError
+from fps.errors import Cause, Divergent, DomainError, FPSError, PrecisionError
 from fps.kernels.block import Block, add, from_coefficients, monomial, unknown
 from fps.kernels.exponents import power_text
 from fps.kernels.numbers import brief
@@ -37,11 +37,23 @@ def begin(problem: Problem, iterate: bool) -> State:
     except (Ambiguous, undetermined.Opaque):
         raise
     except DomainError as error:
+        if not isinstance(error, Contradiction) or problem.doubt:
+            raise unable(problem, error) from None
         if given:
             raise DomainError(f"the initial terms contradict the equation: {error}") from None
         raise DomainError(
             f"the equation has no power series solution with rational coefficients: {error}"
         ) from None
+
+
+def unable(problem: Problem, error: DomainError) -> DomainError:
+    """The error for a search that failed without a proof."""
+    cause = (problem.doubt if isinstance(error, Contradiction) else str(error)).rstrip(".")
+    cure = "other first terms" if any(problem.initial) else "the first terms"
+    return DomainError(
+        f"fps could not solve the equation, though it may have a solution: {cause}. It may help "
+        f"to give {cure} as initial, or to write the equation with the unknown alone on one side."
+    )
 
 
 def _from_iteration(problem: Problem, seed: int) -> State | None:
@@ -96,7 +108,8 @@ def follow(problem: Problem, state: State, target: int) -> State:
         problem.check(state)
     except PrecisionError:
         if not problem.truncated:
-            raise Contradiction("it divides by a series that has no nonzero term") from None
+            problem.doubt = "it divides by a series that shows no nonzero term"
+            raise Contradiction(problem.doubt) from None
     return state
 
 
@@ -113,9 +126,9 @@ def _regular_step(
         if m and (other := newton.general_step(problem, state, goal)) is not None:
             if best is None or other[0].order > best[0].order:
                 return other, m < 16
-    except PrecisionError:
-        pass
-    return best, True
+    except (PrecisionError, Divergent):
+        pass  # More terms may cure either.
+    return best or twisted.step(problem, state), True
 
 
 def _branches(problem: Problem, state: State, depth: int) -> list[State] | None:
@@ -160,7 +173,9 @@ def _lives(problem: Problem, state: State, depth: int) -> bool:
         return True
     except PrecisionError:
         return problem.truncated
-    except DomainError:
+    except DomainError as error:
+        if not isinstance(error, Contradiction):
+            problem.doubt = str(error)
         return False
     return True
 
@@ -168,8 +183,9 @@ def _lives(problem: Problem, state: State, depth: int) -> bool:
 def _only(branches: list[State] | None, m: int) -> State:
     if branches is None:
         raise Ambiguous(
-            f"the equation does not determine the coefficient of {power_text(m)}, so it may have "
-            f"several solutions. Give the terms up to that one as initial."
+            f"as far as fps can see, the equation does not determine the coefficient of "
+            f"{power_text(m)}, so it may have several solutions. Give the terms up to that one "
+            "as initial."
         )
     if not branches:
         raise Contradiction(f"no coefficient of {power_text(m)} fits")

@@ -11,7 +11,9 @@ from fps.engine.infinite import InfiniteProduct, InfiniteSum
 from fps.engine.leaves import NOTHING, Placeholder, Stored
 from fps.engine.node import Node, walk
 from fps.engine.slopes import slope
-from fps.engine.termwise import Expect, Hadamard, Linear
+from fps.engine.termwise import Expect, Hadamard, Linear, ParameterDerivative, Substitute
+from fps.kernels.block import Block, unknown
+from fps.kernels.param_poly import BOUND
 
 _POINTWISE = (
     Placeholder,
@@ -26,18 +28,44 @@ _POINTWISE = (
 )
 
 
+def is_twisted(node: Node) -> bool:
+    """Whether it acts on a parameter that an unknown's coefficients may hold. Such a map is linear
+    over the numbers, but not over those coefficients."""
+    if type(node) is Substitute:
+        return not all(name.startswith(BOUND) for name in node.args[0])
+    return type(node) is ParameterDerivative and not node.args[0].startswith(BOUND)
+
+
+def is_infinite(node: Node) -> bool:
+    return isinstance(node, InfiniteSum | InfiniteProduct)
+
+
+class _Blurred(Linear):
+    """Unknown terms, from where those of its child begin."""
+
+    __slots__ = ()
+
+    def describe(self) -> None:
+        self.closed, self.order = False, None
+
+    def apply(self, terms: Block) -> Block:
+        return unknown(terms.start)
+
+
 class Tangent:
     """Call it on a node to get a graph that is linear in the `directions` of the unknowns.
 
     A frozen node is left out: the solver counts it as known, as far as the terms found determine
     it. With `pointwise`, all that moves terms to other exponents, such as A(x^2) and A', is frozen,
-    and what remains is multiplication by a series.
+    and what remains is multiplication by a series. With `blur`, a twisted part gives O(...).
     """
 
-    def __init__(self, directions: Mapping[Node, Node], pointwise: bool) -> None:
+    def __init__(
+        self, directions: Mapping[Node, Node], pointwise: bool, blur: bool = False
+    ) -> None:
         self._unknowns = frozenset(directions)
         self._found = dict(directions)
-        self._pointwise = pointwise
+        self._pointwise, self._blur = pointwise, blur
 
     def frozen(self, node: Node) -> bool:
         if isinstance(node, _POINTWISE):
@@ -89,7 +117,7 @@ class Tangent:
             outer, inner = children
             through = _times(moves[1], lambda: build.compose(build.derivative(outer), inner))
             return build.add(build.compose(moves[0], inner), through)
-        return node.rebuild(self)
+        return _Blurred(moves) if self._blur and is_twisted(node) else node.rebuild(self)
 
     def _sum(self, node: Node, change: Callable[[Node], Node]) -> Node:
         family = node.args[0].mapped(change)

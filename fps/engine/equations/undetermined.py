@@ -6,12 +6,15 @@ add candidates, never lose one.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from itertools import combinations, takewhile
 from typing import TypeAlias
 
 from fps.engine.arithmetic import Power
 from fps.engine.equations.problem import Problem, State, to_the_end
-from fps.engine.node import walk
+from fps.engine.equations.tangent import is_twisted
+from fps.engine.leaves import Known
+from fps.engine.node import Node, walk
+from fps.engine.substitution import Substitution
 from fps.errors import Cause, Divergent, DomainError, Obstacle, PrecisionError
 from fps.kernels.block import add, from_coefficients
 from fps.kernels.param_poly import ParamPoly
@@ -61,12 +64,14 @@ def _open(value: Scalar) -> list[str]:
 
 def _explore(problem: Problem, state: State, trial: Trial, level: int) -> Iterator[Trial]:
     m = state[0].order
-    wide = problem.at(
-        [
-            add(old.exact(), from_coefficients(row, len(row)).shift(m))
-            for old, row in zip(state, trial)
-        ]
-    )
+
+    def at(rows: Trial) -> dict[Node, Node]:
+        tails = (from_coefficients(row, len(row)).shift(m) for row in rows)
+        return {u: Known(add(old.exact(), t)) for u, old, t in zip(problem.unknowns, state, tails)}
+
+    # A symbol would pass through a substitution unchanged, which the coefficient need not.
+    settled = Substitution(at([list(takewhile(lambda c: not _open(c), row)) for row in trial]))
+    wide = Substitution(at(trial), lambda node: settled(node) if is_twisted(node) else None)
     nodes = [wide(residual) for residual in problem.residuals]
     conditions: list[Scalar] = []
     try:
@@ -74,15 +79,22 @@ def _explore(problem: Problem, state: State, trial: Trial, level: int) -> Iterat
     except PrecisionError:
         yield trial
     except Obstacle as obstacle:
-        if _open(obstacle.value):
+        problem.doubt = problem.doubt or "a part of it is not defined at every first term"
+        if not _open(obstacle.value):
+            problem.doubt = str(obstacle)
+        else:
             root = ParamPoly.parameter(f"{_PREFIX}!{level}") ** obstacle.degree
             conditions.append(obstacle.value - root if obstacle.degree else obstacle.value)
-    except Divergent:
-        # A sum or product in the unknown converges, if at all, at a constant term of 0 or 1.
+    except Divergent as error:
+        problem.doubt = str(error)
+        # A sum or product in the unknown mostly converges, if at all, at a constant term of 0 or 1.
         conditions += [row[0] * (row[0] - 1) for row in trial if m == 0 and _open(row[0])][:1]
+        if not conditions and not all(old or any(row) for old, row in zip(state, trial)):
+            yield trial  # It may converge once the unknown shows where it starts.
     except DomainError as error:
         if any(_open(value) for row in trial for value in row):
             raise Opaque(str(error)) from None
+        problem.doubt = str(error)
     else:
         yield from _cases([value for b in blocks for _, value in b.terms()], trial)
     # Dividing by a symbolic leading coefficient supposed that it is not zero.

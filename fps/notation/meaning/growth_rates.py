@@ -45,7 +45,7 @@ def of_call(name: str, arguments: list[Quantity], key: Hashable) -> Quantity:
         # These never fall after n = 1, so the value at a small index bounds all later ones.
         if first >= 2:
             early = integer_functions.apply(name, [fmpq(min(int(first), 200))])
-            if early > 4 * first:
+            if early > 4 * to_rational(first):
                 return between(key, early)
         return opaque(key, n.low + _AT_LEAST[name], nonzero="factorial" in name)
     return opaque(key)

@@ -68,6 +68,9 @@ def survey(source: Source, chains: list[list[Tree]], prose: Prose, given: str | 
         first = clause is clauses[0] and not prose.subject
         if not clause.name and (len(clause.members) == 2 or (first and clause.members[1:])):
             _declare_unknowns(clause, declared, foreign, stated, first)
+            for mention in everywhere:
+                if mention.text in foreign and declared.get(mention.text) == ():
+                    declared[mention.text] = mention.letters
             if first:
                 subject = _unknown_meant(clauses, declared)
     foreign -= declared.keys()
