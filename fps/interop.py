@@ -10,12 +10,11 @@ from flint import fmpq_poly, fmpq_series
 from fps import special
 from fps.engine.analytic import Function
 from fps.engine.arithmetic import Power, Product, Sum
-from fps.engine.evaluate import expand, run, settle
+from fps.engine.evaluate import settle
 from fps.engine.leaves import Known
 from fps.engine.node import Node, walk
 from fps.engine.rational_form import rational_form
 from fps.engine.reading import order_of, terms_below
-from fps.engine.valuation import valuation
 from fps.errors import DomainError, LimitError
 from fps.kernels import termwise
 from fps.kernels.block import ONE, Block
@@ -24,6 +23,7 @@ from fps.kernels.numbers import NumberLike, to_count
 from fps.kernels.param_poly import ParamPoly
 from fps.kernels.ring import Scalar
 from fps.optional import require
+from fps.series.comparison import starts_negative
 from fps.series.core import Series, node_of, to_series
 from fps.series.functions import ELEMENTARY
 from fps.series.making import O, named, x
@@ -73,16 +73,6 @@ def to_numpy(f: Series, count: int, egf: bool = False) -> Any:
     return array
 
 
-def _starts_negative(node: Node) -> bool:
-    """For small positive x and parameters. SymPy's roots of such a series are not real."""
-    if (v := run(valuation(node))) == INF:
-        return False
-    lead = expand(node, v + 1).lead
-    if isinstance(lead, ParamPoly):
-        lead = lead.top.coeffs()[-1] / lead.bottom.coeffs()[-1]
-    return bool(lead < 0)
-
-
 def to_sympy(f: Series, n: NumberLike | None = None, variable: Any = "x") -> Any:
     """The terms below x^n, plus O(x^n). Without n, a truncated series whole, or the formula."""
     sympy = require("sympy", "sympy")
@@ -128,7 +118,7 @@ def to_sympy(f: Series, n: NumberLike | None = None, variable: Any = "x") -> Any
             found[node] = sympy.Mul(*parts)
         elif type(node) is Power:
             e = node.args[0]
-            sign = -1 if e.denominator > 1 and _starts_negative(node.children[0]) else 1
+            sign = -1 if e.denominator > 1 and starts_negative(node.children[0]) else 1
             found[node] = sign ** (e.numerator % 2) * (sign * parts[0]) ** number(e)
         else:
             found[node] = getattr(sympy, _SYMPY_NAMES[node.args[0]])(*parts)
@@ -166,7 +156,7 @@ def from_sympy(expression: Any, variable: Any = None) -> Series:
             return reduce(add if e.is_Add else mul, map(convert, e.args))
         if e.is_Pow:
             base = convert(e.base)
-            if e.exp.is_Rational and not e.exp.is_Integer and _starts_negative(node_of(base)):
+            if e.exp.is_Rational and not e.exp.is_Integer and starts_negative(node_of(base)):
                 raise DomainError(
                     f"SymPy takes the complex root in {e}, and fps only real ones; take the root "
                     "of the negative instead"

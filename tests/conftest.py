@@ -1,4 +1,5 @@
 import io
+import random
 import sys
 
 import pytest
@@ -14,6 +15,26 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--scale", type=int, default=1, help="run so many times the random cases")
+    parser.addoption("--seed", default="0", help="another seed for the random cases")
+
+
+@pytest.fixture
+def cases(request):
+    """cases(count) yields a generator for each random case. A failure prints which it was."""
+    option = request.config.getoption
+
+    def generators(count):
+        for i in range(count * option("scale")):
+            current[:] = [f"{option('seed')}/{request.node.name}/{i}"]
+            yield random.Random(current[0])
+
+    current = []
+    yield generators
+    print("last case:", *current)
 
 
 @pytest.fixture

@@ -113,3 +113,33 @@ def test_progress_shows_on_a_terminal():
     os.close(screen), os.close(terminal)
     piped = subprocess.run(words, capture_output=True)
     assert (piped.stdout, piped.stderr) == (out, b"")
+
+
+def shell(line, folder):
+    script = f'fps() {{ "{sys.executable}" -m fps "$@"; }}; {line}'
+    env = os.environ | {"PYTHONPATH": os.path.dirname(fps.__path__[0])}
+    return subprocess.run(script, shell=True, cwd=folder, env=env, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize("name", ["/dev/stdout", "/dev/fd/1", "log"])
+def test_an_open_stream_is_written_on(name, tmp_path):
+    shell(f"echo old > log; fps expand x -n 2 -o {name} >> log", tmp_path)
+    assert (tmp_path / "log").read_text() == "old\n0, 1\n"
+
+
+def test_closed_streams(tmp_path):
+    done = shell("fps table 'exp(x*y)' --rows 100 2>&-", tmp_path)
+    assert (done.returncode, done.stdout.count("\n")) == (0, 100)
+    for line in ("fps expand x >&-", "fps guess <&-"):
+        done = shell(line, tmp_path)
+        assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+
+
+def test_a_plot_that_cannot_be_drawn(tmp_path):
+    done = shell("PATH=/nowhere fps expand x --plot a.pgf", tmp_path)
+    assert (done.returncode, done.stderr.count("\n"), list(tmp_path.iterdir())) == (2, 1, [])
+
+
+def test_a_bfile_of_fractions_has_a_note(command):
+    assert "only those" in command("expand", "exp(x)", "--format", "bfile")[2]
+    assert command("expand", "exp(x)", "--egf", "--format", "bfile")[2] == ""

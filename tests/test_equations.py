@@ -165,3 +165,46 @@ def test_an_equation_whose_highest_derivatives_cancel():
         return 2 * B * D - 2 * A * D - 3 * C**2 + 10 * B * C + 8 * A * C - 24 * B**2
 
     assert fps.solve(F, [1, 1, 1]).egf_terms(120) == naive.catalan(120)
+
+
+b = fps.parameter("b")
+
+
+@pytest.mark.parametrize(
+    "operator",
+    [lambda B: B.subs(b=-b), lambda B: B.subs(b=(b + 1) / (b - 2)),
+     lambda B: 2 * B + B.subs(b=1 / b), lambda B: B + B.subs(b=0) + x * B**2],
+)  # fmt: skip
+def test_a_substitution_in_the_leading_part(operator):
+    wanted = b * x + (b**2 + 3) * x**2
+    assert fps.solve(lambda B: operator(B) - operator(wanted)).agrees_with(wanted, 6)
+
+
+@pytest.mark.parametrize("F", [lambda B: B.subs(b=1) - x, lambda B: b * B.derivative(b) - B])
+def test_a_substitution_that_loses_terms_determines_nothing(F):
+    with pytest.raises(fps.DomainError, match="does not determine"):
+        fps.solve(F)
+
+
+def test_a_sum_that_converges_once_the_unknown_starts():
+    text = "1/x = Sum_{n=-oo..+oo} A(x)^n * (A(x)^n + 3)^(n+1)"
+    A = fps.parse(text)
+    total = sum(A**n * (A**n + 3) ** (n + 1) for n in range(-6, 12))
+    assert A[:2] == [0, 1] and total.agrees_with(1 / x, 7)
+
+
+def test_no_solution_is_said_only_with_a_proof():
+    with pytest.raises(fps.DomainError, match="has no power series solution"):
+        fps.solve(lambda A: A**2 - x)
+    # x + 1 solves this one.
+    with pytest.raises(fps.DomainError, match="could not solve .* may help"):
+        fps.solve(lambda A: A(A) - x - 2)
+    with pytest.raises(fps.DomainError, match="^exp needs constant term 0"):
+        fps.solve(lambda A: A - fps.exp(fps.cos(x)))
+
+
+def test_a_solution_that_is_zero_stays_zero():
+    f = 1 / (1 - x - x * fps.fixed_point(lambda A: x * A + A**2))
+    assert f.coefficients(400) == [1] * 400
+    law = f.recurrence()
+    assert sum(c * 50**e for p in law.coefficients for e, c in enumerate(p)) == 0

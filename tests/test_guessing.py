@@ -100,3 +100,14 @@ def test_one_wrong_term_spoils_the_guess():
     assert guess([*FIBONACCI[:20], 0]) == []
     far = [n * n for n in range(500)]
     assert guess(far) and not guess([*far, 1])
+
+
+def test_a_law_that_lacks_only_confirmation_is_mentioned():
+    found = fps.guess([6, 0, 10, 0, 30, 0, 106, 0, 390, 0, 1450, 0, 5406])
+    assert found == [] and "rational kind fits them all, but only 2 terms" in found.reason
+
+
+def test_no_prime_is_always_unlucky():
+    p = 2**62 - 57
+    for rule in (lambda n: p * 2**n, lambda n: 2**n + p * 3**n):
+        assert fps.guess([rule(n) for n in range(14)])[0].terms(20) == list(map(rule, range(20)))

@@ -65,3 +65,24 @@ def test_plots_show_the_right_values():
     assert fps.plot.triangle(rows).axes[0].images[0].get_array()[2, 1] == 2
     with pytest.raises(fps.DomainError, match="no residue"):
         fps.plot.triangle(rows, 2)
+
+
+def test_odd_roots_have_one_value_on_both_sides():
+    f, z = (x - 1) ** Fraction(1, 3), sympy.Symbol("x")
+    assert fps.to_sympy(f).subs(z, 0) == -1
+    assert fps.from_sympy(fps.to_sympy(f)).agrees_with(f, 8)
+    assert fps.to_sympy((x - 8) ** Fraction(2, 3)).subs(z, 0) == 4
+    with pytest.raises(fps.DomainError, match="complex root"):
+        fps.from_sympy((z - 1) ** sympy.Rational(1, 3))
+
+
+def test_two_symbols_of_one_name_are_not_merged():
+    with pytest.raises(fps.DomainError, match="both named x"):
+        fps.from_sympy(sympy.Symbol("x") - sympy.Symbol("x", positive=True))
+
+
+def test_functions_beyond_the_elementary_ones():
+    z = sympy.Symbol("x")
+    assert fps.from_sympy(sympy.besselj(0, z))[:3] == [1, 0, Fraction(-1, 4)]
+    with pytest.raises(fps.DomainError, match="cannot convert"):
+        fps.from_sympy(sympy.Si(z))

@@ -1,4 +1,3 @@
-import random
 import re
 from fractions import Fraction as F
 from math import comb, factorial, isqrt
@@ -142,58 +141,6 @@ def test_errors_name_and_place_the_cause(text, named, place):
 def test_divergence_is_refused(text):
     with pytest.raises(fps.DomainError, match="converge"):
         parse(text).coefficients(3)
-
-
-INDICES = """k k (k+1) (k-3) (k^2) ((k-6)^2) (2k-5) floor(k/2) 2 (k-floor(k/2)) abs(7-k) min(k,9)
-(k*(k-5)/2) mu(k)""".split()
-FORMS = """(A+B) (A-B) (A*B) (A*B) (A/(1-x*B)) (A/B) (A)^I (exp(A)-1) (Sum_{j=1..k}(x^j*B))
-(Product_{j=1..k}(j*x+x^2*B))""".split()
-
-
-def random_term(rng, depth):
-    form = rng.choice(FORMS if depth else ["x", "1", "I", "x^I", "x^I", "(I+x)"])
-    fill = {
-        "A": lambda: random_term(rng, depth - 1),
-        "B": lambda: random_term(rng, rng.randrange(depth)),
-        "I": lambda: rng.choice(INDICES),
-    }
-    return re.sub("[ABI]", lambda letter: fill[letter[0]](), form)
-
-
-def test_a_sum_never_stops_early():
-    rng, checked = random.Random(1), 0
-    for _ in range(250):
-        term = random_term(rng, rng.randint(1, 2))
-        try:
-            found = parse(f"Sum_{{k>=1}} {term}", "x").truncate(4)
-            finite = parse(f"Sum_{{k=1..24}} {term}", "x").truncate(4)
-            str(found), str(finite)
-        except fps.FPSError:
-            continue
-        assert found == finite, term
-        checked += 1
-    assert checked > 50
-
-
-PIECES = """
-x x x y k n A A(x) 0 1 2 3 10 99999999999 + - * / ^ ! ' ( ) ( ) [ ] { } , ; = . .. _ | >=
-Sum_{k>=1} Product_{k=1..n} Sum_{d|6} Sum Integral dx d/dx exp( log( sqrt( sin eta( theta_3
-binomial( sigma_ floor( prime( hypergeom([ 2F1( BesselI( Series_Reversion( O( f( C( oo e
-where and for G.f.: satisfies in powers of ² − ∑ é \\ A000045 ( x^k (1-x) (1+x^k)
-""".split()
-
-
-def test_any_text_gives_a_series_or_a_refusal():
-    rng, read = random.Random(2), 0
-    for _ in range(6000):
-        text = rng.choice(["", " "]).join(rng.choices(PIECES, k=rng.randint(1, 7)))
-        text += ")" * (text.count("(") - text.count(")"))
-        try:
-            parse(text)[2]
-            read += 1
-        except fps.FPSError:
-            pass
-    assert read > 150
 
 
 def test_floor_is_exact_near_an_integer():

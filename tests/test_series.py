@@ -193,3 +193,29 @@ def test_deep_graphs_need_no_recursion():
 def test_immutable():
     with pytest.raises(AttributeError):
         x.order = 3
+
+
+def test_short_polynomials_and_huge_indices():
+    assert (1 + x).egf_terms(380) == [1, 1] + [0] * 378
+    assert [(1 / (1 - x))[2**63 + i] for i in (-2, -1, 0)] == [1, 1, 1]
+
+
+def test_numbers_of_any_length_have_a_repr():
+    big, digits = 10**5000, "1" + "0" * 5000
+    f = fps.exp(big * x)
+    for thing in (f.recurrence(), f.differential_equation(), f.rows(3), fps.Terms([big])):
+        assert digits in repr(thing)
+    assert repr((1 + x / 2).rows(2)) == "[[1], [Fraction(1, 2)]]"
+
+
+def test_a_notebook_shows_a_refusal_as_text():
+    f = fps.log(fps.sin(x))
+    assert f._repr_latex_() is None and "log needs" in repr(f)
+
+
+def test_an_end_that_hides_behind_a_disguised_constant():
+    f = (fps.exp(x) * fps.exp(-x))(fps.ogf([0, 1, 2, 0]))
+    assert str(f) == "1 + O(x^7)"
+    with pytest.raises(fps.UndecidableError):
+        f.order
+    assert (f + fps.ogf([1] * 3000)).order == 3000

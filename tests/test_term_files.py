@@ -117,3 +117,24 @@ def test_damaged_cells_are_not_skipped(read, content, line):
 
 def test_the_header_gives_the_order_of_the_columns(read):
     assert read("```csv\na(n),n\n5,1\n6,2\n```") == fps.Terms([5, 6], 1, True)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["#TODO! check\n1 5\n2 7\n", "n,a(n),note\n1,5,first\n2,7,\"a, b\"\n",
+     ",n,a(n)\n0,1,5.0\n1,2,7.0\n", "a(n);prime?;n\n5;yes;1\n7;;2\n", "1.0 5.0\n2.0 7.00\n"],
+)  # fmt: skip
+def test_comments_further_columns_and_whole_floats(text, tmp_path):
+    (path := tmp_path / "terms.csv").write_text(text)
+    assert fps.read_terms(path) == fps.Terms([5, 7], 1, True)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["1 5\n2 1.000\n", "1 5\n2 1234567890123456.0\n", "n,a(n),c\n1,5,x\n2,,y\n3,7,z\n",
+     "n,a(n),c\n1,5,x\n2,1,234,y\n"],
+)  # fmt: skip
+def test_what_may_be_rounded_or_shifted_is_refused(text, tmp_path):
+    (path := tmp_path / "terms.csv").write_text(text)
+    with pytest.raises(fps.ParseError, match="line [23]"):
+        fps.read_terms(path)

@@ -11,6 +11,7 @@ from typing import Any, overload
 from fps.errors import DomainError, FPSError, UndecidableError
 from fps.kernels import switch
 from fps.kernels.numbers import factorial, factorial_bits, to_count
+from fps.kernels.switch import threshold
 from fps.series.core import Coefficient, Series, SeriesLike, to_series
 from fps.series.functions import exp
 from fps.series.making import polynomial, x
@@ -110,7 +111,7 @@ class Riordan:
         """Rows 0 to count - 1; row n holds k = 0..n."""
         count = to_count(count, "the number of rows")
         check_triangle(count, self.exponential)
-        if count > 2 * _SAMPLE and switch.enabled() and (band := self._band(count)):
+        if count > threshold(2 * _SAMPLE, 2) and switch.enabled() and (band := self._band(count)):
             return self._produced(count, *band)
         rows, column = Triangle([] for _ in range(count)), self.g
         for k in range(count):

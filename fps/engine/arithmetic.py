@@ -10,12 +10,13 @@ from fps.kernels.block import ONE, ZERO, Block, add, add_all, multiply, unknown
 from fps.kernels.exponents import INF, Exponent, checked
 from fps.kernels.parametric import scalar_power
 from fps.kernels.powers import no_leading_term, power
+from fps.kernels.switch import threshold
 
 
 def collect(parts: list[Block], part: Block) -> None:
     """Append a summand. Dense ones are added up now and then, so that few are held at once."""
     parts.append(part)
-    if len(parts) >= 32 and len(part.poly) > 32 and part.step <= 2:
+    if min(len(parts), len(part.poly)) >= threshold(32, 3) and part.step <= 2:
         parts[:] = [add_all(parts)]
 
 

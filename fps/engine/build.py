@@ -16,6 +16,7 @@ from fps.kernels.block import Block
 from fps.kernels.exponents import INF, Exponent, checked, gcd
 from fps.kernels.parametric import ring_of
 from fps.kernels.ring import Scalar
+from fps.kernels.switch import threshold
 
 # Given terms are combined at once while the result has at most this many coefficients of at most
 # this many bits. Anything larger waits to learn how many terms are wanted.
@@ -42,7 +43,7 @@ def constant(value: Scalar) -> Node:
 
 
 def _small(node: Node) -> Block | None:
-    if type(node) is Known and len(node.block.poly) <= _FOLDED_TERMS:
+    if type(node) is Known and len(node.block.poly) <= threshold(_FOLDED_TERMS, 2):
         return node.block
     return None
 

@@ -15,6 +15,7 @@ from fps.kernels.exponents import INF, Exponent, power_text
 from fps.kernels.numbers import factorial
 from fps.kernels.parametric import ring_of
 from fps.kernels.ring import Scalar
+from fps.kernels.switch import threshold
 from fps.settings import check_memory
 
 
@@ -60,14 +61,14 @@ def terms_below(node: Node, n: Exponent) -> Block:
     if node.order is None:
         # Find where a truncated series ends before its endless parts are taken all the way to n.
         span = ceil(n - node.floor)
-        far = span >= 128 and n > 2 * min(_input_orders(node))
-        for shift in range(span.bit_length() - 6 if far else 0, 1, -2):
+        far = span >= threshold(128, 4) and n > 2 * min(_input_orders(node))
+        for shift in range(span.bit_length() - threshold(6, 1) if far else 0, 1, -2):
             probe = node.floor + (span >> shift)
             if (terms := expand(node, probe)).order < probe:
                 return terms
     elif node.order < n:
         return expand(node, node.order)
-    if n - node.floor > (1024 if node.symbolic else 24_000) and not node.polynomial:
+    if n - node.floor > threshold(1024 if node.symbolic else 24_000, 16) and not node.polynomial:
         if node.order == INF and (node.degree is None or node.symbolic):
             _forecast(node, ceil(n - node.floor))
     if cache is not None and not active_rules.get() and not node.notes.get("no lookahead"):
@@ -107,7 +108,7 @@ def coefficient(node: Node, exponent: Exponent, egf: bool = False) -> Scalar:
 
 def _far_coefficient(node: Node, n: Exponent, egf: bool) -> Scalar | None:
     """One term without those before it, if a shortcut has it and it is not one of a run."""
-    if type(n) is not int or n < shortcuts.FAR or node.order != INF:
+    if type(n) is not int or n < threshold(shortcuts.FAR, 3) or node.order != INF:
         return None
     if node.cache is not None and 2 * node.cache[1] > n:
         return None
@@ -144,7 +145,7 @@ def order_of(node: Node) -> Exponent:
 def _hides_its_end(root: Node) -> bool:
     """Whether a truncated part acts only through a series that may be zero in disguise."""
     for node in walk(root, lambda node: node.order is None):
-        if node.order is None and type(node) in (Product, Compose):
+        if node.order is None and not node.unknowns and type(node) in (Product, Compose):
             others = [child for child in node.children if child.order == INF]
             if type(node) is Compose:
                 others = [build.derivative(node.children[0])] * (node.children[0] in others)

@@ -9,6 +9,7 @@ from flint import fmpq, fmpq_poly
 from fps.kernels.exponents import INF, Exponent, gcd, slots, tidy
 from fps.kernels.parametric import PARAMETRIC, ring_of
 from fps.kernels.ring import Poly, Scalar
+from fps.kernels.switch import threshold
 from fps.settings import check_count, check_size
 
 _NOTHING = fmpq_poly()
@@ -149,7 +150,7 @@ def add(a: Block, b: Block) -> Block:
 
 def add_all(blocks: Sequence[Block]) -> Block:
     """A sum of any number of blocks."""
-    if len(blocks) > 8 and (scattered := _scatter(blocks)) is not None:
+    if len(blocks) > threshold(8, 2) and (scattered := _scatter(blocks)) is not None:
         return scattered
     while len(blocks) > 1:
         pairs = [add(a, b) for a, b in zip(blocks[::2], blocks[1::2])]
@@ -166,9 +167,10 @@ def _scatter(blocks: Sequence[Block]) -> Block | None:
     start, step = min(b.start for b in blocks), 0
     for b in blocks:
         step = gcd(gcd(step, b.step), b.start - start)
-    length = (max(b.last for b in blocks) - start) // (step or 1) + 1
+    step = step or 1
+    length = (max(b.last for b in blocks) - start) // step + 1
     # One coefficient handled in Python costs about as much as eight in FLINT.
-    if 8 * sum(len(b.poly) for b in blocks) > length * len(blocks):
+    if threshold(8, 1) * sum(len(b.poly) for b in blocks) > length * len(blocks):
         return None
     check_count(length)
     totals: list[Scalar] = [fmpq()] * length

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from math import log2
 
 from fps.kernels.ring import P, Ring
+from fps.kernels.switch import threshold
 from fps.settings import check_count, check_size, limits
 
 
@@ -16,7 +17,7 @@ def staged(ring: Ring, operation: Callable[[int], P], height: int, length: int) 
     of the length, and extrapolated after each.
     """
     check_count(length)
-    if length * length * (height + length.bit_length()) <= 8 * limits.memory:
+    if length * length * (height + length.bit_length()) <= threshold(8 * limits.memory):
         return operation(length)
     stages = [length]
     while stages[-1] > 8:

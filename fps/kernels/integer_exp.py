@@ -4,6 +4,7 @@ from operator import mul
 
 from flint import fmpq_poly, fmpz, fmpz_poly
 
+from fps.kernels.switch import threshold
 from fps.settings import check_count, check_size
 
 
@@ -20,7 +21,7 @@ def integer_exp(slope: fmpq_poly, length: int) -> fmpq_poly | None:
 
     def solve(first: int, count: int, sums: fmpz_poly) -> fmpz_poly | None:
         """Coefficients from `first` on, given what the earlier ones add to each n f(n)."""
-        if count <= 32:
+        if count <= threshold(32, 2):
             found: list[fmpz] = []
             for i in range(count):
                 total = sum(map(mul, reversed(found), near), sums[i])

@@ -12,6 +12,7 @@ from fps.kernels.growth import staged
 from fps.kernels.parametric import ring_of, scalar_power
 from fps.kernels.rationals import QQ
 from fps.kernels.ring import Poly
+from fps.kernels.switch import threshold
 
 
 def gould(p: Poly, e: Exponent, length: int) -> Poly:
@@ -61,12 +62,12 @@ def choose(p: Poly, e: Exponent, length: int) -> str:
     """The fastest method. The cut-offs come from benchmarks/power_methods.py."""
     if ring_of(p) is QQ and switch.enabled() and e not in (-1, 2):
         if e.denominator > 1 or e < 0:
-            pays = length >= 64 * len(p)
+            pays = length >= threshold(64, 1) * len(p)
         else:
-            pays = length >= 90 * len(p) and e >= 16 * len(p)
+            pays = length >= threshold(90, 1) * len(p) and e >= threshold(16, 1) * len(p)
         if pays and len(p) <= 200 and QQ.height(p) <= 256:
             return "gould"
-    if e.denominator > 2 or abs(e.numerator) > 2**16:
+    if e.denominator > 2 or abs(e.numerator) > threshold(2**16, 5):
         return "exp-log"
     return "binary"
 

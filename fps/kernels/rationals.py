@@ -10,6 +10,7 @@ from fps.kernels import flint_state, newton
 from fps.kernels.growth import staged
 from fps.kernels.integer_exp import integer_exp
 from fps.kernels.numbers import over_one_denominator, rational_power
+from fps.kernels.switch import threshold
 from fps.settings import check_count, check_size
 
 _FLINT_NAMES = {"arcsin": "asin", "arctan": "atan", "arcsinh": "asinh", "arctanh": "atanh"}
@@ -47,7 +48,7 @@ class Rationals:
         if length <= 0:
             return fmpq_poly()
         bits = self.height(p) + self.height(q)
-        if length * bits < flint_state.THREADED_BITS:
+        if length * bits < threshold(flint_state.THREADED_BITS, 64):
             return p.mul_low(q, length)
         check_size(length, bits)
         return flint_state.call(lambda: p.mul_low(q, length), length, length * bits)
@@ -70,16 +71,16 @@ class Rationals:
         if name in ("sec", "sech"):
             return self.inverse(self.function(name.replace("sec", "cos"), p, length), length)
         # A trial on a few terms spares the long derivative of any other exponential.
-        if name == "exp" and length > 64 and integer_exp(_slope(p.truncate(16)), 16):
+        if name == "exp" and length > threshold(64) and integer_exp(_slope(p.truncate(16)), 16):
             if whole := integer_exp(_slope(p), length):
                 return whole
         return self._series(getattr(fmpq_series, _FLINT_NAMES.get(name, name)), length, p)
 
     def compose(self, p: fmpq_poly, q: fmpq_poly, length: int) -> fmpq_poly:
-        if len(p) <= 8 or not q.truncate(length):
+        if len(p) <= threshold(8, 3):
             result: fmpq_poly = newton.compose(self, p, q, length)
             return result
-        return self._series(fmpq_series.__call__, length, p, q)
+        return self._series(_composed, length, p, q)
 
     def revert(self, p: fmpq_poly, length: int) -> fmpq_poly:
         return self._series(fmpq_series.reversion, max(length, 2), p).truncate(length)
@@ -100,6 +101,11 @@ class Rationals:
             return fmpq_poly(fmpz_poly(result.numer().coeffs()), result.denom())
 
         return staged(self, run, height, length)
+
+
+def _composed(f: fmpq_series, g: fmpq_series) -> fmpq_series:
+    # python-flint takes a series with no terms for one with a constant term.
+    return f(g) if len(g) else fmpq_series(f.coeffs()[:1], prec=f.prec)
 
 
 def _slope(p: fmpq_poly) -> fmpq_poly:

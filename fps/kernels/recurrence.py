@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from flint import fmpq, fmpq_poly, fmpz, fmpz_mat, fmpz_poly
 
 from fps.kernels.numbers import over_one_denominator
+from fps.kernels.switch import threshold
 from fps.settings import check_count, check_number, check_size
 
 # weights[0](n) a(n) + weights[1](n) a(n-1) + ... = 0
@@ -33,7 +34,7 @@ def _run(
     lags = [(-j, -w) for j, w in enumerate(weights) if j and w]
     leading, extra = weights[0], fmpz(1)
     terms = [fmpz(0)] * reach + initial
-    checkpoint = 2 * len(initial) + 64
+    checkpoint = 2 * len(initial) + threshold(64, 1)
     for n in range(len(initial), length):
         total = fmpz(0)
         for lag, weight in lags:
@@ -63,7 +64,7 @@ def far_term(weights: Weights, initial: Sequence[fmpq], n: int) -> tuple[fmpz, f
     check_number(bits // 2, "this term")
     check_size(reach * reach, bits, "this term")
 
-    stride = 16 if n - first > 4096 and reach <= 4 else 1
+    stride = threshold(16, 2) if n - first > threshold(4096) and reach <= 4 else 1
     tables = {count: _steps(weights, count) for count in {1, stride}}
 
     def span(low: int, high: int) -> tuple[fmpz_mat, fmpz]:

@@ -1,17 +1,35 @@
-"""The internal switch that turns every shortcut off, so that tests can compare the two paths."""
+"""Internal switches that let tests compare the fast paths with the plain one.
+
+Every size at which one method takes over from another goes through `threshold`.
+"""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
 _enabled = ContextVar("shortcuts", default=True)
+_lowered = ContextVar("lowered", default=False)
 enabled = _enabled.get
 
 
+def threshold(usual: int, lowered: int = 0) -> int:
+    """A size that only speed depends on. `lowered` is the least at which both sides still work."""
+    return lowered if _lowered.get() else usual
+
+
 @contextmanager
-def shortcuts_off() -> Iterator[None]:
-    token = _enabled.set(False)
+def _set(variable: ContextVar[bool], value: bool) -> Iterator[None]:
+    token = variable.set(value)
     try:
         yield
     finally:
-        _enabled.reset(token)
+        variable.reset(token)
+
+
+def shortcuts_off() -> AbstractContextManager[None]:
+    return _set(_enabled, False)
+
+
+def thresholds_lowered() -> AbstractContextManager[None]:
+    """Make small inputs take the paths of large ones."""
+    return _set(_lowered, True)

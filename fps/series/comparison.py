@@ -1,4 +1,4 @@
-"""Equality that never guesses."""
+"""Comparisons that never guess."""
 
 from flint import fmpq
 
@@ -7,9 +7,10 @@ from fps.engine.evaluate import expand, run
 from fps.engine.node import Node
 from fps.engine.rational_form import rational_form
 from fps.engine.reading import order_of
-from fps.engine.valuation import first_terms, horizon
+from fps.engine.valuation import first_terms, horizon, valuation
 from fps.errors import UndecidableError
 from fps.kernels.exponents import INF, power_text
+from fps.kernels.param_poly import ParamPoly
 
 
 def equal(a: Node, b: Node) -> bool:
@@ -31,3 +32,13 @@ def equal(a: Node, b: Node) -> bool:
         f"the two series agree below {power_text(terms.order)}, which does not prove them equal. "
         "Use f.agrees_with(g, n) to compare the terms below x^n."
     )
+
+
+def starts_negative(node: Node) -> bool:
+    """Whether it is negative for small positive x and parameters."""
+    if (v := run(valuation(node))) == INF:
+        return False
+    lead = expand(node, v + 1).lead
+    if isinstance(lead, ParamPoly):
+        lead = lead.top.coeffs()[-1] / lead.bottom.coeffs()[-1]
+    return bool(lead < 0)

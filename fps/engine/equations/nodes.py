@@ -10,6 +10,7 @@ from fps.errors import DomainError
 from fps.kernels.block import Block
 from fps.kernels.exponents import Exponent
 from fps.kernels.parametric import ring_of
+from fps.kernels.switch import threshold
 from fps.settings import check_count, check_size
 
 
@@ -39,8 +40,10 @@ class System(Node):
         if state[0].order < count:
             check_count(count)
             # Shorter runs first show how fast the terms grow, and cost nothing extra.
-            for stage in (count >> shift for shift in range(count.bit_length() - 7, 0, -4)):
-                if count > 4096 and state[0].order < stage:
+            for stage in (
+                count >> shift for shift in range(count.bit_length() - threshold(7, 3), 0, -4)
+            ):
+                if count > threshold(4096) and state[0].order < stage:
                     state = self._follow(state, stage)
                     bits = max(ring_of(b.poly).height(b.poly) for b in state)
                     check_size(count, bits * count // stage if bits > stage // 4 else bits)

@@ -15,6 +15,7 @@ from fps.errors import FPSError
 from fps.kernels import newton, powers, switch
 from fps.kernels.block import block
 from fps.kernels.rationals import QQ
+from fps.kernels.switch import threshold
 
 # Beyond this many terms the arithmetic outweighs the general solver's bookkeeping.
 _SHORT = 256
@@ -95,7 +96,7 @@ def begin(problem: Problem, iterate: bool) -> State | None:
 
 
 def follow(problem: Problem, state: State, target: int) -> State | None:
-    if not problem.regular or target > _SHORT:
+    if not problem.regular or target > threshold(_SHORT, 6):
         return None
     (unknown,), (direction,) = problem.unknowns, problem.pointwise.directions
     residual = _Evaluator(problem.residuals[0], target)

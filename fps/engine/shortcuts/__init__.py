@@ -13,6 +13,7 @@ from fps.engine.shortcuts import euler_products, holonomic, inner_graph, rationa
 from fps.kernels import switch
 from fps.kernels.block import Block
 from fps.kernels.exponents import Exponent
+from fps.kernels.switch import threshold
 
 # Below this many terms the generic path takes well under a millisecond, and no rule is consulted.
 WORTHWHILE = 48
@@ -38,7 +39,7 @@ FAR_RULES: list[Callable[[Node, int, bool], Task[fmpq | None]]] = [
 
 def attempt(node: Node, n: Exponent) -> Task[Block | None]:
     """The terms below x^n of a settled node, from the first rule that applies."""
-    if n - node.floor >= WORTHWHILE and not node.unknowns and switch.enabled():
+    if n - node.floor >= threshold(WORTHWHILE, 4) and not node.unknowns and switch.enabled():
         for rule in BLOCK_RULES:
             if (terms := (yield from rule(node, n))) is not None:
                 return terms
@@ -66,6 +67,6 @@ def far_term(node: Node, n: int, egf: bool) -> Task[fmpq | None]:
 
 def egf_terms(node: Node, count: int) -> Task[tuple[fmpq, list[fmpz]] | None]:
     """A common factor and the integers it multiplies, where these are known without a block."""
-    if count < WORTHWHILE or not switch.enabled():
+    if count < threshold(WORTHWHILE, 4) or not switch.enabled():
         return None
     return tangent_powers.egf_terms(node, count) or (yield from holonomic.egf_terms(node, count))

@@ -15,6 +15,7 @@ from fps.kernels import recurrence
 from fps.kernels.block import Block, block
 from fps.kernels.exponents import INF, Exponent, slots
 from fps.kernels.numbers import factorial, factorial_bits
+from fps.kernels.switch import threshold
 from fps.settings import check_size
 
 # Deriving the equation takes a few milliseconds, which shorter expansions do not repay.
@@ -51,7 +52,7 @@ def _plan(node: Node) -> Plan | None:
 def _prepared(node: Node, n: int) -> Task[tuple[Plan, list[fmpq]] | None]:
     """The plan on the coarsest grid that fits, with its initial terms."""
     plan = _plan(node)
-    if plan is None or 4 * plan.given > n - plan.start:
+    if plan is None or threshold(4, 1) * plan.given >= n - plan.start:
         return None
     end = plan.start + plan.given
     head: Block = yield from node.compute(end)
@@ -68,25 +69,29 @@ def _prepared(node: Node, n: int) -> Task[tuple[Plan, list[fmpq]] | None]:
 
 
 def expand(node: Node, n: Exponent) -> Task[Block | None]:
-    if n - node.floor < _LEAST_TERMS * max(node.grain, 1) or _is_direct(node):
+    if n - node.floor < threshold(_LEAST_TERMS, 4) * max(node.grain, 1) or _is_direct(node):
         return None
     if (prepared := (yield from _prepared(node, ceil(n)))) is None:
         return None
     plan, initial = prepared
     count = slots(n - plan.start, plan.step)
-    if 12 * sum(map(bool, plan.weights)) > count:
+    if threshold(12) * sum(map(bool, plan.weights)) > count:
         return None
     return block(recurrence.unroll(plan.weights, initial, count), plan.start, plan.step, n)
 
 
 def egf_terms(node: Node, count: int) -> Task[tuple[fmpq, list[fmpz]] | None]:
     """From the recurrence for n! a(n), whose terms need no common denominator of (count - 1)!."""
-    if node.floor < 0 or count - node.floor < _LEAST_TERMS * max(node.grain, 1) or not node.closed:
+    if (
+        node.floor < 0
+        or count - node.floor < threshold(_LEAST_TERMS, 4) * max(node.grain, 1)
+        or not node.closed
+    ):
         return None
     if (prepared := (yield from _prepared(node, count))) is None:
         return None
     (weights, start, step, _), initial = prepared
-    if 12 * len(weights) * step > count - start:
+    if threshold(12) * len(weights) * step > count - start:
         return None
     length, falling, scaled = slots(count - start, step), fmpz_poly([1]), []
     check_size(length, factorial_bits(count) // 2)

@@ -13,6 +13,7 @@ from fps.engine.node import Node, Task, walk
 from fps.kernels import termwise
 from fps.kernels.block import Block, X, add, multiply
 from fps.kernels.exponents import INF, Exponent
+from fps.kernels.switch import threshold
 
 
 def _cost(outer: Node) -> int:
@@ -35,7 +36,7 @@ def compose(node: Node, n: Exponent) -> Task[Block | None]:
         return None
     if type(inner) is Known and not inner.block.step:
         return None
-    if not is_formula(outer) or _cost(outer) ** 2 * inner.floor > 2 * n:
+    if not is_formula(outer) or threshold(_cost(outer)) ** 2 * inner.floor > 2 * n:
         return None
     terms: Block = yield substituted(outer, inner), n
     return terms
@@ -46,7 +47,7 @@ def revert(node: Node, n: Exponent) -> Task[Block | None]:
     if type(node) is not Revert or not node.whole:
         return None
     (f,) = node.children
-    if not is_formula(f) or _cost(f) ** 2 > n:
+    if not is_formula(f) or threshold(_cost(f), 2) ** 2 > n:
         return None
     n = ceil(n)
     terms: Block = yield node, n // 2 + 1

@@ -11,6 +11,7 @@ from fps.kernels.block import ONE, Block, block
 from fps.kernels.exponents import Exponent, gcd, slots
 from fps.kernels.numbers import factorial
 from fps.kernels.rationals import QQ
+from fps.kernels.switch import threshold
 
 # Beyond this degree, the gcds of the exact form cost more than they can save.
 _LARGEST_DEGREE = 20_000
@@ -19,13 +20,19 @@ _LARGEST_DEGREE = 20_000
 def _applies(node: Node, span: Exponent) -> bool:
     if node.degree is None or node.symbolic or not node.closed or node.size > 2000:
         return False
-    return bool(4 * node.degree <= span and node.degree <= _LARGEST_DEGREE * max(node.grain, 1))
+    return bool(
+        threshold(4) * node.degree <= span and node.degree <= _LARGEST_DEGREE * max(node.grain, 1)
+    )
 
 
 def expand(node: Node, n: Exponent) -> Task[Block | None]:
     if node.polynomial or (type(node) is Sum and len(node.args) == 1):
         return done(None)
-    if n < 200 or not _applies(node, n - node.floor) or (form := rational_form(node)) is None:
+    if (
+        n < threshold(200)
+        or not _applies(node, n - node.floor)
+        or (form := rational_form(node)) is None
+    ):
         return done(None)
     top, bottom = form
     if bottom is ONE or top.start >= n:

@@ -12,6 +12,7 @@ from fps.kernels import composition, taylor, zigzag_powers
 from fps.kernels.block import Block, block
 from fps.kernels.exponents import INF, Exponent, ratio, slots
 from fps.kernels.numbers import factorial, rational_power
+from fps.kernels.switch import threshold
 
 # name: (hyperbolic, power of tan, power of sec)
 _PARTS = {
@@ -72,7 +73,7 @@ def _match(node: Node) -> Match | None:
 
 def _wins(match: Match, count: int) -> bool:
     """The identities cost k^2 + k*count operations; squaring costs log k long products."""
-    return count > 0 and match.k + (match.j or 0) <= max(count // 2, 2)
+    return count > 0 and threshold(1) * (match.k + (match.j or 0)) <= max(count // 2, 2)
 
 
 def expand(node: Node, n: Exponent) -> Task[Block | None]:
@@ -80,7 +81,7 @@ def expand(node: Node, n: Exponent) -> Task[Block | None]:
         return done(None)
     u = match.argument
     count = slots(ratio(n, u.start) - match.k, 2)
-    if count < 24 or not _wins(match, count):
+    if count < threshold(24) or not _wins(match, count):
         return done(None)
     series = block(taylor.from_egf(match.terms(count), match.k, 2) * match.weight, match.k, 2)
     return done(composition.rescale(series, u.lead, u.start).limit(n))

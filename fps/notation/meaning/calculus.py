@@ -5,12 +5,14 @@ with that letter's value. Otherwise a parameter s moves that letter alone: the d
 that of the body at s*u, at s = 1, over u; the integral is an average over s from 0 to 1.
 """
 
-from collections.abc import Callable
+from contextlib import suppress
 
 from flint import fmpq
 
+from fps.errors import FPSError
 from fps.notation.meaning.values import Bindings, Context, Value, is_constant, moving, value_of
 from fps.notation.names.tree import (
+    Antiderivative,
     Argument,
     Calculus,
     Expression,
@@ -21,17 +23,36 @@ from fps.notation.names.tree import (
     Variable,
 )
 from fps.series.auxiliary import averaged, bound_name, stand_in, substituted
+from fps.series.comparison import starts_negative
 from fps.series.core import Series, node_of, to_series
 from fps.series.making import named, x
 from fps.settings import check_count
 
 
-def in_own_letter(context: Context, body: Expression, symbol: Symbol, bindings: Bindings) -> Series:
-    """The body with x for the symbol. No other symbol may hold x."""
+def side(body: Expression, point: Value) -> int:
+    """-1 if the body has to be expanded to the left of 0, where sqrt(t^2) is -t."""
+    node = node_of(point)
+    if body.has_roots and not node.unknowns and not is_constant(point):
+        with suppress(FPSError):
+            return -1 if starts_negative(node) else 1
+    return 1
+
+
+def in_own_letter(
+    context: Context, body: Expression, symbol: Symbol, bindings: Bindings, sign: int = 1
+) -> Series:
+    """The body with sign*x for the symbol. No other symbol may hold x."""
     inner = {other: value for other, value in bindings.items() if other != symbol}
-    return to_series(
-        context.value(body, inner if symbol == context.variable else inner | {symbol: x})
-    )
+    if sign < 0 or symbol != context.variable:
+        inner[symbol] = x if sign > 0 else -x
+    return to_series(context.value(body, inner))
+
+
+def antiderivative(
+    context: Context, body: Expression, symbol: Symbol, bindings: Bindings, point: Value
+) -> Series:
+    sign = side(body, point)
+    return sign * in_own_letter(context, body, symbol, bindings, sign).integral()(sign * point)
 
 
 def derivatives(f: Series, count: int, parameter: Series | None = None) -> Series:
@@ -69,9 +90,12 @@ def derivative(
                     to_series(context.value(body, bindings)), count, named(symbol.name)
                 )
     elif not moving(body, symbol, bindings):
-        f = derivatives(in_own_letter(context, body, symbol, bindings), count)
+        sign = side(body, point)
+        f: Series = sign**count * derivatives(
+            in_own_letter(context, body, symbol, bindings, sign), count
+        )
         if not is_constant(point) or not point or node_of(f).polynomial:
-            return f(point)
+            return f(sign * point)
     name = bound_name(at)
     s, zero = stand_in(name), is_constant(point) and not point
     unit: Value = point if not zero else fmpq(1) if isinstance(symbol, Parameter) else x
@@ -79,9 +103,7 @@ def derivative(
     return substituted(derivatives(moved, count, s), {name: int(not zero)}) / unit**count
 
 
-def at_its_value(
-    context: Context, tree: Calculus, bindings: Bindings, operation: Callable[[Series], Series]
-) -> Series:
+def at_its_value(context: Context, tree: Calculus, bindings: Bindings) -> Series:
     """An antiderivative or a reversion."""
     if others := moving(tree.body, tree.symbol, bindings):
         raise context.source.error(
@@ -89,15 +111,19 @@ def at_its_value(
             f"this is taken in {tree.symbol.name}, and fps cannot do that while it also holds "
             f"the series {others[0].name}",
         )
-    f = operation(in_own_letter(context, tree.body, tree.symbol, bindings))
-    return f(value_of(tree.symbol, bindings))
+    point = value_of(tree.symbol, bindings)
+    if isinstance(tree, Antiderivative):
+        return antiderivative(context, tree.body, tree.symbol, bindings, point)
+    return in_own_letter(context, tree.body, tree.symbol, bindings).revert()(point)
 
 
 def integral(context: Context, tree: Integral, bindings: Bindings) -> Series:
     lower, upper = context.value(tree.lower, bindings), context.value(tree.upper, bindings)
     if not moving(tree.body, tree.symbol, bindings):
-        primitive = in_own_letter(context, tree.body, tree.symbol, bindings).integral()
-        return primitive(upper) - primitive(lower)
+        a, b = (
+            antiderivative(context, tree.body, tree.symbol, bindings, u) for u in (lower, upper)
+        )
+        return b - a
     name, width = bound_name(tree.at), to_series(upper) - lower
     moved = context.value(tree.body, {**bindings, tree.symbol: stand_in(name) * width + lower})
     return width * averaged(moved, name)

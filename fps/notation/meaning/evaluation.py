@@ -24,7 +24,6 @@ from fps.notation.meaning.values import (
 from fps.notation.meaning.written_terms import WrittenTerms
 from fps.notation.names.tree import (
     Add,
-    Antiderivative,
     Builtin,
     Calculus,
     Definition,
@@ -84,16 +83,17 @@ class Evaluator:
 
     def _value(self, tree: Expression, bindings: Bindings, steps: int) -> Value:
         match tree:
-            case Multiply():
-                return multiplied([self.value(part, bindings, steps) for part in tree.factors])
+            case Multiply() | Add():
+                values = []
+                for part in tree.parts:  # A comprehension would take more of Python's stack.
+                    values.append(self.value(part, bindings, steps))
+                return total(values) if isinstance(tree, Add) else multiplied(values)
             case Power():
                 exponent = simplest(self.value(tree.exponent, bindings, steps))
                 base = self.value(tree.base, bindings, steps)
                 if isinstance(base, fmpq) and isinstance(exponent, fmpq):
                     return rational_power(base, to_number(exponent))
                 return to_series(base) ** exponent
-            case Add():
-                return total([self.value(term, bindings, steps) for term in tree.terms])
             case Negate():
                 return -self.value(tree.operand, bindings, steps)
             case Invert():
@@ -131,8 +131,7 @@ class Evaluator:
             order = simplest(self.value(tree.order, bindings, steps))
             count = whole(order, "the order of a derivative", 0)
             return calculus.derivative(self, tree.body, tree.symbol, count, bindings, tree.at)
-        operation = Series.integral if isinstance(tree, Antiderivative) else Series.revert
-        return calculus.at_its_value(self, tree, bindings, operation)
+        return calculus.at_its_value(self, tree, bindings)
 
     def _values(self, trees: Iterable[Expression], bindings: Bindings, steps: int) -> list[Value]:
         return [simplest(self.value(tree, bindings, steps)) for tree in trees]
@@ -168,7 +167,8 @@ class Evaluator:
         point = value_of(own, inner)
         if own in f.acted_on and not is_constant(point) and not moving(f.body, own, inner):
             # An infinite sum of derivatives has a bound only in their own letter.
-            return calculus.in_own_letter(self, f.body, own, inner)(point)
+            if calculus.side(f.body, point) > 0:
+                return calculus.in_own_letter(self, f.body, own, inner)(point)
         return self.value(f.body, inner, steps)
 
     def _solution(self, tree: Use, unknown: Unknown, inner: dict[Symbol, Value]) -> Series:

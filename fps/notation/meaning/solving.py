@@ -5,7 +5,8 @@ from contextlib import suppress
 
 from flint import fmpq
 
-from fps.engine.evaluate import expand
+from fps.engine.evaluate import expand, run
+from fps.engine.valuation import first_terms
 from fps.errors import DomainError
 from fps.kernels.numbers import factorial
 from fps.notation.meaning import indicial
@@ -20,6 +21,10 @@ from fps.series.making import x
 
 # Forms that a text calls equal are compared on this many terms.
 _COMPARED = 10
+
+
+def _looks_zero(f: Series, count: int) -> bool:
+    return not run(first_terms(node_of(f), count))
 
 
 class Solver:
@@ -71,13 +76,13 @@ class Solver:
             for unknown, start in zip(system.unknowns, system.starts)
         ]
         solutions = solve_system(sides, starts, system.iterate)
-        if len(names) == 1 and not any(starts) and not any(solutions[0].truncate(32)):
-            if system.iterate and self.labelled:
+        if len(names) == 1 and not any(starts):
+            if system.iterate and self.labelled and _looks_zero(solutions[0], 32):
                 # 0 solves A = (1 + x) A(x^2), but is nobody's generating function.
                 with suppress(DomainError):
                     solutions = solve_system(sides, [[1]], True)
                     self.chosen[system.unknowns[0]] = [1]
-            elif not system.iterate:
+            elif not system.iterate and _looks_zero(solutions[0], 8):
                 self.source.note(indicial.remark(lambda f: sides(f)[0], self.formula.variable.name))
         if system.iterate and not any(starts):
             shown = ", ".join(f"{name}(0) = {f[0]}" for name, f in zip(names, solutions))

@@ -39,12 +39,12 @@ from fps.notation.names.tree import (
     Fold,
     Hypergeometric,
     Index,
+    Integral,
     Invert,
     Letter,
     Multiply,
     Negate,
     NoFraction,
-    Number,
     Parameter,
     Power,
     RangeFold,
@@ -129,6 +129,11 @@ class Bounder:
                 return self._use(tree, running)
             case Calculus():
                 return self._calculus(tree, running)
+            case Integral():
+                lower, upper = self.germ(tree.lower, running), self.germ(tree.upper, running)
+                between = vague((*lower.bounds, *upper.bounds))
+                inside = self.germ(tree.body, {**running, tree.symbol: between})
+                return vague(inside.times(between).bounds)
             case RangeFold():
                 return self._range(tree, running)
             case DivisorFold():
@@ -234,7 +239,7 @@ class Bounder:
                 u = inner[own]
                 upright = u.dominant and positive(u.lead.low)
                 found = self._through((tree, 1), lambda: series(1), u)
-                if upright or not _has_roots(f.body):
+                if upright or not f.body.has_roots:
                     return found
                 mirrored = self._through((tree, -1), lambda: series(-1), u.negated())
                 if u.dominant and positive(u.lead.negated().low):
@@ -339,21 +344,6 @@ def _identity(value: Value | None) -> Hashable:
 
 def _formal(symbol: Symbol, fixed: Bindings) -> Value:
     return fixed[symbol] if symbol in fixed else stand_in(formal_name(symbol))
-
-
-def _has_roots(tree: Expression) -> bool:
-    """Whether a fractional power may be taken, so that a choice of sign is made."""
-    for part in tree.walk():
-        match part:
-            case (
-                Builtin(name="sqrt" | "eta" | "theta2" | "cubic_c")
-                | Reversion()
-                | Use(function=Unknown())
-            ):
-                return True
-            case Power() if not all(isinstance(p, Number | Negate) for p in part.exponent.walk()):
-                return True
-    return False
 
 
 def _either(a: Germ, b: Germ) -> Germ:

@@ -98,7 +98,7 @@ def _is_equation(
         return True
     calls = (mention for member in members[1:] for mention in mentions(member))
     own = any(name in call.letters and not vocabulary.builtin(call.text) for call in calls)
-    return first and variable is None and own
+    return first and variable is None and own and name.islower()
 
 
 def _without_descriptions(source: Source, clauses: list[Clause], prose: Prose) -> list[Clause]:

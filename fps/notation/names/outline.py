@@ -124,18 +124,21 @@ def _free(clause: Clause, bound: tuple[str, ...]) -> list[Mention]:
 
 def _called(everywhere: list[Mention], variable: str | None) -> set[str]:
     """The letters and entries that, by the way they are written, can only be functions."""
-    found, applied, bare = set(), set(), set()
+    found: set[str] = set()
+    applied, bare = set[str](), set[str]()
     for mention in everywhere:
         word = mention.text
         if vocabulary.is_entry(word):
             found.add(word)
         elif len(word) > 1 or word in ("O", variable) or mention.binomial:
             continue
-        elif mention.word.primes or (mention.letters and word not in ("x", *mention.letters)):
+        elif mention.word.primes:
             found.add(word)
         elif not mention.bracket:
             bare.add(word)
         elif word not in USUAL_LETTERS:
+            (found if mention.letters else applied).add(word)
+        elif word != "x" and mention.bracket.opener == "(" and "".join(mention.letters).islower():
             applied.add(word)
     return found | (applied - bare)
 

@@ -111,6 +111,17 @@ class Expression:
                 stack += [f.body] * (f not in seen)
                 seen.add(f)
 
+    @cached_property
+    def has_roots(self) -> bool:
+        """Whether a fractional power may be taken, so that the sign of an argument matters."""
+        for part in self.walk():
+            match part:
+                case Builtin(name="sqrt" | "eta" | "theta2" | "cubic_c") | Reversion():
+                    return True
+                case Power() if not all(type(p) in (Number, Negate) for p in part.exponent.walk()):
+                    return True
+        return False
+
     @property
     def varies(self) -> bool:
         """Whether it surely holds the variable, or something that stands for it."""

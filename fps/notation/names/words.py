@@ -91,10 +91,8 @@ class Words(ABC):
         if word.primes or self.is_function(word, scope):
             return True
         match self.letter(word, scope), tree.bracket.only:
-            case Letter(symbol=Parameter()), syntax.Power(base=Word(text=self.variable.name)):
-                raise self.error(
-                    tree, f"{word.text} may be a parameter, or a function that is not defined"
-                )
+            case Letter(symbol=Parameter()), Word() | syntax.Power(base=Word()):
+                self.source.note(f"{word.text} is not defined, so {word.text}(...) is a product")
         return False
 
     def _is_call_of_own(self, tree: Applied, inside: Tree, scope: Scope) -> bool:

@@ -122,18 +122,18 @@ class Operators(Grammar):
                 raise self.error("an integral has one range", at)
             letter, limits = self.limits(self.with_upper_limit(found[0], summed=False), at)
         bracketed = self.peek().text in OPENERS
-        if self.differential_ahead(0):
+        if bracketed and any(self.peek(i).text == "," for i in self.level(1)):
+            first, *rest = self.relations()
+            if first.signs or len(rest) != 1 or limits:
+                raise self.error("an integral is written Integral f dx or Integral(f, x)", at)
+            body, (named, limits) = first.members[0], self.limits(rest[0], at)
+        elif self.differential_ahead(0):
             body = self.sum()
             named = self.differential()
         elif bracketed and self.differential_ahead(1):
             opener = self.next()
             body, named = self.sum(), self.differential()
             self.close(opener)
-        elif bracketed and any(self.peek(i).text == "," for i in self.level(1)):
-            first, *rest = self.relations()
-            if first.signs or len(rest) != 1 or limits:
-                raise self.error("an integral is written Integral f dx or Integral(f, x)", at)
-            body, (named, limits) = first.members[0], self.limits(rest[0], at)
         else:
             body = self.bracket() if bracketed else self.product()
             if self.peek().text in ("*", "/", "^"):
