@@ -67,6 +67,8 @@ MEANINGS = [
     # Clauses
     ("C = 1 + x*C^2, with C(0) = 1", C),
     ("A(0) = 1, A' = A", exp(x)),
+    ("A(x,y) satisfies A' = A, A(0,y) = y", y * exp(x)),
+    ("Integral_0^x exp(t) dt", exp(x) - 1),
     ("A = x^3 + B, B = x^2 + A^2, A(0) = 0", fps.polynomial([0, 0, 1, 1, 1, 2, 3, 6, 11, 22])),
     ("x*B(x), where B(x)^2 = 1 + x, B(0) = -1", -x * sqrt(1 + x)),
     ("G.f.: Sum_{n>=0} a(n)*x^n = 1/(1-2*x).", 1 / (1 - 2 * x)),

@@ -23,7 +23,7 @@ from fps.notation.names.tree import (
     Unknown,
 )
 from fps.notation.source import Source
-from fps.notation.syntax.tree import Word
+from fps.notation.syntax.tree import Applied, Word, letter_of
 from fps.notation.vocabulary import USUAL_LETTERS
 
 # Definitions that each use the last twice make a short text as costly as one of this many parts.
@@ -126,6 +126,12 @@ class _Resolver(Expressions):
                     )
         return System(unknowns, equations, tuple(map(self._start, group.names)), group.iterate)
 
+    def _is_at_origin(self, zero: Applied, function: Function) -> bool:
+        """Whether A(0) or A(0, y) has the 0 for the variable, and the parameters as they are."""
+        wanted = [c.name if isinstance(c, Parameter) else "" for c in function.letters]
+        wanted[function.own] = "0"
+        return [letter_of(item) or "0" for item in zero.bracket.items] == wanted
+
     def _start(self, name: str) -> Start:
         terms, derivatives = None, {}
         for clause in self.plan.conditions_on(name):
@@ -135,6 +141,6 @@ class _Resolver(Expressions):
             (value,) = (member for member in clause.members if not self.plan.zero_of(member))
             for member in clause.members:
                 if (zero := value_at_zero(member)) and zero.word.text == name:
-                    if len(zero.bracket.items) == 1:
+                    if self._is_at_origin(zero, self.function(name)):
                         derivatives[zero.word.primes] = self.expression(value, Scope())
         return Start(terms, derivatives)
