@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from fractions import Fraction
 
+from fps.basics.numbers import Number, to_count
 from fps.combinatorics.riordan import Riordan
 from fps.errors import DomainError
-from fps.kernels.numbers import Number, to_count
 from fps.series.core import Series
 from fps.series.functions import arctan, exp, log, sec, sech, sinh, tan, tanh
 from fps.series.making import x

@@ -1,7 +1,5 @@
 """The errors that fps raises. Each is also the built-in exception a caller would expect."""
 
-from typing import Any
-
 
 class FPSError(Exception):
     """The base of every refusal."""
@@ -42,7 +40,7 @@ class Cause(DomainError):
         cls.__module__, cls.__name__ = __name__, "DomainError"
         cls.__qualname__ = cls.__name__
 
-    def __reduce__(self) -> tuple[type[DomainError], tuple[Any, ...]]:
+    def __reduce__(self) -> tuple[type[DomainError], tuple[object, ...]]:
         return DomainError, self.args
 
 
@@ -57,7 +55,7 @@ class Obstacle(Cause):
     that degree. The equation solver reads this as a condition on its undetermined coefficients.
     """
 
-    def __init__(self, message: str, value: Any = None, degree: int = 0) -> None:
+    def __init__(self, message: str, value: object = None, degree: int = 0) -> None:
         super().__init__(message)
         self.value = value
         self.degree = degree

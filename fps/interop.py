@@ -1,30 +1,19 @@
 """Conversions to and from SymPy, python-flint and NumPy."""
 
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import reduce
 from operator import add, mul
-from typing import Any
 
 from flint import fmpq_poly, fmpq_series
 
 from fps import special
-from fps.engine.analytic import Function
-from fps.engine.arithmetic import Power, Product, Sum
-from fps.engine.evaluate import settle
-from fps.engine.leaves import Known
-from fps.engine.node import Node, walk
-from fps.engine.rational_form import rational_form
-from fps.engine.reading import order_of, terms_below
+from fps.basics.exponents import INF, Exponent
+from fps.basics.numbers import NumberLike, to_count
 from fps.errors import DomainError, LimitError
-from fps.kernels import termwise
-from fps.kernels.block import ONE, Block
-from fps.kernels.exponents import INF
-from fps.kernels.numbers import NumberLike, to_count
-from fps.kernels.param_poly import ParamPoly
-from fps.kernels.ring import Scalar
-from fps.optional import require
-from fps.series.comparison import starts_negative
-from fps.series.core import Series, node_of, to_series
+from fps.optional import Foreign, require
+from fps.series import inspection
+from fps.series.core import Coefficient, Series, to_series
 from fps.series.functions import ELEMENTARY
 from fps.series.making import O, named, x
 
@@ -32,29 +21,11 @@ _SYMPY_NAMES = {name: name.replace("arc", "a") for name in ELEMENTARY} | {"lambe
 _BESSEL = {"besselj": special.bessel_j, "besseli": special.bessel_i}
 
 
-def _all_terms(f: Series, n: NumberLike | None, what: str) -> Block:
-    """A polynomial or a truncated series whole; any series below x^n."""
-    node = node_of(f if n is None else f.truncate(n))
-    if (order := order_of(node)) != INF:
-        return terms_below(node, order).limit(order)
-    settle(node)
-    if (form := rational_form(node)) is None or form[1] is not ONE:
-        raise DomainError(f"this series is endless, so {what} needs an n to cut it at")
-    return form[0]
-
-
-def _rational_poly(terms: Block, what: str) -> fmpq_poly:
-    termwise.require_power_series(terms, what)
-    if isinstance(terms.poly, ParamPoly):
-        raise DomainError(f"{what} cannot hold parameters; give them values with subs")
-    return fmpq_poly(terms.spread(0, 1))
-
-
 def to_fmpq_poly(f: Series, n: int | None = None) -> fmpq_poly:
     """The terms below x^n, or all of a polynomial or truncated series. `polynomial` goes back."""
     if n is not None and to_count(n, "n"):
         f[n - 1]
-    return _rational_poly(_all_terms(f, n, "an fmpq_poly"), "an fmpq_poly")
+    return inspection.as_fmpq_poly(f if n is None else f.truncate(n))
 
 
 def to_fmpq_series(f: Series, n: int | None = None) -> fmpq_series:
@@ -65,7 +36,7 @@ def to_fmpq_series(f: Series, n: int | None = None) -> fmpq_series:
     return fmpq_series(to_fmpq_poly(f, count), prec=count)
 
 
-def to_numpy(f: Series, count: int, egf: bool = False) -> Any:
+def to_numpy(f: Series, count: int, egf: bool = False) -> Foreign:
     """The first terms as a NumPy array of objects, so that none overflows."""
     array = require("numpy", "numpy").empty(to_count(count, "count"), dtype=object)
     for i, term in enumerate(f.egf_terms(count) if egf else f.coefficients(count)):
@@ -73,59 +44,45 @@ def to_numpy(f: Series, count: int, egf: bool = False) -> Any:
     return array
 
 
-def to_sympy(f: Series, n: NumberLike | None = None, variable: Any = "x") -> Any:
-    """The terms below x^n, plus O(x^n). Without n, a truncated series whole, or the formula."""
-    sympy = require("sympy", "sympy")
-    symbol = sympy.Symbol(variable) if isinstance(variable, str) else variable
+class _SymPy:
+    def __init__(self, variable: Foreign) -> None:
+        self.sympy = require("sympy", "sympy")
+        self.symbol = self.sympy.Symbol(variable) if isinstance(variable, str) else variable
 
-    def number(value: Scalar) -> Any:
-        if not isinstance(value, ParamPoly):
-            return sympy.Rational(int(value.numerator), int(value.denominator))
-        if str(symbol) in value.parameters():
-            raise DomainError(f"{symbol} is a parameter of this series; choose another variable")
-        symbols = [sympy.Symbol(name) for name in value.top.context().names()]
-        top, bottom = (
-            sympy.Add(
-                *(number(c) * sympy.Mul(*map(pow, symbols, map(int, e))) for e, c in p.terms())
+    def number(self, value: Coefficient) -> Foreign:
+        if str(self.symbol) in inspection.parameters_of(value):
+            raise DomainError(
+                f"{self.symbol} is a parameter of this series; choose another variable"
             )
-            for p in value.whole_parts()
-        )
-        return top / bottom
+        return inspection.coefficient_to_sympy(value, self.sympy)
 
-    def polynomial(terms: Block) -> Any:
-        total = sympy.Add(*(number(c) * symbol ** number(e) for e, c in terms.terms()))
-        return (
-            total if terms.order == INF else total + sympy.O(symbol ** number(terms.order), symbol)
-        )
+    def terms(self, terms: Sequence[tuple[Exponent, Coefficient]], order: Exponent) -> Foreign:
+        z = self.symbol
+        total = self.sympy.Add(*(self.number(c) * z ** self.number(e) for e, c in terms))
+        return total if order == INF else total + self.sympy.O(z ** self.number(order), z)
 
-    root = node_of(f)
-    nodes = list(walk(root))
-    if (
-        n is not None
-        or not root.closed
-        or any(type(p) not in (Known, Sum, Product, Power, Function) for p in nodes)
-    ):
-        return polynomial(_all_terms(f, n, "SymPy"))
-    settle(root)
-    found: dict[Node, Any] = {}
-    for node in nodes:
-        parts = [found[child] for child in node.children]
-        if type(node) is Known:
-            found[node] = polynomial(node.block)
-        elif type(node) is Sum:
-            found[node] = sympy.Add(*map(mul, map(number, node.args), parts))
-        elif type(node) is Product:
-            found[node] = sympy.Mul(*parts)
-        elif type(node) is Power:
-            e = node.args[0]
-            sign = -1 if e.denominator > 1 and starts_negative(node.children[0]) else 1
-            found[node] = sign ** (e.numerator % 2) * (sign * parts[0]) ** number(e)
-        else:
-            found[node] = getattr(sympy, _SYMPY_NAMES[node.args[0]])(*parts)
-    return found[root]
+    def sum(self, weights: Sequence[Coefficient], terms: Sequence[Foreign]) -> Foreign:
+        return self.sympy.Add(*map(mul, map(self.number, weights), terms))
+
+    def product(self, left: Foreign, right: Foreign) -> Foreign:
+        return left * right
+
+    def power(self, base: Foreign, exponent: Exponent, negative: Callable[[], bool]) -> Foreign:
+        """SymPy's root of what is negative is complex, so the sign is taken out."""
+        sign = -1 if exponent.denominator > 1 and negative() else 1
+        return sign ** (exponent.numerator % 2) * (sign * base) ** self.number(exponent)
+
+    def function(self, name: str, argument: Foreign) -> Foreign:
+        return getattr(self.sympy, _SYMPY_NAMES[name])(argument)
 
 
-def from_sympy(expression: Any, variable: Any = None) -> Series:
+def to_sympy(f: Series, n: NumberLike | None = None, variable: Foreign = "x") -> Foreign:
+    """The terms below x^n, plus O(x^n). Without n, a truncated series whole, or the formula."""
+    f = to_series(f)
+    return inspection.rebuilt(f if n is None else f.truncate(n), _SymPy(variable), "SymPy")
+
+
+def from_sympy(expression: Foreign, variable: Foreign = None) -> Series:
     """A SymPy expression, expanded in `variable`: by default its x, or its only symbol."""
     sympy = require("sympy", "sympy")
     if isinstance(expression, sympy.Poly):
@@ -145,7 +102,7 @@ def from_sympy(expression: Any, variable: Any = None) -> Series:
     )
     functions = {theirs: ELEMENTARY[ours] for ours, theirs in _SYMPY_NAMES.items()}
 
-    def convert(e: Any) -> Series:
+    def convert(e: Foreign) -> Series:
         if e.is_Symbol:
             return x if e.name == letter else named(e.name)
         if e.is_Rational:
@@ -156,7 +113,7 @@ def from_sympy(expression: Any, variable: Any = None) -> Series:
             return reduce(add if e.is_Add else mul, map(convert, e.args))
         if e.is_Pow:
             base = convert(e.base)
-            if e.exp.is_Rational and not e.exp.is_Integer and starts_negative(node_of(base)):
+            if e.exp.is_Rational and not e.exp.is_Integer and inspection.starts_negative(base):
                 raise DomainError(
                     f"SymPy takes the complex root in {e}, and fps only real ones; take the root "
                     "of the negative instead"

@@ -1,10 +1,13 @@
 """Importing what only an extra installs."""
 
 from importlib import import_module
-from typing import Any
+from typing import Any, TypeAlias
+
+# An object of an optional library, whose types fps cannot depend on.
+Foreign: TypeAlias = Any
 
 
-def require(module: str, extra: str) -> Any:
+def require(module: str, extra: str) -> Foreign:
     try:
         return import_module(module)
     except ImportError as error:

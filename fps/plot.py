@@ -2,11 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from math import log10, nan
-from typing import Any
 
+from fps.basics.numbers import NumberLike, brief, to_count, to_rational
 from fps.errors import DomainError
-from fps.kernels.numbers import NumberLike, brief, to_count, to_rational
-from fps.optional import require
+from fps.optional import Foreign, require
 from fps.series.making import listed
 from fps.settings import check_count
 
@@ -18,7 +17,7 @@ def _magnitude(value: NumberLike) -> float:
     return log10(abs(int(rational.p))) - log10(int(rational.q)) if rational else nan
 
 
-def _figure(xlabel: str, ylabel: str, title: str) -> tuple[Any, Any]:
+def _figure(xlabel: str, ylabel: str, title: str) -> tuple[Foreign, Foreign]:
     figure = require("matplotlib.figure", "plot").Figure(figsize=(7, 5), layout="constrained")
     axes = figure.subplots()
     axes.set(xlabel=xlabel, ylabel=ylabel)
@@ -27,7 +26,7 @@ def _figure(xlabel: str, ylabel: str, title: str) -> tuple[Any, Any]:
     return figure, axes
 
 
-def growth(terms: Iterable[NumberLike], offset: int = 0, title: str = "") -> Any:
+def growth(terms: Iterable[NumberLike], offset: int = 0, title: str = "") -> Foreign:
     """A matplotlib Figure of log10 |a(n)| against n, coloured by sign."""
     values = [to_rational(term, "a plotted term") for term in listed(terms)]
     figure, axes = _figure("$n$", r"$\log_{10} |a(n)|$", title)
@@ -49,7 +48,7 @@ def growth(terms: Iterable[NumberLike], offset: int = 0, title: str = "") -> Any
 
 def triangle(
     rows: Sequence[Sequence[NumberLike]], modulus: int | None = None, title: str = ""
-) -> Any:
+) -> Foreign:
     """A matplotlib Figure of the entries' magnitudes, or of their residues. Zero is left white."""
     width = max(map(len, rows), default=0)
     if not width:

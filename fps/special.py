@@ -6,12 +6,10 @@ from math import isqrt
 
 from flint import fmpq, fmpq_poly
 
-from fps.engine.leaves import Recurrent
+from fps.basics.numbers import Number, factorial, primitive, to_integer
 from fps.errors import DomainError
-from fps.kernels.linear import primitive
-from fps.kernels.numbers import Number, factorial, to_integer
-from fps.series.core import Series, SeriesLike, to_scalar, to_series, wrap
-from fps.series.making import ogf, polynomial, x
+from fps.series.core import Series, SeriesLike, to_scalar, to_series
+from fps.series.making import ogf, polynomial, recurrent, x
 from fps.series.storage import remembered
 from fps.series.sums import infinite_sum
 
@@ -136,12 +134,13 @@ def hypergeometric(
     )
     if pole is not None and (last is None or pole < last):
         raise DomainError(f"a hypergeometric series cannot have the lower parameter {-pole}")
-    if all(type(c) is fmpq for c in (*tops, *bottoms)):
+    numbers = [[c for c in side if isinstance(c, fmpq)] for side in (bottoms, tops)]
+    if sum(map(len, numbers)) == len(tops) + len(bottoms):
         weights = [fmpq_poly([0, 1]), fmpq_poly([-1])]
-        for i, side in enumerate((bottoms, tops)):
+        for i, side in enumerate(numbers):
             for c in side:
                 weights[i] *= fmpq_poly([c - 1, 1])
-        series = wrap(Recurrent((), primitive(weights), [fmpq(1)]))
+        series = recurrent(primitive(weights), [fmpq(1)])
     else:
         series = remembered(_symbolic(upper, lower), "special.hypergeometric", upper, lower, x)
     return (series if last is None else polynomial(series.coefficients(last + 1)))(z)

@@ -8,6 +8,7 @@ from index 1. All the others start at index 0.
 [1, 1, 2, 3, 5, 7, 11]
 """
 
+from fps.basics.numbers import to_count, to_integer
 from fps.combinatorics.approximants import (
     from_jacobi_fraction,
     from_stieltjes_fraction,
@@ -17,7 +18,6 @@ from fps.combinatorics.approximants import (
     stieltjes_fraction,
 )
 from fps.errors import DomainError
-from fps.kernels.numbers import to_count, to_integer
 from fps.series.core import Series, SeriesLike, to_series
 from fps.series.functions import exp, log, sec, tan
 from fps.series.making import x

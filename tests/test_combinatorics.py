@@ -14,7 +14,7 @@ from sympy.functions.combinatorial.numbers import stirling
 
 import fps
 from fps import Riordan, classical, exp, polynomial, sec, tan, transforms, x
-from fps.kernels.switch import shortcuts_off
+from fps.basics.switch import shortcuts_off
 
 lists = st.lists(numbers, min_size=8, max_size=8)
 units = numbers.filter(bool)

@@ -11,10 +11,10 @@ from graphs import DEGENERATE, FORMS, LEAVES, filled, made, random_code
 
 import fps
 from fps import x
+from fps.basics.switch import shortcuts_off, thresholds_lowered
 from fps.engine import shortcuts
 from fps.engine.equations import newton, regular, twisted, undetermined
 from fps.engine.node import Node, walk
-from fps.kernels.switch import shortcuts_off, thresholds_lowered
 from fps.series.core import node_of
 
 LOW, HIGH = -8, 13

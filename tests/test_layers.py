@@ -13,7 +13,8 @@ ROOT = Path(fps.__file__).parent
 
 # A module may import only from its own entry and from those before it.
 LAYERS = """
-version errors optional settings kernels engine series combinatorics classical transforms
+version errors optional settings basics rings kernels engine series combinatorics classical
+transforms
 special families interop plot term_files notation guessing __init__ cli __main__
 """.split()
 

@@ -12,7 +12,7 @@ import pytest
 
 import fps
 from fps import exp, sin, sqrt, x
-from fps.kernels import flint_state
+from fps.basics import flint_state
 from fps.series.core import node_of
 
 HARNESS = """

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import fps
 from fps import x
-from fps.kernels.switch import shortcuts_off
+from fps.basics.switch import shortcuts_off
 
 
 @settings(max_examples=300)

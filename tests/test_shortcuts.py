@@ -11,9 +11,9 @@ from hypothesis import given, settings
 
 import fps
 from fps import arcsin, arctan, arctanh, cos, cosh, exp, log, sec, sech, sin, sqrt, tan, tanh, x
+from fps.basics.switch import shortcuts_off
 from fps.engine import shortcuts
 from fps.kernels import zigzag
-from fps.kernels.switch import shortcuts_off
 
 
 def both_ways(make, read):

@@ -1,20 +1,21 @@
 """The commands that start from a formula or a name: table, expand, term and verify."""
 
 from argparse import Namespace
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
 
 from fps import classical, families, plot
+from fps.basics.exponents import Exponent
+from fps.basics.numbers import Number, text, to_count
 from fps.cli import formats
 from fps.cli.formats import Listing
 from fps.cli.terminal import note, progress, replacing, stages, write
 from fps.combinatorics.riordan import Riordan
-from fps.engine.evaluate import expand as terms_below
 from fps.errors import DomainError, ParseError
-from fps.kernels.numbers import Number, text, to_count
 from fps.notation.explanation import explanation
 from fps.notation.reader import Reading, read
-from fps.series.core import Series, node_of
+from fps.optional import Foreign
+from fps.series.core import Coefficient, Series
+from fps.series.inspection import head_below
 from fps.series.printing import value_latex
 from fps.settings import check_count, limits
 from fps.term_files.reading import parse_terms
@@ -50,7 +51,9 @@ def explain(args: Namespace) -> int:
     return finish(args, [explanation(f, args.variable, _initial(args), args.egf) for f in formulas])
 
 
-def finish(args: Namespace, lines: Iterable[str], picture: Callable[[], Any] | None = None) -> int:
+def finish(
+    args: Namespace, lines: Iterable[str], picture: Callable[[], Foreign] | None = None
+) -> int:
     """Notes are held back until here, so that a failure is one line."""
     if picture is not None and args.plot:
         figure = picture()
@@ -73,19 +76,19 @@ def finish(args: Namespace, lines: Iterable[str], picture: Callable[[], Any] | N
 
 
 def finish_sequence(args: Namespace, listing: Listing, title: str) -> int:
-    def picture() -> Any:
+    def picture() -> Foreign:
         return plot.growth(_numbers(listing.terms), listing.offset, title)
 
     _check_bfile(args, listing.terms)
     return finish(args, formats.sequence_lines(listing, args.format), picture)
 
 
-def _check_bfile(args: Namespace, terms: Iterable[Any]) -> None:
+def _check_bfile(args: Namespace, terms: Iterable[Coefficient]) -> None:
     if args.format == "bfile" and not all(isinstance(term, int) for term in terms):
         args.notes.append("some terms are not integers, and the OEIS takes only those in a b-file")
 
 
-def _numbers(values: Any) -> Any:
+def _numbers(values: Sequence[Coefficient]) -> Sequence[Coefficient]:
     if any(isinstance(value, Series) for value in values):
         raise DomainError("terms that hold parameters cannot be plotted")
     return values
@@ -100,7 +103,7 @@ def table(args: Namespace) -> int:
     for count in stages(to_count(args.rows, "--rows"), 100, "rows"):
         rows = make(count)
 
-    def picture() -> Any:
+    def picture() -> Foreign:
         title = args.name or f"[{', '.join(args.riordan)}]"
         return plot.triangle([_numbers(row) for row in rows], args.mod, title)
 
@@ -108,7 +111,7 @@ def table(args: Namespace) -> int:
     return finish(args, formats.triangle_lines(rows, args.format), picture)
 
 
-def _triangle(args: Namespace) -> Callable[[int], list[list[Any]]]:
+def _triangle(args: Namespace) -> Callable[[int], list[list[Coefficient]]]:
     if args.riordan:
         g, f = (_read(formula, args).series for formula in args.riordan)
         return Riordan(g, f, args.egf).rows
@@ -131,15 +134,16 @@ def expand(args: Namespace) -> int:
     check_count(count)
     reading = _read(args.formula, args)
     f, step, residue = reading.series, reading.prose.step, reading.prose.residue
-    if not (head := terms_below(node_of(f), min(count, 16))).whole:
+    head = head_below(f, min(count, 16))
+    if head and (head.start.denominator > 1 or head.step.denominator > 1):
         return _fractional(args, f, head.start + count * (head.step or 1))
-    first = min(head.start, 0) if head else 0
+    first = min(int(head.start), 0) if head else 0
     if first < 0:
         if args.egf:
             raise DomainError("a series with a pole has no e.g.f. terms")
         args.notes.append(f"the series has a pole, so the terms start at index {first}")
 
-    def listed(stop: int) -> list[Any]:
+    def listed(stop: int) -> list[Coefficient]:
         return f.egf_terms(stop) if args.egf else f[first:stop]
 
     if step == 0:
@@ -150,13 +154,13 @@ def expand(args: Namespace) -> int:
     powers = range(start := first + (residue - first) % step, start + step * count, step)
     if args.count is None and f.order is not None:
         powers = range(start, min(powers.stop, -int(-f.order // 1)), step)
-    terms: list[Any] = []
+    terms: list[Coefficient] = []
     for size in stages(len(powers), 500, "terms"):
         terms = listed(powers[size - 1] + 1)[start - first :: step] if size else []
     return finish_sequence(args, Listing(terms, start // step, powers, args.egf), args.formula)
 
 
-def _nonzero(listed: Callable[[int], list[Any]], count: int) -> list[Any]:
+def _nonzero(listed: Callable[[int], list[Coefficient]], count: int) -> list[Coefficient]:
     stop = 2 * count
     while len(terms := [term for term in listed(stop) if term]) < count:
         if stop > 2 * count + limits.search:
@@ -165,7 +169,7 @@ def _nonzero(listed: Callable[[int], list[Any]], count: int) -> list[Any]:
     return terms[:count]
 
 
-def _fractional(args: Namespace, f: Series, end: Any) -> int:
+def _fractional(args: Namespace, f: Series, end: Exponent) -> int:
     if args.format not in ("text", "latex") or args.egf or args.plot:
         raise DomainError("a series with fractional powers is no sequence; use text or latex alone")
     shown = f.truncate(end)

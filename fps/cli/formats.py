@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import zip_longest
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from fps.kernels.exponents import power_text
-from fps.kernels.numbers import text
-from fps.series.core import to_scalar
+from fps.basics.exponents import power_text
+from fps.basics.numbers import text
+from fps.series.core import Coefficient, to_scalar
 from fps.series.printing import as_latex, joined, table_latex, term, value_latex
 
 FORMATS = ("text", "json", "csv", "latex", "bfile")
@@ -15,17 +15,17 @@ FORMATS = ("text", "json", "csv", "latex", "bfile")
 class Listing(NamedTuple):
     """Terms from index `offset` on. `powers` holds their exponents, if they are a series'."""
 
-    terms: Sequence[Any]
+    terms: Sequence[Coefficient]
     offset: int = 0
     powers: Sequence[int] | None = None
     egf: bool = False
 
 
-def json_value(value: Any) -> str:
+def json_value(value: Coefficient) -> str:
     return text(value) if isinstance(value, int) else f'"{text(value)}"'
 
 
-def _json(values: Iterable[Any]) -> str:
+def _json(values: Iterable[Coefficient]) -> str:
     return f"[{', '.join(map(json_value, values))}]"
 
 
@@ -57,7 +57,7 @@ def _latex(listing: Listing) -> str:
     return joined([*parts, as_latex(f"O({power_text(max(listing.powers, default=-1) + 1)})")])
 
 
-def triangle_lines(rows: Sequence[Sequence[Any]], form: str) -> Iterator[str]:
+def triangle_lines(rows: Sequence[Sequence[Coefficient]], form: str) -> Iterator[str]:
     if form == "bfile":
         yield from sequence_lines(Listing([entry for row in rows for entry in row]), form)
     elif form == "json":

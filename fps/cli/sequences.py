@@ -8,12 +8,12 @@ from argparse import Namespace
 from dataclasses import replace
 
 from fps import transforms
+from fps.basics.numbers import text, to_count
 from fps.cli import formats
 from fps.cli.expanding import finish, finish_sequence
 from fps.cli.formats import Listing
 from fps.errors import DomainError
 from fps.guessing import search
-from fps.kernels.numbers import text, to_count
 from fps.series.making import ogf, x
 from fps.term_files.reading import Terms, parse_terms, read_stream, read_terms
 

@@ -5,11 +5,17 @@ from math import ceil, inf
 
 from flint import fmpq, fmpq_poly
 
+from fps.basics.numbers import brief, rational_poly, to_count
 from fps.errors import DomainError
-from fps.kernels.numbers import brief, to_count
-from fps.kernels.rationals import QQ
-from fps.kernels.ring import Scalar
-from fps.series.core import Coefficient, Series, SeriesLike, from_scalar, to_scalar, to_series
+from fps.series.core import (
+    Coefficient,
+    Scalar,
+    Series,
+    SeriesLike,
+    from_scalar,
+    to_scalar,
+    to_series,
+)
 from fps.series.making import in_batches, polynomial, x
 from fps.series.sequence_maps import expect
 from fps.series.storage import remembered
@@ -47,9 +53,10 @@ def _determinants(new: list[Scalar], count: int) -> list[Scalar]:
     If new/old = v x^k/(q - x^(k+2) g) with q(0) = 1 and q of degree at most k + 1, its determinant
     of size n is 0 for n <= k, and otherwise (-1)^(k(k+1)/2) v^n times that of g of size n - k - 1.
     """
-    old = [fmpq(1)] + [fmpq()] * len(new)
+    old: list[Scalar] = [fmpq(1), *[fmpq()] * len(new)]
     found: list[Scalar] = []
-    weight = last = fmpq(1)
+    weight: Scalar = fmpq(1)
+    last = weight
     while (k := next((i for i, c in enumerate(new) if c), count)) < count - len(found):
         weight *= new[k]
         last *= weight ** (k + 1) * (-1) ** (k * (k + 1) // 2)
@@ -67,9 +74,9 @@ def pade(f: SeriesLike, m: int, n: int) -> tuple[Series, Series]:
     m, n = to_count(m, "m"), to_count(n, "n")
     check_count((m + n) * n, "this Padé approximant")
     terms = _scalars(f, m + n + 1, "a Padé approximant")
-    if any(type(c) is not fmpq for c in terms):
+    if len(numbers := [c for c in terms if isinstance(c, fmpq)]) < len(terms):
         raise DomainError("a Padé approximant needs numbers; give the parameters values first")
-    before, p = fmpq_poly([1]).left_shift(m + n + 1), QQ.build(terms)
+    before, p = fmpq_poly([1]).left_shift(m + n + 1), rational_poly(numbers)
     earlier, q = fmpq_poly(), fmpq_poly([1])
     while p.degree() > m:
         multiple, rest = divmod(before, p)
@@ -95,7 +102,8 @@ def stieltjes_fraction(f: SeriesLike, count: int) -> list[Coefficient]:
     """
     _check_length(to_count(count, "count"))
     new = _scalars(f, count + 1, "a Stieltjes fraction", 1)
-    old, found = [fmpq(1)] + [fmpq()] * count, []
+    old: list[Scalar] = [fmpq(1), *[fmpq()] * count]
+    found = []
     for level in range(1, count + 1):
         rest = [a - b for a, b in zip(new[1:], old[1:])]
         found.append(from_scalar(rest[0]))
@@ -114,7 +122,7 @@ def jacobi_fraction(f: SeriesLike, count: int) -> tuple[list[Coefficient], list[
     """
     _check_length(to_count(count, "count"))
     new = _scalars(f, 2 * count + 1, "a Jacobi fraction", 1)
-    old = [fmpq(1)] + [fmpq()] * (2 * count)
+    old: list[Scalar] = [fmpq(1), *[fmpq()] * (2 * count)]
     levels, products = [], []
     for level in range(1, count + 1):
         b = new[1] - old[1]

@@ -6,9 +6,9 @@ from math import factorial
 
 from flint import fmpz_mpoly, fmpz_mpoly_ctx
 
+from fps.basics import numbers
+from fps.basics.numbers import to_count
 from fps.errors import PrecisionError
-from fps.kernels import numbers
-from fps.kernels.numbers import to_count
 from fps.series.core import Coefficient, Series, SeriesLike
 from fps.series.functions import exp
 from fps.series.making import egf

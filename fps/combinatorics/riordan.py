@@ -6,12 +6,12 @@ from contextlib import suppress
 from fractions import Fraction
 from math import inf, perm
 from operator import add, mul
-from typing import Any, overload
+from typing import overload
 
+from fps.basics import switch
+from fps.basics.numbers import factorial, factorial_bits, to_count
+from fps.basics.switch import threshold
 from fps.errors import DomainError, FPSError, UndecidableError
-from fps.kernels import switch
-from fps.kernels.numbers import factorial, factorial_bits, to_count
-from fps.kernels.switch import threshold
 from fps.series.core import Coefficient, Series, SeriesLike, to_series
 from fps.series.functions import exp
 from fps.series.making import polynomial, x
@@ -59,7 +59,7 @@ class Riordan:
     def exponential(self) -> bool:
         return self._exponential
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Riordan, (self.g, self.f, self.exponential)
 
     def __eq__(self, other: object) -> bool:
@@ -120,7 +120,7 @@ class Riordan:
             column = column * self.f / (k + 1 if self.exponential else 1)
         return rows
 
-    def _band(self, count: int) -> tuple[list[Any], list[Any]] | None:
+    def _band(self, count: int) -> tuple[list[Coefficient], list[Coefficient]] | None:
         """The A- and Z-sequences, if they are short and provably produce `count` rows."""
         try:
             a, z = (s.coefficients(_SAMPLE) for s in (self.a_sequence(), self.z_sequence()))
@@ -140,7 +140,9 @@ class Riordan:
             pass  # An array that cannot be inverted still has rows.
         return None
 
-    def _production(self, a: list[Any], z: list[Any], n: int, k: int) -> Coefficient:
+    def _production(
+        self, a: list[Coefficient], z: list[Coefficient], n: int, k: int
+    ) -> Coefficient:
         """Entry [n, k] of the production matrix, for k <= n + 1."""
         from_a, from_z = a[n - k + 1] if k else 0, z[n - k] if k <= n else 0
         if not self.exponential:
@@ -149,7 +151,7 @@ class Riordan:
             return from_a
         return (from_z + k * from_a) * perm(n, n - k)
 
-    def _produced(self, count: int, a: list[Any], z: list[Any]) -> Triangle:
+    def _produced(self, count: int, a: list[Coefficient], z: list[Coefficient]) -> Triangle:
         diagonals = []
         for lag in range(-1, _SAMPLE // 2):
             weights = [self._production(a, z, k + lag, k) for k in range(lag < 0, count)]

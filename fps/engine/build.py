@@ -1,41 +1,51 @@
 """Making nodes: small polynomials are worked out at once, and equal subexpressions are merged."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import ParamSpec
 from weakref import WeakValueDictionary
 
 from flint import fmpq
 
-from fps.engine.analytic import Compose, Function, Revert
-from fps.engine.arithmetic import Power, Product, Sum
-from fps.engine.leaves import NOTHING, UNITY, VARIABLE, Known
+from fps.basics import switch
+from fps.basics.exponents import INF, Exponent, checked, gcd
+from fps.basics.switch import threshold
 from fps.engine.node import Node
-from fps.engine.termwise import Derivative
-from fps.kernels import block, powers, switch
+from fps.engine.nodes.analytic import Compose, Function, Revert
+from fps.engine.nodes.arithmetic import Power, Product, Sum
+from fps.engine.nodes.leaves import NOTHING, UNITY, VARIABLE, Known
+from fps.engine.nodes.termwise import Derivative
+from fps.kernels import block, powers
 from fps.kernels.block import Block
-from fps.kernels.exponents import INF, Exponent, checked, gcd
-from fps.kernels.parametric import ring_of
-from fps.kernels.ring import Scalar
-from fps.kernels.switch import threshold
+from fps.rings import ring_of
+from fps.rings.ring import Scalar
 
 # Given terms are combined at once while the result has at most this many coefficients of at most
 # this many bits. Anything larger waits to learn how many terms are wanted.
 _FOLDED_TERMS, _FOLDED_BITS = 48, 4096
 
 _ONE = fmpq(1)
-_shared: WeakValueDictionary[tuple[Any, ...], Node] = WeakValueDictionary()
+_shared: WeakValueDictionary[tuple[object, ...], Node] = WeakValueDictionary()
+
+Fields = ParamSpec("Fields")
 
 
-def make(kind: type[Node], children: Sequence[Node], *args: Any) -> Node:
+def make(kind: Callable[Fields, Node], *fields: Fields.args, **_: Fields.kwargs) -> Node:
     """The node for this operation, which is an existing one if that is still in use."""
+    data = [field.identity() if isinstance(field, Node) else field for field in fields]
+    return _merged((kind, *data), kind, fields)
+
+
+def _merged(key: tuple[object, ...], kind: Callable[..., Node], fields: Iterable[object]) -> Node:
     if not switch.enabled():
-        return kind(children, *args)
-    data = [(arg.p, arg.q) if type(arg) is fmpq else arg for arg in args]
-    key = (kind, *data, *[child.identity() for child in children])
-    node = _shared.get(key)
-    if node is None:
-        node = _shared[key] = kind(children, *args)
+        return kind(*fields)
+    if (node := _shared.get(key)) is None:
+        node = _shared[key] = kind(*fields)
     return node
+
+
+def _combination(terms: tuple[Node, ...], weights: tuple[fmpq, ...]) -> Node:
+    data = [(term.identity(), weight.p, weight.q) for term, weight in zip(terms, weights)]
+    return _merged((Sum, *data), Sum, (terms, weights))
 
 
 def constant(value: Scalar) -> Node:
@@ -53,8 +63,8 @@ def _height(terms: Block) -> int:
 
 
 def _unscaled(node: Node) -> tuple[fmpq, Node]:
-    if type(node) is Sum and len(node.args) == 1:
-        return node.args[0], node.children[0]
+    if type(node) is Sum and len(node.terms) == 1:
+        return node.weights[0], node.terms[0]
     return _ONE, node
 
 
@@ -67,7 +77,7 @@ def scale(node: Node, factor: fmpq) -> Node:
         return Known(terms.scale(factor))
     weight, node = _unscaled(node)
     weight *= factor
-    return node if weight == 1 else make(Sum, (node,), weight)
+    return node if weight == 1 else _combination((node,), (weight,))
 
 
 def add(a: Node, b: Node, sign: int = 1) -> Node:
@@ -84,7 +94,7 @@ def add(a: Node, b: Node, sign: int = 1) -> Node:
     (u, a), (v, b) = _unscaled(a), _unscaled(b)
     if a is b and a.order == INF:
         return scale(a, u + sign * v)
-    return make(Sum, (a, b), u, sign * v)
+    return _combination((a, b), (u, sign * v))
 
 
 def total(nodes: Iterable[Node]) -> Node:
@@ -104,10 +114,10 @@ def multiply(a: Node, b: Node) -> Node:
             checked(p.last + q.last)
             return Known(block.multiply(p, q))
     for known, terms, other in ((a, p, b), (b, q, a)):
-        if terms is not None and known.degree == 0 and not known.symbolic:
-            return scale(other, terms.lead)
+        if terms is not None and known.degree == 0 and isinstance(lead := terms.lead, fmpq):
+            return scale(other, lead)
     (u, a), (v, b) = _unscaled(a), _unscaled(b)
-    return scale(power(a, 2) if a is b else make(Product, (a, b)), u * v)
+    return scale(power(a, 2) if a is b else make(Product, a, b), u * v)
 
 
 def power(base: Node, e: Exponent, method: str = "auto") -> Node:
@@ -122,31 +132,31 @@ def power(base: Node, e: Exponent, method: str = "auto") -> Node:
         if not p or (not p.step and p.order == INF and p.lead == -1):
             return Known(powers.power(p, e, INF))
         short = not p.step or (type(e) is int and 0 < e * (len(p.poly) - 1) <= _FOLDED_TERMS)
-        if short and abs(e) * _height(p) <= _FOLDED_BITS and (p.order == INF or not p.step):
+        if short and max(e, -e) * _height(p) <= _FOLDED_BITS and (p.order == INF or not p.step):
             return Known(powers.power(p, e, INF))
-    if type(base) is Power and type(e) is int and type(base.args[0]) is int:
+    if type(base) is Power and type(e) is int and type(base.exponent) is int:
         # A negative power stays in place, since it is what refuses a zero base.
-        if method == base.args[1] and base.args[0] > 0:
-            return power(base.children[0], e * base.args[0], method)
-    return make(Power, (base,), e, method)
+        if method == base.method and base.exponent > 0:
+            return power(base.base, e * base.exponent, method)
+    return make(Power, base, e, method)
 
 
 def divide(a: Node, b: Node) -> Node:
     inverse = power(b, -1)
     # 0/b is still a division, so it keeps the node that refuses a zero b.
     if type(a) is Known and a.floor == INF and type(inverse) is not Known:
-        return make(Product, (a, inverse))
+        return make(Product, a, inverse)
     return multiply(a, inverse)
 
 
 def function(name: str, argument: Node) -> Node:
-    return make(Function, (argument,), name)
+    return make(Function, argument, name)
 
 
 def compose(outer: Node, inner: Node) -> Node:
     if is_variable(inner) or (type(outer) is Known and outer.degree == 0):
         return outer
-    return inner if is_variable(outer) else make(Compose, (outer, inner))
+    return inner if is_variable(outer) else make(Compose, outer, inner)
 
 
 def is_variable(node: Node) -> bool:
@@ -154,8 +164,8 @@ def is_variable(node: Node) -> bool:
 
 
 def revert(node: Node) -> Node:
-    return make(Revert, (node,))
+    return make(Revert, node)
 
 
 def derivative(node: Node) -> Node:
-    return make(Derivative, (node,))
+    return make(Derivative, node)

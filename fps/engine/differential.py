@@ -7,22 +7,23 @@ are used, so the equation is true; relations that go unnoticed can only make it 
 """
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
+from fps.basics.exponents import INF, whole
 from fps.engine import build
-from fps.engine.analytic import Compose, Function, Revert
-from fps.engine.arithmetic import Power, Product, Sum
 from fps.engine.formula import is_formula, substituted
-from fps.engine.leaves import VARIABLE, Known, Placeholder
 from fps.engine.node import Node, walk
+from fps.engine.nodes.analytic import Compose, Function, Revert
+from fps.engine.nodes.arithmetic import Power, Product, Sum
+from fps.engine.nodes.leaves import VARIABLE, Known, Placeholder
+from fps.engine.nodes.termwise import Derivative, Integral
 from fps.engine.rational_form import rational_form
 from fps.engine.slopes import slope
-from fps.engine.termwise import Derivative, Integral
 from fps.errors import DomainError
-from fps.kernels.exponents import INF
 from fps.kernels.linear import Dependence, RationalFunction, cleared, surely_independent
+from fps.rings.ring import Scalar
 
 # Exponents of the generators, as sorted (generator number, exponent) pairs.
 Monomial: TypeAlias = tuple[tuple[int, int], ...]
@@ -46,8 +47,9 @@ class _GiveUp(Exception):
 _ONE: Element = {(): RationalFunction(fmpq_poly([1]))}
 
 
-def _number(value: Any) -> Element:
-    return {(): RationalFunction(fmpq_poly([fmpq(value.numerator, value.denominator)]))}
+def _number(value: Scalar | int) -> Element:
+    assert isinstance(value, fmpq | int)
+    return {(): RationalFunction(fmpq_poly([value]))}
 
 
 class _Algebra:
@@ -137,51 +139,48 @@ class _Algebra:
             form = rational_form(node)
             if form is not None and form[0].whole and form[1].whole:
                 low = min(form[0].start, 0)
-                value = RationalFunction(form[0].spread(low, 1), form[1].spread(low, 1))
+                top, bottom = (part.spread(low, 1) for part in form)
+                assert isinstance(top, fmpq_poly) and isinstance(bottom, fmpq_poly)
+                value = RationalFunction(top, bottom)
                 return {(): value} if value else {}
-        kind, children = type(node), node.children
-        if kind is Sum:
-            result: Element = {}
-            for weight, child in zip(node.args, children):
-                result = self.add(result, self.multiply(_number(weight), self.convert(child)))
-            return result
-        if kind is Product:
-            return self.multiply(self.convert(children[0]), self.convert(children[1]))
-        if kind is Power:
-            e, base = node.args[0], self.convert(children[0])
-            if e.denominator > 1:
-                key = (children[0].identity(), e.denominator)
-                root = self.generator(key, node)
-                self.radicals[self.numbers[key]] = e.denominator, base
-                base = root
-            return self.power(base, e.numerator)
-        if kind is Derivative:
-            return self.derivative(self.convert(children[0]))
-        if kind is Function:
-            return self.generator((node.args[0], children[0].identity()), node)
-        if kind is Integral:
-            return self.generator(node, node)
-        if kind is Revert or node.implicit:
-            return self._root(node)
-        if kind is Compose and type(children[0]) is Known and children[0].whole:
-            inner, result = self.convert(children[1]), {}
-            for e, value in children[0].block.terms():
-                result = self.add(result, self.multiply(_number(value), self.power(inner, e)))
-            return result
-        if kind is Compose and is_formula(children[0]) and children[1].floor != INF:
-            return self.convert(substituted(*children))
-        raise _GiveUp
+        match node:
+            case Sum(terms, weights):
+                result: Element = {}
+                for weight, term in zip(weights, terms):
+                    result = self.add(result, self.multiply(_number(weight), self.convert(term)))
+                return result
+            case Product(left, right):
+                return self.multiply(self.convert(left), self.convert(right))
+            case Power(base, e):
+                element = self.convert(base)
+                if e.denominator > 1:
+                    root = self.generator(key := (base.identity(), e.denominator), node)
+                    self.radicals[self.numbers[key]], element = (e.denominator, element), root
+                return self.power(element, e.numerator)
+            case Derivative(series):
+                return self.derivative(self.convert(series))
+            case Function(argument, name):
+                return self.generator((name, argument.identity()), node)
+            case Integral():
+                return self.generator(node, node)
+            case Compose(Known(terms), inner) if terms.whole:
+                element, result = self.convert(inner), {}
+                for e, c in terms.terms():
+                    part = self.multiply(_number(c), self.power(element, whole(e)))
+                    result = self.add(result, part)
+                return result
+            case Compose(outer, inner) if is_formula(outer) and inner.floor != INF:
+                return self.convert(substituted(outer, inner))
+        return self._root(node)
 
     def _root(self, node: Node) -> Element:
         """A series defined by one polynomial equation, as a generator with that relation."""
-        unknown: Node = Placeholder(())
-        if type(node) is Revert:
-            if (form := rational_form(node.children[0])) is None:
-                raise _GiveUp
+        if isinstance(node, Revert) and (form := rational_form(node.series)) is not None:
+            unknown: Node = Placeholder()
             top, bottom = (build.compose(Known(part), unknown) for part in form)
             residual = build.add(top, build.multiply(VARIABLE, bottom), -1)
-        elif len(node.children[0].children) == 1:
-            (residual,), (unknown,) = node.children[0].children, node.children[0].args[0]
+        elif (defining := node.defining_equation()) is not None:
+            residual, unknown = defining
         else:
             raise _GiveUp
         # Until the relation is known, the generator is a mere symbol, in an algebra of its own.
@@ -215,15 +214,15 @@ class _Algebra:
                 top, bottom = self.convert(node), _ONE
             elif type(node) is Sum:
                 top, bottom = {}, _ONE
-                for weight, (p, q) in zip(node.args, parts):
+                for weight, (p, q) in zip(node.weights, parts):
                     p = self.multiply(self.multiply(_number(weight), p), bottom)
                     top, bottom = self.add(self.multiply(top, q), p), self.multiply(bottom, q)
             elif type(node) is Product:
                 top, bottom = (self.multiply(a, b) for a, b in zip(*parts))
-            elif type(node) is Power and type(e := node.args[0]) is int:
+            elif type(node) is Power and type(e := node.exponent) is int:
                 top, bottom = (self.power(a, abs(e)) for a in parts[0][:: 1 if e > 0 else -1])
-            elif type(node) is Compose and node.children[1] in self.elements:
-                if not node.children[0].polynomial or node.children[0].unknowns:
+            elif type(node) is Compose and node.inner in self.elements:
+                if not node.outer.polynomial or node.outer.unknowns:
                     raise _GiveUp
                 top, bottom = self.convert(node), _ONE
             else:
@@ -240,7 +239,8 @@ class _Algebra:
             elif type(node) is Function:
                 result = self.multiply(self.convert(slope(node)), self.derivative(inner))
             else:
-                root: Element = {((number, 1),): _ONE[()] / _number(node.args[0].denominator)[()]}
+                assert isinstance(node, Power)
+                root: Element = {((number, 1),): _ONE[()] / _number(node.exponent.denominator)[()]}
                 result = self.multiply(self.derivative(inner), self.inverse(inner))
                 result = self.multiply(result, root)
             self.slopes[number] = result

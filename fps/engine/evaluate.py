@@ -1,18 +1,18 @@
 """Running tasks without recursion, and keeping each node's longest answer."""
 
-from typing import Any, TypeVar
+from typing import TypeVar, cast
 
+from fps.basics.exponents import INF, Exponent
 from fps.engine import shortcuts
 from fps.engine.node import Node, Task
 from fps.kernels.block import Block, unknown
-from fps.kernels.exponents import INF, Exponent
 
 T = TypeVar("T")
 
 
 def run(task: Task[T]) -> T:
-    stack: list[Task[Any]] = [task]
-    answer: Any = None
+    stack: list[Task[object]] = [task]
+    answer: object = None
     while stack:
         try:
             request = stack[-1].send(answer)
@@ -21,12 +21,11 @@ def run(task: Task[T]) -> T:
             answer = stop.value
             continue
         if type(request) is not tuple:
-            stack.append(request)
+            stack.append(cast("Task[object]", request))
             answer = None
         elif (answer := _ready(*request)) is None:
             stack.append(_fill(*request))
-    result: T = answer
-    return result
+    return cast(T, answer)
 
 
 def expand(node: Node, n: Exponent) -> Block:
@@ -41,7 +40,7 @@ def settle(node: Node) -> None:
 
 
 def _ready(node: Node, n: Exponent) -> Block | None:
-    if node.floor is None:
+    if not node.settled:
         return None
     if n <= node.floor:
         return unknown(node.floor)
@@ -51,11 +50,12 @@ def _ready(node: Node, n: Exponent) -> Block | None:
 
 
 def _fill(node: Node, n: Exponent) -> Task[Block]:
-    if node.floor is None:
+    if not node.settled:
         for operand in node.operands():
-            if operand.floor is None:
+            if not operand.settled:
                 yield operand, -INF
         node.floor = yield from node.settle()
+        node.settled = True
         if (ready := _ready(node, n)) is not None:
             return ready
     terms = yield from shortcuts.attempt(node, n)

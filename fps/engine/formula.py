@@ -1,10 +1,10 @@
 """Putting a series in place of x throughout a formula."""
 
 from fps.engine import build
-from fps.engine.analytic import Function
-from fps.engine.arithmetic import Power, Product, Sum
-from fps.engine.leaves import Known
 from fps.engine.node import Node, walk
+from fps.engine.nodes.analytic import Function
+from fps.engine.nodes.arithmetic import Power, Product, Sum
+from fps.engine.nodes.leaves import Known
 
 
 def is_formula(root: Node) -> bool:
@@ -12,11 +12,11 @@ def is_formula(root: Node) -> bool:
     if not root.closed or root.size > 100:
         return False
     for node in walk(root):
-        if node.floor is None or not node.whole:
+        if not node.settled or not node.whole:
             return False
         if type(node) is Power:
             # sqrt(x^2) is x, so at -x it is -x, whereas sqrt((-x)^2) is x again.
-            if type(node.args[0]) is not int and node.floor != 0:
+            if type(node.exponent) is not int and node.floor != 0:
                 return False
         elif type(node) not in (Known, Sum, Product, Function):
             return False

@@ -3,27 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterator, Sequence
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, Self, TypeAlias, TypeVar, cast
 
+from fps.basics.exponents import INF, Exponent, gcd
 from fps.kernels.block import Block
-from fps.kernels.exponents import INF, Exponent, gcd
 
 T = TypeVar("T")
 
 # A computation that never calls another directly, so that Python's stack stays flat. It yields
 # (node, n) to be sent that node's terms below x^n, or another task to be sent its result. A block
 # of order less than n means that the node is truncated there.
-Task: TypeAlias = Generator[Any, Any, T]
+Task: TypeAlias = Generator[object, Any, T]
 
 # An exact numerator and denominator.
 Quotient: TypeAlias = tuple[Block, Block]
 
-_NONE: frozenset[Any] = frozenset()
+_NONE: frozenset[Node] = frozenset()
 _HUGE = 10**30
 
 
 class Node:
-    """One operation on `children`, with plain data in `args`.
+    """One operation. A subclass names its fields in `__match_args__`, nodes first, and passes
+    those nodes on as the `children`.
 
     Known from the start, without reading a coefficient:
       order      where the terms end: INF if nowhere, None if that takes evaluation to find
@@ -37,36 +38,33 @@ class Node:
       grain      the likely gap between exponents; it steers searches and never a result
 
     Set by `settle`, which also refuses what is outside the operation's domain:
+      settled    whether that has been done
       floor      a lower bound for the valuation
       sharp      whether that bound is the valuation
       whole      whether all exponents are surely integers
 
-    `cache` and `notes` only ever gain true facts, each in a single assignment. So an interruption
+    `cache` and the memos only ever gain true facts, each in a single assignment. So an interruption
     leaves a node valid, and threads need no lock.
     """
 
     __slots__ = (
-        "__weakref__", "args", "cache", "children", "closed", "degree", "floor", "grain", "heavy",
-        "notes", "order", "polynomial", "sharp", "size", "symbolic", "unknowns", "uses", "whole",
+        "__weakref__", "_memos", "cache", "children", "closed", "degree", "floor", "grain", "heavy",
+        "order", "polynomial", "settled", "sharp", "size", "symbolic", "unknowns", "uses", "whole",
     )  # fmt: skip
 
-    # Whether its one child holds the residuals of the equations that define it.
-    implicit = False
-
-    def __init__(self, children: Sequence[Node], *args: Any) -> None:
-        self.children = tuple(children)
-        self.args = args
+    def __init__(self, *children: Node) -> None:
+        self.children = children
         self.order: Exponent | None = INF
         self.unknowns: frozenset[Node] = _NONE
         self.degree: Exponent | None = None
-        self.symbolic = self.heavy = self.polynomial = self.sharp = False
+        self.symbolic = self.heavy = self.polynomial = self.sharp = self.settled = False
         self.closed = self.whole = True
         self.size, self.uses = 1, 0
         self.grain: Exponent = 0
-        self.floor: Exponent = None
+        self.floor = -INF
         # The longest answer so far, and the n up to which it serves.
         self.cache: tuple[Block, Exponent] | None = None
-        self.notes: dict[str, Any] = {}
+        self._memos: dict[object, object] = {}
         for child in children:
             child.uses += 1
             if child.order != INF:
@@ -84,6 +82,19 @@ class Node:
 
     def describe(self) -> None:
         """Correct the facts that differ from what the children pass on."""
+
+    def fields(self) -> tuple[object, ...]:
+        """What it was made from, in the order of its constructor."""
+        return tuple([getattr(self, name) for name in getattr(self, "__match_args__", ())])
+
+    def memo(self, function: Callable[[Self], T]) -> T:
+        """function(self), worked out once."""
+        if function not in self._memos:
+            self._memos[function] = function(self)
+        return cast(T, self._memos[function])
+
+    def knows(self, function: Callable[[Self], object]) -> bool:
+        return function in self._memos
 
     def operands(self) -> Sequence[Node]:
         """The nodes to settle before this one."""
@@ -105,9 +116,14 @@ class Node:
         """(base, exponent) pairs whose product this is, up to a constant; empty if it is none."""
         return ()
 
+    def defining_equation(self) -> tuple[Node, Node] | None:
+        """For the solution of one equation, its residual and the placeholder in that."""
+        return None
+
     def rebuild(self, change: Callable[[Node], Node]) -> Node:
         """The same operation on changed children."""
-        return type(self)([change(child) for child in self.children], *self.args)
+        kind: Callable[..., Node] = type(self)
+        return kind(*map(change, self.children), *self.fields()[len(self.children) :])
 
     def identity(self) -> object:
         """What tells this node from others when equal subexpressions are merged."""

@@ -1,22 +1,23 @@
 """How much to compute when a user reads a series."""
 
-from math import ceil, log
+from math import ceil
 
+from fps.basics.exponents import INF, Exponent, power_text, whole
+from fps.basics.forecast import Size, forecast
+from fps.basics.numbers import factorial
+from fps.basics.switch import threshold
 from fps.engine import build, shortcuts
-from fps.engine.analytic import Compose
-from fps.engine.arithmetic import Product
 from fps.engine.evaluate import expand, run, settle
-from fps.engine.leaves import Rule, active_rules
 from fps.engine.node import Node, walk
+from fps.engine.nodes.analytic import Compose
+from fps.engine.nodes.arithmetic import Product
+from fps.engine.nodes.leaves import Rule, active_rules
 from fps.engine.valuation import first_terms, horizon
 from fps.errors import PrecisionError, UndecidableError
 from fps.kernels.block import Block, monomial
-from fps.kernels.exponents import INF, Exponent, power_text
-from fps.kernels.numbers import factorial
-from fps.kernels.parametric import ring_of
-from fps.kernels.ring import Scalar
-from fps.kernels.switch import threshold
-from fps.settings import check_memory
+from fps.rings import ring_of
+from fps.rings.ring import Scalar
+from fps.settings import limits
 
 
 def _rung(node: Node, n: int) -> int:
@@ -30,7 +31,15 @@ def _rung(node: Node, n: int) -> int:
 
 def _input_orders(root: Node) -> list[Exponent]:
     orders = (node.order for node in walk(root, lambda node: node.order is None))
-    return [order for order in orders if order not in (None, INF)] or [0]
+    return [order for order in orders if order is not None and order != INF] or [0]
+
+
+class _Habits:
+    """How a series has been read so far."""
+
+    def __init__(self, node: Node) -> None:
+        self.lookahead = True
+        self.last_far, self.streak = 0, 0
 
 
 def _forecast(node: Node, span: int) -> None:
@@ -38,16 +47,12 @@ def _forecast(node: Node, span: int) -> None:
 
     The kernels make the closer calls, but only after the work that leads up to them.
     """
-    stage, size, last = 4, 0, False
-    while not last:
-        stage *= 4
+
+    def sample(stage: int) -> Size:
         p = expand(node, node.floor + stage).poly
-        before, size = size, len(p) * ring_of(p).height(p)
-        last = size >= 2**21 or 4 * stage > min(span // 16, 4096)
-        if before and size > max(64 * stage, 2**16):
-            rate = min(log(size / before, 4), 3 if node.symbolic else 2)
-            # An early estimate gets more benefit of the doubt.
-            check_memory(size * min(span // stage, 10**12) ** rate / (2 if last else 64))
+        return ring_of(p).size(p)
+
+    forecast(sample, min(span, limits.terms), letters=1 + node.symbolic, farthest=4096)
 
 
 def terms_below(node: Node, n: Exponent) -> Block:
@@ -59,6 +64,8 @@ def terms_below(node: Node, n: Exponent) -> Block:
     if n <= node.floor:
         return expand(node, n)
     if node.order is None:
+        if n <= min(_input_orders(node)):
+            _forecast(node, ceil(n - node.floor))
         # Find where a truncated series ends before its endless parts are taken all the way to n.
         span = ceil(n - node.floor)
         far = span >= threshold(128, 4) and n > 2 * min(_input_orders(node))
@@ -68,17 +75,16 @@ def terms_below(node: Node, n: Exponent) -> Block:
                 return terms
     elif node.order < n:
         return expand(node, node.order)
-    if n - node.floor > threshold(1024 if node.symbolic else 24_000, 16) and not node.polynomial:
-        if node.order == INF and (node.degree is None or node.symbolic):
-            _forecast(node, ceil(n - node.floor))
-    if cache is not None and not active_rules.get() and not node.notes.get("no lookahead"):
+    if not node.polynomial and (node.degree is None or node.symbolic):
+        _forecast(node, ceil(n - node.floor))
+    if cache is not None and not active_rules.get() and node.memo(_Habits).lookahead:
         ahead = node.floor + _rung(node, ceil(cache[1] - node.floor))
         if ahead > n:
             try:
                 return expand(node, ahead)
             except Exception:
                 # Terms that nobody asked for must not be the cause of an error.
-                node.notes["no lookahead"] = True
+                node.memo(_Habits).lookahead = False
     return expand(node, n)
 
 
@@ -103,7 +109,7 @@ def coefficient(node: Node, exponent: Exponent, egf: bool = False) -> Scalar:
     if terms.order <= exponent:
         raise beyond(exponent, terms.order)
     value = terms.coefficient(exponent)
-    return value * factorial(exponent) if egf and value else value
+    return value * factorial(whole(exponent)) if egf and value else value
 
 
 def _far_coefficient(node: Node, n: Exponent, egf: bool) -> Scalar | None:
@@ -112,10 +118,9 @@ def _far_coefficient(node: Node, n: Exponent, egf: bool) -> Scalar | None:
         return None
     if node.cache is not None and 2 * node.cache[1] > n:
         return None
-    last, streak = node.notes.get("far", (0, 0))
-    streak = streak + 1 if abs(n - last) <= 4 else 0
-    node.notes["far"] = n, streak
-    if streak > 16 and n < 20_000:
+    habits = node.memo(_Habits)
+    habits.last_far, habits.streak = n, habits.streak + 1 if abs(n - habits.last_far) <= 4 else 0
+    if habits.streak > 16 and n < 20_000:
         return None
     settle(node)
     return run(shortcuts.far_term(node, n, egf))

@@ -5,8 +5,9 @@ from fractions import Fraction
 from flint import fmpq
 
 from fps.engine import build
-from fps.engine.leaves import UNITY
 from fps.engine.node import Node
+from fps.engine.nodes.analytic import Function
+from fps.engine.nodes.leaves import UNITY
 
 _PARTNER = {
     "sin": "cos",
@@ -18,9 +19,9 @@ _PARTNER = {
 }
 
 
-def slope(node: Node) -> Node:
+def slope(node: Function) -> Node:
     """F'(u), for the node F(u)."""
-    (name,), (u,) = node.args, node.children
+    name, u = node.name, node.argument
     if name == "exp":
         return node
     if name == "log":

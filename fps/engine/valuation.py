@@ -1,10 +1,10 @@
 """The bounded search for a first nonzero term."""
 
+from fps.basics.exponents import INF, Exponent, power_text
 from fps.engine.node import Node, Task
 from fps.engine.rational_form import rational_form
 from fps.errors import UndecidableError
 from fps.kernels.block import Block
-from fps.kernels.exponents import INF, Exponent, power_text
 from fps.kernels.powers import no_leading_term
 from fps.settings import limits
 
@@ -34,7 +34,7 @@ def valuation(node: Node) -> Task[Exponent]:
     if node.sharp:
         return node.floor
     if factors := node.factors():
-        total = 0
+        total: Exponent = 0
         for factor, multiplicity in factors:
             total += multiplicity * (yield valuation(factor))
         return total

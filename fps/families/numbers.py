@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from math import factorial
 
+from fps.basics.numbers import to_count
 from fps.combinatorics.riordan import check_triangle
 from fps.errors import DomainError
 from fps.families import formulas
 from fps.families.series import arctangent_series, secant_series, tangent_series
-from fps.kernels.numbers import to_count
 from fps.series.core import Series
 
 

@@ -1,6 +1,6 @@
 """The three families, as the series that define them."""
 
-from fps.kernels.numbers import factorial, to_count
+from fps.basics.numbers import factorial, to_count
 from fps.series.core import Series
 from fps.series.functions import arctan, sec, tan
 from fps.series.making import x

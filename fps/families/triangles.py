@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 from itertools import count, islice
 
+from fps.basics.numbers import to_count
 from fps.combinatorics.riordan import check_triangle
-from fps.kernels.numbers import to_count
 from fps.series.printing import Triangle
 
 Row = list[int]

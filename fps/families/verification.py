@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 from math import factorial
 from typing import Any, NamedTuple
 
+from fps.basics import switch
+from fps.basics.numbers import brief, to_count
 from fps.combinatorics.riordan import check_triangle
 from fps.families import formulas, identities
 from fps.families.series import arctangent_series, secant_series, tangent_series
-from fps.kernels import switch
-from fps.kernels.numbers import brief, to_count
 from fps.series.functions import ELEMENTARY
 from fps.series.making import polynomial, x
 

@@ -7,10 +7,10 @@ from math import gcd
 
 from flint import fmpq
 
+from fps.basics.numbers import factorial, to_number
 from fps.errors import FPSError
 from fps.guessing import modular
 from fps.guessing.result import Guess
-from fps.kernels.numbers import factorial, to_number
 from fps.series.core import Series
 
 # The fewest spare terms, not counting those that a pattern of zeros accounts for. A large guess

@@ -4,18 +4,16 @@ from collections.abc import Sequence
 from functools import cache
 from itertools import combinations_with_replacement
 
-from flint import fmpq, fmpq_poly, nmod_poly
+from flint import fmpq, fmpq_poly, fmpz_poly, nmod_poly
 
+from fps.basics.exponents import power_text
 from fps.errors import FPSError
 from fps.guessing import modular
 from fps.guessing.data import SEARCHED, SPARE, Data
 from fps.guessing.result import Guess
 from fps.guessing.shapes import widest
-from fps.kernels.block import block
-from fps.kernels.exponents import power_text
-from fps.kernels.rationals import QQ
 from fps.notation.reader import parse
-from fps.series.printing import as_latex, block_text, combination_text
+from fps.series.printing import as_latex, combination_text, terms_text
 from fps.series.relations import derivative_name
 
 # A product of derivatives of the series, as their sorted orders: (0, 0, 1) is A^2 A'.
@@ -93,7 +91,7 @@ def algebraic(data: Data) -> Guess | None:
                 return None
             shift = data.shift if 0 <= data.shift <= _NEAR else 0
             parts = [
-                QQ.inflate(fmpq_poly(found.weights[k :: power + 1]), data.stride).left_shift(
+                fmpq_poly(fmpz_poly(found.weights[k :: power + 1]).inflate(data.stride)).left_shift(
                     shift * (power - k)
                 )
                 for k in range(power + 1)
@@ -145,8 +143,8 @@ def _solved(
         return None
     pairs = [(m, part) for m, part in zip(monomials, parts) if part]
     pairs.sort(key=lambda pair: pair[0][::-1], reverse=True)
-    low = min(block(part).start for _, part in pairs)
-    sign = fmpq(-1 if block(pairs[0][1]).lead < 0 else 1)
+    starts = [next(i for i in range(len(part)) if part[i]) for _, part in pairs]
+    low, sign = min(starts), fmpq(-1 if pairs[0][1][starts[0]] < 0 else 1)
     letter = "A" if shift == data.shift else "B"
     left = combination_text(
         [((p.right_shift(low) * sign).coeffs(), _name(m, letter)) for m, p in pairs], "x"
@@ -159,8 +157,8 @@ def _solved(
         if not data.convincing(needed := max(fixed, data.terms_in(count))):
             break
         end = shift + data.stride * (count - 1) + 1
-        head = block(QQ.build(data.core[:count]), shift, data.stride, end)
-        text = f"{opening} {left} = 0, with {letter}(x) = {block_text(head)}"
+        head = data.core[:count], shift, data.stride, end
+        text = f"{opening} {left} = 0, with {letter}(x) = {terms_text(*head)}"
         try:
             series = parse(text, "x")
             series[data.shift + data.stride * 48]  # A fork further on needs more initial terms.
@@ -168,6 +166,6 @@ def _solved(
             continue
         subject = "A(x)" if letter == "A" else f"{as_latex(factor)} B(x)"
         latex = f"\\text{{{data.label} }} {subject}: \\quad {as_latex(left)} = 0, \\quad "
-        latex += f"{letter}(x) = {block_text(head, latex=True)}"
+        latex += f"{letter}(x) = {terms_text(*head, latex=True)}"
         return data.guess(kind, text, latex, series, needed)
     return None

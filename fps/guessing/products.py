@@ -3,14 +3,13 @@
 from flint import fmpq, fmpq_poly, nmod_poly
 
 from fps import transforms
+from fps.basics.exponents import power_text
+from fps.basics.numbers import rational_poly
 from fps.guessing import modular
 from fps.guessing.data import SPARE, Data
 from fps.guessing.result import Guess
-from fps.kernels.block import monomial
-from fps.kernels.exponents import power_text
-from fps.kernels.rationals import QQ
 from fps.series.making import polynomial, x
-from fps.series.printing import as_latex, block_text, polynomial_text
+from fps.series.printing import as_latex, polynomial_text, terms_text
 
 HIGHEST_DEGREE = 6
 _IRREGULAR = 3
@@ -38,7 +37,7 @@ def _exponents(data: Data) -> list[fmpq] | None:
 def find(data: Data) -> Guess | None:
     if (e := _exponents(data)) is None:
         return None
-    series = QQ.build(e)
+    series = rational_poly(e)
     # Small exponents repeat by chance, so the pattern has to be seen twice over.
     sizes = sorted(
         (skip + period * (degree + 1), skip, period, degree)
@@ -81,7 +80,7 @@ def _factor(power: fmpq_poly, exponent: fmpq_poly) -> str:
 
 
 def _written(data: Data, e: list[fmpq], skip: int, period: int, degree: int) -> tuple[str, str]:
-    front = block_text(monomial(data.core[0]))
+    front = terms_text(data.core[:1])
     if data.shift:
         front = power_text(data.shift) if front == "1" else f"{front}*{power_text(data.shift)}"
     for n, value in enumerate(e[:skip], 1):

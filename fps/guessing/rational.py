@@ -2,15 +2,13 @@
 
 from flint import fmpq_poly, fmpz_poly, nmod_poly
 
+from fps.basics.exponents import power_text
+from fps.basics.numbers import primitive, rational_poly
 from fps.guessing import modular
 from fps.guessing.data import Data
 from fps.guessing.result import Guess
-from fps.kernels.block import block
-from fps.kernels.exponents import power_text
-from fps.kernels.linear import primitive
-from fps.kernels.rationals import QQ
 from fps.series.making import polynomial, x
-from fps.series.printing import as_latex, block_text
+from fps.series.printing import as_latex, terms_text
 
 
 def largest_degree(count: int) -> int:
@@ -51,7 +49,7 @@ def find(data: Data) -> Guess | None:
     if found is None or not found.weights[0]:
         return None
     q = fmpq_poly(found.weights) * (1 if found.weights[0] > 0 else -1)
-    top, bottom = primitive([QQ.build(data.core[:length]).mul_low(q, length), q])
+    top, bottom = primitive([rational_poly(data.core[:length]).mul_low(q, length), q])
     inner = x**data.stride
     series = x**data.shift * polynomial(top)(inner) / polynomial(bottom)(inner)
     above, below = _numerator(top, data), _factored(bottom, data.stride)
@@ -66,7 +64,7 @@ def find(data: Data) -> Guess | None:
 
 
 def _text(p: fmpz_poly, stride: int, shift: int = 0) -> str:
-    return block_text(block(fmpq_poly(p), shift, stride))
+    return terms_text(fmpq_poly(p).coeffs(), shift, stride)
 
 
 def _numerator(top: fmpz_poly, data: Data) -> str:

@@ -5,19 +5,15 @@ from functools import cache, partial
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
-from fps.engine.leaves import Recurrent
+from fps.basics.exponents import power_text
+from fps.basics.numbers import primitive, text
 from fps.guessing import modular
 from fps.guessing.data import SPARE, Data
 from fps.guessing.result import Guess
 from fps.guessing.shapes import widest
-from fps.kernels.block import from_coefficients
-from fps.kernels.exponents import power_text
-from fps.kernels.linear import primitive
-from fps.kernels.numbers import text
 from fps.series import relations
-from fps.series.core import wrap
-from fps.series.making import x
-from fps.series.printing import block_text, combination_text, value_latex
+from fps.series.making import recurrent, x
+from fps.series.printing import combination_text, terms_text, value_latex
 
 _HIGHEST_ORDER = 40
 
@@ -81,7 +77,7 @@ def _guess(data: Data, found: modular.Relation, order: int, skip: int) -> Guess 
     if not data.convincing(fixed):
         return None
     law, initial = law._replace(start=data.first + given), data.terms[:given]
-    series = x**data.first * wrap(Recurrent((), whole, initial))
+    series = x**data.first * recurrent(whole, initial)
     values = [(data.first + i, term) for i, term in enumerate(initial)]
     return data.guess(
         "hypergeometric" if len(used) == 2 and used[1] - used[0] == 1 else "recurrence",
@@ -120,5 +116,5 @@ def _differential_equation(weights: list[fmpz_poly], initial: Sequence[fmpq], fi
     names = [relations.derivative_name(k, name) for k in range(len(coefficients))]
     left = combination_text([(p.coeffs(), n) for p, n in zip(coefficients, names)][::-1], "x")
     opening = f"G.f.: {power_text(first)}*B(x), where" if first else "G.f. A(x) satisfies"
-    start = block_text(from_coefficients(initial, len(initial)))
-    return f"{opening} {left} = {block_text(from_coefficients(right))}, with {name}(x) = {start}"
+    start = terms_text(initial, order=len(initial))
+    return f"{opening} {left} = {terms_text(right)}, with {name}(x) = {start}"

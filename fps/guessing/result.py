@@ -1,9 +1,8 @@
 """What a guess is."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
-from fps.kernels.numbers import Number, to_count
+from fps.basics.numbers import Number, to_count
 from fps.series.core import Series
 
 
@@ -69,5 +68,5 @@ class Guesses(list[Guess]):
         lines = " \\\\ ".join(f"&{guess.latex()}" for guess in self)
         return f"$$\\begin{{aligned}}{lines}\\end{{aligned}}$$" if self else None
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return list, (list(self),)

@@ -6,10 +6,10 @@ from math import comb
 
 from flint import fmpq
 
+from fps.basics.numbers import NumberLike, to_integer, to_rational
 from fps.guessing import equations, products, rational, recurrences
 from fps.guessing.data import SEARCHED, SPARE, Data
 from fps.guessing.result import Guess, Guesses
-from fps.kernels.numbers import NumberLike, to_integer, to_rational
 from fps.series.making import listed, x
 from fps.term_files.reading import Terms
 

@@ -6,10 +6,11 @@ from collections.abc import Iterator, Sequence
 
 from flint import fmpq, fmpq_poly
 
-from fps.kernels.exponents import INF, Exponent, gcd, slots, tidy
-from fps.kernels.parametric import PARAMETRIC, ring_of
-from fps.kernels.ring import Poly, Scalar
-from fps.kernels.switch import threshold
+from fps import rings
+from fps.basics.exponents import INF, Exponent, gcd, slots, tidy
+from fps.basics.switch import threshold
+from fps.rings import ring_of
+from fps.rings.ring import Poly, Scalar
 from fps.settings import check_count, check_size
 
 _NOTHING = fmpq_poly()
@@ -78,7 +79,7 @@ class Block:
         """Times a nonzero coefficient."""
         if factor == 1 or not self.poly:
             return self
-        if type(factor) is not fmpq:
+        if type(factor) is not fmpq or not ring_of(self.poly).integral_domain:
             return block(self.poly * factor, self.start, self.step, self.order)
         if (bits := factor.height_bits()) > 64:
             check_size(len(self.poly), bits + ring_of(self.poly).height(self.poly))
@@ -120,13 +121,13 @@ def block(poly: Poly, start: Exponent = 0, step: Exponent = 1, order: Exponent =
 
 
 def from_coefficients(values: Sequence[Scalar], order: Exponent = INF) -> Block:
-    return block(PARAMETRIC.build(values), 0, 1, order)
+    return block(rings.build(values), 0, 1, order)
 
 
 def monomial(value: Scalar, exponent: Exponent = 0) -> Block:
     if type(value) is fmpq:
         return Block(fmpq_poly([value]), tidy(exponent), 0, INF) if value else ZERO
-    return block(value, exponent, 0)
+    return block(rings.build([value]), exponent, 0)
 
 
 ZERO = unknown(INF)
@@ -164,7 +165,8 @@ def _scatter(blocks: Sequence[Block]) -> Block | None:
     blocks = [b.limit(order) for b in blocks if b.start < order]
     if not blocks:
         return unknown(order)
-    start, step = min(b.start for b in blocks), 0
+    start = min(b.start for b in blocks)
+    step: Exponent = 0
     for b in blocks:
         step = gcd(gcd(step, b.step), b.start - start)
     step = step or 1
@@ -177,7 +179,7 @@ def _scatter(blocks: Sequence[Block]) -> Block | None:
     for b in blocks:
         for exponent, value in b.terms():
             totals[(exponent - start) // step] += value
-    return block(PARAMETRIC.build(totals), start, step, order)
+    return block(rings.build(totals), start, step, order)
 
 
 def multiply(a: Block, b: Block, n: Exponent = INF) -> Block:

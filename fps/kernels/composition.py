@@ -1,14 +1,14 @@
 """Composition, reversion and the elementary functions of a block."""
 
-from flint import fmpq, fmpq_poly, fmpz_poly
+from flint import fmpq, fmpq_poly
 
-from fps.kernels import newton, switch, taylor
+from fps.basics import switch
+from fps.basics.exponents import INF, Exponent, checked, gcd, ratio, slots
+from fps.kernels import operations, paterson_stockmeyer, taylor
 from fps.kernels.block import ONE, Block, add, block, monomial, multiply, unknown
-from fps.kernels.exponents import INF, Exponent, checked, gcd, ratio, slots
-from fps.kernels.parametric import ring_of, scalar_power
 from fps.kernels.powers import power
-from fps.kernels.rationals import QQ
-from fps.kernels.ring import Poly, Scalar
+from fps.rings import ring_of, scalar_power
+from fps.rings.ring import Poly, Scalar
 from fps.settings import check_size
 
 
@@ -19,24 +19,9 @@ def rescale(f: Block, factor: Scalar, e: Exponent) -> Block:
     p = f.poly
     if factor != 1:
         if f.step:
-            p = _geometric(p, scalar_power(factor, f.step))
+            p = ring_of(p, factor).rescale(p, scalar_power(factor, f.step))
         p = p * scalar_power(factor, f.start)
     return block(p, checked(f.start * e), checked(f.step * e), checked(f.order * e))
-
-
-def _geometric(p: Poly, factor: Scalar) -> Poly:
-    """p(factor * x)."""
-    ring = ring_of(p, factor)
-    if ring is QQ:
-        check_size(len(p), QQ.height(p) + len(p) * (factor.height_bits() - 1))
-        if factor.q == 1:
-            return fmpq_poly(p.numer()(fmpz_poly([0, factor.p])), p.denom())
-        return p(fmpq_poly([0, factor]))
-    values, weight = [], fmpq(1)
-    for value in ring.coefficients(p):
-        values.append(value * weight)
-        weight = weight * factor
-    return ring.build(values)
 
 
 def compose(f: Block, g: Block, n: Exponent) -> Block:
@@ -65,7 +50,7 @@ def _evaluate(p: Poly, g: Block, order: Exponent) -> Block:
         return block(p.truncate(1), 0, 0, order)
     step = gcd(g.start, g.step)
     p, q = p.truncate(slots(order, g.start)), g.spread(0, step, order)
-    return block(ring_of(p, q).compose(p, q, slots(order, step)), 0, step, order)
+    return block(operations.compose(p, q, slots(order, step)), 0, step, order)
 
 
 def evaluate_polynomial(f: Block, g: Block, n: Exponent) -> Block:
@@ -87,10 +72,10 @@ def evaluate_polynomial(f: Block, g: Block, n: Exponent) -> Block:
     shift = ring.build([origin, fmpq(1)])
     check_size(len(p), ring.height(p) + len(p) * ring.height(shift))
     rest = add(g, -monomial(origin))
-    if ring is not QQ:
-        moved = newton.compose(ring, p, shift, len(p))
+    if isinstance(p, fmpq_poly) and isinstance(origin, fmpq):
+        moved: Poly = p(fmpq_poly([origin, 1])) if rest.start != INF else fmpq_poly([p(origin)])
     else:
-        moved = p(shift) if rest.start != INF else fmpq_poly([p(origin)])
+        moved = paterson_stockmeyer.compose(ring, p, shift, len(p))
     return compose(block(moved), rest, n)
 
 
@@ -108,7 +93,7 @@ def revert(f: Block, n: Exponent) -> Block:
         length = slots(order - 1, s)
         unit = power(block(f.poly / lead, 0, 1, length), ratio(s, v), length)
         p = unit.spread(0, 1).left_shift(1)
-        q = block(ring_of(p).revert(p, length + 1).right_shift(1), 0, 1, length)
+        q = block(operations.revert(p, length + 1).right_shift(1), 0, 1, length)
         q = power(q, ratio(1, s), length)
     g = block(q.poly, 1, q.step * s, order)
     return rescale(g, scalar_power(1 / lead, root), root)
@@ -123,9 +108,9 @@ def elementary(name: str, u: Block, n: Exponent) -> Block:
         return add(monomial(fmpq(1 - start)), unknown(INF if u.order == INF else order))
     if not u.step and switch.enabled():
         count = slots(ratio(order, u.start) - start, step)
-        series = block(taylor.coefficients(name, count), start, step)
-        return rescale(series, u.lead, u.start).limit(order)
+        if (known := taylor.coefficients_in(ring_of(u.poly), name, count)) is not None:
+            return rescale(block(known, start, step), u.lead, u.start).limit(order)
     grid = gcd(u.start, u.step)
     p = u.spread(0, grid, order)
-    result = ring_of(p).function(name, p + 1 if name == "log" else p, slots(order, grid))
+    result = operations.function(name, p + 1 if name == "log" else p, slots(order, grid))
     return block(result, 0, grid, order)

@@ -4,7 +4,7 @@ from operator import mul
 
 from flint import fmpq_poly, fmpz, fmpz_poly
 
-from fps.kernels.switch import threshold
+from fps.basics.switch import threshold
 from fps.settings import check_count, check_size
 
 

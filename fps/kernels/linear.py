@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any
+from typing import TypeVar
 
-from flint import fmpq_poly, fmpz, fmpz_poly, nmod, nmod_mat, nmod_poly
+from flint import fmpq_poly, fmpz_poly, nmod, nmod_mat, nmod_poly
+
+from fps.basics.numbers import primitive
+
+Key = TypeVar("Key", bound=Hashable)
 
 _ONE = fmpq_poly([1])
 
@@ -58,9 +62,9 @@ class Dependence:
         # Each reduced vector has its pivot, and the combination of the inputs that it is.
         self._rows: list[tuple[Hashable, _Row, _Row]] = []
 
-    def append(self, vector: Mapping[Any, RationalFunction]) -> list[RationalFunction] | None:
+    def append(self, vector: Mapping[Key, RationalFunction]) -> list[RationalFunction] | None:
         """Weights that combine all the vectors so far to zero, if there are any."""
-        row: _Row = dict(vector)
+        row: _Row = dict(vector.items())
         weights: _Row = {len(self._rows): RationalFunction(_ONE)}
         for pivot, earlier, combination in self._rows:
             if pivot in row:
@@ -77,7 +81,7 @@ class Dependence:
         return max(value.degree() for part in self._rows[-1][1:] for value in part.values())
 
 
-def surely_independent(vectors: Sequence[Mapping[Any, RationalFunction]]) -> bool:
+def surely_independent(vectors: Sequence[Mapping[Key, RationalFunction]]) -> bool:
     """Whether their values at one point, modulo one prime, prove them independent."""
     prime, point = 2**61 - 1, 1234567891
 
@@ -106,14 +110,3 @@ def cleared(values: Sequence[RationalFunction]) -> list[fmpz_poly]:
     for value in values:
         common = common * value.bottom // common.gcd(value.bottom)
     return primitive([value.top * (common // value.bottom) for value in values])
-
-
-def primitive(polynomials: Sequence[fmpq_poly]) -> list[fmpz_poly]:
-    """Integer polynomials in the same proportion, with no common integer factor."""
-    denominator, content = fmpz(1), fmpz(0)
-    for p in polynomials:
-        denominator = denominator.lcm(p.denom())
-    whole = [(p * denominator).numer() for p in polynomials]
-    for q in whole:
-        content = content.gcd(q.content())
-    return [q // content for q in whole]

@@ -1,10 +1,12 @@
-"""Series algorithms that need only a ring's multiplication."""
+"""Series algorithms that need only a ring's multiplication, by Newton's iteration."""
 
-from math import isqrt
+from collections.abc import Callable
 
-from flint import fmpq_poly
+from flint import fmpq, fmpq_poly
 
-from fps.kernels.ring import Poly, Ring
+from fps.rings.ring import Poly, Ring
+
+_ONE: Poly = fmpq_poly([1])
 
 
 def doublings(length: int) -> list[int]:
@@ -16,35 +18,87 @@ def doublings(length: int) -> list[int]:
     return steps[::-1]
 
 
+def _better_inverse(ring: Ring, p: Poly, rough: Poly, known: int, n: int) -> Poly:
+    error = ring.multiply(p, rough, n).right_shift(known)
+    return rough - ring.multiply(rough, error, n - known).left_shift(known)
+
+
 def inverse(ring: Ring, p: Poly, length: int) -> Poly:
+    if (result := ring.inverse(p, length)) is not None:
+        return result
     result, known = ring.build([1 / p[0]]), 1
     for n in doublings(length):
-        error = ring.multiply(p, result, n).right_shift(known)
-        result -= ring.multiply(result, error, n - known).left_shift(known)
-        known = n
+        result, known = _better_inverse(ring, p, result, known, n), n
     return result
+
+
+def divide(ring: Ring, p: Poly, q: Poly, length: int) -> Poly:
+    if (result := ring.divide(p, q, length)) is not None:
+        return result
+    # Karp and Markstein: half of the inverse serves for the whole quotient.
+    half = (length + 1) // 2
+    rough = inverse(ring, q, half)
+    result = ring.multiply(p, rough, half)
+    if half == length:
+        return result
+    error = (p.truncate(length) - ring.multiply(q, result, length)).right_shift(half)
+    return result + ring.multiply(error, rough, length - half).left_shift(half)
 
 
 def log(ring: Ring, p: Poly, length: int) -> Poly:
-    n = max(length - 1, 1)
-    return ring.multiply(p.derivative(), ring.inverse(p, n), n).integral().truncate(length)
+    return divide(ring, p.derivative(), p, max(length - 1, 1)).truncate(length - 1).integral()
 
 
 def exp(ring: Ring, p: Poly, length: int) -> Poly:
-    result, known = fmpq_poly([1]), 1
+    """The inverse of the result, which each step needs, is itself improved along the way."""
+    slope, result, known = p.derivative(), _ONE, 1
+    reciprocal, reach = _ONE, 1
     for n in doublings(length):
-        error = (p.truncate(n) - log(ring, result, n)).right_shift(known)
-        result += ring.multiply(result, error, n - known).left_shift(known)
+        if reach < known:
+            reciprocal, reach = _better_inverse(ring, result, reciprocal, reach, known), known
+        # (p - log result)' is (p' result - result')/result, which starts at x^(known - 1).
+        error = ring.multiply(slope, result, n - 1).right_shift(known - 1)
+        error = ring.multiply(error, reciprocal, n - known).left_shift(known - 1).integral()
+        result += ring.multiply(result, error.right_shift(known), n - known).left_shift(known)
         known = n
     return result
 
 
-def lambertw(ring: Ring, p: Poly, length: int) -> Poly:
-    result, known = fmpq_poly(), 1
+def inverse_root(ring: Ring, p: Poly, degree: int, length: int) -> Poly:
+    """p^(-1/degree) for p(0) = 1. It divides by the degree alone."""
+    result, known = _ONE, 1
     for n in doublings(length):
-        image = ring.multiply(p, ring.function("exp", -result, n), n)
-        error, rest = (image - result).right_shift(known), n - known
-        result += ring.multiply(error, ring.inverse(result + 1, rest), rest).left_shift(known)
+        error = ring.multiply(p, power(ring, result, degree, n), n).right_shift(known)
+        result -= ring.multiply(result, error, n - known).left_shift(known) / fmpq(degree)
+        known = n
+    return result
+
+
+def square_root(ring: Ring, p: Poly, length: int) -> Poly:
+    half = (length + 1) // 2
+    rough = inverse_root(ring, p, 2, half)
+    result = ring.multiply(p, rough, half)
+    error = (p.truncate(length) - ring.multiply(result, result, length)).right_shift(half)
+    return result + ring.multiply(error, rough, length - half).left_shift(half) / fmpq(2)
+
+
+def tan(ring: Ring, p: Poly, length: int) -> Poly:
+    result: Poly = fmpq_poly()
+    known = 1
+    for n in doublings(length):
+        slope = ring.multiply(result, result, n) + 1
+        angle = divide(ring, result.derivative(), slope, n - 1).integral()
+        error = (p.truncate(n) - angle).right_shift(known)
+        result, known = result + ring.multiply(slope, error, n - known).left_shift(known), n
+    return result
+
+
+def lambertw(ring: Ring, p: Poly, length: int, exponential: Callable[[Poly, int], Poly]) -> Poly:
+    result: Poly = fmpq_poly()
+    known = 1
+    for n in doublings(length):
+        error = (ring.multiply(p, exponential(-result, n), n) - result).right_shift(known)
+        result += divide(ring, error, result + 1, n - known).left_shift(known)
         known = n
     return result
 
@@ -59,27 +113,12 @@ def power(ring: Ring, p: Poly, exponent: int, length: int) -> Poly:
     return result
 
 
-def compose(ring: Ring, p: Poly, q: Poly, length: int) -> Poly:
-    """Paterson and Stockmeyer's scheme: about 2 sqrt(n) products."""
-    outer = ring.coefficients(p.truncate(length))
-    width = isqrt(len(outer)) + 1
-    powers = [fmpq_poly([1])]
-    for _ in range(width):
-        powers.append(ring.multiply(powers[-1], q, length))
-    result = fmpq_poly()
-    for first in reversed(range(0, len(outer), width)):
-        result = ring.multiply(result, powers[width], length)
-        for coefficient, monomial in zip(outer[first : first + width], powers):
-            if coefficient:
-                result += monomial * coefficient
-    return result
-
-
-def revert(ring: Ring, p: Poly, length: int) -> Poly:
-    x = result = fmpq_poly([0, 1])
-    known = 2
-    while known < length:
-        n = min(2 * known - 1, length)
-        result -= ring.multiply(ring.compose(p, result, n) - x, result.derivative(), n)
-        known = n
-    return result.truncate(length)
+def revert(ring: Ring, p: Poly, length: int, compose: Callable[[Poly, Poly, int], Poly]) -> Poly:
+    x: Poly = fmpq_poly([0, 1])
+    result, steps = x, []
+    while length > 2:
+        steps.append(length)
+        length = length // 2 + 1
+    for n in reversed(steps):
+        result -= ring.multiply(compose(p, result, n) - x, result.derivative(), n)
+    return result.truncate(steps[0] if steps else length)

@@ -1,32 +1,33 @@
 """Rational powers of a block, by named algorithms behind one dispatcher."""
 
 from collections.abc import Callable
+from fractions import Fraction
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
+from fps import rings
+from fps.basics import switch
+from fps.basics.exponents import INF, Exponent, checked, power_text, slots
+from fps.basics.switch import threshold
 from fps.errors import DivisionByZero, DomainError, PrecisionError
-from fps.kernels import newton, recurrence, switch
+from fps.kernels import newton, operations, recurrence
 from fps.kernels.block import ONE, Block, block, unknown
-from fps.kernels.exponents import INF, Exponent, checked, power_text, slots
-from fps.kernels.growth import staged
-from fps.kernels.parametric import ring_of, scalar_power
-from fps.kernels.rationals import QQ
-from fps.kernels.ring import Poly
-from fps.kernels.switch import threshold
+from fps.rings import ring_of, scalar_power
+from fps.rings.ring import Poly, Scalar
 
 
 def gould(p: Poly, e: Exponent, length: int) -> Poly:
     """p^e for p(0) = 1, from n b(n) = sum over r >= 1 of ((e + 1) r - n) p(r) b(n - r)."""
     top, bottom = e.numerator, e.denominator
     ring = ring_of(p)
-    if ring is QQ:
+    if isinstance(p, fmpq_poly):
         weights = [
             fmpz_poly([-(top + bottom) * r, bottom]) * value
             for r, value in enumerate(p.numer().coeffs())
         ]
         return recurrence.unroll(weights, [fmpq(1)], length)
     base = [(r, value) for r, value in enumerate(ring.coefficients(p)) if r and value]
-    found = [fmpq(1)]
+    found: list[Scalar] = [fmpq(1)]
     for n in range(1, length):
         parts = (a * found[n - r] * ((top + bottom) * r - bottom * n) for r, a in base if r <= n)
         found.append(sum(parts, fmpq()) / (bottom * n))
@@ -36,19 +37,16 @@ def gould(p: Poly, e: Exponent, length: int) -> Poly:
 def binary(p: Poly, e: Exponent, length: int) -> Poly:
     """Repeated squaring, after the root or the inverse that the exponent calls for."""
     ring = ring_of(p)
-    if e.denominator == 2 and ring is QQ:
-        p = QQ.square_root(p, length, reciprocal=e < 0)
-    elif e.denominator > 1:
-        p = exp_log(p, e / abs(e.numerator), length)
+    if e.denominator > 1:
+        p = operations.root(p, Fraction(1 if e > 0 else -1, e.denominator), length)
     elif e < 0:
-        p = ring.inverse(p, length)
+        p = operations.inverse(p, length)
     return newton.power(ring, p, abs(e.numerator), length)
 
 
 def exp_log(p: Poly, e: Exponent, length: int) -> Poly:
-    ring = ring_of(p)
-    logarithm = ring.function("log", p, length) * fmpq(e.numerator, e.denominator)
-    return ring.function("exp", logarithm, length)
+    logarithm = operations.function("log", p, length) * fmpq(e.numerator, e.denominator)
+    return operations.function("exp", logarithm, length)
 
 
 METHODS: dict[str, Callable[[Poly, Exponent, int], Poly]] = {
@@ -60,12 +58,16 @@ METHODS: dict[str, Callable[[Poly, Exponent, int], Poly]] = {
 
 def choose(p: Poly, e: Exponent, length: int) -> str:
     """The fastest method. The cut-offs come from benchmarks/power_methods.py."""
-    if ring_of(p) is QQ and switch.enabled() and e not in (-1, 2):
+    if not (ring := ring_of(p)).grows:
+        # Every product costs the same here, and the logarithm and exponential about six.
+        cheaper = max(abs(e.numerator), e.denominator**2) > threshold(200, 5)
+        return "exp-log" if cheaper and p[0] == 1 and ring.inverts_up_to(length) else "binary"
+    if isinstance(p, fmpq_poly) and switch.enabled() and e not in (-1, 2):
         if e.denominator > 1 or e < 0:
             pays = length >= threshold(64, 1) * len(p)
         else:
             pays = length >= threshold(90, 1) * len(p) and e >= threshold(16, 1) * len(p)
-        if pays and len(p) <= 200 and QQ.height(p) <= 256:
+        if pays and len(p) <= 200 and ring.height(p) <= 256:
             return "gould"
     if e.denominator > 2 or abs(e.numerator) > threshold(2**16, 5):
         return "exp-log"
@@ -91,19 +93,23 @@ def power(base: Block, e: Exponent, n: Exponent, method: str = "auto") -> Block:
         return unknown(min(order, n))
     lead = base.lead
     factor = scalar_power(lead, e)
-    length = (len(base.poly) - 1) * e + 1 if natural else INF
-    if order != INF:
-        length = min(length, slots(order - start, base.step))
+    lengths = [(len(base.poly) - 1) * e.numerator + 1] if natural else []
+    length = min(
+        [*lengths, slots(order - start, base.step)] if order != INF else lengths, default=1
+    )
     if length == 1 or not base.step:
-        return block(fmpq_poly([1]) * factor, start, 0, order)
+        return block(rings.build([factor]), start, 0, order)
     p = base.poly.truncate(length)
     name = choose(p, e, length) if method == "auto" else method
-    ring = ring_of(p)
-    if name == "binary" and e.denominator == 1 and abs(e) <= 2:
+    if name == "binary" and e.denominator == 1 and (-2 <= e <= 2 or not ring_of(p).grows):
         return block(binary(p, e, length), start, base.step, order)
     unit = p if lead == 1 else p / lead
-    height = ring.height(unit) + abs(e.numerator).bit_length()
-    result = staged(ring, lambda k: METHODS[name](unit.truncate(k), e, k), height, length)
+    result = operations.guarded(
+        lambda k: METHODS[name](unit.truncate(k), e, k),
+        length,
+        unit,
+        extra_bits=abs(e.numerator).bit_length(),
+    )
     return block(result, start, base.step, order).scale(factor)
 
 

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from flint import fmpq, fmpq_poly, fmpz, fmpz_mat, fmpz_poly
 
-from fps.kernels.numbers import over_one_denominator
-from fps.kernels.switch import threshold
+from fps.basics.forecast import Forecast, Size
+from fps.basics.numbers import over_one_denominator
+from fps.basics.switch import threshold
 from fps.settings import check_count, check_number, check_size
 
 # weights[0](n) a(n) + weights[1](n) a(n-1) + ... = 0
@@ -34,6 +35,7 @@ def _run(
     lags = [(-j, -w) for j, w in enumerate(weights) if j and w]
     leading, extra = weights[0], fmpz(1)
     terms = [fmpz(0)] * reach + initial
+    growth = Forecast(length)
     checkpoint = 2 * len(initial) + threshold(64, 1)
     for n in range(len(initial), length):
         total = fmpz(0)
@@ -51,7 +53,8 @@ def _run(
         if n == checkpoint and watch:
             checkpoint *= 2
             bits = max(term.bit_length() for term in (extra, *terms[-reach - 1 :]))
-            check_size(length, bits * length // n // 2 if bits > n // 8 else bits)
+            # The numbers share no denominator here, so on average they are half as long.
+            growth.add(n, Size(n, bits // 2))
     return terms[reach:], extra
 
 
@@ -91,23 +94,3 @@ def _steps(weights: Weights, count: int) -> tuple[list[fmpz_poly], fmpz_poly]:
         top = [-sum((w * row[j] for w, row in zip(rest, rows)), fmpz_poly()) for j in range(reach)]
         rows, scale = [top, *([lead * p for p in row] for row in rows[:-1])], scale * lead
     return [p for row in rows for p in row], scale
-
-
-def rational_term(top: fmpq_poly, bottom: fmpq_poly, n: int) -> fmpq:
-    """[x^n] top/bottom, by Bostan and Mori's halving. bottom(0) is nonzero."""
-
-    def section(p: fmpq_poly, parity: int) -> fmpq_poly:
-        return fmpq_poly(fmpz_poly(p.numer().coeffs()[parity::2]), p.denom())
-
-    top, bottom = top / bottom[0], bottom / bottom[0]
-    while n:
-        top, bottom = (p.truncate(min(n + 1, len(p))) for p in (top, bottom))
-        bits = max(bottom.numer().height_bits(), bottom.denom().bit_length())
-        # Only roots of unity keep the height below the degree; otherwise it doubles each round.
-        if bits > 2 * len(bottom) + 64:
-            check_number(bits * n // len(bottom), "this term")
-        check_size(2 * len(bottom), 2 * bits, "this term")
-        mirror = fmpq_poly(bottom.numer()(fmpz_poly([0, -1])), bottom.denom())
-        top, bottom = section(top * mirror, n % 2), section(bottom * mirror, 0)
-        n //= 2
-    return top[0]

@@ -2,24 +2,16 @@
 
 from collections.abc import Sequence
 
-from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
+from flint import fmpq, fmpq_poly, fmpz
 
-from fps.kernels import zigzag
-from fps.kernels.numbers import factorial, factorial_bits, over_one_denominator
+from fps.basics.numbers import factorial_bits, rational_poly
+from fps.kernels import operations, zigzag
+from fps.rings.rationals import from_egf
+from fps.rings.ring import Poly, Ring
 from fps.settings import check_size
 
 EVEN = frozenset({"cos", "cosh", "sec", "sech"})
 ALTERNATING = frozenset({"sin", "cos", "tanh", "sech", "arctan", "arcsinh"})
-
-
-def from_egf(terms: Sequence[fmpz | int], start: int, step: int) -> fmpq_poly:
-    """The polynomial whose coefficient i is terms[i]/(start + i*step)!."""
-    weight, numerators = fmpz(1), []
-    for i in range(len(terms) - 1, -1, -1):
-        numerators.append(weight * terms[i])
-        if i:
-            weight *= fmpz(start + (i - 1) * step + 1).rising(step)
-    return fmpq_poly(fmpz_poly(numerators[::-1]), weight * factorial(start))
 
 
 def shape(name: str) -> tuple[int, int]:
@@ -27,6 +19,23 @@ def shape(name: str) -> tuple[int, int]:
     if name in ("exp", "log", "lambertw"):
         return int(name != "exp"), 1
     return int(name not in EVEN), 2
+
+
+def coefficients_in(ring: Ring, name: str, count: int) -> Poly | None:
+    """`coefficients`, or for a ring whose values do not grow their image, if that is quick."""
+    if ring.grows:
+        return coefficients(name, count)
+    if name in ("log", "lambertw") or name.startswith("arc"):
+        return None
+    signs = [1, -1 if name in ("sin", "cos", "tan", "sec") else 1] * (count // 2 + 1)
+
+    def over_factorials(start: int, step: int) -> Poly:
+        return ring.times_factorials(ring.pack(signs[:count], 1), start, step, -1)
+
+    if name.startswith("tan"):
+        return operations.divide(over_factorials(1, 2), over_factorials(0, 2), count)
+    found = over_factorials(*shape(name))
+    return operations.inverse(found, count) if name.startswith("sec") else found
 
 
 def coefficients(name: str, count: int) -> fmpq_poly:
@@ -43,8 +52,7 @@ def coefficients(name: str, count: int) -> fmpq_poly:
             for n in range(1, last, 2):
                 values.append(weight / n)
                 weight *= fmpq(sign * n, n + 1) if "sin" in name else sign
-        numerators, denominator = over_one_denominator(values)
-        return fmpq_poly(fmpz_poly(numerators), denominator)
+        return rational_poly(values)
     check_size(count, factorial_bits(last))
     terms: Sequence[fmpz]
     if name == "lambertw":

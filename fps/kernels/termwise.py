@@ -1,19 +1,17 @@
 """Operations that act on a block one coefficient at a time."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from math import ceil
 
-from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
+from flint import fmpq
 
+from fps import rings
+from fps.basics.exponents import INF, Exponent, power_text, slots, whole
+from fps.basics.numbers import brief, factorial_bits
 from fps.errors import DivisionByZero, DomainError, Obstacle, PrecisionError
-from fps.kernels import taylor
-from fps.kernels.block import Block, block, from_coefficients, unknown
-from fps.kernels.exponents import INF, Exponent, power_text, slots
-from fps.kernels.numbers import brief, factorial, factorial_bits
-from fps.kernels.param_poly import ParamPoly
-from fps.kernels.parametric import PARAMETRIC, ring_of
-from fps.kernels.rationals import QQ
-from fps.kernels.ring import Scalar
+from fps.kernels.block import Block, block, unknown
+from fps.rings import ring_of
+from fps.rings.ring import Scalar
 from fps.settings import check_count, check_size
 
 
@@ -24,7 +22,7 @@ def _rational(e: Exponent) -> fmpq:
 def _mapped(f: Block, change: Callable[[Exponent, Scalar], Scalar]) -> Block:
     values = ring_of(f.poly).coefficients(f.poly)
     values = [change(f.start + i * f.step, c) if c else c for i, c in enumerate(values)]
-    return block(PARAMETRIC.build(values), f.start, f.step, f.order)
+    return block(rings.build(values), f.start, f.step, f.order)
 
 
 def derivative(f: Block) -> Block:
@@ -46,7 +44,7 @@ def integral(f: Block) -> Block:
         raise PrecisionError("the integral needs the coefficient of 1/x, which is unknown")
     if not f:
         return f.shift(1)
-    check_size(len(f.poly), len(f.poly))
+    check_size(len(f.poly), len(f.poly) * ring_of(f.poly).grows)
     if f.whole and 0 <= f.start <= 2 and f.step <= 2:
         return block(f.spread(0, 1).integral(), 0, 1, f.order + 1)
     return _mapped(f, lambda e, c: c / _rational(e + 1)).shift(1)
@@ -70,38 +68,22 @@ def require_power_series(f: Block, what: str) -> None:
 
 def borel(f: Block) -> Block:
     """Divide coefficient n by n!."""
-    require_power_series(f, "the Borel transform")
-    if not f:
-        return f
-    check_size(len(f.poly), factorial_bits(f.last))
-    if ring_of(f.poly) is not QQ:
-        return _mapped(f, lambda e, c: c / factorial(e))
-    p = taylor.from_egf(f.poly.numer().coeffs(), f.start, f.step)
-    return block(p / f.poly.denom(), f.start, f.step, f.order)
+    return _times_factorials(f, -1, "the Borel transform")
 
 
 def laplace(f: Block) -> Block:
     """Multiply coefficient n by n!."""
-    require_power_series(f, "the Laplace transform")
+    return _times_factorials(f, 1, "the Laplace transform")
+
+
+def _times_factorials(f: Block, power: int, what: str) -> Block:
+    require_power_series(f, what)
     if not f:
         return f
-    check_size(len(f.poly), factorial_bits(f.last))
-    if ring_of(f.poly) is not QQ:
-        return _mapped(f, lambda e, c: c * factorial(e))
-    pairs = egf_fractions(f.poly.numer().coeffs(), f.poly.denom(), f.start, f.step)
-    values = [fmpq(top, bottom) if top % bottom else fmpq(top // bottom) for top, bottom in pairs]
-    return block(QQ.build(values), f.start, f.step, f.order)
-
-
-def egf_fractions(
-    numerators: Iterable[fmpz], denominator: fmpz, start: int, step: int
-) -> Iterator[tuple[fmpz, fmpz]]:
-    """(start + i*step)! numerators[i]/denominator, with the factorial cancelled as it grows."""
-    weight = fmpq(factorial(start), denominator)
-    for i, value in enumerate(numerators):
-        if i:
-            weight *= fmpz(start + (i - 1) * step + 1).rising(step)
-        yield value * weight.p, weight.q
+    if (ring := ring_of(f.poly)).grows:
+        check_size(len(f.poly), factorial_bits(whole(f.last)))
+    p = ring.times_factorials(f.poly, whole(f.start), whole(f.step), power)
+    return block(p, f.start, f.step, f.order)
 
 
 def divisor_sum(f: Block, alternating: bool, undo: bool) -> Block:
@@ -119,9 +101,8 @@ def divisor_sum(f: Block, alternating: bool, undo: bool) -> Block:
     count = max(ceil(f.order), 0)
     check_count(count)
     ring = ring_of(f.poly)
-    p = f.spread(0, 1)
-    values: list[Scalar] = [*map(int, p.numer().coeffs())] if ring is QQ else ring.coefficients(p)
-    values += [0 if ring is QQ else fmpq()] * (count - len(values))
+    values, divisor = ring.unpack(f.spread(0, 1))
+    values += [0] * (count - len(values))
     half = range(1, (count + 1) // 2)
     # Upwards, values[n] is already the answer; downwards, it is still the input.
     for n in half if undo else reversed(half):
@@ -130,9 +111,7 @@ def divisor_sum(f: Block, alternating: bool, undo: bool) -> Block:
             for first, change in ((2 * n, -odd if alternating else odd), (3 * n, odd)):
                 for multiple in range(first, count, 2 * n):
                     values[multiple] += change
-    if ring is QQ:
-        return block(fmpq_poly(fmpz_poly(values), p.denom()), 0, 1, f.order)
-    return from_coefficients(values, f.order)
+    return block(ring.pack(values, divisor), 0, 1, f.order)
 
 
 def section(f: Block, modulus: int, residue: int) -> Block:
@@ -145,41 +124,27 @@ def section(f: Block, modulus: int, residue: int) -> Block:
     first = slots(f.start - residue, modulus)
     count = slots(f.last + 1 - residue, modulus) - first
     check_count(count)
-    rational = ring_of(f.poly) is QQ
-    source = f.poly.numer().coeffs() if rational else PARAMETRIC.coefficients(f.poly)
-    values = []
+    ring = ring_of(f.poly)
+    (source, divisor), values = ring.unpack(f.poly), []
     for n in range(first, first + count):
         index, rest = divmod(modulus * n + residue - f.start, f.step or 1)
-        values.append(source[0] * 0 if rest else source[index])
-    p = fmpq_poly(fmpz_poly(values), f.poly.denom()) if rational else PARAMETRIC.build(values)
-    return block(p, first, 1, order)
+        values.append(0 if rest else source[index])
+    return block(ring.pack(values, divisor), first, 1, order)
 
 
 def substitute(f: Block, values: Mapping[str, Scalar]) -> Block:
     """Put values in place of parameters."""
-    if not isinstance(f.poly, ParamPoly):
-        return f
     try:
-        return block(f.poly.substitute(values), f.start, f.step, f.order)
+        return block(ring_of(f.poly).substitute(f.poly, values), f.start, f.step, f.order)
     except DivisionByZero:
         where = ", ".join(f"{name} = {brief(value)}" for name, value in values.items())
         raise DivisionByZero(f"a coefficient has a pole at {where}") from None
 
 
 def parameter_derivative(f: Block, name: str) -> Block:
-    if not isinstance(f.poly, ParamPoly):
-        return unknown(f.order)
-    return block(f.poly.derivative(name), f.start, f.step, f.order)
+    return block(ring_of(f.poly).differentiate(f.poly, name), f.start, f.step, f.order)
 
 
 def parameter_average(f: Block, name: str) -> Block:
     """The integral from 0 to 1 in a parameter, of coefficients that are polynomials in it."""
-    if not isinstance(p := f.poly, ParamPoly) or name not in p.parameters():
-        return f
-    if name in ParamPoly(p.bottom).parameters():
-        raise DomainError(
-            "an integrand in two letters must be a power series in them, with no pole or "
-            "logarithm; this one is not"
-        )
-    primitive = ParamPoly(p.top.integral(name), p.bottom)
-    return block(primitive.substitute({name: fmpq(1)}), f.start, f.step, f.order)
+    return block(ring_of(f.poly).average(f.poly, name), f.start, f.step, f.order)

@@ -5,8 +5,8 @@ from operator import mul
 
 from flint import arb, fmpq, fmpz, fmpz_mat
 
-from fps.kernels.flint_state import at_precision, free_tables_with_thread
-from fps.kernels.numbers import factorial, factorial_bits
+from fps.basics.flint_state import at_precision, free_tables_with_thread
+from fps.basics.numbers import factorial, factorial_bits
 from fps.settings import check_number
 
 

@@ -2,8 +2,8 @@
 
 from flint import fmpz, fmpz_poly
 
+from fps.basics.numbers import factorial, factorial_bits
 from fps.kernels import zigzag
-from fps.kernels.numbers import factorial, factorial_bits
 from fps.settings import check_size
 
 

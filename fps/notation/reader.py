@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-from fps.engine.evaluate import settle
+from fps.basics.numbers import factorial
 from fps.errors import DomainError, FPSError, LimitError, ParseError
-from fps.kernels.numbers import factorial
 from fps.notation.meaning import habits
 from fps.notation.meaning.solving import Solver
 from fps.notation.names.formula import resolve
@@ -16,7 +15,8 @@ from fps.notation.source import Source
 from fps.notation.syntax.chains import check_nesting, read_chains
 from fps.notation.syntax.prose import Prose, read_prose
 from fps.notation.vocabulary import USUAL_LETTERS
-from fps.series.core import Series, SeriesLike, node_of, to_series
+from fps.series.core import Series, SeriesLike, to_series
+from fps.series.inspection import check_domain
 from fps.series.making import polynomial
 from fps.series.storage import remembered
 from fps.settings import check_count
@@ -96,7 +96,7 @@ def read(
     try:
         reading = _evaluated(understood, variable, initial)
         if rivals and not understood.stated:
-            settle(node_of(reading.series))
+            check_domain(reading.series)
     except DomainError as error:
         for letter in rivals if not understood.stated else ():
             if _works(text, letter, initial):
@@ -110,7 +110,7 @@ def read(
 
 def _works(text: str, variable: str, initial: Sequence[SeriesLike] | None) -> bool:
     with suppress(FPSError):
-        settle(node_of(read(text, variable, initial).series))
+        check_domain(read(text, variable, initial).series)
         return True
     return False
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 
-from fps.engine import build, termwise
-from fps.kernels.param_poly import BOUND, ParamPoly
+from fps.engine import build
+from fps.engine.nodes import termwise
+from fps.rings.parameters import BOUND, parameter
 from fps.series.core import Series, SeriesLike, checked_now, node_of, to_scalar, wrap
 
 
@@ -13,14 +14,14 @@ def bound_name(number: int) -> str:
 
 
 def stand_in(name: str) -> Series:
-    return wrap(build.constant(ParamPoly.parameter(name)))
+    return wrap(build.constant(parameter(name)))
 
 
 def substituted(f: SeriesLike, values: Mapping[str, SeriesLike]) -> Series:
     images = {name: to_scalar(value) for name, value in values.items()}
-    return checked_now(termwise.Substitute((node_of(f),), images))
+    return checked_now(termwise.Substitute(node_of(f), images))
 
 
 def averaged(f: SeriesLike, name: str) -> Series:
     """The integral from 0 to 1 in a parameter."""
-    return checked_now(termwise.ParameterAverage((node_of(f),), name))
+    return checked_now(termwise.ParameterAverage(node_of(f), name))

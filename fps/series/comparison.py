@@ -2,21 +2,21 @@
 
 from flint import fmpq
 
-from fps.engine.arithmetic import Sum
+from fps.basics.exponents import INF, power_text
 from fps.engine.evaluate import expand, run
 from fps.engine.node import Node
+from fps.engine.nodes.arithmetic import Sum
 from fps.engine.rational_form import rational_form
 from fps.engine.reading import order_of
 from fps.engine.valuation import first_terms, horizon, valuation
 from fps.errors import UndecidableError
-from fps.kernels.exponents import INF, power_text
-from fps.kernels.param_poly import ParamPoly
+from fps.rings import ring_of
 
 
 def equal(a: Node, b: Node) -> bool:
     if a is b:
         return True
-    difference = Sum((a, b), fmpq(1), fmpq(-1))
+    difference = Sum((a, b), (fmpq(1), fmpq(-1)))
     terms = run(first_terms(difference, 8))
     if terms or terms.order == INF:
         return not terms
@@ -39,6 +39,4 @@ def starts_negative(node: Node) -> bool:
     if (v := run(valuation(node))) == INF:
         return False
     lead = expand(node, v + 1).lead
-    if isinstance(lead, ParamPoly):
-        lead = lead.top.coeffs()[-1] / lead.bottom.coeffs()[-1]
-    return bool(lead < 0)
+    return ring_of(lead).is_negative(lead)

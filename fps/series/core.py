@@ -4,22 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from fractions import Fraction
 from math import ceil
 from typing import Any, TypeAlias, overload
 
 from flint import fmpq
 
-from fps.engine import build, differential, reading, termwise
-from fps.engine.evaluate import expand, run, settle
-from fps.engine.leaves import Known
-from fps.engine.node import Node
-from fps.engine.rational_form import rational_form
-from fps.engine.valuation import first_terms, valuation
-from fps.errors import DomainError, FPSError, UndecidableError
-from fps.kernels import powers
-from fps.kernels.block import ONE, Block, unknown
-from fps.kernels.exponents import INF, Exponent, checked
-from fps.kernels.numbers import (
+from fps.basics.exponents import INF, Exponent, checked
+from fps.basics.numbers import (
     Number,
     NumberLike,
     as_rational,
@@ -29,8 +21,18 @@ from fps.kernels.numbers import (
     to_number,
     to_rational,
 )
-from fps.kernels.param_poly import ParamPoly
-from fps.kernels.ring import Scalar
+from fps.engine import build, differential, reading
+from fps.engine.evaluate import expand, run, settle
+from fps.engine.node import Node
+from fps.engine.nodes import termwise
+from fps.engine.nodes.leaves import Known
+from fps.engine.rational_form import rational_form
+from fps.engine.valuation import first_terms, valuation
+from fps.errors import DomainError, FPSError, UndecidableError
+from fps.kernels import powers
+from fps.kernels.block import ONE, Block, unknown
+from fps.rings import parameters, ring_of
+from fps.rings.ring import Scalar as Scalar
 from fps.series import comparison, extraction, printing, relations
 from fps.settings import check_count
 
@@ -154,22 +156,22 @@ class Series:
             return wrap(build.derivative(self._node))
         if isinstance(parameter, str) and parameter == "x" and not self._node.symbolic:
             return self.derivative()
-        return wrap(termwise.ParameterDerivative((self._node,), _name_of(parameter)))
+        return wrap(termwise.ParameterDerivative(self._node, _name_of(parameter)))
 
     def integral(self) -> Series:
         """The antiderivative with constant term 0."""
-        return checked_now(build.make(termwise.Integral, (self._node,)))
+        return checked_now(build.make(termwise.Integral, self._node))
 
     def hadamard(self, other: SeriesLike) -> Series:
         """The termwise product."""
-        return wrap(build.make(termwise.Hadamard, (self._node, to_series(other)._node)))
+        return wrap(build.make(termwise.Hadamard, self._node, to_series(other)._node))
 
     def subs(self, **values: SeriesLike) -> Series:
         """Put numbers, or expressions in parameters, in place of parameters: f.subs(y=2)."""
         if "x" in values and not self._node.symbolic:
             raise DomainError("subs is for parameters; for x, write f(g)")
         images = {name: to_scalar(value) for name, value in values.items()}
-        return checked_now(termwise.Substitute((self._node,), images))
+        return checked_now(termwise.Substitute(self._node, images))
 
     def truncate(self, n: NumberLike) -> Series:
         """This plus O(x^n)."""
@@ -189,7 +191,7 @@ class Series:
     def __getitem__(self, n: slice) -> list[Coefficient]: ...
     @overload
     def __getitem__(self, n: NumberLike) -> Coefficient: ...
-    def __getitem__(self, n: Any) -> Any:
+    def __getitem__(self, n: slice | NumberLike) -> Coefficient:
         """The coefficient of x^n, or a list of them. A negative n means a negative power."""
         if not isinstance(n, slice):
             return from_scalar(
@@ -206,8 +208,8 @@ class Series:
 
     def _values(self, first: int, stop: int, egf: bool) -> list[Coefficient]:
         found = extraction.values(self._node, first, stop, egf)
-        if ParamPoly in map(type, found):
-            return [from_scalar(c) if type(c) is ParamPoly else c for c in found]
+        if self._node.symbolic or not set(map(type, found)) <= {int, Fraction}:
+            return [c if isinstance(c, int | Fraction) else from_scalar(c) for c in found]
         return found
 
     def coefficients(self, count: int) -> list[Coefficient]:
@@ -233,18 +235,19 @@ class Series:
         count = to_count(count, "count")
         check_count(count * (count + 1) // 2 if self._node.symbolic else count, "this triangle")
         found = extraction.values(self._node, 0, count, egf)
-        names = {name for c in found if type(c) is ParamPoly for name in c.parameters()}
+        scalars = [c for c in found if not isinstance(c, int | Fraction)]
+        names = {name for c in scalars for name in ring_of(c).parameters(c)}
         if parameter is None and len(names) > 1:
             raise DomainError(f"say which parameter the rows run over: {', '.join(sorted(names))}")
         name = min(names, default="") if parameter is None else _name_of(parameter)
         rows = printing.Triangle()
         for n, c in enumerate(found):
-            if type(c) is not ParamPoly:
+            if isinstance(c, int | Fraction):
                 rows.append([c])
-            elif name in ParamPoly(c.bottom).parameters():
+            elif (entries := ring_of(c).by_powers(c, name)) is None:
                 raise DomainError(f"row {n} is {brief(c)}, which is not a polynomial in {name}")
             else:
-                rows.append([from_scalar(entry) for entry in c.by_powers(name)])
+                rows.append([from_scalar(entry) for entry in entries])
         return rows
 
     def __iter__(self) -> Iterator[Coefficient]:
@@ -278,7 +281,7 @@ class Series:
         weights = differential.to_recurrence(differential.required(node))
         if not node.whole or (egf and expand(node, 0)):
             raise DomainError("this series has powers of x that the sequence would leave out")
-        return relations.recurrence(weights, 0 if egf else min(node.floor, 0), egf)
+        return relations.recurrence(weights, 0 if egf else ceil(min(node.floor, 0)), egf)
 
     def _settled(self) -> Node:
         settle(self._node)
@@ -340,11 +343,7 @@ def node_of(value: SeriesLike, what: str = "a series") -> Node:
 
 def checked_now(node: Node) -> Series:
     """Wrap a node. If its operands are given terms, a fault is reported where it was made."""
-    if (
-        node.floor is None
-        and node.children
-        and all(type(child) is Known for child in node.children)
-    ):
+    if not node.settled and node.children and all(type(child) is Known for child in node.children):
         settle(node)
     return wrap(node)
 
@@ -382,8 +381,8 @@ def to_scalar(value: object) -> Scalar:
 
 
 def from_scalar(value: Scalar) -> Coefficient:
-    value = value.simplest() if type(value) is ParamPoly else value
-    return to_number(value) if type(value) is fmpq else wrap(build.constant(value))
+    number = ring_of(value).number(value)
+    return wrap(build.constant(value)) if number is None else number
 
 
 def _exponent(value: object) -> Exponent:
@@ -394,8 +393,7 @@ def _name_of(parameter: str | Series) -> str:
     if isinstance(parameter, str):
         return parameter
     value = to_scalar(parameter)
-    if isinstance(value, ParamPoly) and value == ParamPoly.parameter(
-        name := min(value.parameters())
-    ):
-        return name
+    for name in ring_of(value).parameters(value):
+        if value == parameters.parameter(name):
+            return name
     raise DomainError(f"{brief(value)} is not a parameter")

@@ -7,11 +7,13 @@ from typing import Any, overload
 from fps.engine import build
 from fps.engine.equations.nodes import Solution, System
 from fps.engine.evaluate import settle
-from fps.engine.leaves import Placeholder, open_unknowns
+from fps.engine.nodes.leaves import Placeholder, open_unknowns
 from fps.errors import DomainError
-from fps.series.core import Series, SeriesLike, node_of, to_scalar, wrap
+from fps.series.core import Series, SeriesLike, node_of, to_scalar, to_series, wrap
 
 Initial = Sequence[SeriesLike]
+Initials = Initial | Sequence[Initial] | None
+Sides = Callable[..., SeriesLike | Sequence[SeriesLike]]
 
 
 @overload
@@ -20,7 +22,7 @@ def fixed_point(phi: Callable[[Series], SeriesLike], initial: Initial | None = N
 def fixed_point(
     phi: Callable[..., Sequence[SeriesLike]], initial: Sequence[Initial] | None = None
 ) -> tuple[Series, ...]: ...
-def fixed_point(phi: Callable[..., Any], initial: Any = None) -> Any:
+def fixed_point(phi: Sides, initial: Initials = None) -> Series | tuple[Series, ...]:
     """The power series A with A = phi(A).
 
     `initial` lists its first coefficients. Without it, A is the solution that iteration reaches
@@ -39,7 +41,7 @@ def solve(F: Callable[[Series], SeriesLike], initial: Initial | None = None) -> 
 def solve(
     F: Callable[..., Sequence[SeriesLike]], initial: Sequence[Initial] | None = None
 ) -> tuple[Series, ...]: ...
-def solve(F: Callable[..., Any], initial: Any = None) -> Any:
+def solve(F: Sides, initial: Initials = None) -> Series | tuple[Series, ...]:
     """The only power series A with F(A) = 0 that begins with `initial`.
 
     >>> from fps import x
@@ -49,7 +51,7 @@ def solve(F: Callable[..., Any], initial: Any = None) -> Any:
     return _solved(F, initial, iterate=False)
 
 
-def _arity(function: Callable[..., Any]) -> int:
+def _arity(function: Sides) -> int:
     """How many unknowns a function takes: its positional arguments that have no default."""
     if isinstance(function, Series):
         return 1
@@ -62,7 +64,7 @@ def _arity(function: Callable[..., Any]) -> int:
     return len(plain)
 
 
-def _solved(function: Callable[..., Any], initial: Any, iterate: bool) -> Any:
+def _solved(function: Sides, initial: Any, iterate: bool) -> Series | tuple[Series, ...]:
     nested = initial is not None and any(isinstance(row, list | tuple) for row in initial)
     count = _arity(function) or (len(initial) if nested else 1)
     if initial is None:
@@ -79,7 +81,11 @@ def _solved(function: Callable[..., Any], initial: Any, iterate: bool) -> Any:
         if isinstance(result, bool):
             raise TypeError("return an expression, not a comparison: for L = R, solve L - R")
         several = isinstance(result, list | tuple)
-        parts: Sequence[SeriesLike] = result if several else [result]
+        parts = (
+            result
+            if isinstance(result, Sequence) and several
+            else [to_series(result, "an equation")]
+        )
         if len(parts) < count or (iterate and len(parts) > count):
             raise DomainError(
                 f"{count} unknowns need {count} equations, but there are {len(parts)}"
@@ -94,7 +100,7 @@ def solve_system(
     sides: Callable[..., Sequence[SeriesLike]], initial: Sequence[Initial], iterate: bool
 ) -> list[Series]:
     """One unknown for each list in `initial`. The sides are phi(A) if `iterate`, else F(A)."""
-    unknowns = tuple(Placeholder(()) for _ in initial)
+    unknowns = tuple(Placeholder() for _ in initial)
     token = open_unknowns.set(open_unknowns.get().union(unknowns))
     try:
         residuals = [node_of(side, "an equation") for side in sides(*map(wrap, unknowns))]
@@ -106,4 +112,4 @@ def solve_system(
     system = System(residuals, unknowns, terms, iterate)
     if not system.unknowns:
         settle(system)
-    return [wrap(Solution((system,), i)) for i in range(len(unknowns))]
+    return [wrap(Solution(system, i)) for i in range(len(unknowns))]

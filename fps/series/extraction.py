@@ -1,23 +1,19 @@
 """From a node to Python numbers."""
 
-from typing import Any
-
-from flint import fmpq, fmpq_poly
-
+from fps.basics.exponents import power_text, slots, whole
+from fps.basics.numbers import Number, factorial_bits, quotient
 from fps.engine import shortcuts
 from fps.engine.evaluate import run, settle
 from fps.engine.node import Node
 from fps.engine.reading import beyond, terms_below
 from fps.errors import DomainError
-from fps.kernels import termwise
 from fps.kernels.block import Block
-from fps.kernels.exponents import power_text, slots
-from fps.kernels.numbers import factorial, factorial_bits, quotient, to_number
-from fps.kernels.parametric import PARAMETRIC
+from fps.rings import ring_of
+from fps.rings.ring import Scalar
 from fps.settings import check_count, check_size
 
 
-def values(node: Node, first: int, stop: int, egf: bool = False) -> list[Any]:
+def values(node: Node, first: int, stop: int, egf: bool = False) -> list[Number | Scalar]:
     """Coefficients first to stop - 1: Python numbers, or the ring's own where they are symbolic."""
     settle(node)
     if stop <= first:
@@ -33,14 +29,19 @@ def values(node: Node, first: int, stop: int, egf: bool = False) -> list[Any]:
     terms = terms_below(node, stop)
     if terms.order <= stop - 1:
         raise beyond(max(first, -(-terms.order // 1)), terms.order)
+    return listed(terms, first, stop, egf)
+
+
+def listed(terms: Block, first: int, stop: int, egf: bool) -> list[Number | Scalar]:
+    """The same, from a block that reaches so far."""
     if not terms.whole:
         terms = _whole_part(terms.cut(stop))
-    result: list[Any] = [0] * (stop - first)
+    result: list[Number | Scalar] = [0] * (stop - first)
     if terms and terms.start < stop and terms.last >= first:
-        step = terms.step or 1
+        step = whole(terms.step) or 1
         low, high = slots(first - terms.start, step), slots(stop - terms.start, step)
         found = _convert(terms, low, min(high, len(terms.poly)), egf)
-        offset = terms.start + low * step - first
+        offset = whole(terms.start) + low * step - first
         result[offset : offset + step * len(found) : step] = found
     return result
 
@@ -56,20 +57,10 @@ def _whole_part(terms: Block) -> Block:
     return terms
 
 
-def _convert(terms: Block, low: int, high: int, egf: bool) -> list[Any]:
-    p, start = terms.poly, terms.start + low * terms.step
-    if egf:
-        check_size(high - low, factorial_bits(start + (high - low) * terms.step) // 2)
-    if type(p) is not fmpq_poly:
-        found = PARAMETRIC.coefficients(p.truncate(high))[low:]
-        if egf:
-            found = [c * factorial(start + i * terms.step) for i, c in enumerate(found)]
-        return [to_number(c) if type(c) is fmpq else c for c in found]
-    top, bottom = p.numer(), p.denom()
-    numerators = (top if high - low == len(top) else top.truncate(high).right_shift(low)).coeffs()
-    if egf:
-        pairs = termwise.egf_fractions(numerators, bottom, start, terms.step)
-        return [quotient(*pair) for pair in pairs]
-    if bottom == 1:
-        return list(map(int, numerators))
-    return [quotient(value, bottom) for value in numerators]
+def _convert(terms: Block, low: int, high: int, egf: bool) -> list[Number | Scalar]:
+    ring, start, step = ring_of(terms.poly), whole(terms.start), whole(terms.step)
+    if not egf:
+        return ring.values(terms.poly, low, high)
+    if ring.grows:
+        check_size(high - low, factorial_bits(start + high * step) // 2)
+    return ring.egf_values(terms.poly, low, high, start, step)

@@ -1,22 +1,22 @@
 """The series from which all others are built."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Set, Sized
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set, Sized
 from itertools import islice
 from typing import Any
 
-from flint import fmpq_poly, fmpq_series, fmpz_poly, fmpz_series
+from flint import fmpq, fmpq_poly, fmpq_series, fmpz_poly, fmpz_series
 
+from fps.basics.exponents import INF
 from fps.engine import build
 from fps.engine.evaluate import expand
-from fps.engine.leaves import VARIABLE, Batch, Known, Rule
-from fps.engine.termwise import Borel
+from fps.engine.nodes.leaves import VARIABLE, Batch, Known, Recurrent, Rule
+from fps.engine.nodes.termwise import Borel
 from fps.errors import DomainError
 from fps.kernels import termwise
 from fps.kernels.block import Block, block, from_coefficients, unknown
-from fps.kernels.exponents import INF
-from fps.kernels.param_poly import ParamPoly
-from fps.kernels.ring import Scalar
+from fps.rings import parameters
+from fps.rings.ring import Scalar
 from fps.series.core import Series, SeriesLike, node_of, to_scalar, wrap
 from fps.settings import check_count, check_size
 
@@ -35,26 +35,27 @@ class Coefficients:
         return to_scalar(self.function(n))
 
 
-def _block_of(terms: Any, exact: bool) -> Block:
+def _block_of(terms: object, exact: bool) -> Block:
     if isinstance(terms, fmpq_series | fmpz_series):
         return block(fmpq_poly(terms.coeffs()), 0, 1, INF if exact else terms.prec)
     if isinstance(terms, fmpq_poly | fmpz_poly):
         return block(fmpq_poly(terms))
-    terms = listed(terms)
-    if set(map(type, terms)) == {int}:
-        first = next((i for i, term in enumerate(terms) if term), 0)
-        return block(fmpq_poly(fmpz_poly(terms[first:])), first, 1, INF if exact else len(terms))
-    return from_coefficients([to_scalar(term) for term in terms], INF if exact else len(terms))
+    given = listed(terms)
+    if set(map(type, given)) == {int}:
+        first = next((i for i, term in enumerate(given) if term), 0)
+        p = fmpz_poly(given[first:] if first else given)
+        return block(fmpq_poly(p), first, 1, INF if exact else len(given))
+    return from_coefficients([to_scalar(term) for term in given], INF if exact else len(given))
 
 
-def listed(terms: Any) -> list[Any]:
+def listed(terms: object) -> list[Any]:
     """A user's terms as a list. An iterator may be endless, so its length and size are watched."""
     if isinstance(terms, str | bytes | Mapping | Set | Series) or not isinstance(terms, Iterable):
         raise TypeError(f"terms must be a list of numbers, not {type(terms).__name__}")
     if isinstance(terms, Sized):
         check_count(len(terms))
         return list(terms)
-    found: list[Any] = []
+    found: list[object] = []
     source, size = iter(terms), 0
     while chunk := list(islice(source, 1024)):
         found += chunk
@@ -79,7 +80,7 @@ def ogf(terms: Terms | fmpq_series | fmpz_series) -> Series:
     1 + 2*x + 3*x^2 + O(x^3)
     """
     if callable(terms) and not isinstance(terms, _OBJECTS):
-        return wrap(Rule((), Coefficients(terms)))
+        return wrap(Rule(Coefficients(terms)))
     return wrap(Known(_block_of(terms, exact=False)))
 
 
@@ -93,12 +94,17 @@ def egf(terms: Terms) -> Series:
     1 + 2*x + 3*x^2/2 + O(x^3)
     """
     node = node_of(ogf(terms))
-    return wrap(Known(termwise.borel(node.block)) if type(node) is Known else Borel((node,)))
+    return wrap(Known(termwise.borel(node.block)) if type(node) is Known else Borel(node))
 
 
-def in_batches(first_terms: Callable[[int], list[Scalar]]) -> Series:
+def in_batches(first_terms: Callable[[int], Sequence[Scalar]]) -> Series:
     """The endless series whose first `count` coefficients are first_terms(count)."""
-    return wrap(Batch((), first_terms))
+    return wrap(Batch(first_terms))
+
+
+def recurrent(weights: Sequence[fmpz_poly], initial: Sequence[fmpq]) -> Series:
+    """After the initial terms, weights[0](n) a(n) + weights[1](n) a(n-1) + ... = 0."""
+    return wrap(Recurrent(weights, initial))
 
 
 def O(power: SeriesLike) -> Series:  # noqa: E743
@@ -128,4 +134,4 @@ def named(name: str) -> Series:
         raise TypeError(f"a parameter's name must be a str, not {type(name).__name__}")
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
         raise DomainError(f"a parameter's name must be an ASCII word, which {name!r} is not")
-    return wrap(build.constant(ParamPoly.parameter(name)))
+    return wrap(build.constant(parameters.parameter(name)))

@@ -4,13 +4,14 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from flint import fmpq
+from flint import fmpq, fmpz
 
-from fps.kernels.block import Block
-from fps.kernels.exponents import INF, Exponent, power_text
-from fps.kernels.numbers import as_rational, full_repr
-from fps.kernels.param_poly import ParamPoly
-from fps.kernels.ring import Scalar
+from fps import rings
+from fps.basics.exponents import INF, Exponent, power_text
+from fps.basics.numbers import as_rational, full_repr
+from fps.kernels.block import Block, block
+from fps.rings import ring_of
+from fps.rings.ring import Scalar
 
 
 def joined(terms: Iterable[str]) -> str:
@@ -30,9 +31,8 @@ def as_latex(text: str) -> str:
     return text.replace("*", " ")
 
 
-def _factor(p: Any) -> tuple[bool, str]:
+def _factor(text: str) -> tuple[bool, str]:
     """Whether a numerator or denominator is negative, and the rest of it, fit for a product."""
-    text = str(p)
     if " " in text:
         return False, f"({text})"
     return text.startswith("-"), text.removeprefix("-")
@@ -40,11 +40,11 @@ def _factor(p: Any) -> tuple[bool, str]:
 
 def term(value: Scalar, above: str = "", below: str = "", latex: bool = False) -> str:
     """A nonzero coefficient times `above`, over `below`."""
-    parts = value.whole_parts() if isinstance(value, ParamPoly) else (value.p, value.q)
+    parts = ring_of(value).fraction_text(value)
     (negative, top), (_, bottom) = _factor(parts[0]), _factor(parts[1])
     sign = "-" if negative else ""
     if not above and not below and bottom == "1":
-        return as_latex(str(parts[0])) if latex else str(parts[0])
+        return as_latex(parts[0]) if latex else parts[0]
     top = "*".join(factor for factor in (top, above) if factor not in ("", "1")) or "1"
     under = [factor for factor in (bottom, below) if factor not in ("", "1")]
     bottom = "*".join(under)
@@ -57,7 +57,7 @@ def term(value: Scalar, above: str = "", below: str = "", latex: bool = False) -
 
 
 def block_text(terms: Block, latex: bool = False) -> str:
-    taken = terms.poly.parameters() if isinstance(terms.poly, ParamPoly) else ()
+    taken = ring_of(terms.poly).parameters(terms.poly)
     letter = next(name for name in ("x", "t", "z", "w", "X_") if name not in taken)
 
     def monomial(e: Exponent) -> str:
@@ -70,7 +70,18 @@ def block_text(terms: Block, latex: bool = False) -> str:
     return joined(parts)
 
 
-def polynomial_text(coefficients: Sequence[Any], letter: str, descending: bool = False) -> str:
+def terms_text(
+    values: Sequence[Scalar],
+    start: int = 0,
+    step: int = 1,
+    order: Exponent = INF,
+    latex: bool = False,
+) -> str:
+    """values[i] x^(start + i*step), and O(x^order)."""
+    return block_text(block(rings.build(values), start, step, order), latex)
+
+
+def polynomial_text(coefficients: Sequence[object], letter: str, descending: bool = False) -> str:
     """From ascending rational coefficients."""
     parts = [
         term(as_rational(value) or fmpq(), power_text(e, letter) if e else "")
@@ -81,7 +92,9 @@ def polynomial_text(coefficients: Sequence[Any], letter: str, descending: bool =
 
 
 def combination_text(
-    polynomials: Iterable[tuple[Sequence[Any], str]], letter: str, descending: bool = False
+    polynomials: Iterable[tuple[Sequence[int | fmpz | fmpq], str]],
+    letter: str,
+    descending: bool = False,
 ) -> str:
     """A sum of polynomial * name, for (ascending coefficients, name) pairs."""
     parts = []
@@ -97,15 +110,15 @@ def combination_text(
     return joined(parts)
 
 
-def value_latex(value: Any) -> str:
+def value_latex(value: object) -> str:
     """A number, or a coefficient that holds parameters."""
     rational = as_rational(value)
     if rational is None:
-        return str(value.latex())
+        return str(getattr(value, "latex")())  # noqa: B009
     return term(rational, latex=True) if rational else "0"
 
 
-def table_latex(rows: Sequence[Sequence[Any]]) -> str:
+def table_latex(rows: Sequence[Sequence[object]]) -> str:
     width = max(map(len, rows), default=1)
     lines = [" & ".join(map(value_latex, row)) for row in rows]
     return f"\\begin{{array}}{{{'r' * width}}}\n" + " \\\\\n".join(lines) + "\n\\end{array}"
@@ -120,5 +133,5 @@ class Triangle(list[list[Any]]):
     def _repr_latex_(self) -> str:
         return f"$${table_latex(self)}$$"
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return list, (list(self),)

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 from flint import fmpq_poly, fmpz_poly
 
-from fps.kernels.linear import primitive
-from fps.kernels.numbers import full_repr
+from fps.basics.numbers import full_repr, primitive
 from fps.series.printing import as_latex, combination_text
 
 

@@ -1,31 +1,32 @@
 """The linear maps on sequences that are not series arithmetic."""
 
-from fps.engine import build, termwise
+from fps.engine import build
+from fps.engine.nodes import termwise
 from fps.series.core import Series, SeriesLike, checked_now, node_of
 
 
 def borel(f: SeriesLike) -> Series:
     """a(n) -> a(n)/n!: from the o.g.f. of a sequence to its e.g.f."""
-    return checked_now(build.make(termwise.Borel, (node_of(f),)))
+    return checked_now(build.make(termwise.Borel, node_of(f)))
 
 
 def laplace(f: SeriesLike) -> Series:
     """a(n) -> n! a(n): from the e.g.f. of a sequence to its o.g.f."""
-    return checked_now(build.make(termwise.Laplace, (node_of(f),)))
+    return checked_now(build.make(termwise.Laplace, node_of(f)))
 
 
 def divisor_sum(f: SeriesLike, *, alternating: bool = False, undo: bool = False) -> Series:
     """b(n) = the sum over d | n of a(n/d), times (-1)^(d+1) if alternating; or the inverse map."""
-    return checked_now(build.make(termwise.DivisorSum, (node_of(f),), alternating, undo))
+    return checked_now(build.make(termwise.DivisorSum, node_of(f), alternating, undo))
 
 
 def section(f: SeriesLike, modulus: int, residue: int) -> Series:
     """b(n) = a(modulus * n + residue), for n >= 0."""
-    return checked_now(build.make(termwise.Section, (node_of(f),), modulus, residue))
+    return checked_now(build.make(termwise.Section, node_of(f), modulus, residue))
 
 
 def expect(f: SeriesLike, constant: int | None, what: str) -> Series:
     """f, which `what` needs to be a power series with this constant term, or any if None."""
     return checked_now(
-        build.make(termwise.Expect, (node_of(f, f"the input of {what}"),), constant, what)
+        build.make(termwise.Expect, node_of(f, f"the input of {what}"), constant, what)
     )

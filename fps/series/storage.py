@@ -8,24 +8,27 @@ import pickle
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from importlib import import_module
-from typing import Any
+from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
-from fps.engine import analytic, arithmetic, termwise
+from fps.basics.exponents import INF
 from fps.engine.equations.nodes import Solution, System
-from fps.engine.infinite import Family, InfiniteProduct, InfiniteSum
-from fps.engine.leaves import Batch, Known, Placeholder, Recurrent, Rule, Stored
 from fps.engine.node import Node, walk
+from fps.engine.nodes import analytic, arithmetic, termwise
+from fps.engine.nodes.leaves import Batch, Known, Placeholder, Recurrent, Rule, Stored
+from fps.engine.sums.nodes import Family, Infinite, InfiniteProduct, InfiniteSum
 from fps.errors import DomainError, FPSError
 from fps.kernels.block import Block, block
-from fps.kernels.exponents import INF
-from fps.kernels.param_poly import ParamPoly, context
+from fps.rings import LOADERS, ring_of
 from fps.series.core import Series, node_of, wrap
 from fps.series.making import Coefficients
 from fps.series.sums import Stated
 
 VERSION = 1
+
+# An operation, the numbers of its operands, and its other data.
+Step: TypeAlias = tuple[str, list[int], Any]
 
 # Operations whose arguments are plain data.
 _KINDS: dict[str, type[Node]] = {
@@ -59,32 +62,24 @@ class NotStorable(FPSError, pickle.PicklingError):
     """The series holds a function that pickle cannot store."""
 
 
-def remembered(series: Series, name: str, *arguments: Any) -> Series:
+def remembered(series: Series, name: str, *arguments: object) -> Series:
     """A series that `fps.<name>(*arguments)` makes. If it holds code, pickles store that call."""
     node = node_of(series)
     if not node.unknowns and any(isinstance(part, _HOLDING_CODE) for part in walk(node)):
-        return wrap(Stored((node,), name, arguments))
+        return wrap(Stored(node, name, arguments))
     return series
 
 
-def _encode(value: Any) -> Any:
+def _encode(value: Any) -> object:
     """As built-in types alone. A tuple is a tag and its data."""
     if isinstance(value, Block):
         return ("block", *map(_encode, (value.poly, value.start, value.step, value.order)))
-    if isinstance(value, fmpq):
-        return "rational", int(value.p), int(value.q)
     if isinstance(value, Fraction):
         return "exponent", value.numerator, value.denominator
     if isinstance(value, fmpz_poly):
         return "integers", [int(c) for c in value.coeffs()]
-    if isinstance(value, fmpq_poly):
-        return "rationals", [int(c) for c in value.numer().coeffs()], int(value.denom())
-    if isinstance(value, ParamPoly):
-        parts = [
-            [(list(map(int, exponents)), int(c.p)) for exponents, c in p.to_dict().items()]
-            for p in value.whole_parts()
-        ]
-        return "symbolic", list(value.top.context().names()[1:]), *parts
+    if isinstance(value, fmpq | fmpq_poly) or hasattr(value, "ring"):
+        return ring_of(value).store(value)
     if isinstance(value, dict):
         return "mapping", {name: _encode(item) for name, item in value.items()}
     if isinstance(value, list | tuple):
@@ -92,17 +87,11 @@ def _encode(value: Any) -> Any:
     return ("infinity",) if value == INF else value
 
 
-def _symbolic(names: list[str], *parts: list[tuple[list[int], int]]) -> ParamPoly:
-    return ParamPoly(*(context(names).from_dict({tuple(e): c for e, c in p}) for p in parts))
-
-
-_DECODERS: dict[str, Callable[..., Any]] = {
+_DECODERS: dict[str, Callable[..., object]] = {
     "block": lambda *parts: block(*map(_decode, parts)),
-    "rational": fmpq,
+    **LOADERS,
     "exponent": Fraction,
     "integers": fmpz_poly,
-    "rationals": lambda top, bottom: fmpq_poly(fmpz_poly(top), bottom),
-    "symbolic": _symbolic,
     "mapping": lambda items: {name: _decode(item) for name, item in items.items()},
     "infinity": lambda: INF,
 }
@@ -114,7 +103,7 @@ def _decode(value: Any) -> Any:
     return _DECODERS[value[0]](*value[1:]) if isinstance(value, tuple) else value
 
 
-def _storable(function: Any) -> Any:
+def _storable(function: object) -> object:
     try:
         pickle.dumps(function)
     except Exception as error:
@@ -125,28 +114,29 @@ def _storable(function: Any) -> Any:
     return function
 
 
-def _step(node: Node, number: Callable[[Node], int]) -> tuple[str, list[int], Any]:
-    if type(node) is Stored:
-        return "call", [], [node.args[0], list(node.args[1])]
-    if type(node) is Rule:
-        return "rule", [], [_storable(node.args[0].function)]
-    if isinstance(node, InfiniteSum | InfiniteProduct):
-        s = node.args[0].source
-        data = [_storable(s.function), s.start, s.step, _storable(s.bound)]
-        if node.unknowns:
-            raise NotStorable(
-                "a function that sums within an equation cannot be pickled; use parse"
-            )
-        return "infinite-sum" if type(node) is InfiniteSum else "infinite-product", [], data
+def _step(node: Node, number: Callable[[Node], int]) -> Step:
+    match node:
+        case Stored(name=name, arguments=arguments):
+            return "call", [], [name, list(arguments)]
+        case Rule(Coefficients(function=function)):
+            return "rule", [], [_storable(function)]
+        case Infinite(Family(source=Stated() as s)):
+            data = [_storable(s.function), s.start, s.step, _storable(s.bound)]
+            if node.unknowns:
+                raise NotStorable(
+                    "a function that sums within an equation cannot be pickled; use parse"
+                )
+            return "infinite-sum" if type(node) is InfiniteSum else "infinite-product", [], data
     children = [number(child) for child in node.children]
     if type(node) is System:
-        unknowns, initial, iterate = node.args
-        return "system", children, [[number(u) for u in unknowns], _encode(initial), iterate]
-    return _NAMES[type(node)], children, _encode(node.args)
+        placeholders = [number(u) for u in node.placeholders]
+        return "system", children, [placeholders, _encode(node.initial), node.iterate]
+    plain = node.weights if type(node) is arithmetic.Sum else node.fields()[len(children) :]
+    return _NAMES[type(node)], children, _encode(plain)
 
 
-def _reduce(series: Series) -> tuple[Any, ...]:
-    steps: list[tuple[str, list[int], Any]] = []
+def _reduce(series: Series) -> tuple[Callable[..., Series], tuple[int, list[Step]]]:
+    steps: list[Step] = []
     numbers: dict[Node, int] = {}
 
     def number(node: Node) -> int:
@@ -160,7 +150,7 @@ def _reduce(series: Series) -> tuple[Any, ...]:
     return load, (VERSION, steps)
 
 
-def load(version: int, steps: Sequence[tuple[str, list[int], Any]]) -> Series:
+def load(version: int, steps: Sequence[Step]) -> Series:
     if version != VERSION:
         raise DomainError(f"this series was stored in format {version}; upgrade fps to read it")
     nodes: list[Node] = []
@@ -171,16 +161,16 @@ def load(version: int, steps: Sequence[tuple[str, list[int], Any]]) -> Series:
             module, _, function = f"fps.{data[0]}".rpartition(".")
             node = node_of(getattr(import_module(module), function)(*data[1]))
         elif name == "rule":
-            node = Rule((), Coefficients(data[0]))
+            node = Rule(Coefficients(data[0]))
         elif name.startswith("infinite"):
             kind = InfiniteSum if name == "infinite-sum" else InfiniteProduct
-            node = kind((), Family(Stated(*data)))
+            node = kind(Family(Stated(*data)))
         elif name == "system":
             node = System(children, tuple(nodes[i] for i in data[0]), _decode(data[1]), data[2])
-        elif name == "terms":
-            node = Known(*_decode(data))
+        elif name == "sum":
+            node = arithmetic.Sum(tuple(children), _decode(data))
         else:
-            node = _KINDS[name](children, *_decode(data))
+            node = _KINDS[name](*children, *_decode(data))
         nodes.append(node)
     return wrap(nodes[-1])
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from fps.engine.infinite import Family, InfiniteProduct, InfiniteSum, Source, View
+from fps.basics.exponents import Exponent
+from fps.basics.numbers import NumberLike, to_integer, to_number, to_rational
 from fps.engine.node import Node
+from fps.engine.sums.nodes import Family, InfiniteProduct, InfiniteSum, Source, View
 from fps.errors import Divergent
-from fps.kernels.exponents import Exponent
-from fps.kernels.numbers import NumberLike, to_integer, to_number, to_rational
 from fps.series.core import Series, SeriesLike, node_of, wrap
 from fps.settings import limits
 
@@ -64,7 +64,7 @@ class Stated:
 
 
 def from_source(source: Source, product: bool) -> Series:
-    return wrap((InfiniteProduct if product else InfiniteSum)((), Family(source)))
+    return wrap((InfiniteProduct if product else InfiniteSum)(Family(source)))
 
 
 def _halves(

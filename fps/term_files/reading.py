@@ -9,8 +9,8 @@ from typing import IO, Any, NamedTuple
 
 from flint import fmpq, fmpz
 
+from fps.basics.numbers import Number, brief, full_repr, to_number
 from fps.errors import LimitError, ParseError
-from fps.kernels.numbers import Number, brief, full_repr, to_number
 from fps.settings import check_count, check_number, limits
 
 

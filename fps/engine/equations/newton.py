@@ -10,15 +10,22 @@ from math import ceil
 
 from flint import fmpq
 
+from fps.basics.exponents import INF, Exponent
 from fps.engine import build
-from fps.engine.equations.problem import Contradiction, Linearisation, Problem, State, unbalanced
+from fps.engine.equations.problem import (
+    Contradiction,
+    Linearisation,
+    Problem,
+    State,
+    length,
+    unbalanced,
+)
 from fps.engine.evaluate import expand, run, settle
-from fps.engine.leaves import Known
 from fps.engine.node import Node
+from fps.engine.nodes.leaves import Known
 from fps.engine.substitution import Substitution
 from fps.engine.valuation import first_terms
 from fps.kernels.block import ZERO, Block, add, monomial, multiply, unknown
-from fps.kernels.exponents import INF, Exponent
 from fps.kernels.powers import power
 
 
@@ -27,7 +34,7 @@ class _Step:
 
     def __init__(self, problem: Problem, state: State, linear: Linearisation) -> None:
         self.problem, self.state, self.linear = problem, state, linear
-        self.m = state[0].order
+        self.m = length(state)
         wide = problem.at(state)
         for residual in problem.residuals:
             settle(wide(residual))

@@ -1,28 +1,47 @@
 """The solution of a system, as nodes of the graph."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import ceil
 
+from fps.basics.exponents import Exponent
+from fps.basics.forecast import Size, forecast
 from fps.engine.equations import search
-from fps.engine.equations.problem import Contradiction, Problem, State
+from fps.engine.equations.problem import Contradiction, Problem, State, length
 from fps.engine.node import Node, Task, done, walk
 from fps.errors import DomainError
 from fps.kernels.block import Block
-from fps.kernels.exponents import Exponent
-from fps.kernels.parametric import ring_of
-from fps.kernels.switch import threshold
-from fps.settings import check_count, check_size
+from fps.rings import ring_of
+from fps.rings.ring import Scalar
 
 
 class System(Node):
-    """Not a series itself. Its children are the residuals, and `args` are the unknowns, the
-    initial terms, and whether the solution meant is the one that iteration reaches."""
+    """Not a series itself. With `iterate`, the solution meant is the one that iteration reaches."""
 
-    __slots__ = ()
+    __slots__ = ("_state", "initial", "iterate", "placeholders", "problem", "residuals")
+    __match_args__ = ("residuals", "placeholders", "initial", "iterate")
+
+    # Once settled.
+    problem: Problem
+    _state: State
+
+    def __init__(
+        self,
+        residuals: Sequence[Node],
+        placeholders: Sequence[Node],
+        initial: Sequence[Sequence[Scalar]],
+        iterate: bool,
+    ) -> None:
+        self.residuals, self.placeholders = residuals, placeholders
+        self.initial, self.iterate = initial, iterate
+        super().__init__(*residuals)
 
     def describe(self) -> None:
-        self.unknowns -= frozenset(self.args[0])
+        self.unknowns -= frozenset(self.placeholders)
         self.closed, self.heavy, self.grain = False, True, 1
+
+    def rebuild(self, change: Callable[[Node], Node]) -> Node:
+        residuals = [change(residual) for residual in self.residuals]
+        return System(residuals, self.placeholders, self.initial, self.iterate)
 
     def operands(self) -> Sequence[Node]:
         """The parts free of the unknowns, whose faults are not the equation's."""
@@ -30,51 +49,55 @@ class System(Node):
         return [node for node in parts if not node.unknowns]
 
     def settle(self) -> Task[Exponent]:
-        unknowns, initial, iterate = self.args
-        problem = self.notes["problem"] = Problem(unknowns, self.children, initial)
-        self.notes["state"] = search.begin(problem, iterate)
+        self.problem = Problem(self.placeholders, self.residuals, self.initial)
+        self._state = search.begin(self.problem, self.iterate)
         return done(0)
 
     def state(self, count: int) -> State:
-        state: State = self.notes["state"]
-        if state[0].order < count:
-            check_count(count)
-            # Shorter runs first show how fast the terms grow, and cost nothing extra.
-            for stage in (
-                count >> shift for shift in range(count.bit_length() - threshold(7, 3), 0, -4)
-            ):
-                if count > threshold(4096) and state[0].order < stage:
-                    state = self._follow(state, stage)
-                    bits = max(ring_of(b.poly).height(b.poly) for b in state)
-                    check_size(count, bits * count // stage if bits > stage // 4 else bits)
-            state = self._follow(state, count)
-        return state
+        """At least so many terms, unless the solution is truncated."""
 
-    def _follow(self, state: State, count: int) -> State:
+        def sample(stage: int) -> Size:
+            polynomials = [terms.limit(stage).poly for terms in self._follow(stage)]
+            return max(ring_of(p).size(p) for p in polynomials)
+
+        if length(self._state) < count:
+            # The shorter runs are on the way, and cost nothing extra.
+            forecast(sample, count, letters=1 + self.symbolic)
+        return self._follow(count)
+
+    def _follow(self, count: int) -> State:
+        if length(state := self._state) >= count:
+            return state
         try:
-            state = search.follow(self.notes["problem"], state, count)
+            state = search.follow(self.problem, state, count)
         except Contradiction as error:
-            if self.notes["problem"].doubt:
-                raise search.unable(self.notes["problem"], error) from None
+            if self.problem.doubt:
+                raise search.unable(self.problem, error) from None
             raise DomainError(
                 f"the equation has no solution that goes on from these first terms: {error}"
             ) from None
-        if state[0].order > self.notes["state"][0].order:
-            self.notes["state"] = state
+        if state[0].order > self._state[0].order:
+            self._state = state
         return state
 
 
 class Solution(Node):
-    """The unknown of the child system whose number is in `args`."""
+    """One unknown of a system."""
 
-    __slots__ = ()
-    implicit = True
+    __slots__ = ("number", "system")
+    __match_args__ = ("system", "number")
+
+    def __init__(self, system: Node, number: int) -> None:
+        assert isinstance(system, System)
+        self.system, self.number = system, number
+        super().__init__(system)
+
+    def defining_equation(self) -> tuple[Node, Node] | None:
+        system = self.system
+        return (system.residuals[0], system.placeholders[0]) if len(system.residuals) == 1 else None
 
     def _terms(self, count: int) -> Block:
-        system = self.children[0]
-        assert isinstance(system, System)
-        terms: Block = system.state(count)[self.args[0]]
-        return terms
+        return self.system.state(count)[self.number]
 
     def settle(self) -> Task[Exponent]:
         terms = self._terms(0)

@@ -4,19 +4,24 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import TypeAlias
 
-from fps.engine.equations.tangent import Tangent, is_infinite, is_twisted
+from fps.basics.exponents import INF, Exponent, power_text, whole
+from fps.engine.equations.tangent import Tangent, is_twisted
 from fps.engine.evaluate import expand
-from fps.engine.leaves import Known, Placeholder
 from fps.engine.node import Node, walk
+from fps.engine.nodes.leaves import Known, Placeholder
 from fps.engine.substitution import Substitution
+from fps.engine.sums.nodes import Infinite
 from fps.errors import Cause
 from fps.kernels.block import Block
-from fps.kernels.exponents import INF, Exponent, power_text
-from fps.kernels.parametric import ring_of
-from fps.kernels.ring import Poly, Scalar
+from fps.rings import ring_of
+from fps.rings.ring import Poly, Scalar
 
 # For each unknown, the terms proved so far. All end at the same whole order.
 State: TypeAlias = tuple[Block, ...]
+
+
+def length(state: Sequence[Block]) -> int:
+    return whole(state[0].order)
 
 
 class Contradiction(Cause):
@@ -32,12 +37,12 @@ class Linearisation:
     def __init__(
         self, unknowns: Sequence[Node], residuals: Sequence[Node], pointwise: bool
     ) -> None:
-        self.directions: list[Node] = [Placeholder(()) for _ in unknowns]
+        self.directions: list[Node] = [Placeholder() for _ in unknowns]
         self.tangent = Tangent(dict(zip(unknowns, self.directions)), pointwise)
         self.graphs = self.probes = [self.tangent(residual) for residual in residuals]
         # A sum may hide such a part in any of its terms.
         parts = (node for residual in residuals for node in walk(residual) if node.unknowns)
-        if not pointwise and any(is_twisted(node) or is_infinite(node) for node in parts):
+        if not pointwise and any(is_twisted(node) or isinstance(node, Infinite) for node in parts):
             blurring = Tangent(dict(zip(unknowns, self.directions)), pointwise, blur=True)
             self.probes = [blurring(residual) for residual in residuals]
 
@@ -70,7 +75,7 @@ class Problem:
     def check(self, state: State) -> None:
         """Every coefficient of the residuals that these terms determine must vanish."""
         for terms, given in zip(state, self.initial):
-            for n, value in enumerate(given[: terms.order]):
+            for n, value in enumerate(given[: whole(terms.order)]):
                 if terms.coefficient(n) != value:
                     raise Contradiction(f"it forces another coefficient of {power_text(n)}")
         wide = self.at(state)
@@ -90,7 +95,7 @@ def unbalanced(exponent: Exponent) -> Contradiction:
 
 def to_the_end(node: Node, n: Exponent) -> Block:
     """All that is known of a truncated node, whose order is expected to be about n."""
-    for extra in (2, 16, 64 + abs(n)):
+    for extra in (2, 16, 64 + max(n, -n)):
         terms = expand(node, n + extra)
         if terms.order < n + extra or terms.order == INF:
             break

@@ -6,16 +6,18 @@ leaves one solution. Anything else is left to the general solver, which also wor
 
 from flint import fmpq, fmpq_poly
 
-from fps.engine.analytic import Function
-from fps.engine.arithmetic import Power, Product, Sum
-from fps.engine.equations.problem import Problem, State, runs_away
+from fps.basics import switch
+from fps.basics.switch import threshold
+from fps.engine.equations.problem import Problem, State, length, runs_away
 from fps.engine.evaluate import expand
 from fps.engine.node import Node, walk
+from fps.engine.nodes.analytic import Function
+from fps.engine.nodes.arithmetic import Power, Product, Sum
 from fps.errors import FPSError
-from fps.kernels import newton, powers, switch
+from fps.kernels import newton, operations, powers
 from fps.kernels.block import block
-from fps.kernels.rationals import QQ
-from fps.kernels.switch import threshold
+from fps.rings import RATIONALS
+from fps.rings.ring import Poly
 
 # Beyond this many terms the arithmetic outweighs the general solver's bookkeeping.
 _SHORT = 256
@@ -31,7 +33,7 @@ class _Evaluator:
     def __init__(self, root: Node, longest: int) -> None:
         self.root = root
         self.steps: list[Node] = []
-        self.fixed: dict[Node, fmpq_poly] = {}
+        self.fixed: dict[Node, Poly] = {}
         for node in walk(root, lambda node: bool(node.unknowns)):
             if not node.unknowns:
                 terms = expand(node, longest)
@@ -41,27 +43,27 @@ class _Evaluator:
             elif node.children:
                 self.steps.append(node)
 
-    def __call__(self, given: dict[Node, fmpq_poly], length: int) -> fmpq_poly:
-        values: dict[Node, fmpq_poly] = self.fixed | given
+    def __call__(self, given: dict[Node, Poly], length: int) -> Poly:
+        values: dict[Node, Poly] = self.fixed | given
         for node in self.steps:
             p = values[node.children[0]]
             if type(node) is Sum:
-                p = sum((values[c] * w for c, w in zip(node.children, node.args)), fmpq_poly())
+                p = sum((values[c] * w for c, w in zip(node.terms, node.weights)), fmpq_poly())
             elif type(node) is Product:
-                p = QQ.multiply(p, values[node.children[1]], length)
-            elif type(node) is Function and p[0] == int(node.args[0] == "log"):
-                p = QQ.function(node.args[0], p, length)
+                p = RATIONALS.multiply(p, values[node.right], length)
+            elif type(node) is Function and p[0] == int(node.name == "log"):
+                p = operations.function(node.name, p, length)
             elif type(node) is Power and _is_analytic(node, p):
-                p = powers.binary(p, node.args[0], length)
+                p = powers.binary(p, node.exponent, length)
             else:
                 raise _Irregular
             values[node] = p
         return values[self.root].truncate(length)
 
 
-def _is_analytic(node: Power, base: fmpq_poly) -> bool:
-    e = node.args[0]
-    return abs(e) <= 64 and (node.natural or (base[0] != 0 if type(e) is int else base[0] == 1))
+def _is_analytic(node: Power, base: Poly) -> bool:
+    e = node.exponent
+    return -64 <= e <= 64 and (node.natural or (base[0] != 0 if type(e) is int else base[0] == 1))
 
 
 def _applies(problem: Problem) -> bool:
@@ -80,7 +82,7 @@ def begin(problem: Problem, iterate: bool) -> State | None:
     if not (iterate or given) or [*map(type, given)] not in ([], [fmpq]) or not _applies(problem):
         return None
     try:
-        residual, p = _Evaluator(problem.residuals[0], 1), fmpq_poly(list(given))
+        residual, p = _Evaluator(problem.residuals[0], 1), RATIONALS.build(given)
         for _ in range(1 if given else 6):
             if not (move := residual({unknown: p}, 1)):
                 slope = _Evaluator(problem.pointwise.graphs[0], 1)
@@ -101,10 +103,10 @@ def follow(problem: Problem, state: State, target: int) -> State | None:
     (unknown,), (direction,) = problem.unknowns, problem.pointwise.directions
     residual = _Evaluator(problem.residuals[0], target)
     slope = _Evaluator(problem.pointwise.graphs[0], target)
-    p, known, one = state[0].spread(0, 1), state[0].order, fmpq_poly([1])
+    p, known, one = state[0].spread(0, 1), length(state), fmpq_poly([1])
     for n in newton.doublings(target):
         if n > known:
             error = residual({unknown: p}, n).right_shift(known)
             divisor = slope({unknown: p, direction: one}, n - known)
-            p, known = p - QQ.divide(error, divisor, n - known).left_shift(known), n
+            p, known = p - operations.divide(error, divisor, n - known).left_shift(known), n
     return None if residual({unknown: p}, known) else (block(p, 0, 1, known),)

@@ -4,14 +4,15 @@ from collections.abc import Sequence
 
 from flint import fmpq
 
+from fps.basics.exponents import Exponent, power_text
+from fps.basics.numbers import brief
 from fps.engine.equations import newton, regular, twisted, undetermined
-from fps.engine.equations.problem import Contradiction, Problem, State, runs_away
+from fps.engine.equations.problem import Contradiction, Problem, State, length, runs_away
 from fps.engine.evaluate import expand
 from fps.errors import Cause, Divergent, DomainError, FPSError, PrecisionError
 from fps.kernels.block import Block, add, from_coefficients, monomial, unknown
-from fps.kernels.exponents import power_text
-from fps.kernels.numbers import brief
-from fps.kernels.ring import Scalar
+from fps.rings.parameters.solving import Opaque
+from fps.rings.ring import Scalar
 
 # How many terms past a fork each branch is followed, to see whether it lives.
 _LOOKAHEAD = 8
@@ -34,7 +35,7 @@ def begin(problem: Problem, iterate: bool) -> State:
     state = tuple(from_coefficients(terms[:known], known) for terms in problem.initial)
     try:
         return follow(problem, state, given + _LOOKAHEAD)
-    except (Ambiguous, undetermined.Opaque):
+    except (Ambiguous, Opaque):
         raise
     except DomainError as error:
         if not isinstance(error, Contradiction) or problem.doubt:
@@ -60,7 +61,7 @@ def _from_iteration(problem: Problem, seed: int) -> State | None:
     """The solution with the constant term on which A -> phi(A) settles, if it does."""
     for precision in (3, 2 * _LOOKAHEAD):
         current = [monomial(fmpq(seed)) for _ in problem.unknowns]
-        settled = 0
+        settled: Exponent = 0
         try:
             for _ in range(precision + 4):
                 at = problem.at(current)
@@ -93,7 +94,7 @@ def follow(problem: Problem, state: State, target: int) -> State:
     if found := regular.follow(problem, state, target):
         return found
     pointwise = True
-    while (m := state[0].order) < target:
+    while (m := length(state)) < target:
         goal = target
         while goal > max(2 * m, m + 2):
             goal = goal // 2 + 1
@@ -117,14 +118,14 @@ def _regular_step(
     problem: Problem, state: State, goal: int, pointwise: bool
 ) -> tuple[State | None, bool]:
     """A better state if the linearisation gives one, and whether Newton's step is worth a try."""
-    m, best = state[0].order, None
+    m, best = length(state), None
     try:
         if m and pointwise:
             best = newton.pointwise_step(problem, state, goal)
-            if best is not None and 2 * (best[0].order - m) > goal - m:
+            if best is not None and 2 * (length(best) - m) > goal - m:
                 return best, True
         if m and (other := newton.general_step(problem, state, goal)) is not None:
-            if best is None or other[0].order > best[0].order:
+            if best is None or length(other) > length(best):
                 return other, m < 16
     except (PrecisionError, Divergent):
         pass  # More terms may cure either.
@@ -133,11 +134,11 @@ def _regular_step(
 
 def _branches(problem: Problem, state: State, depth: int) -> list[State] | None:
     """The ways to go on by one term, or further where that takes to tell them apart."""
-    m = state[0].order
+    m = length(state)
     try:
         found = undetermined.candidates(problem, state)
-    except undetermined.Opaque as error:
-        raise undetermined.Opaque(
+    except Opaque as error:
+        raise Opaque(
             f"cannot tell how the solution goes on at {power_text(m)}, since {error}. "
             "Give its first terms as initial."
         ) from None
@@ -150,7 +151,7 @@ def _branches(problem: Problem, state: State, depth: int) -> list[State] | None:
 
 
 def _extended(state: State, values: Sequence[Scalar]) -> State:
-    m = state[0].order
+    m = length(state)
     return tuple(
         add(add(terms.exact(), monomial(value, m)), unknown(m + 1))
         for terms, value in zip(state, values)
@@ -159,9 +160,9 @@ def _extended(state: State, values: Sequence[Scalar]) -> State:
 
 def _lives(problem: Problem, state: State, depth: int) -> bool:
     """Whether some solution may begin like this, going by the next `depth` terms."""
-    end = max(state[0].order + depth, *map(len, problem.initial))
+    end = max(length(state) + depth, *map(len, problem.initial))
     try:
-        while (m := state[0].order) < end:
+        while (m := length(state)) < end:
             if (better := _regular_step(problem, state, end, True)[0]) is None:
                 branches = _branches(problem, state, end - m - 1)
                 if branches is None or len(branches) != 1:
@@ -169,7 +170,7 @@ def _lives(problem: Problem, state: State, depth: int) -> bool:
                 (better,) = branches
             state = better
         problem.check(state)
-    except undetermined.Opaque:
+    except Opaque:
         return True
     except PrecisionError:
         return problem.truncated
@@ -197,7 +198,7 @@ def _only(branches: list[State] | None, m: int) -> State:
 
 def _listed(state: Sequence[Block]) -> str:
     rows = [
-        "[" + ", ".join(brief(terms.coefficient(n)) for n in range(terms.order)) + "]"
+        "[" + ", ".join(brief(terms.coefficient(n)) for n in range(length(state))) + "]"
         for terms in state
     ]
     return rows[0] if len(rows) == 1 else f"[{', '.join(rows)}]"

@@ -5,15 +5,15 @@ from collections.abc import Callable, Mapping
 from flint import fmpq
 
 from fps.engine import build
-from fps.engine.analytic import Compose, Function, Revert
-from fps.engine.arithmetic import Power, Product, Sum
-from fps.engine.infinite import InfiniteProduct, InfiniteSum
-from fps.engine.leaves import NOTHING, Placeholder, Stored
 from fps.engine.node import Node, walk
+from fps.engine.nodes.analytic import Compose, Function, Revert
+from fps.engine.nodes.arithmetic import Power, Product, Sum
+from fps.engine.nodes.leaves import NOTHING, Placeholder, Stored
+from fps.engine.nodes.termwise import Expect, Hadamard, Linear, ParameterDerivative, Substitute
 from fps.engine.slopes import slope
-from fps.engine.termwise import Expect, Hadamard, Linear, ParameterDerivative, Substitute
+from fps.engine.sums.nodes import Infinite, InfiniteProduct, InfiniteSum
 from fps.kernels.block import Block, unknown
-from fps.kernels.param_poly import BOUND
+from fps.rings.parameters import BOUND
 
 _POINTWISE = (
     Placeholder,
@@ -32,18 +32,15 @@ def is_twisted(node: Node) -> bool:
     """Whether it acts on a parameter that an unknown's coefficients may hold. Such a map is linear
     over the numbers, but not over those coefficients."""
     if type(node) is Substitute:
-        return not all(name.startswith(BOUND) for name in node.args[0])
-    return type(node) is ParameterDerivative and not node.args[0].startswith(BOUND)
-
-
-def is_infinite(node: Node) -> bool:
-    return isinstance(node, InfiniteSum | InfiniteProduct)
+        return not all(name.startswith(BOUND) for name in node.values)
+    return type(node) is ParameterDerivative and not node.name.startswith(BOUND)
 
 
 class _Blurred(Linear):
     """Unknown terms, from where those of its child begin."""
 
     __slots__ = ()
+    __match_args__ = ("series",)
 
     def describe(self) -> None:
         self.closed, self.order = False, None
@@ -70,7 +67,7 @@ class Tangent:
     def frozen(self, node: Node) -> bool:
         if isinstance(node, _POINTWISE):
             return False
-        if type(node) is Compose and self._unknowns.isdisjoint(node.children[0].unknowns):
+        if type(node) is Compose and self._unknowns.isdisjoint(node.outer.unknowns):
             return False
         return self._pointwise or not isinstance(node, Compose | Revert | Linear | Hadamard)
 
@@ -87,42 +84,40 @@ class Tangent:
         return not self.frozen(node)
 
     def _differentiate(self, node: Node) -> Node:
-        kind, children = type(node), node.children
-        if kind is InfiniteSum:
+        if isinstance(node, InfiniteSum):
             return self._sum(node, self)
-        if kind is InfiniteProduct:
+        if isinstance(node, InfiniteProduct):
             return self._sum(
                 node, lambda term: _times(self(term), lambda: build.divide(node, term))
             )
-        moves = [self(child) for child in children]
+        moves = [self(child) for child in node.children]
         if all(move is NOTHING for move in moves):
             return NOTHING
-        if kind in (Stored, Expect):
-            return moves[0]
-        if kind is Sum:
-            return build.total(map(build.scale, moves, node.args))
-        if kind is Power:
-            e = node.args[0]
-            weight = fmpq(e.numerator, e.denominator)
-            return build.scale(build.multiply(build.power(children[0], e - 1), moves[0]), weight)
-        if kind is Function:
-            return build.multiply(slope(node), moves[0])
-        if kind is Revert:
-            quotient = build.divide(moves[0], build.derivative(children[0]))
-            return build.scale(build.compose(quotient, node), fmpq(-1))
-        if kind in (Product, Hadamard):
-            pairs = [(children[1], moves[0]), (children[0], moves[1])]
-            return build.total(kind(pair) for pair in pairs if pair[1] is not NOTHING)
-        if kind is Compose:
-            outer, inner = children
-            through = _times(moves[1], lambda: build.compose(build.derivative(outer), inner))
-            return build.add(build.compose(moves[0], inner), through)
-        return _Blurred(moves) if self._blur and is_twisted(node) else node.rebuild(self)
+        match node:
+            case Stored() | Expect():
+                return moves[0]
+            case Sum(weights=weights):
+                return build.total(map(build.scale, moves, weights))
+            case Power(base, e):
+                weight = fmpq(e.numerator, e.denominator)
+                return build.scale(build.multiply(build.power(base, e - 1), moves[0]), weight)
+            case Function():
+                return build.multiply(slope(node), moves[0])
+            case Revert(series):
+                quotient = build.divide(moves[0], build.derivative(series))
+                return build.scale(build.compose(quotient, node), fmpq(-1))
+            case Product(left, right) | Hadamard(left, right):
+                pairs = [(right, moves[0]), (left, moves[1])]
+                return build.total(type(node)(*pair) for pair in pairs if pair[1] is not NOTHING)
+            case Compose(outer, inner):
+                through = _times(moves[1], lambda: build.compose(build.derivative(outer), inner))
+                return build.add(build.compose(moves[0], inner), through)
+        return _Blurred(moves[0]) if self._blur and is_twisted(node) else node.rebuild(self)
 
-    def _sum(self, node: Node, change: Callable[[Node], Node]) -> Node:
-        family = node.args[0].mapped(change)
+    def _sum(self, node: Infinite, change: Callable[[Node], Node]) -> Node:
+        family = node.family.mapped(change)
         family.unknowns = family.unknowns.union(*(self._found[u].unknowns for u in self._unknowns))
-        return InfiniteSum((), family)
+        return InfiniteSum(family)
 
 
 def _times(move: Node, factor: Callable[[], Node]) -> Node:

@@ -7,13 +7,14 @@ from collections.abc import Callable
 
 from flint import fmpq, fmpz
 
-from fps.engine.arithmetic import Sum
+from fps.basics import switch
+from fps.basics.exponents import Exponent
+from fps.basics.switch import threshold
 from fps.engine.node import Node, Task
+from fps.engine.nodes.arithmetic import Sum
 from fps.engine.shortcuts import euler_products, holonomic, inner_graph, rational, tangent_powers
-from fps.kernels import switch
 from fps.kernels.block import Block
-from fps.kernels.exponents import Exponent
-from fps.kernels.switch import threshold
+from fps.rings.ring import Scalar
 
 # Below this many terms the generic path takes well under a millisecond, and no rule is consulted.
 WORTHWHILE = 48
@@ -30,7 +31,7 @@ BLOCK_RULES: list[Callable[[Node, Exponent], Task[Block | None]]] = [
     inner_graph.revert,
 ]
 
-FAR_RULES: list[Callable[[Node, int, bool], Task[fmpq | None]]] = [
+FAR_RULES: list[Callable[[Node, int, bool], Task[Scalar | None]]] = [
     rational.far_term,
     tangent_powers.far_term,
     holonomic.far_term,
@@ -46,7 +47,7 @@ def attempt(node: Node, n: Exponent) -> Task[Block | None]:
     return None
 
 
-def far_term(node: Node, n: int, egf: bool) -> Task[fmpq | None]:
+def far_term(node: Node, n: int, egf: bool) -> Task[Scalar | None]:
     """Coefficient n of a settled node, times n! if `egf`."""
     if not switch.enabled() or node.symbolic:
         return None
@@ -57,8 +58,8 @@ def far_term(node: Node, n: int, egf: bool) -> Task[fmpq | None]:
             return value
     if type(node) is not Sum or node.size > 200:
         return None
-    total = fmpq()
-    for weight, child in zip(node.args, node.children):
+    total: Scalar = fmpq()
+    for weight, child in zip(node.weights, node.terms):
         if (value := (yield far_term(child, n, egf))) is None:
             return None
         total += weight * value

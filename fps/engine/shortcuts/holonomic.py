@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpz, fmpz_poly
 
+from fps.basics.exponents import INF, Exponent, slots, whole
+from fps.basics.numbers import factorial, factorial_bits
+from fps.basics.switch import threshold
 from fps.engine import differential
-from fps.engine.analytic import Function, Revert
-from fps.engine.arithmetic import Power, Product, Sum
-from fps.engine.leaves import Known
 from fps.engine.node import Node, Task
+from fps.engine.nodes.analytic import Function, Revert
+from fps.engine.nodes.arithmetic import Power, Product, Sum
+from fps.engine.nodes.leaves import Known
 from fps.kernels import recurrence
 from fps.kernels.block import Block, block
-from fps.kernels.exponents import INF, Exponent, slots
-from fps.kernels.numbers import factorial, factorial_bits
-from fps.kernels.switch import threshold
 from fps.settings import check_size
 
 # Deriving the equation takes a few milliseconds, which shorter expansions do not repay.
@@ -34,19 +34,18 @@ class Plan(NamedTuple):
 def _plan(node: Node) -> Plan | None:
     if node.order != INF or node.symbolic or not node.whole or node.size > 80:
         return None
-    if "plan" not in node.notes:
-        equation = differential.equation(node, differential.QUICK)
-        plan = None
-        if equation is not None:
-            weights = differential.to_recurrence(equation)
-            start = node.floor
-            singular = [int(root) for root, _ in weights[0].roots()]
-            common = reduce(fmpz_poly.gcd, weights)
-            weights = [weight // common for weight in weights]
-            plan = Plan(weights, start, 1, max([start, *singular]) + 1 - start)
-        node.notes["plan"] = plan
-    found: Plan | None = node.notes["plan"]
-    return found
+    return node.memo(_derived)
+
+
+def _derived(node: Node) -> Plan | None:
+    if (equation := differential.equation(node, differential.QUICK)) is None or node.floor == INF:
+        return None
+    weights, start = differential.to_recurrence(equation), ceil(node.floor)
+    singular = [int(root) for root, _ in weights[0].roots()]
+    common = reduce(fmpz_poly.gcd, weights)
+    return Plan(
+        [weight // common for weight in weights], start, 1, max([start, *singular]) + 1 - start
+    )
 
 
 def _prepared(node: Node, n: int) -> Task[tuple[Plan, list[fmpq]] | None]:
@@ -57,14 +56,15 @@ def _prepared(node: Node, n: int) -> Task[tuple[Plan, list[fmpq]] | None]:
     end = plan.start + plan.given
     head: Block = yield from node.compute(end)
     head = head.limit(end)
-    start = head.start if head else plan.start
-    step = head.step
+    start = whole(head.start) if head else plan.start
+    step = whole(head.step)
     for lag, weight in enumerate(plan.weights):
         step = gcd(step, lag) if weight else step
     step = step or 1
     index = fmpz_poly([start, step])
     weights = [weight(index) for weight in plan.weights[::step]]
-    initial = [head.coefficient(start + i * step) for i in range(slots(end - start, step))]
+    values = (head.coefficient(start + i * step) for i in range(slots(end - start, step)))
+    initial = [value for value in values if isinstance(value, fmpq)]
     return Plan(weights, start, step, len(initial)), initial
 
 
@@ -108,9 +108,9 @@ def egf_terms(node: Node, count: int) -> Task[tuple[fmpq, list[fmpz]] | None]:
 
 def _is_direct(node: Node) -> bool:
     """Whether the generic path is as fast, being linear in the answer, or was asked for by name."""
-    if type(node) is Power and node.args[1] != "auto":
+    if type(node) is Power and node.method != "auto":
         return True
-    if node.implicit or type(node) is Revert:
+    if node.defining_equation() or type(node) is Revert:
         return False
     if node.degree is not None or type(node) not in (Product, Power, Function):
         return True

@@ -5,20 +5,20 @@ Generic composition costs about sqrt(n) products. A formula of a few operations 
 
 from math import ceil, isqrt
 
-from fps.engine.analytic import Compose, Function, Revert
-from fps.engine.arithmetic import Power, Product, Sum
+from fps.basics.exponents import INF, Exponent
+from fps.basics.switch import threshold
 from fps.engine.formula import is_formula, substituted
-from fps.engine.leaves import Known
 from fps.engine.node import Node, Task, walk
+from fps.engine.nodes.analytic import Compose, Function, Revert
+from fps.engine.nodes.arithmetic import Power, Product, Sum
+from fps.engine.nodes.leaves import Known
 from fps.kernels import termwise
 from fps.kernels.block import Block, X, add, multiply
-from fps.kernels.exponents import INF, Exponent
-from fps.kernels.switch import threshold
 
 
 def _cost(outer: Node) -> int:
     """The products that one evaluation takes, roughly."""
-    prices = {Sum: 0, Product: 1, Power: 2, Function: 3}
+    prices: dict[type[Node], int] = {Sum: 0, Product: 1, Power: 2, Function: 3}
     total = 0
     for node in walk(outer):
         if type(node) is Known:
@@ -29,9 +29,9 @@ def _cost(outer: Node) -> int:
 
 
 def compose(node: Node, n: Exponent) -> Task[Block | None]:
-    if type(node) is not Compose or node.order != INF or "polynomial" in node.notes:
+    if type(node) is not Compose or node.order != INF or node.outer_terms is not None:
         return None
-    outer, inner = node.children
+    outer, inner = node.outer, node.inner
     if type(outer) is Known or not inner.sharp or inner.floor == INF:
         return None
     if type(inner) is Known and not inner.block.step:
@@ -46,7 +46,7 @@ def revert(node: Node, n: Exponent) -> Task[Block | None]:
     """Newton's iteration g -= (f(g) - x) g', since g' is 1/f'(g) to the precision needed."""
     if type(node) is not Revert or not node.whole:
         return None
-    (f,) = node.children
+    f = node.series
     if not is_formula(f) or threshold(_cost(f), 2) ** 2 > n:
         return None
     n = ceil(n)

@@ -2,16 +2,16 @@
 
 from flint import fmpq
 
-from fps.engine.arithmetic import Sum
-from fps.engine.leaves import Known
+from fps.basics.exponents import Exponent, gcd, slots
+from fps.basics.numbers import factorial
+from fps.basics.switch import threshold
 from fps.engine.node import Node, Task, done
+from fps.engine.nodes.arithmetic import Sum
+from fps.engine.nodes.leaves import Known
 from fps.engine.rational_form import rational_form
-from fps.kernels import recurrence
+from fps.kernels import bostan_mori, operations
 from fps.kernels.block import ONE, Block, block
-from fps.kernels.exponents import Exponent, gcd, slots
-from fps.kernels.numbers import factorial
-from fps.kernels.rationals import QQ
-from fps.kernels.switch import threshold
+from fps.rings.ring import Scalar
 
 # Beyond this degree, the gcds of the exact form cost more than they can save.
 _LARGEST_DEGREE = 20_000
@@ -26,7 +26,7 @@ def _applies(node: Node, span: Exponent) -> bool:
 
 
 def expand(node: Node, n: Exponent) -> Task[Block | None]:
-    if node.polynomial or (type(node) is Sum and len(node.args) == 1):
+    if node.polynomial or (type(node) is Sum and len(node.terms) == 1):
         return done(None)
     if (
         n < threshold(200)
@@ -39,10 +39,10 @@ def expand(node: Node, n: Exponent) -> Task[Block | None]:
         return done(top.cut(n) if bottom is ONE else top.limit(n))
     step = gcd(top.step, bottom.step)
     p, q = top.spread(top.start, step, n), bottom.spread(0, step, n - top.start)
-    return done(block(QQ.divide(p, q, slots(n - top.start, step)), top.start, step, n))
+    return done(block(operations.divide(p, q, slots(n - top.start, step)), top.start, step, n))
 
 
-def far_term(node: Node, n: int, egf: bool) -> Task[fmpq | None]:
+def far_term(node: Node, n: int, egf: bool) -> Task[Scalar | None]:
     if type(node) is not Known and not _applies(node, n):
         return done(None)
     if (form := rational_form(node)) is None:
@@ -54,5 +54,5 @@ def far_term(node: Node, n: int, egf: bool) -> Task[fmpq | None]:
         step = gcd(top.step, bottom.step)
         index, rest = divmod(n - top.start, step)
         p, q = top.spread(top.start, step), bottom.spread(0, step)
-        value = fmpq() if rest else recurrence.rational_term(p, q, index)
+        value = fmpq() if rest else bostan_mori.term(p, q, index)
     return done(value * factorial(n) if egf and value else value)

@@ -4,15 +4,16 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpz
 
-from fps.engine.analytic import Function
-from fps.engine.arithmetic import Sum
-from fps.engine.leaves import Known
+from fps.basics.exponents import INF, Exponent, ratio, slots
+from fps.basics.numbers import factorial, rational_power
+from fps.basics.switch import threshold
 from fps.engine.node import Node, Task, done
-from fps.kernels import composition, taylor, zigzag_powers
+from fps.engine.nodes.analytic import Function
+from fps.engine.nodes.arithmetic import Sum
+from fps.engine.nodes.leaves import Known
+from fps.kernels import composition, zigzag_powers
 from fps.kernels.block import Block, block
-from fps.kernels.exponents import INF, Exponent, ratio, slots
-from fps.kernels.numbers import factorial, rational_power
-from fps.kernels.switch import threshold
+from fps.rings.rationals import from_egf
 
 # name: (hyperbolic, power of tan, power of sec)
 _PARTS = {
@@ -42,8 +43,9 @@ class Match(NamedTuple):
 def _match(node: Node) -> Match | None:
     if not node.closed or node.symbolic or node.size > 24:
         return None
-    weight, pending = fmpq(1), [(node, 1)]
-    found: dict[Node, int] = {}
+    weight = fmpq(1)
+    pending: list[tuple[Node, Exponent]] = [(node, 1)]
+    found: dict[Function, int] = {}
     while pending:
         node, e = pending.pop()
         if type(e) is not int or abs(e) > 10**6:
@@ -51,21 +53,21 @@ def _match(node: Node) -> Match | None:
         if type(node) is Function:
             found[node] = found.get(node, 0) + e
         elif factors := node.factors():
-            weight *= rational_power(node.args[0], e) if type(node) is Sum else 1
+            weight *= rational_power(node.weights[0], e) if type(node) is Sum else 1
             pending += [(factor, e * multiplicity) for factor, multiplicity in factors]
         else:
             return None
-    argument = next(iter(found)).children[0]
+    argument = next(iter(found)).argument
     if type(argument) is not Known or not 0 < argument.floor < INF or argument.block.step:
         return None
-    if any(f.children[0].identity() != argument.identity() for f in found):
+    if any(f.argument.identity() != argument.identity() for f in found):
         return None
-    names = {f.args[0] for f in found}
+    names = {f.name for f in found}
     if names in ({"arctan"}, {"arctanh"}) and (k := sum(found.values())) > 0:
         return Match(weight, k, None, names == {"arctanh"}, argument.block)
     if not names <= _PARTS.keys() or len({_PARTS[name][0] for name in names}) > 1:
         return None
-    k, j = (sum(_PARTS[f.args[0]][i] * e for f, e in found.items()) for i in (1, 2))
+    k, j = (sum(_PARTS[f.name][i] * e for f, e in found.items()) for i in (1, 2))
     if k < 0 or j < 0 or k + j == 0:
         return None
     return Match(weight, k, j, _PARTS[names.pop()][0], argument.block)
@@ -83,7 +85,7 @@ def expand(node: Node, n: Exponent) -> Task[Block | None]:
     count = slots(ratio(n, u.start) - match.k, 2)
     if count < threshold(24) or not _wins(match, count):
         return done(None)
-    series = block(taylor.from_egf(match.terms(count), match.k, 2) * match.weight, match.k, 2)
+    series = block(from_egf(match.terms(count), match.k, 2) * match.weight, match.k, 2)
     return done(composition.rescale(series, u.lead, u.start).limit(n))
 
 

@@ -10,7 +10,7 @@ from contextlib import suppress
 from flint import fmpq
 
 from fps.errors import FPSError
-from fps.notation.meaning.values import Bindings, Context, Value, is_constant, moving, value_of
+from fps.notation.meaning.values import Bindings, Context, Value, moving, value_of
 from fps.notation.names.tree import (
     Antiderivative,
     Argument,
@@ -23,18 +23,23 @@ from fps.notation.names.tree import (
     Variable,
 )
 from fps.series.auxiliary import averaged, bound_name, stand_in, substituted
-from fps.series.comparison import starts_negative
-from fps.series.core import Series, node_of, to_series
+from fps.series.core import Series, to_series
+from fps.series.inspection import (
+    holds_unknowns,
+    is_constant,
+    is_polynomial,
+    may_hold_parameters,
+    starts_negative,
+)
 from fps.series.making import named, x
 from fps.settings import check_count
 
 
 def side(body: Expression, point: Value) -> int:
     """-1 if the body has to be expanded to the left of 0, where sqrt(t^2) is -t."""
-    node = node_of(point)
-    if body.has_roots and not node.unknowns and not is_constant(point):
+    if body.has_roots and not holds_unknowns(point) and not is_constant(point):
         with suppress(FPSError):
-            return -1 if starts_negative(node) else 1
+            return -1 if starts_negative(point) else 1
     return 1
 
 
@@ -69,7 +74,7 @@ def check_letter(context: Context, tree: Calculus, bindings: Bindings) -> None:
     for other in tree.body.needs:
         if isinstance(other, Argument) and isinstance(value := bindings[other], Series):
             if (
-                node_of(value).symbolic
+                may_hold_parameters(value)
                 if isinstance(tree.symbol, Parameter)
                 else not is_constant(value)
             ):
@@ -94,7 +99,7 @@ def derivative(
         f: Series = sign**count * derivatives(
             in_own_letter(context, body, symbol, bindings, sign), count
         )
-        if not is_constant(point) or not point or node_of(f).polynomial:
+        if not is_constant(point) or not point or is_polynomial(f):
             return f(sign * point)
     name = bound_name(at)
     s, zero = stand_in(name), is_constant(point) and not point

@@ -6,8 +6,8 @@ from fractions import Fraction
 from flint import fmpq
 
 from fps import special
+from fps.basics.numbers import brief, factorial, rational_power
 from fps.errors import DomainError
-from fps.kernels.numbers import brief, factorial, rational_power
 from fps.notation.meaning import integer_functions
 from fps.notation.meaning.integer_functions import whole
 from fps.notation.meaning.values import Value, simplest

@@ -7,14 +7,13 @@ from collections.abc import Iterable, Mapping
 from flint import fmpq
 
 from fps import special
-from fps.kernels.numbers import brief, rational_power, to_number
+from fps.basics.numbers import brief, rational_power, to_number
 from fps.notation.meaning import calculus, calls, integer_functions, reals
 from fps.notation.meaning.integer_functions import whole
 from fps.notation.meaning.values import (
     Bindings,
     Value,
     formal_name,
-    is_constant,
     moving,
     multiplied,
     simplest,
@@ -48,7 +47,8 @@ from fps.notation.names.tree import (
 )
 from fps.notation.source import Source
 from fps.series.auxiliary import stand_in, substituted
-from fps.series.core import Series, node_of, to_series
+from fps.series.core import Series, to_series
+from fps.series.inspection import holds_unknowns, is_constant, may_hold_parameters
 from fps.series.making import x
 from fps.series.sums import from_source
 from fps.settings import check_count
@@ -178,7 +178,7 @@ class Evaluator:
             same = simplest(value - stand_in(name := formal_name(letter)))
             if isinstance(same, Series) or same:
                 moved[name] = value
-        if moved and (node_of(f).symbolic or node_of(f).unknowns):
+        if moved and (may_hold_parameters(f) or holds_unknowns(f)):
             if not all(map(is_constant, moved.values())):
                 raise self.source.error(
                     tree.at,

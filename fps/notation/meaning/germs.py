@@ -12,8 +12,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpz
 
-from fps.kernels.exponents import INF, Exponent
-from fps.kernels.numbers import to_number
+from fps.basics.exponents import INF, Exponent
+from fps.basics.numbers import to_number
 
 # An `fmpq_mpoly` in the slack variables.
 Bound: TypeAlias = Any

@@ -5,8 +5,8 @@ from math import isqrt
 
 from flint import fmpq
 
-from fps.kernels.exponents import INF
-from fps.kernels.numbers import to_rational
+from fps.basics.exponents import INF
+from fps.basics.numbers import to_rational
 from fps.notation.meaning import germs, integer_functions
 from fps.notation.meaning.germs import Germ, Quantity, between, least, nonnegative, opaque, positive
 

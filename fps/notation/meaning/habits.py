@@ -3,9 +3,7 @@
 from dataclasses import replace
 from string import ascii_uppercase
 
-from fps.engine.evaluate import expand, run
-from fps.engine.valuation import first_terms
-from fps.kernels.exponents import Exponent, power_text
+from fps.basics.exponents import Exponent, power_text
 from fps.notation.names.tree import (
     Definition,
     Expression,
@@ -20,7 +18,8 @@ from fps.notation.names.tree import (
     number,
 )
 from fps.notation.source import Source
-from fps.series.core import Series, node_of
+from fps.series.core import Series
+from fps.series.inspection import first_exponent, head_below
 from fps.series.making import x
 
 
@@ -30,10 +29,9 @@ def reverted(formula: Formula) -> Formula:
 
 def grid(series: Series) -> tuple[Exponent, int]:
     """The first exponent, and the denominator of the steps between the next few."""
-    node = node_of(series)
-    if not (terms := run(first_terms(node, 64))):
-        return 0, 1
-    return terms.start, expand(node, terms.start + 64).step.denominator
+    start = first_exponent(series, 64)
+    head = None if start is None else head_below(series, start + 64)
+    return (head.start, head.step.denominator) if head else (0, 1)
 
 
 def in_whole_powers(source: Source, formula: Formula, series: Series) -> Formula:

@@ -9,9 +9,9 @@ from contextlib import suppress
 
 from flint import fmpq, fmpq_poly
 
+from fps.basics.exponents import power_text
+from fps.basics.numbers import as_rational, to_number
 from fps.errors import FPSError
-from fps.kernels.exponents import power_text
-from fps.kernels.numbers import as_rational, to_number
 from fps.series.core import Series
 from fps.series.making import x
 

@@ -8,8 +8,8 @@ from typing import Any
 from flint import fmpq, fmpz, fmpz_mat
 
 from fps import classical
+from fps.basics.numbers import brief, factorial, factorial_bits, to_rational
 from fps.errors import DomainError, LimitError
-from fps.kernels.numbers import brief, factorial, factorial_bits, to_rational
 from fps.settings import check_count, check_number
 
 _primes = [2, 3, 5, 7, 11, 13]

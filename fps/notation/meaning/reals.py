@@ -8,8 +8,8 @@ from typing import Any
 
 from flint import arb, fmpq
 
+from fps.basics.flint_state import at_precision
 from fps.errors import DomainError, UndecidableError
-from fps.kernels.flint_state import at_precision
 from fps.notation.names.tree import Add, Builtin, Expression, Invert, Multiply, Negate, Power
 
 

@@ -5,18 +5,17 @@ from contextlib import suppress
 
 from flint import fmpq
 
-from fps.engine.evaluate import expand, run
-from fps.engine.valuation import first_terms
+from fps.basics.numbers import factorial
 from fps.errors import DomainError
-from fps.kernels.numbers import factorial
 from fps.notation.meaning import indicial
 from fps.notation.meaning.evaluation import Evaluator
 from fps.notation.meaning.values import Bindings, Value, formal_name
 from fps.notation.names.tree import Argument, Equation, Formula, Start, Symbol, System, Unknown
 from fps.notation.source import Source
 from fps.series.auxiliary import stand_in
-from fps.series.core import Series, SeriesLike, node_of
+from fps.series.core import Series, SeriesLike
 from fps.series.equations import solve_system
+from fps.series.inspection import first_exponent, head_below, is_same
 from fps.series.making import x
 
 # Forms that a text calls equal are compared on this many terms.
@@ -24,7 +23,7 @@ _COMPARED = 10
 
 
 def _looks_zero(f: Series, count: int) -> bool:
-    return not run(first_terms(node_of(f), count))
+    return first_exponent(f, count) is None
 
 
 class Solver:
@@ -66,7 +65,7 @@ class Solver:
                 if not system.iterate or i >= len(unknowns):
                     found.append(right - left)
                 else:
-                    same = node_of(left) is node_of(unknowns[i])
+                    same = is_same(left, unknowns[i])
                     found.append(right if same else right - left + unknowns[i])
             return found
 
@@ -120,6 +119,6 @@ class Solver:
 
     def _compare(self, claim: Equation, bindings: Bindings) -> None:
         a, b = (self.evaluator.series(side, bindings) for side in (claim.left, claim.right))
-        if expand(node_of(a - b), _COMPARED):
+        if head_below(a - b, _COMPARED):
             message = "the text calls this equal to a form that it differs from"
             raise self.source.error(claim.right.at, message)

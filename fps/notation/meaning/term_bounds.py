@@ -9,12 +9,13 @@ from functools import reduce
 
 from flint import fmpq
 
+from fps.basics.exponents import INF, Exponent
+from fps.basics.numbers import to_rational
 from fps.engine.evaluate import expand, run
-from fps.engine.infinite import View
+from fps.engine.node import Node
+from fps.engine.sums.nodes import View
 from fps.engine.valuation import first_terms
 from fps.errors import FPSError
-from fps.kernels.exponents import INF
-from fps.kernels.numbers import to_rational
 from fps.notation.meaning import germs, growth_rates
 from fps.notation.meaning.germs import (
     ONE,
@@ -26,7 +27,7 @@ from fps.notation.meaning.germs import (
     positive,
     vague,
 )
-from fps.notation.meaning.values import Bindings, Context, Value, formal_name, is_constant, value_of
+from fps.notation.meaning.values import Bindings, Context, Value, formal_name, value_of
 from fps.notation.names.tree import (
     Add,
     Antiderivative,
@@ -58,6 +59,7 @@ from fps.notation.vocabulary import OF_A_SERIES
 from fps.series.auxiliary import stand_in
 from fps.series.core import Series, node_of
 from fps.series.functions import exp, log
+from fps.series.inspection import is_constant
 from fps.series.making import x
 
 # What is known of the symbols that run. These hide any of the same in the bindings.
@@ -86,19 +88,7 @@ class Bounder:
     def of_value(self, value: Value) -> Germ:
         if isinstance(value, fmpq):
             return Germ(germs.rational(value))
-        node = self.view(node_of(value))
-        if "germ" not in node.notes:
-            terms = run(first_terms(node, 8))
-            lead, start = germs.rational(0), 0
-            if terms:
-                c, start = terms.lead, terms.start
-                lead = germs.rational(c) if type(c) is fmpq else germs.opaque(str(c), nonzero=True)
-                terms = expand(node, start + 2 * max(node.grain, 1))
-            following = start + terms.step if len(terms.poly) > 1 else terms.order
-            rest = [] if following == INF else [SLACK.constant(to_rational(following))]
-            node.notes["germ"] = germs.germ(lead, SLACK.constant(to_rational(start)), rest)
-        found: Germ = node.notes["germ"]
-        return found
+        return self.view(node_of(value)).memo(_germ_of)
 
     def germ(self, tree: Expression, running: Germs) -> Germ:
         if tree.needs.isdisjoint(running):
@@ -333,6 +323,18 @@ class Bounder:
         if not all(map(positive, bounds)):
             raise NoBound
         return ONE.plus(vague(bounds))
+
+
+def _germ_of(node: Node) -> Germ:
+    terms, lead = run(first_terms(node, 8)), germs.rational(0)
+    start: Exponent = 0
+    if terms:
+        c, start = terms.lead, terms.start
+        lead = germs.rational(c) if type(c) is fmpq else germs.opaque(str(c), nonzero=True)
+        terms = expand(node, start + 2 * max(node.grain, 1))
+    following = start + terms.step if len(terms.poly) > 1 else terms.order
+    rest = [] if following == INF else [SLACK.constant(to_rational(following))]
+    return germs.germ(lead, SLACK.constant(to_rational(start)), rest)
 
 
 _HALF = germs.rational(fmpq(1, 2))

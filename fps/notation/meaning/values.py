@@ -8,6 +8,7 @@ from flint import fmpq
 from fps.notation.names.tree import Argument, Expression, Symbol, Unknown, Use, Variable
 from fps.notation.source import Source
 from fps.series.core import Series, constant_of, node_of
+from fps.series.inspection import is_constant
 from fps.series.making import named, x
 from fps.settings import check_number
 
@@ -44,11 +45,6 @@ def simplest(value: Value) -> Value:
     if isinstance(value, Series) and type(constant := constant_of(node_of(value))) is fmpq:
         return constant
     return value
-
-
-def is_constant(value: Value) -> bool:
-    """Whether it is plainly free of x."""
-    return isinstance(value, fmpq) or node_of(value).degree == 0
 
 
 def moving(tree: Expression, symbol: Symbol, bindings: Bindings) -> list[Symbol]:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from flint import fmpq
 
-from fps.engine.infinite import View
+from fps.basics.exponents import INF, Exponent
 from fps.engine.node import Node
+from fps.engine.sums.nodes import View
 from fps.errors import Divergent, LimitError
-from fps.kernels.exponents import INF, Exponent
 from fps.notation.meaning import germs
 from fps.notation.meaning.germs import SLACK, Germ, NoBound
 from fps.notation.meaning.term_bounds import Bounder

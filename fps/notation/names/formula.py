@@ -40,6 +40,7 @@ class _Resolver(Expressions):
         self.plan = Plan(source, outline)
         self.parameters = tuple(map(Parameter, outline.parameters))
         self._functions: dict[str, Function] = {}
+        self._solved: set[Unknown] = set()
         self._costs: dict[Definition, int] = {}
 
     def formula(self) -> Formula:
@@ -124,7 +125,13 @@ class _Resolver(Expressions):
                         f"fps solves for a series in one letter; list {self.variable.name} among "
                         "the unknown's letters",
                     )
-        return System(unknowns, equations, tuple(map(self._start, group.names)), group.iterate)
+        starts = tuple(map(self._start, group.names))
+        self._solved.update(unknowns)
+        return System(unknowns, equations, starts, group.iterate)
+
+    def _known(self, tree: Expression) -> bool:
+        """Whether it can be evaluated before the next system is solved."""
+        return all(need in self._solved for need in tree.needs if isinstance(need, Unknown))
 
     def _is_at_origin(self, zero: Applied, function: Function) -> bool:
         """Whether A(0) or A(0, y) has the 0 for the variable, and the parameters as they are."""
@@ -136,11 +143,12 @@ class _Resolver(Expressions):
         terms, derivatives = None, {}
         for clause in self.plan.conditions_on(name):
             if clause.name:
-                terms = terms or self._equation(Pair(clause, *clause.members[:2]))
+                stated = self._equation(Pair(clause, *clause.members[:2]))
+                terms = terms or (stated if self._known(stated.right) else None)
                 continue
             (value,) = (member for member in clause.members if not self.plan.zero_of(member))
             for member in clause.members:
                 if (zero := value_at_zero(member)) and zero.word.text == name:
                     if self._is_at_origin(zero, self.function(name)):
                         derivatives[zero.word.primes] = self.expression(value, Scope())
-        return Start(terms, derivatives)
+        return Start(terms, {n: c for n, c in derivatives.items() if self._known(c)})

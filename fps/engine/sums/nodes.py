@@ -6,14 +6,14 @@ from collections.abc import Callable, Sequence
 from copy import copy
 from typing import Protocol
 
-from fps.engine.arithmetic import Product, collect
-from fps.engine.leaves import UNITY, open_unknowns
+from fps.basics.exponents import INF, Exponent, power_text
 from fps.engine.node import Node, Task
+from fps.engine.nodes.arithmetic import Product, collect
+from fps.engine.nodes.leaves import UNITY, open_unknowns
 from fps.engine.substitution import Substitution
 from fps.errors import Obstacle
 from fps.kernels import composition
 from fps.kernels.block import ONE, Block, add, add_all, multiply, unknown
-from fps.kernels.exponents import INF, Exponent, power_text
 from fps.settings import check_count
 
 # What has been put in place of the unknowns of any equation that a family is part of.
@@ -90,18 +90,23 @@ class Family:
         return family
 
 
-class _Infinite(Node):
-    __slots__ = ()
+class Infinite(Node):
+    __slots__ = ("family",)
+    __match_args__ = ("family",)
+
+    def __init__(self, family: Family) -> None:
+        self.family = family
+        super().__init__()
 
     def describe(self) -> None:
-        family: Family = self.args[0]
+        family = self.family
         self.unknowns, self.symbolic = family.unknowns, family.symbolic
         self.closed, self.whole, self.heavy, self.grain = False, False, True, 1
         if family.truncated:
             self.order = None
 
     def rebuild(self, change: View) -> Node:
-        return type(self)((), self.args[0].substituted(change))
+        return type(self)(self.family.substituted(change))
 
     def excess(self, terms: Block) -> Block:
         """The part of a term that the bound is about."""
@@ -109,7 +114,7 @@ class _Infinite(Node):
 
     def read(self, first: int, n: Exponent, change: Callable[[Block], Block]) -> Task[Block]:
         """The sum, below x^n, of `change` of the terms from number `first` on."""
-        family: Family = self.args[0]
+        family = self.family
         count, parts = family.count(n), [unknown(n)]
         for number in range(first, count):
             # The term before stays alive until this one is built, so they share what they can.
@@ -130,7 +135,7 @@ class _Infinite(Node):
         return add_all(parts)
 
     def _test(self, number: int, terms: Block) -> None:
-        promise = self.args[0].source.promise(number)
+        promise = self.family.source.promise(number)
         if promise is not None and terms and terms.start < promise[1]:
             index, bound = promise
             what = "term" if type(self) is InfiniteSum else "factor, less 1,"
@@ -142,7 +147,7 @@ class _Infinite(Node):
             )
 
 
-class InfiniteSum(_Infinite):
+class InfiniteSum(Infinite):
     __slots__ = ()
 
     def settle(self) -> Task[Exponent]:
@@ -152,26 +157,30 @@ class InfiniteSum(_Infinite):
         return self.read(0, n, lambda terms: terms)
 
 
-class InfiniteProduct(_Infinite):
+class InfiniteProduct(Infinite):
     """The factors that start with 1 are multiplied by adding logarithms. For (1 - x^k)^a(k),
     whose logarithm has only n/k terms, that is the Euler transform."""
 
-    __slots__ = ()
+    __slots__ = ("first", "head")
+
+    # Once settled: the product of the factors before number `first`, which may not start with 1.
+    head: Node
+    first: int
 
     def excess(self, terms: Block) -> Block:
         return add(terms, -ONE)
 
     def settle(self) -> Task[Exponent]:
-        family: Family = self.args[0]
+        family = self.family
         first = family.count(1)
         head = balanced_product([family.term(number) for number in range(first)])
         yield head, -INF
         yield from self.read(first, 1, lambda terms: terms)
-        self.notes["head"], self.sharp = (head, first), head.sharp and self.order == INF
+        self.head, self.first, self.sharp = head, first, head.sharp and self.order == INF
         return head.floor
 
     def compute(self, n: Exponent) -> Task[Block]:
-        head, first = self.notes["head"]
+        head, first = self.head, self.first
         rest = n - head.floor
         logarithm = yield from self.read(first, rest, lambda u: _checked("log", u, rest))
         return multiply((yield head, n), _checked("exp", logarithm, rest), n)
@@ -184,6 +193,6 @@ def _checked(name: str, terms: Block, n: Exponent) -> Block:
 
 def balanced_product(factors: Sequence[Node]) -> Node:
     while len(factors) > 1:
-        pairs = [Product(factors[i : i + 2]) for i in range(0, len(factors) - 1, 2)]
+        pairs = [Product(factors[i], factors[i + 1]) for i in range(0, len(factors) - 1, 2)]
         factors = [*pairs, factors[-1]] if len(factors) % 2 else pairs
     return factors[0] if factors else UNITY

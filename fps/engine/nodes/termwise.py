@@ -1,14 +1,15 @@
 """Operations that act on one coefficient at a time."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from math import ceil
 
+from fps.basics.exponents import INF, Exponent, slots
+from fps.basics.numbers import brief
 from fps.engine.node import Node, Quotient, Task, done
 from fps.errors import DivisionByZero, Obstacle
 from fps.kernels import termwise
 from fps.kernels.block import Block, add, multiply
-from fps.kernels.exponents import INF, Exponent, slots
-from fps.kernels.numbers import brief
+from fps.rings.ring import Scalar
 
 
 def _quotient_rule(part: Quotient, slope: Callable[[Block], Block]) -> Quotient:
@@ -21,17 +22,21 @@ def _quotient_rule(part: Quotient, slope: Callable[[Block], Block]) -> Quotient:
 class Linear(Node):
     """A linear map of one series. By default it keeps each term's exponent."""
 
-    __slots__ = ()
+    __slots__ = ("series",)
+
+    def __init__(self, series: Node) -> None:
+        self.series = series
+        super().__init__(series)
 
     def describe(self) -> None:
-        self.closed, self.order = False, self.children[0].order
+        self.closed, self.order = False, self.series.order
 
     def settle(self) -> Task[Exponent]:
-        self.whole = self.children[0].whole
-        return done(self.children[0].floor)
+        self.whole = self.series.whole
+        return done(self.series.floor)
 
     def compute(self, n: Exponent) -> Task[Block]:
-        return self.apply((yield self.children[0], n))
+        return self.apply((yield self.series, n))
 
     def apply(self, terms: Block) -> Block:
         raise NotImplementedError
@@ -39,21 +44,22 @@ class Linear(Node):
 
 class Derivative(Linear):
     __slots__ = ()
+    __match_args__ = ("series",)
 
     def describe(self) -> None:
-        (child,) = self.children
+        child = self.series
         if child.degree is not None:
             self.degree, self.polynomial = 2 * child.degree, child.polynomial
 
     def settle(self) -> Task[Exponent]:
-        (child,) = self.children
+        child = self.series
         self.whole, self.sharp = child.whole, child.sharp and child.floor != 0
         if child.floor == 0 and child.whole and child.order == INF:
             return done(0)
         return done(child.floor - 1)
 
     def compute(self, n: Exponent) -> Task[Block]:
-        return termwise.derivative((yield self.children[0], n + 1))
+        return termwise.derivative((yield self.series, n + 1))
 
     def quotient(self, parts: Sequence[Quotient]) -> Quotient:
         return _quotient_rule(parts[0], termwise.derivative)
@@ -61,21 +67,22 @@ class Derivative(Linear):
 
 class Integral(Linear):
     __slots__ = ()
+    __match_args__ = ("series",)
 
     def describe(self) -> None:
-        (child,) = self.children
+        child = self.series
         if child.polynomial and child.degree is not None:
             self.degree, self.polynomial = child.degree + 1, True
 
     def settle(self) -> Task[Exponent]:
-        (child,) = self.children
+        child = self.series
         if child.floor <= -1:
             termwise.integral((yield child, 0))
         self.whole, self.sharp = child.whole, child.sharp
         return child.floor + 1
 
     def compute(self, n: Exponent) -> Task[Block]:
-        terms: Block = yield self.children[0], max(n - 1, 0)
+        terms: Block = yield self.series, max(n - 1, 0)
         return termwise.integral(terms)
 
     def quotient(self, parts: Sequence[Quotient]) -> Quotient | None:
@@ -89,7 +96,7 @@ class _OnPowerSeries(Linear):
     __slots__ = ()
 
     def settle(self) -> Task[Exponent]:
-        (child,) = self.children
+        child = self.series
         if child.floor > 0:
             return child.floor
         return self.apply((yield child, 1)).start
@@ -97,6 +104,7 @@ class _OnPowerSeries(Linear):
 
 class Borel(_OnPowerSeries):
     __slots__ = ()
+    __match_args__ = ("series",)
 
     def apply(self, terms: Block) -> Block:
         return termwise.borel(terms)
@@ -104,36 +112,47 @@ class Borel(_OnPowerSeries):
 
 class Laplace(_OnPowerSeries):
     __slots__ = ()
+    __match_args__ = ("series",)
 
     def apply(self, terms: Block) -> Block:
         return termwise.laplace(terms)
 
 
 class DivisorSum(_OnPowerSeries):
-    """`args` are (alternating, undo), as in the kernel."""
+    """A sum over divisors, or its inverse, as in the kernel."""
 
-    __slots__ = ()
+    __slots__ = ("alternating", "undo")
+    __match_args__ = ("series", "alternating", "undo")
+
+    def __init__(self, series: Node, alternating: bool, undo: bool) -> None:
+        self.alternating, self.undo = alternating, undo
+        super().__init__(series)
 
     def settle(self) -> Task[Exponent]:
-        (child,) = self.children
+        child = self.series
         if child.floor > 0:
             return child.floor
         return self.apply((yield child, 1).limit(1)).start
 
     def compute(self, n: Exponent) -> Task[Block]:
-        return self.apply((yield self.children[0], n).limit(n))
+        return self.apply((yield self.series, n).limit(n))
 
     def apply(self, terms: Block) -> Block:
-        return termwise.divisor_sum(terms, *self.args)
+        return termwise.divisor_sum(terms, self.alternating, self.undo)
 
 
 class Section(Linear):
-    """`args` are (modulus, residue), as in the kernel."""
+    """The terms at modulus*n + residue."""
 
-    __slots__ = ()
+    __slots__ = ("modulus", "residue")
+    __match_args__ = ("series", "modulus", "residue")
+
+    def __init__(self, series: Node, modulus: int, residue: int) -> None:
+        self.modulus, self.residue = modulus, residue
+        super().__init__(series)
 
     def describe(self) -> None:
-        order, (modulus, residue) = self.children[0].order, self.args
+        order, modulus, residue = self.series.order, self.modulus, self.residue
         self.closed, self.grain = False, 1
         if order is not None and order != INF:
             self.order = slots(order - residue, modulus)
@@ -142,8 +161,8 @@ class Section(Linear):
         return done(0)
 
     def compute(self, n: Exponent) -> Task[Block]:
-        modulus, residue = self.args
-        terms: Block = yield self.children[0], modulus * (ceil(n) - 1) + residue + 1
+        modulus, residue = self.modulus, self.residue
+        terms: Block = yield self.series, modulus * (ceil(n) - 1) + residue + 1
         return termwise.section(terms, modulus, residue)
 
 
@@ -152,19 +171,24 @@ class _OnParameters(Linear):
 
     def describe(self) -> None:
         super().describe()
-        (child,) = self.children
+        child = self.series
         self.symbolic = True
         if child.degree is not None:
             self.degree, self.polynomial = 2 * child.degree, child.polynomial
 
 
 class Substitute(_OnParameters):
-    """`args` holds a mapping from parameters to their values."""
+    """Values in place of parameters."""
 
-    __slots__ = ()
+    __slots__ = ("values",)
+    __match_args__ = ("series", "values")
+
+    def __init__(self, series: Node, values: Mapping[str, Scalar]) -> None:
+        self.values = values
+        super().__init__(series)
 
     def apply(self, terms: Block) -> Block:
-        return termwise.substitute(terms, self.args[0])
+        return termwise.substitute(terms, self.values)
 
     def quotient(self, parts: Sequence[Quotient]) -> Quotient | None:
         try:
@@ -174,38 +198,52 @@ class Substitute(_OnParameters):
 
 
 class ParameterDerivative(_OnParameters):
-    """`args` holds the parameter's name."""
+    """The derivative in a parameter."""
 
-    __slots__ = ()
+    __slots__ = ("name",)
+    __match_args__ = ("series", "name")
+
+    def __init__(self, series: Node, name: str) -> None:
+        self.name = name
+        super().__init__(series)
 
     def apply(self, terms: Block) -> Block:
-        return termwise.parameter_derivative(terms, self.args[0])
+        return termwise.parameter_derivative(terms, self.name)
 
     def quotient(self, parts: Sequence[Quotient]) -> Quotient:
         return _quotient_rule(parts[0], self.apply)
 
 
 class ParameterAverage(Linear):
-    """The integral from 0 to 1 in the parameter whose name `args` holds."""
+    """The integral from 0 to 1 in a parameter."""
 
-    __slots__ = ()
+    __slots__ = ("name",)
+    __match_args__ = ("series", "name")
+
+    def __init__(self, series: Node, name: str) -> None:
+        self.name = name
+        super().__init__(series)
 
     def apply(self, terms: Block) -> Block:
-        return termwise.parameter_average(terms, self.args[0])
+        return termwise.parameter_average(terms, self.name)
 
 
 class Expect(Node):
-    """Its child, if that is a power series. `args` are the constant term that it must have, or
-    None for any, and what needs this."""
+    """A series that `what` needs to be a power series, with this constant term or with any."""
 
-    __slots__ = ()
+    __slots__ = ("constant", "series", "what")
+    __match_args__ = ("series", "constant", "what")
+
+    def __init__(self, series: Node, constant: int | None, what: str) -> None:
+        self.series, self.constant, self.what = series, constant, what
+        super().__init__(series)
 
     def describe(self) -> None:
-        self.closed, self.order = False, self.children[0].order
+        self.closed, self.order = False, self.series.order
 
     def settle(self) -> Task[Exponent]:
         terms: Block = yield from self.compute(1)
-        constant, what = self.args
+        constant, what = self.constant, self.what
         if constant is not None and terms.order > 0 and (found := terms.coefficient(0)) != constant:
             cure = (
                 "the sequence starts at a(1)" if constant == 0 else "it stands for 1 + b(1) x + ..."
@@ -218,15 +256,20 @@ class Expect(Node):
         return terms.start
 
     def compute(self, n: Exponent) -> Task[Block]:
-        terms: Block = yield self.children[0], n
-        termwise.require_power_series(terms, self.args[1])
+        terms: Block = yield self.series, n
+        termwise.require_power_series(terms, self.what)
         return terms
 
 
 class Hadamard(Node):
     """The termwise product of two series."""
 
-    __slots__ = ()
+    __slots__ = ("left", "right")
+    __match_args__ = ("left", "right")
+
+    def __init__(self, left: Node, right: Node) -> None:
+        self.left, self.right = left, right
+        super().__init__(left, right)
 
     def describe(self) -> None:
         self.closed = False
@@ -237,4 +280,4 @@ class Hadamard(Node):
         return done(max(floors) if self.order == INF else min(floors))
 
     def compute(self, n: Exponent) -> Task[Block]:
-        return termwise.hadamard((yield self.children[0], n), (yield self.children[1], n))
+        return termwise.hadamard((yield self.left, n), (yield self.right, n))

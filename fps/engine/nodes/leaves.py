@@ -4,25 +4,26 @@ from collections.abc import Callable, Sequence
 from contextvars import ContextVar
 from math import ceil
 
-from flint import fmpq_poly
+from flint import fmpq, fmpq_poly, fmpz_poly
 
+from fps.basics.exponents import INF, Exponent, gcd
+from fps.basics.forecast import Forecast, Size
 from fps.engine.node import Node, Quotient, Task, done
 from fps.errors import DomainError
 from fps.kernels import recurrence
 from fps.kernels.block import ONE, ZERO, Block, X, block, from_coefficients
-from fps.kernels.exponents import INF, Exponent, gcd
-from fps.kernels.ring import Scalar
-from fps.settings import check_count, check_size
+from fps.rings.ring import Scalar
+from fps.settings import check_count
 
 
 class Known(Node):
     """A block: a polynomial, or a series known only as far as it goes."""
 
-    __slots__ = ("block",)
+    __slots__ = __match_args__ = ("block",)
 
     def __init__(self, terms: Block) -> None:
-        super().__init__((), terms)
-        self.block = terms
+        super().__init__()
+        self.block, self.settled = terms, True
         self.cache = terms, INF
         self.order, self.floor, self.whole = terms.order, terms.start, terms.whole
         self.closed = self.polynomial = terms.order == INF
@@ -40,14 +41,15 @@ class Known(Node):
         return self.block, ONE
 
     def identity(self) -> object:
-        if (key := self.notes.get("identity")) is None:
-            terms, key = self.block, id(self)
-            if self.closed and not self.symbolic and len(terms.poly) <= 16:
-                top = terms.poly.numer()
-                if top.height_bits() <= 256:
-                    key = (terms.start, terms.step, terms.poly.denom(), *top.coeffs())
-            self.notes["identity"] = key
-        return key
+        return self.memo(_by_value)
+
+
+def _by_value(node: Known) -> object:
+    terms = node.block
+    if node.closed and isinstance(p := terms.poly, fmpq_poly) and len(p) <= 16:
+        if (top := p.numer()).height_bits() <= 256:
+            return (terms.start, terms.step, p.denom(), *top.coeffs())
+    return id(node)
 
 
 NOTHING, UNITY, VARIABLE = Known(ZERO), Known(ONE), Known(X)
@@ -69,18 +71,19 @@ class _Listed(Node):
 
 
 class Rule(_Listed):
-    """Coefficient n is `args[0](n)`, for n >= 0. Each is asked for once."""
+    """Coefficient n is function(n), for n >= 0. Each is asked for once."""
 
-    __slots__ = ()
+    __slots__ = ("_values", "function")
+    __match_args__ = ("function",)
 
-    def describe(self) -> None:
-        super().describe()
-        self.notes["values"] = {}
+    def __init__(self, function: Callable[[int], Scalar]) -> None:
+        self.function = function
+        self._values: dict[int, Scalar] = {}
+        super().__init__()
 
     def value(self, n: int) -> Scalar:
-        values: dict[int, Scalar] = self.notes["values"]
+        values = self._values
         if n not in values:
-            rule: Callable[[int], Scalar] = self.args[0]
             active = active_rules.get()
             if (self, n) in active:
                 raise DomainError(
@@ -89,7 +92,7 @@ class Rule(_Listed):
                 )
             token = active_rules.set((*active, (self, n)))
             try:
-                values[n] = rule(n)
+                values[n] = self.function(n)
             finally:
                 active_rules.reset(token)
         return values[n]
@@ -97,32 +100,41 @@ class Rule(_Listed):
     def compute(self, n: Exponent) -> Task[Block]:
         count = ceil(n)
         check_count(count)
-        values = []
+        values, growth = [], Forecast(count)
         for i in range(count):
             values.append(value := self.value(i))
-            if i & 255 == 255 and hasattr(value, "height_bits"):
-                check_size(count - i, value.height_bits() - 64)
+            if i >= 64 and not i & (i - 1) and isinstance(value, fmpq):
+                growth.add(i, Size(i, value.height_bits()))
         return done(from_coefficients(values, count))
 
 
 class Batch(_Listed):
-    """`args[0](count)` lists the first `count` coefficients, and may leave off closing zeros."""
+    """first_terms(count) lists so many coefficients, and may leave off closing zeros."""
 
-    __slots__ = ()
+    __slots__ = ("first_terms",)
+    __match_args__ = ("first_terms",)
+
+    def __init__(self, first_terms: Callable[[int], Sequence[Scalar]]) -> None:
+        self.first_terms = first_terms
+        super().__init__()
 
     def compute(self, n: Exponent) -> Task[Block]:
-        return done(from_coefficients(self.args[0](ceil(n)), ceil(n)))
+        return done(from_coefficients(self.first_terms(ceil(n)), ceil(n)))
 
 
 class Recurrent(_Listed):
-    """The terms of a linear recurrence; `args` are the weights and the initial terms."""
+    """The terms of a linear recurrence."""
 
-    __slots__ = ()
+    __slots__ = ("initial", "weights")
+    __match_args__ = ("weights", "initial")
+
+    def __init__(self, weights: Sequence[fmpz_poly], initial: Sequence[fmpq]) -> None:
+        self.weights, self.initial = weights, initial
+        super().__init__()
 
     def compute(self, n: Exponent) -> Task[Block]:
-        weights, initial = self.args
         count = ceil(n)
-        return done(block(recurrence.unroll(weights, initial, count), 0, 1, count))
+        return done(block(recurrence.unroll(self.weights, self.initial, count), 0, 1, count))
 
 
 # The unknowns of the equations whose functions are being called.
@@ -145,21 +157,26 @@ class Placeholder(Node):
 
 
 class Stored(Node):
-    """Its child, with the public call that made it: (name, arguments). Pickles keep the call."""
+    """A series, with the public call that made it. Pickles keep the call."""
 
-    __slots__ = ()
+    __slots__ = ("arguments", "name", "series")
+    __match_args__ = ("series", "name", "arguments")
+
+    def __init__(self, series: Node, name: str, arguments: tuple[object, ...]) -> None:
+        self.series, self.name, self.arguments = series, name, arguments
+        super().__init__(series)
 
     def describe(self) -> None:
-        self.order = self.children[0].order
+        self.order = self.series.order
 
     def settle(self) -> Task[Exponent]:
-        (child,) = self.children
+        child = self.series
         self.sharp, self.whole = child.sharp, child.whole
         return done(child.floor)
 
     def compute(self, n: Exponent) -> Task[Block]:
-        terms: Block = yield self.children[0], n
+        terms: Block = yield self.series, n
         return terms
 
     def rebuild(self, change: Callable[[Node], Node]) -> Node:
-        return change(self.children[0])
+        return change(self.series)

@@ -1,16 +1,16 @@
 """Sums, products and powers."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from flint import fmpq
 
+from fps.basics.exponents import INF, Exponent, checked
+from fps.basics.switch import threshold
 from fps.engine.node import Node, Quotient, Task, done
 from fps.engine.valuation import valuation
 from fps.kernels.block import ONE, ZERO, Block, add, add_all, multiply, unknown
-from fps.kernels.exponents import INF, Exponent, checked
-from fps.kernels.parametric import scalar_power
 from fps.kernels.powers import no_leading_term, power
-from fps.kernels.switch import threshold
+from fps.rings import scalar_power
 
 
 def collect(parts: list[Block], part: Block) -> None:
@@ -21,9 +21,14 @@ def collect(parts: list[Block], part: Block) -> None:
 
 
 class Sum(Node):
-    """A linear combination; `args` are the nonzero rational weights."""
+    """A linear combination, with nonzero weights."""
 
-    __slots__ = ()
+    __slots__ = ("terms", "weights")
+    __match_args__ = ("terms", "weights")
+
+    def __init__(self, terms: tuple[Node, ...], weights: tuple[fmpq, ...]) -> None:
+        self.terms, self.weights = terms, weights
+        super().__init__(*terms)
 
     def describe(self) -> None:
         orders = [child.order for child in self.children if child.order is not None]
@@ -45,10 +50,10 @@ class Sum(Node):
         if self.order is not None:
             n = min(n, self.order)
         parts: list[Block] = []
-        pending: list[tuple[fmpq, Node]] = [(fmpq(1), self)]
+        pending: list[tuple[fmpq, Sum]] = [(fmpq(1), self)]
         while pending:
             outer, node = pending.pop()
-            for weight, child in zip(node.args, node.children):
+            for weight, child in zip(node.weights, node.terms):
                 if child.floor >= n:
                     parts.append(unknown(child.floor))
                 elif type(child) is Sum and child.uses == 1 and child.cache is None:
@@ -60,33 +65,41 @@ class Sum(Node):
 
     def quotient(self, parts: Sequence[Quotient]) -> Quotient:
         top, bottom = ZERO, ONE
-        for weight, (p, q) in zip(self.args, parts):
+        for weight, (p, q) in zip(self.weights, parts):
             top = add(multiply(top, q), multiply(p.scale(weight), bottom))
             bottom = bottom if q is ONE else multiply(bottom, q)
         return top, bottom
 
     def factors(self) -> Sequence[tuple[Node, Exponent]]:
-        return [(self.children[0], 1)] if len(self.children) == 1 else ()
+        return [(self.terms[0], 1)] if len(self.terms) == 1 else ()
+
+    def rebuild(self, change: Callable[[Node], Node]) -> Node:
+        return Sum(tuple(map(change, self.terms)), self.weights)
 
 
 class Product(Node):
     """The Cauchy product of two series."""
 
-    __slots__ = ()
+    __slots__ = ("left", "right")
+    __match_args__ = ("left", "right")
+
+    def __init__(self, left: Node, right: Node) -> None:
+        self.left, self.right = left, right
+        super().__init__(left, right)
 
     def describe(self) -> None:
-        a, b = self.children
+        a, b = self.left, self.right
         if a.degree is not None and b.degree is not None:
             self.degree, self.polynomial = a.degree + b.degree, a.polynomial and b.polynomial
 
     def settle(self) -> Task[Exponent]:
-        a, b = self.children
+        a, b = self.left, self.right
         floor = checked(a.floor + b.floor)
         self.sharp, self.whole = floor == INF or (a.sharp and b.sharp), a.whole and b.whole
         return done(floor)
 
     def compute(self, n: Exponent) -> Task[Block]:
-        a, b = self.children
+        a, b = self.left, self.right
         left: Block = yield a, n - b.floor
         right: Block = yield b, n - left.start
         return multiply(left, right, n)
@@ -100,22 +113,29 @@ class Product(Node):
 
 
 class Power(Node):
-    """`args` are a nonzero rational exponent and the name of a method."""
+    """The exponent is not 0. Once settled, `base_floor` is the valuation of the base, or for a
+    natural power a bound for it."""
 
-    __slots__ = ()
+    __slots__ = ("base", "base_floor", "exponent", "method")
+    __match_args__ = ("base", "exponent", "method")
+
+    def __init__(self, base: Node, exponent: Exponent, method: str) -> None:
+        self.base, self.exponent, self.method = base, exponent, method
+        self.base_floor: Exponent = 0
+        super().__init__(base)
 
     @property
     def natural(self) -> bool:
-        return type(self.args[0]) is int and self.args[0] > 0
+        return type(self.exponent) is int and self.exponent > 0
 
     def describe(self) -> None:
-        (base,), (e, method) = self.children, self.args
-        self.closed &= method == "auto"
+        base, e = self.base, self.exponent
+        self.closed &= self.method == "auto"
         if base.degree is not None and type(e) is int:
             self.degree, self.polynomial = base.degree * abs(e), base.polynomial and e > 0
 
     def settle(self) -> Task[Exponent]:
-        (base,), e = self.children, self.args[0]
+        base, e = self.base, self.exponent
         v = base.floor if self.natural else (yield valuation(base))
         if v == INF:
             if e < 0:
@@ -123,19 +143,19 @@ class Power(Node):
         elif e.denominator > 1:
             scalar_power((yield base, v + 1).lead, e)
         floor = checked(v * e)
-        self.notes["base floor"] = v
+        self.base_floor = v
         self.sharp = base.sharp or not self.natural
         self.whole = base.whole and (v == INF or type(floor) is int)
         return floor
 
     def compute(self, n: Exponent) -> Task[Block]:
-        base: Block = yield self.children[0], n - self.floor + self.notes["base floor"]
-        return power(base, self.args[0], n, self.args[1])
+        base: Block = yield self.base, n - self.floor + self.base_floor
+        return power(base, self.exponent, n, self.method)
 
     def quotient(self, parts: Sequence[Quotient]) -> Quotient:
-        e = self.args[0]
+        e = self.exponent
         top, bottom = parts[0] if e > 0 else parts[0][::-1]
-        return power(top, abs(e), INF), power(bottom, abs(e), INF)
+        return power(top, max(e, -e), INF), power(bottom, max(e, -e), INF)
 
     def factors(self) -> Sequence[tuple[Node, Exponent]]:
-        return [(self.children[0], self.args[0])]
+        return [(self.base, self.exponent)]

@@ -2,14 +2,14 @@
 
 import math
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import TypeAlias, cast
 
 from fps.errors import LimitError
 
-# An int, a Fraction or ±INF. Arithmetic mixes the three freely, which a union cannot express.
-Exponent: TypeAlias = Any
+Exponent: TypeAlias = int | Fraction
 
-INF: Exponent = math.inf
+# It compares and adds as an exponent must, but has no numerator, and is never sent to FLINT.
+INF = cast(Exponent, math.inf)
 
 # Exponents meet INF in float arithmetic, so even a product of two must fit in a float.
 _LARGEST = 10**150
@@ -24,6 +24,11 @@ def checked(e: Exponent) -> Exponent:
     if e != INF and (abs(e.numerator) > _LARGEST or e.denominator > _LARGEST):
         raise LimitError("an exponent has more than 150 digits")
     return tidy(e)
+
+
+def whole(e: Exponent) -> int:
+    """An exponent that is known to be an integer."""
+    return e.numerator
 
 
 def ratio(a: Exponent, b: Exponent) -> Exponent:

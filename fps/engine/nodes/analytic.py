@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 
+from fps.basics.exponents import INF, Exponent, checked, gcd, power_text, ratio
+from fps.basics.numbers import brief
 from fps.engine.node import Node, Quotient, Task
 from fps.engine.rational_form import rational_form
 from fps.engine.valuation import valuation
 from fps.errors import DomainError, Obstacle, PrecisionError
 from fps.kernels import composition, taylor
 from fps.kernels.block import ONE, ZERO, Block, add, multiply
-from fps.kernels.exponents import INF, Exponent, checked, gcd, power_text, ratio
-from fps.kernels.numbers import brief
-from fps.kernels.parametric import scalar_power
 from fps.kernels.powers import no_leading_term, power
+from fps.rings import scalar_power
 
 
 def _head(node: Node) -> Task[Block]:
@@ -26,12 +26,17 @@ def _require_constant_term(terms: Block, what: str) -> None:
 
 
 class Function(Node):
-    """The elementary function named in `args`."""
+    """An elementary function."""
 
-    __slots__ = ()
+    __slots__ = ("argument", "name")
+    __match_args__ = ("argument", "name")
+
+    def __init__(self, argument: Node, name: str) -> None:
+        self.argument, self.name = argument, name
+        super().__init__(argument)
 
     def settle(self) -> Task[Exponent]:
-        (child,), (name,) = self.children, self.args
+        child, name = self.argument, self.name
         if name == "log":
             terms = add((yield child, 1), -ONE)
         else:
@@ -47,8 +52,8 @@ class Function(Node):
         return terms.start
 
     def compute(self, n: Exponent) -> Task[Block]:
-        (name,) = self.args
-        terms: Block = yield self.children[0], n
+        name = self.name
+        terms: Block = yield self.argument, n
         return composition.elementary(name, add(terms, -ONE) if name == "log" else terms, n)
 
 
@@ -78,12 +83,20 @@ def _outside_domain(name: str, terms: Block) -> str:
 
 
 class Compose(Node):
-    """The first child at the second."""
+    """Once settled, `inner_floor` bounds the valuation of the inner series. If that is not
+    positive, the outer one is a polynomial, and `outer_terms` holds it."""
 
-    __slots__ = ()
+    __slots__ = ("inner", "inner_floor", "outer", "outer_terms")
+    __match_args__ = ("outer", "inner")
+
+    def __init__(self, outer: Node, inner: Node) -> None:
+        self.outer, self.inner = outer, inner
+        self.inner_floor: Exponent = INF
+        self.outer_terms: Block | None = None
+        super().__init__(outer, inner)
 
     def describe(self) -> None:
-        outer, inner = self.children
+        outer, inner = self.outer, self.inner
         self.grain = inner.grain
         self.heavy |= not inner.polynomial or inner.size > 1 or inner.degree != inner.grain
         if outer.degree is not None and inner.degree is not None:
@@ -91,7 +104,7 @@ class Compose(Node):
             self.polynomial = outer.polynomial and inner.polynomial
 
     def settle(self) -> Task[Exponent]:
-        outer, inner = self.children
+        outer, inner = self.outer, self.inner
         terms = yield from _head(inner)
         v, plain = terms.start, outer.floor >= 0 and outer.whole
         self.whole = outer.whole and inner.whole
@@ -105,8 +118,8 @@ class Compose(Node):
                     "Only a polynomial takes any argument.",
                     terms.lead,
                 )
-            p = self.notes["polynomial"] = form[0]
-            self.notes["inner floor"] = v
+            p = self.outer_terms = form[0]
+            self.inner_floor = v
             if not p.whole:
                 scalar_power(terms.lead, gcd(p.start, p.step))
             return checked(p.last * v) if p else INF
@@ -116,14 +129,14 @@ class Compose(Node):
                 if (yield outer, 0):
                     raise no_leading_term(INF)
                 return 0
-        self.notes["inner floor"] = v
+        self.inner_floor = v
         self.sharp = outer.sharp and (outer.floor == 0 or inner.sharp or bool(terms) or not plain)
         return checked(outer.floor * v) if outer.floor else 0
 
     def compute(self, n: Exponent) -> Task[Block]:
-        outer, inner = self.children
-        v: Exponent = self.notes.get("inner floor", INF)
-        if (p := self.notes.get("polynomial")) is not None:
+        outer, inner = self.outer, self.inner
+        v = self.inner_floor
+        if (p := self.outer_terms) is not None:
             return composition.evaluate_polynomial(p, (yield inner, n - self.floor + v), n)
         # A term x^a of the outer series needs n + (1 - a) v terms of the inner one.
         lowest: Exponent = outer.floor or (1 if outer.whole else 0)
@@ -152,13 +165,18 @@ class Compose(Node):
 class Revert(Node):
     """The compositional inverse."""
 
-    __slots__ = ()
+    __slots__ = ("series",)
+    __match_args__ = ("series",)
+
+    def __init__(self, series: Node) -> None:
+        self.series = series
+        super().__init__(series)
 
     def describe(self) -> None:
         self.heavy, self.grain = True, 1
 
     def settle(self) -> Task[Exponent]:
-        (child,) = self.children
+        child = self.series
         v = yield valuation(child)
         if v == INF:
             raise DomainError("the zero series has no compositional inverse")
@@ -175,4 +193,4 @@ class Revert(Node):
 
     def compute(self, n: Exponent) -> Task[Block]:
         v = ratio(1, self.floor)
-        return composition.revert((yield self.children[0], (n + 1) * v - 1), n)
+        return composition.revert((yield self.series, (n + 1) * v - 1), n)

@@ -4,29 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from math import prod
-from typing import Any
+from typing import ClassVar
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz
 
 from fps.errors import DivisionByZero
+from fps.rings.ring import Operand, Ring
 from fps.settings import check_count, check_size
 
-# The start of the name of a parameter that one operation brings in and takes out again.
-BOUND = "_b"
 
-
-def context(names: Iterable[str]) -> Any:
+def context(names: Iterable[str]) -> fmpq_mpoly_ctx:
     """Generator 0 is x. Its name here cannot clash with a parameter's."""
     return fmpq_mpoly_ctx.get(("_", *sorted(names)), "lex")
 
 
-def bits_of(p: Any) -> int:
+def bits_of(p: fmpq_mpoly) -> int:
     """The height of an `fmpq_mpoly`, from a sample of its terms."""
     count = len(p)
     return max((p.coefficient(i).height_bits() for i in range(0, count, count // 7 + 1)), default=0)
 
 
-def product(p: Any, q: Any) -> Any:
+def product(p: fmpq_mpoly, q: fmpq_mpoly) -> fmpq_mpoly:
     """p*q for `fmpq_mpoly`, within the limits."""
     if len(p) * len(q) > 10_000 or len(p) * len(q) * bits_of(p) > 1_000_000:
         box = prod(int(a + b + 1) for a, b in zip(p.degrees(), q.degrees()))
@@ -34,12 +32,12 @@ def product(p: Any, q: Any) -> Any:
     return p * q
 
 
-def check_degree(p: Any) -> None:
+def check_degree(p: fmpq_mpoly) -> None:
     """FLINT's gcds and factoring work on dense polynomials, however sparse the input."""
     check_count(100 * int(p.total_degree()), "a gcd in the parameters, at 100 for each degree,")
 
 
-def gcd(p: Any, q: Any) -> Any:
+def gcd(p: fmpq_mpoly, q: fmpq_mpoly) -> fmpq_mpoly:
     if len(p) > 1 and len(q) > 1:
         check_degree(p)
         check_degree(q)
@@ -54,7 +52,9 @@ class ParamPoly:
 
     __slots__ = ("bottom", "top")
 
-    def __init__(self, top: Any, bottom: Any = None) -> None:
+    ring: ClassVar[Ring]
+
+    def __init__(self, top: fmpq_mpoly, bottom: fmpq_mpoly | None = None) -> None:
         if bottom is None:
             bottom = top.context().constant(1)
         elif not bottom.is_one():
@@ -69,7 +69,7 @@ class ParamPoly:
         return ParamPoly(context([name]).gen(1))
 
     @staticmethod
-    def lift(value: Any, ctx: Any) -> ParamPoly:
+    def lift(value: Operand, ctx: fmpq_mpoly_ctx) -> ParamPoly:
         """A number, `fmpq_poly` or `ParamPoly` in a context that has its parameters."""
         if isinstance(value, ParamPoly):
             if value.top.context() is ctx:
@@ -83,7 +83,7 @@ class ParamPoly:
             return ParamPoly(ctx.from_dict(terms) / value.denom())
         return ParamPoly(ctx.constant(value))
 
-    def _pair(self, other: Any) -> tuple[ParamPoly, ParamPoly]:
+    def paired(self, other: Operand) -> tuple[ParamPoly, ParamPoly]:
         ctx = self.top.context()
         if isinstance(other, ParamPoly) and other.top.context() is not ctx:
             ctx = context({*ctx.names()[1:], *other.top.context().names()[1:]})
@@ -94,7 +94,7 @@ class ParamPoly:
         degrees = zip(self.top.context().names(), self.top.degrees(), self.bottom.degrees())
         return frozenset(name for name, a, b in list(degrees)[1:] if a > 0 or b > 0)
 
-    def simplest(self) -> Any:
+    def simplest(self) -> ParamPoly | fmpq:
         """A coefficient as an `fmpq` if it is a number."""
         if self.top.is_constant() and self.bottom.is_one():
             return self.top.leading_coefficient() if self.top else fmpq()
@@ -109,14 +109,14 @@ class ParamPoly:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, ParamPoly | fmpq_poly | fmpq | fmpz | int):
             return NotImplemented
-        a, b = self._pair(other)
+        a, b = self.paired(other)
         return bool(a.top == b.top and a.bottom == b.bottom)
 
     def __neg__(self) -> ParamPoly:
         return ParamPoly(-self.top, self.bottom)
 
-    def __add__(self, other: Any) -> ParamPoly:
-        a, b = self._pair(other)
+    def __add__(self, other: Operand) -> ParamPoly:
+        a, b = self.paired(other)
         if a.bottom == b.bottom:
             return ParamPoly(a.top + b.top, a.bottom)
         common = gcd(a.bottom, b.bottom)
@@ -125,24 +125,24 @@ class ParamPoly:
 
     __radd__ = __add__
 
-    def __sub__(self, other: Any) -> ParamPoly:
+    def __sub__(self, other: Operand) -> ParamPoly:
         return self.__add__(-other)
 
-    def __rsub__(self, other: Any) -> ParamPoly:
+    def __rsub__(self, other: Operand) -> ParamPoly:
         return (-self).__add__(other)
 
-    def __mul__(self, other: Any) -> ParamPoly:
-        a, b = self._pair(other)
+    def __mul__(self, other: Operand) -> ParamPoly:
+        a, b = self.paired(other)
         return ParamPoly(product(a.top, b.top), product(a.bottom, b.bottom))
 
     __rmul__ = __mul__
 
-    def __truediv__(self, scalar: Any) -> ParamPoly:
-        a, b = self._pair(scalar)
+    def __truediv__(self, scalar: Operand) -> ParamPoly:
+        a, b = self.paired(scalar)
         return ParamPoly(product(a.top, b.bottom), product(a.bottom, b.top))
 
-    def __rtruediv__(self, other: Any) -> ParamPoly:
-        a, b = self._pair(other)
+    def __rtruediv__(self, other: Operand) -> ParamPoly:
+        a, b = self.paired(other)
         return b / a
 
     def __pow__(self, exponent: int) -> ParamPoly:
@@ -155,17 +155,17 @@ class ParamPoly:
             check_size(min(box, (exponent + 1) ** min(count - 1, 64)), max(growth, 0) * exponent)
         return ParamPoly(self.top**exponent, self.bottom**exponent)
 
-    def _x(self, exponent: int) -> Any:
+    def _x(self, exponent: int) -> fmpq_mpoly:
         return self.top.context().gen(0) ** exponent
 
-    def __getitem__(self, i: int) -> Any:
+    def __getitem__(self, i: int) -> ParamPoly | fmpq:
         return ParamPoly((self.top % self._x(i + 1)) // self._x(i), self.bottom).simplest()
 
     def truncate(self, length: int) -> ParamPoly:
         return self if len(self) <= length else ParamPoly(self.top % self._x(length), self.bottom)
 
-    def mul_low(self, other: Any, length: int) -> ParamPoly:
-        a, b = self.truncate(length)._pair(other.truncate(length))
+    def mul_low(self, other: Operand, length: int) -> ParamPoly:
+        a, b = self.truncate(length).paired(other.truncate(length))
         return ParamPoly(product(a.top, b.top) % a._x(length), product(a.bottom, b.bottom))
 
     def left_shift(self, count: int) -> ParamPoly:
@@ -194,7 +194,7 @@ class ParamPoly:
             return [self]
         index = ctx.variable_to_index(name)
 
-        def split(p: Any, count: int) -> list[Any]:
+        def split(p: fmpq_mpoly, count: int) -> list[fmpq_mpoly]:
             if count == 1 or not p:
                 return [p] * count
             high, low = divmod(p, ctx.gen(index) ** (count // 2))
@@ -204,7 +204,7 @@ class ParamPoly:
         check_count(count)
         return [ParamPoly(p, self.bottom) for p in split(self.top, count)]
 
-    def substitute(self, values: Mapping[str, Any]) -> ParamPoly:
+    def substitute(self, values: Mapping[str, Operand]) -> ParamPoly:
         """Put coefficients in place of parameters, all at once."""
         names = [name for name in values if name in self.parameters()]
         return _evaluate(self.top, names, values) / _evaluate(self.bottom, names, values)
@@ -224,14 +224,7 @@ class ParamPoly:
         return self.top * scale, self.bottom * scale
 
 
-def cancel(p: Any, q: Any) -> tuple[ParamPoly, ParamPoly]:
-    """Two polynomials in x, one at least with parameters, divided by their gcd."""
-    a, b = p._pair(q) if isinstance(p, ParamPoly) else q._pair(p)[::-1]
-    common = gcd(a.top, b.top)
-    return ParamPoly(a.top / common, a.bottom), ParamPoly(b.top / common, b.bottom)
-
-
-def _evaluate(p: Any, names: list[str], values: Mapping[str, Any]) -> ParamPoly:
+def _evaluate(p: fmpq_mpoly, names: list[str], values: Mapping[str, Operand]) -> ParamPoly:
     if not names:
         return ParamPoly(p)
     result = ParamPoly(p * 0)

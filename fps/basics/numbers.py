@@ -2,16 +2,16 @@
 
 import numbers
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from math import log2
-from typing import Any, SupportsIndex, TypeAlias
+from typing import SupportsIndex, TypeAlias, cast
 
-from flint import fmpq, fmpz
+from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 
+from fps.basics.exponents import Exponent
 from fps.errors import DivisionByZero, DomainError, Obstacle
-from fps.kernels.exponents import Exponent
 from fps.settings import check_number, check_size
 
 Number: TypeAlias = int | Fraction
@@ -35,8 +35,7 @@ def to_number(value: fmpq) -> Number:
     bottom = value.q
     if bottom == 1:
         return int(value.p)
-    reduced: Any = _LowestTerms(int(value.p), int(bottom))
-    return Fraction(reduced)
+    return Fraction(cast(Fraction, _LowestTerms(int(value.p), int(bottom))))
 
 
 def quotient(top: fmpz, bottom: fmpz) -> Number:
@@ -68,14 +67,14 @@ def to_rational(value: object, what: str = "a coefficient") -> fmpq:
     return result
 
 
-def to_integer(value: Any, what: str) -> int:
+def to_integer(value: object, what: str) -> int:
     try:
-        return operator.index(value)
+        return operator.index(cast(SupportsIndex, value))
     except TypeError:
         raise TypeError(f"{what} must be an integer, not {value!r}") from None
 
 
-def to_count(value: Any, what: str) -> int:
+def to_count(value: object, what: str) -> int:
     """A nonnegative integer argument."""
     count = to_integer(value, what)
     if count < 0:
@@ -83,13 +82,13 @@ def to_count(value: Any, what: str) -> int:
     return count
 
 
-def text(value: Any) -> str:
+def text(value: object) -> str:
     """A number of any length as text; str() refuses an int of more than 4,300 digits."""
     rational = as_rational(value)
     return str(value if rational is None else rational)
 
 
-def full_repr(value: Any) -> str:
+def full_repr(value: object) -> str:
     """`repr` for lists of numbers of any length."""
     if isinstance(value, list):
         return f"[{', '.join(map(full_repr, value))}]"
@@ -98,7 +97,7 @@ def full_repr(value: Any) -> str:
     return text(value) if type(value) is int else repr(value)
 
 
-def brief(value: Any) -> str:
+def brief(value: object) -> str:
     """A value short enough for an error message."""
     rational = as_rational(value)
     if rational is not None and rational.height_bits() > 10_000:
@@ -118,6 +117,11 @@ def over_one_denominator(values: Iterable[fmpq]) -> tuple[list[fmpz], fmpz]:
     if common == 1:
         return [top for top, _ in pairs], common
     return [top * (common // bottom) if top else top for top, bottom in pairs], common
+
+
+def rational_poly(values: Iterable[fmpq]) -> fmpq_poly:
+    numerators, denominator = over_one_denominator(values)
+    return fmpq_poly(fmpz_poly(numerators), denominator)
 
 
 def factorial_bits(n: int) -> int:
@@ -162,3 +166,14 @@ def _root(value: fmpq, degree: int) -> fmpq:
         value,
         degree,
     )
+
+
+def primitive(polynomials: Sequence[fmpq_poly]) -> list[fmpz_poly]:
+    """Integer polynomials in the same proportion, with no common integer factor."""
+    denominator, content = fmpz(1), fmpz(0)
+    for p in polynomials:
+        denominator = denominator.lcm(p.denom())
+    whole = [(p * denominator).numer() for p in polynomials]
+    for q in whole:
+        content = content.gcd(q.content())
+    return [q // content for q in whole]

@@ -1,0 +1,1 @@
+"""The kinds of node, a small class for each operation."""

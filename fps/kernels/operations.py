@@ -1,0 +1,119 @@
+"""Series operations on the polynomials of any ring: its own method, or else a general one.
+
+Each result has `length` terms, and is refused beforehand if it would be too large.
+"""
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import partial
+
+from flint import fmpq, fmpq_poly
+
+from fps.basics.exponents import Exponent
+from fps.basics.forecast import forecast
+from fps.basics.switch import threshold
+from fps.kernels import newton, paterson_stockmeyer
+from fps.kernels.integer_exp import integer_exp
+from fps.rings import ring_of
+from fps.rings.ring import Poly, Ring
+from fps.settings import check_size
+
+
+def guarded(
+    operation: Callable[[int], Poly], length: int, *operands: Poly, extra_bits: int = 0
+) -> Poly:
+    """operation(length), unless shorter runs show that the result would be too large."""
+    ring = ring_of(*operands)
+    height = sum(map(ring.height, operands)) + extra_bits
+    if ring.grows:
+        forecast(lambda stage: ring.size(operation(stage)), length, height)
+    else:
+        check_size(length, ring.height(operands[0]))
+    return operation(length)
+
+
+def inverse(p: Poly, length: int) -> Poly:
+    """1/p, where p(0) is a unit."""
+    return guarded(partial(newton.inverse, ring_of(p), p), length, p)
+
+
+def divide(p: Poly, q: Poly, length: int) -> Poly:
+    return guarded(partial(newton.divide, ring_of(p, q), p, q), length, p, q)
+
+
+def root(p: Poly, e: Exponent, length: int) -> Poly:
+    """p^e for e = ±1/q, where p(0) is 1."""
+    return guarded(partial(_root, ring_of(p), p, e), length, p)
+
+
+def _root(ring: Ring, p: Poly, e: Exponent, length: int) -> Poly:
+    if e.denominator == 2 and (found := ring.square_root(p, length, e < 0)) is not None:
+        return found
+    if e == Fraction(1, 2):
+        return newton.square_root(ring, p, length)
+    found = newton.inverse_root(ring, p, e.denominator, length)
+    return found if e < 0 else newton.inverse(ring, found, length)
+
+
+def function(name: str, p: Poly, length: int) -> Poly:
+    """An elementary function of p, where p(0) is 1 for log and 0 for the others."""
+    # A trial on a few terms spares the long derivative of any other exponential.
+    if name == "exp" and isinstance(p, fmpq_poly) and length > threshold(64):
+        if integer_exp(_slope(p.truncate(16)), 16) and (whole := integer_exp(_slope(p), length)):
+            return whole
+    return guarded(partial(_function, ring_of(p), name, p), length, p)
+
+
+def _slope(p: fmpq_poly) -> fmpq_poly:
+    return p.derivative().left_shift(1)
+
+
+def _function(ring: Ring, name: str, p: Poly, length: int) -> Poly:
+    if (found := ring.function(name, p, length)) is not None:
+        return found
+    if name in ("exp", "log", "tan"):
+        found = {"exp": newton.exp, "log": newton.log, "tan": newton.tan}[name](ring, p, length)
+    elif name == "lambertw":
+        found = newton.lambertw(ring, p, length, partial(function, "exp"))
+    elif name in ("sec", "sech"):
+        found = inverse(function(name.replace("sec", "cos"), p, length), length)
+    elif name.startswith("arc"):
+        square = ring.multiply(p, p, length) * (1 if name in ("arctan", "arcsinh") else -1) + 1
+        below = square if "tan" in name else _root(ring, square, Fraction(1, 2), length)
+        found = newton.divide(ring, p.derivative(), below, length).truncate(length - 1).integral()
+    elif name in ("sin", "cos"):
+        t = newton.tan(ring, p / fmpq(2), length)
+        square = ring.multiply(t, t, length)
+        found = newton.divide(ring, t * 2 if name == "sin" else 1 - square, square + 1, length)
+    else:
+        up = newton.exp(ring, p, length)
+        down = newton.inverse(ring, up, length)
+        if name == "tanh":
+            return newton.divide(ring, up - down, up + down, length)
+        found = (up - down if name == "sinh" else up + down) / fmpq(2)
+    return found
+
+
+def compose(p: Poly, q: Poly, length: int) -> Poly:
+    """p(q), where q(0) is 0."""
+    ring = ring_of(p, q)
+    if len(p) <= threshold(8, 3):
+        return paterson_stockmeyer.compose(ring, p, q, length)
+    return guarded(partial(_compose, ring, p, q), length, p, q)
+
+
+def _compose(ring: Ring, p: Poly, q: Poly, length: int) -> Poly:
+    if (found := ring.compose(p, q, length)) is not None:
+        return found
+    return paterson_stockmeyer.compose(ring, p, q, length)
+
+
+def revert(p: Poly, length: int) -> Poly:
+    """The compositional inverse of x + ..."""
+    return guarded(partial(_revert, ring_of(p), p), length, p)
+
+
+def _revert(ring: Ring, p: Poly, length: int) -> Poly:
+    if (found := ring.revert(p, length)) is not None:
+        return found
+    return newton.revert(ring, p, length, partial(_compose, ring))

@@ -1,0 +1,36 @@
+"""The coefficient rings, one module or folder each. `ring.py` says what a ring must do.
+
+A value of the rationals is an `fmpq` or an `fmpq_poly`. Any other knows its ring.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import cast
+
+from flint import fmpq, fmpq_poly
+
+from fps.basics.exponents import Exponent
+from fps.rings import parameters, rationals
+from fps.rings.ring import Poly, Ring, Scalar
+
+RATIONALS = cast(Ring, rationals.QQ)
+
+# For each tag of a stored form, what makes the value from its data.
+LOADERS: dict[str, Callable[..., object]] = rationals.LOADERS | parameters.LOADERS
+
+
+def ring_of(*values: Poly | Scalar) -> Ring:
+    """The ring that holds all these polynomials or coefficients."""
+    found = RATIONALS
+    for value in values:
+        if type(value) is not fmpq_poly and type(value) is not fmpq:
+            found = getattr(value, "ring", found)
+    return found
+
+
+def build(coefficients: Sequence[Scalar]) -> Poly:
+    kinds = dict(zip(map(type, coefficients), coefficients))
+    return ring_of(*kinds.values()).build(coefficients)
+
+
+def scalar_power(value: Scalar, exponent: Exponent) -> Scalar:
+    return ring_of(value).scalar_power(value, exponent)

@@ -1,0 +1,192 @@
+"""Rational functions of parameters as a coefficient ring. Operands may also be rational."""
+
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from math import prod
+from types import ModuleType
+
+from flint import fmpq, fmpq_mpoly, fmpq_poly
+
+from fps.basics.exponents import Exponent
+from fps.basics.forecast import Size
+from fps.basics.numbers import Number, brief, factorial, rational_power, to_number
+from fps.errors import DomainError, Obstacle
+from fps.rings.parameters.poly import ParamPoly, bits_of, check_degree, context, gcd
+from fps.rings.rationals import QQ
+from fps.rings.ring import Operand, Poly, RingOf, Scalar, StoredForm
+from fps.settings import check_count
+
+# The start of the name of a parameter that one operation brings in and takes out again.
+BOUND = "_b"
+
+
+def parameter(name: str) -> Scalar:
+    return ParamPoly.parameter(name)
+
+
+def _own(value: Poly | Scalar) -> ParamPoly:
+    return value if isinstance(value, ParamPoly) else ParamPoly.lift(value, context([]))
+
+
+class RationalFunctions(RingOf[Poly, Scalar]):
+    def build(self, coefficients: Sequence[Scalar]) -> Poly:
+        numbers = [c for c in coefficients if isinstance(c, fmpq)]
+        if len(numbers) == len(coefficients):
+            return QQ.build(numbers)
+        if len(coefficients) == 1:
+            return _own(coefficients[0])
+        half = len(coefficients) // 2
+        return self.build(coefficients[:half]) + self.build(coefficients[half:]).left_shift(half)
+
+    def coefficients(self, p: Poly) -> list[Scalar]:
+        return [c.simplest() for c in _own(p).by_powers()]
+
+    def deflate(self, p: Poly) -> tuple[int, int, Poly]:
+        if not (p := _own(p)).parameters():
+            return QQ.deflate(QQ.build([c for c in self.coefficients(p) if isinstance(c, fmpq)]))
+        offset = int(p.top.term_content().degrees()[0])
+        p = p.right_shift(offset) if offset else p
+        if len(p) == 1:
+            return offset, 0, p
+        stride = int(p.top.deflation_index()[0][0])
+        if stride > 1:
+            p = ParamPoly(p.top.deflate(self._strides(p, stride)), p.bottom)
+        return offset, stride, p
+
+    def inflate(self, p: Poly, stride: int) -> Poly:
+        check_count((len(p := _own(p)) - 1) * stride)
+        return ParamPoly(p.top.inflate(self._strides(p, stride)), p.bottom)
+
+    def _strides(self, p: ParamPoly, stride: int) -> list[int]:
+        return [stride] + [1] * (p.top.context().nvars() - 1)
+
+    def size(self, p: Poly) -> Size:
+        if isinstance(p, fmpq_poly):
+            return QQ.size(p)
+        return Size(len((p := _own(p)).top) + len(p.bottom), bits_of(p.top))
+
+    def height(self, p: Poly) -> int:
+        if isinstance(p, fmpq_poly):
+            return QQ.height(p)
+        p = _own(p)
+        return (bits_of(p.top) + 64) * (len(p.top) // max(len(p), 1) + len(p.bottom))
+
+    def multiply(self, p: Poly, q: Poly, length: int) -> Poly:
+        if isinstance(p, fmpq_poly) and isinstance(q, fmpq_poly):
+            return QQ.multiply(p, q, length)
+        return p.mul_low(q, length) if isinstance(p, ParamPoly) else _own(q).mul_low(p, length)
+
+    def scalar_power(self, value: Scalar, exponent: Exponent) -> Scalar:
+        if not (value := _own(value)).parameters():
+            return rational_power(value.top.leading_coefficient() if value else fmpq(), exponent)
+        degree = exponent.denominator
+        if degree > 1:
+            try:
+                value = _root(value, degree)
+            except DomainError:
+                raise Obstacle(
+                    f"({brief(value)})^(1/{degree}) is not a rational function of the parameters",
+                    value,
+                    degree,
+                ) from None
+        return value**exponent.numerator
+
+    def times_factorials(self, p: Poly, start: int, step: int, power: int) -> Poly:
+        weights = (fmpq(factorial(start + i * step)) ** power for i in range(len(p)))
+        return self.build([c * weight for c, weight in zip(self.coefficients(p), weights)])
+
+    def cancel(self, p: Poly, q: Poly) -> tuple[Poly, Poly]:
+        a, b = _own(p).paired(q)
+        common = gcd(a.top, b.top)
+        return ParamPoly(a.top / common, a.bottom), ParamPoly(b.top / common, b.bottom)
+
+    def parameters(self, value: Poly | Scalar) -> frozenset[str]:
+        return _own(value).parameters()
+
+    def substitute(self, p: Poly, values: Mapping[str, Scalar]) -> Poly:
+        return _own(p).substitute(values)
+
+    def differentiate(self, p: Poly, name: str) -> Poly:
+        return _own(p).derivative(name)
+
+    def average(self, p: Poly, name: str) -> Poly:
+        if name not in (p := _own(p)).parameters():
+            return p
+        if name in ParamPoly(p.bottom).parameters():
+            raise DomainError(
+                "an integrand in two letters must be a power series in them, with no pole or "
+                "logarithm; this one is not"
+            )
+        return ParamPoly(p.top.integral(name), p.bottom).substitute({name: fmpq(1)})
+
+    def by_powers(self, value: Scalar, name: str) -> list[Scalar] | None:
+        if name in ParamPoly((value := _own(value)).bottom).parameters():
+            return None
+        return [part.simplest() for part in value.by_powers(name)] or [fmpq()]
+
+    def number(self, value: Scalar) -> Number | None:
+        value = value.simplest() if isinstance(value, ParamPoly) else value
+        return to_number(value) if isinstance(value, fmpq) else None
+
+    def egf_values(
+        self, p: Poly, first: int, stop: int, start: int, step: int
+    ) -> list[Number | Scalar]:
+        found = enumerate(self.coefficients(p.truncate(stop))[first:], first)
+        values = (c * factorial(start + i * step) for i, c in found)
+        return [to_number(c) if isinstance(c, fmpq) else c for c in values]
+
+    def values(self, p: Poly, first: int, stop: int) -> list[Number | Scalar]:
+        return super().values(p.truncate(stop), first, stop)
+
+    def fraction_text(self, value: Scalar) -> tuple[str, str]:
+        top, bottom = _own(value).whole_parts()
+        return str(top), str(bottom)
+
+    def is_negative(self, value: Scalar) -> bool:
+        return _lowest(_own(value)) < 0
+
+    def to_sympy(self, value: Scalar, sympy: ModuleType) -> object:
+        symbols = [sympy.Symbol(name) for name in _own(value).top.context().names()]
+
+        def converted(p: fmpq_mpoly) -> Operand:
+            terms = ((int(c.p), zip(symbols, map(int, e))) for e, c in p.terms())
+            return sympy.Add(*(c * prod(s**k for s, k in powers) for c, powers in terms))
+
+        top, bottom = _own(value).whole_parts()
+        return converted(top) / converted(bottom)
+
+    def store(self, value: Poly | Scalar) -> StoredForm:
+        parts = [
+            [(list(map(int, exponents)), int(c.p)) for exponents, c in p.to_dict().items()]
+            for p in _own(value).whole_parts()
+        ]
+        return "symbolic", list(_own(value).top.context().names()[1:]), *parts
+
+
+def _loaded(names: list[str], *parts: list[tuple[list[int], int]]) -> ParamPoly:
+    return ParamPoly(*(context(names).from_dict({tuple(e): c for e, c in p}) for p in parts))
+
+
+def _lowest(value: ParamPoly) -> fmpq:
+    """The coefficient that matters most for small parameters."""
+    return value.top.coeffs()[-1] / value.bottom.coeffs()[-1]
+
+
+def _root(value: ParamPoly, degree: int) -> ParamPoly:
+    """The root that is positive for small positive parameters: sqrt((1 - t)^2) is 1 - t."""
+    parts = []
+    for p in (value.top, value.bottom):
+        if len(p) > 1:
+            check_degree(p)
+        root = p.context().constant(1)
+        for factor, multiplicity in p.factor_squarefree()[1]:
+            if multiplicity % degree:
+                raise DomainError("not a perfect power")
+            root *= (factor / factor.coeffs()[-1]) ** (multiplicity // degree)
+        parts.append(root)
+    return ParamPoly(*parts) * rational_power(_lowest(value), Fraction(1, degree))
+
+
+ParamPoly.ring = RationalFunctions()
+
+LOADERS: dict[str, Callable[..., object]] = {"symbolic": _loaded}
