@@ -9,7 +9,7 @@ from flint import fmpq, fmpq_poly
 from fps.basics.numbers import Number, factorial, primitive, to_integer
 from fps.errors import DomainError
 from fps.series.core import Series, SeriesLike, to_scalar, to_series
-from fps.series.making import ogf, polynomial, recurrent, x
+from fps.series.making import ogf, pentagonal, polynomial, recurrent, x
 from fps.series.storage import remembered
 from fps.series.sums import infinite_sum
 
@@ -32,9 +32,7 @@ def _at(name: str, rule: Callable[[int], int], q: SeriesLike) -> Series:
 
 def euler_product(q: SeriesLike) -> Series:
     """(1 - q)(1 - q^2)(1 - q^3)..., by the pentagonal number theorem."""
-    return _at(
-        "euler_product", lambda n: {1: 1, 11: 1, 5: -1, 7: -1}.get(_root(24 * n + 1) % 12, 0), q
-    )
+    return remembered(pentagonal(), "special.euler_product", x)(q)
 
 
 def eta(q: SeriesLike) -> Series:

@@ -15,24 +15,32 @@ def lambert(k):
     return fps.x**k / (1 - fps.x**k)
 
 
+def mixed(k):
+    return 1 + fps.x**k / (1 - fps.x)
+
+
 def parts(k):
     return 1 + fps.x**k
 
 
 NAMES = {name: getattr(fps, name) for name in fps.__all__} | {
     "F": Fraction, "y": fps.parameter("y"), "T": transforms, "S": special,
-    "squares": squares, "lambert": lambert, "parts": parts,
+    "squares": squares, "lambert": lambert, "parts": parts, "mixed": mixed,
 }  # fmt: skip
 
 DEGENERATE = ["0*x", "x**0", "(0*x-3)", "x", "-x", "(1+x)", "(2-x**2)", "x**3/2", "(x-x**2)"]
 LEAVES = [
-    *DEGENERATE, *DEGENERATE, "(1-4*x+x**3)", "1/(1-x-x**2)", "x**-2", "sqrt(x)", "(1+y*x)",
+    *DEGENERATE, *DEGENERATE, "(1-4*x+x**3)", "1/(1-x-x**2)", "(84*x)", "(84+x)", "(84*x+x**2)",
+    "x**-2", "sqrt(x)", "(1+y*x)",
     "ogf([0,1,2,0,5,1,1,3,2,1,7,1,1,2,3])", "O(x**14)", "ogf(squares)", "(exp(x)*exp(-x)-1)",
     "tan(x)**3", "sec(x)*tan(x)**2", "tanh(2*x)*sech(2*x)", "arctan(x)**2", "sec(x)**2",
     "S.hypergeometric([F(1,2)],[2],x)", "S.theta3(x)", "T.hankel(1/sqrt(1-4*x))",
     "infinite_sum(lambert,1)", "infinite_product(parts,1)", "fixed_point(lambda A: x*A+A**2)",
     "fixed_point(lambda A: 1+x*A**2)", "solve(lambda A: (A-x)*(A-1-x), [0])",
-    "solve(lambda A: A**3-1-x)", "T.euler(x/(1-x))",
+    "solve(lambda A: A**3-1-x)", "T.euler(x/(1-x))", "1/S.euler_product(x)",
+    "parse('Sum_{k>=1} k*x^k/(1-x^k)')", "parse('Product_{k>=1} (1+2*x^k)^k')",
+    "parse('Sum_{n>=0} x^n/Product_{k=1..n} (2-k*x)')", "infinite_product(mixed,1)",
+    "parse('T = x*exp(Sum_{k>=1} T(x^k)/k)')",
     "solve(lambda A: A*(A-x), [0,1])", "parse('Integral_{t=0..x} exp(x*t) dt')",
 ]  # fmt: skip
 

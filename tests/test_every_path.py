@@ -125,7 +125,8 @@ def test_the_generator_has_every_kind_of_node():
     codes = LEAVES + [filled(form, random.Random(0), lambda: "x*exp(y*x)") for form in FORMS]
     seen = {type(node) for code in codes for node in walk(node_of(made(code)))}
     final = {kind for kind in kinds(Node) if not kind.__subclasses__()}
-    assert {kind for kind in final - seen if not kind.__name__.startswith("_")} == set()
+    # These exist only while a sum or an equation is being worked out.
+    assert {kind.__name__ for kind in final - seen} <= {"_Blurred", "Given", "Nested", "Sieved"}
 
 
 def test_small_input_takes_every_rule_and_route(monkeypatch):

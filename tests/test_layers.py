@@ -46,6 +46,12 @@ def test_imports_run_one_way():
     assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(MODULES)
 
 
+def test_series_is_the_one_door_downwards():
+    hidden = range(LAYERS.index("rings"), LAYERS.index("series"))
+    above = [name for name in MODULES if layer(name) > LAYERS.index("series")]
+    assert [(a, b) for a in above for b in imports(MODULES[a]) if layer(b) in hidden] == []
+
+
 def test_all_is_exact():
     loaded = {n for n, v in vars(fps).items() if n[0] != "_" and not isinstance(v, ModuleType)}
     assert loaded <= set(fps.__all__)

@@ -48,8 +48,10 @@ class Forecast:
             rate *= 0.5
         doubt = 1 if rest <= 4 else min(max(_TELLING / max(total, 1), 1), 4096)
         bits = size.bits * rest**rate
+        memory = size.entries * rest ** min(spread, 4) * (bits + _WORD)
+        if memory > 8 * doubt * limits.memory:
+            check_memory(memory)
         check_number(bits / doubt)
-        check_memory(size.entries * rest ** min(spread, 4) * (bits + _WORD) / doubt)
         return total >= _TELLING
 
 

@@ -82,6 +82,17 @@ def to_count(value: object, what: str) -> int:
     return count
 
 
+def whole_number(value: object, what: str, least: int | None = None) -> int:
+    """A computed value that has to be an integer."""
+    if type(value) is fmpq and value.q == 1:
+        value = int(value.p)
+    if type(value) is not int or (least is not None and value < least):
+        wanted = "an integer" if least is None else f"an integer of at least {least}"
+        shown = brief(value) if isinstance(value, int | fmpq) else "a series"
+        raise DomainError(f"{what} needs {wanted}, not {shown}")
+    return value
+
+
 def text(value: object) -> str:
     """A number of any length as text; str() refuses an int of more than 4,300 digits."""
     rational = as_rational(value)

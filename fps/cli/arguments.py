@@ -24,7 +24,10 @@ _EXAMPLES = {
         "fps expand 'sec(x)*tan(x)^3/3!' --egf -n 10",
         "fps expand 'G.f. A(x) satisfies A(x) = 1 + x*A(x)^2.' --format bfile",
     ],
-    "term": ["fps term 'Product_{k>=1} 1/(1-x^k)' 100"],
+    "term": [
+        "fps term 'Product_{k>=1} 1/(1-x^k)' 100",
+        "fps term '1/(1-x-x^2)' 1000000000 --mod 1000",
+    ],
     "verify": ["fps verify --up-to 10"],
     "guess": ["fps guess 1 1 2 5 14 42 132 429 1430 4862 16796 58786"],
     "transform": ["fps transform euler 1 1 1 1 1 1"],
@@ -78,7 +81,6 @@ def _parser() -> argparse.ArgumentParser:
     )
     table.add_argument("--rows", type=_integer, default=10, metavar="N", help="default 10")
     table.add_argument("--parameter", metavar="LETTER", help="the one that rows run over")
-    table.add_argument("--mod", type=_integer, metavar="M", help="plot residues, not magnitudes")
 
     expand = command(expanding.expand, "list the terms of a generating function")
     expand.add_argument("formula", metavar="FORMULA", type=_plain)
@@ -105,6 +107,7 @@ def _parser() -> argparse.ArgumentParser:
         sub.add_argument(
             "--explain", action="store_true", help="print how the formula is read, and stop"
         )
+        sub.add_argument("--mod", type=_integer, metavar="M", help="reduce each term modulo M")
         sub.add_argument("--variable", metavar="LETTER", help="the letter to expand in")
         sub.add_argument(
             "--initial", metavar="TERMS", type=_plain, help="an equation's first terms"

@@ -16,7 +16,9 @@ from fps.notation.reader import Reading, read
 from fps.optional import Foreign
 from fps.series.core import Coefficient, Series
 from fps.series.inspection import head_below
+from fps.series.making import polynomial
 from fps.series.printing import value_latex
+from fps.series.residues import reduced_rows
 from fps.settings import check_count, limits
 from fps.term_files.reading import parse_terms
 
@@ -97,11 +99,12 @@ def _numbers(values: Sequence[Coefficient]) -> Sequence[Coefficient]:
 def table(args: Namespace) -> int:
     if (args.name is None) == (args.riordan is None):
         raise DomainError("give a triangle's name, a formula with a parameter, or --riordan G F")
-    if args.mod is not None and not args.plot:
-        raise DomainError("--mod is for the picture; add --plot FILE")
     make, rows = _triangle(args), []
     for count in stages(to_count(args.rows, "--rows"), 100, "rows"):
         rows = make(count)
+    # With a picture, the modulus is for that alone.
+    if args.mod is not None and not args.plot:
+        rows = reduced_rows(rows, args.mod)
 
     def picture() -> Foreign:
         title = args.name or f"[{', '.join(args.riordan)}]"
@@ -134,7 +137,7 @@ def expand(args: Namespace) -> int:
     check_count(count)
     reading = _read(args.formula, args)
     f, step, residue = reading.series, reading.prose.step, reading.prose.residue
-    head = head_below(f, min(count, 16))
+    head, source = head_below(f, min(count, 16)), f if args.mod is None else f.mod(args.mod)
     if head and (head.start.denominator > 1 or head.step.denominator > 1):
         return _fractional(args, f, head.start + count * (head.step or 1))
     first = min(int(head.start), 0) if head else 0
@@ -144,17 +147,21 @@ def expand(args: Namespace) -> int:
         args.notes.append(f"the series has a pole, so the terms start at index {first}")
 
     def listed(stop: int) -> list[Coefficient]:
-        return f.egf_terms(stop) if args.egf else f[first:stop]
+        return source.egf_terms(stop) if args.egf else source[first:stop]
 
     if step == 0:
         args.notes.append("as the text says, zeros are left out")
-        return finish_sequence(args, Listing(_nonzero(listed, count)), args.formula)
+        terms = _nonzero(lambda stop: f.egf_terms(stop) if args.egf else f[first:stop], count)
+        terms = (
+            terms if args.mod is None else polynomial(terms).mod(args.mod).coefficients(len(terms))
+        )
+        return finish_sequence(args, Listing(terms), args.formula)
     if step > 1:
         args.notes.append(f"as the text says, only the powers {residue} mod {step} are listed")
     powers = range(start := first + (residue - first) % step, start + step * count, step)
     if args.count is None and f.order is not None:
         powers = range(start, min(powers.stop, -int(-f.order // 1)), step)
-    terms: list[Coefficient] = []
+    terms = []
     for size in stages(len(powers), 500, "terms"):
         terms = listed(powers[size - 1] + 1)[start - first :: step] if size else []
     return finish_sequence(args, Listing(terms, start // step, powers, args.egf), args.formula)
@@ -170,7 +177,7 @@ def _nonzero(listed: Callable[[int], list[Coefficient]], count: int) -> list[Coe
 
 
 def _fractional(args: Namespace, f: Series, end: Exponent) -> int:
-    if args.format not in ("text", "latex") or args.egf or args.plot:
+    if args.format not in ("text", "latex") or args.egf or args.plot or args.mod is not None:
         raise DomainError("a series with fractional powers is no sequence; use text or latex alone")
     shown = f.truncate(end)
     return finish(args, [shown.latex() if args.format == "latex" else str(shown)])
@@ -184,7 +191,8 @@ def term(args: Namespace) -> int:
     f = _read(args.formula, args).series
     if not isinstance(n, int) and (args.egf or args.format in ("csv", "bfile")):
         raise DomainError(f"N must be an integer here, not {args.index}")
-    value = f.egf_term(int(n)) if args.egf else f[n]
+    source = f if args.mod is None else f.mod(args.mod)
+    value = source.egf_term(int(n)) if args.egf else source[n]
     if args.format in ("csv", "bfile"):
         _check_bfile(args, [value])
         return finish(args, formats.sequence_lines(Listing([value], int(n)), args.format))

@@ -102,7 +102,7 @@ def coefficient(node: Node, exponent: Exponent, egf: bool = False) -> Scalar:
         terms = cache[0]
     elif type(node) is Rule and type(exponent) is int and exponent >= 0:
         terms = monomial(node.value(exponent), exponent)
-    elif (value := _far_coefficient(node, exponent, egf)) is not None:
+    elif (value := far_coefficient(node, exponent, egf)) is not None:
         return value
     else:
         terms = terms_below(node, exponent // 1 + 1)
@@ -112,7 +112,7 @@ def coefficient(node: Node, exponent: Exponent, egf: bool = False) -> Scalar:
     return value * factorial(whole(exponent)) if egf and value else value
 
 
-def _far_coefficient(node: Node, n: Exponent, egf: bool) -> Scalar | None:
+def far_coefficient(node: Node, n: Exponent, egf: bool) -> Scalar | None:
     """One term without those before it, if a shortcut has it and it is not one of a run."""
     if type(n) is not int or n < threshold(shortcuts.FAR, 3) or node.order != INF:
         return None

@@ -6,6 +6,7 @@ from fps.basics import switch
 from fps.basics.exponents import INF, Exponent, checked, gcd, ratio, slots
 from fps.kernels import operations, paterson_stockmeyer, taylor
 from fps.kernels.block import ONE, Block, add, block, monomial, multiply, unknown
+from fps.kernels.integer_exp import integer_exp
 from fps.kernels.powers import power
 from fps.rings import ring_of, scalar_power
 from fps.rings.ring import Poly, Scalar
@@ -114,3 +115,29 @@ def elementary(name: str, u: Block, n: Exponent) -> Block:
     p = u.spread(0, grid, order)
     result = operations.function(name, p + 1 if name == "log" else p, slots(order, grid))
     return block(result, 0, grid, order)
+
+
+def log_slope(f: Block, n: Exponent) -> Block:
+    """x f'/f below x^n, for f that starts with 1. If that is not known, nor is any term of this."""
+    if not f or f.start or f.order <= 0:
+        return unknown(min(f.order, 0))
+    order = min(f.order, n)
+    if not f.step or f.step >= order:
+        return unknown(order)
+    length, step = slots(order, f.step), fmpq(f.step.numerator, f.step.denominator)
+    top = f.poly.derivative().left_shift(1) * step
+    return block(top if length <= 2 else operations.divide(top, f.poly, length), 0, f.step, order)
+
+
+def exp_of_slope(slope: Block, n: Exponent) -> Block:
+    """The f below x^n with f(0) = 1 and x f'/f = slope."""
+    if (order := min(n, slope.order)) <= 0 or not slope:
+        return ONE.limit(order)
+    step = gcd(slope.start, slope.step)
+    p, length = slope.spread(0, step) / fmpq(step.numerator, step.denominator), slots(order, step)
+    found: Poly | None = None
+    if isinstance(p, fmpq_poly) and switch.enabled():
+        found = integer_exp(p, length)
+    return block(
+        found or operations.function("exp", p.right_shift(1).integral(), length), 0, step, order
+    )

@@ -6,17 +6,18 @@ Each result has `length` terms, and is refused beforehand if it would be too lar
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
+from math import isqrt
 
 from flint import fmpq, fmpq_poly
 
 from fps.basics.exponents import Exponent
 from fps.basics.forecast import forecast
 from fps.basics.switch import threshold
-from fps.kernels import newton, paterson_stockmeyer
+from fps.kernels import kinoshita_li, newton, paterson_stockmeyer
 from fps.kernels.integer_exp import integer_exp
 from fps.rings import ring_of
 from fps.rings.ring import Poly, Ring
-from fps.settings import check_size
+from fps.settings import check_memory, check_size
 
 
 def guarded(
@@ -99,12 +100,17 @@ def compose(p: Poly, q: Poly, length: int) -> Poly:
     ring = ring_of(p, q)
     if len(p) <= threshold(8, 3):
         return paterson_stockmeyer.compose(ring, p, q, length)
+    if ring.grows:
+        # Brent and Kung's method keeps a table of sqrt(n) powers of q.
+        check_memory(64 * length * isqrt(min(len(p), length)), "this composition")
     return guarded(partial(_compose, ring, p, q), length, p, q)
 
 
 def _compose(ring: Ring, p: Poly, q: Poly, length: int) -> Poly:
     if (found := ring.compose(p, q, length)) is not None:
         return found
+    if not ring.grows and min(len(p), length) > threshold(200, 4):
+        return kinoshita_li.compose(ring, p, q, length)
     return paterson_stockmeyer.compose(ring, p, q, length)
 
 
@@ -116,4 +122,8 @@ def revert(p: Poly, length: int) -> Poly:
 def _revert(ring: Ring, p: Poly, length: int) -> Poly:
     if (found := ring.revert(p, length)) is not None:
         return found
+    if not ring.grows and length > threshold(200, 4) and ring.inverts_up_to(length):
+        raised = kinoshita_li.revert(ring, p, length)
+        logarithm = newton.log(ring, raised, length - 1) / fmpq(1 - length)
+        return newton.exp(ring, logarithm, length - 1).left_shift(1)
     return newton.revert(ring, p, length, partial(_compose, ring))

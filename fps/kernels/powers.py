@@ -16,16 +16,17 @@ from fps.rings import ring_of, scalar_power
 from fps.rings.ring import Poly, Scalar
 
 
+def gould_weights(p: fmpq_poly, e: Exponent) -> list[fmpz_poly]:
+    top, bottom, values = e.numerator, e.denominator, p.numer().coeffs()
+    return [fmpz_poly([-(top + bottom) * r, bottom]) * c for r, c in enumerate(values)]
+
+
 def gould(p: Poly, e: Exponent, length: int) -> Poly:
     """p^e for p(0) = 1, from n b(n) = sum over r >= 1 of ((e + 1) r - n) p(r) b(n - r)."""
     top, bottom = e.numerator, e.denominator
     ring = ring_of(p)
     if isinstance(p, fmpq_poly):
-        weights = [
-            fmpz_poly([-(top + bottom) * r, bottom]) * value
-            for r, value in enumerate(p.numer().coeffs())
-        ]
-        return recurrence.unroll(weights, [fmpq(1)], length)
+        return recurrence.unroll(gould_weights(p, e), [fmpq(1)], length)
     base = [(r, value) for r, value in enumerate(ring.coefficients(p)) if r and value]
     found: list[Scalar] = [fmpq(1)]
     for n in range(1, length):

@@ -7,6 +7,7 @@ from flint import fmpq, fmpq_poly, fmpz, fmpz_mat, fmpz_poly
 from fps.basics.forecast import Forecast, Size
 from fps.basics.numbers import over_one_denominator
 from fps.basics.switch import threshold
+from fps.rings.ring import Poly, Ring
 from fps.settings import check_count, check_number, check_size
 
 # weights[0](n) a(n) + weights[1](n) a(n-1) + ... = 0
@@ -94,3 +95,15 @@ def _steps(weights: Weights, count: int) -> tuple[list[fmpz_poly], fmpz_poly]:
         top = [-sum((w * row[j] for w, row in zip(rest, rows)), fmpz_poly()) for j in range(reach)]
         rows, scale = [top, *([lead * p for p in row] for row in rows[:-1])], scale * lead
     return [p for row in rows for p in row], scale
+
+
+def unroll_in(ring: Ring, weights: Weights, initial: Sequence[fmpq], length: int) -> Poly:
+    """`unroll` in a ring whose entries do not grow. It must invert the first weight."""
+    check_count(length)
+    reach, first = len(weights) - 1, len(initial)
+    lags = [(-j, -w) for j, w in enumerate(weights) if j and w]
+    terms = ring.entries([0] * reach + list(initial))
+    for n in range(first, length):
+        total = sum([terms[lag] * weight(n) for lag, weight in lags], fmpz())
+        terms += ring.entries([total * ring.entries([fmpq(1, weights[0](n))])[0]])
+    return ring.pack(terms[reach : reach + length], 1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from math import ceil
+from operator import mul
 
 from flint import fmpq
 
@@ -44,8 +45,12 @@ def integral(f: Block) -> Block:
         raise PrecisionError("the integral needs the coefficient of 1/x, which is unknown")
     if not f:
         return f.shift(1)
-    check_size(len(f.poly), len(f.poly) * ring_of(f.poly).grows)
-    if f.whole and 0 <= f.start <= 2 and f.step <= 2:
+    check_size(len(f.poly), len(f.poly) * (grows := ring_of(f.poly).grows))
+    if (
+        f.whole
+        and f.start >= 0
+        and (max(f.start, f.step) <= 2 or (not grows and f.last < 4 * len(f.poly) + 10**6))
+    ):
         return block(f.spread(0, 1).integral(), 0, 1, f.order + 1)
     return _mapped(f, lambda e, c: c / _rational(e + 1)).shift(1)
 
@@ -54,6 +59,9 @@ def hadamard(f: Block, g: Block) -> Block:
     order = min(f.order, g.order)
     if len(g.poly) < len(f.poly):
         f, g = g, f
+    if (ring := ring_of(f.poly)) is ring_of(g.poly) and (f.start, f.step) == (g.start, g.step):
+        (a, d), (b, e) = ring.unpack(f.limit(order).poly), ring.unpack(g.limit(order).poly)
+        return block(ring.pack(list(map(mul, a, b)), d * e), f.start, f.step, order)
     return _mapped(f.limit(order), lambda e, c: c * g.coefficient(e))
 
 

@@ -76,6 +76,8 @@ class Rationals(RingOf[fmpq_poly, fmpq]):
         return list(p.numer().coeffs()), p.denom()
 
     def pack(self, entries: list[Operand], divisor: Operand) -> fmpq_poly:
+        if fmpq in map(type, entries):
+            return rational_poly(map(fmpq, entries)) / fmpz(divisor)
         return fmpq_poly(fmpz_poly(entries), divisor)
 
     def times_factorials(self, p: fmpq_poly, start: int, step: int, power: int) -> fmpq_poly:

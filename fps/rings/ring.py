@@ -7,7 +7,7 @@ number has no image in the ring, that raises `NotInvertible`.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from types import ModuleType
 from typing import Any, Generic, Protocol, TypeAlias, TypeVar
 
@@ -125,12 +125,20 @@ class RingOf(ABC, Generic[P, S]):
         """Entries that are cheap to add and move, and a divisor common to all. The int 0 is one."""
         return list(self.coefficients(p)), 1
 
+    def entries(self, values: list[Operand]) -> list[Operand]:
+        """Integers and scalars, fit to multiply unpacked entries."""
+        return values
+
     def pack(self, entries: list[Operand], divisor: Operand) -> P:
         return self.build(list(map(_lifted, entries)))
 
     @abstractmethod
     def times_factorials(self, p: P, start: int, step: int, power: int) -> P:
         """Coefficient i times (start + i*step)! to the power 1 or -1."""
+
+    def natively(self, move: Callable[..., P], p: P, *numbers: int) -> P:
+        """move(p, *numbers), which only cuts, shifts and adds. A ring may skip its wrapper."""
+        return move(p, *numbers)
 
     def cancel(self, p: P, q: P) -> tuple[P, P]:
         """Two polynomials without a common factor, as far as the ring can find one."""
@@ -171,7 +179,7 @@ class RingOf(ABC, Generic[P, S]):
         """The integral from 0 to 1 in a parameter."""
         return p
 
-    def by_powers(self, value: S, name: str) -> list[Scalar] | None:
+    def by_powers(self, value: S, name: str) -> list[Number | Scalar] | None:
         """Its coefficients as a polynomial in a parameter, or None if it is not one."""
         return [value]
 

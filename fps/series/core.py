@@ -6,18 +6,17 @@ from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 from math import ceil
-from typing import Any, TypeAlias, overload
+from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 from flint import fmpq
 
-from fps.basics.exponents import INF, Exponent, checked
+from fps.basics.exponents import INF, checked
 from fps.basics.numbers import (
     Number,
     NumberLike,
     as_rational,
     brief,
     to_count,
-    to_integer,
     to_number,
     to_rational,
 )
@@ -33,8 +32,10 @@ from fps.kernels import powers
 from fps.kernels.block import ONE, Block, unknown
 from fps.rings import parameters, ring_of
 from fps.rings.ring import Scalar as Scalar
-from fps.series import comparison, extraction, printing, relations
-from fps.settings import check_count
+from fps.series import comparison, extraction, printing, relations, triangles
+
+if TYPE_CHECKING:
+    from fps.series.residues import Modular
 
 # An int or a Fraction; or, where it holds parameters, a Series that is constant in x.
 Coefficient: TypeAlias = Any
@@ -175,7 +176,7 @@ class Series:
 
     def truncate(self, n: NumberLike) -> Series:
         """This plus O(x^n)."""
-        return wrap(build.add(self._node, Known(unknown(_exponent(n)))))
+        return wrap(build.add(self._node, Known(unknown(checked(extraction.exponent(n))))))
 
     @property
     def order(self) -> Number | None:
@@ -194,23 +195,13 @@ class Series:
     def __getitem__(self, n: slice | NumberLike) -> Coefficient:
         """The coefficient of x^n, or a list of them. A negative n means a negative power."""
         if not isinstance(n, slice):
-            return from_scalar(
-                reading.coefficient(self._node, n if type(n) is int else _exponent(n))
-            )
-        first = 0 if n.start is None else to_integer(n.start, "a slice's start")
-        step = 1 if n.step is None else to_integer(n.step, "a slice's step")
-        if step < 1:
-            raise DomainError("a slice's step must be positive")
-        if n.stop is None and self.order is None:
-            raise DomainError("this series is endless, so a slice of it needs an end")
-        stop = ceil(self.order or 0) if n.stop is None else to_integer(n.stop, "a slice's end")
-        return self._values(first, stop - (stop - first - 1) % step, False)[::step]
+            return from_scalar(reading.coefficient(self._node, extraction.exponent(n)))
+        indices = extraction.indices(self._node, n)
+        stop = indices[-1] + 1 if indices else indices.start
+        return self._values(indices.start, stop, False)[:: indices.step]
 
     def _values(self, first: int, stop: int, egf: bool) -> list[Coefficient]:
-        found = extraction.values(self._node, first, stop, egf)
-        if self._node.symbolic or not set(map(type, found)) <= {int, Fraction}:
-            return [c if isinstance(c, int | Fraction) else from_scalar(c) for c in found]
-        return found
+        return _for_the_user(extraction.values(self._node, first, stop, egf))
 
     def coefficients(self, count: int) -> list[Coefficient]:
         """The coefficients of x^0, ..., x^(count - 1)."""
@@ -232,23 +223,15 @@ class Series:
 
         With several parameters, say which; the entries then hold the others.
         """
-        count = to_count(count, "count")
-        check_count(count * (count + 1) // 2 if self._node.symbolic else count, "this triangle")
-        found = extraction.values(self._node, 0, count, egf)
-        scalars = [c for c in found if not isinstance(c, int | Fraction)]
-        names = {name for c in scalars for name in ring_of(c).parameters(c)}
-        if parameter is None and len(names) > 1:
-            raise DomainError(f"say which parameter the rows run over: {', '.join(sorted(names))}")
-        name = min(names, default="") if parameter is None else _name_of(parameter)
-        rows = printing.Triangle()
-        for n, c in enumerate(found):
-            if isinstance(c, int | Fraction):
-                rows.append([c])
-            elif (entries := ring_of(c).by_powers(c, name)) is None:
-                raise DomainError(f"row {n} is {brief(c)}, which is not a polynomial in {name}")
-            else:
-                rows.append([from_scalar(entry) for entry in entries])
-        return rows
+        name = None if parameter is None else _name_of(parameter)
+        found = triangles.rows(self._node, to_count(count, "count"), egf, name)
+        return printing.Triangle(map(_for_the_user, found))
+
+    def mod(self, m: int) -> Modular:
+        """The same readings, with each exact coefficient reduced modulo m."""
+        from fps.series.residues import Modular  # Most programs do without, and start sooner.
+
+        return Modular(self, self._node, m)
 
     def __iter__(self) -> Iterator[Coefficient]:
         if self.order is None:
@@ -257,7 +240,7 @@ class Series:
 
     def agrees_with(self, other: SeriesLike, n: NumberLike) -> bool:
         """Whether the two have the same terms below x^n."""
-        end = _exponent(n)
+        end = checked(extraction.exponent(n))
         terms = reading.terms_below((self - to_series(other))._node, end).cut(end)
         if not terms and terms.order < end:
             raise reading.beyond(terms.order, terms.order)
@@ -385,8 +368,10 @@ def from_scalar(value: Scalar) -> Coefficient:
     return wrap(build.constant(value)) if number is None else number
 
 
-def _exponent(value: object) -> Exponent:
-    return checked(to_number(to_rational(value, "an exponent")))
+def _for_the_user(values: list[Number | Scalar]) -> list[Coefficient]:
+    if set(map(type, values)) <= {int, Fraction}:
+        return values
+    return [c if isinstance(c, int | Fraction) else from_scalar(c) for c in values]
 
 
 def _name_of(parameter: str | Series) -> str:

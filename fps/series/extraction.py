@@ -1,11 +1,13 @@
 """From a node to Python numbers."""
 
-from fps.basics.exponents import power_text, slots, whole
-from fps.basics.numbers import Number, factorial_bits, quotient
+from math import ceil
+
+from fps.basics.exponents import INF, Exponent, checked, power_text, slots, whole
+from fps.basics.numbers import Number, factorial_bits, quotient, to_integer, to_number, to_rational
 from fps.engine import shortcuts
 from fps.engine.evaluate import run, settle
 from fps.engine.node import Node
-from fps.engine.reading import beyond, terms_below
+from fps.engine.reading import beyond, order_of, terms_below
 from fps.errors import DomainError
 from fps.kernels.block import Block
 from fps.rings import ring_of
@@ -13,27 +15,46 @@ from fps.rings.ring import Scalar
 from fps.settings import check_count, check_size
 
 
+def exponent(value: object) -> Exponent:
+    return value if type(value) is int else checked(to_number(to_rational(value, "an exponent")))
+
+
+def indices(node: Node, n: slice) -> range:
+    first = 0 if n.start is None else to_integer(n.start, "a slice's start")
+    step = 1 if n.step is None else to_integer(n.step, "a slice's step")
+    if step < 1:
+        raise DomainError("a slice's step must be positive")
+    if n.stop is not None:
+        return range(first, to_integer(n.stop, "a slice's end"), step)
+    if (order := order_of(node)) == INF:
+        raise DomainError("this series is endless, so a slice of it needs an end")
+    return range(first, ceil(order), step)
+
+
+def check_known(node: Node, first: int, stop: int) -> None:
+    if node.order is not None and node.order <= stop - 1:
+        raise beyond(max(first, ceil(node.order)), node.order)
+
+
 def values(node: Node, first: int, stop: int, egf: bool = False) -> list[Number | Scalar]:
     """Coefficients first to stop - 1: Python numbers, or the ring's own where they are symbolic."""
     settle(node)
     if stop <= first:
         return []
-    if node.order is not None and node.order <= stop - 1:
-        raise beyond(max(first, -(-node.order // 1)), node.order)
+    check_known(node, first, stop)
     check_count(stop - first)
     if egf and (direct := run(shortcuts.egf_terms(node, stop))) is not None:
         weight, integers = direct
         if weight == 1:
             return list(map(int, integers))
         return [quotient(value * weight.p, weight.q) if value else 0 for value in integers]
-    terms = terms_below(node, stop)
-    if terms.order <= stop - 1:
-        raise beyond(max(first, -(-terms.order // 1)), terms.order)
-    return listed(terms, first, stop, egf)
+    return listed(terms_below(node, stop), first, stop, egf)
 
 
 def listed(terms: Block, first: int, stop: int, egf: bool) -> list[Number | Scalar]:
-    """The same, from a block that reaches so far."""
+    """The same, from a block."""
+    if terms.order <= stop - 1:
+        raise beyond(max(first, -(-terms.order // 1)), terms.order)
     if not terms.whole:
         terms = _whole_part(terms.cut(stop))
     result: list[Number | Scalar] = [0] * (stop - first)
@@ -41,6 +62,8 @@ def listed(terms: Block, first: int, stop: int, egf: bool) -> list[Number | Scal
         step = whole(terms.step) or 1
         low, high = slots(first - terms.start, step), slots(stop - terms.start, step)
         found = _convert(terms, low, min(high, len(terms.poly)), egf)
+        if len(found) == stop - first:
+            return found
         offset = whole(terms.start) + low * step - first
         result[offset : offset + step * len(found) : step] = found
     return result

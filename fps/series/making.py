@@ -10,7 +10,7 @@ from flint import fmpq, fmpq_poly, fmpq_series, fmpz_poly, fmpz_series
 from fps.basics.exponents import INF
 from fps.engine import build
 from fps.engine.evaluate import expand
-from fps.engine.nodes.leaves import VARIABLE, Batch, Known, Recurrent, Rule
+from fps.engine.nodes.leaves import VARIABLE, Batch, Known, Pentagonal, Recurrent, Rule
 from fps.engine.nodes.termwise import Borel
 from fps.errors import DomainError
 from fps.kernels import termwise
@@ -105,6 +105,10 @@ def in_batches(first_terms: Callable[[int], Sequence[Scalar]]) -> Series:
 def recurrent(weights: Sequence[fmpz_poly], initial: Sequence[fmpq]) -> Series:
     """After the initial terms, weights[0](n) a(n) + weights[1](n) a(n-1) + ... = 0."""
     return wrap(Recurrent(weights, initial))
+
+
+def pentagonal() -> Series:
+    return wrap(build.make(Pentagonal))
 
 
 def O(power: SeriesLike) -> Series:  # noqa: E743

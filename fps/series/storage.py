@@ -16,7 +16,7 @@ from fps.basics.exponents import INF
 from fps.engine.equations.nodes import Solution, System
 from fps.engine.node import Node, walk
 from fps.engine.nodes import analytic, arithmetic, termwise
-from fps.engine.nodes.leaves import Batch, Known, Placeholder, Recurrent, Rule, Stored
+from fps.engine.nodes.leaves import Batch, Known, Pentagonal, Placeholder, Recurrent, Rule, Stored
 from fps.engine.sums.nodes import Family, Infinite, InfiniteProduct, InfiniteSum
 from fps.errors import DomainError, FPSError
 from fps.kernels.block import Block, block
@@ -54,7 +54,7 @@ _KINDS: dict[str, type[Node]] = {
     "solution": Solution,
 }
 # These are stored as the call that made them.
-_HOLDING_CODE = (Batch, Rule, InfiniteSum, InfiniteProduct, termwise.ParameterAverage)
+_HOLDING_CODE = (Batch, Rule, InfiniteSum, InfiniteProduct, Pentagonal, termwise.ParameterAverage)
 _NAMES = {kind: name for name, kind in _KINDS.items()}
 
 
@@ -164,7 +164,7 @@ def load(version: int, steps: Sequence[Step]) -> Series:
             node = Rule(Coefficients(data[0]))
         elif name.startswith("infinite"):
             kind = InfiniteSum if name == "infinite-sum" else InfiniteProduct
-            node = kind(Family(Stated(*data)))
+            node = kind(Family(Stated(*data)), kind is InfiniteProduct)
         elif name == "system":
             node = System(children, tuple(nodes[i] for i in data[0]), _decode(data[1]), data[2])
         elif name == "sum":

@@ -1,11 +1,20 @@
 """Infinite sums and products, from a function of the index."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from fps.basics.exponents import Exponent
 from fps.basics.numbers import NumberLike, to_integer, to_number, to_rational
 from fps.engine.node import Node
-from fps.engine.sums.nodes import Family, InfiniteProduct, InfiniteSum, Source, View
+from fps.engine.sums.nodes import (
+    Family,
+    InfiniteProduct,
+    InfiniteSum,
+    Request,
+    Source,
+    View,
+    first_that,
+)
+from fps.engine.sums.recognition import Recogniser
 from fps.errors import Divergent
 from fps.series.core import Series, SeriesLike, node_of, wrap
 from fps.settings import limits
@@ -17,24 +26,21 @@ Bound = Callable[[int], NumberLike]
 _WINDOW = 16
 
 
-def first_that(holds: Callable[[int], bool], guess: int = 0) -> int | None:
-    """A number at which a test holds, the least if it holds from there on. None past the limit."""
-    low, high = (-1, 0) if guess == 0 or holds(guess - 1) else (guess - 1, guess)
-    while not holds(high):
-        if high > limits.terms:
-            return None
-        low, high = high, high + 2 * (high - low)
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if holds(middle) else (middle, high)
-    return high
-
-
 class Stated:
     """The terms at start, start + step, ..., whose valuations the caller vouches for."""
 
     def __init__(self, function: Term, start: int, step: int, bound: Bound | None) -> None:
         self.function, self.start, self.step, self.bound = function, start, step, bound
+        self._recogniser = Recogniser(self)
+
+    def unknowns(self, traced: frozenset[Node]) -> frozenset[Node]:
+        return traced
+
+    def whole(self, view: View) -> bool:
+        return False
+
+    def parts(self, request: Request) -> Iterable[Node | int]:
+        return self._recogniser.parts(request)
 
     def term(self, number: int) -> Node:
         return node_of(self.function(self.start + self.step * number), "a term")
@@ -64,7 +70,7 @@ class Stated:
 
 
 def from_source(source: Source, product: bool) -> Series:
-    return wrap((InfiniteProduct if product else InfiniteSum)(Family(source)))
+    return wrap((InfiniteProduct if product else InfiniteSum)(Family(source), product))
 
 
 def _halves(

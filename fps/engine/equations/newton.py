@@ -29,27 +29,40 @@ from fps.kernels.block import ZERO, Block, add, monomial, multiply, unknown
 from fps.kernels.powers import power
 
 
-class _Step:
-    """The linearised equation at one state."""
+class Step:
+    """The linearised equation at one state. The first four methods say how it is evaluated."""
 
     def __init__(self, problem: Problem, state: State, linear: Linearisation) -> None:
         self.problem, self.state, self.linear = problem, state, linear
         self.m = length(state)
-        wide = problem.at(state)
+        numbered = list(enumerate(zip(problem.unknowns, state)))
+        wide = Substitution({u: self.stand_in(terms, i) for i, (u, terms) in numbered})
         for residual in problem.residuals:
             settle(wide(residual))
         self.graphs = [wide(graph) for graph in linear.graphs]
         self.probes = [wide(graph) for graph in linear.probes]
         centre = Substitution(
-            {u: Known(terms.exact()) for u, terms in zip(problem.unknowns, state)},
+            {u: self.stand_in(terms.exact(), i) for i, (u, terms) in numbered},
             lambda node: wide(node) if linear.tangent.frozen(node) else None,
             wide,
         )
         self.residuals = [centre(residual) for residual in problem.residuals]
 
+    def stand_in(self, terms: Block, number: int) -> Node:
+        return Known(terms)
+
+    def direction(self, terms: Block) -> Node:
+        return Known(terms)
+
+    def terms(self, node: Node, n: Exponent) -> Block:
+        return expand(node, n).limit(n)
+
+    def check_pivot(self, pivot: Block) -> None:
+        """Refuse one that cannot be divided by."""
+
     def image(self, change: Sequence[Block], any_multiple: bool = True) -> list[Node]:
         """L(change), one node for each equation: as far as that scales with the change, or all."""
-        along = Substitution({d: Known(c) for d, c in zip(self.linear.directions, change)})
+        along = Substitution({d: self.direction(c) for d, c in zip(self.linear.directions, change)})
         return [along(graph) for graph in (self.probes if any_multiple else self.graphs)]
 
     def columns(self, k: int, rest: Block) -> list[list[Node]]:
@@ -83,21 +96,33 @@ class _Step:
         return tuple(add(old.exact(), new) for old, new in zip(self.state, change))
 
 
-def pointwise_step(problem: Problem, state: State, target: int) -> State | None:
+def next_goal(m: int, target: int) -> int:
+    """The length that a step from m terms aims at, on the way to the target."""
+    while target > max(2 * m, m + 2):
+        target = target // 2 + 1
+    return target
+
+
+def is_regular(step: Step) -> bool:
+    """Whether the leading terms of L alone determine the next coefficients."""
+    rows = step.columns(step.m, ZERO)
+    return _one_coefficient(step, rows, step.m, [ZERO] * len(rows))[0].order > step.m
+
+
+def pointwise_step(step: Step, target: int) -> State | None:
     """Newton's step, where L is multiplication by a matrix of series."""
-    step = _Step(problem, state, problem.pointwise)
-    width = target - step.m
+    width, state = target - step.m, step.state
     rows = step.columns(step.m, ZERO)
     starts = [step.leading(row) for row in rows]
     change = None
     # A determinant can start later than the entries suggest, and then needs more terms.
     for extra in (0, 4, step.m + 16) if len(state) > 1 else (0,):
         system = [
-            [expand(node, n).limit(n) for node in (*row, residual)]
+            [step.terms(node, n) for node in (*row, residual)]
             for row, residual, start in zip(rows, step.residuals, starts)
             if (n := start + width + extra) != INF
         ]
-        change = _solve(system, len(state))
+        change = _solve(system, step)
         if change is not None and min(terms.order for terms in change) >= width:
             break
     if change is None:
@@ -107,13 +132,12 @@ def pointwise_step(problem: Problem, state: State, target: int) -> State | None:
     return step.improved(change)
 
 
-def general_step(problem: Problem, state: State, target: int) -> State | None:
+def general_step(step: Step, target: int) -> State | None:
     """For any L, one coefficient after another; each half is taken out of the rest at once."""
-    step = _Step(problem, state, problem.general)
     return _by_halves(step, target, 0) or _by_halves(step, target, 3)
 
 
-def _by_halves(step: _Step, target: int, depth: int) -> State | None:
+def _by_halves(step: Step, target: int, depth: int) -> State | None:
     def solve(low: int, high: int, residuals: list[Block]) -> list[Block]:
         if high - low == 1:
             return _one_coefficient(step, step.movers(low, depth), low, residuals)
@@ -124,7 +148,7 @@ def _by_halves(step: _Step, target: int, depth: int) -> State | None:
         found = [terms.exact() for terms in first]
         ends = [min(r.order, high + shift + 2) for r, shift in zip(residuals, shifts)]
         moved = [
-            add(r, expand(node, n).limit(n))
+            add(r, step.terms(node, n))
             for r, node, n in zip(residuals, step.image(found, any_multiple=False), ends)
         ]
         return [add(a, b) for a, b in zip(found, solve(middle, high, moved))]
@@ -132,12 +156,12 @@ def _by_halves(step: _Step, target: int, depth: int) -> State | None:
     leads = [step.leading(row) for row in step.movers(step.m, depth)]
     shifts = [0 if lead == INF else lead - step.m for lead in leads]
     ends = [target + shift + 2 for shift in shifts]
-    change = solve(step.m, target, [expand(r, n).limit(n) for r, n in zip(step.residuals, ends)])
+    change = solve(step.m, target, [step.terms(r, n) for r, n in zip(step.residuals, ends)])
     return step.improved(change) if change[0].order > step.m else None
 
 
 def _one_coefficient(
-    step: _Step, rows: list[list[Node]], k: int, residuals: list[Block]
+    step: Step, rows: list[list[Node]], k: int, residuals: list[Block]
 ) -> list[Block]:
     system = []
     for row, residual in zip(rows, residuals):
@@ -145,18 +169,19 @@ def _one_coefficient(
             entries = [expand(node, start + 1).limit(start + 1) for node in row]
             # The later coefficients may add anything from where the entries end.
             system.append([*entries, residual.limit(min(entry.order for entry in entries))])
-    change = _solve(system, len(step.state))
+    change = _solve(system, step)
     if change is None:
         return [unknown(k)] * len(step.state)
     return [add(monomial(terms.coefficient(0), k), unknown(k + 1)) for terms in change]
 
 
-def _solve(system: list[list[Block]], count: int) -> list[Block] | None:
+def _solve(system: list[list[Block]], step: Step) -> list[Block] | None:
     """Power series e with the sum of row[i] e[i], plus row[-1], zero for each row of blocks.
 
     None unless every constant term is determined.
     """
     pivots: dict[int, list[Block]] = {}
+    count = len(step.state)
     for row in system:
         if row[-1] and row[-1].start < min(entry.start for entry in row[:-1]):
             raise unbalanced(row[-1].start)
@@ -167,6 +192,7 @@ def _solve(system: list[list[Block]], count: int) -> list[Block] | None:
             return None
         _, j, i = min(choices)
         row = system.pop(j)
+        step.check_pivot(row[i])
         inverse = power(row[i], -1, INF)
         row = [ZERO if k == i else multiply(entry, inverse) for k, entry in enumerate(row)]
 

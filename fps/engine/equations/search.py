@@ -95,10 +95,7 @@ def follow(problem: Problem, state: State, target: int) -> State:
         return found
     pointwise = True
     while (m := length(state)) < target:
-        goal = target
-        while goal > max(2 * m, m + 2):
-            goal = goal // 2 + 1
-        better, pointwise = _regular_step(problem, state, goal, pointwise)
+        better, pointwise = _regular_step(problem, state, newton.next_goal(m, target), pointwise)
         if better is None:
             branches = _branches(problem, state, _LOOKAHEAD)
             if branches is None and problem.truncated:
@@ -121,10 +118,10 @@ def _regular_step(
     m, best = length(state), None
     try:
         if m and pointwise:
-            best = newton.pointwise_step(problem, state, goal)
+            best = newton.pointwise_step(newton.Step(problem, state, problem.pointwise), goal)
             if best is not None and 2 * (length(best) - m) > goal - m:
                 return best, True
-        if m and (other := newton.general_step(problem, state, goal)) is not None:
+        if m and (other := newton.general_step(newton.Step(problem, state, problem.general), goal)):
             if best is None or length(other) > length(best):
                 return other, m < 16
     except (PrecisionError, Divergent):

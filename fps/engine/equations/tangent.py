@@ -117,7 +117,7 @@ class Tangent:
     def _sum(self, node: Infinite, change: Callable[[Node], Node]) -> Node:
         family = node.family.mapped(change)
         family.unknowns = family.unknowns.union(*(self._found[u].unknowns for u in self._unknowns))
-        return InfiniteSum(family)
+        return InfiniteSum(family, node.product)
 
 
 def _times(move: Node, factor: Callable[[], Node]) -> Node:

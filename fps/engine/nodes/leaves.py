@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextvars import ContextVar
-from math import ceil
+from math import ceil, isqrt
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
@@ -135,6 +135,24 @@ class Recurrent(_Listed):
     def compute(self, n: Exponent) -> Task[Block]:
         count = ceil(n)
         return done(block(recurrence.unroll(self.weights, self.initial, count), 0, 1, count))
+
+
+class Pentagonal(_Listed):
+    """(1 - x)(1 - x^2)(1 - x^3)..., by Euler's pentagonal number theorem."""
+
+    __slots__ = ()
+
+    def settle(self) -> Task[Exponent]:
+        self.sharp = True
+        return done(0)
+
+    def compute(self, n: Exponent) -> Task[Block]:
+        check_count(count := ceil(n))
+        p, reach = fmpz_poly(), isqrt(count) + 1
+        for k in sorted(range(-reach, reach), key=abs, reverse=True):
+            if (e := k * (3 * k - 1) // 2) < count:
+                p[e] = -1 if k % 2 else 1
+        return done(block(fmpq_poly(p), 0, 1, count))
 
 
 # The unknowns of the equations whose functions are being called.

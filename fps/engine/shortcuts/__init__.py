@@ -4,6 +4,7 @@ A rule is a task that returns None where it does not apply or would not win.
 """
 
 from collections.abc import Callable
+from typing import cast
 
 from flint import fmpq, fmpz
 
@@ -12,6 +13,7 @@ from fps.basics.exponents import Exponent
 from fps.basics.switch import threshold
 from fps.engine.node import Node, Task
 from fps.engine.nodes.arithmetic import Sum
+from fps.engine.nodes.leaves import Stored
 from fps.engine.shortcuts import euler_products, holonomic, inner_graph, rational, tangent_powers
 from fps.kernels.block import Block
 from fps.rings.ring import Scalar
@@ -35,6 +37,7 @@ FAR_RULES: list[Callable[[Node, int, bool], Task[Scalar | None]]] = [
     rational.far_term,
     tangent_powers.far_term,
     holonomic.far_term,
+    euler_products.far_term,
 ]
 
 
@@ -56,6 +59,8 @@ def far_term(node: Node, n: int, egf: bool) -> Task[Scalar | None]:
     for rule in FAR_RULES:
         if (value := (yield from rule(node, n, egf))) is not None:
             return value
+    if isinstance(node, Stored):
+        return cast(Scalar | None, (yield far_term(node.series, n, egf)))
     if type(node) is not Sum or node.size > 200:
         return None
     total: Scalar = fmpq()

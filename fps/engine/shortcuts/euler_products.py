@@ -1,25 +1,35 @@
-"""The exponential of an integral, as in the Euler transform, without forming the integral."""
+"""Euler products: without the integral in their exponential, and the partitions one at a time."""
 
-from math import ceil
+from math import ceil, isqrt
 
-from flint import fmpq_poly
+from flint import fmpq, fmpz
 
-from fps.basics.exponents import Exponent, gcd, slots, whole
-from fps.engine.node import Node, Task
+from fps.basics.exponents import Exponent
+from fps.basics.flint_state import free_tables_with_thread
+from fps.basics.numbers import factorial
+from fps.engine.node import Node, Task, done
 from fps.engine.nodes.analytic import Function
+from fps.engine.nodes.arithmetic import Power
+from fps.engine.nodes.leaves import Pentagonal, Stored
 from fps.engine.nodes.termwise import Integral
-from fps.kernels.block import Block, block
-from fps.kernels.integer_exp import integer_exp
+from fps.kernels import composition
+from fps.kernels.block import Block
+from fps.rings.ring import Scalar
+from fps.settings import check_number
 
 
 def expand(node: Node, n: Exponent) -> Task[Block | None]:
     match node:
-        case Function(Integral(integrand), "exp") if node.whole:
-            slope: Block = (yield integrand, ceil(n) - 1).shift(1)
-        case _:
-            return None
-    step, order = gcd(slope.start, slope.step) if slope else 1, min(n, slope.order)
-    if not slope or not isinstance(p := slope.spread(0, step), fmpq_poly):
-        return None
-    found = integer_exp(p / whole(step), slots(order, step))
-    return None if found is None else block(found, 0, step, order)
+        case Function(Integral(integrand), "exp"):
+            return composition.exp_of_slope((yield integrand, ceil(n) - 1).shift(1), n)
+    return None
+
+
+def far_term(node: Node, n: int, egf: bool) -> Task[Scalar | None]:
+    """By the series of Hardy, Ramanujan and Rademacher."""
+    match node:
+        case Power(Pentagonal() | Stored(Pentagonal()), -1):
+            check_number(4 * isqrt(n), "this partition number")
+            free_tables_with_thread()
+            return done(fmpq(fmpz(n).partitions_p() * (factorial(n) if egf else 1)))
+    return done(None)

@@ -48,7 +48,7 @@ def _derived(node: Node) -> Plan | None:
     )
 
 
-def _prepared(node: Node, n: int) -> Task[tuple[Plan, list[fmpq]] | None]:
+def prepared(node: Node, n: int) -> Task[tuple[Plan, list[fmpq]] | None]:
     """The plan on the coarsest grid that fits, with its initial terms."""
     plan = _plan(node)
     if plan is None or threshold(4, 1) * plan.given >= n - plan.start:
@@ -71,9 +71,9 @@ def _prepared(node: Node, n: int) -> Task[tuple[Plan, list[fmpq]] | None]:
 def expand(node: Node, n: Exponent) -> Task[Block | None]:
     if n - node.floor < threshold(_LEAST_TERMS, 4) * max(node.grain, 1) or _is_direct(node):
         return None
-    if (prepared := (yield from _prepared(node, ceil(n)))) is None:
+    if (found := (yield from prepared(node, ceil(n)))) is None:
         return None
-    plan, initial = prepared
+    plan, initial = found
     count = slots(n - plan.start, plan.step)
     if threshold(12) * sum(map(bool, plan.weights)) > count:
         return None
@@ -88,22 +88,29 @@ def egf_terms(node: Node, count: int) -> Task[tuple[fmpq, list[fmpz]] | None]:
         or not node.closed
     ):
         return None
-    if (prepared := (yield from _prepared(node, count))) is None:
+    if (found := (yield from prepared(node, count))) is None:
         return None
-    (weights, start, step, _), initial = prepared
+    (weights, start, step, _), initial = found
     if threshold(12) * len(weights) * step > count - start:
         return None
-    length, falling, scaled = slots(count - start, step), fmpz_poly([1]), []
-    check_size(length, factorial_bits(count) // 2)
+    check_size(length := slots(count - start, step), factorial_bits(count) // 2)
+    plan, initial = for_egf_terms(*found)
+    p = recurrence.unroll(plan.weights, initial, length)
+    terms = [fmpz()] * count
+    terms[start : start + len(p) * step : step] = p.numer().coeffs()
+    return fmpq(1, p.denom()), terms
+
+
+def for_egf_terms(plan: Plan, initial: list[fmpq]) -> tuple[Plan, list[fmpq]]:
+    """The same for n! times coefficient n, without the factors that all weights then share."""
+    (weights, start, step, _), falling, scaled = plan, fmpz_poly([1]), []
     for lag, weight in enumerate(weights):
         scaled.append(weight * falling)
         for i in range(lag * step, (lag + 1) * step):
             falling *= fmpz_poly([start - i, step])
+    common = reduce(fmpz_poly.gcd, scaled)
     initial = [value * factorial(start + i * step) for i, value in enumerate(initial)]
-    p = recurrence.unroll(scaled, initial, length)
-    terms = [fmpz()] * count
-    terms[start : start + len(p) * step : step] = p.numer().coeffs()
-    return fmpq(1, p.denom()), terms
+    return plan._replace(weights=[weight // common for weight in scaled]), initial
 
 
 def _is_direct(node: Node) -> bool:
@@ -121,9 +128,9 @@ def _is_direct(node: Node) -> bool:
 
 
 def far_term(node: Node, n: int, egf: bool) -> Task[fmpq | None]:
-    if type(node) is Sum or (prepared := (yield from _prepared(node, n))) is None:
+    if type(node) is Sum or (found := (yield from prepared(node, n))) is None:
         return None
-    plan, initial = prepared
+    plan, initial = found
     index, rest = divmod(n - plan.start, plan.step)
     if rest:
         return fmpq()

@@ -1,5 +1,7 @@
 """A rational function is one short division, however it was written."""
 
+from collections.abc import Callable
+
 from flint import fmpq
 
 from fps.basics.exponents import Exponent, gcd, slots
@@ -11,7 +13,7 @@ from fps.engine.nodes.leaves import Known
 from fps.engine.rational_form import rational_form
 from fps.kernels import bostan_mori, operations
 from fps.kernels.block import ONE, Block, block
-from fps.rings.ring import Scalar
+from fps.rings.ring import Poly, Scalar
 
 # Beyond this degree, the gcds of the exact form cost more than they can save.
 _LARGEST_DEGREE = 20_000
@@ -43,16 +45,20 @@ def expand(node: Node, n: Exponent) -> Task[Block | None]:
 
 
 def far_term(node: Node, n: int, egf: bool) -> Task[Scalar | None]:
+    value = term_in(node, n, lambda p: p)
+    return done(value * factorial(n) if egf and value else value)
+
+
+def term_in(node: Node, n: int, image: Callable[[Poly], Poly]) -> Scalar | None:
+    """Coefficient n, from the images of the numerator and denominator in some ring."""
     if type(node) is not Known and not _applies(node, n):
-        return done(None)
+        return None
     if (form := rational_form(node)) is None:
-        return done(None)
+        return None
     top, bottom = form
     if bottom is ONE or n < top.start:
-        value = top.coefficient(n)
-    else:
-        step = gcd(top.step, bottom.step)
-        index, rest = divmod(n - top.start, step)
-        p, q = top.spread(top.start, step), bottom.spread(0, step)
-        value = fmpq() if rest else bostan_mori.term(p, q, index)
-    return done(value * factorial(n) if egf and value else value)
+        return top.coefficient(n)
+    step = gcd(top.step, bottom.step)
+    index, rest = divmod(n - top.start, step)
+    p, q = image(top.spread(top.start, step)), image(bottom.spread(0, step))
+    return fmpq() if rest else bostan_mori.term(p, q, index)

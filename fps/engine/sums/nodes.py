@@ -2,22 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
+from fps.basics import switch
 from fps.basics.exponents import INF, Exponent, power_text
-from fps.engine.node import Node, Task
+from fps.engine.node import Node, T, Task
 from fps.engine.nodes.arithmetic import Product, collect
 from fps.engine.nodes.leaves import UNITY, open_unknowns
 from fps.engine.substitution import Substitution
 from fps.errors import Obstacle
 from fps.kernels import composition
 from fps.kernels.block import ONE, Block, add, add_all, multiply, unknown
-from fps.settings import check_count
+from fps.settings import check_count, limits
 
 # What has been put in place of the unknowns of any equation that a family is part of.
 View = Callable[[Node], Node]
+
+
+class Request(NamedTuple):
+    """The sum or product of the terms with these numbers is wanted, below x^n.
+
+    `template` gives a term as it was written, with any unknowns still in it.
+    """
+
+    numbers: range
+    n: Exponent
+    product: bool
+    view: View
+    template: Callable[[int], Node]
 
 
 class Source(Protocol):
@@ -31,6 +45,28 @@ class Source(Protocol):
     def promise(self, number: int) -> tuple[int, Exponent] | None:
         """A term's index and the valuation claimed for it, unless `count` rests on a proof."""
 
+    def parts(self, request: Request) -> Iterable[Node | int]:
+        """Nodes that stand for many terms at once, and the numbers of the terms that are left."""
+
+    def unknowns(self, traced: frozenset[Node]) -> frozenset[Node]:
+        """Those that the terms may hold, of the unknowns around them."""
+
+    def whole(self, view: View) -> bool:
+        """Whether every term surely has whole exponents."""
+
+
+def first_that(holds: Callable[[int], bool], guess: int = 0) -> int | None:
+    """A number at which a test holds, the least if it holds from there on. None past the limit."""
+    low, high = (-1, 0) if guess == 0 or holds(guess - 1) else (guess - 1, guess)
+    while not holds(high):
+        if high > limits.terms:
+            return None
+        low, high = high, high + 2 * (high - low)
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if holds(middle) else (middle, high)
+    return high
+
 
 # An unproved bound is also tested on terms that it rules out: at least the first so many, and a
 # few past the last one used.
@@ -42,40 +78,54 @@ class Family:
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.unknowns = self._traced = open_unknowns.get()
+        self.unknowns = self._traced = source.unknowns(open_unknowns.get())
         self.view: View = lambda node: node
+        self.change: View = self.view
         self.tested = True
-        self._make: Callable[[int], Node] = self._from_source
-        self._kept: dict[int, Node] = {}
+        self._templates: dict[int, Node] = {}
         sample = [self.term(0), self.term(1)]
         self.symbolic = any(term.symbolic for term in sample)
         self.truncated = any(term.order != INF for term in sample)
 
-    def _from_source(self, number: int) -> Node:
-        token = open_unknowns.set(self._traced)
-        try:
+    def _template(self, number: int) -> Node:
+        if not self._traced:
             return self.source.term(number)
-        finally:
-            open_unknowns.reset(token)
+        # Terms in an unknown hold no coefficients, and are used many times.
+        if number not in self._templates:
+            self._templates[number] = self._tracing(lambda: self.source.term(number))
+        return self._templates[number]
 
     def term(self, number: int) -> Node:
-        # Terms in an unknown are templates that hold no coefficients, and are used many times.
-        if not self.unknowns:
-            return self._make(number)
-        if number not in self._kept:
-            self._kept[number] = self._make(number)
-        return self._kept[number]
+        return self.change(self._template(number))
 
     def count(self, n: Exponent) -> int:
-        count = self.source.count(n, self.view)
+        count = self._tracing(lambda: self.source.count(n, self.view))
         check_count(count, "this sum or product")
         return count
 
-    def mapped(self, change: Callable[[Node], Node]) -> Family:
-        """Each term changed in a way that keeps the bound, as differentiation does."""
+    def _tracing(self, work: Callable[[], T]) -> T:
+        token = open_unknowns.set(self._traced)
+        try:
+            return work()
+        finally:
+            open_unknowns.reset(token)
+
+    def parts(
+        self, numbers: range, n: Exponent, product: bool
+    ) -> Iterator[tuple[Node, int | None]]:
+        """Nodes with the sum or product of these terms, and the number of each that is one term."""
+        parts: Iterable[Node | int] = numbers
+        if len(numbers) > switch.threshold(4, 1) and switch.enabled():
+            request = Request(numbers, n, product, self.view, self._template)
+            parts = self._tracing(lambda: self.source.parts(request))
+        for part in parts:
+            yield (self.term(part), part) if isinstance(part, int) else (self.change(part), None)
+
+    def mapped(self, change: View) -> Family:
+        """Each term changed in a way that keeps the bound, as differentiation does. The change must
+        take a sum of terms, or for a product the product of some, as it takes one."""
         family = copy(self)
-        family._make, family._kept = lambda number: change(self.term(number)), {}
-        family.tested = False
+        family.change, family.tested = lambda node: change(self.change(node)), False
         return family
 
     def substituted(self, change: View) -> Family:
@@ -91,58 +141,54 @@ class Family:
 
 
 class Infinite(Node):
-    __slots__ = ("family",)
-    __match_args__ = ("family",)
+    """`product` says whether the family's terms were written as factors."""
 
-    def __init__(self, family: Family) -> None:
-        self.family = family
+    __slots__ = __match_args__ = ("family", "product")
+
+    def __init__(self, family: Family, product: bool) -> None:
+        self.family, self.product = family, product
         super().__init__()
 
     def describe(self) -> None:
-        family = self.family
-        self.unknowns, self.symbolic = family.unknowns, family.symbolic
+        self.unknowns, self.symbolic = self.family.unknowns, self.family.symbolic
         self.closed, self.whole, self.heavy, self.grain = False, False, True, 1
-        if family.truncated:
+        if self.family.truncated:
             self.order = None
 
     def rebuild(self, change: View) -> Node:
-        return type(self)(self.family.substituted(change))
+        return type(self)(self.family.substituted(change), self.product)
 
-    def excess(self, terms: Block) -> Block:
-        """The part of a term that the bound is about."""
-        return terms
-
-    def read(self, first: int, n: Exponent, change: Callable[[Block], Block]) -> Task[Block]:
-        """The sum, below x^n, of `change` of the terms from number `first` on."""
+    def read(self, first: int, n: Exponent, take: Callable[[Block, bool], None]) -> Task[None]:
+        """Pass on the parts from term `first` on, below x^n, and whether each is one term."""
         family = self.family
-        count, parts = family.count(n), [unknown(n)]
-        for number in range(first, count):
-            # The term before stays alive until this one is built, so they share what they can.
-            term = family.term(number)
-            terms = self.excess((yield term, n))
-            self._test(number, terms)
-            collect(parts, change(terms))
+        count = family.count(n)
+        # The part before stays alive until the next is built, so they share what they can.
+        for part, number in family.parts(range(first, count), n, self.product):
+            terms: Block = yield part, n
+            if number is not None:
+                self._test(number, terms)
+            take(terms, number is not None)
         if family.tested and family.source.promise(0) is not None:
             for number in range(count, max(count + _TESTED_BEYOND, _ALWAYS_TESTED)):
                 try:
                     term = family.term(number)
                 except Exception:
                     break  # No term is owed that the bound rules out.
-                terms = self.excess((yield term, n))
-                self._test(number, terms)
+                self._test(number, (yield term, n))
                 if term.grain > 10**6:
                     break
-        return add_all(parts)
 
     def _test(self, number: int, terms: Block) -> None:
-        promise = self.family.source.promise(number)
-        if promise is not None and terms and terms.start < promise[1]:
+        if (promise := self.family.source.promise(number)) is None:
+            return
+        factor = type(self) is InfiniteProduct
+        if (terms := add(terms, -ONE) if factor else terms) and terms.start < promise[1]:
             index, bound = promise
-            what = "term" if type(self) is InfiniteSum else "factor, less 1,"
             raise Obstacle(
-                f"the {what} at index {index} starts at {power_text(terms.start)}, but the bound "
-                f"promised {power_text(bound)}. If the valuations do tend to infinity, state a "
-                "bound with valuation=; if not, there is no formal limit.",
+                f"the {'factor, less 1,' if factor else 'term'} at index {index} starts at "
+                f"{power_text(terms.start)}, but the bound promised {power_text(bound)}. If the "
+                "valuations do tend to infinity, state a bound with valuation=; if not, there is "
+                "no formal limit.",
                 terms.lead,
             )
 
@@ -151,15 +197,18 @@ class InfiniteSum(Infinite):
     __slots__ = ()
 
     def settle(self) -> Task[Exponent]:
-        return (yield from self.read(0, 1, lambda terms: terms)).start
+        terms: Block = yield from self.compute(1)
+        self.whole = self.family.source.whole(self.family.view)
+        return terms.start
 
     def compute(self, n: Exponent) -> Task[Block]:
-        return self.read(0, n, lambda terms: terms)
+        parts = [unknown(n)]
+        yield from self.read(0, n, lambda terms, _: collect(parts, terms))
+        return add_all(parts)
 
 
 class InfiniteProduct(Infinite):
-    """The factors that start with 1 are multiplied by adding logarithms. For (1 - x^k)^a(k),
-    whose logarithm has only n/k terms, that is the Euler transform."""
+    """Single factors that start with 1 are multiplied by adding logarithmic derivatives."""
 
     __slots__ = ("first", "head")
 
@@ -167,28 +216,34 @@ class InfiniteProduct(Infinite):
     head: Node
     first: int
 
-    def excess(self, terms: Block) -> Block:
-        return add(terms, -ONE)
-
     def settle(self) -> Task[Exponent]:
-        family = self.family
-        first = family.count(1)
-        head = balanced_product([family.term(number) for number in range(first)])
+        first = self.family.count(1)
+        head = balanced_product([self.family.term(number) for number in range(first)])
         yield head, -INF
-        yield from self.read(first, 1, lambda terms: terms)
+        yield from self.read(first, 1, lambda *_: None)
         self.head, self.first, self.sharp = head, first, head.sharp and self.order == INF
+        self.whole = self.family.source.whole(self.family.view)
         return head.floor
 
     def compute(self, n: Exponent) -> Task[Block]:
-        head, first = self.head, self.first
-        rest = n - head.floor
-        logarithm = yield from self.read(first, rest, lambda u: _checked("log", u, rest))
-        return multiply((yield head, n), _checked("exp", logarithm, rest), n)
+        rest = n - self.head.floor
+        slopes, kept = [unknown(rest)], list[Block]()
+
+        def take(terms: Block, single: bool) -> None:
+            if single and len(kept) >= switch.threshold(_MULTIPLIED, 1):
+                collect(slopes, composition.log_slope(terms, rest))
+            else:
+                kept.append(terms)
+
+        yield from self.read(self.first, rest, take)
+        result = composition.exp_of_slope(add_all(slopes), rest)
+        for factor in kept:
+            result = multiply(result, factor, rest)
+        return multiply((yield self.head, n), result, n)
 
 
-def _checked(name: str, terms: Block, n: Exponent) -> Block:
-    """A factor whose constant term is unknown makes the whole product unknown."""
-    return composition.elementary(name, terms, n) if terms.start > 0 else unknown(terms.start)
+# So many single factors are multiplied as they are, which costs less than an exponential.
+_MULTIPLIED = 12
 
 
 def balanced_product(factors: Sequence[Node]) -> Node:

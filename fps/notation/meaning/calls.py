@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 
 from flint import fmpq
 
 from fps import special
-from fps.basics.numbers import brief, factorial, rational_power
+from fps.basics.numbers import brief, factorial, rational_power, to_rational, whole_number
 from fps.errors import DomainError
 from fps.notation.meaning import integer_functions
-from fps.notation.meaning.integer_functions import whole
 from fps.notation.meaning.values import Value, simplest
 from fps.notation.source import Source
 from fps.series.core import Series, to_series
@@ -44,14 +44,14 @@ def apply(name: str, values: list[Value], source: Source) -> Value:
     if name in OF_A_SERIES:
         return simplest(OF_A_SERIES[name](to_series(first)))
     if name in integer_functions.FUNCTIONS:
-        return integer_functions.apply(name, values)
+        return integer_functions.apply(name, *values)
     if name == "ramanujan_f":
         return special.ramanujan_f(*values)
     if name == "binomial":
-        return _binomial(first, whole(values[1], "the lower index of binomial"), source)
+        return _binomial(first, whole_number(values[1], "the lower index of binomial"), source)
     if name.startswith("bessel"):
         function = special.bessel_i if name == "besseli" else special.bessel_j
-        return function(whole(first, "a Bessel series"), values[1])
+        return function(whole_number(first, "a Bessel series"), values[1])
     if name == "agm":
         return special.agm(*values)
     numbers = [value for value in values if isinstance(value, fmpq)]
@@ -59,6 +59,15 @@ def apply(name: str, values: list[Value], source: Source) -> Value:
         culprit = next(value for value in values if isinstance(value, Series))
         raise DomainError(f"{name} needs a number, not {brief(culprit)}")
     return abs(numbers[0]) if name == "abs" else (min if name == "min" else max)(numbers)
+
+
+def on_numbers(name: str, source: Source) -> Callable[..., fmpq]:
+    """`apply` for a function that takes and gives numbers. Its arguments may be ints."""
+    if name in integer_functions.FUNCTIONS:
+        return partial(integer_functions.apply, name)
+    if name in ("floor", "ceiling"):
+        return lambda value: fmpq(fmpq(value).floor() if name == "floor" else fmpq(value).ceil())
+    return lambda *values: to_rational(apply(name, list(map(fmpq, values)), source))
 
 
 def _binomial(top: Value, k: int, source: Source) -> Value:

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from flint import fmpq
 
 from fps import special
-from fps.basics.numbers import brief, rational_power, to_number
-from fps.notation.meaning import calculus, calls, integer_functions, reals
-from fps.notation.meaning.integer_functions import whole
+from fps.basics.divisors import divisors as all_divisors
+from fps.basics.numbers import brief, rational_power, to_number, whole_number
+from fps.notation.meaning import calculus, calls, reals
+from fps.notation.meaning.lowering import infinite_fold
 from fps.notation.meaning.values import (
     Bindings,
     Value,
@@ -20,7 +21,6 @@ from fps.notation.meaning.values import (
     total,
     value_of,
 )
-from fps.notation.meaning.written_terms import WrittenTerms
 from fps.notation.names.tree import (
     Add,
     Builtin,
@@ -50,7 +50,6 @@ from fps.series.auxiliary import stand_in, substituted
 from fps.series.core import Series, to_series
 from fps.series.inspection import holds_unknowns, is_constant, may_hold_parameters
 from fps.series.making import x
-from fps.series.sums import from_source
 from fps.settings import check_count
 
 
@@ -61,6 +60,7 @@ class Evaluator:
         self, source: Source, variable: Variable, solutions: Mapping[Unknown, Series]
     ) -> None:
         self.source, self.variable, self.solutions = source, variable, solutions
+        self._functions: dict[str, Callable[..., fmpq]] = {}
         self._cache: dict[Expression, Value] = {}
 
     def given(self, solutions: Mapping[Unknown, Series]) -> Evaluator:
@@ -109,8 +109,10 @@ class Evaluator:
             case RangeFold():
                 return self._range(tree, bindings, steps)
             case DivisorFold():
-                n = whole(simplest(self.value(tree.number, bindings)), "a sum over divisors", 1)
-                divisors = integer_functions.divisors(n)
+                n = whole_number(
+                    simplest(self.value(tree.number, bindings)), "a sum over divisors", 1
+                )
+                divisors = all_divisors(n)
                 check_count(100 * steps * len(divisors), "this sum over divisors")
                 return self._over(tree, divisors, bindings, steps * len(divisors))
             case NoFraction():
@@ -129,7 +131,7 @@ class Evaluator:
         calculus.check_letter(self, tree, bindings)
         if isinstance(tree, Derivative):
             order = simplest(self.value(tree.order, bindings, steps))
-            count = whole(order, "the order of a derivative", 0)
+            count = whole_number(order, "the order of a derivative", 0)
             return calculus.derivative(self, tree.body, tree.symbol, count, bindings, tree.at)
         return calculus.at_its_value(self, tree, bindings)
 
@@ -194,22 +196,26 @@ class Evaluator:
 
     def _range(self, tree: RangeFold, bindings: Bindings, steps: int) -> Value:
         low, high = (
-            None if limit is None else whole(simplest(self.value(limit, bindings)), "a range")
+            None
+            if limit is None
+            else whole_number(simplest(self.value(limit, bindings)), "a range")
             for limit in (tree.first, tree.last)
         )
         if low is not None and high is not None:
             if high < low - 1:
-                self.source.note(
-                    f"a {tree.kind} whose limits run backwards is taken as empty, as in PARI; "
-                    "Maple and SymPy have the inverse of the one between them"
-                )
+                self.note_backwards(tree.product)
             steps *= max(high - low + 1, 1)
             # A term read from text costs about as much as a hundred in a block.
             check_count(100 * steps, f"a finite {tree.kind} of {brief(steps)} terms, at 100 each,")
             return self._over(tree, range(low, high + 1), bindings, steps)
-        runs = [(0, 1), (-1, -1)] if low is high else [(low, 1)] if high is None else [(high, -1)]
-        parts = [
-            from_source(WrittenTerms(self, tree, bindings, start or 0, step), tree.product)
-            for start, step in runs
-        ]
-        return multiplied(parts) if tree.product else total(parts)
+        return infinite_fold(self, tree, bindings)
+
+    def on_numbers(self, name: str) -> Callable[..., fmpq]:
+        """A built-in function of numbers, as one object for each name."""
+        return self._functions.setdefault(name, calls.on_numbers(name, self.source))
+
+    def note_backwards(self, product: bool) -> None:
+        self.source.note(
+            f"a {'product' if product else 'sum'} whose limits run backwards is taken as empty, as "
+            "in PARI; Maple and SymPy have the inverse of the one between them"
+        )

@@ -1,25 +1,17 @@
 """Functions of whole numbers, such as an index."""
 
 from collections.abc import Callable
-from itertools import compress
+from itertools import compress, repeat
 from math import isqrt, log, prod
-from typing import Any
 
 from flint import fmpq, fmpz, fmpz_mat
 
 from fps import classical
-from fps.basics.numbers import brief, factorial, factorial_bits, to_rational
-from fps.errors import DomainError, LimitError
+from fps.basics.divisors import factors
+from fps.basics.numbers import brief, factorial, factorial_bits, to_rational, whole_number
 from fps.settings import check_count, check_number
 
 _primes = [2, 3, 5, 7, 11, 13]
-
-
-def whole(value: Any, what: str, least: int | None = None) -> int:
-    if type(value) is not fmpq or value.q != 1 or (least is not None and value < least):
-        wanted = "an integer" if least is None else f"an integer of at least {least}"
-        raise DomainError(f"{what} needs {wanted}, not {brief(value)}")
-    return int(value.p)
 
 
 def prime(n: int) -> int:
@@ -35,30 +27,10 @@ def prime(n: int) -> int:
     return primes[n - 1]
 
 
-def factors(n: int) -> list[tuple[fmpz, int]]:
-    """The primes of a positive number, with their exponents."""
-    if n.bit_length() <= 100:
-        return [(p, int(e)) for p, e in fmpz(n).factor()]
-    found: dict[fmpz, int] = {}
-    # What is left after the small primes need not be prime.
-    for part, e in fmpz(n).factor_smooth(20) if n.bit_length() <= 20_000 else [(fmpz(n), 1)]:
-        if part.bit_length() > 100 and not (part.bit_length() <= 400 and part.is_prime()):
-            raise LimitError(f"factoring {brief(n)} could take too long")
-        for p, times in factors(int(part)) if part.bit_length() <= 100 else [(part, 1)]:
-            found[p] = found.get(p, 0) + int(e) * times
-    return sorted(found.items())
-
-
-def divisors(n: int) -> list[int]:
-    found = [1]
-    for p, e in factors(n):
-        check_count(len(found) * (e + 1) * 100, "this sum over divisors")
-        found = [d * int(p) ** i for d in found for i in range(e + 1)]
-    return sorted(found)
-
-
 def sigma(k: int, n: int) -> fmpq:
     check_number(abs(k) * n.bit_length())
+    if k >= 0 and n < 2**62:
+        return fmpq(fmpz(n).divisor_sigma(k))
     parts = (sum(fmpq(p) ** (k * i) for i in range(e + 1)) for p, e in factors(n))
     return fmpq(prod(parts))
 
@@ -88,15 +60,27 @@ def double_factorial(n: int) -> fmpz:
     return factorial(2 * half) // even if n % 2 else even
 
 
+def _totient(n: int) -> object:
+    if n < 2**62:
+        return fmpz(n).euler_phi()
+    return prod((p - 1) * p ** (e - 1) for p, e in factors(n))
+
+
+def _moebius(n: int) -> object:
+    if n < 2**62:
+        return fmpz(n).moebius_mu()
+    return prod(-1 if e == 1 else 0 for _, e in factors(n))
+
+
 def _pell(n: int) -> fmpz:
     check_number(2 * n, "this Pell number")
     return (fmpz_mat([[2, 1], [1, 0]]) ** n)[0, 1]
 
 
-def _slow(function: Callable[[int], Any]) -> Callable[[int], Any]:
+def _slow(function: Callable[[int], object]) -> Callable[[int], object]:
     """For functions that take about n operations on numbers as large as n!."""
 
-    def limited(n: int) -> Any:
+    def limited(n: int) -> object:
         check_number(1000 * factorial_bits(n), f"the work for index {brief(n)}")
         return function(n)
 
@@ -104,7 +88,7 @@ def _slow(function: Callable[[int], Any]) -> Callable[[int], Any]:
 
 
 # name: (the least value of each argument, or None for any integer; the function)
-FUNCTIONS: dict[str, tuple[tuple[int | None, ...], Callable[..., Any]]] = {
+FUNCTIONS: dict[str, tuple[tuple[int | None, ...], Callable[..., object]]] = {
     "factorial": ((0,), factorial),
     "doublefactorial": ((-1,), double_factorial),
     "prime": ((1,), prime),
@@ -119,8 +103,8 @@ FUNCTIONS: dict[str, tuple[tuple[int | None, ...], Callable[..., Any]]] = {
     "stirling2": ((0, 0), classical.stirling2),
     "divisorsigma": ((None, 1), sigma),
     "tau": ((1,), lambda n: sigma(0, n)),
-    "phi": ((1,), lambda n: prod((p - 1) * p ** (e - 1) for p, e in factors(n))),
-    "mu": ((1,), lambda n: prod(-1 if e == 1 else 0 for _, e in factors(n))),
+    "phi": ((1,), _totient),
+    "mu": ((1,), _moebius),
     "lambda": ((1,), lambda n: prod((-1) ** e for _, e in factors(n))),
     "omega": ((1,), lambda n: len(factors(n))),
     "bigomega": ((1,), lambda n: sum(e for _, e in factors(n))),
@@ -129,9 +113,8 @@ FUNCTIONS: dict[str, tuple[tuple[int | None, ...], Callable[..., Any]]] = {
 }
 
 
-def apply(name: str, values: list[Any]) -> fmpq:
+def apply(name: str, *values: object) -> fmpq:
     """The caller has checked the number of arguments."""
     bounds, function = FUNCTIONS[name]
     what = name.removeprefix("divisor")
-    result = function(*(whole(value, what, least) for value, least in zip(values, bounds)))
-    return to_rational(result)
+    return to_rational(function(*map(whole_number, values, repeat(what), bounds)))

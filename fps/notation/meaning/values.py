@@ -1,6 +1,6 @@
 """What a part of a formula comes to: a number, or a series."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Protocol, TypeAlias
 
 from flint import fmpq
@@ -25,6 +25,10 @@ class Context(Protocol):
     variable: Variable
 
     def value(self, tree: Expression, bindings: Bindings) -> Value: ...
+
+    def on_numbers(self, name: str) -> Callable[..., fmpq]: ...
+
+    def note_backwards(self, product: bool) -> None: ...
 
     def applied(self, tree: Use, values: list[Value], bindings: Bindings) -> Value: ...
 

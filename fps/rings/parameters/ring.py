@@ -119,10 +119,17 @@ class RationalFunctions(RingOf[Poly, Scalar]):
             )
         return ParamPoly(p.top.integral(name), p.bottom).substitute({name: fmpq(1)})
 
-    def by_powers(self, value: Scalar, name: str) -> list[Scalar] | None:
+    def by_powers(self, value: Scalar, name: str) -> list[Number | Scalar] | None:
         if name in ParamPoly((value := _own(value)).bottom).parameters():
             return None
-        return [part.simplest() for part in value.by_powers(name)] or [fmpq()]
+        if value.parameters() != {name}:
+            return [part.simplest() for part in value.by_powers(name)] or [0]
+        place = value.top.context().variable_to_index(name)
+        check_count(count := int(value.top.degrees()[place]) + 1)
+        found: list[Number | Scalar] = [0] * count
+        for exponents, c in zip(value.top.monoms(), value.top.coeffs()):
+            found[exponents[place]] = to_number(c)
+        return found
 
     def number(self, value: Scalar) -> Number | None:
         value = value.simplest() if isinstance(value, ParamPoly) else value

@@ -147,7 +147,7 @@ def opaque(
     return Quantity(fmpq(1), frozenset([(key, 1)]), low, high, nonzero)
 
 
-def between(key: Hashable, low: Any, high: Any = None) -> Quantity:
+def between(key: Hashable, low: Bound, high: Bound = None) -> Quantity:
     """`opaque`, where the bounds may be plain numbers."""
     low, high = (None if p is None else _NIL + p for p in (low, high))
     return opaque(key, low, high)

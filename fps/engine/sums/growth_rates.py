@@ -1,14 +1,14 @@
 """Bounds on the integer functions, for arguments that are only known to lie in a range."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from math import isqrt
 
 from flint import fmpq
 
 from fps.basics.exponents import INF
 from fps.basics.numbers import to_rational
-from fps.notation.meaning import germs, integer_functions
-from fps.notation.meaning.germs import Germ, Quantity, between, least, nonnegative, opaque, positive
+from fps.engine.sums import germs
+from fps.engine.sums.germs import Quantity, between, least, nonnegative, opaque, positive
 
 # name: an offset c with f(n) >= n + c for all n >= 0 in the function's domain
 _AT_LEAST = {
@@ -17,15 +17,15 @@ _AT_LEAST = {
 }  # fmt: skip
 
 
-def of_call(name: str, arguments: list[Quantity], key: Hashable) -> Quantity:
+def of_call(
+    name: str, function: Callable[..., fmpq | int], arguments: list[Quantity], key: Hashable
+) -> Quantity:
     n = arguments[-1]
     first = least(n.low)
     if len(arguments) == 2 and name in ("binomial", "min", "max", "gcd", "lcm"):
         return _of_pair(name, arguments[0], n, key)
     if len(arguments) > 1 and name != "divisorsigma":
         return opaque(key)
-    if name == "sqrt":
-        return Germ(n).power(germs.rational(fmpq(1, 2))).lead if n.factor else n
     if name in ("floor", "ceiling"):
         low, high = (-1, 0) if name == "floor" else (0, 1)
         if name == "floor" and first >= 0 and not nonnegative(n.low - 1):
@@ -44,7 +44,7 @@ def of_call(name: str, arguments: list[Quantity], key: Hashable) -> Quantity:
     if name in _AT_LEAST and first >= 0:
         # These never fall after n = 1, so the value at a small index bounds all later ones.
         if first >= 2:
-            early = integer_functions.apply(name, [fmpq(min(int(first), 200))])
+            early = fmpq(function(min(int(first), 200)))
             if early > 4 * to_rational(first):
                 return between(key, early)
         return opaque(key, n.low + _AT_LEAST[name], nonzero="factorial" in name)

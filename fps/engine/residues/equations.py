@@ -1,0 +1,101 @@
+"""Solutions of equations, on residues.
+
+The exact solver supplies the first terms. Its steps then go on with residues, while each pivot is
+still found exactly and must be a unit. So every later term is an integral combination of those
+before it, and the steps take the image of that.
+"""
+
+from fps.basics.exponents import Exponent
+from fps.basics.switch import threshold
+from fps.engine.equations import newton
+from fps.engine.equations.nodes import Solution, System
+from fps.engine.equations.problem import Contradiction, Linearisation, State, length
+from fps.engine.node import Node, Task, done
+from fps.engine.nodes.leaves import Known
+from fps.engine.residues.reduction import Reduction, reduced
+from fps.errors import Divergent, PrecisionError
+from fps.kernels.block import Block, unknown
+from fps.rings import RATIONALS, ring_of
+from fps.rings.ring import NotInvertible
+from fps.settings import check_count
+
+# So many terms come from the exact solver.
+_EXACT_TERMS = 32
+
+
+class Given(Node):
+    """Residues in place of an unknown, or of a change in it. Exactly, it is only `head`, the terms
+    that the exact solver gave, which keeps valuations and pivots true."""
+
+    __slots__ = __match_args__ = ("terms", "head")
+
+    def __init__(self, terms: Block, head: Block) -> None:
+        self.terms, self.head = terms, head
+        super().__init__()
+
+    def describe(self) -> None:
+        self.closed, self.grain, self.order, self.unknowns = False, 1, None, frozenset([self])
+
+    def settle(self) -> Task[Exponent]:
+        self.sharp = bool(self.head)
+        return done(self.head.start)
+
+    def compute(self, n: Exponent) -> Task[Block]:
+        return done(self.head)
+
+
+class _Step(newton.Step):
+    def __init__(
+        self, reduction: Reduction, system: System, state: State, linear: Linearisation
+    ) -> None:
+        self.reduction, self.heads = reduction, _heads(system)
+        super().__init__(system.problem, state, linear)
+
+    def stand_in(self, terms: Block, number: int) -> Node:
+        return Given(terms, self.heads[number])
+
+    def direction(self, terms: Block) -> Node:
+        return (
+            Known(terms) if ring_of(terms.poly) is RATIONALS else Given(terms, unknown(terms.start))
+        )
+
+    def terms(self, node: Node, n: Exponent) -> Block:
+        return self.reduction.terms(node, n).limit(n)
+
+    def check_pivot(self, pivot: Block) -> None:
+        if ring_of(pivot.poly) is RATIONALS and not self.reduction.ring.is_unit(pivot.lead):
+            raise NotInvertible("a pivot is no unit")
+
+
+def _heads(system: System) -> State:
+    count = max(threshold(_EXACT_TERMS, 6), *map(len, system.initial))
+    if length(state := system.state(count)) < count:
+        raise NotInvertible("the solution is truncated")
+    return tuple(terms.limit(count) for terms in state)
+
+
+def solution(reduction: Reduction, node: Solution, count: int) -> Block:
+    system, ring = node.system, reduction.ring
+    problem = system.problem
+    if node.unknowns or len(problem.residuals) > len(problem.unknowns):
+        raise NotInvertible("this system needs the exact solver")
+    check_count(count)
+    state = reduction.states.get(system) or tuple(reduced(terms, ring) for terms in _heads(system))
+    pointwise = True
+    try:
+        while (m := length(state)) < count:
+            goal, better = newton.next_goal(m, count), None
+            if pointwise and newton.is_regular(
+                step := _Step(reduction, system, state, problem.pointwise)
+            ):
+                better = newton.pointwise_step(step, goal)
+            if better is None or 2 * (length(better) - m) <= goal - m:
+                other = newton.general_step(_Step(reduction, system, state, problem.general), goal)
+                if other and (better is None or length(other) > length(better)):
+                    better, pointwise = other, False
+            if better is None or length(better) <= m:
+                raise NotInvertible("this term needs the exact solver")
+            state = reduction.states[system] = tuple(reduced(terms, ring) for terms in better)
+    except (Contradiction, PrecisionError, Divergent) as error:
+        raise NotInvertible(str(error)) from None
+    return state[node.number]

@@ -1,0 +1,78 @@
+"""Residues from a recurrence: one far term, or e.g.f. terms whose coefficients have no residues."""
+
+from flint import fmpq, fmpq_poly
+
+from fps.basics.exponents import INF, slots, whole
+from fps.engine.evaluate import run
+from fps.engine.node import Node
+from fps.engine.nodes.arithmetic import Power, Sum
+from fps.engine.nodes.leaves import Known, Recurrent, Stored
+from fps.engine.shortcuts import euler_products, holonomic, rational
+from fps.engine.shortcuts.holonomic import Plan
+from fps.kernels import powers, recurrence
+from fps.rings import scalar_power
+from fps.rings.residues import Residues
+
+
+def term(node: Node, n: int, egf: bool, ring: Residues) -> int | None:
+    """Of a settled node. NotInvertible or None where this way is closed."""
+    if n < node.floor:
+        return 0
+    if (value := run(euler_products.far_term(node, n, False))) is None:
+        value = rational.term_in(node, n, ring.lift)
+    if value is not None:
+        return ring.integer(value) * (ring.factorial(n) if egf else 1) % ring.modulus
+    match node:
+        case Stored(series):
+            return term(series, n, egf, ring)
+        case Sum(terms, factors) if node.size <= 200:
+            total = 0
+            for weight, child in zip(factors, terms):
+                if (part := term(child, n, egf, ring)) is None:
+                    return None
+                total += ring.integer(weight) * part
+            return total % ring.modulus
+    if (found := _recurrence(node, n, egf)) is None:
+        return None
+    (weights, start, step, given), initial = found
+    index, rest = divmod(n - start, step)
+    if rest or index < given:
+        return 0 if rest else ring.integer(initial[index])
+    return ring.far_term(weights, initial, index)
+
+
+def egf_terms(node: Node, count: int, ring: Residues) -> list[int] | None:
+    if node.floor < 0 or (found := _recurrence(node, count, True)) is None:
+        return None
+    (weights, start, step, _), initial = found
+    values = ring.unpack(recurrence.unroll_in(ring, weights, initial, slots(count - start, step)))[
+        0
+    ]
+    terms = [0] * count
+    terms[start : start + step * len(values) : step] = values
+    return terms
+
+
+def _recurrence(node: Node, n: int, egf: bool) -> tuple[Plan, list[fmpq]] | None:
+    found: tuple[Plan, list[fmpq]] | None
+    match node:
+        case Recurrent(weights, initial):
+            found = Plan(list(weights), 0, 1, len(initial)), list(initial)
+        case Power(Known(base, order=order), e) if (
+            order == INF and node.whole and 1 < len(base.poly) <= 12
+        ):
+            # Gould's recurrence, however large the exponent.
+            if (
+                not isinstance(p := base.poly, fmpq_poly)
+                or p[0] not in (1, -1)
+                and abs(e.numerator) > 4096
+            ):
+                return None
+            lead = scalar_power(base.lead, e)
+            assert isinstance(lead, fmpq)
+            found = Plan(powers.gould_weights(p, e), whole(node.floor), whole(base.step), 1), [lead]
+        case _:
+            found = run(holonomic.prepared(node, n))
+    if found and egf:
+        return holonomic.for_egf_terms(*found) if found[0].start >= 0 else None
+    return found

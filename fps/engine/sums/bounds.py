@@ -1,0 +1,238 @@
+"""Bounding the valuation of a term from its form, by evaluating it to a germ."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from contextlib import suppress
+from functools import reduce
+
+from flint import fmpq
+
+from fps.basics.exponents import INF, Exponent
+from fps.basics.numbers import to_rational
+from fps.engine import build
+from fps.engine.evaluate import expand, run
+from fps.engine.node import Node
+from fps.engine.nodes.leaves import UNITY, VARIABLE
+from fps.engine.sums import germs, growth_rates
+from fps.engine.sums.germs import ONE, SLACK, Germ, NoBound, Quantity, nonnegative, positive, vague
+from fps.engine.sums.nodes import View
+from fps.engine.sums.terms import (
+    Add,
+    Arithmetic,
+    Composed,
+    DivisorFold,
+    Elementary,
+    Fold,
+    Hinted,
+    Index,
+    Indices,
+    Multiply,
+    Opaque,
+    Power,
+    RangeFold,
+    Reverted,
+    Sided,
+    Term,
+    Vague,
+    Value,
+    negated,
+    number,
+)
+from fps.engine.sums.values import Values
+from fps.engine.valuation import first_terms
+from fps.errors import FPSError
+
+# What is known of the indices that run. These hide any of the same that have values.
+Germs = Mapping[Index, Germ]
+
+_EXP = build.function("exp", VARIABLE)
+_LOG = build.function("log", build.add(UNITY, VARIABLE))
+
+
+class Bounder:
+    """Evaluates a term to a germ. Parts without a running index are evaluated as they are."""
+
+    def __init__(self, values: Values, around: Indices, view: View) -> None:
+        self.values, self.around, self.view, self.depth = values, around, view, 0
+        self._fixed: dict[Term, Germ] = {}
+
+    def excess(self, fold: Fold, running: Germs) -> Germ:
+        """The term of a sum, or the factor of a product less 1."""
+        if not fold.product:
+            return self.germ(fold.body, running)
+        if (parts := _quotient_less_one(fold.body)) is not None:
+            return self.germ(parts, running)
+        return self.germ(fold.body, running).plus(ONE.negated())
+
+    def of_value(self, value: Value) -> Germ:
+        if isinstance(value, fmpq):
+            return Germ(germs.rational(value))
+        return self.view(value).memo(_germ_of)
+
+    def germ(self, term: Term, running: Germs) -> Germ:
+        if term.indices.isdisjoint(running) and term.has_value:
+            if term not in self._fixed:
+                self._fixed[term] = self.of_value(self.values.value(term, self.around))
+            return self._fixed[term]
+        match term:
+            case Index():
+                return running[term]
+            case Add() | Multiply():
+                parts = [self.germ(part, running) for part in term.parts]
+                return reduce(Germ.plus if isinstance(term, Add) else Germ.times, parts)
+            case Power():
+                base, exponent = self.germ(term.base, running), self.germ(term.exponent, running)
+                if exponent.scalar:
+                    return base.power(exponent.lead)
+                return self.composed(_EXP, exponent.times(self.logarithm(base)))
+            case Arithmetic(name, function, arguments):
+                values = [self.quantity(argument, running) for argument in arguments]
+                return Germ(growth_rates.of_call(name, function, values, self.key(term, running)))
+            case Elementary(argument, "log"):
+                return self.logarithm(self.germ(argument, running))
+            case Elementary(argument, name):
+                return self.composed(build.function(name, VARIABLE), self.germ(argument, running))
+            case Composed(outer, argument):
+                return self.composed(outer, self.germ(argument, running))
+            case RangeFold():
+                return self._range(term, running)
+            case DivisorFold():
+                size = germs.between(self.key(term, running), 1)
+                n = self.quantity(term.number, running)
+                return self._finite(term, running, germs.rational(1), n, size)
+        return self._of_a_shape(term, running)
+
+    def _of_a_shape(self, term: Term, running: Germs) -> Germ:
+        match term:
+            case Opaque(shape=Term() as shape):
+                return self.germ(shape, running)
+            case Hinted():
+                with suppress(NoBound, FPSError):
+                    return self.germ(term.hint, running)
+                return self.germ(term.term, running)
+            case Vague():
+                return vague([p for part in term.terms for p in self.germ(part, running).bounds])
+            case Sided():
+                u = self.germ(term.argument, running)
+                right, left = self.composed(term.right, u), self.composed(term.left, u.negated())
+                if u.dominant and (positive(u.lead.low) or positive(u.lead.negated().low)):
+                    return right if positive(u.lead.low) else left
+                return _either(right, left)
+            case Reverted():
+                if (u := self.germ(term.argument, running)).dominant and u.start.is_one():
+                    return vague([u.start])
+        raise NoBound
+
+    def quantity(self, term: Term, running: Germs) -> Quantity:
+        if not (found := self.germ(term, running)).scalar:
+            raise NoBound
+        return found.lead
+
+    def key(self, term: Term, running: Germs) -> Hashable:
+        """Equal only for equal terms at equal values of their indices."""
+        if not term.has_value:
+            return object()
+        return term, frozenset((index, str(running[index])) for index in term.indices & {*running})
+
+    def logarithm(self, u: Germ) -> Germ:
+        return self.composed(_LOG, u.plus(ONE.negated()))
+
+    def composed(self, f: Node, u: Germ) -> Germ:
+        """f(u) for a fixed series f."""
+        if not all(map(positive, u.bounds)):
+            raise NoBound
+        outer = self.of_value(f)
+        result = Germ(outer.lead).times(u.power(germs.polynomial(outer.start)))
+        for p in outer.rest:
+            result = result.plus(vague(u.power(germs.polynomial(p)).bounds))
+        return result
+
+    def _range(self, term: RangeFold, running: Germs) -> Germ:
+        low, high = (self.quantity(e, running) if e else None for e in (term.first, term.last))
+        if low is None or high is None:
+            return self._infinite(term, running, low, high)
+        size = high.plus(low.negated()).plus(germs.rational(1))
+        if not term.product and positive(size.low):
+            # The first term apart, since it is often the one that leads.
+            first = self.germ(term.body, {**running, term.index: Germ(low)})
+            return first.plus(self._finite(term, running, low.plus(germs.rational(1)), high, size))
+        return self._finite(term, running, low, high, size)
+
+    def _finite(
+        self, term: Fold, running: Germs, low: Quantity, high: Quantity, size: Quantity
+    ) -> Germ:
+        key = self.key(term, running), low.key
+        index = Germ(germs.opaque((key, "index"), low.low, high.high))
+        each = self.germ(term.body, {**running, term.index: index})
+        floor = SLACK.constant(0)
+        if not term.product:
+            if each.scalar:
+                return Germ(germs.opaque(key, floor if nonnegative(each.lead.low) else None))
+            return vague(each.bounds)
+        if each.dominant and not each.start:
+            lead = each.lead
+            if lead.atoms or lead.factor != 1:
+                lead = germs.opaque(
+                    key, floor if nonnegative(lead.low) else None, None, lead.nonzero
+                )
+            return germs.germ(lead, each.start, each.rest)
+        if not nonnegative(size.low) or not all(map(nonnegative, each.bounds)):
+            raise NoBound
+        return vague([p * size.low for p in each.bounds] or [floor])
+
+    def _infinite(
+        self, term: Fold, running: Germs, low: Quantity | None, high: Quantity | None
+    ) -> Germ:
+        if self.depth + 1 >= SLACK.nvars():
+            raise NoBound
+        self.depth += 1
+        try:
+            s = germs.polynomial(SLACK.gen(self.depth))
+            origin = low or high or germs.rational(0)
+            steps = [step for step, limit in ((s, high), (s.negated(), low)) if limit is None]
+            terms = [
+                self.excess(term, {**running, term.index: Germ(origin.plus(step))})
+                for step in steps
+            ]
+            bounds = [germs.minimised(p, self.depth) for each in terms for p in each.bounds]
+        finally:
+            self.depth -= 1
+        if not term.product:
+            return vague(bounds)
+        if not all(map(positive, bounds)):
+            raise NoBound
+        return ONE.plus(vague(bounds))
+
+
+def _germ_of(node: Node) -> Germ:
+    terms, lead = run(first_terms(node, 8)), germs.rational(0)
+    start: Exponent = 0
+    if terms:
+        c, start = terms.lead, terms.start
+        lead = germs.rational(c) if type(c) is fmpq else germs.opaque(str(c), nonzero=True)
+        terms = expand(node, start + 2 * max(node.grain, 1))
+    following = start + terms.step if len(terms.poly) > 1 else terms.order
+    rest = [] if following == INF else [SLACK.constant(to_rational(following))]
+    return germs.germ(lead, SLACK.constant(to_rational(start)), rest)
+
+
+def _either(a: Germ, b: Germ) -> Germ:
+    """What is true of both."""
+    if a.start == b.start and a.lead.factor and a.lead.key == b.lead.key:
+        return germs.germ(a.lead, a.start, (*a.rest, *b.rest))
+    return vague((*a.bounds, *b.bounds))
+
+
+def _quotient_less_one(term: Term) -> Term | None:
+    """(a + b)/(a + c) - 1 as (b - c)/(a + c), which shows how soon the quotient is 1."""
+    match term:
+        case Multiply([Add() as top, Power(Add() as bottom, e) as divisor]) if e == number(-1):
+            above, below = list(top.terms), []
+            for part in bottom.terms:
+                if part in above:
+                    above.remove(part)
+                else:
+                    below.append(negated(part))
+            return Multiply((Add((*above, *below, number(0))), divisor))
+    return None

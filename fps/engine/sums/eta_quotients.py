@@ -1,0 +1,75 @@
+"""Products of (1 - x^n)^e(n) with periodic exponents, by the pentagonal numbers.
+
+If e(n) depends only on the gcd of n and the period, but for a few small n, the product is one of
+powers of (1 - x^d)(1 - x^2d)... for divisors d of the period, and a short rational function.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from math import lcm
+from typing import NamedTuple
+
+from flint import fmpq, fmpq_poly
+
+from fps.basics.divisors import divisors
+from fps.basics.numbers import to_number
+from fps.engine import build
+from fps.engine.node import Node
+from fps.engine.nodes.leaves import UNITY, VARIABLE, Pentagonal
+from fps.engine.rational_form import rational_form
+
+# Beyond these, the sieve is as good.
+_LONGEST_PERIOD, _MOST_FACTORS = 5000, 12
+
+
+class Progression(NamedTuple):
+    """(1 - x^n)^exponent for n = first, first + step, ..."""
+
+    first: int
+    step: int
+    exponent: fmpq
+
+
+def cyclotomic_exponents(node: Node) -> dict[int, int] | None:
+    """The e(d) of a short product of (1 - x^d)^e(d), if the node is one."""
+    if node.symbolic or node.degree is None or node.degree > 200:
+        return None
+    if (form := rational_form(node)) is None or not form[0] or form[0].start or form[0].lead != 1:
+        return None
+    found: Counter[int] = Counter()
+    for side, sign in zip(form, (1, -1)):
+        if not side.whole or not isinstance(p := side.spread(0, 1), fmpq_poly):
+            return None
+        for factor, multiplicity in p.numer().factor()[1]:
+            if not (order := factor.is_cyclotomic()):
+                return None
+            found[order] += sign * multiplicity
+    # 1 - x^d is the product of the cyclotomic polynomials whose orders divide d.
+    for d in range(max(found, default=0), 0, -1):
+        for smaller in divisors(d)[:-1] if found[d] else ():
+            found[smaller] -= found[d]
+    return {d: e for d, e in found.items() if e}
+
+
+def eta_quotient(progressions: Sequence[Progression]) -> Node | None:
+    period = lcm(*(progression.step for progression in progressions))
+    if period > _LONGEST_PERIOD or any(p.first > _LONGEST_PERIOD for p in progressions):
+        return None
+    left = [fmpq()] * period
+    missing: dict[int, fmpq] = {}
+    for first, step, exponent in progressions:
+        for i in range(first % step, period, step):
+            left[i] += exponent
+        for n in range(first - step, 0, -step):
+            missing[n] = missing.get(n, fmpq()) - exponent
+    factors = [(build.add(UNITY, build.power(VARIABLE, n), -1), e) for n, e in missing.items() if e]
+    for d in divisors(period):
+        if e := left[d % period]:
+            factors.append((build.compose(build.make(Pentagonal), build.power(VARIABLE, d)), e))
+            left[::d] = [value - e for value in left[::d]]
+    if any(left) or len(factors) > _MOST_FACTORS:
+        return None
+    result: Node = UNITY
+    for node, e in factors:
+        result = build.multiply(result, build.power(node, to_number(e)))
+    return result

@@ -1,0 +1,221 @@
+"""Sums and products of a symbolic term: the proof of where to stop, and the choice of a scheme."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import replace
+
+from fps.basics import switch
+from fps.basics.exponents import INF, Exponent
+from fps.engine import build
+from fps.engine.evaluate import settle
+from fps.engine.node import Node
+from fps.engine.sums import forms, germs
+from fps.engine.sums.bounds import Bounder
+from fps.engine.sums.eta_quotients import Progression, cyclotomic_exponents, eta_quotient
+from fps.engine.sums.germs import SLACK, Germ, NoBound
+from fps.engine.sums.nodes import Family, InfiniteProduct, InfiniteSum, Request, View, first_that
+from fps.engine.sums.schemes import binomials, geometric, ratios, rescaled
+from fps.engine.sums.schemes.context import Job, Outcome
+from fps.engine.sums.terms import (
+    Add,
+    Composed,
+    Fixed,
+    Indices,
+    Opaque,
+    Power,
+    RangeFold,
+    Sided,
+    Term,
+)
+from fps.engine.sums.values import Values, as_node
+from fps.errors import Divergent, FPSError, LimitError
+from fps.settings import limits
+
+
+def _by_ratios_if_rational(job: Job) -> Outcome:
+    """A composition beats Horner's rule unless the ratio is a rational function."""
+    bases = [base for base, _ in forms.split(job.term, job.index).rest]
+    powers = all(job.index not in base.indices for base in bases)
+    if powers and any(job.node(base).degree is None for base in bases):
+        return None
+    return ratios.add_up(job)
+
+
+SUM_SCHEMES: list[Callable[[Job], Outcome]] = [
+    rescaled.add_up,
+    binomials.add_up,
+    _by_ratios_if_rational,
+    geometric.add_up,
+    ratios.add_up,
+]
+PRODUCT_SCHEMES: list[Callable[[Job], Outcome]] = [rescaled.multiply_up]
+
+
+def evaluated(term: Term) -> Node:
+    """The value of a term without free indices."""
+    return as_node(_values().value(term, {}))
+
+
+def _values() -> Values:
+    def folded(fold: RangeFold, around: Indices, first: int | None, last: int | None) -> Node:
+        size = None if first is None or last is None else last - first + 1
+        if first is not None:
+            runs = [(first, 1)]
+        else:
+            runs = [(0, 1), (-1, -1)] if last is None else [(last, -1)]
+        parts = [IndexedTerms(fold, around, values, *run, size).node() for run in runs]
+        return (
+            parts[0] if len(parts) == 1 else (build.multiply if fold.product else build.add)(*parts)
+        )
+
+    values = Values(folded)
+    return values
+
+
+class IndexedTerms:
+    """A `Source` whose index runs from `start` in steps of 1 or -1, `size` times or for ever."""
+
+    def __init__(
+        self,
+        fold: RangeFold,
+        around: Indices,
+        values: Values,
+        start: int,
+        step: int,
+        size: int | None,
+    ) -> None:
+        self.fold, self.around, self.values = fold, around, values
+        self.start, self.step, self.size = start, step, size
+        parts = list(fold.body.walk())
+        held = (v for part in parts for v in vars(part).values() if isinstance(v, Node))
+        self._nodes = list(dict.fromkeys(held))
+        self._opaque = any(isinstance(part, Opaque) and not part.numeric for part in parts)
+        self._bounds: dict[tuple[str, ...], dict[int, Exponent]] = {}
+
+    def node(self) -> Node:
+        product = self.fold.product
+        if product and switch.enabled() and not self.unknowns(frozenset()):
+            with suppress(FPSError):
+                if (found := self._eta_quotient()) is not None:
+                    return found
+        return (InfiniteProduct if product else InfiniteSum)(Family(self), product)
+
+    def _job(self, numbers: range, n: Exponent, view: View) -> Job:
+        first, stop = (self.start + self.step * number for number in (numbers.start, numbers.stop))
+        ks = range(first, stop, self.step)
+        return Job(self.fold.body, self.fold.index, ks, n, self.around, self.values, view)
+
+    def _eta_quotient(self) -> Node | None:
+        job, found = self._job(range(1), 1, lambda node: node), []
+        for form, exponent in rescaled.factor_forms(job) or ():
+            stride, e = (
+                forms.polynomial(t, job.index, job.around) for t in (form.stride, exponent)
+            )
+            if stride is None or e is None or len(e) > 1 or form.ratio != forms.ONE:
+                return None
+            first, step = stride(self.start), stride[1] * self.step
+            if len(stride) != 2 or stride.denom() != 1 or first <= 0 or step <= 0:
+                return None
+            if (exponents := cyclotomic_exponents(form.series)) is None:
+                return None
+            found += [
+                Progression(int(first) * d, int(step) * d, e[0] * c) for d, c in exponents.items()
+            ]
+        return eta_quotient(found) if found else None
+
+    def term(self, number: int) -> Node:
+        index = {self.fold.index: self.start + self.step * number}
+        return self.values.node(self.fold.body, {**self.around, **index})
+
+    def promise(self, number: int) -> None:
+        return None
+
+    def unknowns(self, traced: frozenset[Node]) -> frozenset[Node]:
+        return (traced if self._opaque else frozenset[Node]()).union(
+            *(n.unknowns for n in self._nodes)
+        )
+
+    def whole(self, view: View) -> bool:
+        if self._opaque:
+            return False
+        for part in self.fold.body.walk():
+            match part:
+                case Power(base, e) if not base.numeric and not forms.is_whole(e):
+                    return False
+                case Fixed(Node() as node) | Composed(node):
+                    with suppress(FPSError):
+                        settle(node := view(node))
+                    if not node.settled or not node.whole:
+                        return False
+                case Sided():
+                    return False
+        return True
+
+    def parts(self, request: Request) -> Iterable[Node | int]:
+        job = self._job(request.numbers, request.n, request.view)
+        nodes, left = _outcome(job, request.product) or ([], job.ks)
+        return [*((k - self.start) * self.step for k in left), *nodes]
+
+    def count(self, n: Exponent, view: View) -> int:
+        if self.size is not None:
+            return self.size
+        fold, bounder = self.fold, Bounder(self.values, self.around, view)
+        # The bounds depend on the unknowns only through how the parts that hold them start.
+        known: dict[int, Exponent] = {}
+        with suppress(FPSError):
+            if not self._opaque:
+                key = tuple(str(bounder.of_value(node)) for node in self._nodes if node.unknowns)
+                known = self._bounds.setdefault(key, known)
+
+        def bound(number: int) -> Exponent:
+            """For all terms from this one on."""
+            if number not in known:
+                index = Germ(germs.polynomial(self.start + self.step * (number + SLACK.gen(0))))
+                try:
+                    found = bounder.excess(fold, {fold.index: index}).bounds
+                    known[number] = min(map(germs.least, found), default=INF)
+                except NoBound:
+                    known[number] = -INF
+            return known[number]
+
+        far = bound(10**40 + abs(self.start))
+        if far != INF and (far == -INF or (far < 2**60 and far <= bound(10**10 + abs(self.start)))):
+            aim = "factors tend to 1" if fold.product else "terms tend to 0"
+            raise Divergent(
+                f"the {fold.kind} {fold.place} does not converge formally: nothing in its form "
+                f"shows that its {aim} by ever higher powers of the variable"
+            )
+        # Most bounds are straight lines, and then two values point at the answer.
+        guess, a, b = 0, bound(16), bound(32)
+        if -INF < a < b < n:
+            guess = min(int(-((a - n) * 16 // (b - a))) + 16, limits.terms)
+        if (count := first_that(lambda number: bool(bound(number) >= n), guess)) is None:
+            raise LimitError(
+                f"the {fold.kind} {fold.place} needs over {limits.terms:,} terms. Ask for less, or "
+                "raise fps.limits.terms."
+            )
+        return count
+
+
+def _outcome(job: Job, product: bool) -> Outcome:
+    for scheme in PRODUCT_SCHEMES if product else SUM_SCHEMES:
+        # One by one, the terms either get by or name the fault.
+        try:
+            if (found := scheme(job)) is not None:
+                return found
+        except LimitError:
+            raise
+        except FPSError:
+            continue
+    if product or not isinstance(job.term, Add):
+        return None
+    outcomes = [_outcome(replace(job, term=term), False) for term in job.term.terms]
+    if not any(outcomes):
+        return None
+    nodes = []
+    for term, outcome in zip(job.term.terms, outcomes):
+        done, left = outcome or ([], job.ks)
+        nodes += [*done, *(job.node(term, k) for k in left)]
+    return nodes, []

@@ -1,0 +1,25 @@
+"""Terms c(k) h g^k: the polynomial with coefficients c(k), composed with g."""
+
+from flint import fmpq
+
+from fps import rings
+from fps.engine import build
+from fps.engine.nodes.leaves import VARIABLE, Known
+from fps.engine.sums import forms
+from fps.engine.sums.schemes.context import Job, Outcome
+from fps.engine.sums.terms import Fixed
+from fps.kernels.block import block
+
+
+def add_up(job: Job) -> Outcome:
+    (weight, shift), fixed, rest = forms.split(job.term, job.index)
+    first, ratio = job.node(fixed), build.constant(fmpq(1))
+    for base, exponent in (*rest, (Fixed(VARIABLE), shift)):
+        p = forms.polynomial(exponent, job.index, job.around)
+        if job.index in base.indices or p is None or len(p) > 2 or p.denom() != 1:
+            return None
+        node = job.node(base)
+        first = build.multiply(first, build.power(node, int(p(job.ks[0]))))
+        ratio = build.multiply(ratio, build.power(node, int(p[1]) * job.ks.step))
+    weights = rings.build([fmpq(1) * c for c in job.column(weight, job.ks)])
+    return [build.multiply(first, build.compose(Known(block(weights)), ratio))], []

@@ -1,0 +1,172 @@
+"""Terms that are cheap multiples of the one before, as in q-series and nested products."""
+
+from collections.abc import Callable, Iterator, Sequence
+from math import ceil
+from typing import NamedTuple, TypeAlias
+
+from flint import fmpq
+
+from fps.basics.exponents import INF, whole
+from fps.engine import build
+from fps.engine.evaluate import expand, run
+from fps.engine.node import Node
+from fps.engine.nodes.leaves import Known
+from fps.engine.rational_form import rational_form
+from fps.engine.sums import forms
+from fps.engine.sums.gathered import Nested
+from fps.engine.sums.schemes.context import Job, Outcome
+from fps.engine.sums.terms import Indices, Power, RangeFold, Term
+from fps.engine.valuation import valuation
+from fps.errors import FPSError
+from fps.kernels.block import Block, monomial
+from fps.kernels.nested_sums import Level
+
+# Series to whole powers.
+Factors: TypeAlias = list[tuple[Node, int]]
+
+
+class Step(NamedTuple):
+    """A term is its weight times its own ratio and all those before."""
+
+    ratio: Factors
+    weight: Factors
+
+
+class _Unfit(FPSError):
+    pass
+
+
+def add_up(job: Job) -> Outcome:
+    (weight, shift), fixed, rest = forms.split(job.term, job.index)
+    if not forms.is_whole(shift) and forms.polynomial(shift, job.index, job.around) is None:
+        return None
+    growing = [(base, e, ratio) for base, e in rest if (ratio := _ratios(job, base, e))]
+    others = [(base, e) for base, e in rest if all(base is not b for b, _, _ in growing)]
+    if not growing:
+        return None
+
+    def steps() -> Iterator[Step]:
+        before = None
+        for k, c, s in zip(job.ks, job.column(weight, job.ks), job.column(shift, job.ks)):
+            own: Factors = [(Known(monomial(fmpq(1) * c, _integer(s))), 1)]
+            own += [pair for factor in others for pair in _factors(job, *factor, job.at(k))]
+            ratio = [pair for *_, find in growing for pair in find(before, k)]
+            yield Step(ratio if before is not None else [*ratio, (job.node(fixed), 1)], own)
+            before = k
+
+    try:
+        return nested(steps(), ceil(job.n)), []
+    except FPSError:
+        return None  # One by one, the terms either get by or name the fault.
+
+
+def _integer(value: object) -> int:
+    if isinstance(value, fmpq) and value.q == 1:
+        return int(value.p)
+    if not isinstance(value, int):
+        raise _Unfit
+    return value
+
+
+def _factors(job: Job, base: Term, exponent: Term, at: Indices, sign: int = 1) -> Factors:
+    e = job.values.value(exponent, at)
+    if isinstance(e, fmpq) and e.q == 1:
+        return [(job.values.node(base, at), sign * int(e.p))]
+    return [(job.values.node(Power(base, exponent), at), sign)]
+
+
+def _ratios(job: Job, base: Term, exponent: Term) -> Callable[[int | None, int], Factors] | None:
+    """What gives the quotient of this factor at an index by that at another, or by 1."""
+    if job.index not in base.indices and forms.is_whole(exponent):
+        node = job.node(base)
+
+        def of_a_power(before: int | None, k: int) -> Factors:
+            now, then = (
+                0 if i is None else _integer(*job.column(exponent, [i])) for i in (k, before)
+            )
+            if node.floor == INF:
+                raise _Unfit
+            return [(node, now - then)]
+
+        return of_a_power
+    if not isinstance(base, RangeFold) or not base.product or base.first is None:
+        return None
+    if job.index in base.body.indices | exponent.indices or not forms.is_whole(exponent):
+        return None
+    fold, lowest = base, base.first
+
+    def span(k: int) -> tuple[int, int | None]:
+        first = job.values.integer(lowest, job.at(k), "a range")
+        last = fold.last and job.values.integer(fold.last, job.at(k), "a range")
+        if isinstance(last, int) and last < first - 1:
+            fold.remark(True)
+        return first, max(last + 1, first) if isinstance(last, int) else None
+
+    def of_a_product(before: int | None, k: int) -> Factors:
+        e, (first, stop) = job.values.integer(exponent, job.around, "a power"), span(k)
+        if before is None and (stop is None or stop - first > 32):
+            return [(job.node(fold, k), e)]
+        old_first, old_stop = (first, first) if before is None else span(before)
+        if (
+            first < old_first
+            or (stop or 0) < (old_stop or 0)
+            or (stop or 0) - (old_stop or 0) > 999
+        ):
+            raise _Unfit
+        found = []
+        for js, sign in ((range(old_stop or 0, stop or 0), e), (range(old_first, first), -e)):
+            for j in js:
+                for factor in forms.factors(fold.body):
+                    found += _factors(job, *factor, {**job.around, fold.index: j}, sign)
+        return found
+
+    return of_a_product
+
+
+def nested(steps: Iterator[Step], n: int) -> list[Node]:
+    """The sum below x^n as one node, or none if it has no terms there."""
+    levels: list[tuple[Step, int]] = []
+    reached: int | None = 0
+    for step in steps:
+        gained, own = _valuation(step.ratio), _valuation(step.weight)
+        # After a ratio of 0, the rest is looked at only for a division by 0.
+        if (reached := None if reached is None or gained is None else reached + gained) is not None:
+            levels.append((step, n if own is None else reached + own))
+    while levels and levels[-1][1] >= n:
+        levels.pop()
+    found, low = [], n
+    for step, start in reversed(levels):
+        low = min(low, start)
+        weight = _blocks(step.weight, n - low) if start < n else ([], [])
+        found.append(Level(*_blocks(step.ratio, n - low), *weight, min(start, n)))
+    return [Nested(found[::-1], n)] if found else []
+
+
+def _valuation(factors: Factors) -> int | None:
+    """None for 0."""
+    total: int | None = 0
+    for node, e in factors:
+        if node.unknowns or node.order != INF:
+            raise _Unfit
+        v = node.floor if type(node) is Known else run(valuation(node))
+        if not node.whole or (v == INF and e < 0):
+            raise _Unfit
+        if e and total is not None:
+            total = None if v == INF else total + e * whole(v)
+    return total
+
+
+def _blocks(factors: Factors, length: int) -> tuple[list[Block], list[Block]]:
+    """Those above and those below the line, each moved to x^0 and cut to that length."""
+    sides: tuple[list[Block], list[Block]] = [], []
+    for node, e in factors:
+        if abs(e) > 4:
+            node, e = build.power(node, abs(e)), 1 if e > 0 else -1
+        form: Sequence[Block] | None = [node.block] if type(node) is Known else None
+        if form is None and node.degree is not None and node.degree <= 2 * length:
+            form = rational_form(node) if not node.polynomial else None
+        if form is None:
+            form = [expand(node, run(valuation(node)) + length)]
+        for i, terms in enumerate(form):
+            sides[(e < 0) ^ i].extend([terms.shift(-terms.start).cut(length).exact()] * abs(e))
+    return sides

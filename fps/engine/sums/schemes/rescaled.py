@@ -1,0 +1,178 @@
+"""Terms c(k) x^s(k) F(r(k) x^m(k)), and factors F(r(k) x^m(k))^c(k): a sieve.
+
+These are Lambert series, theta series, Euler products, and sums over A(x^k) in an equation.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import compress
+from typing import NamedTuple
+
+from flint import fmpq, fmpq_poly
+
+from fps.basics.exponents import Exponent
+from fps.engine import build
+from fps.engine.evaluate import expand, settle
+from fps.engine.node import Node
+from fps.engine.nodes.leaves import UNITY, VARIABLE
+from fps.engine.sums import forms
+from fps.engine.sums.forms import ONE, ZERO, Monomial
+from fps.engine.sums.gathered import Sieved, sieved_product
+from fps.engine.sums.schemes.context import Job, Outcome
+from fps.engine.sums.terms import (
+    Add,
+    Composed,
+    Elementary,
+    Fixed,
+    Hinted,
+    Multiply,
+    Power,
+    Term,
+    number,
+)
+from fps.kernels import block
+from fps.kernels.sieve import Copies
+from fps.rings.ring import Operand
+
+
+class Rescaled(NamedTuple):
+    """series(ratio * x^stride)."""
+
+    series: Node
+    ratio: Term
+    stride: Term
+
+
+class _OtherForm(Exception):
+    pass
+
+
+def _replaced(term: Term, job: Job, found: dict[Term, Monomial], new: dict[Term, Term]) -> Term:
+    """The term with `new` for its monomials in the index, each of which is noted in `found`."""
+    if job.index not in term.indices:
+        if not term.numeric and job.node(term).degree != 0:
+            raise _OtherForm
+        return term
+    if (single := forms.monomial(term)) is not None:
+        found[term] = single
+        return new.get(term, term)
+    match term:
+        case Add() | Multiply():
+            return type(term)(tuple(_replaced(part, job, found, new) for part in term.parts))
+        case Power() if job.index not in term.exponent.indices:
+            exponent = _replaced(term.exponent, job, found, new)
+            return Power(_replaced(term.base, job, found, new), exponent)
+        case Elementary() | Composed():
+            return replace(term, argument=_replaced(term.argument, job, found, new))
+        case Hinted():
+            return _replaced(
+                term.hint if type(term.hint) is Composed else term.term, job, found, new
+            )
+    raise _OtherForm
+
+
+def as_rescaled(term: Term, job: Job) -> Rescaled | None:
+    found: dict[Term, Monomial] = {}
+    try:
+        _replaced(term, job, found, {})
+    except _OtherForm:
+        return None
+    monomials = list(found.values())
+    if not monomials or any(single.exponent == ZERO for single in monomials):
+        return None
+    if any(job.index in single.coefficient.indices for single in monomials):
+        # A root of -x^k is not that of x at -x^k.
+        roots = (isinstance(t, Power) and not forms.is_whole(t.exponent) for t in term.walk())
+        if len(set(monomials)) > 1 or any(roots):
+            return None
+        new: dict[Term, Term] = dict.fromkeys(found, Fixed(VARIABLE))
+        return Rescaled(job.node(_replaced(term, job, {}, new)), *monomials[0])
+    if (multiples := _as_multiples([single.exponent for single in monomials], job)) is None:
+        return None
+    stride, degrees = multiples
+    new = {
+        old: forms.times(single.coefficient, Fixed(build.power(VARIABLE, degree)))
+        for (old, single), degree in zip(found.items(), degrees)
+    }
+    return Rescaled(job.node(_replaced(term, job, {}, new)), ONE, stride)
+
+
+def _as_multiples(exponents: list[Term], job: Job) -> tuple[Term, list[int]] | None:
+    """A stride of which each is a constant multiple, and those multiples."""
+    if len(set(exponents)) == 1:
+        return exponents[0], [1] * len(exponents)
+    found = [forms.polynomial(e, job.index, job.around) or fmpq_poly() for e in exponents]
+    leads = [p.leading_coefficient() for p in found]
+    if not all(lead > 0 and p * leads[0] == found[0] * lead for p, lead in zip(found, leads)):
+        return None
+    whole = fmpq_poly(leads).numer()
+    degrees = [int(c // whole.content()) for c in whole.coeffs()]
+    return forms.times(exponents[0], number(fmpq(1, degrees[0]))), degrees
+
+
+def _integers(values: list[Operand]) -> list[Operand]:
+    if set(map(type, values)) <= {int}:
+        return values
+    return [v if type(v) is int else int(v.p) if v.q == 1 else None for v in values]
+
+
+def _copies(
+    job: Job, form: Rescaled, weight: Term, shift: Term, floor: Exponent, n: Exponent
+) -> tuple[Copies, list[int]]:
+    """The copies that reach below x^n, and the indices that do not fit.
+
+    In an equation, the copy with stride 1 is left out, since it moves with the unknown at once.
+    """
+    ks: Sequence[int] = job.ks
+    shifts, strides = (_integers(job.column(term, ks)) for term in (shift, form.stride))
+    least = 2 if form.series.unknowns else 1
+    fits = [s is not None and m is not None and m >= least for s, m in zip(shifts, strides)]
+    left = [] if all(fits) else [k for k, fit in zip(ks, fits) if not fit]
+    keep = [fit and s + m * floor < n for fit, s, m in zip(fits, shifts, strides)]
+    ks, shifts, strides = (list(compress(column, keep)) for column in (ks, shifts, strides))
+    ratios = None if form.ratio == ONE else job.column(form.ratio, ks)
+    return Copies(job.column(weight, ks), shifts, strides, ratios), left
+
+
+def add_up(job: Job) -> Outcome:
+    (weight, shift), fixed, rest = forms.split(job.term, job.index)
+    form: Rescaled | None = Rescaled(UNITY, ONE, ONE)
+    if rest:
+        form = as_rescaled(forms.times(*(forms.power(*factor) for factor in rest)), job)
+    if form is None:
+        return None
+    outside = job.node(fixed)
+    for node in (seen := [job.view(form.series), job.view(outside)]):
+        settle(node)
+    copies, left = _copies(job, form, weight, shift, seen[0].floor, job.n - seen[1].floor)
+    if copies.ratios and not all(copies.ratios) and (seen[0].floor < 0 or not seen[0].whole):
+        return None
+    return [build.multiply(outside, Sieved(form.series, copies))], left
+
+
+def factor_forms(job: Job) -> list[tuple[Rescaled, Term]] | None:
+    """Each factor as a rescaled series that starts with 1, and its exponent."""
+    found = []
+    for base, exponent in forms.factors(job.term):
+        if (single := forms.monomial(exponent)) is None or single.exponent != ZERO:
+            return None
+        if (form := as_rescaled(base, job)) is None:
+            return None
+        excess = block.add(expand(job.view(form.series), 1), -block.ONE)
+        if excess.start < 1:
+            return None
+        found.append((form, exponent))
+    return found
+
+
+def multiply_up(job: Job) -> Outcome:
+    if (found := factor_forms(job)) is None:
+        return None
+    tables = [_copies(job, form, exponent, ZERO, 1, job.n) for form, exponent in found]
+    left = sorted({k for _, ks in tables for k in ks})
+    if left:
+        # Those at the start go one by one, with all their factors.
+        done = max(map(job.ks.index, left)) + 1
+        rest = multiply_up(replace(job, ks=job.ks[done:])) if done < len(job.ks) else None
+        return rest and (rest[0], job.ks[:done])
+    return [sieved_product([(f.series, t) for (f, _), (t, _) in zip(found, tables)])], []
