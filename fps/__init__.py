@@ -57,6 +57,7 @@ from fps.series.functions import (
     tanh,
 )
 from fps.series.making import O, egf, ogf, parameter, polynomial, x
+from fps.series.nests import continued_fraction
 from fps.series.sums import infinite_product, infinite_sum
 from fps.settings import limits
 from fps.version import __version__ as __version__
@@ -92,7 +93,8 @@ __all__ = [
     "DomainError", "FPSError", "Guess", "LimitError", "O", "ParseError", "PrecisionError",
     "Riordan", "Series", "Terms", "UndecidableError", "arcsin", "arcsinh", "arctan",
     "arctangent_number", "arctangent_series", "arctangent_triangle", "arctanh", "classical",
-    "complete_bell", "cos", "cosh", "cot", "coth", "csc", "csch", "derivative_polynomial", "egf",
+    "complete_bell", "continued_fraction",
+    "cos", "cosh", "cot", "coth", "csc", "csch", "derivative_polynomial", "egf",
     "exp", "explain", "families", "fixed_point", "from_sympy", "guess", "infinite_product",
     "infinite_sum", "lambertw", "limits", "log", "ogf", "parameter", "parse", "partial_bell",
     "plot", "polynomial", "read_terms",

@@ -1,8 +1,8 @@
 """Transforms of sequences, each from ordinary generating function to ordinary generating function.
 
 As in the OEIS, the Euler, Weigh, INVERT and exponential transforms take a(1), a(2), ..., so their
-input has constant term 0, and give 1 + b(1) x + ... The Möbius transform takes and gives a sequence
-from index 1. All the others start at index 0.
+input has constant term 0, and give 1 + b(1) x + ... The Möbius and cycle transforms take and give a
+sequence from index 1. All the others start at index 0.
 
 >>> euler(x / (1 - x)).coefficients(7)
 [1, 1, 2, 3, 5, 7, 11]
@@ -21,12 +21,21 @@ from fps.errors import DomainError
 from fps.series.core import Series, SeriesLike, to_series
 from fps.series.functions import exp, log, sec, tan
 from fps.series.making import x
-from fps.series.sequence_maps import borel, divisor_sum, expect, laplace, section
+from fps.series.sequence_maps import (
+    borel,
+    divisor_sum,
+    expect,
+    laplace,
+    periodic_euler_product,
+    section,
+)
+from fps.series.storage import remembered
 
 __all__ = [
-    "binomial", "borel", "boustrophedon", "differences", "euler", "exponential",
+    "binomial", "borel", "boustrophedon", "cycle", "differences", "euler", "exponential",
     "from_jacobi_fraction", "from_stieltjes_fraction", "hankel", "inverse_binomial",
-    "inverse_borel", "inverse_boustrophedon", "inverse_differences", "inverse_euler",
+    "inverse_borel", "inverse_boustrophedon", "inverse_cycle", "inverse_differences",
+    "inverse_euler",
     "inverse_exponential", "inverse_invert", "inverse_laplace", "inverse_mobius",
     "inverse_partial_sums", "inverse_stirling", "inverse_weigh", "invert", "jacobi_fraction",
     "laplace", "mobius", "multisection", "pade", "partial_sums", "shift", "stieltjes_fraction",
@@ -59,6 +68,8 @@ def _exponents(f: SeriesLike, name: str, alternating: bool) -> Series:
 
 def euler(f: SeriesLike) -> Series:
     """The product of 1/(1 - x^n)^a(n): multisets."""
+    if (found := periodic_euler_product(f)) is not None:
+        return remembered(found, "transforms.euler", f)
     return _product(f, "Euler", alternating=False)
 
 
@@ -82,6 +93,18 @@ def invert(f: SeriesLike) -> Series:
 
 def inverse_invert(f: SeriesLike) -> Series:
     return 1 - 1 / expect(f, 1, "the inverse INVERT transform")
+
+
+def cycle(f: SeriesLike) -> Series:
+    """The sum of phi(k)/k log 1/(1 - f(x^k)): necklaces. It has constant term 0."""
+    logarithm = -log(1 - expect(f, 0, "the cycle transform"))
+    # As a Dirichlet series, phi(k)/k is zeta(s)/zeta(s + 1).
+    return (divisor_sum(x * divisor_sum(logarithm).derivative(), undo=True) / x).integral()
+
+
+def inverse_cycle(f: SeriesLike) -> Series:
+    slope = x * expect(f, 0, "the inverse cycle transform").derivative()
+    return 1 - exp(-divisor_sum((divisor_sum(slope) / x).integral(), undo=True))
 
 
 def mobius(f: SeriesLike) -> Series:

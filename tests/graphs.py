@@ -19,13 +19,17 @@ def mixed(k):
     return 1 + fps.x**k / (1 - fps.x)
 
 
+def level(k, G):
+    return 1 - k * fps.x / G
+
+
 def parts(k):
     return 1 + fps.x**k
 
 
 NAMES = {name: getattr(fps, name) for name in fps.__all__} | {
     "F": Fraction, "y": fps.parameter("y"), "T": transforms, "S": special,
-    "squares": squares, "lambert": lambert, "parts": parts, "mixed": mixed,
+    "squares": squares, "lambert": lambert, "parts": parts, "mixed": mixed, "level": level,
 }  # fmt: skip
 
 DEGENERATE = ["0*x", "x**0", "(0*x-3)", "x", "-x", "(1+x)", "(2-x**2)", "x**3/2", "(x-x**2)"]
@@ -40,7 +44,8 @@ LEAVES = [
     "solve(lambda A: A**3-1-x)", "T.euler(x/(1-x))", "1/S.euler_product(x)",
     "parse('Sum_{k>=1} k*x^k/(1-x^k)')", "parse('Product_{k>=1} (1+2*x^k)^k')",
     "parse('Sum_{n>=0} x^n/Product_{k=1..n} (2-k*x)')", "infinite_product(mixed,1)",
-    "parse('T = x*exp(Sum_{k>=1} T(x^k)/k)')",
+    "parse('T = x*exp(Sum_{k>=1} T(x^k)/k)')", "continued_fraction(level,1)",
+    "1/(1-x-y*x**2)", "sqrt(1-2*y*x+x**2)", "T.cycle(x+x**2)",
     "solve(lambda A: A*(A-x), [0,1])", "parse('Integral_{t=0..x} exp(x*t) dt')",
 ]  # fmt: skip
 

@@ -58,3 +58,15 @@ def test_the_notebook():
     assert "1 & 26 & 66 & 26 & 1" in triangle["text/latex"]
     assert "a guess" in guess["text/latex"]
     assert "image/png" in picture
+
+
+def test_the_periods():
+    period = runpy.run_path(str(EXAMPLES / "periods.py"))["period"]
+    rows = [[1] + [0] * 200]
+    while len(rows) < 200:
+        row = [0, *rows[-1], 0]
+        rows.append([row[k] + k * (k + 1) * row[k + 2] for k in range(201)])
+    for k, m in [(1, 5), (1, 7), (2, 9), (3, 10), (2, 12), (4, 11)]:
+        terms = [row[k] % m for row in rows]
+        fits = ((n, p) for p in range(1, 60) for n in range(30) if terms[n:-p] == terms[n + p :])
+        assert period(k, m) == next(fits)

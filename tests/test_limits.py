@@ -58,7 +58,7 @@ Riordan(1, x).rows(10**6)
 exp(x * y).rows(10**6)
 partial_bell(3000, 100)
 derivative_polynomial("tan", 10**7)
-transforms.euler(x / (1 - x))[10**10]
+transforms.euler(x / (1 - x))[10**18]
 transforms.hankel(exp(x))[10**6]
 transforms.from_stieltjes_fraction(lambda n: n)[10**6]
 polynomial(range(10**12))

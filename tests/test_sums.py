@@ -1,19 +1,22 @@
 """Each scheme for a sum or product gives what adding the terms one by one gives."""
 
 import re
+from fractions import Fraction
+from math import prod
 
 import naive
 import pytest
 from flint import fmpz
 
 import fps
-from fps import exp, parse, x
+from fps import exp, parse, transforms, x
 from fps.basics.switch import shortcuts_off, thresholds_lowered
 from fps.engine.sums import indexed, recognition
 from fps.kernels.sieve import Copies
+from fps.series import sums
 
 PIECES = {
-    "C": "1 k (-1)^k (1/k) k! (2^k-4) mu(k) binomial(2k,k) y y^k (k-3) (Sum_{j=1..k}1/j) 7k".split(),
+    "C": "1 k (-1)^k 1/k k! 2^k-4 mu(k) binomial(2k,k) y y^k k-3 Sum_{j=1..k}1/j 7k".split(),
     "M": "k k (2k-1) (k^2) (k*(k+1)/2) (3k) (k-2) (2^k) floor(k/2) (k/2)".split(),
     "R": ["1", "1", "2", "k", "(-1)^k", "(1/7)", "(k-2)", "y"],
     "E": "1 -1 -1 2 -2 (1/2) k -k (-1)^k 7".split(),
@@ -30,11 +33,14 @@ FORMS = {
         "A(x) = x + Sum_{k>=1} C*x*A(x^k)^2", "A(x) = x*exp(Sum_{k>=1} C*A(R*x^k))",
     ],
     "rescaled.multiply_up": [
-        "Product_{k>=1} (1+R*x^M)^E", "Product_{k>=1} (1-x^(2k))^E/(1+x^M)", "Product_{k>=3} (1-x^k)^E",
+        "Product_{k>=1} (1+R*x^M)^E", "Product_{k>=1} (1-x^(2k))^E/(1+x^M)",
+        "Product_{k>=3} (1-x^k)^E",
         "Product_{k>=0} (1+x^(k+1)+x^(2k+2))^E", "Product_{k>=1} exp(C*x^M)",
         "A(x) = x*Product_{k>=1} (1+A(x^k))^E",
     ],
-    "geometric.add_up": ["Sum_{k>=1} C*G^k", "Sum_{k>=0} sin(x)^(2k+1)*G^k/(1+x)^k", "A = x + Sum_{k>=2} C*A^k"],
+    "geometric.add_up": [
+        "Sum_{k>=1} C*G^k", "Sum_{k>=0} sin(x)^(2k+1)*G^k/(1+x)^k", "A = x + Sum_{k>=2} C*A^k",
+    ],
     "ratios.add_up": [
         "Sum_{k>=1} C*x^M/Product_{j=1..k} F", "Sum_{k>=1} G^k*(Product_{j=1..2k} F)^2/(1-x^k)",
         "Sum_{k>=1} C*x^k*Product_{j=k..2k} F", "Sum_{k>=1} x^k*Product_{j>=k} (1+R*x^j)",
@@ -103,8 +109,61 @@ def test_the_terms_of_a_function_are_sieved(make, monkeypatch):
     with shortcuts_off():
         expected = make().coefficients(40)
     sieves = []
+    monkeypatch.setattr(sums, "lifted", lambda *_, natural: None)
     monkeypatch.setattr(recognition, "Copies", lambda *c: sieves.append(c) or Copies(*c))
     assert make().coefficients(40) == expected and sieves
+
+
+ARITHMETIC = [
+    "C*x**M/(1-R*x**M)", "C*x**M/(1+x**k)**2", "C*(x/(1-x))**k", "x**M/(1-k*x)**k", "-C*x**M",
+    "1+R*x**M", "(1-x**M)**C", "(1+x**k)/(1-R*x**M)", "1+C*x**k/(1-x)", "(1+x**M)**half",
+]  # fmt: skip
+OPERANDS = {
+    "C": "1 k -k (-1)**k k**2-4 half**k half/k 1/k 2**-k y".split(),
+    "M": "k k 2*k-1 k*k k-2 k+1 k*half k//2".split(),
+    "R": "1 1 -1 2 k half y".split(),
+}
+
+
+def test_an_arithmetical_function_is_read_as_its_formula(cases):
+    names = {"x": x, "y": fps.parameter("y"), "half": Fraction(1, 2)}
+    for rng in cases(120):
+        form, start = rng.choice(ARITHMETIC), rng.choice([1, 1, 2, 0, -1])
+        code = re.sub("[CMR]", lambda mark: f"({rng.choice(OPERANDS[mark[0]])})", form)  # noqa: B023
+        fold = fps.infinite_product if form.lstrip("(")[0] == "1" else fps.infinite_sum
+        found = []
+        for mode in (shortcuts_off, thresholds_lowered):
+            with mode():
+                try:
+                    found.append(str(fold(eval(f"lambda k: {code}", names), start).truncate(14)))
+                except (fps.FPSError, TypeError, ZeroDivisionError):
+                    found.append(None)
+        assert found[0] == found[1], (code, start)
+
+
+def test_an_arithmetical_function_is_not_called_for_every_term(monkeypatch):
+    calls, term = [], sums.Stated.term
+    monkeypatch.setattr(sums.Stated, "term", lambda *a: calls.append(a) or term(*a))
+    assert fps.infinite_sum(lambert, 1).coefficients(1001)[1000] == 2340
+    assert fps.infinite_product(lambda k: 1 / (1 - x**k), 1)[:400] == naive.partitions(400)
+    assert len(calls) < 300
+
+
+def test_the_cycle_transform(cases):
+    for rng in cases(10):
+        a = fps.polynomial([0, *rng.choices(range(-2, 4), k=4)])
+        parts = (fps.log(1 / (1 - a(x**k))) * int(fmpz(k).euler_phi()) / k for k in range(1, 20))
+        assert transforms.cycle(a).agrees_with(sum(parts), 20)
+        assert transforms.inverse_cycle(transforms.cycle(a)).agrees_with(a, 20)
+    assert transforms.cycle(2 * x).coefficients(8) == [0, 2, 3, 4, 6, 8, 14, 20]
+
+
+def test_the_euler_transform_of_a_periodic_sequence(cases):
+    for rng in cases(20):
+        period = rng.choices(range(-2, 3), k=rng.randint(1, 6))
+        a = x * fps.polynomial(period) / (1 - x ** len(period))
+        factors = ((1 - x**k) ** -period[(k - 1) % len(period)] for k in range(1, 30))
+        assert transforms.euler(a).agrees_with(prod(factors), 30)
 
 
 def test_a_sieved_term_still_has_to_keep_its_promise():

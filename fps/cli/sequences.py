@@ -30,6 +30,7 @@ TRANSFORMS = sorted(
 # The constant term that a transform's input must have.
 _CONSTANT = {
     **dict.fromkeys(["euler", "weigh", "invert", "exponential", "mobius", "inverse-mobius"], 0),
+    **dict.fromkeys(["cycle", "inverse-cycle"], 0),
     **{f"inverse-{name}": 1 for name in ("euler", "weigh", "invert", "exponential")},
 }
 

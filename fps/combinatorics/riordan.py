@@ -3,31 +3,18 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from fractions import Fraction
-from math import inf, perm
-from operator import add, mul
+from math import inf
 from typing import overload
 
 from fps.basics import switch
-from fps.basics.numbers import factorial, factorial_bits, to_count
-from fps.basics.switch import threshold
+from fps.basics.numbers import factorial, to_count
 from fps.errors import DomainError, FPSError, UndecidableError
-from fps.series.core import Coefficient, Series, SeriesLike, to_series
+from fps.series.core import Coefficient, Series, SeriesLike, node_of, to_series
 from fps.series.functions import exp
-from fps.series.making import polynomial, x
+from fps.series.making import x
 from fps.series.printing import Triangle, table_latex
 from fps.series.sequence_maps import expect
-from fps.settings import check_size
-
-# A production matrix is tried as banded if its two series end within the first half of this many
-# terms. That guess is then proved to the precision needed.
-_SAMPLE = 16
-
-
-def check_triangle(count: int, exponential: bool = True) -> None:
-    """Refuse a triangle that would be too large, supposing factorial or geometric growth."""
-    bits = factorial_bits(count) // 4 if exponential else count // 4
-    check_size(count * (count + 1) // 2, bits, "this triangle")
+from fps.series.triangles import banded_rows, check_triangle, production
 
 
 class Riordan:
@@ -111,61 +98,14 @@ class Riordan:
         """Rows 0 to count - 1; row n holds k = 0..n."""
         count = to_count(count, "the number of rows")
         check_triangle(count, self.exponential)
-        if count > threshold(2 * _SAMPLE, 2) and switch.enabled() and (band := self._band(count)):
-            return self._produced(count, *band)
+        if switch.enabled():
+            if found := banded_rows(node_of(self.g), node_of(self.f), count, self.exponential):
+                return Triangle(found)
         rows, column = Triangle([] for _ in range(count)), self.g
         for k in range(count):
             for row, entry in zip(rows[k:], self._terms(column, count)[k:]):
                 row.append(entry)
             column = column * self.f / (k + 1 if self.exponential else 1)
-        return rows
-
-    def _band(self, count: int) -> tuple[list[Coefficient], list[Coefficient]] | None:
-        """The A- and Z-sequences, if they are short and provably produce `count` rows."""
-        try:
-            a, z = (s.coefficients(_SAMPLE) for s in (self.a_sequence(), self.z_sequence()))
-            if not all(isinstance(c, int | Fraction) for c in (*a, *z, self.g[0])):
-                return None
-            if any(a[_SAMPLE // 2 :]) or any(z[_SAMPLE // 2 :]):
-                return None
-            g, f = self.g.truncate(count), self.f.truncate(count)
-            if self.exponential:
-                moved = f.derivative(), g.derivative()
-            else:
-                moved = f / x, (g - g[0]) / x
-            if moved[0].agrees_with(polynomial(a)(f), count - 1):
-                if moved[1].agrees_with(g * polynomial(z)(f), count - 1):
-                    return a, z
-        except FPSError:
-            pass  # An array that cannot be inverted still has rows.
-        return None
-
-    def _production(
-        self, a: list[Coefficient], z: list[Coefficient], n: int, k: int
-    ) -> Coefficient:
-        """Entry [n, k] of the production matrix, for k <= n + 1."""
-        from_a, from_z = a[n - k + 1] if k else 0, z[n - k] if k <= n else 0
-        if not self.exponential:
-            return from_a if k else from_z
-        if k > n:
-            return from_a
-        return (from_z + k * from_a) * perm(n, n - k)
-
-    def _produced(self, count: int, a: list[Coefficient], z: list[Coefficient]) -> Triangle:
-        diagonals = []
-        for lag in range(-1, _SAMPLE // 2):
-            weights = [self._production(a, z, k + lag, k) for k in range(lag < 0, count)]
-            if lag >= 0 and any(weights):
-                diagonals.append((lag, weights))
-        whole = all(type(c) is int for c in (*a, *z, self.g[0]))
-        rows = Triangle([[self.g[0]]])
-        for _ in range(1, count):
-            last = rows[-1]
-            row = [0, *(last if a[0] == 1 else [a[0] * entry for entry in last])]
-            for lag, weights in diagonals:
-                tail = last[lag:]
-                row[: len(tail)] = map(add, row, map(mul, weights, tail))
-            rows.append(row if whole else [c.numerator if c.denominator == 1 else c for c in row])
         return rows
 
     def _reverted(self) -> Series:
@@ -217,7 +157,10 @@ class Riordan:
         check_triangle(count, self.exponential)
         a, z = self.a_sequence().coefficients(count), self.z_sequence().coefficients(count)
         return Triangle(
-            [_plain(self._production(a, z, n, k)) if k <= n + 1 else 0 for k in range(count)]
+            [
+                _plain(production(a, z, n, k, self.exponential)) if k <= n + 1 else 0
+                for k in range(count)
+            ]
             for n in range(count)
         )
 

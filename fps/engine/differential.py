@@ -11,7 +11,9 @@ from typing import NamedTuple, TypeAlias
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
+from fps import rings
 from fps.basics.exponents import INF, whole
+from fps.basics.numbers import primitive
 from fps.engine import build
 from fps.engine.formula import is_formula, substituted
 from fps.engine.node import Node, walk
@@ -23,7 +25,7 @@ from fps.engine.rational_form import rational_form
 from fps.engine.slopes import slope
 from fps.errors import DomainError
 from fps.kernels.linear import Dependence, RationalFunction, cleared, surely_independent
-from fps.rings.ring import Scalar
+from fps.rings.ring import Poly, Scalar
 
 # Exponents of the generators, as sorted (generator number, exponent) pairs.
 Monomial: TypeAlias = tuple[tuple[int, int], ...]
@@ -48,8 +50,7 @@ _ONE: Element = {(): RationalFunction(fmpq_poly([1]))}
 
 
 def _number(value: Scalar | int) -> Element:
-    assert isinstance(value, fmpq | int)
-    return {(): RationalFunction(fmpq_poly([value]))}
+    return {(): RationalFunction(rings.build([fmpq(1) * value]))}
 
 
 class _Algebra:
@@ -112,15 +113,15 @@ class _Algebra:
             raise _GiveUp
         # An algebraic a has c0 + c1 a + ... + a^d = 0, so 1/a is a polynomial in a.
         powers, dependence = [_ONE], Dependence()
-        while (relation := dependence.append(powers[-1])) is None:
+        while (weights := dependence.append(powers[-1])) is None:
             if len(powers) > self.effort.monomials:
                 raise _GiveUp
             powers.append(self.multiply(powers[-1], a))
-        if not relation[0]:
+        if not weights[0]:
             raise _GiveUp
         result: Element = {}
-        for value, element in zip(relation[1:], powers):
-            result = self.add(result, self.multiply({(): -value / relation[0]}, element))
+        for value, element in zip(weights[1:], powers):
+            result = self.add(result, self.multiply({(): -value / weights[0]}, element))
         return result
 
     def generator(self, key: object, node: Node) -> Element:
@@ -139,9 +140,7 @@ class _Algebra:
             form = rational_form(node)
             if form is not None and form[0].whole and form[1].whole:
                 low = min(form[0].start, 0)
-                top, bottom = (part.spread(low, 1) for part in form)
-                assert isinstance(top, fmpq_poly) and isinstance(bottom, fmpq_poly)
-                value = RationalFunction(top, bottom)
+                value = RationalFunction(*(part.spread(low, 1) for part in form))
                 return {(): value} if value else {}
         match node:
             case Sum(terms, weights):
@@ -258,8 +257,15 @@ class _Algebra:
 
 
 def equation(node: Node, effort: Effort) -> list[fmpz_poly] | None:
+    """`relation` for a node without parameters, with coprime integer coefficients."""
+    if node.symbolic or (found := relation(node, effort)) is None:
+        return None
+    return primitive([p for p in found if isinstance(p, fmpq_poly)])
+
+
+def relation(node: Node, effort: Effort) -> list[Poly] | None:
     """p0, p1, ... with p0 f + p1 f' + ... = 0, or None if none is found. The node is settled."""
-    if node.order != INF or node.symbolic or node.size > 300:
+    if node.order != INF or node.size > 300:
         return None
     algebra, dependence = _Algebra(effort), Dependence()
     try:
@@ -268,8 +274,8 @@ def equation(node: Node, effort: Effort) -> list[fmpz_poly] | None:
             # Elimination is costly, so a long one waits until it is sure to succeed.
             if len(elements) <= 3 or not surely_independent(elements):
                 for element in elements[taken:]:
-                    if (relation := dependence.append(element)) is not None:
-                        return cleared(relation)
+                    if (weights := dependence.append(element)) is not None:
+                        return cleared(weights)
                     if dependence.degree() > effort.degree:
                         return None
                 taken = len(elements)
@@ -291,13 +297,23 @@ def required(node: Node) -> list[fmpz_poly]:
 
 def to_recurrence(coefficients: list[fmpz_poly]) -> list[fmpz_poly]:
     """w0, w1, ... with w0(n) a(n) + w1(n) a(n-1) + ... = 0 for every integer n."""
-    terms = [(i, j, c) for i, p in enumerate(coefficients) for j, c in enumerate(p.coeffs()) if c]
-    reach = max(i - j for i, j, _ in terms)
-    weights = [fmpz_poly() for _ in range(reach - min(i - j for i, j, _ in terms) + 1)]
-    for i, j, c in terms:
-        # x^j D^i sends x^m to m (m-1) ... (m-i+1) x^(m-i+j), and here m = n - lag.
-        lag, falling = reach - i + j, fmpz_poly([c])
-        for r in range(i):
-            falling *= fmpz_poly([-lag - r, 1])
-        weights[lag] += falling
-    return weights
+    return to_recurrences([coefficients])[0]
+
+
+def to_recurrences(equations: list[list[fmpz_poly]]) -> list[list[fmpz_poly]]:
+    """The same for several equations, with their indices aligned so that they can be added."""
+    tables = [
+        [(i, j, c) for i, p in enumerate(equation) for j, c in enumerate(p.coeffs()) if c]
+        for equation in equations
+    ]
+    shifts = [i - j for terms in tables for i, j, _ in terms]
+    reach = max(shifts)
+    found = [[fmpz_poly() for _ in range(reach - min(shifts) + 1)] for _ in tables]
+    for weights, terms in zip(found, tables):
+        for i, j, c in terms:
+            # x^j D^i sends x^m to m (m-1) ... (m-i+1) x^(m-i+j), and here m = n - lag.
+            lag, falling = reach - i + j, fmpz_poly([c])
+            for r in range(i):
+                falling *= fmpz_poly([-lag - r, 1])
+            weights[lag] += falling
+    return found

@@ -8,10 +8,10 @@ from flint import fmpz_mpoly
 
 from fps.basics.numbers import Number, to_count
 from fps.combinatorics.bell import symbolic_bell
-from fps.combinatorics.riordan import check_triangle
 from fps.errors import DomainError
 from fps.families.series import secant_series, tangent_series
 from fps.families.triangles import Row, arctangent_rows, secant_rows, tangent_rows
+from fps.series.triangles import check_triangle
 
 _ROWS = {"tangent": tangent_rows, "secant": secant_rows, "arctangent": arctangent_rows}
 

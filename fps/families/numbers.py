@@ -4,11 +4,11 @@ from collections.abc import Callable
 from math import factorial
 
 from fps.basics.numbers import to_count
-from fps.combinatorics.riordan import check_triangle
 from fps.errors import DomainError
 from fps.families import formulas
 from fps.families.series import arctangent_series, secant_series, tangent_series
 from fps.series.core import Series
+from fps.series.triangles import check_triangle
 
 
 def _number(family: str, series: Callable[[int], Series], n: int, k: int, method: str) -> int:

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from itertools import count, islice
 
 from fps.basics.numbers import to_count
-from fps.combinatorics.riordan import check_triangle
 from fps.series.printing import Triangle
+from fps.series.triangles import check_triangle
 
 Row = list[int]
 

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 from fps.basics import switch
 from fps.basics.numbers import brief, to_count
-from fps.combinatorics.riordan import check_triangle
 from fps.families import formulas, identities
 from fps.families.series import arctangent_series, secant_series, tangent_series
 from fps.series.functions import ELEMENTARY
 from fps.series.making import polynomial, x
+from fps.series.triangles import check_triangle
 
 # What was compared, the value by the paper, and the value by extraction.
 Case = tuple[str, Any, Any]

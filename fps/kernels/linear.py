@@ -1,17 +1,18 @@
-"""The field Q(x), and linear dependence over it."""
+"""Rational functions of x, and linear dependence over them."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
 from typing import TypeVar
 
-from flint import fmpq_poly, fmpz_poly, nmod, nmod_mat, nmod_poly
+from flint import fmpq_poly, nmod, nmod_mat, nmod_poly
 
-from fps.basics.numbers import primitive
+from fps.rings import ring_of
+from fps.rings.ring import Poly
 
 Key = TypeVar("Key", bound=Hashable)
 
-_ONE = fmpq_poly([1])
+_ONE: Poly = fmpq_poly([1])
 
 
 class RationalFunction:
@@ -19,10 +20,11 @@ class RationalFunction:
 
     __slots__ = ("bottom", "top")
 
-    def __init__(self, top: fmpq_poly, bottom: fmpq_poly = _ONE) -> None:
-        if not bottom.is_one():
-            common = top.gcd(bottom) * bottom.leading_coefficient()
-            top, bottom = top // common, bottom // common
+    def __init__(self, top: Poly, bottom: Poly = _ONE) -> None:
+        if bottom != _ONE:
+            top, bottom = ring_of(top, bottom).cancel(top, bottom)
+            if (lead := bottom[len(bottom) - 1]) != 1:
+                top, bottom = top * (1 / lead), bottom * (1 / lead)
         self.top, self.bottom = top, bottom
 
     def __bool__(self) -> bool:
@@ -49,7 +51,12 @@ class RationalFunction:
         return RationalFunction(top, self.bottom * self.bottom)
 
     def degree(self) -> int:
-        return max(self.top.degree(), self.bottom.degree())
+        # Each term in a parameter costs about as much as several degrees.
+        sizes = (
+            len(p) if type(p) is fmpq_poly else 2 * ring_of(p).size(p).entries
+            for p in (self.top, self.bottom)
+        )
+        return max(sizes) - 1
 
 
 _Row = dict[Hashable, RationalFunction]
@@ -86,8 +93,11 @@ def surely_independent(vectors: Sequence[Mapping[Key, RationalFunction]]) -> boo
     prime, point = 2**61 - 1, 1234567891
 
     def residue(value: RationalFunction) -> nmod:
-        top, bottom = (nmod_poly(p.numer(), prime)(point) for p in (value.top, value.bottom))
-        return top * value.bottom.denom() / (bottom * value.top.denom())
+        p, q = value.top, value.bottom
+        if not isinstance(p, fmpq_poly) or not isinstance(q, fmpq_poly):
+            raise ZeroDivisionError
+        top, bottom = nmod_poly(p.numer(), prime)(point), nmod_poly(q.numer(), prime)(point)
+        return top * q.denom() / (bottom * p.denom())
 
     keys = list({key for vector in vectors for key in vector})
     try:
@@ -104,9 +114,9 @@ def _plus(row: _Row, factor: RationalFunction, other: _Row) -> _Row:
     return {key: value for key, value in result.items() if value}
 
 
-def cleared(values: Sequence[RationalFunction]) -> list[fmpz_poly]:
-    """Coprime integer polynomials in the same proportion."""
-    common = _ONE
-    for value in values:
-        common = common * value.bottom // common.gcd(value.bottom)
-    return primitive([value.top * (common // value.bottom) for value in values])
+def cleared(values: Sequence[RationalFunction]) -> list[Poly]:
+    """Polynomials in the same proportion."""
+    for i in range(len(values)):
+        factor = RationalFunction(values[i].bottom)
+        values = [value * factor for value in values]
+    return [value.top for value in values]

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from fractions import Fraction
 
-from flint import fmpq, fmpq_poly, fmpz_poly
+from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from fps import rings
 from fps.basics import switch
@@ -25,6 +25,11 @@ def gould(p: Poly, e: Exponent, length: int) -> Poly:
     """p^e for p(0) = 1, from n b(n) = sum over r >= 1 of ((e + 1) r - n) p(r) b(n - r)."""
     top, bottom = e.numerator, e.denominator
     ring = ring_of(p)
+    if isinstance(p, fmpq_poly) and len(p) == 2 and bottom == 1 == p.denom():
+        b, terms = p[1].p, [fmpz(1)]
+        for n in range(1, length):
+            terms.append(terms[-1] * (b * (top + 1 - n)) // n)
+        return fmpq_poly(fmpz_poly(terms))
     if isinstance(p, fmpq_poly):
         return recurrence.unroll(gould_weights(p, e), [fmpq(1)], length)
     base = [(r, value) for r, value in enumerate(ring.coefficients(p)) if r and value]
@@ -41,7 +46,8 @@ def binary(p: Poly, e: Exponent, length: int) -> Poly:
     if e.denominator > 1:
         p = operations.root(p, Fraction(1 if e > 0 else -1, e.denominator), length)
     elif e < 0:
-        p = operations.inverse(p, length)
+        # The inverse mostly has the larger coefficients, so it is taken last.
+        return operations.inverse(newton.power(ring, p, -e.numerator, length), length)
     return newton.power(ring, p, abs(e.numerator), length)
 
 
@@ -68,6 +74,7 @@ def choose(p: Poly, e: Exponent, length: int) -> str:
             pays = length >= threshold(64, 1) * len(p)
         else:
             pays = length >= threshold(90, 1) * len(p) and e >= threshold(16, 1) * len(p)
+        pays = pays or (len(p) == 2 and e.denominator == 1 and abs(e.numerator) > 8)
         if pays and len(p) <= 200 and ring.height(p) <= 256:
             return "gould"
     if e.denominator > 2 or abs(e.numerator) > threshold(2**16, 5):

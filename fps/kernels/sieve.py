@@ -1,9 +1,12 @@
 """A sum of many rescaled copies of one series, in about n log n additions."""
 
-from math import ceil, gcd
+from collections.abc import Sequence
+from itertools import repeat
+from math import ceil, gcd, isqrt
+from operator import add, mul
 from typing import NamedTuple
 
-from flint import fmpq
+from flint import fmpq, fmpz
 
 from fps import rings
 from fps.basics.exponents import INF, Exponent, whole
@@ -42,14 +45,38 @@ def sieve(f: Block, copies: Copies, n: Exponent) -> Block:
     if not f.whole or (copies.ratios and f.start < 0):
         return _one_by_one(f, copies, order)
     (values, divisor), first, step = ring.unpack(f.poly), whole(f.start), whole(f.step)
-    values = [int(v) if hasattr(v, "bit_length") else v for v in values]
+    if type(values[0]) is fmpz:
+        values = list(map(int, values))
     places = [s + m * first - whole(start) for s, m in zip(copies.shifts, copies.strides)]
     grid = gcd(*places, *(copies.strides if step else ())) or 1
     reach = max(places) + max(copies.strides) * step * (len(values) - 1) + 1
     check_count(size := -(min(reach, ceil(order - start)) // -grid))
     totals: list[Operand] = [0] * size
     ratios = ring.entries(copies.ratios) if copies.ratios else [1] * len(places)
-    for c, place, m, r in zip(ring.entries(copies.weights), places, copies.strides, ratios):
+    weights = ring.entries(copies.weights)
+    # Late copies have few terms each, so there the loop runs over the terms of f instead.
+    early = isqrt(size)
+    if (
+        early + 1 < len(places)
+        and not copies.ratios
+        and _steady(places)
+        and _steady(copies.strides)
+    ):
+        for j, value in enumerate(values):
+            i, next_i = (
+                (places[k] + copies.strides[k] * step * j) // grid for k in (early, early + 1)
+            )
+            if i >= size:
+                break
+            _add(
+                totals,
+                i,
+                next_i - i,
+                value,
+                weights[early : early + (size - i) // (next_i - i) + 1],
+            )
+        weights = weights[:early]
+    for c, place, m, r in zip(weights, places, copies.strides, ratios):
         if not c or (i := place // grid) >= size:
             continue
         gap = m * step // grid or size
@@ -61,9 +88,22 @@ def sieve(f: Block, copies: Copies, n: Exponent) -> Block:
         elif i + gap >= size:
             totals[i] += c * values[0]
         else:
-            sums = [total + c * value for total, value in zip(totals[i::gap], values)]
-            totals[i : i + gap * len(sums) : gap] = sums
+            _add(totals, i, gap, c, values)
     return block(ring.pack(totals, divisor), start, grid, order)
+
+
+def _steady(numbers: list[int]) -> bool:
+    """Whether they rise in equal steps."""
+    rise = numbers[1] - numbers[0] if len(numbers) > 1 else 0
+    return rise > 0 and numbers == list(
+        range(numbers[0], numbers[-1] + 1, rise)[: len(numbers) + 1]
+    )
+
+
+def _add(totals: list[Operand], i: int, gap: int, c: Operand, values: Sequence[Operand]) -> None:
+    scaled = values if c == 1 else map(mul, values, repeat(c))
+    sums = list(map(add, totals[i : i + gap * len(values) : gap], scaled))
+    totals[i : i + gap * len(sums) : gap] = sums
 
 
 def _one_by_one(f: Block, copies: Copies, order: Exponent) -> Block:

@@ -1,8 +1,10 @@
 """The linear maps on sequences that are not series arithmetic."""
 
+from fps.basics import switch
 from fps.engine import build
 from fps.engine.nodes import termwise
-from fps.series.core import Series, SeriesLike, checked_now, node_of
+from fps.engine.sums import eta_quotients
+from fps.series.core import Series, SeriesLike, checked_now, node_of, wrap
 
 
 def borel(f: SeriesLike) -> Series:
@@ -30,3 +32,9 @@ def expect(f: SeriesLike, constant: int | None, what: str) -> Series:
     return checked_now(
         build.make(termwise.Expect, node_of(f, f"the input of {what}"), constant, what)
     )
+
+
+def periodic_euler_product(f: SeriesLike) -> Series | None:
+    """The product of (1 - x^n)^-a(n), if a is periodic and that is an eta quotient."""
+    found = eta_quotients.euler_transform(node_of(f)) if switch.enabled() else None
+    return None if found is None else wrap(found)

@@ -17,6 +17,7 @@ from fps.engine.equations.nodes import Solution, System
 from fps.engine.node import Node, walk
 from fps.engine.nodes import analytic, arithmetic, termwise
 from fps.engine.nodes.leaves import Batch, Known, Pentagonal, Placeholder, Recurrent, Rule, Stored
+from fps.engine.sums.continued import ContinuedFraction
 from fps.engine.sums.nodes import Family, Infinite, InfiniteProduct, InfiniteSum
 from fps.errors import DomainError, FPSError
 from fps.kernels.block import Block, block
@@ -54,7 +55,15 @@ _KINDS: dict[str, type[Node]] = {
     "solution": Solution,
 }
 # These are stored as the call that made them.
-_HOLDING_CODE = (Batch, Rule, InfiniteSum, InfiniteProduct, Pentagonal, termwise.ParameterAverage)
+_HOLDING_CODE = (
+    Batch,
+    Rule,
+    InfiniteSum,
+    InfiniteProduct,
+    ContinuedFraction,
+    Pentagonal,
+    termwise.ParameterAverage,
+)
 _NAMES = {kind: name for name, kind in _KINDS.items()}
 
 
@@ -127,6 +136,10 @@ def _step(node: Node, number: Callable[[Node], int]) -> Step:
                     "a function that sums within an equation cannot be pickled; use parse"
                 )
             return "infinite-sum" if type(node) is InfiniteSum else "infinite-product", [], data
+        case ContinuedFraction():
+            raise NotStorable(
+                "a function that nests within an equation cannot be pickled; use parse"
+            )
     children = [number(child) for child in node.children]
     if type(node) is System:
         placeholders = [number(u) for u in node.placeholders]

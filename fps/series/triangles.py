@@ -2,18 +2,28 @@
 
 from fractions import Fraction
 
-from fps.basics.numbers import Number, brief
-from fps.engine.node import Node
-from fps.errors import DomainError
-from fps.rings import ring_of
+from fps.basics import switch
+from fps.basics.exponents import INF
+from fps.basics.numbers import Number, brief, factorial, factorial_bits
+from fps.engine.evaluate import run, settle
+from fps.engine.node import Node, walk
+from fps.engine.nodes.analytic import Function
+from fps.engine.shortcuts import row_recurrences
+from fps.engine.triangles import forms
+from fps.engine.triangles.riordan import banded_rows as banded_rows
+from fps.engine.triangles.riordan import production as production
+from fps.errors import DomainError, FPSError, LimitError
+from fps.rings import RATIONALS, ring_of
 from fps.rings.ring import Scalar
 from fps.series import extraction
-from fps.settings import check_count
+from fps.settings import check_count, check_size
 
 
 def rows(node: Node, count: int, egf: bool, name: str | None) -> list[list[Number | Scalar]]:
     """By the powers of the named parameter, or of the only one."""
     check_count(count * (count + 1) // 2 if node.symbolic else count, "this triangle")
+    if (direct := _direct(node, count, egf, name)) is not None:
+        return direct
     found = extraction.values(node, 0, count, egf)
     scalars = [c for c in found if not isinstance(c, int | Fraction)]
     names = {name for c in scalars for name in ring_of(c).parameters(c)}
@@ -28,3 +38,41 @@ def rows(node: Node, count: int, egf: bool, name: str | None) -> list[list[Numbe
         else:
             result.append(entries)
     return result
+
+
+def check_triangle(count: int, exponential: bool = True) -> None:
+    """Refuse a triangle that would be too large, supposing factorial or geometric growth."""
+    bits = factorial_bits(count) // 4 if exponential else count // 4
+    check_size(count * (count + 1) // 2, bits, "this triangle")
+
+
+def _direct(
+    node: Node, count: int, egf: bool, name: str | None
+) -> list[list[Number | Scalar]] | None:
+    """Where the rows can be had without a polynomial in two letters."""
+    own = row_recurrences.only_parameter(node)
+    if own is None or name not in (None, own) or node.order != INF or not switch.enabled():
+        return None
+    settle(node)
+    if node.degree is None and count >= switch.threshold(16, 4) and node.floor >= 0:
+        try:
+            check_triangle(count, egf or any(type(part) is Function for part in walk(node)))
+            rows = forms.rows(node, own, count, egf)
+        except LimitError:
+            raise
+        except FPSError:
+            rows = None
+        if rows is not None:
+            return list(map(_trimmed, rows))
+    if egf:
+        check_triangle(count)
+    if (found := run(row_recurrences.rows(node, count))) is None:
+        return None
+    scaled = (row * factorial(n) if egf else row for n, row in enumerate(found[1]))
+    return [RATIONALS.values(row, 0, len(row)) or [0] for row in scaled]
+
+
+def _trimmed(row: list[Number | Scalar]) -> list[Number | Scalar]:
+    while row and not row[-1]:
+        row.pop()
+    return row or [0]

@@ -105,6 +105,7 @@ def _task(reduction: Reduction, node: Node, n: Exponent) -> Task[Block]:
         case Recurrent(weights, initial):
             return block(recurrence.unroll_in(ring, weights, initial, ceil(n)), 0, 1, ceil(n))
         case _ if not node.children and not isinstance(node, _ANY_MODULUS):
+            _require(not node.unknowns)
             return reduction.exactly(node, n)
         case _:
             _require(isinstance(node, _ANY_MODULUS))

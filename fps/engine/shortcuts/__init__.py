@@ -14,7 +14,14 @@ from fps.basics.switch import threshold
 from fps.engine.node import Node, Task
 from fps.engine.nodes.arithmetic import Sum
 from fps.engine.nodes.leaves import Stored
-from fps.engine.shortcuts import euler_products, holonomic, inner_graph, rational, tangent_powers
+from fps.engine.shortcuts import (
+    euler_products,
+    holonomic,
+    inner_graph,
+    rational,
+    row_recurrences,
+    tangent_powers,
+)
 from fps.kernels.block import Block
 from fps.rings.ring import Scalar
 
@@ -28,6 +35,7 @@ BLOCK_RULES: list[Callable[[Node, Exponent], Task[Block | None]]] = [
     rational.expand,
     tangent_powers.expand,
     holonomic.expand,
+    row_recurrences.expand,
     euler_products.expand,
     inner_graph.compose,
     inner_graph.revert,

@@ -8,7 +8,7 @@ from fps.basics.exponents import Exponent, gcd, slots
 from fps.basics.numbers import factorial
 from fps.basics.switch import threshold
 from fps.engine.node import Node, Task, done
-from fps.engine.nodes.arithmetic import Sum
+from fps.engine.nodes.arithmetic import Power, Product, Sum
 from fps.engine.nodes.leaves import Known
 from fps.engine.rational_form import rational_form
 from fps.kernels import bostan_mori, operations
@@ -27,11 +27,21 @@ def _applies(node: Node, span: Exponent) -> bool:
     )
 
 
+def _has_own_recurrence(node: Node) -> bool:
+    """A high negative power of a polynomial is quicker by Gould's recurrence."""
+    factors = node.children if type(node) is Product else (node,)
+    return any(
+        type(f) is Power and type(f.base) is Known and f.exponent < -threshold(16, 4)
+        for f in factors
+    )
+
+
 def expand(node: Node, n: Exponent) -> Task[Block | None]:
     if node.polynomial or (type(node) is Sum and len(node.terms) == 1):
         return done(None)
     if (
         n < threshold(200)
+        or _has_own_recurrence(node)
         or not _applies(node, n - node.floor)
         or (form := rational_form(node)) is None
     ):

@@ -15,7 +15,7 @@ from fps.basics.divisors import divisors
 from fps.basics.numbers import to_number
 from fps.engine import build
 from fps.engine.node import Node
-from fps.engine.nodes.leaves import UNITY, VARIABLE, Pentagonal
+from fps.engine.nodes.leaves import UNITY, VARIABLE, Known, Pentagonal
 from fps.engine.rational_form import rational_form
 
 # Beyond these, the sieve is as good.
@@ -73,3 +73,27 @@ def eta_quotient(progressions: Sequence[Progression]) -> Node | None:
     for node, e in factors:
         result = build.multiply(result, build.power(node, to_number(e)))
     return result
+
+
+def euler_transform(node: Node) -> Node | None:
+    """The product of (1 - x^n)^-a(n), for a short rational function with periodic a(n)."""
+    if node.symbolic or node.degree is None or node.degree > 200 or not node.closed:
+        return None
+    if (
+        (form := rational_form(node)) is None
+        or form[0].start < 1
+        or not form[0]
+        or not form[0].whole
+    ):
+        return None
+    if not (exponents := cyclotomic_exponents(Known(form[1]))):
+        return None
+    period = lcm(*exponents)
+    if period > _LONGEST_PERIOD:
+        return None
+    top, bottom = (part.spread(0, 1) for part in form)
+    assert isinstance(top, fmpq_poly) and isinstance(bottom, fmpq_poly)
+    once, rest = divmod(top - top.left_shift(period), bottom)
+    if rest:
+        return None
+    return eta_quotient([Progression(n, period, -c) for n, c in enumerate(once.coeffs()) if c])

@@ -22,6 +22,7 @@ from fps.engine.sums.terms import (
     Add,
     Composed,
     Fixed,
+    Index,
     Indices,
     Opaque,
     Power,
@@ -30,7 +31,7 @@ from fps.engine.sums.terms import (
     Term,
 )
 from fps.engine.sums.values import Values, as_node
-from fps.errors import Divergent, FPSError, LimitError
+from fps.errors import Divergent, DomainError, FPSError, LimitError
 from fps.settings import limits
 
 
@@ -56,6 +57,30 @@ PRODUCT_SCHEMES: list[Callable[[Job], Outcome]] = [rescaled.multiply_up]
 def evaluated(term: Term) -> Node:
     """The value of a term without free indices."""
     return as_node(_values().value(term, {}))
+
+
+def proved_parts(
+    body: Term,
+    index: Index,
+    start: int,
+    step: int,
+    request: Request,
+    claims: list[tuple[Exponent, int]],
+) -> list[Node | int] | None:
+    """The parts of a sum that was cut off on trust, if its form bears that out and has a scheme.
+
+    Each claim, which must follow too, is a valuation and the number from which the terms have it.
+    """
+    fold = RangeFold(body, index, request.product, "given", lambda _: None, None, None)
+    source, numbers = IndexedTerms(fold, {}, _values(), start, step, None), request.numbers
+    with suppress(Divergent, DomainError):
+        claims = [*claims, (request.n, numbers.stop), *[(1, numbers.start)] * request.product]
+        if any(source.count(n, request.view) > number for n, number in claims):
+            return None
+        parts = list(source.parts(request))
+        if any(isinstance(part, Node) for part in parts):
+            return parts
+    return None
 
 
 def _values() -> Values:

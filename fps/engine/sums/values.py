@@ -188,9 +188,8 @@ class Values:
 
 
 def _power(base: int | fmpq, exponent: int | fmpq) -> int | fmpq:
-    if type(base) is int and type(exponent) is int and 0 <= exponent * base.bit_length() < 4096:
-        if exponent >= 0:
-            small: int = base**exponent
-            return small
+    if type(base) is int and type(exponent) is int and 0 < abs(exponent * base.bit_length()) < 4096:
+        small: int = base ** abs(exponent)
+        return small if exponent > 0 or abs(small) == 1 else fmpq(1, small)
     value = rational_power(fmpq(base), to_number(fmpq(exponent)))
     return int(value.p) if value.q == 1 else value

@@ -36,11 +36,13 @@ from fps.notation.names.tree import (
     Letter,
     Multiply,
     Negate,
+    Nest,
     NoFraction,
     Number,
     Power,
     RangeFold,
     Symbol,
+    Tail,
     Unknown,
     Use,
     Variable,
@@ -50,6 +52,7 @@ from fps.series.auxiliary import stand_in, substituted
 from fps.series.core import Series, to_series
 from fps.series.inspection import holds_unknowns, is_constant, may_hold_parameters
 from fps.series.making import x
+from fps.series.nests import nest
 from fps.settings import check_count
 
 
@@ -160,6 +163,8 @@ class Evaluator:
             del inner[self.variable]
         if isinstance(f, Unknown):
             return self._solution(tree, f, inner)
+        if isinstance(f, Nest):
+            return self._nest(tree, f, inner)
         assert isinstance(f, Definition)
         if not f.letters:
             return self.value(f.body, inner, steps)
@@ -172,6 +177,16 @@ class Evaluator:
             if calculus.side(f.body, point) > 0:
                 return calculus.in_own_letter(self, f.body, own, inner)(point)
         return self.value(f.body, inner, steps)
+
+    def _nest(self, tree: Use, f: Nest, inner: Bindings) -> Series:
+        if tree.primes:
+            raise self.source.error(tree.at, f"put the prime after {f.name}(...)")
+        index = f.letters[f.place]
+
+        def level(k: int, tail: Series) -> Value:
+            return self.value(f.body, {**inner, index: fmpq(k), Tail(f.name): tail})
+
+        return nest(level, whole_number(inner[index], f"the index of {f.name}"), f.step)
 
     def _solution(self, tree: Use, unknown: Unknown, inner: dict[Symbol, Value]) -> Series:
         f, point = self.solutions[unknown], inner.pop(unknown.letters[unknown.own], x)

@@ -29,6 +29,7 @@ from fps.notation.names.tree import (
     Letter,
     Multiply,
     Negate,
+    Nest,
     NoFraction,
     Parameter,
     Power,
@@ -151,7 +152,8 @@ class _Lowering:
         return self._opaque(tree, running, shape)
 
     def _use(self, tree: Use, running: Running) -> Term:
-        f = tree.function
+        if isinstance(f := tree.function, Nest):
+            return self._opaque(tree, running, None)
         given = dict(zip(f.letters, tree.arguments))
         inner = {s: running[s] for s in running if s in f.needs} | {
             s: self.term(a, running) for s, a in given.items() if not a.needs.isdisjoint(running)

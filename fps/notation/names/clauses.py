@@ -14,6 +14,7 @@ from fps.notation.syntax.tree import (
     Postfix,
     Power,
     Range,
+    Terms,
     Tree,
     letter_of,
     letters_in,
@@ -45,6 +46,28 @@ class Clause:
     def truncated(self) -> bool:
         """Whether it is such as A(x) = 1 + x + O(x^2)."""
         return bool(self.name) and any(m.text == "O" for m in mentions(self.members[1]))
+
+
+def nesting(clause: Clause, body: Tree) -> tuple[int, int] | None:
+    """For G(k) = ...G(k+1)..., the place of k among the letters, and the step."""
+    found = set()
+    for mention in mentions(body, clause.letters):
+        if mention.text == clause.name:
+            items = mention.bracket.items if mention.bracket and not mention.word.primes else []
+            moved = [
+                i
+                for i, pair in enumerate(zip(items, clause.letters))
+                if letter_of(pair[0]) != pair[1]
+            ]
+            if len(items) != len(clause.letters) or len(moved) != 1:
+                return None
+            match items[moved[0]]:
+                case Terms(terms=[word, Number(value=step)] | [Number(value=step), word]):
+                    if letter_of(word) == clause.letters[moved[0]] and step:
+                        found.add((moved[0], int(step)))
+                        continue
+            return None
+    return found.pop() if len(found) == 1 else None
 
 
 def value_at_zero(tree: Tree) -> Applied | None:

@@ -18,6 +18,7 @@ from fps.notation.names.tree import (
     Number,
     Parameter,
     Power,
+    Tail,
     Use,
 )
 from fps.series.functions import ELEMENTARY
@@ -41,6 +42,8 @@ def at_origin(tree: Expression, series: fmpq | None = None) -> fmpq | None:
                 return fmpq(tree.value)
             case Letter(symbol=Index() | Parameter() as symbol):
                 return fmpq(ord(symbol.name) ** 3)
+            case Letter(symbol=Tail()):
+                pass
             case Letter():
                 return fmpq()
             case Add():

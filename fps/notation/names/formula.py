@@ -16,10 +16,12 @@ from fps.notation.names.tree import (
     Formula,
     Function,
     Letter,
+    Nest,
     Parameter,
     Start,
     Symbol,
     System,
+    Tail,
     Unknown,
 )
 from fps.notation.source import Source
@@ -97,11 +99,18 @@ class _Resolver(Expressions):
         return self._functions[name]
 
     def _definition(self, name: str, pair: Pair) -> Definition:
+        letters, nesting = (
+            self._letters(pair.clause.letters),
+            self.plan.nesting(pair.clause, pair.right),
+        )
+        if nesting:
+            # While its body is resolved, the name stands for the tail.
+            self._functions[name] = Function(name, letters, frozenset([Tail(name)]))
         body = self.expression(pair.right, self._scope(pair.clause))
-        letters = self._letters(pair.clause.letters)
         if not letters and self.variable in body.needs:
             letters = (self.variable,)
-        found = Definition(name, letters, body.needs.difference(letters), body)
+        common = name, letters, body.needs.difference(letters, [Tail(name)]), body
+        found = Nest(*common, *nesting) if nesting else Definition(*common)
         self._costs[found] = forms.cost(body, self._costs)
         if self._costs[found] > _COSTLIEST:
             raise LimitError(f"written out, {name} would have over {_COSTLIEST:,} parts")

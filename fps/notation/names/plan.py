@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from fps.notation import vocabulary
-from fps.notation.names.clauses import Clause, value_at_zero
+from fps.notation.names.clauses import Clause, nesting, value_at_zero
 from fps.notation.names.mentions import Mention, mentions
 from fps.notation.names.outline import Outline
 from fps.notation.source import Source
@@ -94,8 +94,15 @@ class Plan:
 
     def _needs(self, *members: Tree) -> set[str]:
         """The words that these depend on, through the definitions so far."""
+        return self._closure([word for member in members for word in self._words[member]])
+
+    def nesting(self, clause: Clause, body: Tree) -> tuple[int, int] | None:
+        found = nesting(clause, body)
+        return None if not found or clause.letters[found[0]] == self.outline.variable else found
+
+    def _closure(self, words: list[str]) -> set[str]:
         found: set[str] = set()
-        pending = [word for member in members for word in self._words[member]]
+        pending = list(words)
         while pending:
             if (word := pending.pop()) not in found:
                 found.add(word)
@@ -120,7 +127,9 @@ class Plan:
             if not closed and (not helper or self.conditions_on(name)):
                 continue
             for body in self.readable(clause.bodies):
-                if self._needs(body).isdisjoint(self._open if closed else [name]):
+                others = [word for word in self._words[body] if word != name]
+                needs = self._closure(others if self.nesting(clause, body) else self._words[body])
+                if needs.isdisjoint(self._open if closed else [name]):
                     self.definitions[name] = self._used[clause] = Pair(
                         clause, clause.members[0], body
                     )

@@ -26,12 +26,14 @@ from fps.notation.names.tree import (
     Letter,
     Multiply,
     Negate,
+    Nest,
     NoFraction,
     Number,
     Power,
     RangeFold,
     Reversion,
     Symbol,
+    Tail,
     Use,
     number,
 )
@@ -64,6 +66,10 @@ class Printer:
         letters = self.binding(function.letters, {})
         listed = ", ".join(letters.get(symbol, symbol.name) for symbol in function.letters)
         head = f"{function.name}({listed})" if listed else function.name
+        if isinstance(function, Nest):
+            names = listed.split(", ")
+            names[function.place] += f" + {function.step}"
+            letters = {**letters, Tail(function.name): f"{function.name}({', '.join(names)})"}
         return f"{head} = {self.text(function.body, letters)}"
 
     def equation(self, equation: Equation) -> str:
@@ -163,6 +169,7 @@ class Printer:
         for function in formula.definitions:
             kind = "function" if function.letters else "constant"
             kind = "series" if formula.variable in function.letters else kind
+            kind = "continued fraction" if isinstance(function, Nest) else kind
             lines.append(f"{function.name}: a definition, of a {kind}")
         for letter, symbol in self.bound:
             lines.append(f"{letter}: {_BOUND[symbol]}")

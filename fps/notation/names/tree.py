@@ -35,6 +35,10 @@ class Argument(Symbol):
     """A letter of a head such as f(t), known only in that clause."""
 
 
+class Tail(Symbol):
+    """The G(k+1) in the definition of G(k)."""
+
+
 @dataclass(frozen=True, eq=False)
 class Function:
     """A name that the text defines. A series written without letters has the variable for one.
@@ -64,6 +68,14 @@ class Definition(Function):
     def acted_on(self) -> set[Symbol]:
         """The letters in which it differentiates, integrates or reverts."""
         return {part.symbol for part in self.body.walk() if isinstance(part, Calculus | Integral)}
+
+
+@dataclass(frozen=True, eq=False)
+class Nest(Definition):
+    """G(k) in terms of G(k + step), as in a continued fraction. k is letter number `place`."""
+
+    place: int
+    step: int
 
 
 Needs: TypeAlias = frozenset[Symbol | Unknown]
@@ -125,7 +137,7 @@ class Expression:
     @property
     def varies(self) -> bool:
         """Whether it surely holds the variable, or something that stands for it."""
-        return any(isinstance(need, Variable | Dummy | Unknown) for need in self.needs)
+        return any(isinstance(need, Variable | Dummy | Tail | Unknown) for need in self.needs)
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,6 +13,7 @@ from fps.notation.names.tree import (
     Function,
     Letter,
     Parameter,
+    Tail,
     Unknown,
     Use,
     Variable,
@@ -48,6 +49,8 @@ class Uses(Words, ABC):
         if not len(items) == len(arguments) == len(function.letters) or word.subscript:
             count = len(function.letters)
             raise self.error(word, f"{word.text} is defined with {count} argument(s)")
+        if Tail(word.text) in function.needs:
+            return Letter(Tail(word.text), at=at)
         if isinstance(function, Unknown):
             self._check_argument(word, function, arguments[function.own])
         else:
@@ -71,8 +74,9 @@ class Uses(Words, ABC):
             )
         raise self.error(
             word,
-            f"{name} is taken at an index or a number, as in a recurrence or a recursive continued "
-            "fraction, and fps cannot read those; give an equation for the generating function",
+            f"{name} is taken at an index or a number, as in a recurrence, and fps cannot read "
+            f"that; give an equation for the generating function, "
+            f"or {name}(k) by {name}(k+1) alone",
         )
 
     def _check_capture(self, word: Word, function: Function, scope: Scope) -> None:

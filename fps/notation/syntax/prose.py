@@ -68,6 +68,11 @@ _PARITY = rf"(?:only )?(?:the )?(even|odd)(?:[- ]index(?:ed)?)? {_TERMS}(?: only
 _NO_ZEROS = r"(?:zeros omitted|omitting (?:the )?zeros|(?:only )?nonzero terms(?: only)?)"
 _ASIDES = r"(?:read by rows|a power series in [a-z] with integer coefficients|cf\. A\d{6})"
 
+_CONTINUED = (
+    r"(?:[;,.]? *\((?:a |recursively defined )?[Cc]ontinued fractions?(?:[ ,;][\w ,.'-]{0,60})?\)"
+    r"|[;,] (?:a )?continued fraction)"
+)
+
 # What a remark must say of a name to agree with the built-in meaning.
 _RAMANUJAN = r"Ramanujan(?:'s)?(?: general| two-variable)? theta functions?"
 _MEANINGS: dict[str, list[tuple[str, str]]] = {
@@ -119,6 +124,7 @@ def read_prose(text: str) -> Prose:
         prose.take(rf"{_SIGNATURE}{_END}")
         prose.take(rf"\(End\){_END}")
         prose.take(rf"\(a guess: \d+ terms? fixed it, \d+ more confirmed it\){_END}")
+        prose.take(_CONTINUED + _END)
         _opening(prose)
         _closing(prose)
         _remarks(prose)

@@ -1,0 +1,95 @@
+"""A rational or D-finite series in one parameter, by a recurrence whose terms are whole rows."""
+
+from functools import reduce
+from itertools import zip_longest
+from math import ceil
+from typing import NamedTuple
+
+from flint import fmpq_poly, fmpz_poly
+
+from fps.basics.exponents import INF, Exponent
+from fps.basics.forecast import Forecast, Size
+from fps.basics.numbers import primitive
+from fps.basics.switch import threshold
+from fps.engine import differential
+from fps.engine.node import Node, Task, walk
+from fps.engine.nodes.leaves import Known
+from fps.engine.rational_form import rational_form
+from fps.kernels.block import Block, block
+from fps.rings import RATIONALS, ring_of
+from fps.rings.parameters import rows as by_rows
+
+# Deriving the recurrence costs as much as about so many rows without it.
+_LEAST_ROWS = 40
+
+
+class _Plan(NamedTuple):
+    """weights[lag][d] is the polynomial in n that multiplies y^d in the weight of row n - lag."""
+
+    weights: list[list[fmpz_poly]]
+    given: int
+
+
+def only_parameter(root: Node) -> str | None:
+    """The one parameter among a small graph's given terms."""
+    if not root.symbolic or root.size > 120:
+        return None
+    polys = (node.block.poly for node in walk(root) if isinstance(node, Known))
+    names = {name for p in polys for name in ring_of(p).parameters(p)}
+    return names.pop() if len(names) == 1 else None
+
+
+def _plan(node: Node) -> _Plan | None:
+    if (name := only_parameter(node)) is None:
+        return None
+    if node.degree is not None and node.degree <= 200 and (form := rational_form(node)):
+        # The denominator times the series is a polynomial.
+        operator, given = [form[1].spread(0, 1)], ceil(form[0].last) + 1 if form[0] else 0
+    elif (found := differential.relation(node, differential.QUICK)) is not None:
+        operator, given = found, 0
+    else:
+        return None
+    tables = [by_rows.by_parameter(p, name, 200) for p in by_rows.without_denominators(operator)]
+    if len(parts := [table for table in tables if table is not None]) < len(tables):
+        return None
+    layers = list(zip_longest(*parts, fillvalue=fmpq_poly()))
+    whole = primitive([p for layer in layers for p in layer])
+    grouped = [whole[i : i + len(parts)] for i in range(0, len(whole), len(parts))]
+    weights = [list(lag) for lag in zip(*differential.to_recurrences(grouped))]
+    singular = [int(root) for root, _ in reduce(fmpz_poly.gcd, weights[0]).roots()]
+    return _Plan(weights, max(given, 1, *(root + 1 for root in singular)))
+
+
+def rows(node: Node, count: int) -> Task[tuple[str, list[fmpq_poly]] | None]:
+    """The parameter, and the coefficients from x^0 as polynomials in it, of a settled node."""
+    if count < threshold(_LEAST_ROWS, 4) or node.order != INF or not node.whole or node.floor < 0:
+        return None
+    if node.polynomial or (name := only_parameter(node)) is None:
+        return None
+    if (plan := node.memo(_plan)) is None or threshold(2, 1) * plan.given >= count:
+        return None
+    head: Block = yield from node.compute(max(plan.given, ceil(node.floor) + 1))
+    if (found := by_rows.to_rows(head.spread(0, 1, plan.given), name)) is None:
+        return None
+    found += [fmpq_poly()] * (plan.given - len(found))
+    lags = [(lag, weight) for lag, weight in enumerate(plan.weights) if lag and any(weight)]
+    growth, entries = Forecast(count), 0
+    for n in range(plan.given, count):
+        total = fmpq_poly()
+        for lag, weight in lags:
+            if lag <= n:
+                total -= found[n - lag] * fmpz_poly([w(n) for w in weight])
+        row, rest = divmod(total, fmpz_poly([w(n) for w in plan.weights[0]]))
+        if rest:
+            return None
+        found.append(row)
+        entries += len(row)
+        if n >= 16 and not n & (n - 1):
+            growth.add(n, Size(entries, RATIONALS.height(row) // 2))
+    return name, found
+
+
+def expand(node: Node, n: Exponent) -> Task[Block | None]:
+    if not node.symbolic or (found := (yield from rows(node, ceil(n)))) is None:
+        return None
+    return block(by_rows.from_rows(found[1], found[0]), 0, 1, n)

@@ -1,0 +1,1 @@
+"""The rows of a series in one parameter, without arithmetic in two letters."""

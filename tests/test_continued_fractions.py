@@ -1,0 +1,82 @@
+"""A recursive continued fraction is the limit of its convergents, or is refused."""
+
+import pickle
+from fractions import Fraction
+from math import factorial, prod
+
+import naive
+import pytest
+
+import fps
+from fps import continued_fraction, parse, x
+from fps.basics.switch import shortcuts_off
+
+COUNT = 16
+ODD_FACTORIALS = [prod(range(1, 2 * n, 2)) for n in range(COUNT)]
+FACTORIALS = [factorial(n) for n in range(COUNT)]
+
+CLASSICAL = [
+    ("1/G(0), where G(k) = 1 - x*(k+1)/G(k+1)", ODD_FACTORIALS),
+    ("G.f.: 1/Q(0) where Q(k) = 1 - x/Q(k+1); (continued fraction).", naive.catalan(COUNT)),
+    ("1/U(0) where U(k) = 1 - x*(k+1)/(1 - x*(k+1)/U(k+1))", FACTORIALS),
+    ("1/G(0), where G(k) = 1 - (2*k+1)*x - (k+1)^2*x^2/G(k+1)", FACTORIALS),
+    ("1/G(1), where G(k) = 1 - k*x - k*x^2/G(k+1)", naive.bell(COUNT)),
+    ("G(0), where G(k) = 1 + (k+1)*x*G(k+1)", FACTORIALS),
+    ("G(1), where G(k) = 1 + k*x*G(k+2)", ODD_FACTORIALS),
+    ("G(0), where G(k) = 1 + x*G(k+1)^2", naive.catalan(COUNT)),
+    ("E(0), where E(k) = 1 + x/(2*k+1 - x*(2*k+1)/(x + (2*k+2)/E(k+1)))",
+     [Fraction(1, c) for c in FACTORIALS]),
+]  # fmt: skip
+
+
+@pytest.mark.parametrize(("text", "expected"), CLASSICAL)
+def test_classical_fractions(text, expected):
+    assert parse(text).coefficients(COUNT) == expected
+    assert parse(fps.explain(text)).coefficients(COUNT) == expected
+    assert pickle.loads(pickle.dumps(parse(text))).coefficients(COUNT) == expected
+    residues = [c.numerator * pow(c.denominator, -1, 101) % 101 for c in expected]
+    assert parse(text).mod(101)[:COUNT] == residues
+    with shortcuts_off():
+        assert parse(text).coefficients(COUNT) == expected
+
+
+def test_long_expansions():
+    secant = parse("1/G(0), where G(k) = 1 - x*(k+1)^2/G(k+1)")
+    assert secant.coefficients(200) == fps.sec(x).egf_terms(400)[::2]
+    ramanujan = continued_fraction(lambda k, G: 1 + x**k / G, 1)
+    product = "Product_{k>=0} (1-x^(5k+2))*(1-x^(5k+3))/((1-x^(5k+1))*(1-x^(5k+4)))"
+    assert ramanujan.agrees_with(parse(product), 400)
+
+
+def test_against_deep_convergents(cases):
+    y = fps.parameter("y")
+    for rng in cases(40):
+        a, b, c = (rng.randint(-2, 3) for _ in range(3))
+        step = rng.choice(
+            [
+                lambda k, G, a, b, c: 2 + a * k * x + (b * k + c) * x / G,
+                lambda k, G, a, b, c: k + 1 + (k + a) * x**2 / (1 + b * x + c * x / G),
+                lambda k, G, a, b, c: 1 + fps.sin((k + a) * x) * (b + c * G),
+                lambda k, G, a, b, c: 1 + a * x ** (k + 1) * G + b * x / G,
+                lambda k, G, a, b, c: 1 + a * y * x + (k + b) * x**2 / G,
+                lambda k, G, a, b, c: 1 / x + a + (k + b) / G,
+                lambda k, G, a, b, c: fps.exp((k + a) * x * G),
+            ]
+        )
+        convergent = 1 + 0 * x
+        for k in reversed(range(10)):
+            convergent = step(k, convergent, a, b, c)
+        assert continued_fraction(lambda k, G: step(k, G, a, b, c)).agrees_with(convergent, 7)  # noqa: B023
+
+
+@pytest.mark.parametrize(
+    "level", ["1 + 1/G(k+1)", "1 + x + (k+1)/G(k+1)", "x + G(k+1)/2", "G(k+1)", "1 + G(k+1)/x"]
+)
+def test_no_formal_limit(level):
+    with pytest.raises(fps.DomainError, match="converge"):
+        parse(f"G(0), where G(k) = {level}", "x").coefficients(5)
+
+
+def test_a_level_must_be_a_function():
+    with pytest.raises(TypeError, match="lambda k, G"):
+        continued_fraction(x)
