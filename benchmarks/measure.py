@@ -36,7 +36,8 @@ def _peak() -> float:
 
 
 def _here(tool: str, name: str, size: int) -> Result | None:
-    if (function := getattr(import_module(f"with_{tool}"), name, None)) is None:
+    group, _, short = name.rpartition(".")
+    if (function := getattr(import_module(f"{group or 'with'}_{tool}"), short, None)) is None:
         return None
     given, before = arguments(name, size), _peak()
     start = time.perf_counter()

@@ -113,7 +113,7 @@ def stepwise(formula: str, count: int = 1000) -> list[str]:
 
 
 def main() -> int:
-    parts = ["long", "special", "short", "far", "growth", "stepwise", "threads"]
+    parts = ["long", "special", "short", "far", "sums", "residues", "growth", "stepwise", "threads"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peers", default=sys.executable, help="a Python that has them, or ''")
     parser.add_argument("--limit", type=float, default=20, help="seconds for each run")
@@ -129,6 +129,11 @@ def main() -> int:
         bench.compare("Twenty terms", workloads.SHORT, list(TITLES), memory=False)
     if "far" in args.parts:
         bench.compare("One far term", workloads.FAR, ["fps", "flint"], memory=True)
+    if "sums" in args.parts:
+        bench.compare("Sums and triangles", workloads.SUMS, ["fps", "flint", "pari"], memory=True)
+        bench.compare("PARI's functions", workloads.SUMS_SPECIAL, ["fps", "pari"], memory=False)
+    if "residues" in args.parts:
+        bench.compare("Residues", workloads.RESIDUES, ["fps", "flint", "pari"], memory=True)
     if "growth" in args.parts:
         head = ["Workload", "From n", "Output", "Time", "Added MB", "Output MB"]
         print_table("Ten times the size", head, bench.growth())

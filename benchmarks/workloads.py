@@ -1,4 +1,7 @@
-"""What is measured. Each `with_<tool>.py` has a function of the same name, or lacks the means."""
+"""What is measured. Each `with_<tool>.py` has a function of the same name, or lacks the means.
+
+The function for a name such as `sums.lambert` is in `sums_<tool>.py`.
+"""
 
 import random
 from typing import NamedTuple
@@ -66,6 +69,68 @@ FAR = [
     Workload("far_tangent", 20001, "tangent_number(n, 51)"),
 ]
 
+# Each should beat the plain loop in PARI, and take at most three times as long as a script that is
+# written for it alone.
+SUMS = [
+    Workload(f"sums.{name}", size, label, 1 / 3)
+    for name, size, label in [
+        ("partitions", 10000, "Product 1/(1 - x^k)"),
+        ("lambert", 100000, "Sum k x^k/(1 - x^k)"),
+        ("klein", 10000, "(1 + 240 Sum k^3 x^k/(1 - x^k))^3/Product (1 - x^k)^24"),
+        ("ramanujan", 10000, "Sum x^(n^2)/Product (1 - x^k)"),
+        ("bell", 500, "Sum x^n/Product (1 - k x)"),
+        ("fishburn", 500, "Sum Product (1 - (1 - x)^k)"),
+        ("powers", 1000, "Sum (x^2/(1 - k x))^k"),
+        ("runs", 2000, "(1 - z)^2 Sum z^n/(1 - 2z + z^(n+1))^2"),
+        ("trees", 1000, "T = x exp(Sum T(x^k)/k)"),
+        ("secant", 500, "1/G(0), where G(k) = 1 - x (k+1)^2/G(k+1)"),
+        ("delannoy", 500, "1/(1 - x - xy - x^2 y)"),
+        ("narayana", 200, "Narayana's triangle, from its equation"),
+        ("narayana_root", 200, "the same, from its root"),
+        ("eulerian", 200, "(y - 1)/(y - exp((y - 1) x))"),
+        ("tangent", 200, "exp(y tan x)"),
+    ]
+]
+
+SUMS_SPECIAL = [
+    Workload("sums.by_eta", 10000, "the first row, by `eta`"),
+    Workload("sums.by_sigma", 100000, "the second, by `sigma`"),
+    Workload("sums.by_ellj", 10000, "the third, by `ellj`"),
+]
+
+PRIME = 998244353
+
+RESIDUES = [
+    Workload(f"residues.{name}", *rest)
+    for name, *rest in [
+        ("product", 500000, "dense product", 0.85),
+        ("inverse", 500000, "dense inverse", 0.85),
+        ("log", 500000, "dense log", 0.85),
+        ("exp", 500000, "dense exp", 0.85),
+        ("sqrt", 500000, "dense square root", 0.85),
+        ("compose", 32768, "dense composition", 3),
+        ("revert", 32768, "dense reversion", 3),
+        ("tan", 500000, "tangent numbers", 0.5),
+        ("sec", 500000, "secant numbers", 0.5),
+        ("bell", 500000, "Bell numbers", 0.5),
+        ("power", 100000, "one term of (1 + x + ... + x^5)^1000000", 1, "pari"),
+        ("rational", 10**9, "one term of a rational function of degree 1,000"),
+        ("rational", 10**18, "the same"),
+        ("catalan", 10**7, "one Catalan number"),
+        ("catalan", 4 * 10**8, "the same"),
+        ("partitions", 10**6, "partitions modulo 1000", 1 / 3),
+    ]
+]
+
+_NAMED |= {
+    workload.name: workload
+    for workload in [
+        *SUMS,
+        Workload("sums.composed", 0, "Sum k! sin(x)^k"),
+        Workload("sums.harmonic", 0, "Sum x^n Sum 1/k"),
+    ]
+}
+
 # Each is also run at ten times its size.
 GROWTH = [
     _NAMED[name]._replace(size=size)
@@ -78,18 +143,31 @@ GROWTH = [
         ("bell", 400),
         ("partitions", 5000),
         ("catalan", 1000),
+        ("sums.lambert", 100000),
+        ("sums.klein", 5000),
+        ("sums.ramanujan", 10000),
+        ("sums.bell", 200),
+        ("sums.runs", 500),
+        ("sums.composed", 60),
+        ("sums.harmonic", 300),
+        ("sums.trees", 300),
+        ("sums.secant", 150),
+        ("sums.delannoy", 150),
     ]
 ]
 
 # Series that are read one term at a time, and all at once.
 STEPWISE = ["tan(x)", "exp(exp(x) - 1)", "sqrt(1 - 2x - 3x^2)", "1/(1 - x - x^2)", "A = 1 + x*A^2"]
 
-DENSE = ("product", "inverse", "compose", "revert")
+DENSE = ("product", "inverse", "compose", "revert", "log", "exp", "sqrt")
 
 
 def arguments(name: str, size: int) -> list[object]:
     """The size; for dense data, instead, two lists of that length that begin 1, 1 and 0, 1."""
-    if name not in DENSE:
+    group, _, short = name.rpartition(".")
+    if short not in DENSE:
         return [size]
     rng, top = random.Random(0), 10**100 if name == "product" else 100
+    if group:
+        return [[c, 1, *(rng.randrange(PRIME) for _ in range(size - 2))] for c in (1, 0)]
     return [[c, 1, *(rng.randint(-top, top) for _ in range(size - 2))] for c in (1, 0)]
