@@ -24,6 +24,8 @@ CLASSICAL = [
     ("G(0), where G(k) = 1 + (k+1)*x*G(k+1)", FACTORIALS),
     ("G(1), where G(k) = 1 + k*x*G(k+2)", ODD_FACTORIALS),
     ("G(0), where G(k) = 1 + x*G(k+1)^2", naive.catalan(COUNT)),
+    ("1 + x*(1 - G(0))/(1-x), where G(k) = 1 - 1/(1-x^(k+1))/(1-x/(x-1/G(k+1)))",
+     naive.partitions(COUNT)),
     ("E(0), where E(k) = 1 + x/(2*k+1 - x*(2*k+1)/(x + (2*k+2)/E(k+1)))",
      [Fraction(1, c) for c in FACTORIALS]),
 ]  # fmt: skip
@@ -60,6 +62,8 @@ def test_against_deep_convergents(cases):
                 lambda k, G, a, b, c: 1 + a * x ** (k + 1) * G + b * x / G,
                 lambda k, G, a, b, c: 1 + a * y * x + (k + b) * x**2 / G,
                 lambda k, G, a, b, c: 1 / x + a + (k + b) / G,
+                lambda k, G, a, b, c: (a * x ** (k + 1) + x * G) / (1 + b * G + c * x),
+                lambda k, G, a, b, c: a * x**k + x * G + b * x * G * G,
                 lambda k, G, a, b, c: fps.exp((k + a) * x * G),
             ]
         )

@@ -34,12 +34,15 @@ class Mobius(NamedTuple):
 
     def at(self, tail: Block, n: Exponent) -> tuple[Block, Exponent]:
         """Its value below x^n at a monomial; and the order to which it has that value at every
-        series that starts with the monomial."""
-        top, bottom = add(multiply(self.a, tail), self.b), add(multiply(self.c, tail), self.d)
+        series that starts with the monomial. A tail O(x^v) counts as 0 x^v."""
+        top, bottom = (add(multiply(p, tail or ZERO), q) for p, q in (self[:2], self[2:4]))
         if not bottom:
-            return unknown(-INF), INF if bottom.order != INF or self.gain == INF else -INF
+            return unknown(-INF), INF if tail and bottom.order != INF or self.gain == INF else -INF
         # Where the denominator's first terms cancel, it depends on more of the tail.
-        steady = self.gain == INF or bottom.start <= self.c.start + tail.start
+        moving = self.c.start + tail.start
+        steady = (
+            self.gain == INF or bottom.start < moving or (bottom.start == moving and bool(tail))
+        )
         reach = self.gain + tail.start - 2 * bottom.start if steady else -INF
         if not top or reach < n:
             return unknown(top.order - bottom.start), reach

@@ -86,12 +86,13 @@ class ContinuedFraction(Node):
         return done(self._below(n))
 
     def _first_term(self, depth: int) -> Block:
-        """That of the tail from this level on."""
+        """That of the tail from this level on, or O(x) if each level only pushes it further."""
         failure: Exception = Divergent(
             "this continued fraction does not converge formally: its value keeps depending on "
             "where it is cut off"
         )
         for seeds in _SEEDS:
+            lows = []
             try:
                 for count in _LOOKAHEADS:
                     levels = [self._level(depth + i) for i in range(count + 1)]
@@ -101,7 +102,10 @@ class ContinuedFraction(Node):
                         for extra in (0, 1)
                     )
                     if all((f.start, f.poly) == (first.start, first.poly) for f in others):
-                        return first
+                        return first or unknown(1)
+                    lows.append(min(f.start for f in (first, *others)))
+                if 1 <= lows[0] < lows[1] < lows[2]:
+                    return unknown(1)
                 break
             except DomainError as error:
                 failure = error
@@ -150,8 +154,6 @@ class ContinuedFraction(Node):
         else:
             if maps:
                 tail = ONE if gain == INF else self._first_term(len(maps))
-                if not tail:
-                    return len(maps), unknown(-INF), True
                 terms, reach = mobius.composite(maps, width).at(tail, n)
                 return len(maps), unknown(min(reach, n - 1)) if reach < n else terms, reach < n
         depth = max(depth, 1)
