@@ -126,7 +126,13 @@ def test_the_generator_has_every_kind_of_node():
     seen = {type(node) for code in codes for node in walk(node_of(made(code)))}
     final = {kind for kind in kinds(Node) if not kind.__subclasses__()}
     # These exist only while a sum or an equation is being worked out.
-    assert {kind.__name__ for kind in final - seen} <= {"_Blurred", "Given", "Nested", "Sieved"}
+    assert {kind.__name__ for kind in final - seen} <= {
+        "_Blurred",
+        "Binomials",
+        "Given",
+        "Nested",
+        "Sieved",
+    }
 
 
 def test_small_input_takes_every_rule_and_route(monkeypatch):

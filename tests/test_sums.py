@@ -30,13 +30,15 @@ FORMS = {
         "Sum_{k>=1} C*x^M", "Sum_{k>=1} C*x^k/(1-R*x^M)^2", "Sum_{k>=1} C*x^k/(1+x^k+x^(2k))/(1-x)",
         "Sum_{k>=1} C*log(1+R*x^M)", "Sum_{k>=1} (C*x^k/(1-x^k) - x^(2k)*sqrt(4+x^M))",
         "Sum_{k=-oo..oo} (-1)^k*x^(k^2+k)/(1+x^(2k))", "Sum_{k>=1} x^k*Sum_{j=0..2k} C*x^j/(j+1)",
+        "Sum_{k>=1} C*x^k*exp(R*x^M)", "Sum_{k>=1} C*((1-sqrt(1-4*x^k))/(2*x^k)-1)",
+        "Sum_{k>=1} x^k*Sum_{j=-1..k+9} C*binomial(k+7,j)^2*R", "Sum_{k>=0} C*x^k*cosh(k*x)",
         "A(x) = x + Sum_{k>=1} C*x*A(x^k)^2", "A(x) = x*exp(Sum_{k>=1} C*A(R*x^k))",
     ],
     "rescaled.multiply_up": [
         "Product_{k>=1} (1+R*x^M)^E", "Product_{k>=1} (1-x^(2k))^E/(1+x^M)",
         "Product_{k>=3} (1-x^k)^E",
         "Product_{k>=0} (1+x^(k+1)+x^(2k+2))^E", "Product_{k>=1} exp(C*x^M)",
-        "A(x) = x*Product_{k>=1} (1+A(x^k))^E",
+        "Product_{k>=1} (1/(1+R*x^k)^E)^C", "A(x) = x*Product_{k>=1} (1+A(x^k))^E",
     ],
     "geometric.add_up": [
         "Sum_{k>=1} C*G^k", "Sum_{k>=0} sin(x)^(2k+1)*G^k/(1+x)^k", "A = x + Sum_{k>=2} C*A^k",
@@ -45,6 +47,15 @@ FORMS = {
         "Sum_{k>=1} C*x^M/Product_{j=1..k} F", "Sum_{k>=1} G^k*(Product_{j=1..2k} F)^2/(1-x^k)",
         "Sum_{k>=1} C*x^k*Product_{j=k..2k} F", "Sum_{k>=1} x^k*Product_{j>=k} (1+R*x^j)",
         "Sum_{k>=1} C*x^k*(1+x)^(k^2)/(2-x)^k", "Sum_{k>=0} Product_{j=1..k} (x*F)",
+    ],
+    "powers.add_up": [
+        "Sum_{k>=1} C*x^M/(1-R*k*x)^k", "Sum_{k>=0} C*x^k*(k-R+R*x^M)^(k-2)/(1-x)",
+        "Sum_{k>=1} (R*x*(2-k*x^2))^k", "Sum_{k>=1} C*x^M*(k*x-1)^E/x",
+    ],
+    "substituted.outer_job": [
+        "Product_{k>=1} (1+R*G^M)^E", "Sum_{k>=1} C*G^k/(1-G^(2k))", "Sum_{k>=1} log(1+(x+x^2)^M)",
+        "Product_{k>=1} 1/(1+(-x)^k/(1-x)^k)", "A = Product_{k>=1} (1+R*x^k*A^k)^E",
+        "A = x + Sum_{k>=2} C*A^k/(1-A^k)", "Sum_{k>=1} C*(2x/(7-x))^k/(1-R*(2x/(7-x))^k)",
     ],
     "binomials.add_up": ["Sum_{k>=1} C*x^k/(1-2x+x^M)^2", "Sum_{k>=1} x^M*(4-x+G*x^k)^(-1/2)"],
 }  # fmt: skip

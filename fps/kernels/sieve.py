@@ -1,9 +1,9 @@
 """A sum of many rescaled copies of one series, in about n log n additions."""
 
-from collections.abc import Sequence
-from itertools import repeat
+from collections.abc import Iterable, Sequence
+from itertools import pairwise, repeat
 from math import ceil, gcd, isqrt
-from operator import add, mul
+from operator import add, floordiv, mul, sub
 from typing import NamedTuple
 
 from flint import fmpq, fmpz
@@ -12,6 +12,7 @@ from fps import rings
 from fps.basics.exponents import INF, Exponent, whole
 from fps.kernels import composition
 from fps.kernels.block import Block, add_all, block, unknown
+from fps.kernels.chains import add_chain, whole_weights
 from fps.rings.ring import Operand
 from fps.settings import check_count
 
@@ -28,12 +29,19 @@ class Copies(NamedTuple):
         """The first place to which any copy takes x^e."""
         if e == INF or not self.shifts:
             return INF
-        return min([s + m * e for s, m in zip(self.shifts, self.strides)])
+        return min(self.places(e))
+
+    def places(self, e: Exponent) -> Iterable[Exponent]:
+        """Where each copy takes x^e."""
+        if not e:
+            return self.shifts
+        moved = self.strides if e == 1 else map(mul, self.strides, repeat(e))
+        return map(add, self.shifts, moved) if any(self.shifts) else moved
 
     def needs(self, n: Exponent) -> int:
         """How far f has to be known for the sum below x^n."""
-        end = ceil(n)
-        return max([-((s - end) // m) for s, m in zip(self.shifts, self.strides)], default=0)
+        gaps = map(sub, self.shifts, repeat(ceil(n)))
+        return -min(map(floordiv, gaps, self.strides), default=0)
 
 
 def sieve(f: Block, copies: Copies, n: Exponent) -> Block:
@@ -47,13 +55,21 @@ def sieve(f: Block, copies: Copies, n: Exponent) -> Block:
     (values, divisor), first, step = ring.unpack(f.poly), whole(f.start), whole(f.step)
     if type(values[0]) is fmpz:
         values = list(map(int, values))
-    places = [s + m * first - whole(start) for s, m in zip(copies.shifts, copies.strides)]
+    places = list(map(sub, copies.places(first), repeat(whole(start))))
     grid = gcd(*places, *(copies.strides if step else ())) or 1
     reach = max(places) + max(copies.strides) * step * (len(values) - 1) + 1
     check_count(size := -(min(reach, ceil(order - start)) // -grid))
     totals: list[Operand] = [0] * size
     ratios = ring.entries(copies.ratios) if copies.ratios else [1] * len(places)
     weights = ring.entries(copies.weights)
+    if copies.ratios and ring is rings.RATIONALS and (links := _links(values)):
+        if all(type(r) is int for r in ratios):
+            weights, common = whole_weights(list(map(fmpq, weights)))
+            for c, place, m, r in zip(weights, places, copies.strides, ratios):
+                spots = range(place // grid, size, m * step // grid or size)
+                tops = map(mul, links[0], repeat(r**step))
+                add_chain(totals, spots, c * values[0] * r**first, tops, links[1])
+            return block(ring.pack(totals, divisor * common), start, grid, order)
     # Late copies have few terms each, so there the loop runs over the terms of f instead.
     early = isqrt(size)
     if (
@@ -90,6 +106,17 @@ def sieve(f: Block, copies: Copies, n: Exponent) -> Block:
         else:
             _add(totals, i, gap, c, values)
     return block(ring.pack(totals, divisor), start, grid, order)
+
+
+def _links(values: list[Operand]) -> tuple[list[int], list[int]] | None:
+    """The numerator and denominator of each one's quotient by the one before, if they are small."""
+    tops, bottoms = [], []
+    for before, value in pairwise(values):
+        if not value or (link := fmpq(value, before)).height_bits() > 62:
+            return None
+        tops.append(int(link.p))
+        bottoms.append(int(link.q))
+    return [*tops, 0], [*bottoms, 1]
 
 
 def _steady(numbers: list[int]) -> bool:

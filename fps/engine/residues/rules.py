@@ -2,7 +2,7 @@
 
 from math import ceil
 
-from flint import fmpq
+from flint import fmpq, fmpq_poly
 
 from fps.basics import switch
 from fps.basics.exponents import INF, Exponent, ratio
@@ -25,10 +25,10 @@ from fps.engine.nodes.termwise import (
 from fps.engine.residues import equations
 from fps.engine.residues.reduction import Reduction
 from fps.engine.shortcuts import inner_graph
-from fps.engine.sums.gathered import Nested, Sieved
+from fps.engine.sums.gathered import Binomials, Nested, Sieved
 from fps.engine.sums.nodes import InfiniteProduct, InfiniteSum
 from fps.kernels import nested_sums, recurrence, taylor
-from fps.kernels.block import Block, add, add_all, block, monomial, multiply
+from fps.kernels.block import Block, add, add_all, block, monomial, multiply, unknown
 from fps.kernels.nested_sums import Level
 from fps.kernels.powers import power
 from fps.rings import scalar_power
@@ -95,6 +95,13 @@ def _task(reduction: Reduction, node: Node, n: Exponent) -> Task[Block]:
             return (yield from _of_whole_parts(node.compute(n)))
         case Nested(levels, reach):
             return nested_sums.total([_level(ring, level) for level in levels], reach)
+        case Binomials(rows):
+            parts = [unknown(n)]
+            for c, shift, a, b, stride, e in rows:
+                ring.integer(c)
+                base = block(ring.lift(fmpq_poly([a, b])), 0, stride)
+                collect(parts, power(base, e, n - shift).shift(shift).scale(c))
+            return add_all(parts)
         case Solution():
             return equations.solution(reduction, node, ceil(n))
         case equations.Given(terms):

@@ -60,16 +60,23 @@ def _plan(node: Node) -> _Plan | None:
     return _Plan(weights, max(given, 1, *(root + 1 for root in singular)))
 
 
+def exact_quotient(p: fmpq_poly, q: fmpz_poly) -> fmpq_poly | None:
+    if len(q) == 1:
+        return p if q.is_one() else p / q[0]
+    quotient, rest = divmod(p.numer(), q // (content := q.content()))
+    return None if rest else fmpq_poly(quotient, p.denom() * content)
+
+
 def rows(node: Node, count: int) -> Task[tuple[str, list[fmpq_poly]] | None]:
     """The parameter, and the coefficients from x^0 as polynomials in it, of a settled node."""
-    if count < threshold(_LEAST_ROWS, 4) or node.order != INF or not node.whole or node.floor < 0:
+    if count < threshold(_LEAST_ROWS, 4) or node.order != INF or not node.whole:
         return None
     if node.polynomial or (name := only_parameter(node)) is None:
         return None
     if (plan := node.memo(_plan)) is None or threshold(2, 1) * plan.given >= count:
         return None
     head: Block = yield from node.compute(max(plan.given, ceil(node.floor) + 1))
-    if (found := by_rows.to_rows(head.spread(0, 1, plan.given), name)) is None:
+    if head.start < 0 or (found := by_rows.to_rows(head.spread(0, 1, plan.given), name)) is None:
         return None
     found += [fmpq_poly()] * (plan.given - len(found))
     lags = [(lag, weight) for lag, weight in enumerate(plan.weights) if lag and any(weight)]
@@ -79,8 +86,7 @@ def rows(node: Node, count: int) -> Task[tuple[str, list[fmpq_poly]] | None]:
         for lag, weight in lags:
             if lag <= n:
                 total -= found[n - lag] * fmpz_poly([w(n) for w in weight])
-        row, rest = divmod(total, fmpz_poly([w(n) for w in plan.weights[0]]))
-        if rest:
+        if (row := exact_quotient(total, fmpz_poly([w(n) for w in plan.weights[0]]))) is None:
             return None
         found.append(row)
         entries += len(row)

@@ -20,7 +20,7 @@ from fps.engine.sums.terms import (
     number,
 )
 
-ZERO, ONE = number(0), number(1)
+ZERO, ONE, MINUS_ONE = number(0), number(1), number(-1)
 
 _WHOLE_FUNCTIONS = frozenset(
     """floor ceiling factorial doublefactorial prime fibonacci lucas pell catalan bell numbpart tau
@@ -58,6 +58,8 @@ def is_whole(term: Term) -> bool:
         case Add() | Multiply() | Arithmetic("binomial" | "abs" | "min" | "max"):
             if all(map(is_whole, term.parts)):
                 return True
+        case Power(base, e) if base == MINUS_ONE and is_whole(e):
+            return True
         case Power(base, Fixed(fmpq(q=1) as e)) if e >= 0 and is_whole(base):
             return True
     index = next(iter(term.indices), Index(None))

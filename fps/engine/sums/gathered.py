@@ -1,6 +1,7 @@
 """Nodes that stand for many terms of a sum at once."""
 
 from collections.abc import Iterable, Sequence
+from math import ceil
 
 from fps.basics.exponents import INF, Exponent
 from fps.engine import build
@@ -9,6 +10,7 @@ from fps.engine.nodes.leaves import VARIABLE
 from fps.engine.nodes.termwise import Integral, Linear
 from fps.kernels import nested_sums
 from fps.kernels.block import Block
+from fps.kernels.chains import Binomial, binomial_sum
 from fps.kernels.nested_sums import Level
 from fps.kernels.sieve import Copies, sieve
 
@@ -43,6 +45,23 @@ def sieved_product(factors: Iterable[tuple[Node, Copies]]) -> Node:
         weights = [c * m for c, m in zip(copies.weights, copies.strides)]
         slopes.append(Sieved(slope, copies._replace(weights=weights, shifts=[-1] * len(weights))))
     return build.function("exp", Integral(build.total(slopes)))
+
+
+class Binomials(Node):
+    __slots__ = __match_args__ = ("rows",)
+
+    def __init__(self, rows: Sequence[Binomial]) -> None:
+        self.rows = rows
+        super().__init__()
+
+    def describe(self) -> None:
+        self.closed, self.grain = False, 1
+
+    def settle(self) -> Task[Exponent]:
+        return done(min(row.shift for row in self.rows))
+
+    def compute(self, n: Exponent) -> Task[Block]:
+        return done(binomial_sum(self.rows, ceil(n)))
 
 
 class Nested(Node):

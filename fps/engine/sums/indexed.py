@@ -16,7 +16,7 @@ from fps.engine.sums.bounds import Bounder
 from fps.engine.sums.eta_quotients import Progression, cyclotomic_exponents, eta_quotient
 from fps.engine.sums.germs import SLACK, Germ, NoBound
 from fps.engine.sums.nodes import Family, InfiniteProduct, InfiniteSum, Request, View, first_that
-from fps.engine.sums.schemes import binomials, geometric, ratios, rescaled
+from fps.engine.sums.schemes import binomials, geometric, powers, ratios, rescaled, substituted
 from fps.engine.sums.schemes.context import Job, Outcome
 from fps.engine.sums.terms import (
     Add,
@@ -47,6 +47,7 @@ def _by_ratios_if_rational(job: Job) -> Outcome:
 SUM_SCHEMES: list[Callable[[Job], Outcome]] = [
     rescaled.add_up,
     binomials.add_up,
+    powers.add_up,
     _by_ratios_if_rational,
     geometric.add_up,
     ratios.add_up,
@@ -234,6 +235,9 @@ def _outcome(job: Job, product: bool) -> Outcome:
             raise
         except FPSError:
             continue
+    with suppress(DomainError):
+        if (outer := substituted.outer_job(job)) and (found := _outcome(outer[0], product)):
+            return [build.compose(node, outer[1]) for node in found[0]], found[1]
     if product or not isinstance(job.term, Add):
         return None
     outcomes = [_outcome(replace(job, term=term), False) for term in job.term.terms]

@@ -5,7 +5,7 @@ from itertools import repeat
 from operator import add, mul
 from typing import TypeAlias
 
-from flint import fmpq
+from flint import fmpq, fmpz_poly
 
 from fps.basics import divisors
 from fps.basics.numbers import brief, rational_power, to_number, whole_number
@@ -165,7 +165,8 @@ class Values:
             *lower, top = map(int, p.numer().coeffs())
             values: list[Operand] = [top] * len(ks)
             for c in reversed(lower):
-                values = list(map(add, map(mul, values, ks), repeat(c)))
+                values = list(map(mul, values, ks))
+                values = list(map(add, values, repeat(c))) if c else values
             d = int(p.denom())
             return values if d == 1 else [fmpq(v, d) if v % d else v // d for v in values]
         match term:
@@ -174,6 +175,13 @@ class Values:
                 for other in others:
                     values = list(map(add if isinstance(term, Add) else mul, values, other))
                 return values
+            case Arithmetic("binomial", _, (above, below)) if index not in above.indices:
+                n, places = self._scalar(above, at, steps), self.column(below, index, ks, at, steps)
+                if type(n) is int and 0 <= n <= min(4 * len(ks), 10**4):
+                    if all(type(k) is int for k in places):
+                        row = (fmpz_poly([1, 1]) ** n).coeffs()
+                        return [int(row[k]) if 0 <= k <= n else 0 for k in places]
+                return [term.function(n, k) for k in places]
             case Arithmetic() | Power(numeric=True):
                 columns = [self.column(part, index, ks, at, steps) for part in term.parts]
                 return list(

@@ -8,7 +8,7 @@ from contextlib import suppress
 from itertools import zip_longest
 from typing import TypeAlias
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq, fmpq_poly, fmpz_poly
 
 from fps.basics.exponents import INF
 from fps.basics.numbers import to_rational
@@ -18,6 +18,7 @@ from fps.engine.node import Node, walk
 from fps.engine.nodes.analytic import Function
 from fps.engine.nodes.arithmetic import Power, Product, Sum
 from fps.engine.nodes.leaves import NOTHING, UNITY, Known
+from fps.engine.shortcuts.row_recurrences import exact_quotient
 from fps.engine.triangles import riordan
 from fps.engine.triangles.riordan import Rows
 from fps.kernels import composition
@@ -149,18 +150,21 @@ def _combined(
     for n in range(count):
         total = fmpq_poly()
         for i, array in arrays:
-            entries = (
-                array[n] if set(map(type, array[n])) == {int} else list(map(to_rational, array[n]))
-            )
-            row = fmpq_poly(entries) if pole is None else fmpq_poly(entries[::-1])(pole)
+            entries = array[n] if pole is None else array[n][::-1]
+            whole = set(map(type, entries)) == {int}
+            row = fmpq_poly(fmpz_poly(entries) if whole else list(map(to_rational, entries)))
+            if pole is not None:
+                # FLINT shifts an integer polynomial much faster than it composes rational ones.
+                shifts = pole.denom() == 1
+                row = fmpq_poly(row.numer()(pole.numer()), row.denom()) if shifts else row(pole)
             total += row.left_shift(i)
         if pole is not None:
             divisor *= pole
             common = weight.gcd(divisor)
             weight, divisor = weight // common, divisor // common
-        total, rest = divmod(total * weight, divisor)
-        if rest:
+        exact = exact_quotient(total * (weight * divisor.denom()), divisor.numer())
+        if exact is None:
             raise _OtherForm
-        found.append(RATIONALS.values(total, 0, len(total)))
+        found.append(RATIONALS.values(exact, 0, len(exact)))
         weight *= scale
     return found

@@ -78,12 +78,10 @@ def _factors(job: Job, base: Term, exponent: Term, at: Indices, sign: int = 1) -
 def _ratios(job: Job, base: Term, exponent: Term) -> Callable[[int | None, int], Factors] | None:
     """What gives the quotient of this factor at an index by that at another, or by 1."""
     if job.index not in base.indices and forms.is_whole(exponent):
-        node = job.node(base)
+        node, exponents = job.node(base), dict(zip(job.ks, job.column(exponent, job.ks)))
 
         def of_a_power(before: int | None, k: int) -> Factors:
-            now, then = (
-                0 if i is None else _integer(*job.column(exponent, [i])) for i in (k, before)
-            )
+            now, then = (0 if i is None else _integer(exponents[i]) for i in (k, before))
             if node.floor == INF:
                 raise _Unfit
             return [(node, now - then)]

@@ -103,7 +103,7 @@ def _as_multiples(exponents: list[Term], job: Job) -> tuple[Term, list[int]] | N
         return exponents[0], [1] * len(exponents)
     found = [forms.polynomial(e, job.index, job.around) or fmpq_poly() for e in exponents]
     leads = [p.leading_coefficient() for p in found]
-    if not all(lead > 0 and p * leads[0] == found[0] * lead for p, lead in zip(found, leads)):
+    if not all(lead and p * leads[0] == found[0] * lead for p, lead in zip(found, leads)):
         return None
     whole = fmpq_poly(leads).numer()
     degrees = [int(c // whole.content()) for c in whole.coeffs()]
@@ -154,6 +154,10 @@ def factor_forms(job: Job) -> list[tuple[Rescaled, Term]] | None:
     """Each factor as a rescaled series that starts with 1, and its exponent."""
     found = []
     for base, exponent in forms.factors(job.term):
+        # Powers of a series that starts with 1 multiply, whatever the exponents.
+        while isinstance(base, Power) and forms.monomial(base) is None:
+            exponent = forms.times(base.exponent, exponent)
+            base = base.base
         if (single := forms.monomial(exponent)) is None or single.exponent != ZERO:
             return None
         if (form := as_rescaled(base, job)) is None:

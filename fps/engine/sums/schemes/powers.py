@@ -1,0 +1,31 @@
+"""Terms c(k) x^s(k) (a(k) + b(k) x^m(k))^e(k), whose coefficients are added up as they are made."""
+
+from flint import fmpq
+
+from fps.engine import build
+from fps.engine.sums import forms
+from fps.engine.sums.gathered import Binomials
+from fps.engine.sums.schemes.context import Job, Outcome
+from fps.engine.sums.terms import Add
+from fps.kernels.chains import Binomial
+
+
+def add_up(job: Job) -> Outcome:
+    match forms.split(job.term, job.index):
+        case (weight, shift), fixed, [(Add(terms) as base, e)] if job.index in base.indices:
+            moving = [forms.monomial(term) for term in terms if not term.numeric]
+        case _:
+            return None
+    if len(moving) != 1 or moving[0] is None or len(terms) == 1:
+        return None
+    columns = weight, shift, Add(tuple(term for term in terms if term.numeric)), *moving[0], e
+    if not all(term.numeric for term in columns):
+        return None
+    rows, left = [], []
+    for k, c, *numbers in zip(job.ks, *(job.column(term, job.ks) for term in columns)):
+        row = Binomial(fmpq(c), *map(int, numbers))
+        if list(row[1:]) != numbers or row.stride < 1 or not row.a or (row.e < 0 and row.a**2 > 1):
+            left.append(k)
+        elif c:
+            rows.append(row)
+    return ([build.multiply(job.node(fixed), Binomials(rows))], left) if rows else None
