@@ -66,9 +66,11 @@ def compare(table: str, other: str, limit: float) -> int:
     ]
     rows, different = [], []
     for line in (line for line in lines if re.search("sum|prod", line, re.IGNORECASE)):
+        timings = []
         for worker in workers:
             print(line, file=worker.stdin, flush=True)
-        (before, old), (now, new) = (json.loads(w.stdout.readline()) for w in workers)
+            timings.append(json.loads(worker.stdout.readline()))
+        (before, old), (now, new) = timings
         different += [line] * bool(old and (not now or new and old != new))
         rows += [(now, before, line)] * (before > 0.05 and now > 0)
     for worker in workers:
@@ -81,7 +83,7 @@ def compare(table: str, other: str, limit: float) -> int:
     ]
     head = ["Names", "Geometric mean", f"Stopped at {limit:g} s, before / now", "Different terms"]
     print_table("Names that took over 50 ms", head, [summary])
-    slowest = ([duration(a), duration(b), line] for a, b, line in sorted(rows, reverse=True)[:25])
+    slowest = ([duration(a), duration(b), line] for a, b, line in sorted(rows, reverse=True)[:12])
     print_table("The slowest", ["Now", "Before", "Name"], slowest)
     print(*different, sep="\n", file=sys.stderr)
     return int(bool(different))
@@ -91,7 +93,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table")
     parser.add_argument("other", help="the root of the other checkout")
-    parser.add_argument("--limit", type=float, default=5, help="seconds for each name")
+    parser.add_argument("--limit", type=float, default=10, help="seconds for each name")
     parser.add_argument("--serve", action="store_true", help=argparse.SUPPRESS)
     args = parser.parse_args()
     sys.exit(serve(args.limit) if args.serve else compare(args.table, args.other, args.limit))

@@ -26,6 +26,7 @@ CLASSICAL = [
     ("G(0), where G(k) = 1 + x*G(k+1)^2", naive.catalan(COUNT)),
     ("1 + x*(1 - G(0))/(1-x), where G(k) = 1 - 1/(1-x^(k+1))/(1-x/(x-1/G(k+1)))",
      naive.partitions(COUNT)),
+    ("x/(1-x) = x*G(0), where G(k) = 1 + x*G(k+1)", [0] + [1] * (COUNT - 1)),
     ("E(0), where E(k) = 1 + x/(2*k+1 - x*(2*k+1)/(x + (2*k+2)/E(k+1)))",
      [Fraction(1, c) for c in FACTORIALS]),
 ]  # fmt: skip

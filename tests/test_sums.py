@@ -54,6 +54,7 @@ FORMS = {
     ],
     "substituted.outer_job": [
         "Product_{k>=1} (1+R*G^M)^E", "Sum_{k>=1} C*G^k/(1-G^(2k))", "Sum_{k>=1} log(1+(x+x^2)^M)",
+        "Product_{k>=1} ((1+(2x)^k)/(1-(2x)^k))^E", "Product_{k>=1} (1-(-x)^k)/(1+(-x)^k)",
         "Product_{k>=1} 1/(1+(-x)^k/(1-x)^k)", "A = Product_{k>=1} (1+R*x^k*A^k)^E",
         "A = x + Sum_{k>=2} C*A^k/(1-A^k)", "Sum_{k>=1} C*(2x/(7-x))^k/(1-R*(2x/(7-x))^k)",
     ],

@@ -95,14 +95,18 @@ def _function(ring: Ring, name: str, p: Poly, length: int) -> Poly:
     return found
 
 
+def check_composition(ring: Ring, count: int, length: int) -> None:
+    """Brent and Kung's method keeps a table of powers, for an outer series of so many terms."""
+    if ring.grows:
+        check_memory(64 * length * isqrt(min(count, length)), "this composition")
+
+
 def compose(p: Poly, q: Poly, length: int) -> Poly:
     """p(q), where q(0) is 0."""
     ring = ring_of(p, q)
     if len(p) <= threshold(8, 3):
         return paterson_stockmeyer.compose(ring, p, q, length)
-    if ring.grows:
-        # Brent and Kung's method keeps a table of sqrt(n) powers of q.
-        check_memory(64 * length * isqrt(min(len(p), length)), "this composition")
+    check_composition(ring, len(p), length)
     return guarded(partial(_compose, ring, p, q), length, p, q)
 
 

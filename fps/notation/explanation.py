@@ -61,7 +61,17 @@ def _formula(understood: Understood, printer: Printer) -> str:
     clauses += [printer.equation(e) for system in formula.systems for e in system.equations]
     if isinstance(understood, Reading):
         clauses += [_first_terms(printer, *item) for item in understood.chosen.items()]
-    clauses += map(printer.equation, formula.claims)
+    # Another form of a formula that uses no name is all that leads to that form's definitions.
+    alone = (
+        clauses
+        and not any(f"{f.name}(" in main for f in formula.definitions)
+        and not formula.systems
+    )
+    for claim in formula.claims:
+        if alone and claim.left is formula.main:
+            main += f" = {printer.text(claim.right, {})}"
+        else:
+            clauses.append(printer.equation(claim))
     where = f", where {', '.join(clauses)}" if clauses else ""
     return main + where + (f" in powers of {variable}" if variable != "x" else "")
 

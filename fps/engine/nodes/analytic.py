@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from fps.basics.exponents import INF, Exponent, checked, gcd, power_text, ratio
+from fps.basics.exponents import INF, Exponent, checked, gcd, power_text, ratio, slots
 from fps.basics.numbers import brief
 from fps.engine.node import Node, Quotient, Task
 from fps.engine.rational_form import rational_form
@@ -10,8 +10,9 @@ from fps.engine.valuation import valuation
 from fps.errors import DomainError, Obstacle, PrecisionError
 from fps.kernels import composition, taylor
 from fps.kernels.block import ONE, ZERO, Block, add, multiply
+from fps.kernels.operations import check_composition
 from fps.kernels.powers import no_leading_term, power
-from fps.rings import scalar_power
+from fps.rings import ring_of, scalar_power
 
 
 def _head(node: Node) -> Task[Block]:
@@ -82,6 +83,9 @@ def _outside_domain(name: str, terms: Block) -> str:
     )
 
 
+_LONG = 4096
+
+
 class Compose(Node):
     """Once settled, `inner_floor` bounds the valuation of the inner series. If that is not
     positive, the outer one is a polynomial, and `outer_terms` holds it."""
@@ -141,6 +145,12 @@ class Compose(Node):
         # A term x^a of the outer series needs n + (1 - a) v terms of the inner one.
         lowest: Exponent = outer.floor or (1 if outer.whole else 0)
         terms: Block = yield inner, 1 if v == INF else max(n + (1 - lowest) * v, v)
+        if terms.step and terms.order >= n > _LONG * terms.start and outer.order == INF:
+            # An outer series that begins densely is taken to go on so, before all of it is made.
+            if (head := (yield outer, _LONG)) and head.step == 1 and 2 * head.last > _LONG:
+                length = slots(n, gcd(terms.start, terms.step))
+                if not outer.polynomial:
+                    check_composition(ring_of(terms.poly), slots(n, terms.start), length)
         values: Block = yield outer, 1 if terms.start == INF else ratio(n, terms.start)
         return composition.compose(values, terms, n)
 

@@ -75,7 +75,8 @@ class ContinuedFraction(Node):
         for depth in _FAR:
             # No level is owed that no term needs, so any other fault there is passed over.
             try:
-                self._first_term(depth)
+                if not self._first_term(depth):
+                    break  # Tails that tend to 0 take ever more terms to tell apart.
             except Divergent:
                 raise
             except Exception:

@@ -7,7 +7,7 @@ from fps.basics.exponents import INF, ratio
 from fps.engine import build
 from fps.engine.evaluate import expand
 from fps.engine.node import Node
-from fps.engine.nodes.leaves import VARIABLE, Known
+from fps.engine.nodes.leaves import VARIABLE
 from fps.engine.sums import forms
 from fps.engine.sums.schemes.context import Job
 from fps.engine.sums.terms import Add, Elementary, Fixed, Multiply, Power, Term
@@ -63,9 +63,7 @@ def outer_job(job: Job) -> tuple[Job, Node] | None:
         term = _in_x(job.term, job, found)
     except _OtherForm:
         return None
-    if len({g.identity() for g in found}) != 1 or (
-        type(g := found[0]) is Known and not g.block.step
-    ):
+    if len({g.identity() for g in found}) != 1 or (g := found[0]).identity() == VARIABLE.identity():
         return None
     if not 0 < (v := expand(job.view(g), 2).start) < INF:
         return None
