@@ -48,7 +48,9 @@ def _here(tool: str, name: str, size: int) -> Result | None:
     for term in terms:
         digest.update(f"{term:x},".encode())
     bits = sum(term.bit_length() for term in terms)
-    repeats = timeit.repeat(lambda: function(*given), number=1, repeat=50 if size <= 20 else 0)
+    repeats = timeit.repeat(
+        lambda: function(*given), number=1, repeat=50 * (size <= 20 and not group)
+    )
     return Result(
         seconds, min(repeats, default=seconds), peak, peak - before, bits, digest.hexdigest()
     )

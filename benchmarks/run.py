@@ -113,7 +113,18 @@ def stepwise(formula: str, count: int = 1000) -> list[str]:
 
 
 def main() -> int:
-    parts = ["long", "special", "short", "far", "sums", "residues", "growth", "stepwise", "threads"]
+    parts = [
+        "long",
+        "special",
+        "short",
+        "far",
+        "sums",
+        "residues",
+        "constants",
+        "growth",
+        "stepwise",
+        "threads",
+    ]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peers", default=sys.executable, help="a Python that has them, or ''")
     parser.add_argument("--limit", type=float, default=20, help="seconds for each run")
@@ -134,6 +145,8 @@ def main() -> int:
         bench.compare("PARI's functions", workloads.SUMS_SPECIAL, ["fps", "pari"], memory=False)
     if "residues" in args.parts:
         bench.compare("Residues", workloads.RESIDUES, ["fps", "flint", "pari"], memory=True)
+    if "constants" in args.parts:
+        bench.compare("Constants", workloads.CONSTANTS, ["fps", "pari", "sympy"], memory=False)
     if "growth" in args.parts:
         head = ["Workload", "From n", "Output", "Time", "Added MB", "Output MB"]
         print_table("Ten times the size", head, bench.growth())

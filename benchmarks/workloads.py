@@ -98,6 +98,15 @@ SUMS_SPECIAL = [
     Workload("sums.by_ellj", 10000, "the third, by `ellj`"),
 ]
 
+# The target for the first is at most five times the second.
+CONSTANTS = [
+    Workload("constants.surd", 500, "cos(sqrt(3) (exp(x) - 1))"),
+    Workload("constants.plain", 500, "cos(2 (exp(x) - 1))"),
+    Workload("constants.five", 20, "five expressions with constants", 10, "sympy"),
+    Workload("constants.delannoy", 200, "diagonal of 1/(1 - x - y - xy)", 1, "pari"),
+    Workload("constants.franel", 40, "diagonal of 1/(1 - x - y - z + 4xyz)", 1, "pari"),
+]
+
 PRIME = 998244353
 
 RESIDUES = [

@@ -31,7 +31,7 @@ from fps.families import (
     tangent_series,
     tangent_triangle,
 )
-from fps.interop import from_sympy, to_fmpq_poly, to_fmpq_series, to_numpy, to_sympy
+from fps.interop import to_fmpq_poly, to_fmpq_series, to_numpy, to_sympy
 from fps.series.core import Series
 from fps.series.equations import fixed_point, solve
 from fps.series.functions import (
@@ -56,16 +56,21 @@ from fps.series.functions import (
     tan,
     tanh,
 )
+from fps.series.inverses import arccos, arccosh, arccot, arccoth, arccsc, arccsch, arcsec, arcsech
 from fps.series.making import O, egf, ogf, parameter, polynomial, x
 from fps.series.nests import continued_fraction
 from fps.series.sums import infinite_product, infinite_sum
 from fps.settings import limits
+from fps.sympy_input import from_sympy
 from fps.version import __version__ as __version__
 
-# The text and guessing layers are imported on first use, which keeps `import fps` quick.
+# Text, guessing and the constants are imported on first use, which keeps `import fps` quick.
 _LATER = {
     "parse": "fps.notation.reader",
     "explain": "fps.notation.explanation",
+    "multivariate": "fps.notation.several",
+    "pi": "fps.series.constants",
+    "I": "fps.series.constants",
     "read_terms": "fps.term_files.reading",
     "Terms": "fps.term_files.reading",
     "guess": "fps.guessing.search",
@@ -77,6 +82,8 @@ if _typing.TYPE_CHECKING:
     from fps.guessing.search import guess
     from fps.notation.explanation import explain
     from fps.notation.reader import parse
+    from fps.notation.several import multivariate
+    from fps.series.constants import I, pi
     from fps.term_files.reading import Terms, read_terms
 else:
 
@@ -90,14 +97,15 @@ else:
 
 
 __all__ = [
-    "DomainError", "FPSError", "Guess", "LimitError", "O", "ParseError", "PrecisionError",
-    "Riordan", "Series", "Terms", "UndecidableError", "arcsin", "arcsinh", "arctan",
+    "DomainError", "FPSError", "Guess", "I", "LimitError", "O", "ParseError", "PrecisionError",
+    "Riordan", "Series", "Terms", "UndecidableError", "arccos", "arccosh", "arccot", "arccoth",
+    "arccsc", "arccsch", "arcsec", "arcsech", "arcsin", "arcsinh", "arctan",
     "arctangent_number", "arctangent_series", "arctangent_triangle", "arctanh", "classical",
     "complete_bell", "continued_fraction",
     "cos", "cosh", "cot", "coth", "csc", "csch", "derivative_polynomial", "egf",
     "exp", "explain", "families", "fixed_point", "from_sympy", "guess", "infinite_product",
-    "infinite_sum", "lambertw", "limits", "log", "ogf", "parameter", "parse", "partial_bell",
-    "plot", "polynomial", "read_terms",
+    "infinite_sum", "lambertw", "limits", "log", "multivariate", "ogf", "parameter", "parse",
+    "partial_bell", "pi", "plot", "polynomial", "read_terms",
     "sec", "secant_number", "secant_series", "secant_triangle", "sech", "sin", "sinh",
     "solve", "special", "sqrt", "tan", "tangent_number", "tangent_series", "tangent_triangle",
     "tanh", "to_fmpq_poly", "to_fmpq_series", "to_numpy", "to_sympy", "transforms", "x",

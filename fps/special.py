@@ -1,22 +1,26 @@
-"""Theta, eta, hypergeometric and Bessel series. Each takes a series as its argument."""
+"""Theta, eta, hypergeometric and other special series. Each takes a series as its argument."""
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from math import isqrt
+from math import inf, isqrt, prod
 
 from flint import fmpq, fmpq_poly
 
 from fps.basics.numbers import Number, factorial, primitive, to_integer
+from fps.basics.switch import only_rational
 from fps.errors import DomainError
 from fps.series.core import Series, SeriesLike, to_scalar, to_series
+from fps.series.functions import arcsin, exp, log, sin, sqrt
+from fps.series.inspection import head_below, holds_unknowns, is_constant
 from fps.series.making import ogf, pentagonal, polynomial, recurrent, x
 from fps.series.storage import remembered
-from fps.series.sums import infinite_sum
+from fps.series.sums import infinite_product, infinite_sum
+from fps.settings import check_count
 
 __all__ = [
-    "agm", "bessel_i", "bessel_j", "cubic_a", "cubic_b", "cubic_c", "eta", "euler_product",
-    "hypergeometric", "ramanujan_chi", "ramanujan_f", "ramanujan_phi", "ramanujan_psi", "theta2",
-    "theta3", "theta4",
+    "agm", "bessel_i", "bessel_j", "cubic_a", "cubic_b", "cubic_c", "elliptic_e", "elliptic_k",
+    "erf", "eta", "euler_product", "hypergeometric", "polylog", "q_pochhammer", "ramanujan_chi",
+    "ramanujan_f", "ramanujan_phi", "ramanujan_psi", "si", "theta2", "theta3", "theta4",
 ]  # fmt: skip
 
 
@@ -182,3 +186,67 @@ def agm(a: SeriesLike, b: SeriesLike) -> Series:
     a, b = to_series(a), to_series(b)
     half = Fraction(1, 2)
     return (a + b) / 2 / hypergeometric([half, half], [1], ((a - b) / (a + b)) ** 2)
+
+
+def _from_slope(name: str, slope: Callable[[Series], Series], z: SeriesLike) -> Series:
+    """An odd function, from its derivative."""
+    from fps.series.constants import value_at  # Most programs have no constants.
+
+    if is_constant(u := to_series(z)):
+        return value_at(name, u)
+    if holds_unknowns(u) or only_rational() or (head := head_below(u, 1)) is None or head.start:
+        return slope(x).integral()(u)
+    return value_at(name, u[0]) + (slope(u) * u.derivative()).integral()
+
+
+def erf(z: SeriesLike) -> Series:
+    """The error function, 2/sqrt(pi) times the integral of exp(-t^2) from 0."""
+    factor = 2 / sqrt(2 * arcsin(1))
+    return _from_slope("erf", lambda u: factor * exp(-(u**2)), z)
+
+
+def si(z: SeriesLike) -> Series:
+    """The sine integral, of sin(t)/t from 0."""
+    return _from_slope("Si", lambda u: sin(u) / u, z)
+
+
+def polylog(s: int, z: SeriesLike) -> Series:
+    """The sum of z^n/n^s over n >= 1, for an integer s."""
+    check_count(
+        10**4 * abs(s := to_integer(s, "the order of a polylogarithm")), "this polylogarithm"
+    )
+    if s == 1:
+        return -log(1 - to_series(z))
+    if s > 1:
+        return (x * hypergeometric([1] * (s + 1), [2] * s, x))(z)
+    below = (1 - x) ** (1 - s)
+    above = below * polynomial([0, *(n**-s for n in range(1, 2 - s))])
+    return (polynomial(above.coefficients(2 - s)) / below)(z)
+
+
+def elliptic_k(m: SeriesLike) -> Series:
+    """The complete elliptic integral of the first kind, of the parameter m = k^2."""
+    return arcsin(1) * hypergeometric([Fraction(1, 2)] * 2, [1], m)
+
+
+def elliptic_e(m: SeriesLike) -> Series:
+    """The complete elliptic integral of the second kind, of the parameter m = k^2."""
+    return arcsin(1) * hypergeometric([Fraction(-1, 2), Fraction(1, 2)], [1], m)
+
+
+def q_pochhammer(a: SeriesLike, q: SeriesLike, n: int | None = None) -> Series:
+    """(a; q)_n = (1 - a)(1 - a q)...(1 - a q^(n - 1)). Without n, the infinite product."""
+    first, ratio = to_series(a), to_series(q)
+    if n is not None:
+        check_count(
+            100 * abs(n := to_integer(n, "n")), "this q-Pochhammer symbol, at 100 a factor,"
+        )
+        factors = (1 - first * ratio**k for k in range(min(n, 0), max(n, 0)))
+        return prod(factors, start=x**0) ** (1 if n >= 0 else -1)
+    v, w = first.valuation(), ratio.valuation()
+    if w <= 0:
+        raise DomainError("an infinite q-Pochhammer symbol needs a q with constant term 0")
+    if inf in (v, w):
+        return 1 - first
+    series = infinite_product(lambda k: 1 - first * ratio**k, valuation=lambda k: v + k * w)
+    return remembered(series, "special.q_pochhammer", first, ratio)

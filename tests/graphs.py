@@ -45,6 +45,7 @@ LEAVES = [
     "parse('Sum_{k>=1} k*x^k/(1-x^k)')", "parse('Product_{k>=1} (1+2*x^k)^k')",
     "parse('Sum_{n>=0} x^n/Product_{k=1..n} (2-k*x)')", "infinite_product(mixed,1)",
     "parse('T = x*exp(Sum_{k>=1} T(x^k)/k)')", "continued_fraction(level,1)",
+    "sqrt(2+x)", "(pi+I*x)", "log(3+x)", "exp(sqrt(2)*x)", "(1/(1-x))(x-2)", "arctan(1/x)",
     "1/(1-x-y*x**2)", "sqrt(1-2*y*x+x**2)", "T.cycle(x+x**2)",
     "solve(lambda A: A*(A-x), [0,1])", "parse('Integral_{t=0..x} exp(x*t) dt')",
 ]  # fmt: skip

@@ -199,8 +199,8 @@ def test_no_solution_is_said_only_with_a_proof():
     # x + 1 solves this one.
     with pytest.raises(fps.DomainError, match="could not solve .* may help"):
         fps.solve(lambda A: A(A) - x - 2)
-    with pytest.raises(fps.DomainError, match="^exp needs constant term 0"):
-        fps.solve(lambda A: A - fps.exp(fps.cos(x)))
+    with pytest.raises(fps.DomainError, match="^exp of a series with a pole"):
+        fps.solve(lambda A: A - fps.exp(1 / fps.sin(x)))
 
 
 def test_a_solution_that_is_zero_stays_zero():

@@ -29,7 +29,7 @@ def test_sympy_both_ways(expression):
 
 
 def test_sympy_refusals():
-    for expression in (sympy.pi * X, sympy.gamma(X), sympy.Symbol("a") + Y):
+    for expression in (sympy.EulerGamma * X, sympy.gamma(X), sympy.Symbol("a") + Y):
         with pytest.raises(fps.DomainError):
             fps.from_sympy(expression)
     with pytest.raises(TypeError, match="Rational"):
@@ -72,8 +72,7 @@ def test_odd_roots_have_one_value_on_both_sides():
     assert fps.to_sympy(f).subs(z, 0) == -1
     assert fps.from_sympy(fps.to_sympy(f)).agrees_with(f, 8)
     assert fps.to_sympy((x - 8) ** Fraction(2, 3)).subs(z, 0) == 4
-    with pytest.raises(fps.DomainError, match="complex root"):
-        fps.from_sympy((z - 1) ** sympy.Rational(1, 3))
+    assert fps.from_sympy((z - 1) ** sympy.Rational(1, 3))[0] == (1 + fps.sqrt(-3)) / 2
 
 
 def test_two_symbols_of_one_name_are_not_merged():
@@ -85,4 +84,4 @@ def test_functions_beyond_the_elementary_ones():
     z = sympy.Symbol("x")
     assert fps.from_sympy(sympy.besselj(0, z))[:3] == [1, 0, Fraction(-1, 4)]
     with pytest.raises(fps.DomainError, match="cannot convert"):
-        fps.from_sympy(sympy.Si(z))
+        fps.from_sympy(sympy.Ci(z))

@@ -130,7 +130,7 @@ def test_refusal_names_the_readings(text, named):
 
 def test_another_variable_is_suggested():
     with pytest.raises(fps.DomainError, match="in powers of z"):
-        parse("E.g.f. = exp((x-1)z)/(1-sin z).")
+        parse("E.g.f. = exp(z/x)/(1-sin z).")
 
 
 def test_a_cofactor_is_not_taken_for_a_prime():

@@ -48,7 +48,7 @@ def test_what_cannot_be_stored_says_so():
             pickle.dumps(1 + f)
     load, (version, steps) = pickle.loads(pickle.dumps(copyreg.dispatch_table[fps.Series](x)))
     with pytest.raises(fps.DomainError, match="upgrade"):
-        load(version + 1, steps)
+        load(version + 2, steps)
 
 
 def test_deep_graphs_pickle():
@@ -56,3 +56,10 @@ def test_deep_graphs_pickle():
     for _ in range(5000):
         f = x / (1 - f)
     assert pickle.loads(pickle.dumps(f))[:6] == [0, 1, 1, 2, 5, 14]
+
+
+def test_format_2_still_loads():
+    stored = pickle.loads((Path(__file__).parent / "data" / "format-2.pickle").read_bytes())
+    texts = ["Pi*x + I", "sqrt(2 + sqrt(3)*x)", "exp(a/2)*log(3a)*sin(1)/(1-x)", "log(1+x)"]
+    for f, text in zip(stored, [*texts, "1/sqrt(1-4x)"], strict=True):
+        assert f.agrees_with(fps.parse(text), 6)

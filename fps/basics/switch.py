@@ -1,4 +1,4 @@
-"""Internal switches that let tests compare the fast paths with the plain one.
+"""Internal switches, chiefly to let tests compare the fast paths with the plain one.
 
 Every size at which one method takes over from another goes through `threshold`.
 """
@@ -9,7 +9,8 @@ from contextvars import ContextVar
 
 _enabled = ContextVar("shortcuts", default=True)
 _lowered = ContextVar("lowered", default=False)
-enabled = _enabled.get
+_rational = ContextVar("rational", default=False)
+enabled, only_rational = _enabled.get, _rational.get
 
 
 def threshold(usual: int, lowered: int = 0) -> int:
@@ -28,6 +29,11 @@ def _set(variable: ContextVar[bool], value: bool) -> Iterator[None]:
 
 def shortcuts_off() -> AbstractContextManager[None]:
     return _set(_enabled, False)
+
+
+def rational_only(strict: bool = True) -> AbstractContextManager[None]:
+    """Functions and roots that are made meanwhile refuse what would take an irrational constant."""
+    return _set(_rational, strict)
 
 
 def thresholds_lowered() -> AbstractContextManager[None]:

@@ -74,7 +74,7 @@ def _parser() -> argparse.ArgumentParser:
         return sub
 
     table = command(expanding.table, "print a triangle")
-    names = f"{', '.join(classical.ARRAYS)}; or a formula with a parameter"
+    names = f"{', '.join(classical.ARRAYS)}; or a formula in two letters"
     table.add_argument("name", nargs="?", metavar="TRIANGLE", type=_plain, help=names)
     table.add_argument(
         "--riordan", nargs=2, metavar=("G", "F"), type=_plain, help="a Riordan array"
@@ -112,6 +112,10 @@ def _parser() -> argparse.ArgumentParser:
         sub.add_argument(
             "--initial", metavar="TERMS", type=_plain, help="an equation's first terms"
         )
+    for sub in (expand, term):
+        sub.add_argument("--at", metavar="A", type=_plain, help="expand at this point, or at oo")
+        sub.add_argument("--diagonal", action="store_true", help="of a series in several variables")
+    table.set_defaults(at=None, diagonal=False)
     for sub in (guess, transform):
         source = "terms, or a file of them; by default, standard input"
         sub.add_argument("terms", nargs="*", metavar="TERMS", type=_plain, help=source)

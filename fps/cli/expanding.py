@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 
 from fps import classical, families, plot
 from fps.basics.exponents import Exponent
@@ -10,15 +11,17 @@ from fps.cli import formats
 from fps.cli.formats import Listing
 from fps.cli.terminal import note, progress, replacing, stages, write
 from fps.combinatorics.riordan import Riordan
-from fps.errors import DomainError, ParseError
+from fps.errors import DomainError, FPSError, ParseError
+from fps.notation import several
 from fps.notation.explanation import explanation
-from fps.notation.reader import Reading, read
+from fps.notation.reader import Reading, Understood, read, understand
 from fps.optional import Foreign
 from fps.series.core import Coefficient, Series
 from fps.series.inspection import head_below
 from fps.series.making import polynomial
 from fps.series.printing import value_latex
 from fps.series.residues import reduced_rows
+from fps.series.several import Multivariate
 from fps.settings import check_count, limits
 from fps.term_files.reading import parse_terms
 
@@ -30,12 +33,27 @@ _FAMILIES = {
 
 
 def _read(formula: str, args: Namespace) -> Reading:
-    reading = read(formula, args.variable, _initial(args), args.egf)
+    if args.diagonal:
+        understood, f = _in_several(formula, args)
+        reading = Reading(**vars(understood), series=f.diagonal(), chosen={})
+    else:
+        reading = read(formula, args.variable, _initial(args), args.egf, args.at)
     if reading.prose.egf and not args.egf:
         args.egf = True
         reading.source.note("the label says e.g.f., so --egf is on")
     args.sources.append(reading.source)
     return reading
+
+
+def _in_several(formula: str, args: Namespace) -> tuple[Understood, Multivariate]:
+    understood = understand(formula, args.variable)
+    if args.at is not None or args.initial is not None or args.egf or understood.prose.egf:
+        raise DomainError("several variables go only with an ordinary g.f., expanded at 0")
+    names = [letter.name for letter in several.letters(understood)]
+    notes = understood.source.notes
+    notes[:] = [n for n in notes if "taken as parameter" not in n and "the variable is" not in n]
+    understood.source.note(f"the variables are {', '.join(names)}")
+    return understood, Multivariate(several.graded(formula, args.variable), len(names))
 
 
 def _initial(args: Namespace) -> list[Number] | None:
@@ -50,7 +68,9 @@ def explain(args: Namespace) -> int:
         formulas = args.riordan or [args.name]
     else:
         formulas = [args.formula]
-    return finish(args, [explanation(f, args.variable, _initial(args), args.egf) for f in formulas])
+    return finish(
+        args, [explanation(f, args.variable, _initial(args), args.egf, args.at) for f in formulas]
+    )
 
 
 def finish(
@@ -92,7 +112,7 @@ def _check_bfile(args: Namespace, terms: Iterable[Coefficient]) -> None:
 
 def _numbers(values: Sequence[Coefficient]) -> Sequence[Coefficient]:
     if any(isinstance(value, Series) for value in values):
-        raise DomainError("terms that hold parameters cannot be plotted")
+        raise DomainError("terms that hold parameters or constants cannot be plotted")
     return values
 
 
@@ -129,7 +149,21 @@ def _triangle(args: Namespace) -> Callable[[int], list[list[Coefficient]]]:
         raise
     if not reading.formula.parameters:
         raise DomainError(f"a table needs a formula with a parameter, or one of {names}")
-    return lambda count: reading.series.rows(count, args.egf, args.parameter)
+
+    def rows(count: int) -> list[list[Coefficient]]:
+        try:
+            return reading.series.rows(count, args.egf, args.parameter)
+        except DomainError:
+            if args.parameter or args.egf or len(several.letters(reading)) != 2:
+                raise
+            with suppress(FPSError):
+                understood, f = _in_several(args.name, args)
+                found, args.sources = f.antidiagonals(count), [understood.source]
+                args.notes.append("its rows do not end, so it is listed by antidiagonals")
+                return found
+            raise
+
+    return rows
 
 
 def expand(args: Namespace) -> int:
@@ -138,6 +172,16 @@ def expand(args: Namespace) -> int:
     reading = _read(args.formula, args)
     f, step, residue = reading.series, reading.prose.step, reading.prose.residue
     head, source = head_below(f, min(count, 16)), f if args.mod is None else f.mod(args.mod)
+    if (
+        reading.point
+        and args.format in ("text", "latex")
+        and not (args.egf or args.mod or args.plot)
+    ):
+        end = (min(head.start, 0) if head else 0) + count
+        letter = reading.formula.variable.name
+        return finish(args, [reading.point.shown(f.truncate(end), letter, args.format == "latex")])
+    if reading.point and args.format == "latex":
+        raise DomainError("with --at, LaTeX is only for the plain series")
     if head and (head.start.denominator > 1 or head.step.denominator > 1):
         return _fractional(args, f, head.start + count * (head.step or 1))
     first = min(int(head.start), 0) if head else 0

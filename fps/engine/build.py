@@ -9,14 +9,15 @@ from flint import fmpq
 from fps.basics import switch
 from fps.basics.exponents import INF, Exponent, checked, gcd
 from fps.basics.switch import threshold
-from fps.engine.node import Node
+from fps.engine.node import Beyond, Node
 from fps.engine.nodes.analytic import Compose, Function, Revert
 from fps.engine.nodes.arithmetic import Power, Product, Sum
 from fps.engine.nodes.leaves import NOTHING, UNITY, VARIABLE, Known
 from fps.engine.nodes.termwise import Derivative
-from fps.kernels import block, powers
+from fps.errors import DomainError
+from fps.kernels import block, powers, taylor
 from fps.kernels.block import Block
-from fps.rings import ring_of
+from fps.rings import ring_of, scalar_power
 from fps.rings.ring import Scalar
 
 # Given terms are combined at once while the result has at most this many coefficients of at most
@@ -24,6 +25,7 @@ from fps.rings.ring import Scalar
 _FOLDED_TERMS, _FOLDED_BITS = 48, 4096
 
 _ONE = fmpq(1)
+_beyond: Beyond | None = None
 _shared: WeakValueDictionary[tuple[object, ...], Node] = WeakValueDictionary()
 
 Fields = ParamSpec("Fields")
@@ -120,13 +122,34 @@ def multiply(a: Node, b: Node) -> Node:
     return scale(power(a, 2) if a is b else make(Product, a, b), u * v)
 
 
+def widen(beyond: Beyond) -> None:
+    """`engine/beyond.py` builds on this module, so it is handed in from above."""
+    global _beyond
+    _beyond = beyond
+
+
+def beyond_for(operand: Node) -> Beyond | None:
+    return None if operand.unknowns or switch.only_rational() else _beyond
+
+
+def _has_root(terms: Block, e: Exponent) -> bool:
+    try:
+        return not terms or bool(scalar_power(terms.lead, e))
+    except DomainError:
+        return False
+
+
 def power(base: Node, e: Exponent, method: str = "auto") -> Node:
     e = checked(e)
     if e == 0:
         return UNITY
     if e == 1:
         return base
+    beyond = None if type(e) is int else beyond_for(base)
     if method == "auto" and (p := _small(base)) is not None:
+        if beyond and not _has_root(p, e):
+            node = make(Power, base, e, method, beyond)
+            return node if p.step else beyond(node, p) or node
         if not p.step and p.order == INF and p.poly == block.ONE.poly:
             return Known(Block(p.poly, checked(p.start * e), 0, INF))
         if not p or (not p.step and p.order == INF and p.lead == -1):
@@ -138,7 +161,7 @@ def power(base: Node, e: Exponent, method: str = "auto") -> Node:
         # A negative power stays in place, since it is what refuses a zero base.
         if method == base.method and base.exponent > 0:
             return power(base.base, e * base.exponent, method)
-    return make(Power, base, e, method)
+    return make(Power, base, e, method, beyond)
 
 
 def divide(a: Node, b: Node) -> Node:
@@ -150,13 +173,18 @@ def divide(a: Node, b: Node) -> Node:
 
 
 def function(name: str, argument: Node) -> Node:
-    return make(Function, argument, name)
+    if (beyond := beyond_for(argument)) and type(argument) is Known and argument.degree == 0:
+        if argument.block.coefficient(0) == int(name == "log"):
+            return UNITY if taylor.shape(name)[0] == 0 else NOTHING
+        if (found := beyond(Function(argument, name), argument.block)) is not None:
+            return found
+    return make(Function, argument, name, beyond)
 
 
 def compose(outer: Node, inner: Node) -> Node:
     if is_variable(inner) or (type(outer) is Known and outer.degree == 0):
         return outer
-    return inner if is_variable(outer) else make(Compose, outer, inner)
+    return inner if is_variable(outer) else make(Compose, outer, inner, beyond_for(inner))
 
 
 def is_variable(node: Node) -> bool:

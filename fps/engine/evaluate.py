@@ -54,11 +54,13 @@ def _fill(node: Node, n: Exponent) -> Task[Block]:
         for operand in node.operands():
             if not operand.settled:
                 yield operand, -INF
+            node.symbolic |= operand.symbolic
         node.floor = yield from node.settle()
         node.settled = True
         if (ready := _ready(node, n)) is not None:
             return ready
-    terms = yield from shortcuts.attempt(node, n)
+    terms: Block | None
+    terms = (yield node.delegate, n) if node.delegate else (yield from shortcuts.attempt(node, n))
     if terms is None:
         terms = yield from node.compute(n)
     reach = INF if terms.order < n else terms.order

@@ -12,7 +12,7 @@ def is_formula(root: Node) -> bool:
     if not root.closed or root.size > 100:
         return False
     for node in walk(root):
-        if not node.settled or not node.whole:
+        if not node.settled or not node.whole or node.delegate:
             return False
         if type(node) is Power:
             # sqrt(x^2) is x, so at -x it is -x, whereas sqrt((-x)^2) is x again.

@@ -18,6 +18,10 @@ Task: TypeAlias = Generator[object, Any, T]
 # An exact numerator and denominator.
 Quotient: TypeAlias = tuple[Block, Block]
 
+# Another graph, or None, for a node whose operand starts with these terms and so is outside its
+# usual domain. The equation solver learns from those refusals, so nodes with unknowns have none.
+Beyond: TypeAlias = Callable[["Node", Block], "Node | None"]
+
 _NONE: frozenset[Node] = frozenset()
 _HUGE = 10**30
 
@@ -41,6 +45,7 @@ class Node:
       settled    whether that has been done
       floor      a lower bound for the valuation
       sharp      whether that bound is the valuation
+      delegate   another graph with the same terms, if those are to be taken from it
       whole      whether all exponents are surely integers
 
     `cache` and the memos only ever gain true facts, each in a single assignment. So an interruption
@@ -48,8 +53,9 @@ class Node:
     """
 
     __slots__ = (
-        "__weakref__", "_memos", "cache", "children", "closed", "degree", "floor", "grain", "heavy",
-        "order", "polynomial", "settled", "sharp", "size", "symbolic", "unknowns", "uses", "whole",
+        "__weakref__", "_memos", "cache", "children", "closed", "degree", "delegate", "floor",
+        "grain", "heavy", "order", "polynomial", "settled", "sharp", "size", "symbolic",
+        "unknowns", "uses", "whole",
     )  # fmt: skip
 
     def __init__(self, *children: Node) -> None:
@@ -57,6 +63,7 @@ class Node:
         self.order: Exponent | None = INF
         self.unknowns: frozenset[Node] = _NONE
         self.degree: Exponent | None = None
+        self.delegate: Node | None = None
         self.symbolic = self.heavy = self.polynomial = self.sharp = self.settled = False
         self.closed = self.whole = True
         self.size, self.uses = 1, 0
@@ -103,6 +110,13 @@ class Node:
     def settle(self) -> Task[Exponent]:
         """Check the domain, set `sharp` and `whole`, and return the floor."""
         raise NotImplementedError
+
+    def hand_over(self, delegate: Node) -> Task[Exponent]:
+        """Settle as another graph."""
+        yield delegate, -INF
+        self.delegate, self.sharp, self.whole = delegate, delegate.sharp, delegate.whole
+        self.symbolic |= delegate.symbolic
+        return delegate.floor
 
     def compute(self, n: Exponent) -> Task[Block]:
         """The terms below x^n, for n above the floor."""

@@ -14,7 +14,10 @@ _TRIED = 12
 
 
 def explain(
-    text: str, variable: str | None = None, initial: Sequence[SeriesLike] | None = None
+    text: str,
+    variable: str | None = None,
+    initial: Sequence[SeriesLike] | None = None,
+    at: SeriesLike | str | None = None,
 ) -> str:
     """How `parse` reads a text, given the same arguments.
 
@@ -29,16 +32,20 @@ def explain(
     # assumed: t taken as parameter
     # assumed: tz is read as t z
     """
-    return explanation(text, variable, None if initial is None else list(initial))
+    return explanation(text, variable, None if initial is None else list(initial), at=at)
 
 
 def explanation(
-    text: str, variable: str | None, initial: Sequence[SeriesLike] | None, egf: bool | None = None
+    text: str,
+    variable: str | None,
+    initial: Sequence[SeriesLike] | None,
+    egf: bool | None = None,
+    at: SeriesLike | str | None = None,
 ) -> str:
     """`explain`, with the arguments of `read`. A text with no series still has a reading."""
     understood, refusals = understand(text, variable), []
     try:
-        understood = reading = read(text, variable, initial, egf)
+        understood = reading = read(text, variable, initial, egf, at)
         with suppress(PrecisionError):
             reading.series.agrees_with(0, _TRIED)
     except ParseError:
@@ -73,6 +80,10 @@ def _formula(understood: Understood, printer: Printer) -> str:
         else:
             clauses.append(printer.equation(claim))
     where = f", where {', '.join(clauses)}" if clauses else ""
+    if (point := getattr(understood, "point", None)) is not None:
+        return f"{main}{where} at {variable} = {'oo' if point.value is None else point.value}"
+    if understood.prose.point:
+        return f"{main}{where} at {variable} = {understood.prose.point}"
     return main + where + (f" in powers of {variable}" if variable != "x" else "")
 
 

@@ -14,10 +14,11 @@ from fps.notation.names.tree import Formula, Unknown
 from fps.notation.source import Source
 from fps.notation.syntax.chains import check_nesting, read_chains
 from fps.notation.syntax.prose import Prose, read_prose
-from fps.notation.vocabulary import USUAL_LETTERS
+from fps.notation.vocabulary import INFINITY, USUAL_LETTERS
 from fps.series.core import Series, SeriesLike, to_series
 from fps.series.inspection import check_domain
 from fps.series.making import polynomial
+from fps.series.points import Point
 from fps.series.storage import remembered
 from fps.settings import check_count
 
@@ -41,21 +42,37 @@ class Reading(Understood):
 
     series: Series
     chosen: dict[Unknown, Sequence[SeriesLike]]
+    point: Point | None = None
 
 
 def parse(
-    text: str, variable: str | None = None, initial: Sequence[SeriesLike] | None = None
+    text: str,
+    variable: str | None = None,
+    initial: Sequence[SeriesLike] | None = None,
+    at: SeriesLike | str | None = None,
 ) -> Series:
     """The series that a formula or an equation stands for, as the OEIS would write it.
 
     `variable` is the letter to expand in; other letters become parameters. `initial` lists the
-    first coefficients of an equation's solution. `explain` shows how the text is read.
+    first coefficients of an equation's solution. With `at`, x stands for the variable less that
+    point, or for its inverse if the point is "oo". `explain` shows how the text is read.
 
     >>> parse("G.f. A(x) satisfies A(x) = 1 + x*A(x)^2.").coefficients(6)
     [1, 1, 2, 5, 14, 42]
     """
     initial = None if initial is None else list(initial)
-    return remembered(read(text, variable, initial).series, "parse", text, variable, initial)
+    arguments = text, variable, initial, *([] if at is None else [at])
+    return remembered(read(text, variable, initial, at=at).series, "parse", *arguments)
+
+
+def point_of(at: SeriesLike | str) -> Point:
+    if not isinstance(at, str):
+        return Point.of(at)
+    if (word := at.strip().lstrip("+")) in (*INFINITY, "∞"):
+        return Point(None)
+    if word.lstrip("-") in INFINITY:
+        raise DomainError("to expand at -oo, put -x for x and expand at oo")
+    return Point.of(parse(at, "X"))
 
 
 def understand(text: str, variable: str | None, eta: str | None = None) -> Understood:
@@ -87,9 +104,15 @@ def read(
     variable: str | None = None,
     initial: Sequence[SeriesLike] | None = None,
     egf: bool | None = None,
+    at: SeriesLike | str | None = None,
 ) -> Reading:
     """If `egf` is given, `initial` holds terms as listed: times n! if it or the label says so."""
     understood = understand(text, variable)
+    points = [point_of(p) for p in (at, understood.prose.point) if p is not None]
+    if points and points[0] != points[-1]:
+        raise DomainError("the text names another point of expansion")
+    if points and not points[0].is_origin:
+        return _elsewhere(understood, points[0], initial)
     if initial is not None and egf is not None and (egf or understood.prose.egf):
         initial = [to_series(term) / factorial(n) for n, term in enumerate(initial)]
     rivals = [p.name for p in understood.formula.parameters if p.name in USUAL_LETTERS]
@@ -106,6 +129,22 @@ def read(
                 ) from None
         raise
     return reading
+
+
+def _elsewhere(
+    understood: Understood, point: Point, initial: Sequence[SeriesLike] | None
+) -> Reading:
+    source, prose, formula = understood.source, understood.prose, understood.formula
+    if formula.systems or initial is not None or prose.reverted or prose.step != 1:
+        raise DomainError("only a plain formula can be expanded at another point than 0")
+    try:
+        evaluator = Solver(source, formula, False).solve(None)
+        series = evaluator.series(
+            formula.main, {formula.variable: point.variable(formula.variable.name)}
+        )
+    except RecursionError:
+        raise _too_deep() from None
+    return Reading(source, prose, formula, understood.stated, series, {}, point)
 
 
 def _works(text: str, variable: str, initial: Sequence[SeriesLike] | None) -> bool:

@@ -3,6 +3,7 @@
 import re
 
 from fps.series.functions import ELEMENTARY
+from fps.series.inverses import INVERSES
 
 # Letters that are taken for variables or parameters wherever they stand.
 USUAL_LETTERS = frozenset("xyztquvw")
@@ -11,7 +12,8 @@ MODULAR = frozenset({"eta", "theta2", "theta3", "theta4"})
 
 # Functions of one series.
 OF_A_SERIES = frozenset(
-    {*ELEMENTARY, *MODULAR, "euler_product", "ramanujan_phi", "psi", "chi", "cubic_a", "cubic_b",
+    {*ELEMENTARY, *INVERSES, *MODULAR, "erf", "si", "elliptic_k", "elliptic_e",
+     "euler_product", "ramanujan_phi", "psi", "chi", "cubic_a", "cubic_b",
      "cubic_c", "catalan_series", "order"}
 )  # fmt: skip
 
@@ -19,7 +21,9 @@ _OF_ONE = """
 revert floor ceiling abs factorial doublefactorial prime fibonacci lucas pell catalan bell bernoulli
 numbpart tau phi mu lambda omega bigomega
 """.split()
-_OF_TWO = "binomial min max besseli besselj agm stirling1 stirling2 gcd lcm divisorsigma".split()
+_OF_TWO = """
+binomial min max besseli besselj agm stirling1 stirling2 gcd lcm divisorsigma polylog
+""".split()
 
 # How many arguments each function takes.
 ARITY: dict[str, tuple[int, ...]] = {
@@ -28,6 +32,7 @@ ARITY: dict[str, tuple[int, ...]] = {
     "sigma": (1, 2),
     "ramanujan_f": (1, 2),
     "hypergeom": (3,),
+    "qpochhammer": (1, 2, 3),
 }
 
 _SYNONYMS = {
@@ -41,6 +46,9 @@ _SYNONYMS = {
     "moebius": "mu", "mobius": "mu", "moebiusmu": "mu", "eulerphi": "phi", "totient": "phi",
     "numdiv": "tau", "ithprime": "prime", "ceil": "ceiling", "binom": "binomial",
     "hypergeometric": "hypergeom", "hypergeometricpfq": "hypergeom",
+    "sinintegral": "si", "ellk": "elliptic_k", "elle": "elliptic_e", "elliptickc": "elliptic_k",
+    "ellipticec": "elliptic_e", **{name.replace("arc", "a"): name for name in INVERSES},
+    **{name.replace("arc", "ar"): name for name in INVERSES if name[-1] == "h"},
     "ramanujanpsi": "psi", "ramanujanchi": "chi",
     **{name.replace("_", ""): name for name in ARITY if name != "order"},
 }  # fmt: skip
@@ -66,9 +74,15 @@ READINGS = {
     "besseli": ("the whole modified Bessel function", "BesselI"),
     "besselj": ("the whole Bessel function", "BesselJ"),
     "divisorsigma": ("the sum of powers of divisors, with the power first", "DivisorSigma"),
+    "elliptic_k": ("the complete elliptic integral, of the parameter k^2", "elliptic_k"),
+    "elliptic_e": ("the complete elliptic integral, of the parameter k^2", "elliptic_e"),
+    "pi": ("the number", "Pi"),
+    "unit": ("the imaginary unit", "I"),
     "order": ("unknown terms", "O"),
     **{f"cubic_{c}": ("a cubic AGM theta function", f"Cubic{c.upper()}") for c in "abc"},
 }
+
+CONSTANTS = {"Pi": "pi", "pi": "pi", "PI": "pi", "I": "unit", "e": "exp", "E": "exp"}
 
 BINDERS = {
     "sum": "sum", "product": "product", "prod": "product",
@@ -80,9 +94,13 @@ CONNECTIVES = frozenset({"where", "with", "and", "for", "in", "to"})
 
 
 def builtin(word: str) -> str | None:
-    """The one spelling of a built-in function. sigma_k and pFq keep their numbers."""
+    """The one spelling of a built-in function. sigma_k, I_k, Li_k and pFq keep their numbers."""
     if word in _BY_CASE:
         return _BY_CASE[word]
+    if match := re.fullmatch(r"(?i:bessel_?)?([IJ])_(\d{1,4})", word):
+        return f"bessel{match[1].lower()}{match[2]}"
+    if match := re.fullmatch(r"Li_?(\d{1,3})", word):
+        return f"polylog{match[1]}"
     plain = word.lower().replace("_", "")
     if match := re.fullmatch(r"(?:hypergeometric)?(\d)f(\d)", plain):
         return f"{match[1]}F{match[2]}"
@@ -97,10 +115,14 @@ def unknown_name(word: str) -> str:
     """Why a word cannot be read."""
     if is_entry(word):
         return f"{word} refers to another OEIS entry; give its formula instead"
-    if word in ("Pi", "pi", "PI", "e", "E", "gamma", "EulerGamma"):
-        return f"the constant {word} is not rational"
-    if word in ("i", "I"):
-        return f"the imaginary unit {word} is not rational"
+    if word in CONSTANTS:
+        return (
+            f"{word}(...) is no known function; for a product with the constant, write {word}*(...)"
+        )
+    if word in ("gamma", "EulerGamma"):
+        return f"fps does not have the constant {word}"
+    if word == "i":
+        return "i is no index here; the imaginary unit is written I"
     if word.lower() == "lambda":
         return (
             f"{word} may be von Mangoldt's function, which is not rational; lambda is Liouville's"

@@ -4,18 +4,29 @@ A value of the rationals is an `fmpq` or an `fmpq_poly`. Any other knows its rin
 """
 
 from collections.abc import Callable, Sequence
+from importlib import import_module
 from typing import cast
 
 from flint import fmpq, fmpq_poly
 
 from fps.basics.exponents import Exponent
 from fps.rings import parameters, rationals
-from fps.rings.ring import Poly, Ring, Scalar
+from fps.rings.ring import Operand, Poly, Ring, Scalar
 
 RATIONALS = cast(Ring, rationals.QQ)
 
+
+def _constant(*data: Operand) -> object:
+    # Most programs have no constants, and start sooner without them.
+    return import_module("fps.rings.constants").loaded(*data)
+
+
 # For each tag of a stored form, what makes the value from its data.
-LOADERS: dict[str, Callable[..., object]] = rationals.LOADERS | parameters.LOADERS
+LOADERS: dict[str, Callable[..., object]] = {
+    **rationals.LOADERS,
+    **parameters.LOADERS,
+    "constant": _constant,
+}
 
 
 def ring_of(*values: Poly | Scalar) -> Ring:
@@ -23,7 +34,8 @@ def ring_of(*values: Poly | Scalar) -> Ring:
     found = RATIONALS
     for value in values:
         if type(value) is not fmpq_poly and type(value) is not fmpq:
-            found = getattr(value, "ring", found)
+            if (ring := getattr(value, "ring", found)).rank >= found.rank:
+                found = ring
     return found
 
 

@@ -78,6 +78,8 @@ class RingOf(ABC, Generic[P, S]):
     integral_domain = True
     # Whether coefficients grow, so that their size has to be forecast.
     grows = True
+    # Where values of two rings meet, the result is in the one of higher rank.
+    rank = 1
 
     # Arithmetic
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 from math import ceil
-from typing import TYPE_CHECKING, Any, TypeAlias, overload
+from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias, overload
 
 from flint import fmpq
 
@@ -20,6 +20,7 @@ from fps.basics.numbers import (
     to_number,
     to_rational,
 )
+from fps.basics.switch import rational_only
 from fps.engine import build, differential, reading
 from fps.engine.evaluate import expand, run, settle
 from fps.engine.node import Node
@@ -30,19 +31,30 @@ from fps.engine.valuation import first_terms, valuation
 from fps.errors import DomainError, FPSError, UndecidableError
 from fps.kernels import powers
 from fps.kernels.block import ONE, Block, unknown
+from fps.optional import require
 from fps.rings import parameters, ring_of
 from fps.rings.ring import Scalar as Scalar
-from fps.series import comparison, extraction, printing, relations, triangles
+from fps.series import comparison, extraction, numerical, printing, relations, triangles
 
 if TYPE_CHECKING:
     from fps.series.residues import Modular
 
-# An int or a Fraction; or, where it holds parameters, a Series that is constant in x.
+
+def _beyond(node: Node, head: Block) -> Node | None:
+    from fps.engine import beyond  # Most programs have no constants, and start sooner without.
+
+    with rational_only(False):
+        return beyond.graph(node, head)
+
+
+build.widen(_beyond)
+
+# An int or a Fraction; or, where it holds parameters or constants, a Series that is constant in x.
 Coefficient: TypeAlias = Any
 
 
 class Series:
-    """An exact formal power series in x, possibly with poles, fractional powers and parameters.
+    """An exact formal power series in x, possibly with poles, fractional powers and symbols.
 
     It is immutable, and computes terms when they are read. Make one from `x`, `polynomial`, `ogf`,
     `egf`, `parameter`, `parse` or an equation.
@@ -140,7 +152,7 @@ class Series:
         return checked_now(build.power(self._node, e, method))
 
     def compose(self, inner: SeriesLike) -> Series:
-        """f(g). Unless f is a polynomial, g must have constant term 0."""
+        """f(g). Unless f is a rational function, g must have constant term 0."""
         return checked_now(build.compose(self._node, to_series(inner, "an argument")._node))
 
     __call__ = compose
@@ -253,6 +265,27 @@ class Series:
 
     def __bool__(self) -> bool:
         return self != 0
+
+    def __float__(self) -> float:
+        if (value := complex(self)).imag:
+            raise TypeError(f"{brief(self)} is not real; use complex()")
+        return value.real
+
+    def _sympy_(self) -> NoReturn:
+        """Keeps SymPy from going through `float`, so that its numbers defer to a series."""
+        raise require("sympy", "sympy").SympifyError("use fps.to_sympy for a series")
+
+    def __complex__(self) -> complex:
+        return numerical.to_complex(constant_of(self._node))
+
+    def digits(self, count: int) -> str:
+        """A constant to so many significant digits, with an error of at most 1 in the last.
+
+        >>> from fps import pi
+        >>> (pi / 2).digits(12)
+        '1.57079632679'
+        """
+        return numerical.digits(constant_of(self._node), to_count(count, "count"))
 
     def differential_equation(self) -> relations.DifferentialEquation:
         """A linear differential equation with polynomial coefficients, derived from the formula."""

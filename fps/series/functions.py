@@ -1,4 +1,4 @@
-"""The elementary functions. Each takes a series with constant term 0, except log and sqrt."""
+"""The elementary functions. Their branches are principal."""
 
 from fractions import Fraction
 
@@ -11,17 +11,17 @@ def _apply(name: str, f: SeriesLike) -> Series:
 
 
 def sqrt(f: SeriesLike) -> Series:
-    """The square root whose leading coefficient is positive. That must be rational."""
+    """The square root whose leading coefficient is the principal root of that of f."""
     return to_series(f, "the argument of sqrt").power(Fraction(1, 2))
 
 
 def exp(f: SeriesLike) -> Series:
-    """e^f, for f with constant term 0."""
+    """e^f, for f without a pole."""
     return _apply("exp", f)
 
 
 def log(f: SeriesLike) -> Series:
-    """The logarithm, for f with constant term 1."""
+    """The logarithm, for f with a nonzero constant term and no pole."""
     return _apply("log", f)
 
 

@@ -91,7 +91,7 @@ def as_fmpq_poly(f: Series) -> fmpq_poly:
     terms = _all_terms(f, "an fmpq_poly")
     termwise.require_power_series(terms, "an fmpq_poly")
     if not isinstance(p := terms.spread(0, 1), fmpq_poly):
-        raise DomainError("an fmpq_poly cannot hold parameters; give them values with subs")
+        raise DomainError("an fmpq_poly cannot hold parameters or irrational constants")
     return fmpq_poly(p)
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import accumulate
 from typing import Any
 
 from flint import fmpq, fmpz
@@ -28,12 +29,28 @@ def joined(terms: Iterable[str]) -> str:
 def as_latex(text: str) -> str:
     """A formula without division bars, such as a polynomial, from text to LaTeX."""
     text = re.sub(r"\^(?:\(([^()]*)\)|(-?\w+))", lambda m: f"^{{{m[1] or m[2]}}}", text)
-    return text.replace("*", " ")
+    while (end := _last_root(text)) is not None:
+        start = text.rindex("sqrt(")
+        text = f"{text[:start]}\\sqrt{{{text[start + 5 : end]}}}{text[end + 1 :]}"
+    text = re.sub(r"\b(exp|log|sin|cos|arcsin|arctan)\(", r"\\\1(", text)
+    text = re.sub(r"\b(erf|Si|lambertw)\(", r"\\operatorname{\1}(", text)
+    return re.sub(r"\bPi\b", r"\\pi", text).replace("*", " ")
+
+
+def _last_root(text: str) -> int | None:
+    """Where the bracket of the last sqrt( closes."""
+    if (start := text.rfind("sqrt(")) < 0:
+        return None
+    depths = accumulate((c == "(") - (c == ")") for c in text[start + 4 :])
+    return start + 4 + list(depths).index(0)
 
 
 def _factor(text: str) -> tuple[bool, str]:
     """Whether a numerator or denominator is negative, and the rest of it, fit for a product."""
-    if " " in text:
+    outside = text
+    while "(" in outside:
+        outside = re.sub(r"\([^()]*\)", "", outside)
+    if " " in outside:
         return False, f"({text})"
     return text.startswith("-"), text.removeprefix("-")
 
@@ -56,16 +73,17 @@ def term(value: Scalar, above: str = "", below: str = "", latex: bool = False) -
     return f"{sign}{top}/{bottom}" if bottom else sign + top
 
 
-def block_text(terms: Block, latex: bool = False) -> str:
+def block_text(terms: Block, latex: bool = False, letter: str = "", sign: int = 1) -> str:
+    """x is shown as `letter` to the power `sign`."""
     taken = ring_of(terms.poly).parameters(terms.poly)
-    letter = next(name for name in ("x", "t", "z", "w", "X_") if name not in taken)
+    letter = letter or next(name for name in ("x", "t", "z", "w", "X_") if name not in taken)
 
     def monomial(e: Exponent) -> str:
-        return power_text(e, letter) if e > 0 else ""
+        return power_text(e * sign, letter) if e * sign > 0 else ""
 
     parts = [term(value, monomial(e), monomial(-e), latex) for e, value in terms.terms()]
     if terms.order != INF:
-        rest = f"O({power_text(terms.order, letter) if terms.order else 1})"
+        rest = f"O({power_text(terms.order * sign, letter) if terms.order else 1})"
         parts.append(as_latex(rest) if latex else rest)
     return joined(parts)
 

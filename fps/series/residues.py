@@ -33,7 +33,9 @@ def _residue(value: object, ring: Residues, name: str, *places: object) -> int:
     if type(value) is int:
         return value % ring.modulus
     if (number := as_rational(value)) is None:
-        raise DomainError(f"{name.format(*places)} holds parameters, so it has no residue")
+        raise DomainError(
+            f"{name.format(*places)} holds parameters or constants, so it has no residue"
+        )
     try:
         return ring.integer(number)
     except NotInvertible:

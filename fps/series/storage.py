@@ -8,11 +8,12 @@ import pickle
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from importlib import import_module
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
 from fps.basics.exponents import INF
+from fps.engine import build
 from fps.engine.equations.nodes import Solution, System
 from fps.engine.node import Node, walk
 from fps.engine.nodes import analytic, arithmetic, termwise
@@ -26,7 +27,8 @@ from fps.series.core import Series, node_of, wrap
 from fps.series.making import Coefficients
 from fps.series.sums import Stated
 
-VERSION = 1
+# Format 2 is written only for a series that holds constants.
+VERSION = 2
 
 # An operation, the numbers of its operands, and its other data.
 Step: TypeAlias = tuple[str, list[int], Any]
@@ -64,6 +66,8 @@ _HOLDING_CODE = (
     Pentagonal,
     termwise.ParameterAverage,
 )
+# Their last field follows from their last operand.
+_WIDENED = (analytic.Function, analytic.Compose, arithmetic.Power)
 _NAMES = {kind: name for name, kind in _KINDS.items()}
 
 
@@ -145,7 +149,7 @@ def _step(node: Node, number: Callable[[Node], int]) -> Step:
         placeholders = [number(u) for u in node.placeholders]
         return "system", children, [placeholders, _encode(node.initial), node.iterate]
     plain = node.weights if type(node) is arithmetic.Sum else node.fields()[len(children) :]
-    return _NAMES[type(node)], children, _encode(plain)
+    return _NAMES[type(node)], children, _encode(plain[:-1] if type(node) in _WIDENED else plain)
 
 
 def _reduce(series: Series) -> tuple[Callable[..., Series], tuple[int, list[Step]]]:
@@ -160,11 +164,18 @@ def _reduce(series: Series) -> tuple[Callable[..., Series], tuple[int, list[Step
 
     for node in walk(node_of(series), lambda node: type(node) is not Stored):
         number(node)
-    return load, (VERSION, steps)
+    return load, (2 if _has_constants([data for *_, data in steps]) else 1, steps)
+
+
+def _has_constants(data: object) -> bool:
+    if type(data) is tuple and data and data[0] == "constant":
+        return True
+    items = data.values() if type(data) is dict else data
+    return type(data) in (list, tuple, dict) and any(map(_has_constants, cast(list[object], items)))
 
 
 def load(version: int, steps: Sequence[Step]) -> Series:
-    if version != VERSION:
+    if version not in range(1, VERSION + 1):
         raise DomainError(f"this series was stored in format {version}; upgrade fps to read it")
     nodes: list[Node] = []
     for name, numbers, data in steps:
@@ -183,7 +194,10 @@ def load(version: int, steps: Sequence[Step]) -> Series:
         elif name == "sum":
             node = arithmetic.Sum(tuple(children), _decode(data))
         else:
-            node = _KINDS[name](*children, *_decode(data))
+            fields = _decode(data)
+            if _KINDS[name] in _WIDENED:
+                fields = *fields, build.beyond_for(children[-1])
+            node = _KINDS[name](*children, *fields)
         nodes.append(node)
     return wrap(nodes[-1])
 

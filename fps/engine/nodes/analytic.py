@@ -1,10 +1,11 @@
 """Elementary functions, composition and reversion."""
 
 from collections.abc import Sequence
+from typing import cast
 
 from fps.basics.exponents import INF, Exponent, checked, gcd, power_text, ratio, slots
 from fps.basics.numbers import brief
-from fps.engine.node import Node, Quotient, Task
+from fps.engine.node import Beyond, Node, Quotient, Task
 from fps.engine.rational_form import rational_form
 from fps.engine.valuation import valuation
 from fps.errors import DomainError, Obstacle, PrecisionError
@@ -27,13 +28,13 @@ def _require_constant_term(terms: Block, what: str) -> None:
 
 
 class Function(Node):
-    """An elementary function."""
+    """An elementary function. Without `beyond`, its argument must have the usual constant term."""
 
-    __slots__ = ("argument", "name")
-    __match_args__ = ("argument", "name")
+    __slots__ = ("argument", "beyond", "name")
+    __match_args__ = ("argument", "name", "beyond")
 
-    def __init__(self, argument: Node, name: str) -> None:
-        self.argument, self.name = argument, name
+    def __init__(self, argument: Node, name: str, beyond: Beyond | None = None) -> None:
+        self.argument, self.name, self.beyond = argument, name, beyond
         super().__init__(argument)
 
     def settle(self) -> Task[Exponent]:
@@ -44,6 +45,8 @@ class Function(Node):
             terms = yield from _head(child)
         _require_constant_term(terms, name)
         if terms.start <= 0:
+            if self.beyond and (other := self.beyond(self, (yield child, 1))):
+                return (yield from self.hand_over(other))
             raise Obstacle(_outside_domain(name, terms), terms.lead)
         self.whole = child.whole
         if taylor.shape(name)[0] == 0:
@@ -54,8 +57,13 @@ class Function(Node):
 
     def compute(self, n: Exponent) -> Task[Block]:
         name = self.name
-        terms: Block = yield self.argument, n
+        terms: Block = yield self.delegate or self.argument, n
+        if self.delegate:
+            return terms
         return composition.elementary(name, add(terms, -ONE) if name == "log" else terms, n)
+
+
+_WHERE = "if its argument holds an unknown or the index of an infinite sum"
 
 
 def _outside_domain(name: str, terms: Block) -> str:
@@ -67,20 +75,15 @@ def _outside_domain(name: str, terms: Block) -> str:
     if name != "log":
         c = brief(terms.lead)
         shown = f"({c})" if set(c) & set(" -") else c
-        return (
-            f"{name} needs constant term 0, but it is {c}: {name}({c}) is not rational. "
-            f"Use {name}(f - {shown})."
-        )
+        return f"{name} needs constant term 0 {_WHERE}, but it is {c}. Use {name}(f - {shown})."
     if terms.lead == -1:
         return (
-            "log needs constant term 1, but it is 0: log(x) is not a power series. "
+            "log needs a constant term, but it is 0: log(x) is not a power series. "
             "Divide by the leading term first."
         )
     c = brief(terms.lead + 1)
     shown = c if c.isalnum() else f"({c})"
-    return (
-        f"log needs constant term 1, but it is {c}: log({c}) is not rational. Use log(f/{shown})."
-    )
+    return f"log needs constant term 1 {_WHERE}, but it is {c}. Use log(f/{shown})."
 
 
 _LONG = 4096
@@ -90,11 +93,11 @@ class Compose(Node):
     """Once settled, `inner_floor` bounds the valuation of the inner series. If that is not
     positive, the outer one is a polynomial, and `outer_terms` holds it."""
 
-    __slots__ = ("inner", "inner_floor", "outer", "outer_terms")
-    __match_args__ = ("outer", "inner")
+    __slots__ = ("beyond", "inner", "inner_floor", "outer", "outer_terms")
+    __match_args__ = ("outer", "inner", "beyond")
 
-    def __init__(self, outer: Node, inner: Node) -> None:
-        self.outer, self.inner = outer, inner
+    def __init__(self, outer: Node, inner: Node, beyond: Beyond | None = None) -> None:
+        self.outer, self.inner, self.beyond = outer, inner, beyond
         self.inner_floor: Exponent = INF
         self.outer_terms: Block | None = None
         super().__init__(outer, inner)
@@ -116,10 +119,13 @@ class Compose(Node):
             _require_constant_term(terms, "composition")
             form = rational_form(outer)
             if form is None or form[1] is not ONE:
+                if self.beyond and (other := self.beyond(self, terms)):
+                    return (yield from self.hand_over(other))
                 found = "a pole" if v < 0 else f"constant term {brief(terms.lead)}"
                 raise Obstacle(
                     f"composition needs an inner series with constant term 0, but it has {found}. "
-                    "Only a polynomial takes any argument.",
+                    "Only a rational function takes any argument, and in an equation only a "
+                    "polynomial.",
                     terms.lead,
                 )
             p = self.outer_terms = form[0]
@@ -138,6 +144,8 @@ class Compose(Node):
         return checked(outer.floor * v) if outer.floor else 0
 
     def compute(self, n: Exponent) -> Task[Block]:
+        if self.delegate:
+            return cast(Block, (yield self.delegate, n))
         outer, inner = self.outer, self.inner
         v = self.inner_floor
         if (p := self.outer_terms) is not None:

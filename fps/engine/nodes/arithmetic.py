@@ -1,13 +1,15 @@
 """Sums, products and powers."""
 
 from collections.abc import Callable, Sequence
+from typing import cast
 
 from flint import fmpq
 
 from fps.basics.exponents import INF, Exponent, checked
 from fps.basics.switch import threshold
-from fps.engine.node import Node, Quotient, Task, done
+from fps.engine.node import Beyond, Node, Quotient, Task, done
 from fps.engine.valuation import valuation
+from fps.errors import DomainError
 from fps.kernels.block import ONE, ZERO, Block, add, add_all, multiply, unknown
 from fps.kernels.powers import no_leading_term, power
 from fps.rings import scalar_power
@@ -116,11 +118,13 @@ class Power(Node):
     """The exponent is not 0. Once settled, `base_floor` is the valuation of the base, or for a
     natural power a bound for it."""
 
-    __slots__ = ("base", "base_floor", "exponent", "method")
-    __match_args__ = ("base", "exponent", "method")
+    __slots__ = ("base", "base_floor", "beyond", "exponent", "method")
+    __match_args__ = ("base", "exponent", "method", "beyond")
 
-    def __init__(self, base: Node, exponent: Exponent, method: str) -> None:
-        self.base, self.exponent, self.method = base, exponent, method
+    def __init__(
+        self, base: Node, exponent: Exponent, method: str, beyond: Beyond | None = None
+    ) -> None:
+        self.base, self.exponent, self.method, self.beyond = base, exponent, method, beyond
         self.base_floor: Exponent = 0
         super().__init__(base)
 
@@ -141,7 +145,13 @@ class Power(Node):
             if e < 0:
                 raise no_leading_term(INF)
         elif e.denominator > 1:
-            scalar_power((yield base, v + 1).lead, e)
+            head: Block = yield base, v + 1
+            try:
+                self.symbolic |= type(scalar_power(head.lead, e)) is not fmpq
+            except DomainError:
+                if not self.beyond or (other := self.beyond(self, head)) is None:
+                    raise
+                return (yield from self.hand_over(other))
         floor = checked(v * e)
         self.base_floor = v
         self.sharp = base.sharp or not self.natural
@@ -149,6 +159,8 @@ class Power(Node):
         return floor
 
     def compute(self, n: Exponent) -> Task[Block]:
+        if self.delegate:
+            return cast(Block, (yield self.delegate, n))
         base: Block = yield self.base, n - self.floor + self.base_floor
         return power(base, self.exponent, n, self.method)
 

@@ -1,6 +1,7 @@
 """What each kind of node divides by, and so when it may be evaluated on residues."""
 
 from math import ceil
+from typing import cast
 
 from flint import fmpq, fmpq_poly
 
@@ -46,6 +47,8 @@ def _require(sound: object) -> None:
 
 
 def task(reduction: Reduction, node: Node, n: Exponent) -> Task[Block]:
+    if node.delegate:
+        return cast(Block, (yield node.delegate, n))
     terms = yield from _task(reduction, node, n)
     if node.order is None and type(node) in (Product, Power, Function, Compose):
         return terms.limit((yield from _known_to(node, n)))

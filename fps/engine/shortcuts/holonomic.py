@@ -4,7 +4,7 @@ from functools import reduce
 from math import ceil, gcd
 from typing import NamedTuple
 
-from flint import fmpq, fmpz, fmpz_poly
+from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from fps.basics.exponents import INF, Exponent, slots, whole
 from fps.basics.numbers import factorial, factorial_bits
@@ -32,7 +32,7 @@ class Plan(NamedTuple):
 
 
 def _plan(node: Node) -> Plan | None:
-    if node.order != INF or node.symbolic or not node.whole or node.size > 80:
+    if node.order != INF or node.symbolic or node.delegate or not node.whole or node.size > 80:
         return None
     return node.memo(_derived)
 
@@ -55,7 +55,8 @@ def prepared(node: Node, n: int) -> Task[tuple[Plan, list[fmpq]] | None]:
         return None
     end = plan.start + plan.given
     head: Block = yield from node.compute(end)
-    head = head.limit(end)
+    if type((head := head.limit(end)).poly) is not fmpq_poly:
+        return None
     start = whole(head.start) if head else plan.start
     step = whole(head.step)
     for lag, weight in enumerate(plan.weights):

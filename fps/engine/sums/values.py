@@ -9,6 +9,7 @@ from flint import fmpq, fmpz_poly
 
 from fps.basics import divisors
 from fps.basics.numbers import brief, rational_power, to_number, whole_number
+from fps.basics.switch import rational_only
 from fps.engine import build
 from fps.engine.evaluate import expand
 from fps.engine.node import Node
@@ -68,12 +69,22 @@ def combined(values: Iterable[Value], product: bool) -> Value:
     return build.scale(series, number) if product else build.add(series, as_node(number))
 
 
+def _function(name: str, argument: Value) -> Node:
+    """The bounds on a sum take a function's argument to have the usual constant term."""
+    with rational_only():
+        return build.function(name, as_node(argument))
+
+
 def raised(base: Value, exponent: Value) -> Value:
     if isinstance(exponent := simplest(exponent), Node):
-        logarithm = build.function("log", as_node(base))
-        return build.function("exp", build.multiply(exponent, logarithm))
+        return _function("exp", build.multiply(exponent, _function("log", base)))
     e = to_number(exponent)
-    return rational_power(base, e) if isinstance(base, fmpq) else build.power(base, e)
+    if isinstance(base, fmpq):
+        return rational_power(base, e)
+    if type(e) is int:
+        return build.power(base, e)
+    with rational_only():
+        return build.power(base, e)
 
 
 class Values:
@@ -108,13 +119,17 @@ class Values:
             case Arithmetic():
                 return fmpq(term.function(*[self.value(a, at, steps) for a in term.arguments]))
             case Elementary():
-                return build.function(term.name, as_node(self.value(term.argument, at, steps)))
+                return _function(term.name, self.value(term.argument, at, steps))
             case Composed():
-                return build.compose(term.outer, as_node(self.value(term.argument, at, steps)))
+                inner = as_node(self.value(term.argument, at, steps))
+                with rational_only():
+                    return build.compose(term.outer, inner)
             case Hinted():
                 return self.value(term.term, at, steps)
             case Opaque():
-                return term.evaluate([simplest(self.value(t, at, steps)) for t in term.inputs])
+                inputs = [simplest(self.value(t, at, steps)) for t in term.inputs]
+                with rational_only():
+                    return term.evaluate(inputs)
             case DivisorFold():
                 found = divisors.divisors(self.integer(term.number, at, "a sum over divisors", 1))
                 check_count(100 * steps * len(found), "this sum over divisors")

@@ -5,11 +5,12 @@ with that letter's value. Otherwise a parameter s moves that letter alone: the d
 that of the body at s*u, at s = 1, over u; the integral is an average over s from 0 to 1.
 """
 
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 
 from flint import fmpq
 
-from fps.errors import FPSError
+from fps.errors import DomainError, FPSError
 from fps.notation.meaning.values import Bindings, Context, Value, moving, value_of
 from fps.notation.names.tree import (
     Antiderivative,
@@ -25,6 +26,8 @@ from fps.notation.names.tree import (
 from fps.series.auxiliary import averaged, bound_name, stand_in, substituted
 from fps.series.core import Series, to_series
 from fps.series.inspection import (
+    check_domain,
+    head_below,
     holds_unknowns,
     is_constant,
     is_polynomial,
@@ -41,6 +44,22 @@ def side(body: Expression, point: Value) -> int:
         with suppress(FPSError):
             return -1 if starts_negative(point) else 1
     return 1
+
+
+@contextmanager
+def _if_about_zero(point: Value) -> Iterator[Callable[[Series], Series]]:
+    """A series about 0 may not reach a point elsewhere. Then the block is left, for another way."""
+    if holds_unknowns(point) or not is_polynomial(u := to_series(point)) or not head_below(u, 1):
+        yield lambda f: f
+        return
+
+    def checked(f: Series) -> Series:
+        if not holds_unknowns(f):
+            check_domain(f)
+        return f
+
+    with suppress(DomainError):
+        yield checked
 
 
 def in_own_letter(
@@ -96,11 +115,11 @@ def derivative(
                 )
     elif not moving(body, symbol, bindings):
         sign = side(body, point)
-        f: Series = sign**count * derivatives(
-            in_own_letter(context, body, symbol, bindings, sign), count
-        )
-        if not is_constant(point) or not point or is_polynomial(f):
-            return f(sign * point)
+        with _if_about_zero(point) as check:
+            own = in_own_letter(context, body, symbol, bindings, sign)
+            f: Series = sign**count * derivatives(own, count)
+            if not is_constant(point) or not point or is_polynomial(f):
+                return check(f(sign * point))
     name = bound_name(at)
     s, zero = stand_in(name), is_constant(point) and not point
     unit: Value = point if not zero else fmpq(1) if isinstance(symbol, Parameter) else x
@@ -125,10 +144,11 @@ def at_its_value(context: Context, tree: Calculus, bindings: Bindings) -> Series
 def integral(context: Context, tree: Integral, bindings: Bindings) -> Series:
     lower, upper = context.value(tree.lower, bindings), context.value(tree.upper, bindings)
     if not moving(tree.body, tree.symbol, bindings):
-        a, b = (
-            antiderivative(context, tree.body, tree.symbol, bindings, u) for u in (lower, upper)
-        )
-        return b - a
+        with _if_about_zero(lower) as check:
+            ends = (
+                antiderivative(context, tree.body, tree.symbol, bindings, u) for u in (lower, upper)
+            )
+            return check(-next(ends) + next(ends))
     name, width = bound_name(tree.at), to_series(upper) - lower
     moved = context.value(tree.body, {**bindings, tree.symbol: stand_in(name) * width + lower})
     return width * averaged(moved, name)

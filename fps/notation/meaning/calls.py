@@ -1,24 +1,29 @@
 """The built-in functions, applied to values."""
 
 from collections.abc import Callable
-from fractions import Fraction
 from functools import partial
 
 from flint import fmpq
 
 from fps import special
-from fps.basics.numbers import brief, factorial, rational_power, to_rational, whole_number
+from fps.basics.numbers import brief, factorial, to_rational, whole_number
 from fps.errors import DomainError
 from fps.notation.meaning import integer_functions
-from fps.notation.meaning.values import Value, simplest
+from fps.notation.meaning.values import Value, raised, simplest
 from fps.notation.source import Source
 from fps.series.core import Series, to_series
-from fps.series.functions import ELEMENTARY, sqrt
+from fps.series.functions import ELEMENTARY, arcsin, sqrt
+from fps.series.inverses import INVERSES
 from fps.series.making import O, x
 from fps.settings import check_count
 
 OF_A_SERIES: dict[str, Callable[[Series], Series]] = {
     **ELEMENTARY,
+    **INVERSES,
+    "erf": special.erf,
+    "si": special.si,
+    "elliptic_k": special.elliptic_k,
+    "elliptic_e": special.elliptic_e,
     "eta": special.eta,
     "euler_product": special.euler_product,
     "theta2": special.theta2,
@@ -36,11 +41,15 @@ OF_A_SERIES: dict[str, Callable[[Series], Series]] = {
 
 
 def apply(name: str, values: list[Value], source: Source) -> Value:
+    if not values:
+        return 2 * arcsin(1) if name == "pi" else sqrt(-1)
     first = values[0]
     if name in ("phi", "catalan") and isinstance(first, Series):
         name = "ramanujan_phi" if name == "phi" else "catalan_series"
-    if name == "sqrt" and isinstance(first, fmpq):
-        return rational_power(first, Fraction(1, 2))
+    if name == "sqrt":
+        return raised(first, fmpq(1, 2))
+    if name == "polylog":
+        return special.polylog(whole_number(first, "the order of a polylogarithm"), values[1])
     if name in OF_A_SERIES:
         return simplest(OF_A_SERIES[name](to_series(first)))
     if name in integer_functions.FUNCTIONS:

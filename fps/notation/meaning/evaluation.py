@@ -8,7 +8,7 @@ from flint import fmpq
 
 from fps import special
 from fps.basics.divisors import divisors as all_divisors
-from fps.basics.numbers import brief, rational_power, to_number, whole_number
+from fps.basics.numbers import brief, rational_power, whole_number
 from fps.notation.meaning import calculus, calls, reals
 from fps.notation.meaning.lowering import infinite_fold
 from fps.notation.meaning.values import (
@@ -17,6 +17,7 @@ from fps.notation.meaning.values import (
     formal_name,
     moving,
     multiplied,
+    raised,
     simplest,
     total,
     value_of,
@@ -50,7 +51,7 @@ from fps.notation.names.tree import (
 from fps.notation.source import Source
 from fps.series.auxiliary import stand_in, substituted
 from fps.series.core import Series, to_series
-from fps.series.inspection import holds_unknowns, is_constant, may_hold_parameters
+from fps.series.inspection import holds_unknowns, is_constant, may_hold_parameters, parameters_of
 from fps.series.making import x
 from fps.series.nests import nest
 from fps.settings import check_count
@@ -93,10 +94,7 @@ class Evaluator:
                 return total(values) if isinstance(tree, Add) else multiplied(values)
             case Power():
                 exponent = simplest(self.value(tree.exponent, bindings, steps))
-                base = self.value(tree.base, bindings, steps)
-                if isinstance(base, fmpq) and isinstance(exponent, fmpq):
-                    return rational_power(base, to_number(exponent))
-                return to_series(base) ** exponent
+                return raised(self.value(tree.base, bindings, steps), exponent)
             case Negate():
                 return -self.value(tree.operand, bindings, steps)
             case Invert():
@@ -142,8 +140,9 @@ class Evaluator:
         return [simplest(self.value(tree, bindings, steps)) for tree in trees]
 
     def _builtin(self, tree: Builtin, bindings: Bindings, steps: int) -> Value:
-        def real(part: Expression) -> fmpq:
-            if not isinstance(value := simplest(self.value(part, bindings)), fmpq):
+        def real(part: Expression) -> Value:
+            value = simplest(self.value(part, bindings))
+            if not is_constant(value) or parameters_of(value):
                 raise self.source.error(part.at, "floor and ceiling need a number")
             return value
 

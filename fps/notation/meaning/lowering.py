@@ -131,7 +131,7 @@ class _Lowering:
                 return terms.Elementary(u, name)
             if name in ("order", "agm") or (name == "ramanujan_f" and others):
                 return self._opaque(tree, running, None)
-            of_series = name in (*OF_A_SERIES, "ramanujan_f", "besseli", "besselj")
+            of_series = name in (*OF_A_SERIES, "ramanujan_f", "besseli", "besselj", "polylog")
             if not of_series and (u.numeric or name not in ("phi", "catalan")):
                 found = terms.Arithmetic(name, self.context.on_numbers(name), (*others, u))
                 if found.numeric and not (name in ("floor", "ceiling") and tree.has_roots):
@@ -144,6 +144,8 @@ class _Lowering:
             else:
                 call = replace(tree, argument=hole)
             return terms.Composed(node_of(self.context.value(call, {**self.bindings, _HOLE: x})), u)
+        if name == "polylog":
+            return self._opaque(tree, running, terms.Composed(node_of(x + O(x**2)), u))
         # A Bessel or hypergeometric series whose parameters depend on an index.
         shape: Term = terms.Composed(node_of(1 + O(x)), u)
         if name != "hypergeom":

@@ -5,9 +5,12 @@ from typing import Protocol, TypeAlias
 
 from flint import fmpq
 
+from fps.basics.numbers import rational_power, to_number
+from fps.basics.switch import only_rational
+from fps.errors import DomainError
 from fps.notation.names.tree import Argument, Expression, Symbol, Unknown, Use, Variable
 from fps.notation.source import Source
-from fps.series.core import Series, constant_of, node_of
+from fps.series.core import Series, constant_of, node_of, to_series
 from fps.series.inspection import is_constant
 from fps.series.making import named, x
 from fps.settings import check_number
@@ -49,6 +52,16 @@ def simplest(value: Value) -> Value:
     if isinstance(value, Series) and type(constant := constant_of(node_of(value))) is fmpq:
         return constant
     return value
+
+
+def raised(base: Value, exponent: Value) -> Value:
+    if isinstance(base, fmpq) and isinstance(exponent, fmpq):
+        try:
+            return rational_power(base, to_number(exponent))
+        except DomainError:
+            if only_rational() or not base:
+                raise
+    return to_series(base) ** exponent
 
 
 def moving(tree: Expression, symbol: Symbol, bindings: Bindings) -> list[Symbol]:

@@ -13,6 +13,7 @@ from fps.notation.names.tree import (
     Index,
     Negate,
     Number,
+    Power,
     number,
 )
 from fps.notation.source import Source
@@ -34,9 +35,10 @@ def call(source: Source, word: Word, name: str, groups: list[list[Item]]) -> Exp
         raise source.error(word.at, f"{word.text} takes no list")
     if name.startswith("theta") and len(arguments) == 2 and arguments[0] == number(0, 0):
         arguments = arguments[1:]
-    if re.fullmatch(r"sigma\d+", name):
+    if numbered := re.fullmatch(r"(sigma|bessel[ij]|polylog)(\d+)", name):
         _count(source, word, arguments, (1,))
-        name, arguments = "divisorsigma", [number(int(name[5:]), word.at), *arguments]
+        name = numbered[1].replace("sigma", "divisorsigma")
+        arguments = [number(int(numbered[2]), word.at), *arguments]
     _count(source, word, arguments, vocabulary.ARITY[name])
     if word.primes and len(arguments) > 1:
         raise source.error(word.at, "a prime is unclear on a function of several arguments")
@@ -47,6 +49,24 @@ def call(source: Source, word: Word, name: str, groups: list[list[Item]]) -> Exp
     if word.text in ("besseli", "besselj") and arguments[0] != number(0, 0):
         source.note(f"{word.text} is the whole function; PARI's leaves out (x/2)^n/n! in a series")
     return Builtin(name, tuple(arguments), word.primes, at=word.at)
+
+
+def of_parameter(source: Source, word: Word, call: Builtin, square_bracket: bool) -> Builtin:
+    """An elliptic integral, of k^2. Maple's and PARI's take k, and the other systems' k^2."""
+    if "_" in word.text:
+        return call
+    modulus = not square_bracket or word.text.startswith(("ellK", "ellE"))
+    if word.primes:
+        raise source.error(
+            word.at, f"{word.text}' may be a derivative or the complementary integral"
+        )
+    source.note(
+        f"{word.text} takes the modulus k, as in Maple and PARI; for k^2 write {call.name}"
+        if modulus
+        else f"{word.text}[...] takes the parameter k^2, as in Mathematica"
+    )
+    square = Power(call.arguments[0], number(2, word.at), at=word.at)
+    return Builtin(call.name, (square,), at=word.at) if modulus else call
 
 
 def _count(source: Source, word: Word, items: Sequence[Item], allowed: tuple[int, ...]) -> None:

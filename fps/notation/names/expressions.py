@@ -1,7 +1,7 @@
 """From a syntax tree to a resolved one, by lexical scope."""
 
 from fps.notation import vocabulary
-from fps.notation.names import builtins, products
+from fps.notation.names import builtins, pochhammer, products
 from fps.notation.names.builtins import Item
 from fps.notation.names.outline import Outline
 from fps.notation.names.scope import Scope
@@ -40,6 +40,8 @@ class Expressions(Uses):
         super().__init__(source, outline)
         # A piece of syntax has one scope, and may be looked at again to tell a call from a product.
         self._resolved: dict[Tree, Expression] = {}
+        # Where each index starts, if that is a plain number.
+        self._firsts: dict[Symbol, int] = {}
 
     def expression(self, tree: Tree, scope: Scope) -> Expression:
         if tree not in self._resolved:
@@ -132,7 +134,7 @@ class Expressions(Uses):
         if self.declared(word, scope):
             return self.bare_use(word, scope)
         if (name := self.builtin(word, scope)) is None:
-            found = self.letter(word, scope)
+            found = self._constant(word, scope) or self.letter(word, scope)
             if word.primes:
                 raise self.error(word, f"{word.text} has a prime, but is no function")
             return found
@@ -146,6 +148,13 @@ class Expressions(Uses):
                 )
         self.source.detail(f"{word.text} stands for {word.text}({self.variable.name})")
         return builtins.call(self.source, word, name, [[Letter(self.variable, at=word.at)]])
+
+    def _constant(self, word: Word, scope: Scope) -> Expression | None:
+        if word.text in scope.bound or word.text == self.variable.name:
+            return None
+        if (name := vocabulary.CONSTANTS.get(word.text)) is None:
+            return None
+        return Builtin(name, (number(1, word.at),) * (name == "exp"), at=word.at)
 
     def _raised(self, tree: Applied | syntax.Prefixed, scope: Scope) -> Expression:
         """A call, to the power that is written after its name."""
@@ -164,7 +173,7 @@ class Expressions(Uses):
         binomial = isinstance(tree, Applied) and self.is_binomial(tree, scope)
         name = "binomial" if binomial else self.builtin(word, scope)
         if name is None and not self.declared(word, scope):
-            self._word(word, scope)
+            self.letter(word, scope)
             raise self.error(tree, "a list cannot stand here")
         groups: list[list[Item]]
         if isinstance(tree, Applied):
@@ -176,6 +185,14 @@ class Expressions(Uses):
         if word.subscript is not None:
             name, groups = "divisorsigma", [[self.expression(word.subscript, scope)], *groups]
         found = builtins.call(self.source, word, name, groups)
+        if isinstance(found, Builtin) and name.startswith("elliptic"):
+            square = isinstance(tree, Applied) and tree.bracket.opener == "["
+            return builtins.of_parameter(self.source, word, found, square)
+        if isinstance(found, Builtin) and name == "qpochhammer":
+            taken = {*scope.bound, *self.outline.parameters, self.variable.name}
+            return pochhammer.product(
+                self.source, found, self._firsts, taken | {*self.outline.declared}
+            )
         if isinstance(found, Builtin) and name == "revert":
             if word.primes:
                 raise self.error(word, f"put the prime after {word.text}(...)")
@@ -235,6 +252,8 @@ class Expressions(Uses):
             message = f"{tree.index} is an index here, but also occurs outside; add brackets"
             raise self.error(tree, message)
         meaning: Expression = Letter(index, at=at)
+        if isinstance(start := getattr(over, "first", None), syntax.Number):
+            self._firsts[index] = min(int(start.value), 10**9)
         if isinstance(over, syntax.Primes):
             meaning = Builtin("prime", (meaning,), at=at)
         body = self.expression(tree.body, scope.binding(tree.index, meaning))

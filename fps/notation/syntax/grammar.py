@@ -88,17 +88,34 @@ class Grammar(Cursor, ABC):
 
     def primary(self) -> Tree:
         if not self.at_word():
-            return self.bracket() if self.peek().text in OPENERS else self.atom()
+            return self.pochhammer(self.bracket()) if self.peek().text in OPENERS else self.atom()
         if (tree := self.operator()) is not None:
             return tree
         word = self.word()
         spelt = vocabulary.builtin(word.text)
         power = self.power_of_function(spelt) if spelt and len(word.text) > 1 else None
-        if self.peek().text in OPENERS:
+        if self.peek().text in OPENERS and (spelt or not self.at_pochhammer()):
             return Applied(word.at, word, power, self.bracket())
         if spelt in ELEMENTARY and (self.at_word() or self.peek().kind == "number"):
             return Prefixed(word.at, word, power, self.bare_argument(word))
         return word if power is None else Power(word.at, word, power)
+
+    def at_pochhammer(self) -> bool:
+        return self.peek(self.past(0)).text == "_"
+
+    def pochhammer(self, bracket: Bracket) -> Tree:
+        """(a;q)_n or (a;q)_oo as a call, and any other bracket as it is."""
+        if list(map(len, bracket.groups)) != [1, 1] or not self.accept("_"):
+            return bracket
+        braced = self.peek().text in OPENERS and self.peek(1).text in vocabulary.INFINITY
+        if braced:
+            opener = self.next()
+        endless = self.accept(*vocabulary.INFINITY)
+        if braced:
+            self.close(opener)
+        items = tuple(bracket.items) + (() if endless else (self.atom(),))
+        word = Word(bracket.at, "QPochhammer")
+        return Applied(bracket.at, word, None, Bracket(bracket.at, "(", (items,)))
 
     def atom(self) -> Tree:
         """A number, a word or a bracket, with nothing attached."""

@@ -18,6 +18,8 @@ class Prose:
     subject: str | None = None
     letters: tuple[str, ...] = ()
     variable: str | None = None
+    # The point of expansion, as text.
+    point: str | None = None
     # The sequence is every step-th coefficient from residue on; step 0 means the nonzero ones.
     step: int = 1
     residue: int = 0
@@ -152,6 +154,14 @@ def _opening(prose: Prose) -> None:
 
 def _closing(prose: Prose) -> None:
     if match := prose.take(
+        rf"(?:, *)?\b(?:at|about|around) ([a-z]) ?= ?([^=,; ][^=,;]{{0,200}}?){_END}"
+    ):
+        prose.variable, prose.point = match[1], match[2]
+    elif match := prose.take(rf"\bin powers of 1 ?/ ?([a-z]){_END}"):
+        prose.variable, prose.point = match[1], "oo"
+    elif match := prose.take(rf"\bin powers of (\()?([a-z]) ?([-+][^=,;]{{1,200}}?)(?(1)\)){_END}"):
+        prose.variable, prose.point = match[2], f"-(0{match[3]})"
+    elif match := prose.take(
         r"\bin powers of ([A-Za-z])(?:\^([1-9]\d{0,3}))?(?=[\s.,;]|$)(?! *[-+*/^=])"
     ):
         prose.variable, prose.step = match[1], int(match[2] or 1)

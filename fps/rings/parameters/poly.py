@@ -12,6 +12,9 @@ from fps.errors import DivisionByZero
 from fps.rings.ring import Operand, Ring
 from fps.settings import check_count, check_size
 
+# The start of the name of a generator that is a constant. It sorts before any parameter's.
+CONSTANT = "!"
+
 
 def context(names: Iterable[str]) -> fmpq_mpoly_ctx:
     """Generator 0 is x. Its name here cannot clash with a parameter's."""
@@ -53,6 +56,13 @@ class ParamPoly:
     __slots__ = ("bottom", "top")
 
     ring: ClassVar[Ring]
+    # The subclass for contexts with constants, from when there are any.
+    with_constants: ClassVar[type[ParamPoly] | None] = None
+
+    def __new__(cls, top: fmpq_mpoly, bottom: fmpq_mpoly | None = None) -> ParamPoly:
+        if cls.with_constants and "".join(top.context().names()[1:2]).startswith(CONSTANT):
+            return object.__new__(cls.with_constants)
+        return object.__new__(cls)
 
     def __init__(self, top: fmpq_mpoly, bottom: fmpq_mpoly | None = None) -> None:
         if bottom is None:
@@ -100,6 +110,9 @@ class ParamPoly:
             return self.top.leading_coefficient() if self.top else fmpq()
         return self
 
+    def certify(self) -> None:
+        """Refuse a coefficient that looks nonzero but may not be."""
+
     def __bool__(self) -> bool:
         return bool(self.top)
 
@@ -139,6 +152,7 @@ class ParamPoly:
 
     def __truediv__(self, scalar: Operand) -> ParamPoly:
         a, b = self.paired(scalar)
+        b.certify()
         return ParamPoly(product(a.top, b.bottom), product(a.bottom, b.top))
 
     def __rtruediv__(self, other: Operand) -> ParamPoly:

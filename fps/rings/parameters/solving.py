@@ -5,7 +5,7 @@ from itertools import combinations
 from typing import TypeAlias
 
 from fps.errors import Cause
-from fps.rings.parameters.poly import ParamPoly
+from fps.rings.parameters.poly import CONSTANT, ParamPoly
 from fps.rings.ring import Scalar
 
 # For each unknown, its next coefficients.
@@ -65,6 +65,8 @@ def cases(
                 yield from cases([_put(e, value) for e in rest], trial, thorough, resultants)
                 return
         if len(names) == 1:
+            if any(name.startswith(CONSTANT) for name in factors[0].parameters()):
+                raise Opaque("that takes the roots of a polynomial with irrational coefficients")
             return  # An irreducible polynomial of higher degree has no rational root.
     for a, b in combinations(sorted(equations, key=lambda e: len(e.top))[:3], 2):
         shared = [name for name in open_names(a) if name in open_names(b)]

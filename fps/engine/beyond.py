@@ -1,0 +1,100 @@
+"""Functions, roots and compositions of a series whose first term is outside their usual domain.
+
+Each becomes constants and a graph that stays in its domain, by an addition law or an integral.
+"""
+
+from fractions import Fraction
+
+from flint import fmpq
+
+from fps.basics.exponents import Exponent
+from fps.engine import build
+from fps.engine.node import Node
+from fps.engine.nodes.analytic import Compose, Function
+from fps.engine.nodes.arithmetic import Power
+from fps.engine.nodes.leaves import UNITY, VARIABLE, Known
+from fps.engine.nodes.termwise import Integral
+from fps.engine.rational_form import rational_form
+from fps.errors import DomainError
+from fps.kernels.block import Block
+from fps.rings import constants
+from fps.rings.constants import numerics
+from fps.rings.constants.laws import own
+from fps.rings.ring import Scalar
+
+_QUOTIENTS = {"tan": ("sin", "cos"), "tanh": ("sinh", "cosh")}
+_INVERSES = {"sec": "cos", "sech": "cosh"}
+_PARTNERS = {"sin": "cos", "cos": "sin", "sinh": "cosh", "cosh": "sinh"}
+
+# The derivative is (1 + sign u^2)^exponent.
+_SLOPES: dict[str, tuple[int, Exponent]] = {
+    "arcsin": (-1, Fraction(-1, 2)),
+    "arcsinh": (1, Fraction(-1, 2)),
+    "arctan": (1, -1),
+    "arctanh": (-1, -1),
+}
+
+
+def _times(c: Scalar, node: Node) -> Node:
+    return build.multiply(build.constant(c), node)
+
+
+def _value(name: str, c: Scalar) -> Node:
+    return build.constant(constants.function(name, c))
+
+
+def _function(name: str, u: Node, head: Block) -> Node | None:
+    """`head` holds the terms of u up to the constant. None if there is no such series."""
+    if head.start < 0:
+        if name not in ("arctan", "arctanh"):
+            return None
+        if not (sign := numerics.sign(own(head.lead))):
+            raise DomainError(f"{name} at a pole needs a real leading coefficient")
+        right_angle = build.constant(constants.PI * fmpq(sign, 2))
+        rest = build.function(name, build.power(u, -1))
+        if name == "arctanh":
+            return build.add(rest, _times(constants.I, right_angle), -1)
+        return build.add(right_angle, rest, -1)
+    if not (c := head.coefficient(0)):
+        return None
+    v = build.add(u, build.constant(c), -1)
+    if name == "exp":
+        return build.multiply(_value(name, c), build.function(name, v))
+    if name == "log":
+        return build.add(_value(name, c), build.function(name, _times(1 / c, u)))
+    if name in _QUOTIENTS:
+        return build.divide(*(build.function(part, u) for part in _QUOTIENTS[name]))
+    if name in _INVERSES:
+        return build.power(build.function(_INVERSES[name], u), -1)
+    if name in _PARTNERS:
+        even, odd = (build.function(part + name[3:], v) for part in ("cos", "sin"))
+        first, second = build.multiply(_value(name, c), even), _value(_PARTNERS[name], c)
+        return build.add(first, build.multiply(second, odd), -1 if name == "cos" else 1)
+    if name == "lambertw":
+        # With w e^w = c, (w + t) e^(w + t) is c (1 + t/w) e^t.
+        w = constants.function(name, c)
+        if v.degree == 0:
+            return build.constant(w)
+        moved = build.multiply(
+            build.add(UNITY, _times(1 / w, VARIABLE)), build.function("exp", VARIABLE)
+        )
+        inverse = build.revert(build.add(moved, UNITY, -1))
+        return build.add(build.constant(w), build.compose(inverse, _times(1 / c, v)))
+    sign, e = _SLOPES[name]
+    start, square = _value(name, c), build.add(UNITY, build.power(u, 2), sign)
+    if v.degree == 0:
+        return start
+    slope = build.multiply(build.derivative(u), build.power(square, e))
+    return build.add(start, build.make(Integral, slope))
+
+
+def graph(node: Node, head: Block) -> Node | None:
+    match node:
+        case Function(argument, name):
+            return _function(name, argument, head)
+        case Power(base, e, method):
+            unit = build.power(_times(1 / head.lead, base), e, method)
+            return _times(constants.power(head.lead, e), unit)
+        case Compose(outer, inner) if form := rational_form(outer):
+            return build.divide(*(build.compose(Known(part), inner) for part in form))
+    return None

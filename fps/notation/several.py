@@ -1,0 +1,58 @@
+"""A power series in several variables, from a function of them or from text."""
+
+from collections.abc import Callable
+from inspect import signature
+
+from fps.errors import DomainError
+from fps.notation.meaning.solving import Solver
+from fps.notation.names.tree import Symbol
+from fps.notation.reader import Understood, understand
+from fps.notation.vocabulary import USUAL_LETTERS
+from fps.series.core import Series, SeriesLike, to_series
+from fps.series.several import Multivariate, variables
+from fps.series.storage import remembered
+
+
+def multivariate(F: Callable[..., SeriesLike] | str) -> Multivariate:
+    """The power series of a function of k series, or of a formula in several letters.
+
+    >>> f = multivariate(lambda x, y: 1 / (1 - x - y - x * y))
+    >>> f[2, 3], f.diagonal().coefficients(5)
+    (25, [1, 3, 13, 63, 321])
+    """
+    if isinstance(F, str):
+        return Multivariate(graded(F), len(letters(understand(F, None))))
+    if not callable(F) or isinstance(F, Series):
+        raise TypeError("give a function such as lambda x, y: 1/(1 - x - y), or a formula as text")
+    given = signature(F).parameters.values()
+    count = sum(p.default is p.empty and p.kind <= p.POSITIONAL_OR_KEYWORD for p in given)
+    if not count:
+        raise TypeError("the function needs one named argument for each variable")
+    return Multivariate(to_series(F(*variables(count)), "the function's value"), count)
+
+
+def letters(understood: Understood) -> list[Symbol]:
+    """The variables: those of a head such as A(x, y), or else x, y, z and then by the alphabet."""
+    formula = understood.formula
+    found: list[Symbol] = [formula.variable, *formula.parameters]
+    if formula.variable not in formula.main.needs and formula.parameters:
+        del found[0]
+    head = [letter.name for letter in formula.subject.letters] if formula.subject else []
+    if len(named := [s for name in head for s in found if s.name == name]) > 1:
+        return named
+    if len(usual := [s for s in found if s.name in USUAL_LETTERS]) > 1:
+        found = usual
+    return sorted(found, key=lambda s: (s.name not in "xyz", s.name))
+
+
+def graded(text: str, variable: str | None = None) -> Series:
+    """The series by total degree. Stored pickles refer to this by name."""
+    understood = understand(text, variable)
+    formula, symbols = understood.formula, letters(understood)
+    if understood.prose.point or understood.prose.reverted or understood.prose.step != 1:
+        raise DomainError("several variables go only with a plain formula, expanded at 0")
+    if formula.variable in formula.main.needs and formula.variable not in symbols:
+        raise DomainError(f"{formula.variable.name} must be one of the variables")
+    evaluator = Solver(understood.source, formula, understood.prose.labelled).solve(None)
+    series = evaluator.series(formula.main, dict(zip(symbols, variables(len(symbols)))))
+    return remembered(series, "notation.several.graded", text, variable)

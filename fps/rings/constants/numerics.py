@@ -1,0 +1,86 @@
+"""Values as balls. A parameter stands for one small positive number of no significance."""
+
+from collections.abc import Callable
+from math import prod
+from zlib import crc32
+
+from flint import acb, fmpq, fmpq_mpoly
+
+from fps.basics.flint_state import at_precision
+from fps.basics.numbers import brief
+from fps.errors import UndecidableError
+from fps.rings.constants.atoms import ATOMS, Atom
+from fps.rings.parameters.poly import ParamPoly, bits_of
+
+_METHODS = {"arcsin": "asin", "arctan": "atan", "Si": "si"}
+
+
+def _of_atom(atom: Atom, known: dict[str, acb]) -> acb:
+    u = _ball(atom.argument, known)
+    if atom.kind == "pi":
+        return acb.pi()
+    if atom.kind == "root":
+        return u.sqrt() if atom.order == 2 else (u.log() / atom.order).exp()
+    value: acb = getattr(u / atom.order, _METHODS.get(atom.kind, atom.kind))()
+    return value
+
+
+def _ball(value: ParamPoly, known: dict[str, acb]) -> acb:
+    for name in value.parameters() - known.keys():
+        sample = fmpq((ord(name[0]) << 32) + crc32(name.encode()), 2**46)
+        known[name] = _of_atom(ATOMS[name], known) if name in ATOMS else acb(sample)
+    names = value.top.context().names()
+
+    def of(p: fmpq_mpoly) -> acb:
+        powers = ([known[n] ** e for n, e in zip(names, m) if e] for m in p.monoms())
+        return sum((prod(part, start=acb(c)) for part, c in zip(powers, p.coeffs())), acb())
+
+    return of(value.top) / of(value.bottom)
+
+
+def _refined(value: ParamPoly, enough: Callable[[acb], bool], bits: int = 0) -> acb | None:
+    """Cancellation can cost a multiple of the coefficients' length."""
+    most = 4096 + 4 * (bits + max(bits_of(value.top), bits_of(value.bottom)))
+    bits += 64
+    while True:
+        if (ball := at_precision(lambda: _ball(value, {}), bits)).is_finite() and enough(ball):
+            return ball
+        if bits > most:
+            return None
+        bits *= 4
+
+
+def _doubt(value: ParamPoly) -> UndecidableError:
+    return UndecidableError(
+        f"the constant {brief(value)} cannot be told from 0, and its form does not show that it is "
+        "0. Simplify it by hand."
+    )
+
+
+def certified(value: ParamPoly) -> acb:
+    """A ball that holds the value and not 0."""
+    if (ball := _refined(value, lambda ball: not ball.contains(0))) is None:
+        raise _doubt(value)
+    return ball
+
+
+def sign(value: ParamPoly) -> int:
+    """Of a nonzero value; 0 unless it is surely real."""
+    ball = certified(value)
+    return 0 if not ball.imag.is_zero() else 1 if ball.real > 0 else -1
+
+
+def approximation(value: ParamPoly, bits: int) -> acb:
+    """With so many bits correct in each part, but for a part that cannot be told from 0."""
+
+    def sharp(ball: acb) -> bool:
+        return min(ball.real.rel_accuracy_bits(), ball.imag.rel_accuracy_bits()) >= bits
+
+    ball = _refined(value, sharp, bits)
+    if (
+        ball is None
+        and (ball := _refined(value, lambda z: z.rel_accuracy_bits() >= 4096 + bits, 4096 + bits))
+        is None
+    ):
+        raise _doubt(value)
+    return ball

@@ -1,0 +1,88 @@
+"""Polynomials in x whose coefficients hold atoms, in normal form."""
+
+from flint import fmpq_mpoly
+
+from fps.basics.numbers import brief
+from fps.errors import UndecidableError
+from fps.rings.constants import numerics, text
+from fps.rings.constants.atoms import ATOMS, Atom
+from fps.rings.parameters.poly import ParamPoly, context, product
+from fps.settings import check_count, check_size
+
+
+def _relation(p: fmpq_mpoly, bounded: bool) -> tuple[str, Atom] | None:
+    """The outermost atom with a relation that occurs in p, or that occurs to too high a power."""
+    for name, degree in zip(p.context().names(), p.degrees()):
+        if (atom := ATOMS.get(name)) and atom.degree and degree >= (atom.degree if bounded else 1):
+            return name, atom
+    return None
+
+
+def _closed(p: fmpq_mpoly) -> fmpq_mpoly:
+    """In a context that also has what the relations bring in."""
+    names, pending = set[str](), list(p.context().names()[1:])
+    while pending:
+        names.add(name := pending.pop())
+        if name in ATOMS and (base := ATOMS[name].base) is not None:
+            pending += base.parameters() - names
+    return p if len(names) < p.context().nvars() else p.project_to_context(context(names))
+
+
+def _reduced(p: fmpq_mpoly) -> fmpq_mpoly:
+    while found := _relation(p, bounded=True):
+        (name, atom), ctx = found, p.context()
+        assert atom.base is not None
+        index = ctx.variable_to_index(name)
+        check_size(times := int(p.degrees()[index]) // atom.degree, times, "this constant")
+        p %= ctx.gen(index) ** atom.degree - atom.base.top.project_to_context(ctx)
+    return p
+
+
+def _cofactor(p: fmpq_mpoly, name: str, degree: int) -> fmpq_mpoly:
+    """What takes the atom out of p: its other conjugates, by Faddeev and LeVerrier's method."""
+    index = p.context().variable_to_index(name)
+    if len(powers := {monomial[index] for monomial in p.monoms()}) == 1:
+        return p.context().gen(index) ** (degree - powers.pop())
+    check_count(1000 * degree**2, "dividing by a sum of such high roots")
+    found = p.context().constant(1)
+    for k in range(1, degree):
+        found = _reduced(product(found, p))
+        found -= found.subs({name: 0}) * degree / k
+    return found
+
+
+class ConstPoly(ParamPoly):
+    """No power of an atom reaches the degree of its relation, and none with a relation divides."""
+
+    __slots__ = ()
+
+    def __init__(self, top: fmpq_mpoly, bottom: fmpq_mpoly | None = None) -> None:
+        top = _reduced(_closed(top))
+        if bottom is not None:
+            given = bottom = _reduced(_closed(bottom))
+            while found := _relation(bottom, bounded=False):
+                factor = _cofactor(bottom, found[0], found[1].degree)
+                top, bottom = _reduced(product(top, factor)), _reduced(product(bottom, factor))
+                if not bottom:
+                    shown = brief(ParamPoly(given))
+                    raise UndecidableError(f"the roots in {shown} are related; simplify it by hand")
+            if bottom is not given:
+                ParamPoly(bottom).certify()
+        super().__init__(top, bottom)
+
+    def certify(self) -> None:
+        # Each atom was certified when it was made.
+        if len(self.top) > 1:
+            numerics.certified(ParamPoly(self.top))
+
+    def __pow__(self, exponent: int) -> ParamPoly:
+        if exponent < 2 or not _relation(self.top, bounded=False):
+            return super().__pow__(exponent)
+        half = self ** (exponent // 2)
+        return half * half * self if exponent % 2 else half * half
+
+    def __str__(self) -> str:
+        return text.whole(self)
+
+
+ParamPoly.with_constants = ConstPoly

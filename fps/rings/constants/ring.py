@@ -1,0 +1,131 @@
+"""The ring's own share: parameters inside atoms, certified leading terms, and stored forms."""
+
+from collections.abc import Mapping, Sequence
+from math import prod
+from types import ModuleType
+
+from fps.basics.exponents import Exponent
+from fps.basics.numbers import Number, brief
+from fps.errors import DomainError, Obstacle
+from fps.rings.constants import laws, numerics, surds, text
+from fps.rings.constants.atoms import ATOMS, free_parameters, held
+from fps.rings.constants.laws import own
+from fps.rings.constants.poly import ConstPoly
+from fps.rings.parameters.poly import ParamPoly, context
+from fps.rings.parameters.ring import RationalFunctions
+from fps.rings.parameters.solving import open_names
+from fps.rings.ring import Operand, Poly, Scalar, StoredForm
+
+_SYMPY = {"arcsin": "asin", "arctan": "atan", "lambertw": "LambertW"}
+
+# Exponents, x first, and an integer.
+_Terms = Sequence[tuple[Sequence[int], int]]
+
+
+def _evaluated(terms: _Terms, values: Sequence[Operand]) -> Operand:
+    return sum(prod((v**e for v, e in zip(values, powers) if e), start=c) for powers, c in terms)
+
+
+def _listed(value: ParamPoly) -> list[_Terms]:
+    return [[(list(map(int, e)), int(c.p)) for e, c in p.terms()] for p in value.whole_parts()]
+
+
+def _quotient(parts: Sequence[_Terms], values: Sequence[ParamPoly]) -> ParamPoly:
+    letters = [ParamPoly(context([]).gen(0)), *values]
+    return own(_evaluated(parts[0], letters)) / own(_evaluated(parts[1], letters))
+
+
+def _inside(value: ParamPoly, name: str) -> bool:
+    return any(name in free_parameters(atom.argument) for _, atom in held(value))
+
+
+def _names(value: ParamPoly) -> Sequence[str]:
+    return value.top.context().names()[1:]
+
+
+class Constants(RationalFunctions):
+    rank = 2
+
+    def deflate(self, p: Poly) -> tuple[int, int, Poly]:
+        offset, stride, q = super().deflate(p)
+        own(q[0]).certify()
+        return offset, stride, q
+
+    def scalar_power(self, value: Scalar, exponent: Exponent) -> Scalar:
+        if exponent.denominator > 1 and open_names(value):
+            message = f"{brief(value)} is not a perfect power"
+            raise Obstacle(message, value, exponent.denominator)
+        return laws.power(value, exponent).simplest()
+
+    def function(self, name: str, p: Poly, length: int) -> Poly | None:
+        return surds.function(name, own(p), length)
+
+    def parameters(self, value: Poly | Scalar) -> frozenset[str]:
+        return free_parameters(own(value))
+
+    def substitute(self, p: Poly, values: Mapping[str, Scalar]) -> ParamPoly:
+        p, images = own(p), dict(values)
+        for name, atom in held(p):
+            if free_parameters(atom.argument) & values.keys():
+                moved = self.substitute(atom.argument, values)
+                images[name] = laws.remade(atom.kind, moved, atom.order)
+        return p.substitute(images)
+
+    def differentiate(self, p: Poly, name: str) -> ParamPoly:
+        total = (p := own(p)).derivative(name)
+        for letter, atom in held(p):
+            if name in free_parameters(atom.argument):
+                slope = laws.SLOPES[atom.kind](atom.argument, ParamPoly.parameter(letter))
+                inner = self.differentiate(atom.argument, name) / atom.order
+                total += p.derivative(letter) * slope * inner
+        return total
+
+    def average(self, p: Poly, name: str) -> Poly:
+        if _inside(own(p), name):
+            raise DomainError("an integrand in two letters must be a power series in them")
+        return super().average(p, name)
+
+    def by_powers(self, value: Scalar, name: str) -> list[Number | Scalar] | None:
+        return None if _inside(own(value), name) else super().by_powers(value, name)
+
+    def fraction_text(self, value: Scalar) -> tuple[str, str]:
+        return text.fraction(own(value))
+
+    def is_negative(self, value: Scalar) -> bool:
+        return numerics.sign(own(value)) < 0
+
+    def to_sympy(self, value: Scalar, sympy: ModuleType) -> object:
+        def converted(name: str) -> Operand:
+            if (atom := ATOMS.get(name)) is None or atom.kind == "pi":
+                return sympy.pi if atom else sympy.Symbol(name)
+            u: Operand = self.to_sympy(atom.argument, sympy)
+            if atom.kind == "root":
+                return u ** sympy.Rational(1, atom.order)
+            return getattr(sympy, _SYMPY.get(atom.kind, atom.kind))(u / atom.order)
+
+        letters = [1, *map(converted, _names(value := own(value)))]
+        top, bottom = (sympy.sympify(_evaluated(part, letters)) for part in _listed(value))
+        return top / bottom
+
+    def store(self, value: Poly | Scalar) -> StoredForm:
+        value = own(value)
+        letters = [
+            (atom.kind, self.store(atom.argument)[1:], atom.order)
+            if (atom := ATOMS.get(name))
+            else name
+            for name in _names(value)
+        ]
+        return "constant", letters, *_listed(value)
+
+
+def loaded(letters: Sequence[Operand], *parts: _Terms) -> ParamPoly:
+    values = [
+        ParamPoly.parameter(letter)
+        if isinstance(letter, str)
+        else laws.remade(letter[0], loaded(*letter[1]), letter[2])
+        for letter in letters
+    ]
+    return _quotient(parts, values)
+
+
+ConstPoly.ring = Constants()

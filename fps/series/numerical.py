@@ -1,0 +1,40 @@
+"""A constant as a float, a ball or digits."""
+
+from math import inf
+
+from flint import acb, arb
+
+from fps.errors import DomainError
+from fps.rings import ring_of
+from fps.rings.ring import Scalar
+from fps.settings import check_number
+
+
+def ball(value: Scalar | None, bits: int) -> acb:
+    """None stands for a series that depends on x."""
+    from fps.rings.constants import approximation, laws
+
+    if value is None or ring_of(value).parameters(value):
+        raise TypeError("only a constant, free of x and of parameters, has a numerical value")
+    return approximation(laws.own(value), bits)
+
+
+def _parts(value: Scalar | None, bits: int) -> list[arb]:
+    z = ball(value, bits)
+    return [arb() if part.contains(0) else part for part in (z.real, z.imag)]
+
+
+def to_complex(value: Scalar | None) -> complex:
+    if inf in map(abs, parts := list(map(float, _parts(value, 80)))):
+        raise OverflowError("this constant is too large for a float; use digits")
+    return complex(*parts)
+
+
+def digits(value: Scalar | None, count: int) -> str:
+    if not count:
+        raise DomainError("ask for at least one digit")
+    check_number(40 * count, "so many digits, at ten for each,")
+    real, imaginary = (part.str(count, radius=False) for part in _parts(value, 4 * count + 20))
+    if imaginary == "0":
+        return real
+    return f"{real} {'-' if imaginary[0] == '-' else '+'} {imaginary.lstrip('-')}*I"

@@ -1,0 +1,142 @@
+"""Power series in several variables, expanded by total degree.
+
+The first variable is x, and each other is x times a parameter of its own. Stored pickles refer to
+`diagonal` by this module's name.
+"""
+
+from collections import deque
+from collections.abc import Sequence
+from functools import partial
+
+from flint import fmpq
+
+from fps import rings
+from fps.basics import switch
+from fps.basics.numbers import brief, to_count
+from fps.engine.evaluate import expand, settle
+from fps.engine.rational_form import rational_form
+from fps.errors import DomainError
+from fps.kernels import boxes
+from fps.kernels.block import Block
+from fps.rings.ring import Operand, Scalar
+from fps.series import printing
+from fps.series.auxiliary import stand_in
+from fps.series.core import Coefficient, Series, from_scalar, node_of, to_scalar
+from fps.series.making import in_batches, x
+from fps.series.storage import remembered
+from fps.settings import check_count
+
+
+def _name(i: int) -> str:
+    return f"_v{i}"
+
+
+def variables(count: int) -> list[Series]:
+    return [x, *(x * stand_in(_name(i)) for i in range(1, count))]
+
+
+def _no_series(degree: object) -> DomainError:
+    return DomainError(
+        f"this is no power series in its variables: its part of total degree {brief(degree)} is "
+        "not a polynomial in them"
+    )
+
+
+def _homogeneous(value: Scalar, degree: int, count: int) -> dict[tuple[int, ...], Scalar]:
+    """The terms of the part of one total degree, by the exponents of all the variables."""
+    found: dict[tuple[int, ...], Operand] = {(): value}
+    for i in range(1, count):
+        parts = {k: rings.ring_of(c).by_powers(c, _name(i)) for k, c in found.items()}
+        if None in parts.values():
+            raise _no_series(degree)
+        found = {
+            (*k, e): c if hasattr(c, "ring") else to_scalar(c)
+            for k, row in parts.items()
+            for e, c in enumerate(row or ())
+            if c
+        }
+    if any(sum(k) > degree for k in found):
+        raise _no_series(degree)
+    return {(degree - sum(k), *k): c for k, c in found.items()}
+
+
+class Multivariate:
+    """A power series in several variables. `multivariate` makes one."""
+
+    __slots__ = ("_count", "_graded")
+
+    def __init__(self, graded: Series, count: int) -> None:
+        self._graded, self._count = graded, count
+
+    def __repr__(self) -> str:
+        return f"<a power series in {self._count} variables>"
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Multivariate, (self._graded, self._count)
+
+    def __iter__(self) -> None:
+        raise TypeError("a series in several variables cannot be iterated; use antidiagonals")
+
+    def __getitem__(self, exponents: int | tuple[int, ...]) -> Coefficient:
+        """The coefficient with these exponents."""
+        given = exponents if isinstance(exponents, tuple) else (exponents,)
+        if len(given) != self._count:
+            raise DomainError(f"give {self._count} exponents, one for each variable")
+        *place, last = (to_count(e, "an exponent") for e in given)
+        if form := self._rational():
+            ((_, line),) = deque(boxes.lines(*form, [e + 1 for e in (*place, last)]), 1)
+            return from_scalar(line[0])
+        return from_scalar(self._part(sum(place) + last).get((*place, last), fmpq()))
+
+    def diagonal(self) -> Series:
+        """The ordinary generating function of the coefficients whose exponents are all equal."""
+        return diagonal(self._graded, self._count)
+
+    def antidiagonals(self, count: int) -> list[list[Coefficient]]:
+        """Row n is [0, n], [1, n - 1], ..., [n, 0], as the OEIS lists a square array."""
+        if self._count != 2:
+            raise DomainError("only a series in two variables has antidiagonals")
+        check_count((count := to_count(count, "count")) * (count + 1) // 2, "this array")
+        parts = [self._part(n) for n in reversed(range(count))][::-1]
+        return printing.Triangle(
+            [from_scalar(part.get((i, n - i), fmpq())) for i in range(n + 1)]
+            for n, part in enumerate(parts)
+        )
+
+    def _part(self, degree: int) -> dict[tuple[int, ...], Scalar]:
+        value = to_scalar(self._graded[degree])
+        node = node_of(self._graded)
+        if node.floor < 0 or not node.whole:
+            if (head := expand(node, degree + 1)) and (head.start < 0 or not head.whole):
+                raise _no_series(next(e for e, _ in head.terms() if e < 0 or e.denominator > 1))
+        return _homogeneous(value, degree, self._count)
+
+    def _rational(self) -> tuple[boxes.Terms, boxes.Terms] | None:
+        """Its numerator and denominator, if they are short and have rational coefficients."""
+        settle(node := node_of(self._graded))
+        if self._count < 2 or not switch.enabled() or node.degree is None or node.degree > 500:
+            return None
+        if (form := rational_form(node)) is None:
+            return None
+        top, bottom = map(self._numbers, form)
+        return None if top is None or bottom is None else (top, bottom)
+
+    def _numbers(self, p: Block) -> boxes.Terms | None:
+        if not p.whole or p.start < 0:
+            raise _no_series(p.start)
+        parts = (_homogeneous(c, int(e), self._count) for e, c in p.terms())
+        terms = {k: c for part in parts for k, c in part.items()}
+        numbers = {k: c for k, c in terms.items() if isinstance(c, fmpq)}
+        return numbers if len(numbers) == len(terms) else None
+
+    def _diagonal_terms(self, count: int) -> Sequence[Scalar]:
+        if count and (form := self._rational()):
+            found = boxes.lines(*form, [count] * self._count)
+            return [line[count - 1 - k[0]] for k, line in found if min(k) == max(k)]
+        k = self._count
+        return [self._part(k * n).get((n,) * k, fmpq()) for n in reversed(range(count))][::-1]
+
+
+def diagonal(graded: Series, count: int) -> Series:
+    series = in_batches(partial(Multivariate._diagonal_terms, Multivariate(graded, count)))
+    return remembered(series, "series.several.diagonal", graded, count)
