@@ -61,14 +61,14 @@ from fps.series.making import O, egf, ogf, parameter, polynomial, x
 from fps.series.nests import continued_fraction
 from fps.series.sums import infinite_product, infinite_sum
 from fps.settings import limits
-from fps.sympy_input import from_sympy
 from fps.version import __version__ as __version__
 
-# Text, guessing and the constants are imported on first use, which keeps `import fps` quick.
+# Text, guessing, SymPy's input and constants are imported on first use, to start quickly.
 _LATER = {
     "parse": "fps.notation.reader",
     "explain": "fps.notation.explanation",
     "multivariate": "fps.notation.several",
+    "from_sympy": "fps.sympy_input",
     "pi": "fps.series.constants",
     "I": "fps.series.constants",
     "read_terms": "fps.term_files.reading",
@@ -84,6 +84,7 @@ if _typing.TYPE_CHECKING:
     from fps.notation.reader import parse
     from fps.notation.several import multivariate
     from fps.series.constants import I, pi
+    from fps.sympy_input import from_sympy
     from fps.term_files.reading import Terms, read_terms
 else:
 

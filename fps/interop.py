@@ -11,7 +11,9 @@ from fps.errors import DomainError
 from fps.optional import Foreign, require
 from fps.series import inspection
 from fps.series.core import Coefficient, Series, to_series
-from fps.sympy_input import SYMPY_NAMES
+from fps.series.functions import ELEMENTARY
+
+SYMPY_NAMES = {name: name.replace("arc", "a") for name in ELEMENTARY} | {"lambertw": "LambertW"}
 
 
 def to_fmpq_poly(f: Series, n: int | None = None) -> fmpq_poly:

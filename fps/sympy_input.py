@@ -11,6 +11,7 @@ from flint import fmpq
 from fps import special
 from fps.basics.numbers import factorial, whole_number
 from fps.errors import DomainError, LimitError
+from fps.interop import SYMPY_NAMES
 from fps.optional import Foreign, require
 from fps.series import indexed, inspection
 from fps.series.auxiliary import averaged, bound_name, stand_in
@@ -21,8 +22,6 @@ from fps.series.making import O, named, x
 from fps.series.points import Point
 from fps.series.storage import remembered
 from fps.settings import check_count
-
-SYMPY_NAMES = {name: name.replace("arc", "a") for name in ELEMENTARY} | {"lambertw": "LambertW"}
 
 _OF_ONE: dict[str, Callable[[Series], Series]] = {
     **{theirs: ELEMENTARY[ours] for ours, theirs in SYMPY_NAMES.items()},

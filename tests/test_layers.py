@@ -15,7 +15,7 @@ ROOT = Path(fps.__file__).parent
 LAYERS = """
 version errors optional settings basics rings kernels engine series combinatorics classical
 transforms
-special families sympy_input interop plot term_files notation guessing __init__ cli __main__
+special families interop sympy_input plot term_files notation guessing __init__ cli __main__
 """.split()
 
 

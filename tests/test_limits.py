@@ -35,6 +35,9 @@ exp(x).coefficients(10**6)
 (x * exp(x)).revert().coefficients(10**6)
 parse('Sum_{k>=1} k!*x^k').coefficients(10**6)
 exp(y * tan(x)).rows(4000)
+parse('(1+sqrt(2))^(10^9)')
+multivariate('1/(1-x-y)')[1, 10**9]
+multivariate('1/(1-x-2y)')[1, 10**6]
 (1 / (1 - x - x * y)).rows(4000)
 ogf(lambda n: n)(x / (1 + x * x)).coefficients(10**6)
 solve(lambda A: A.derivative() - 1 - A**2, [0]).coefficients(10**6)

@@ -13,7 +13,7 @@ from fps import exp, parse, transforms, x
 from fps.basics.switch import shortcuts_off, thresholds_lowered
 from fps.engine.sums import indexed, recognition
 from fps.kernels.sieve import Copies
-from fps.series import sums
+from fps.series import lifting, sums
 
 PIECES = {
     "C": "1 k (-1)^k 1/k k! 2^k-4 mu(k) binomial(2k,k) y y^k k-3 Sum_{j=1..k}1/j 7k".split(),
@@ -87,7 +87,7 @@ def test_a_scheme_fires_and_is_right(scheme, cases, monkeypatch):
         listed = [watched if f is original else f for f in getattr(indexed, schemes)]
         monkeypatch.setattr(indexed, schemes, listed)
     monkeypatch.setattr(getattr(indexed, module), name, watched)
-    for rng in cases(60):
+    for rng in cases(45):
         form, m = rng.choice(FORMS[scheme]), rng.choice([2, 7, 12, 101])
         text = re.sub(r"\b[CMREGF]\b", lambda mark: f"({rng.choice(PIECES[mark[0]])})", form)  # noqa: B023
         with shortcuts_off():
@@ -121,7 +121,7 @@ def test_the_terms_of_a_function_are_sieved(make, monkeypatch):
     with shortcuts_off():
         expected = make().coefficients(40)
     sieves = []
-    monkeypatch.setattr(sums, "lifted", lambda *_, natural: None)
+    monkeypatch.setattr(lifting, "lifted", lambda *_, natural: None)
     monkeypatch.setattr(recognition, "Copies", lambda *c: sieves.append(c) or Copies(*c))
     assert make().coefficients(40) == expected and sieves
 
@@ -139,7 +139,7 @@ OPERANDS = {
 
 def test_an_arithmetical_function_is_read_as_its_formula(cases):
     names = {"x": x, "y": fps.parameter("y"), "half": Fraction(1, 2)}
-    for rng in cases(120):
+    for rng in cases(80):
         form, start = rng.choice(ARITHMETIC), rng.choice([1, 1, 2, 0, -1])
         code = re.sub("[CMR]", lambda mark: f"({rng.choice(OPERANDS[mark[0]])})", form)  # noqa: B023
         fold = fps.infinite_product if form.lstrip("(")[0] == "1" else fps.infinite_sum

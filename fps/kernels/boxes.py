@@ -4,6 +4,7 @@ The last variable is left to FLINT. Its series are kept backwards, since a quoti
 then a quotient of polynomials, and what a product leaves over is shifted out.
 """
 
+from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from math import prod
@@ -11,7 +12,9 @@ from operator import sub
 
 from flint import fmpq, fmpq_poly
 
+from fps.basics.forecast import Size, forecast
 from fps.basics.numbers import rational_poly
+from fps.rings.rationals import QQ
 from fps.settings import check_count, check_size
 
 Exponents = tuple[int, ...]
@@ -33,8 +36,21 @@ def _backwards(terms: Terms, length: int) -> dict[Exponents, tuple[fmpq_poly, in
 def lines(top: Terms, bottom: Terms, sizes: Sequence[int]) -> Iterator[tuple[Exponents, fmpq_poly]]:
     """Of top/bottom, where bottom has a constant term. Exponent i of the last variable is at place
     sizes[-1] - 1 - i of a line."""
+
+    def sample(stage: int) -> Size:
+        ((_, line),) = deque(_lines(top, bottom, [min(size, stage) for size in sizes]), 1)
+        return QQ.size(line)
+
+    check_count(prod(sizes[:-1]), "this array")
+    forecast(sample, sizes[-1], max(c.height_bits() for c in bottom.values()))
+    return _lines(top, bottom, sizes)
+
+
+def _lines(
+    top: Terms, bottom: Terms, sizes: Sequence[int]
+) -> Iterator[tuple[Exponents, fmpq_poly]]:
     *outer, length = sizes
-    check_count(cells := prod(outer), "this array")
+    cells = prod(outer)
     above, below = _backwards(top, length), _backwards(bottom, length)
     divisor, degree = below.pop((0,) * len(outer))
     reach = max((place[0] for place in below), default=0)

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable
 from fps.basics.exponents import Exponent
 from fps.basics.numbers import NumberLike, to_integer, to_number, to_rational
 from fps.engine.node import Node
-from fps.engine.sums import indexed
 from fps.engine.sums.nodes import (
     Family,
     InfiniteProduct,
@@ -16,10 +15,8 @@ from fps.engine.sums.nodes import (
     first_that,
 )
 from fps.engine.sums.recognition import Recogniser
-from fps.engine.sums.terms import Index
 from fps.errors import Divergent
 from fps.series.core import Series, SeriesLike, node_of, wrap
-from fps.series.lifting import lifted
 from fps.settings import limits
 
 Term = Callable[[int], SeriesLike]
@@ -43,8 +40,12 @@ class Stated:
         return False
 
     def parts(self, request: Request) -> Iterable[Node | int]:
-        index = Index("k")
-        if body := lifted(self.function, index, natural=self.start >= 0 and self.step > 0):
+        # Most programs have no sums, and start sooner without the schemes.
+        from fps.engine.sums import indexed, terms
+        from fps.series import lifting
+
+        index = terms.Index("k")
+        if body := lifting.lifted(self.function, index, natural=self.start >= 0 and self.step > 0):
             claims = [(self.promise(number)[1], number) for number in request.numbers[:3]]
             if found := indexed.proved_parts(body, index, self.start, self.step, request, claims):
                 return found

@@ -51,7 +51,7 @@ def _terms(u: ParamPoly) -> Iterator[tuple[fmpq, ParamPoly]]:
 
 def _radical(kind: str, argument: ParamPoly, e: Exponent) -> ParamPoly:
     """kind(argument)^e, from a tower of roots for each prime in the denominator of e."""
-    whole = argument if kind == "root" else _new(Atom(kind, argument))
+    whole = argument if kind == "root" else generator(Atom(kind, argument))
     found, rest = ONE, Fraction(e)
     for prime, height in divisors.factors(e.denominator):
         root, order = whole, 1

@@ -6,8 +6,8 @@ from fps.basics.numbers import brief
 from fps.errors import UndecidableError
 from fps.rings.constants import numerics, text
 from fps.rings.constants.atoms import ATOMS, Atom
-from fps.rings.parameters.poly import ParamPoly, context, product
-from fps.settings import check_count, check_size
+from fps.rings.parameters.poly import ParamPoly, bits_of, context, product
+from fps.settings import check_count, check_number, check_size
 
 
 def _relation(p: fmpq_mpoly, bounded: bool) -> tuple[str, Atom] | None:
@@ -78,6 +78,8 @@ class ConstPoly(ParamPoly):
     def __pow__(self, exponent: int) -> ParamPoly:
         if exponent < 2 or not _relation(self.top, bounded=False):
             return super().__pow__(exponent)
+        if exponent > 10**5:
+            check_number((bits_of((self**64).top) - 2) * exponent // 128)
         half = self ** (exponent // 2)
         return half * half * self if exponent % 2 else half * half
 
