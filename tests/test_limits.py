@@ -35,7 +35,7 @@ exp(x).coefficients(10**6)
 (x * exp(x)).revert().coefficients(10**6)
 parse('Sum_{k>=1} k!*x^k').coefficients(10**6)
 exp(y * tan(x)).rows(4000)
-parse('(1+sqrt(2))^(10^9)')
+parse('(1+sqrt(2))^(10^9)')[0]
 multivariate('1/(1-x-y)')[1, 10**9]
 multivariate('1/(1-x-2y)')[1, 10**6]
 (1 / (1 - x - x * y)).rows(4000)
