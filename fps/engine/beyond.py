@@ -3,11 +3,8 @@
 Each becomes constants and a graph that stays in its domain, by an addition law or an integral.
 """
 
-from fractions import Fraction
-
 from flint import fmpq
 
-from fps.basics.exponents import Exponent
 from fps.engine import build
 from fps.engine.node import Node
 from fps.engine.nodes.analytic import Compose, Function
@@ -15,24 +12,17 @@ from fps.engine.nodes.arithmetic import Power
 from fps.engine.nodes.leaves import UNITY, VARIABLE, Known
 from fps.engine.nodes.termwise import Integral
 from fps.engine.rational_form import rational_form
+from fps.engine.slopes import slope
 from fps.errors import DomainError
 from fps.kernels.block import Block
 from fps.rings import constants
 from fps.rings.constants import numerics
-from fps.rings.constants.laws import own
+from fps.rings.parameters.ring import own
 from fps.rings.ring import Scalar
 
 _QUOTIENTS = {"tan": ("sin", "cos"), "tanh": ("sinh", "cosh")}
 _INVERSES = {"sec": "cos", "sech": "cosh"}
 _PARTNERS = {"sin": "cos", "cos": "sin", "sinh": "cosh", "cosh": "sinh"}
-
-# The derivative is (1 + sign u^2)^exponent.
-_SLOPES: dict[str, tuple[int, Exponent]] = {
-    "arcsin": (-1, Fraction(-1, 2)),
-    "arcsinh": (1, Fraction(-1, 2)),
-    "arctan": (1, -1),
-    "arctanh": (-1, -1),
-}
 
 
 def _times(c: Scalar, node: Node) -> Node:
@@ -80,12 +70,10 @@ def _function(name: str, u: Node, head: Block) -> Node | None:
         )
         inverse = build.revert(build.add(moved, UNITY, -1))
         return build.add(build.constant(w), build.compose(inverse, _times(1 / c, v)))
-    sign, e = _SLOPES[name]
-    start, square = _value(name, c), build.add(UNITY, build.power(u, 2), sign)
     if v.degree == 0:
-        return start
-    slope = build.multiply(build.derivative(u), build.power(square, e))
-    return build.add(start, build.make(Integral, slope))
+        return _value(name, c)
+    integrand = build.multiply(build.derivative(u), slope(Function(u, name)))
+    return build.add(_value(name, c), build.make(Integral, integrand))
 
 
 def graph(node: Node, head: Block) -> Node | None:

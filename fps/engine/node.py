@@ -119,7 +119,7 @@ class Node:
         return delegate.floor
 
     def compute(self, n: Exponent) -> Task[Block]:
-        """The terms below x^n, for n above the floor."""
+        """The terms below x^n, for n above the floor. Not asked of a node with a delegate."""
         raise NotImplementedError
 
     def quotient(self, parts: Sequence[Quotient]) -> Quotient | None:

@@ -6,17 +6,18 @@ from flint import acb, arb
 
 from fps.errors import DomainError
 from fps.rings import ring_of
+from fps.rings.parameters.ring import own
 from fps.rings.ring import Scalar
 from fps.settings import check_number
 
 
 def ball(value: Scalar | None, bits: int) -> acb:
     """None stands for a series that depends on x."""
-    from fps.rings.constants import approximation, laws
+    from fps.rings.constants import approximation
 
     if value is None or ring_of(value).parameters(value):
         raise TypeError("only a constant, free of x and of parameters, has a numerical value")
-    return approximation(laws.own(value), bits)
+    return approximation(own(value), bits)
 
 
 def _parts(value: Scalar | None, bits: int) -> list[arb]:

@@ -168,8 +168,9 @@ def _reduce(series: Series) -> tuple[Callable[..., Series], tuple[int, list[Step
 
 
 def _has_constants(data: object) -> bool:
-    if type(data) is tuple and data and data[0] == "constant":
-        return True
+    # A ring's own form holds no other ring's, and may be millions of numbers long.
+    if type(data) is tuple and data and type(data[0]) is str and data[0] in LOADERS:
+        return data[0] == "constant"
     items = data.values() if type(data) is dict else data
     return type(data) in (list, tuple, dict) and any(map(_has_constants, cast(list[object], items)))
 

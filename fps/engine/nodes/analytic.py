@@ -1,7 +1,6 @@
 """Elementary functions, composition and reversion."""
 
 from collections.abc import Sequence
-from typing import cast
 
 from fps.basics.exponents import INF, Exponent, checked, gcd, power_text, ratio, slots
 from fps.basics.numbers import brief
@@ -57,9 +56,7 @@ class Function(Node):
 
     def compute(self, n: Exponent) -> Task[Block]:
         name = self.name
-        terms: Block = yield self.delegate or self.argument, n
-        if self.delegate:
-            return terms
+        terms: Block = yield self.argument, n
         return composition.elementary(name, add(terms, -ONE) if name == "log" else terms, n)
 
 
@@ -144,8 +141,6 @@ class Compose(Node):
         return checked(outer.floor * v) if outer.floor else 0
 
     def compute(self, n: Exponent) -> Task[Block]:
-        if self.delegate:
-            return cast(Block, (yield self.delegate, n))
         outer, inner = self.outer, self.inner
         v = self.inner_floor
         if (p := self.outer_terms) is not None:

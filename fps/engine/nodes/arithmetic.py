@@ -1,7 +1,6 @@
 """Sums, products and powers."""
 
 from collections.abc import Callable, Sequence
-from typing import cast
 
 from flint import fmpq
 
@@ -159,8 +158,6 @@ class Power(Node):
         return floor
 
     def compute(self, n: Exponent) -> Task[Block]:
-        if self.delegate:
-            return cast(Block, (yield self.delegate, n))
         base: Block = yield self.base, n - self.floor + self.base_floor
         return power(base, self.exponent, n, self.method)
 

@@ -75,7 +75,8 @@ def rows(node: Node, count: int) -> Task[tuple[str, list[fmpq_poly]] | None]:
         return None
     if (plan := node.memo(_plan)) is None or threshold(2, 1) * plan.given >= count:
         return None
-    head: Block = yield from node.compute(max(plan.given, ceil(node.floor) + 1))
+    end = max(plan.given, ceil(node.floor) + 1)
+    head: Block = (yield node.delegate, end) if node.delegate else (yield from node.compute(end))
     if head.start < 0 or (found := by_rows.to_rows(head.spread(0, 1, plan.given), name)) is None:
         return None
     found += [fmpq_poly()] * (plan.given - len(found))

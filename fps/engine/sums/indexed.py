@@ -74,7 +74,7 @@ def proved_parts(
     """
     fold = RangeFold(body, index, request.product, "given", lambda _: None, None, None)
     source, numbers = IndexedTerms(fold, {}, _values(), start, step, None), request.numbers
-    with suppress(Divergent, DomainError):
+    with suppress(DomainError):
         claims = [*claims, (request.n, numbers.stop), *[(1, numbers.start)] * request.product]
         if any(source.count(n, request.view) > number for n, number in claims):
             return None

@@ -12,28 +12,20 @@ from flint import fmpq, fmpq_mpoly
 
 from fps.basics import divisors
 from fps.basics.exponents import Exponent
-from fps.basics.numbers import brief, to_number
+from fps.basics.numbers import brief, to_number, to_rational
 from fps.errors import DomainError, LimitError
 from fps.rings.constants import numerics, poly  # noqa: F401
 from fps.rings.constants.atoms import Atom, free_parameters, generator, held, sole_atom
-from fps.rings.parameters.poly import ParamPoly, check_degree, context
-from fps.rings.parameters.ring import RationalFunctions
+from fps.rings.parameters.poly import ParamPoly, check_degree
+from fps.rings.parameters.ring import RationalFunctions, own
 from fps.rings.ring import Operand
 
 _HALF = Fraction(1, 2)
 
 
-def own(value: Operand) -> ParamPoly:
-    return value if isinstance(value, ParamPoly) else ParamPoly.lift(value, context([]))
-
-
 ZERO, ONE = own(0), own(1)
 PI = generator(Atom("pi", ZERO))
 I = generator(Atom("root", -ONE, 2, 2, -ONE))
-
-
-def _rational(e: Exponent) -> fmpq:
-    return fmpq(e.numerator, e.denominator)
 
 
 def _new(atom: Atom) -> ParamPoly:
@@ -159,7 +151,7 @@ def log(u: ParamPoly) -> ParamPoly:
     if not u:
         raise DomainError("log(0) is infinite")
     angle, factors = _factored(u)
-    found = PI * I * _rational(angle) if angle else ZERO
+    found = PI * I * to_rational(angle) if angle else ZERO
     for factor, times in factors:
         atom = sole_atom(factor)
         if atom and atom.kind == "exp" and _is_plain(factor):
@@ -186,7 +178,7 @@ def exp(u: ParamPoly) -> ParamPoly:
 
 def _turn(angle: Exponent) -> ParamPoly:
     """exp(i pi angle)."""
-    cosine, sine = _cos_and_sin(PI * _rational(angle)) if angle else (ONE, ZERO)
+    cosine, sine = _cos_and_sin(PI * to_rational(angle)) if angle else (ONE, ZERO)
     return cosine + sine * I if sine else cosine
 
 

@@ -9,10 +9,9 @@ from fps.basics.numbers import Number, brief
 from fps.errors import DomainError, Obstacle
 from fps.rings.constants import laws, numerics, surds, text
 from fps.rings.constants.atoms import ATOMS, free_parameters, held
-from fps.rings.constants.laws import own
 from fps.rings.constants.poly import ConstPoly
 from fps.rings.parameters.poly import ParamPoly, context
-from fps.rings.parameters.ring import RationalFunctions
+from fps.rings.parameters.ring import RationalFunctions, listed, own
 from fps.rings.parameters.solving import open_names
 from fps.rings.ring import Operand, Poly, Scalar, StoredForm
 
@@ -24,10 +23,6 @@ _Terms = Sequence[tuple[Sequence[int], int]]
 
 def _evaluated(terms: _Terms, values: Sequence[Operand]) -> Operand:
     return sum(prod((v**e for v, e in zip(values, powers) if e), start=c) for powers, c in terms)
-
-
-def _listed(value: ParamPoly) -> list[_Terms]:
-    return [[(list(map(int, e)), int(c.p)) for e, c in p.terms()] for p in value.whole_parts()]
 
 
 def _quotient(parts: Sequence[_Terms], values: Sequence[ParamPoly]) -> ParamPoly:
@@ -104,7 +99,7 @@ class Constants(RationalFunctions):
             return getattr(sympy, _SYMPY.get(atom.kind, atom.kind))(u / atom.order)
 
         letters = [1, *map(converted, _names(value := own(value)))]
-        top, bottom = (sympy.sympify(_evaluated(part, letters)) for part in _listed(value))
+        top, bottom = (sympy.sympify(_evaluated(part, letters)) for part in listed(value))
         return top / bottom
 
     def store(self, value: Poly | Scalar) -> StoredForm:
@@ -115,7 +110,7 @@ class Constants(RationalFunctions):
             else name
             for name in _names(value)
         ]
-        return "constant", letters, *_listed(value)
+        return "constant", letters, *listed(value)
 
 
 def loaded(letters: Sequence[Operand], *parts: _Terms) -> ParamPoly:

@@ -24,7 +24,7 @@ def parameter(name: str) -> Scalar:
     return ParamPoly.parameter(name)
 
 
-def _own(value: Poly | Scalar) -> ParamPoly:
+def own(value: Poly | Scalar) -> ParamPoly:
     return value if isinstance(value, ParamPoly) else ParamPoly.lift(value, context([]))
 
 
@@ -34,15 +34,15 @@ class RationalFunctions(RingOf[Poly, Scalar]):
         if len(numbers) == len(coefficients):
             return QQ.build(numbers)
         if len(coefficients) == 1:
-            return _own(coefficients[0])
+            return own(coefficients[0])
         half = len(coefficients) // 2
         return self.build(coefficients[:half]) + self.build(coefficients[half:]).left_shift(half)
 
     def coefficients(self, p: Poly) -> list[Scalar]:
-        return [c.simplest() for c in _own(p).by_powers()]
+        return [c.simplest() for c in own(p).by_powers()]
 
     def deflate(self, p: Poly) -> tuple[int, int, Poly]:
-        if not (p := _own(p)).parameters():
+        if not (p := own(p)).parameters():
             return QQ.deflate(QQ.build([c for c in self.coefficients(p) if isinstance(c, fmpq)]))
         offset = int(p.top.term_content().degrees()[0])
         p = p.right_shift(offset) if offset else p
@@ -54,7 +54,7 @@ class RationalFunctions(RingOf[Poly, Scalar]):
         return offset, stride, p
 
     def inflate(self, p: Poly, stride: int) -> Poly:
-        check_count((len(p := _own(p)) - 1) * stride)
+        check_count((len(p := own(p)) - 1) * stride)
         return ParamPoly(p.top.inflate(self._strides(p, stride)), p.bottom)
 
     def _strides(self, p: ParamPoly, stride: int) -> list[int]:
@@ -63,21 +63,21 @@ class RationalFunctions(RingOf[Poly, Scalar]):
     def size(self, p: Poly) -> Size:
         if isinstance(p, fmpq_poly):
             return QQ.size(p)
-        return Size(len((p := _own(p)).top) + len(p.bottom), bits_of(p.top))
+        return Size(len((p := own(p)).top) + len(p.bottom), bits_of(p.top))
 
     def height(self, p: Poly) -> int:
         if isinstance(p, fmpq_poly):
             return QQ.height(p)
-        p = _own(p)
+        p = own(p)
         return (bits_of(p.top) + 64) * (len(p.top) // max(len(p), 1) + len(p.bottom))
 
     def multiply(self, p: Poly, q: Poly, length: int) -> Poly:
         if isinstance(p, fmpq_poly) and isinstance(q, fmpq_poly):
             return QQ.multiply(p, q, length)
-        return p.mul_low(q, length) if isinstance(p, ParamPoly) else _own(q).mul_low(p, length)
+        return p.mul_low(q, length) if isinstance(p, ParamPoly) else own(q).mul_low(p, length)
 
     def scalar_power(self, value: Scalar, exponent: Exponent) -> Scalar:
-        if not (value := _own(value)).parameters():
+        if not (value := own(value)).parameters():
             return rational_power(value.top.leading_coefficient() if value else fmpq(), exponent)
         degree = exponent.denominator
         if degree > 1:
@@ -96,21 +96,21 @@ class RationalFunctions(RingOf[Poly, Scalar]):
         return self.build([c * weight for c, weight in zip(self.coefficients(p), weights)])
 
     def cancel(self, p: Poly, q: Poly) -> tuple[Poly, Poly]:
-        a, b = _own(p).paired(q)
+        a, b = own(p).paired(q)
         common = gcd(a.top, b.top)
         return ParamPoly(a.top / common, a.bottom), ParamPoly(b.top / common, b.bottom)
 
     def parameters(self, value: Poly | Scalar) -> frozenset[str]:
-        return _own(value).parameters()
+        return own(value).parameters()
 
     def substitute(self, p: Poly, values: Mapping[str, Scalar]) -> Poly:
-        return _own(p).substitute(values)
+        return own(p).substitute(values)
 
     def differentiate(self, p: Poly, name: str) -> Poly:
-        return _own(p).derivative(name)
+        return own(p).derivative(name)
 
     def average(self, p: Poly, name: str) -> Poly:
-        if name not in (p := _own(p)).parameters():
+        if name not in (p := own(p)).parameters():
             return p
         if name in ParamPoly(p.bottom).parameters():
             raise DomainError(
@@ -120,7 +120,7 @@ class RationalFunctions(RingOf[Poly, Scalar]):
         return ParamPoly(p.top.integral(name), p.bottom).substitute({name: fmpq(1)})
 
     def by_powers(self, value: Scalar, name: str) -> list[Number | Scalar] | None:
-        if name in ParamPoly((value := _own(value)).bottom).parameters():
+        if name in ParamPoly((value := own(value)).bottom).parameters():
             return None
         if value.parameters() != {name}:
             return [part.simplest() for part in value.by_powers(name)] or [0]
@@ -146,28 +146,29 @@ class RationalFunctions(RingOf[Poly, Scalar]):
         return super().values(p.truncate(stop), first, stop)
 
     def fraction_text(self, value: Scalar) -> tuple[str, str]:
-        top, bottom = _own(value).whole_parts()
+        top, bottom = own(value).whole_parts()
         return str(top), str(bottom)
 
     def is_negative(self, value: Scalar) -> bool:
-        return _lowest(_own(value)) < 0
+        return _lowest(own(value)) < 0
 
     def to_sympy(self, value: Scalar, sympy: ModuleType) -> object:
-        symbols = [sympy.Symbol(name) for name in _own(value).top.context().names()]
+        symbols = [sympy.Symbol(name) for name in own(value).top.context().names()]
 
         def converted(p: fmpq_mpoly) -> Operand:
             terms = ((int(c.p), zip(symbols, map(int, e))) for e, c in p.terms())
             return sympy.Add(*(c * prod(s**k for s, k in powers) for c, powers in terms))
 
-        top, bottom = _own(value).whole_parts()
+        top, bottom = own(value).whole_parts()
         return converted(top) / converted(bottom)
 
     def store(self, value: Poly | Scalar) -> StoredForm:
-        parts = [
-            [(list(map(int, exponents)), int(c.p)) for exponents, c in p.to_dict().items()]
-            for p in _own(value).whole_parts()
-        ]
-        return "symbolic", list(_own(value).top.context().names()[1:]), *parts
+        return "symbolic", list(own(value).top.context().names()[1:]), *listed(own(value))
+
+
+def listed(value: ParamPoly) -> list[list[tuple[list[int], int]]]:
+    """Its numerator and denominator, as pairs of exponents and an integer."""
+    return [[(list(map(int, e)), int(c.p)) for e, c in p.terms()] for p in value.whole_parts()]
 
 
 def _loaded(names: list[str], *parts: list[tuple[list[int], int]]) -> ParamPoly:
