@@ -13,16 +13,18 @@ class Limits:
     memory: estimated bytes of one block, triangle or term file.
     digits: decimal digits of a single number.
     search: terms inspected for a first nonzero coefficient, or for a difference in `==`.
+    effort: multiplies the time that a search for a proof, a relation or a formula may take.
     threads: FLINT threads for large operations; 0 means one for each core, up to four.
     """
 
-    __slots__ = ("digits", "memory", "search", "terms", "threads")
+    __slots__ = ("digits", "effort", "memory", "search", "terms", "threads")
 
     def __init__(self) -> None:
         self.terms = 10**7
         self.memory = 2**30
         self.digits = 10**8
         self.search = 1024
+        self.effort = 1
         self.threads = 0
 
     def __setattr__(self, name: str, value: int) -> None:

@@ -5,14 +5,14 @@ import operator
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from math import log2
+from math import log2, prod
 from typing import SupportsIndex, TypeAlias, cast
 
 from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from fps.basics.exponents import Exponent
 from fps.errors import DivisionByZero, DomainError, Obstacle
-from fps.settings import check_number, check_size
+from fps.settings import check_count, check_number, check_size
 
 Number: TypeAlias = int | Fraction
 NumberLike: TypeAlias = int | Fraction | fmpz | fmpq | SupportsIndex
@@ -188,3 +188,19 @@ def primitive(polynomials: Sequence[fmpq_poly]) -> list[fmpz_poly]:
     for q in whole:
         content = content.gcd(q.content())
     return [q // content for q in whole]
+
+
+def binomial(top: fmpq, k: int) -> fmpq:
+    """For any rational top. At negative k it is 0, unless symmetry makes top - k the index."""
+    if top.q > 1 and k < 0:
+        return fmpq()
+    if top.q == 1 and (k < 0 or top >= 0):
+        n = int(top.p)
+        if (k := min(k, n - k) if n >= 0 else n - k) < 0:
+            return fmpq()
+        if 0 <= n < 2**62:
+            check_number(k * (n // max(k, 1)).bit_length() * 2, "this binomial coefficient")
+            return fmpq(fmpz.bin_uiui(n, k))
+    check_count(k * 100, "this binomial coefficient")
+    check_number(k * (top.height_bits() + k.bit_length()), "this binomial coefficient")
+    return fmpq(prod((top.p - i * top.q for i in range(k)), start=fmpz(1)), top.q**k * factorial(k))

@@ -7,9 +7,9 @@ from math import gcd
 
 from flint import fmpq
 
+from fps.basics import modular
 from fps.basics.numbers import factorial, to_number
 from fps.errors import FPSError
-from fps.guessing import modular
 from fps.guessing.result import Guess
 from fps.series.core import Series
 

@@ -6,9 +6,9 @@ from itertools import combinations_with_replacement
 
 from flint import fmpq, fmpq_poly, fmpz_poly, nmod_poly
 
+from fps.basics import modular
 from fps.basics.exponents import power_text
 from fps.errors import FPSError
-from fps.guessing import modular
 from fps.guessing.data import SEARCHED, SPARE, Data
 from fps.guessing.result import Guess
 from fps.guessing.shapes import widest

@@ -3,9 +3,9 @@
 from flint import fmpq, fmpq_poly, nmod_poly
 
 from fps import transforms
+from fps.basics import modular
 from fps.basics.exponents import power_text
 from fps.basics.numbers import rational_poly
-from fps.guessing import modular
 from fps.guessing.data import SPARE, Data
 from fps.guessing.result import Guess
 from fps.series.making import polynomial, x

@@ -2,9 +2,9 @@
 
 from flint import fmpq_poly, fmpz_poly, nmod_poly
 
+from fps.basics import modular
 from fps.basics.exponents import power_text
 from fps.basics.numbers import primitive, rational_poly
-from fps.guessing import modular
 from fps.guessing.data import Data
 from fps.guessing.result import Guess
 from fps.series.making import polynomial, x

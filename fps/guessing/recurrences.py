@@ -5,12 +5,13 @@ from functools import cache, partial
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
+from fps.basics import modular
 from fps.basics.exponents import power_text
 from fps.basics.numbers import primitive, text
-from fps.guessing import modular
 from fps.guessing.data import SPARE, Data
 from fps.guessing.result import Guess
 from fps.guessing.shapes import widest
+from fps.operators.differential import left_side
 from fps.series import relations
 from fps.series.making import recurrent, x
 from fps.series.printing import combination_text, terms_text, value_latex
@@ -101,13 +102,7 @@ def _initial_count(data: Data, weights: list[fmpz_poly]) -> int:
 
 def _differential_equation(weights: list[fmpz_poly], initial: Sequence[fmpq], first: int) -> str:
     """With theta = x d/dx, the sum of x^j w_j(theta + j) B is a polynomial in the first terms."""
-    coefficients = [fmpz_poly()] * max(map(len, weights))
-    for lag, weight in enumerate(weights):
-        # theta (theta - 1) ... (theta - k + 1) is x^k D^k, so divide by each factor in turn.
-        rest = weight(fmpz_poly([lag, 1]))
-        for k in range(len(weight)):
-            rest, remainder = divmod(rest, fmpz_poly([-k, 1]))
-            coefficients[k] += remainder.left_shift(k + lag)
+    coefficients = left_side(weights)
     right = [
         sum((w(n) * initial[n - j] for j, w in enumerate(weights[: n + 1])), fmpq())
         for n in range(len(initial))

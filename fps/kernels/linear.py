@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Mapping, Sequence
 from typing import TypeVar
 
-from flint import fmpq_poly, nmod, nmod_mat, nmod_poly
+from flint import fmpq_poly
 
 from fps.rings import ring_of
 from fps.rings.ring import Poly
@@ -86,25 +86,6 @@ class Dependence:
     def degree(self) -> int:
         """The highest degree in the last vector, after reduction."""
         return max(value.degree() for part in self._rows[-1][1:] for value in part.values())
-
-
-def surely_independent(vectors: Sequence[Mapping[Key, RationalFunction]]) -> bool:
-    """Whether their values at one point, modulo one prime, prove them independent."""
-    prime, point = 2**61 - 1, 1234567891
-
-    def residue(value: RationalFunction) -> nmod:
-        p, q = value.top, value.bottom
-        if not isinstance(p, fmpq_poly) or not isinstance(q, fmpq_poly):
-            raise ZeroDivisionError
-        top, bottom = nmod_poly(p.numer(), prime)(point), nmod_poly(q.numer(), prime)(point)
-        return top * q.denom() / (bottom * p.denom())
-
-    keys = list({key for vector in vectors for key in vector})
-    try:
-        entries = [residue(v[key]) if key in v else 0 for v in vectors for key in keys]
-    except ZeroDivisionError:
-        return False
-    return nmod_mat(len(vectors), len(keys), entries, prime).rank() == len(vectors)
 
 
 def _plus(row: _Row, factor: RationalFunction, other: _Row) -> _Row:

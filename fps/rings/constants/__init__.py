@@ -8,5 +8,6 @@ certified by ball arithmetic before it divides or leads a series.
 from fps.rings.constants.laws import PI, I, function, power
 from fps.rings.constants.numerics import approximation
 from fps.rings.constants.ring import loaded
+from fps.rings.constants.surds import reciprocal_polynomial
 
-__all__ = ["PI", "I", "approximation", "function", "loaded", "power"]
+__all__ = ["PI", "I", "approximation", "function", "loaded", "power", "reciprocal_polynomial"]

@@ -1,0 +1,1 @@
+"""Linear recurrence and differential operators as values. Nothing here knows a graph."""

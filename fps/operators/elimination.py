@@ -1,0 +1,114 @@
+"""Linear dependence over Q(x).
+
+Ranks are taken at one point modulo one prime, which can only understate them. The exact elimination
+then runs once, on as many coordinates as it needs, and takes each row's content out at every step.
+That keeps the entries far smaller than the minors that Bareiss's method would carry.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from flint import fmpz_poly, nmod, nmod_mat, nmod_poly
+
+from fps.basics.patience import GiveUp, require
+from fps.kernels.linear import RationalFunction
+from fps.operators.polynomials import ONE, ZERO, coprime, parts
+
+_PRIME, _POINT = 2**61 - 1, 1234567891
+
+# One gcd of polynomials with this many bits takes about a second, and cannot be interrupted.
+_LARGEST = 3 * 10**7
+
+
+class Vector(NamedTuple):
+    """Entries over one denominator. Those beyond the end are 0."""
+
+    entries: Sequence[fmpz_poly]
+    denominator: fmpz_poly = ONE
+
+    def lowest(self) -> "Vector":
+        *entries, denominator = coprime([*self.entries, self.denominator])
+        require(len(denominator) * denominator.height_bits() < _LARGEST)
+        return Vector(entries, denominator)
+
+
+def over_one_denominator(values: Iterable[RationalFunction]) -> Vector:
+    pairs = [(p.numer() * q.denom(), q.numer() * p.denom()) for p, q in map(parts, values)]
+    common = ONE
+    for _, bottom in pairs:
+        common *= bottom // common.gcd(bottom)
+    return Vector([top * (common // bottom) for top, bottom in pairs], common)
+
+
+class Span:
+    """Takes vectors one at a time, and keeps those that are independent of the ones before."""
+
+    def __init__(self) -> None:
+        self._count = 0
+        self._kept: dict[int, Vector] = {}
+        self._values: list[list[nmod]] = []
+
+    def append(self, vector: Vector, solve: bool = True) -> list[fmpz_poly] | None:
+        """Coprime weights that combine all the vectors so far to zero, the last one not by 0."""
+        require()
+        number, self._count = self._count, self._count + 1
+        values = [*self._values, [nmod_poly(p, _PRIME)(_POINT) for p in vector.entries]]
+        width = max(1, *map(len, values))
+        padded = [[*row, *[nmod(0, _PRIME)] * (width - len(row))] for row in values]
+        reduced, rank = nmod_mat(padded, _PRIME).rref()
+        if rank == len(values):
+            self._kept[number], self._values = vector, values
+            return None
+        if not solve:
+            return None
+        vectors = [*self._kept.values(), vector]
+        rows = [
+            [v.entries[j] if j < len(v.entries) else ZERO for v in vectors] for j in range(width)
+        ]
+        pivots = [next(j for j in range(width) if int(reduced[i, j])) for i in range(rank)]
+        found = _null_vector([coprime(rows[j]) for j in pivots])
+        others = (row for j, row in enumerate(rows) if j not in pivots)
+        require(found[-1] and not any(_dot(row, found) for row in others))
+        weights = [ZERO] * self._count
+        for i, weight, v in zip([*self._kept, number], found, vectors):
+            weights[i] = weight * v.denominator
+        return coprime(weights)
+
+
+def first_dependence(vectors: Iterable[Vector]) -> list[fmpz_poly]:
+    span = Span()
+    for vector in vectors:
+        if (weights := span.append(vector)) is not None:
+            return weights
+    raise GiveUp
+
+
+def _dot(a: Sequence[fmpz_poly], b: Sequence[fmpz_poly]) -> fmpz_poly:
+    return sum((p * q for p, q in zip(a, b)), ZERO)
+
+
+def _null_vector(rows: list[list[fmpz_poly]]) -> list[fmpz_poly]:
+    """Of independent rows that are one longer than their number."""
+    size, pivots = len(rows), []
+    free = set(range(size + 1))
+    for i in range(size):
+        _, a, b = min((len(rows[a][b]), a, b) for a in range(i, size) for b in free if rows[a][b])
+        rows[i], rows[a] = rows[a], rows[i]
+        free.remove(b)
+        pivots.append(b)
+        pivot = rows[i][b]
+        for a in range(i + 1, size):
+            if entry := rows[a][b]:
+                require(len(entry) * entry.height_bits() < _LARGEST)
+                common = pivot.gcd(entry)
+                s, t = pivot // common, entry // common
+                rows[a] = coprime([p * s - q * t for p, q in zip(rows[a], rows[i])])
+    found = [ONE if j in free else ZERO for j in range(size + 1)]
+    for row, b in zip(rows[::-1], pivots[::-1]):
+        require()
+        total = _dot(row, found)
+        common = total.gcd(row[b])
+        scale = row[b] // common
+        found = [p * scale for p in found]
+        found[b] = -total // common
+    return found

@@ -1,0 +1,163 @@
+"""Linear recurrences with polynomial coefficients, and their closure under operations on sequences.
+
+Past its last singular index, a recurrence of order r writes every a(n+i) in a(n), ..., a(n+r-1).
+The shifts of a sum, product or section then lie in a space of finite dimension, and the first
+dependence among them is its recurrence. See Salvy and Zimmermann, "Gfun" (1994).
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import reduce
+from itertools import islice
+from typing import NamedTuple
+
+from flint import fmpq, fmpq_poly, fmpz_poly
+
+from fps.basics.numbers import primitive
+from fps.basics.patience import require
+from fps.operators.elimination import Vector, first_dependence
+from fps.operators.polynomials import ONE, ZERO, common_factor, moved, past_roots
+
+_LARGEST_DIMENSION = 400
+
+
+class Law(NamedTuple):
+    """w0(n) a(n) + w1(n) a(n-1) + ... = 0 for n >= start. Neither end is 0."""
+
+    weights: list[fmpz_poly]
+    start: int
+
+    @property
+    def order(self) -> int:
+        return len(self.weights) - 1
+
+    @property
+    def degree(self) -> int:
+        return max(map(len, self.weights)) - 1
+
+    @property
+    def regular(self) -> int:
+        """The index from which on it gives each term from those before."""
+        return past_roots(self.weights[0], self.start)
+
+    def residual(self, term: Callable[[int], fmpq], n: int) -> fmpq:
+        return sum((w(n) * term(n - lag) for lag, w in enumerate(self.weights) if w), fmpq())
+
+
+def law(weights: Sequence[fmpz_poly], start: int) -> Law:
+    """In normal form. Dividing by a common factor loses the indices up to its last root."""
+    used = [lag for lag, weight in enumerate(weights) if weight]
+    kept = [moved(weight, used[0]) for weight in weights[used[0] : used[-1] + 1]]
+    common = common_factor(kept) * (-1 if kept[0].leading_coefficient() < 0 else 1)
+    return Law([weight // common for weight in kept], past_roots(common, start - used[0]))
+
+
+def constant_coefficients(denominator: fmpq_poly, start: int) -> Law:
+    return law([fmpz_poly([c]) for c in denominator.numer().coeffs()], start)
+
+
+def forward(weights: Sequence[fmpz_poly], first: int) -> Law:
+    """From c0(n) a(n) + c1(n) a(n+1) + ... = 0 for n >= first."""
+    order = len(weights) - 1
+    return law([moved(weight, -order) for weight in weights[::-1]], first + order)
+
+
+def shifts(a: Law) -> Iterator[Vector]:
+    """a(n), a(n+1), ... in terms of the first r of them, for n >= a.regular - r."""
+    r = a.order
+    lead, *lower = (moved(weight, r) for weight in a.weights)
+    vector = Vector([ONE if i == 0 else ZERO for i in range(r)])
+    while True:
+        yield vector
+        *entries, top = [ZERO, *(moved(p, 1) for p in vector.entries)]
+        denominator = moved(vector.denominator, 1)
+        if top:
+            entries = [p * lead - top * weight for p, weight in zip(entries, lower[::-1])]
+            denominator *= lead
+        vector = Vector(entries, denominator).lowest()
+
+
+def _first(*laws: Law) -> int:
+    return max(a.regular - a.order for a in laws)
+
+
+def _characteristic(a: Law) -> fmpq_poly:
+    return fmpq_poly([weight[0] for weight in a.weights])
+
+
+def plus(a: Law, b: Law) -> Law:
+    """For every linear combination."""
+    if a.weights == b.weights:
+        return max(a, b, key=lambda each: each.start)
+    if a.degree == b.degree == 0:
+        p, q = _characteristic(a), _characteristic(b)
+        both = p * q // p.gcd(q)
+        return constant_coefficients(both, _first(a, b) + both.degree())
+    require(a.order + b.order <= _LARGEST_DIMENSION)
+    vectors = (
+        Vector([*(p * e for p in u), *(q * d for q in v)], d * e).lowest()
+        for (u, d), (v, e) in zip(shifts(a), shifts(b))
+    )
+    return forward(first_dependence(vectors), _first(a, b))
+
+
+def total(laws: Sequence[Law]) -> Law:
+    return reduce(plus, laws)
+
+
+def times(a: Law, b: Law) -> Law:
+    """For the termwise product."""
+    require(a.order * b.order <= _LARGEST_DIMENSION)
+    vectors = (
+        Vector([p * q for p in u for q in v], d * e) for (u, d), (v, e) in zip(shifts(a), shifts(b))
+    )
+    return forward(first_dependence(vectors), _first(a, b))
+
+
+def shifted(a: Law, places: int) -> Law:
+    """For a(n + places)."""
+    return Law([moved(weight, places) for weight in a.weights], a.start - places)
+
+
+def section(a: Law, modulus: int, residue: int) -> Law:
+    """For a(modulus*n + residue), with a positive modulus."""
+    if modulus == 1:
+        return shifted(a, residue)
+    require(modulus * a.order <= 50 * _LARGEST_DIMENSION)
+    weights = first_dependence(islice(shifts(a), 0, None, modulus))
+    first = -((residue - _first(a)) // modulus)
+    return forward([moved(weight, residue, modulus) for weight in weights], first)
+
+
+def spread(a: Law, modulus: int, residue: int) -> Law:
+    """For the sequence that has a(m) at modulus*m + residue, and 0 between."""
+    index = fmpq_poly([-residue, 1], modulus)
+    weights = [ZERO] * (a.order * modulus + 1)
+    weights[::modulus] = primitive([fmpq_poly(weight)(index) for weight in a.weights])
+    return law(weights, a.start * modulus + residue)
+
+
+def after(outer: Law, inner: Law) -> Law:
+    """For a sequence whose residuals under `inner` obey `outer`, from inner.start on."""
+    weights = [ZERO] * (outer.order + inner.order + 1)
+    for i, u in enumerate(outer.weights):
+        for j, v in enumerate(inner.weights if u else ()):
+            weights[i + j] += u * moved(v, -i)
+    return law(weights, max(outer.start, inner.start + outer.order))
+
+
+def with_factorial(a: Law, power: int) -> Law:
+    """For a(n) n!^power, where the power is 1 or -1."""
+    weights, factor = list(a.weights), ONE
+    for i in range(1, a.order + 1):
+        lag = i if power > 0 else a.order - i
+        factor *= fmpz_poly([-(lag - 1 if power > 0 else lag), 1])
+        weights[lag] *= factor
+    return law(weights, max(a.start, a.order))
+
+
+def tightened(a: Law, term: Callable[[int], fmpq], least: int) -> Law:
+    """With the earliest start, from `least` on, that these terms bear out."""
+    start = max(a.start, least)
+    while start > least and not a.residual(term, start - 1):
+        start -= 1
+    return Law(a.weights, start)
