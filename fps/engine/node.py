@@ -58,6 +58,9 @@ class Node:
         "unknowns", "uses", "whole",
     )  # fmt: skip
 
+    # Whether equations define it, so that its terms take Newton's iteration.
+    implicit = False
+
     def __init__(self, *children: Node) -> None:
         self.children = children
         self.order: Exponent | None = INF

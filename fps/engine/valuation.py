@@ -1,6 +1,7 @@
 """The bounded search for a first nonzero term."""
 
 from fps.basics.exponents import INF, Exponent, power_text
+from fps.engine import insight
 from fps.engine.node import Node, Task
 from fps.engine.rational_form import rational_form
 from fps.errors import UndecidableError
@@ -38,11 +39,16 @@ def valuation(node: Node) -> Task[Exponent]:
         for factor, multiplicity in factors:
             total += multiplicity * (yield valuation(factor))
         return total
-    terms: Block = yield first_terms(node, horizon(node) if node.degree is None else 16)
+    terms: Block = yield first_terms(node, min(horizon(node), 16))
     if terms or terms.order == INF:
         return terms.start
     if form := rational_form(node):
         return form[0].start
+    if insight.ask().vanishes(node):
+        return INF
+    terms = yield from first_terms(node, horizon(node))
+    if terms or terms.order == INF:
+        return terms.start
     if node.order != INF and (yield node, terms.order + 1).order <= terms.order:
         raise no_leading_term(terms.order)
     raise UndecidableError(

@@ -3,6 +3,7 @@
 from flint import fmpq
 
 from fps.basics.exponents import INF, power_text
+from fps.engine import insight
 from fps.engine.evaluate import expand, run
 from fps.engine.node import Node
 from fps.engine.nodes.arithmetic import Sum
@@ -25,11 +26,16 @@ def equal(a: Node, b: Node) -> bool:
     orders = order_of(a), order_of(b)
     if INF not in orders:
         return orders[0] == orders[1] and not expand(difference, orders[0])
+    if run(first_terms(difference, min(horizon(difference), 16))):
+        return False
+    if (proved := insight.ask().vanishes(difference)) is not None:
+        return proved
     terms = run(first_terms(difference, horizon(difference)))
     if terms or terms.order == INF:
         return not terms
     raise UndecidableError(
-        f"the two series agree below {power_text(terms.order)}, which does not prove them equal. "
+        f"the two series agree below {power_text(terms.order)}, but fps has no proof that they "
+        "are equal. "
         "Use f.agrees_with(g, n) to compare the terms below x^n."
     )
 

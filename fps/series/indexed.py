@@ -5,6 +5,7 @@ from flint import fmpq
 from fps.engine.sums import indexed
 from fps.engine.sums.forms import power, times
 from fps.engine.sums.terms import (
+    CONDITIONS,
     Add,
     Arithmetic,
     Composed,
@@ -27,8 +28,9 @@ from fps.engine.sums.terms import (
 from fps.series.core import Series, node_of, wrap
 
 __all__ = [
-    "Add", "Arithmetic", "Composed", "DivisorFold", "Elementary", "Fixed", "Hinted", "Index",
-    "Multiply", "Opaque", "RangeFold", "Reverted", "Sided", "Term", "Vague", "Value", "evaluated",
+    "CONDITIONS", "Add", "Arithmetic", "Composed", "DivisorFold", "Elementary", "Fixed", "Hinted",
+    "Index", "Multiply", "Opaque", "RangeFold", "Reverted", "Sided", "Term", "Vague", "Value",
+    "evaluated",
     "held", "negated", "number", "power", "released", "times",
 ]  # fmt: skip
 

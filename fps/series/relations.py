@@ -1,11 +1,13 @@
-"""Linear recurrences and differential equations, as results to look at and use."""
+"""Recurrences, and differential and algebraic equations, as results to look at and use."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, TypeVar
 
-from flint import fmpq_poly, fmpz_poly
+from flint import fmpq, fmpq_poly, fmpz_poly
 
-from fps.basics.numbers import full_repr, primitive
+from fps.basics.exponents import power_text
+from fps.basics.numbers import Number, full_repr, primitive, text, to_number
+from fps.errors import DomainError
 from fps.series.printing import as_latex, combination_text
 
 
@@ -17,23 +19,39 @@ def derivative_name(order: int, name: str = "A") -> str:
     return name + "'" * order + "(x)"
 
 
-class Recurrence(NamedTuple):
+class _Recurrence(NamedTuple):
+    coefficients: list[list[int]]
+    start: int
+
+
+class Recurrence(_Recurrence):
     """p0(n) a(n) + p1(n) a(n-1) + ... = 0 for n >= start.
 
     `coefficients` lists p0, p1, ..., each by ascending powers of n. Terms before the sequence's
     first count as 0.
     """
 
-    coefficients: list[list[int]]
-    start: int
+    _initial: Mapping[int, Number] | None = None
 
     def __repr__(self) -> str:
         return f"Recurrence(coefficients={full_repr(self.coefficients)}, start={self.start})"
 
+    def _side(self, lags: range, sign: int = 1) -> str:
+        parts = (
+            ([sign * c for c in self.coefficients[j]], f"a(n-{j})" if j else "a(n)") for j in lags
+        )
+        return combination_text(parts, "n", descending=True)
+
     def __str__(self) -> str:
-        names = (f"a(n-{lag})" if lag else "a(n)" for lag in range(len(self.coefficients)))
-        left = combination_text(zip(self.coefficients, names), "n", descending=True)
-        return f"{left} = 0 for n >= {self.start}"
+        return f"{self._side(range(len(self.coefficients)))} = 0 for n >= {self.start}"
+
+    def oeis(self) -> str:
+        """A line with the initial terms, which `fps.parse` reads back."""
+        if not self._initial:
+            raise DomainError("this recurrence has no initial terms; take it from a series")
+        given = ", ".join(f"a({n}) = {text(value)}" for n, value in self._initial.items())
+        left, right = self._side(range(1)), self._side(range(1, len(self.coefficients)), -1)
+        return f"{left} = {right} for n >= {max(self._initial) + 1}, with {given}"
 
     def latex(self) -> str:
         return as_latex(str(self)).replace(" for n >=", r" \quad\text{for } n \ge")
@@ -42,17 +60,30 @@ class Recurrence(NamedTuple):
         return f"${self.latex()}$"
 
 
-class DifferentialEquation(NamedTuple):
-    """p0(x) A + p1(x) A' + ... = 0. `coefficients` lists p0, p1, ..., by ascending powers of x."""
-
+class _Coefficients(NamedTuple):
     coefficients: list[list[int]]
 
+
+class _Equation(_Coefficients):
+    _head: str | None = None
+
+    def _name(self, place: int) -> str:
+        raise NotImplementedError
+
     def __repr__(self) -> str:
-        return f"DifferentialEquation(coefficients={full_repr(self.coefficients)})"
+        return f"{type(self).__name__}(coefficients={full_repr(self.coefficients)})"
 
     def __str__(self) -> str:
-        names = map(derivative_name, range(len(self.coefficients)))
-        return combination_text(list(zip(self.coefficients, names))[::-1], "x") + " = 0"
+        parts = [(p, self._name(place)) for place, p in enumerate(self.coefficients)]
+        return combination_text(parts[::-1], "x") + " = 0"
+
+    def oeis(self, egf: bool = False) -> str:
+        """A line with the first terms, which `fps.parse` reads back. `egf` sets its label."""
+        if self._head is None:
+            raise DomainError(
+                "only a power series that a few first terms single out has such a line"
+            )
+        return f"{'E.g.f.' if egf else 'G.f.'} A(x) satisfies {self}, with A(x) = {self._head}"
 
     def latex(self) -> str:
         return as_latex(str(self))
@@ -61,9 +92,36 @@ class DifferentialEquation(NamedTuple):
         return f"${self.latex()}$"
 
 
-def differential_equation(polynomials: Sequence[fmpz_poly]) -> DifferentialEquation:
+class DifferentialEquation(_Equation):
+    """p0(x) A + p1(x) A' + ... = 0. `coefficients` lists p0, p1, ..., by ascending powers of x."""
+
+    def _name(self, place: int) -> str:
+        return derivative_name(place)
+
+
+class AlgebraicEquation(_Equation):
+    """p0(x) + p1(x) A + p2(x) A^2 + ... = 0. `coefficients` lists p0, p1, ..., by powers of x."""
+
+    def _name(self, place: int) -> str:
+        return power_text(place, "A(x)") if place else ""
+
+
+E = TypeVar("E", bound=_Equation)
+
+
+def equation(kind: type[E], polynomials: Sequence[fmpz_poly], head: str | None) -> E:
     sign = -1 if next(c for c in polynomials[-1].coeffs() if c) < 0 else 1
-    return DifferentialEquation(_lists([p * sign for p in polynomials]))
+    found = kind(_lists([p * sign for p in polynomials]))
+    found._head = head
+    return found
+
+
+def with_initial(
+    weights: Sequence[fmpz_poly], start: int, initial: Mapping[int, fmpq]
+) -> Recurrence:
+    found = Recurrence(_lists(weights), start)
+    found._initial = {n: to_number(value) for n, value in initial.items()}
+    return found
 
 
 def recurrence(weights: Sequence[fmpz_poly], start: int, egf: bool = False) -> Recurrence:

@@ -1,6 +1,9 @@
 """Infinite sums and products, from a function of the index."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING
 
 from fps.basics.exponents import Exponent
 from fps.basics.numbers import NumberLike, to_integer, to_number, to_rational
@@ -18,6 +21,9 @@ from fps.engine.sums.recognition import Recogniser
 from fps.errors import Divergent
 from fps.series.core import Series, SeriesLike, node_of, wrap
 from fps.settings import limits
+
+if TYPE_CHECKING:
+    from fps.engine.sums.terms import Written
 
 Term = Callable[[int], SeriesLike]
 Bound = Callable[[int], NumberLike]
@@ -50,6 +56,18 @@ class Stated:
             if found := indexed.proved_parts(body, index, self.start, self.step, request, claims):
                 return found
         return self._recogniser.parts(request)
+
+    def written(self) -> Written | None:
+        from fps.engine.sums import indexed, terms
+        from fps.series import lifting
+
+        index = terms.Index("k")
+        body = lifting.lifted(self.function, index, natural=self.start >= 0 and self.step > 0)
+        return (
+            terms.Written(body, index, self.start, self.step, {}, indexed.new_values().value)
+            if body
+            else None
+        )
 
     def term(self, number: int) -> Node:
         return node_of(self.function(self.start + self.step * number), "a term")

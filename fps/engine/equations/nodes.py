@@ -8,6 +8,7 @@ from fps.basics.forecast import Size, forecast
 from fps.engine.equations import search
 from fps.engine.equations.problem import Contradiction, Problem, State, length
 from fps.engine.node import Node, Task, done, walk
+from fps.engine.substitution import Substitution
 from fps.errors import DomainError
 from fps.kernels.block import Block
 from fps.rings import ring_of
@@ -86,6 +87,7 @@ class Solution(Node):
 
     __slots__ = ("number", "system")
     __match_args__ = ("system", "number")
+    implicit = True
 
     def __init__(self, system: Node, number: int) -> None:
         assert isinstance(system, System)
@@ -106,3 +108,10 @@ class Solution(Node):
 
     def compute(self, n: Exponent) -> Task[Block]:
         return done(self._terms(ceil(n)))
+
+
+def solved(system: System) -> tuple[list[Solution], list[Node]]:
+    """The unknowns as series, and the residuals at those, which are zero."""
+    unknowns = [Solution(system, i) for i in range(len(system.placeholders))]
+    change = Substitution(dict(zip(system.placeholders, unknowns)))
+    return unknowns, [change(residual) for residual in system.residuals]

@@ -180,6 +180,7 @@ class Revert(Node):
 
     __slots__ = ("series",)
     __match_args__ = ("series",)
+    implicit = True
 
     def __init__(self, series: Node) -> None:
         self.series = series

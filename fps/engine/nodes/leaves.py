@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextvars import ContextVar
 from math import ceil, isqrt
+from typing import TYPE_CHECKING
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
@@ -14,6 +15,9 @@ from fps.kernels import recurrence
 from fps.kernels.block import ONE, ZERO, Block, X, block, from_coefficients
 from fps.rings.ring import Scalar
 from fps.settings import check_count
+
+if TYPE_CHECKING:
+    from fps.operators.laws import Law
 
 
 class Known(Node):
@@ -71,13 +75,18 @@ class _Listed(Node):
 
 
 class Rule(_Listed):
-    """Coefficient n is function(n), for n >= 0. Each is asked for once."""
+    """Coefficient n is function(n), for n >= 0. Each is asked for once.
 
-    __slots__ = ("_values", "function")
-    __match_args__ = ("function",)
+    `law` derives their recurrence, or gives up.
+    """
 
-    def __init__(self, function: Callable[[int], Scalar]) -> None:
-        self.function = function
+    __slots__ = ("_values", "function", "law")
+    __match_args__ = ("function", "law")
+
+    def __init__(
+        self, function: Callable[[int], Scalar], law: "Callable[[], Law] | None" = None
+    ) -> None:
+        self.function, self.law = function, law
         self._values: dict[int, Scalar] = {}
         super().__init__()
 

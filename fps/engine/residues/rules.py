@@ -7,6 +7,7 @@ from flint import fmpq, fmpq_poly
 
 from fps.basics import switch
 from fps.basics.exponents import INF, Exponent, ratio
+from fps.engine import insight
 from fps.engine.equations.nodes import Solution
 from fps.engine.evaluate import expand
 from fps.engine.node import Node, Task
@@ -109,6 +110,8 @@ def _task(reduction: Reduction, node: Node, n: Exponent) -> Task[Block]:
             return equations.solution(reduction, node, ceil(n))
         case equations.Given(terms):
             return terms.cut(n)
+        case Rule(law=law) if law and switch.enabled() and (other := insight.ask().plainer(node)):
+            return cast(Block, (yield other, n))
         case Rule():
             check_count(count := ceil(n))
             return block(ring.build([node.value(i) for i in range(count)]), 0, 1, count)

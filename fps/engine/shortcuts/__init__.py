@@ -9,11 +9,13 @@ from typing import cast
 from flint import fmpq, fmpz
 
 from fps.basics import switch
-from fps.basics.exponents import Exponent
+from fps.basics.exponents import Exponent, whole
+from fps.basics.numbers import factorial
 from fps.basics.switch import threshold
+from fps.engine import insight
 from fps.engine.node import Node, Task
-from fps.engine.nodes.arithmetic import Sum
-from fps.engine.nodes.leaves import Stored
+from fps.engine.nodes.arithmetic import Product, Sum
+from fps.engine.nodes.leaves import Known, Rule, Stored
 from fps.engine.shortcuts import (
     euler_products,
     holonomic,
@@ -34,6 +36,7 @@ FAR = 1200
 BLOCK_RULES: list[Callable[[Node, Exponent], Task[Block | None]]] = [
     rational.expand,
     tangent_powers.expand,
+    holonomic.of_rule,
     holonomic.expand,
     row_recurrences.expand,
     euler_products.expand,
@@ -64,11 +67,19 @@ def far_term(node: Node, n: int, egf: bool) -> Task[Scalar | None]:
         return None
     if n < node.floor:
         return fmpq()
+    if type(node) is Rule and node.law and (other := insight.ask().plainer(node)):
+        return cast(Scalar | None, (yield far_term(other, n, egf)))
     for rule in FAR_RULES:
         if (value := (yield from rule(node, n, egf))) is not None:
             return value
-    if isinstance(node, Stored):
-        return cast(Scalar | None, (yield far_term(node.series, n, egf)))
+    match node:
+        case Stored(series):
+            return cast(Scalar | None, (yield far_term(series, n, egf)))
+        case Rule():
+            return node.value(n) * factorial(n) if egf else node.value(n)
+        case Product(Known(terms), Rule() as rest) if terms.whole and not terms.step and not egf:
+            value = yield far_term(rest, n - whole(terms.start), False)
+            return None if value is None else terms.lead * value
     if type(node) is not Sum or node.size > 200:
         return None
     total: Scalar = fmpq()

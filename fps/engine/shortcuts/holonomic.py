@@ -9,11 +9,12 @@ from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 from fps.basics.exponents import INF, Exponent, slots, whole
 from fps.basics.numbers import factorial, factorial_bits
 from fps.basics.switch import threshold
-from fps.engine import differential
+from fps.engine import insight
 from fps.engine.node import Node, Task
-from fps.engine.nodes.analytic import Function, Revert
+from fps.engine.nodes.analytic import Compose, Function
 from fps.engine.nodes.arithmetic import Power, Product, Sum
-from fps.engine.nodes.leaves import Known
+from fps.engine.nodes.leaves import Known, Rule
+from fps.engine.sums.nodes import InfiniteSum
 from fps.kernels import recurrence
 from fps.kernels.block import Block, block
 from fps.settings import check_size
@@ -31,26 +32,18 @@ class Plan(NamedTuple):
     given: int
 
 
-def _plan(node: Node) -> Plan | None:
+def _plan(node: Node, n: int) -> Plan | None:
     if node.order != INF or node.symbolic or node.delegate or not node.whole or node.size > 80:
         return None
-    return node.memo(_derived)
-
-
-def _derived(node: Node) -> Plan | None:
-    if (equation := differential.equation(node, differential.QUICK)) is None or node.floor == INF:
+    if node.floor == INF or (law := insight.ask().law(node, n)) is None:
         return None
-    weights, start = differential.to_recurrence(equation), ceil(node.floor)
-    singular = [int(root) for root, _ in weights[0].roots()]
-    common = reduce(fmpz_poly.gcd, weights)
-    return Plan(
-        [weight // common for weight in weights], start, 1, max([start, *singular]) + 1 - start
-    )
+    start = ceil(node.floor)
+    return Plan(law.weights, start, 1, max(law.regular - start, 1))
 
 
 def prepared(node: Node, n: int) -> Task[tuple[Plan, list[fmpq]] | None]:
     """The plan on the coarsest grid that fits, with its initial terms."""
-    plan = _plan(node)
+    plan = _plan(node, n)
     if plan is None or threshold(4, 1) * plan.given >= n - plan.start:
         return None
     end = plan.start + plan.given
@@ -118,14 +111,24 @@ def _is_direct(node: Node) -> bool:
     """Whether the generic path is as fast, being linear in the answer, or was asked for by name."""
     if type(node) is Power and node.method != "auto":
         return True
-    if node.defining_equation() or type(node) is Revert:
+    if node.implicit or type(node) is InfiniteSum:
         return False
+    if type(node) is Compose and node.degree is None:
+        return type(node.inner) is Known and not node.inner.block.step
     if node.degree is not None or type(node) not in (Product, Power, Function):
         return True
     short = [child.block for child in node.children if type(child) is Known]
     if type(node) is Function:
         return bool(short) and not short[0].step
     return bool(short) and len(short[0].poly) <= 200
+
+
+def of_rule(node: Node, n: Exponent) -> Task[Block | None]:
+    """Terms that a formula in n gives, by its recurrence."""
+    if type(node) is not Rule or not node.law or (other := insight.ask().plainer(node)) is None:
+        return None
+    terms: Block = yield other, n
+    return terms
 
 
 def far_term(node: Node, n: int, egf: bool) -> Task[fmpq | None]:

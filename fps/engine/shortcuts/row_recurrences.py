@@ -11,11 +11,12 @@ from fps.basics.exponents import INF, Exponent
 from fps.basics.forecast import Forecast, Size
 from fps.basics.numbers import primitive
 from fps.basics.switch import threshold
-from fps.engine import differential
+from fps.engine import insight
 from fps.engine.node import Node, Task, walk
 from fps.engine.nodes.leaves import Known
 from fps.engine.rational_form import rational_form
 from fps.kernels.block import Block, block
+from fps.operators.differential import to_recurrences
 from fps.rings import RATIONALS, ring_of
 from fps.rings.parameters import rows as by_rows
 
@@ -45,7 +46,7 @@ def _plan(node: Node) -> _Plan | None:
     if node.degree is not None and node.degree <= 200 and (form := rational_form(node)):
         # The denominator times the series is a polynomial.
         operator, given = [form[1].spread(0, 1)], ceil(form[0].last) + 1 if form[0] else 0
-    elif (found := differential.relation(node, differential.QUICK)) is not None:
+    elif (found := insight.ask().operator(node)) is not None:
         operator, given = found, 0
     else:
         return None
@@ -55,7 +56,7 @@ def _plan(node: Node) -> _Plan | None:
     layers = list(zip_longest(*parts, fillvalue=fmpq_poly()))
     whole = primitive([p for layer in layers for p in layer])
     grouped = [whole[i : i + len(parts)] for i in range(0, len(whole), len(parts))]
-    weights = [list(lag) for lag in zip(*differential.to_recurrences(grouped))]
+    weights = [list(lag) for lag in zip(*to_recurrences(grouped)[0])]
     singular = [int(root) for root, _ in reduce(fmpz_poly.gcd, weights[0]).roots()]
     return _Plan(weights, max(given, 1, *(root + 1 for root in singular)))
 

@@ -8,6 +8,7 @@ from flint import fmpq, fmpq_poly
 
 from fps.engine.nodes.leaves import Known
 from fps.engine.sums.terms import (
+    CONDITIONS,
     Add,
     Arithmetic,
     Fixed,
@@ -23,8 +24,8 @@ from fps.engine.sums.terms import (
 ZERO, ONE, MINUS_ONE = number(0), number(1), number(-1)
 
 _WHOLE_FUNCTIONS = frozenset(
-    """floor ceiling factorial doublefactorial prime fibonacci lucas pell catalan bell numbpart tau
-    phi mu lambda omega bigomega gcd lcm stirling1 stirling2""".split()
+    """floor ceiling round factorial doublefactorial prime fibonacci lucas pell catalan bell
+    numbpart tau phi mu lambda omega bigomega gcd lcm stirling1 stirling2""".split()
 )
 
 
@@ -53,9 +54,9 @@ _UNIT = fmpq_poly([1])
 def is_whole(term: Term) -> bool:
     """Whether its value is surely an integer."""
     match term:
-        case Arithmetic(name) if name in _WHOLE_FUNCTIONS:
+        case Arithmetic(name) if name in _WHOLE_FUNCTIONS or name in CONDITIONS:
             return term.numeric
-        case Add() | Multiply() | Arithmetic("binomial" | "abs" | "min" | "max"):
+        case Add() | Multiply() | Arithmetic("binomial" | "abs" | "min" | "max" | "mod"):
             if all(map(is_whole, term.parts)):
                 return True
         case Power(base, e) if base == MINUS_ONE and is_whole(e):

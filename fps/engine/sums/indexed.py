@@ -15,7 +15,14 @@ from fps.engine.sums import forms, germs
 from fps.engine.sums.bounds import Bounder
 from fps.engine.sums.eta_quotients import Progression, cyclotomic_exponents, eta_quotient
 from fps.engine.sums.germs import SLACK, Germ, NoBound
-from fps.engine.sums.nodes import Family, InfiniteProduct, InfiniteSum, Request, View, first_that
+from fps.engine.sums.nodes import (
+    Family,
+    InfiniteProduct,
+    InfiniteSum,
+    Request,
+    View,
+    first_that,
+)
 from fps.engine.sums.schemes import binomials, geometric, powers, ratios, rescaled, substituted
 from fps.engine.sums.schemes.context import Job, Outcome
 from fps.engine.sums.terms import (
@@ -29,6 +36,7 @@ from fps.engine.sums.terms import (
     RangeFold,
     Sided,
     Term,
+    Written,
 )
 from fps.engine.sums.values import Values, as_node
 from fps.errors import Divergent, DomainError, FPSError, LimitError
@@ -57,7 +65,7 @@ PRODUCT_SCHEMES: list[Callable[[Job], Outcome]] = [rescaled.multiply_up]
 
 def evaluated(term: Term) -> Node:
     """The value of a term without free indices."""
-    return as_node(_values().value(term, {}))
+    return as_node(new_values().value(term, {}))
 
 
 def proved_parts(
@@ -73,7 +81,7 @@ def proved_parts(
     Each claim, which must follow too, is a valuation and the number from which the terms have it.
     """
     fold = RangeFold(body, index, request.product, "given", lambda _: None, None, None)
-    source, numbers = IndexedTerms(fold, {}, _values(), start, step, None), request.numbers
+    source, numbers = IndexedTerms(fold, {}, new_values(), start, step, None), request.numbers
     with suppress(DomainError):
         claims = [*claims, (request.n, numbers.stop), *[(1, numbers.start)] * request.product]
         if any(source.count(n, request.view) > number for n, number in claims):
@@ -84,7 +92,7 @@ def proved_parts(
     return None
 
 
-def _values() -> Values:
+def new_values() -> Values:
     def folded(fold: RangeFold, around: Indices, first: int | None, last: int | None) -> Node:
         size = None if first is None or last is None else last - first + 1
         if first is not None:
@@ -154,6 +162,12 @@ class IndexedTerms:
     def term(self, number: int) -> Node:
         index = {self.fold.index: self.start + self.step * number}
         return self.values.node(self.fold.body, {**self.around, **index})
+
+    def written(self) -> Written | None:
+        found = Written(
+            self.fold.body, self.fold.index, self.start, self.step, self.around, self.values.value
+        )
+        return found if self.size is None else None
 
     def promise(self, number: int) -> None:
         return None

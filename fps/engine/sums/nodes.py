@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from fps.basics import switch
 from fps.basics.exponents import INF, Exponent, power_text
@@ -16,6 +16,9 @@ from fps.errors import Obstacle
 from fps.kernels import composition
 from fps.kernels.block import ONE, Block, add, add_all, multiply, unknown
 from fps.settings import check_count, limits
+
+if TYPE_CHECKING:
+    from fps.engine.sums.terms import Written
 
 # What has been put in place of the unknowns of any equation that a family is part of.
 View = Callable[[Node], Node]
@@ -54,6 +57,9 @@ class Source(Protocol):
     def whole(self, view: View) -> bool:
         """Whether every term surely has whole exponents."""
 
+    def written(self) -> Written | None:
+        """The symbolic form of endlessly many terms, if there is one."""
+
 
 def first_that(holds: Callable[[int], bool], guess: int = 0) -> int | None:
     """A number at which a test holds, the least if it holds from there on. None past the limit."""
@@ -80,7 +86,7 @@ class Family:
         self.source = source
         self.unknowns = self._traced = source.unknowns(open_unknowns.get())
         self.view: View = lambda node: node
-        self.change: View = self.view
+        self.change = self._unchanged = self.view
         self.tested = True
         self._templates: dict[int, Node] = {}
         sample = [self.term(0), self.term(1)]
@@ -120,6 +126,9 @@ class Family:
             parts = self._tracing(lambda: self.source.parts(request))
         for part in parts:
             yield (self.term(part), part) if isinstance(part, int) else (self.change(part), None)
+
+    def written(self) -> Written | None:
+        return self.source.written() if self.change is self._unchanged else None
 
     def mapped(self, change: View) -> Family:
         """Each term changed in a way that keeps the bound, as differentiation does. The change must

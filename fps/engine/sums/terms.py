@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpq
 
 from fps.engine.node import Node
 
 Value: TypeAlias = fmpq | Node
+
+# Functions of two numbers that are 1 if this holds, and else 0. Such a 0 annuls the other factors
+# of a product, even where they are undefined.
+CONDITIONS: dict[str, Callable[[Any, Any], bool]] = {
+    "=": operator.eq, "<>": operator.ne, "<": operator.lt, "<=": operator.le, ">": operator.gt,
+    ">=": operator.ge,
+}  # fmt: skip
 
 # The values of the indices around a term.
 Indices: TypeAlias = Mapping["Index", int]
@@ -95,6 +103,10 @@ class Add(_Arithmetical):
 class Multiply(_Arithmetical):
     factors: tuple[Term, ...]
 
+    @cached_property
+    def conditions(self) -> list[Term]:
+        return [f for f in self.factors if isinstance(f, Arithmetic) and f.name in CONDITIONS]
+
 
 @dataclass(frozen=True, eq=False)
 class Power(_Arithmetical):
@@ -166,12 +178,13 @@ class DivisorFold(Fold):
 @dataclass(frozen=True, eq=False)
 class Opaque(Term):
     """What only its maker can evaluate, from the values of the `inputs`. Whatever bounds the
-    `shape` bounds this."""
+    `shape` bounds this, and with `same` it is the shape wherever it has a value."""
 
     evaluate: Callable[[list[Value]], Value]
     inputs: tuple[Term, ...]
     shape: Term | None
     number: bool = False
+    same: bool = False
 
     def _numeric(self) -> bool:
         return self.number
@@ -207,6 +220,17 @@ class Sided(Term):
 @dataclass(frozen=True, eq=False)
 class Reverted(Term):
     argument: Term
+
+
+class Written(NamedTuple):
+    """Term number m of a sum is the body where the letter is start + step*m."""
+
+    body: Term
+    letter: Index
+    start: int
+    step: int
+    around: Indices
+    value: Callable[[Term, Indices], Value]
 
 
 def number(value: int | fmpq) -> Fixed:

@@ -107,6 +107,10 @@ class Values:
                 return term.value
             case Index():
                 return fmpq(at[term])
+            case Multiply() if term.conditions and not all(
+                self.value(c, at) for c in term.conditions
+            ):
+                return fmpq()
             case Multiply() | Add():
                 values = []
                 for part in term.parts:  # A comprehension would take more of Python's stack.
@@ -185,6 +189,8 @@ class Values:
             d = int(p.denom())
             return values if d == 1 else [fmpq(v, d) if v % d else v // d for v in values]
         match term:
+            case Multiply() if term.conditions:
+                pass
             case Add() | Multiply():
                 values, *others = (self.column(part, index, ks, at, steps) for part in term.parts)
                 for other in others:

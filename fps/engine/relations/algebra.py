@@ -6,15 +6,19 @@ stay within finitely many monomials, one is a combination of those before it. On
 are used, so the equation is true; relations that go unnoticed can only make it longer.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
+from math import lcm
 from typing import NamedTuple, TypeAlias
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
 from fps import rings
 from fps.basics.exponents import INF, whole
-from fps.basics.numbers import primitive
+from fps.basics.patience import GiveUp, require
 from fps.engine import build
+from fps.engine.equations.nodes import Solution, solved
+from fps.engine.evaluate import run
 from fps.engine.formula import is_formula, substituted
 from fps.engine.node import Node, walk
 from fps.engine.nodes.analytic import Compose, Function, Revert
@@ -22,9 +26,14 @@ from fps.engine.nodes.arithmetic import Power, Product, Sum
 from fps.engine.nodes.leaves import VARIABLE, Known, Placeholder
 from fps.engine.nodes.termwise import Derivative, Integral
 from fps.engine.rational_form import rational_form
+from fps.engine.relations.attempts import first_of
+from fps.engine.relations.plainer import plainest
+from fps.engine.relations.polynomials import minimal_polynomial
 from fps.engine.slopes import slope
-from fps.errors import DomainError
-from fps.kernels.linear import Dependence, RationalFunction, cleared, surely_independent
+from fps.engine.valuation import first_terms
+from fps.kernels.linear import Dependence, RationalFunction, cleared
+from fps.operators.differential import Equation
+from fps.operators.elimination import Vector, first_dependence, over_one_denominator
 from fps.rings.ring import Poly, Scalar
 
 # Exponents of the generators, as sorted (generator number, exponent) pairs.
@@ -33,17 +42,15 @@ Element: TypeAlias = dict[Monomial, RationalFunction]
 
 
 class Effort(NamedTuple):
-    """The most monomials, and the highest degree in x, to put up with."""
+    """The most monomials, and the highest degrees in x and in an algebraic series, to put up
+    with."""
 
     monomials: int
     degree: int
+    roots: int
 
 
-QUICK, THOROUGH = Effort(8, 120), Effort(32, 1000)
-
-
-class _GiveUp(Exception):
-    pass
+QUICK, THOROUGH = Effort(8, 120, 8), Effort(48, 1000, 48)
 
 
 _ONE: Element = {(): RationalFunction(fmpq_poly([1]))}
@@ -54,8 +61,10 @@ def _number(value: Scalar | int) -> Element:
 
 
 class _Algebra:
-    def __init__(self, effort: Effort) -> None:
-        self.effort = effort
+    """`equation_of` gives the differential equation of a part that is no formula."""
+
+    def __init__(self, effort: Effort, equation_of: Callable[[Node], Equation] | None) -> None:
+        self.effort, self.equation_of = effort, equation_of
         self.elements: dict[Node, Element] = {}
         self.numbers: dict[object, int] = {}
         self.generators: list[Node] = []
@@ -63,6 +72,8 @@ class _Algebra:
         # For an algebraic g: a q, and g^q in lower powers of g and earlier generators.
         self.radicals: dict[int, tuple[int, Element]] = {}
         self.implicit: set[int] = set()
+        # For a linear system, the order of derivative that each of its generators is.
+        self.orders: dict[Node, dict[int, int] | None] = {}
 
     def add(self, a: Element, b: Element) -> Element:
         result = dict(a)
@@ -70,14 +81,15 @@ class _Algebra:
             if value := result.pop(monomial) + value if monomial in result else value:
                 result[monomial] = value
                 if value.degree() > self.effort.degree:
-                    raise _GiveUp
+                    raise GiveUp
         if len(result) > self.effort.monomials:
-            raise _GiveUp
+            raise GiveUp
         return result
 
     def multiply(self, a: Element, b: Element) -> Element:
         result: Element = {}
         for left, u in a.items():
+            require()
             for right, v in b.items():
                 exponents = dict(left)
                 for number, e in right:
@@ -110,15 +122,15 @@ class _Algebra:
             ((monomial, value),) = a.items()
             return self._reduced({number: -e for number, e in monomial}, value.inverse())
         if not a or any(number not in self.radicals for m in a for number, _ in m):
-            raise _GiveUp
+            raise GiveUp
         # An algebraic a has c0 + c1 a + ... + a^d = 0, so 1/a is a polynomial in a.
         powers, dependence = [_ONE], Dependence()
         while (weights := dependence.append(powers[-1])) is None:
             if len(powers) > self.effort.monomials:
-                raise _GiveUp
+                raise GiveUp
             powers.append(self.multiply(powers[-1], a))
         if not weights[0]:
-            raise _GiveUp
+            raise GiveUp
         result: Element = {}
         for value, element in zip(weights[1:], powers):
             result = self.add(result, self.multiply({(): -value / weights[0]}, element))
@@ -131,8 +143,10 @@ class _Algebra:
         return {((self.numbers[key], 1),): _ONE[()]}
 
     def convert(self, node: Node) -> Element:
-        if node not in self.elements:
+        if node not in self.elements and node.unknowns:
             self.elements[node] = self._convert(node)
+        elif node not in self.elements:
+            self.elements[node] = self._convert(plainest(node))
         return self.elements[node]
 
     def _convert(self, node: Node) -> Element:
@@ -162,18 +176,93 @@ class _Algebra:
                 return self.generator((name, argument.identity()), node)
             case Integral():
                 return self.generator(node, node)
+            case Known(terms) if not terms.whole and node.order == INF:
+                q = lcm(terms.start.denominator, terms.step.denominator)
+                root = self.generator(
+                    key := (VARIABLE.identity(), q), Power(VARIABLE, Fraction(1, q), "auto")
+                )
+                self.radicals[self.numbers[key]] = q, self.convert(VARIABLE)
+                return self._evaluated(((whole(e * q), c) for e, c in terms.terms()), root)
             case Compose(Known(terms), inner) if terms.whole:
-                element, result = self.convert(inner), {}
-                for e, c in terms.terms():
-                    part = self.multiply(_number(c), self.power(element, whole(e)))
-                    result = self.add(result, part)
-                return result
+                return self._evaluated(
+                    ((whole(e), c) for e, c in terms.terms()), self.convert(inner)
+                )
             case Compose(outer, inner) if is_formula(outer) and inner.floor != INF:
                 return self.convert(substituted(outer, inner))
-        return self._root(node)
+        if self.equation_of is None:
+            return self._root(node)
+        methods = [lambda: self._adjoined(node, _by_powers(minimal_polynomial(node)))]
+        if isinstance(node, Solution):
+            methods.append(lambda: self._linear_system(node))
+        elif isinstance(node, Compose):
+            methods.insert(0, lambda: self._d_finite(node.outer, node.inner))
+        else:
+            methods.append(lambda: self._d_finite(node, VARIABLE))
+        return first_of(*methods)
+
+    def _evaluated(self, terms: Iterable[tuple[int, Scalar]], at: Element) -> Element:
+        result: Element = {}
+        for e, c in terms:
+            result = self.add(result, self.multiply(_number(c), self.power(at, e)))
+        return result
+
+    def _d_finite(self, outer: Node, inner: Node) -> Element:
+        """outer(inner), with a generator for each derivative that its equation leaves free."""
+        assert self.equation_of
+        if (key := (outer, inner.identity(), 0)) in self.numbers:
+            return self.generator(key, outer)
+        require(run(first_terms(inner, 64)))
+        u, (left, right) = self.convert(inner), self.equation_of(outer)
+        *lower, lead, rest = (
+            self._evaluated(((e, fmpq(c)) for e, c in enumerate(p.coeffs()) if c), u)
+            for p in (*left, -right)
+        )
+        scale, rate = self.multiply(_number(-1), self.inverse(lead)), self.derivative(u)
+        family = [self.generator((*key[:2], j), outer) for j in range(len(lower))]
+        for p, g in zip(lower, family):
+            rest = self.add(rest, self.multiply(p, g))
+        family.append(self.multiply(rest, scale))
+        for j, following in enumerate(family[1:]):
+            self.slopes[self.numbers[(*key[:2], j)]] = self.multiply(following, rate)
+        return family[0]
+
+    def _linear_system(self, node: Solution) -> Element:
+        """Each derivative of an unknown is a generator, until an equation gives it by others."""
+        system = node.system
+        if system not in self.orders:
+            self.orders[system] = orders = dict[int, int]()
+            try:
+                for residual in system.memo(solved)[1]:
+                    self._solve(self.convert(residual), orders)
+            except GiveUp:
+                self.orders[system] = None
+        return self._unknown(node, 0)
+
+    def _unknown(self, node: Solution, order: int) -> Element:
+        if (orders := self.orders[node.system]) is None:
+            raise GiveUp
+        g = self.generator(key := (node.system, node.number, order), node)
+        orders[self.numbers[key]] = order
+        return self.multiply(g, _ONE)
+
+    def _solve(self, residual: Element, orders: dict[int, int]) -> None:
+        """Give the highest derivative in a residual by the rest of it."""
+        if not (held := {i for monomial in residual for i, _ in monomial} & orders.keys()):
+            return
+        top = max(held, key=lambda i: (orders[i], i))
+        lead: Element = {}
+        rest: Element = {}
+        for monomial, value in residual.items():
+            if (others := tuple(pair for pair in monomial if pair[0] != top)) == monomial:
+                rest[monomial] = -value
+            else:
+                require((top, 1) in monomial and all(i in self.radicals for i, _ in others))
+                lead[others] = value
+        self.radicals[top] = 1, self.multiply(rest, self.inverse(lead))
+        self.elements.clear()
 
     def _root(self, node: Node) -> Element:
-        """A series defined by one polynomial equation, as a generator with that relation."""
+        """A series that one polynomial equation defines, which may hold parameters."""
         if isinstance(node, Revert) and (form := rational_form(node.series)) is not None:
             unknown: Node = Placeholder()
             top, bottom = (build.compose(Known(part), unknown) for part in form)
@@ -181,26 +270,30 @@ class _Algebra:
         elif (defining := node.defining_equation()) is not None:
             residual, unknown = defining
         else:
-            raise _GiveUp
+            raise GiveUp
         # Until the relation is known, the generator is a mere symbol, in an algebra of its own.
-        scratch = _Algebra(Effort(4 * self.effort.monomials, self.effort.degree))
+        scratch = _Algebra(self.effort._replace(monomials=4 * self.effort.monomials), None)
         scratch.elements[unknown] = scratch.generator(node, node)
         polynomial = scratch.polynomial_in(residual)
-        low, high = min(polynomial, default=0), max(polynomial, default=0)
+        low = min(polynomial, default=0)
         if not node.sharp or node.floor == INF:
             low = min(low, 0)  # It may be the root 0, so that factor has to stay.
-        if len(scratch.generators) > 1 or not 0 < high - low <= self.effort.monomials:
-            raise _GiveUp
+        require(len(scratch.generators) == 1)
+        return self._adjoined(node, {e - low: c for e, c in polynomial.items()})
+
+    def _adjoined(self, node: Node, polynomial: dict[int, RationalFunction]) -> Element:
+        """A generator that is a root of this."""
+        require(0 < (high := max(polynomial, default=0)) <= self.effort.monomials)
         g, number = self.generator(node, node), self.numbers[node]
 
         def element(terms: Iterable[tuple[int, RationalFunction]]) -> Element:
-            return {((number, e - low),) if e > low else (): c for e, c in terms if c}
+            return {((number, e),) if e else (): c for e, c in terms if c}
 
         monic = [(e, c / polynomial[high]) for e, c in polynomial.items()]
         self.implicit.add(number)
-        self.radicals[number] = high - low, element((e, -c) for e, c in monic if e < high)
+        self.radicals[number] = high, element((e, -c) for e, c in monic if e < high)
         by_x = element((e, -c.derivative()) for e, c in monic)
-        by_g = element((e - 1, c * _number(e - low)[()]) for e, c in monic)
+        by_g = element((e - 1, c * _number(e)[()]) for e, c in monic)
         self.slopes[number] = self.multiply(by_x, self.inverse(by_g))
         return self.multiply(g, _ONE)
 
@@ -222,16 +315,17 @@ class _Algebra:
                 top, bottom = (self.power(a, abs(e)) for a in parts[0][:: 1 if e > 0 else -1])
             elif type(node) is Compose and node.inner in self.elements:
                 if not node.outer.polynomial or node.outer.unknowns:
-                    raise _GiveUp
+                    raise GiveUp
                 top, bottom = self.convert(node), _ONE
             else:
-                raise _GiveUp
+                raise GiveUp
             found[node] = top, bottom
         return {dict(monomial).get(0, 0): c for monomial, c in found[residual][0].items()}
 
     def _slope(self, number: int) -> Element:
         if number not in self.slopes:
-            node = self.generators[number]
+            if isinstance(node := self.generators[number], Solution):
+                return self._unknown(node, (self.orders[node.system] or {}).get(number, 0) + 1)
             inner = self.convert(node.children[0])
             if type(node) is Integral:
                 result = inner
@@ -256,64 +350,38 @@ class _Algebra:
         return result
 
 
-def equation(node: Node, effort: Effort) -> list[fmpz_poly] | None:
-    """`relation` for a node without parameters, with coprime integer coefficients."""
-    if node.symbolic or (found := relation(node, effort)) is None:
-        return None
-    return primitive([p for p in found if isinstance(p, fmpq_poly)])
+def _by_powers(polynomial: list[fmpz_poly]) -> dict[int, RationalFunction]:
+    return {e: RationalFunction(fmpq_poly(p)) for e, p in enumerate(polynomial) if p}
 
 
-def relation(node: Node, effort: Effort) -> list[Poly] | None:
-    """p0, p1, ... with p0 f + p1 f' + ... = 0, or None if none is found. The node is settled."""
-    if node.order != INF or node.size > 300:
-        return None
-    algebra, dependence = _Algebra(effort), Dependence()
-    try:
-        elements, taken = [algebra.convert(node)], 0
-        while len(elements) <= effort.monomials + 1:
-            # Elimination is costly, so a long one waits until it is sure to succeed.
-            if len(elements) <= 3 or not surely_independent(elements):
-                for element in elements[taken:]:
-                    if (weights := dependence.append(element)) is not None:
-                        return cleared(weights)
-                    if dependence.degree() > effort.degree:
-                        return None
-                taken = len(elements)
-            elements.append(algebra.derivative(elements[-1]))
-    except _GiveUp:
-        pass
-    return None
+def _derivatives(node: Node, algebra: _Algebra) -> Iterator[Element]:
+    require(node.order == INF and node.size <= 600)
+    element = algebra.convert(node)
+    for _ in range(algebra.effort.monomials + 1):
+        yield element
+        element = algebra.derivative(element)
 
 
-def required(node: Node) -> list[fmpz_poly]:
-    """`equation`, for a user who asked to see it."""
-    if (found := equation(node, THOROUGH)) is None:
-        raise DomainError(
-            "no linear differential equation could be derived from this series' formula. It may "
-            "have none, like tan(x); fps.guess looks for one in the terms."
-        )
-    return found
+def equation(node: Node, effort: Effort, equation_of: Callable[[Node], Equation]) -> Equation:
+    """Of a settled node without parameters."""
+    places: dict[Monomial, None] = {(): None}
+
+    def vectors() -> Iterator[Vector]:
+        yield over_one_denominator(_ONE.values())
+        for element in _derivatives(node, _Algebra(effort, equation_of)):
+            places.update(dict.fromkeys(element))
+            require(all(type(p) is fmpq_poly for c in element.values() for p in (c.top, c.bottom)))
+            yield over_one_denominator(element.get(place, _number(0)[()]) for place in places)
+
+    right, *coefficients = first_dependence(vectors())
+    return Equation(coefficients, -right)
 
 
-def to_recurrence(coefficients: list[fmpz_poly]) -> list[fmpz_poly]:
-    """w0, w1, ... with w0(n) a(n) + w1(n) a(n-1) + ... = 0 for every integer n."""
-    return to_recurrences([coefficients])[0]
-
-
-def to_recurrences(equations: list[list[fmpz_poly]]) -> list[list[fmpz_poly]]:
-    """The same for several equations, with their indices aligned so that they can be added."""
-    tables = [
-        [(i, j, c) for i, p in enumerate(equation) for j, c in enumerate(p.coeffs()) if c]
-        for equation in equations
-    ]
-    shifts = [i - j for terms in tables for i, j, _ in terms]
-    reach = max(shifts)
-    found = [[fmpz_poly() for _ in range(reach - min(shifts) + 1)] for _ in tables]
-    for weights, terms in zip(found, tables):
-        for i, j, c in terms:
-            # x^j D^i sends x^m to m (m-1) ... (m-i+1) x^(m-i+j), and here m = n - lag.
-            lag, falling = reach - i + j, fmpz_poly([c])
-            for r in range(i):
-                falling *= fmpz_poly([-lag - r, 1])
-            weights[lag] += falling
-    return found
+def operator(node: Node, effort: Effort) -> list[Poly]:
+    """p0, p1, ... with p0 f + p1 f' + ... = 0, for a settled node that may hold parameters."""
+    dependence = Dependence()
+    for element in _derivatives(node, _Algebra(effort, None)):
+        if (weights := dependence.append(element)) is not None:
+            return cleared(weights)
+        require(dependence.degree() <= effort.degree)
+    raise GiveUp

@@ -1,0 +1,129 @@
+"""The linear differential equation and the recurrence of a series that is D-finite by its form.
+
+Operations on sequences are taken on recurrences, and those on functions on differential equations.
+"""
+
+from collections.abc import Callable
+from math import ceil
+
+from flint import fmpq, fmpq_poly
+
+from fps.basics.exponents import INF, Exponent, whole
+from fps.basics.numbers import to_number
+from fps.basics.patience import GiveUp, require
+from fps.engine.evaluate import expand
+from fps.engine.node import Node, walk
+from fps.engine.nodes.arithmetic import Product, Sum
+from fps.engine.nodes.leaves import Known, Recurrent, Rule
+from fps.engine.nodes.termwise import Borel, Hadamard, Laplace, Section
+from fps.engine.rational_form import rational_form
+from fps.engine.relations import algebra
+from fps.engine.relations.algebra import QUICK, Effort
+from fps.engine.relations.attempts import derived, first_of
+from fps.engine.relations.plainer import MOST_INITIAL, plainest, rational_values
+from fps.engine.relations.polynomials import minimal_polynomial
+from fps.engine.sums.nodes import InfiniteSum
+from fps.operators import algebraic, differential, laws
+from fps.operators.differential import Equation
+from fps.operators.laws import Law
+
+_ON_SEQUENCES = (Recurrent, Hadamard, Borel, Laplace, Section)
+
+
+def first_index(node: Node) -> int:
+    """Before this, which is at most 0, a settled node has no terms."""
+    return ceil(min(node.floor, 0))
+
+
+def terms_of(node: Node, stop: int) -> Callable[[int], fmpq]:
+    """The coefficients below an index, which must be rational."""
+    require(stop - node.floor <= MOST_INITIAL)
+    terms = expand(node, stop)
+    return lambda n: rational_values([terms.coefficient(n)])[0]
+
+
+def equation(node: Node, effort: Effort) -> Equation:
+    return derived(_equation, plainest(node), effort)
+
+
+def law(node: Node, effort: Effort) -> Law:
+    """For the coefficients of the whole powers."""
+    return derived(_law, plainest(node), effort)
+
+
+def quotient(node: Node) -> tuple[fmpq_poly, fmpq_poly, int] | None:
+    """top, bottom and e, for x^e top/bottom."""
+    if node.degree is None or node.degree > 20_000 or (form := rational_form(node)) is None:
+        return None
+    top, bottom = form
+    require(top.whole and bottom.whole)
+    e = whole(top.start) if top else 0
+    p, q = top.spread(e, 1), bottom.spread(0, 1)
+    if not isinstance(p, fmpq_poly) or not isinstance(q, fmpq_poly):
+        raise GiveUp
+    return p, q, e
+
+
+def _equation(node: Node, effort: Effort) -> Equation:
+    require(node.order == INF and not node.symbolic)
+    if isinstance(node, _ON_SEQUENCES):
+        require(node.whole)
+        found = law(node, effort)
+        return differential.from_law(found, terms_of(node, found.start), first_index(node))
+
+    def by_algebra(effort: Effort) -> Equation:
+        return algebra.equation(node, effort, lambda part: equation(part, effort))
+
+    def by_polynomial() -> Equation:
+        require(len(p := minimal_polynomial(node)) <= effort.roots + 1)
+        return algebraic.equation(p)
+
+    methods = [lambda: by_algebra(QUICK), by_polynomial][:: -1 if node.heavy else 1]
+    return first_of(*methods, *[lambda: by_algebra(effort)] * (effort.monomials > QUICK.monomials))
+
+
+def _law(node: Node, effort: Effort) -> Law:
+    require(node.order == INF and not node.symbolic)
+    if (form := quotient(node)) is not None:
+        return laws.constant_coefficients(form[1], form[2] + len(form[0]))
+    match node:
+        case Recurrent(weights, initial):
+            return laws.law(weights, len(initial))
+        case Hadamard(left, right):
+            return laws.times(law(left, effort), law(right, effort))
+        case Borel(series) | Laplace(series):
+            require(is_whole(series, effort))
+            return laws.with_factorial(law(series, effort), 1 if type(node) is Laplace else -1)
+        case Section(series, modulus, residue):
+            found = laws.section(law(series, effort), modulus, residue)
+            return Law(found.weights, max(found.start, found.order))
+        case Product(Known(terms), other) | Product(other, Known(terms)) if (
+            terms and not terms.step and terms.whole
+        ):
+            return laws.shifted(law(other, effort), -whole(terms.start))
+
+    def by_equation() -> Law:
+        return equation(node, effort).law(first_index(node))
+
+    def by_parts() -> Law:
+        return laws.total([law(term, effort) for term in node.children])
+
+    if type(node) is not Sum:
+        return by_equation()
+    listed = any(isinstance(part, (*_ON_SEQUENCES, Rule, InfiniteSum)) for part in walk(node))
+    return first_of(*[by_equation, by_parts][:: -1 if listed else 1])
+
+
+def last_start(found: Equation) -> Exponent:
+    """No solution of the homogeneous equation, in any rational powers, starts after this."""
+    (weights,), _ = differential.to_recurrences([found.coefficients])
+    return max((to_number(root) for root, _ in fmpq_poly(weights[0]).roots()), default=-INF)
+
+
+def is_whole(node: Node, effort: Effort) -> bool:
+    """The powers in each class modulo 1 would make a solution of their own."""
+    if node.whole or (node := plainest(node)).whole:
+        return True
+    last = max(last_start(equation(node, effort)), 0)
+    require(last - node.floor <= MOST_INITIAL)
+    return expand(node, last + 1).whole

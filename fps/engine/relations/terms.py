@@ -1,0 +1,225 @@
+"""The recurrence of a sequence that a formula in n gives, or a rule that is linear in its terms."""
+
+from collections.abc import Callable, Mapping
+from functools import partial, reduce
+from typing import NamedTuple
+
+from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz_poly
+
+from fps.basics.patience import GiveUp, require
+from fps.engine.evaluate import expand
+from fps.engine.node import Node
+from fps.engine.relations.attempts import optional
+from fps.engine.relations.summands import Split, Summands, linear
+from fps.engine.sums import forms
+from fps.engine.sums.terms import (
+    Add,
+    Arithmetic,
+    Fixed,
+    Hinted,
+    Index,
+    Multiply,
+    Power,
+    RangeFold,
+    Term,
+)
+from fps.kernels.linear import RationalFunction
+from fps.operators import laws, telescoping
+from fps.operators.elimination import over_one_denominator
+from fps.operators.hypergeometric import PLAIN, Terms
+from fps.operators.laws import Law
+from fps.operators.polynomials import ONE, ZERO, constant, moved, past_roots
+from fps.operators.summands import UNIT, K, Line, N
+from fps.operators.telescoping import Limit
+from fps.rings import constants
+
+Values = Mapping[Index, fmpq_mpoly]
+
+_LARGEST_MODULUS = 120
+_ALONG_N = Line(fmpq_poly([0, 1]), fmpq_poly())
+_CONSTANT = Law([ONE, -ONE], 1)
+_DENOMINATORS = {"fibonacci": [1, -1, -1], "lucas": [1, -1, -1], "pell": [1, -2, -1]}
+
+
+def _closed(term: Term, values: Values) -> Terms:
+    summands = Summands(values)
+    found = [f.on(_ALONG_N) for f in summands.of(term)]
+    return sum(found, Terms({}, summands.start))
+
+
+def _from(a: Law, start: int) -> Law:
+    """For a sequence that is as the law has it only from this index on."""
+    return Law(a.weights, max(a.start, start + a.order))
+
+
+def law(term: Term, values: Values, modulus: int = 1) -> Law:
+    """`values` are polynomials in n. The law says nothing of negative n."""
+    try:
+        found = optional(lambda: _closed(term, values))
+        return _from(_by_parts(term, values, modulus) if found is None else found.law(), 0)
+    except Split as split:
+        if isinstance(term, Add):
+            return laws.total([law(part, values, modulus) for part in term.terms])
+        require((m := split.modulus) * modulus <= _LARGEST_MODULUS)
+    classes = ({i: p.compose(K, m * N + r) for i, p in values.items()} for r in range(m))
+    return laws.total([laws.spread(law(term, v, m * modulus), m, r) for r, v in enumerate(classes)])
+
+
+def _by_parts(term: Term, values: Values, modulus: int) -> Law:
+    summands = Summands(values)
+    match term:
+        case _ if all(values[index].is_constant() for index in term.indices):
+            return _CONSTANT
+        case Hinted(inner):
+            return law(inner, values, modulus)
+        case Add(terms):
+            return laws.total([law(part, values, modulus) for part in terms])
+        case Multiply(factors):
+            closed = {f: optional(partial(_closed, f, values)) for f in factors}
+            rest = reduce(
+                laws.times,
+                [law(f, values, modulus) for f in factors if closed[f] is None] or [_CONSTANT],
+            )
+            known = [found for f in factors if (found := closed[f]) is not None]
+            if not known:
+                return rest
+            product = reduce(Terms.__mul__, known)
+            return laws.times(rest, product.shortest_law() if rest.degree else product.law())
+        case Power(Fixed(Node(degree=0) as base), exponent):
+            e = linear(summands.polynomial(exponent))
+            value = expand(base, 1).coefficient(0)
+            if (bottom := constants.reciprocal_polynomial(value**e.by_n)) is not None:
+                return _from(laws.constant_coefficients(bottom, 0), summands.start)
+        case Power(base, Fixed(fmpq(q=1) as e)) if 0 < e <= 12:
+            return reduce(laws.times, [law(base, values, modulus)] * int(e.p))
+        case Arithmetic(name, _, (argument,)) if name in _DENOMINATORS:
+            e = linear(summands.polynomial(argument))
+            require(e.by_n > 0)
+            own = laws.constant_coefficients(fmpq_poly(_DENOMINATORS[name]), 0)
+            return _from(laws.section(own, e.by_n, int(e.offset.p)), summands.start)
+        case RangeFold(first=Term() as first, last=Term() as last):
+            limits = _limit(first, summands), _limit(last, summands)
+            return _from(_fold(term, limits, values, modulus), summands.start)
+    raise GiveUp
+
+
+def _limit(term: Term, summands: Summands) -> Limit:
+    """A floor needs no split of n here, which would make the recurrence longer."""
+    floored = isinstance(term, Arithmetic) and term.name == "floor"
+    p = summands.polynomial(term.parts[0] if floored else term)
+    require(p.total_degree() <= 1)
+    return Limit(p[0, 1], p[0, 0])
+
+
+def _fold(fold: RangeFold, limits: tuple[Limit, Limit], values: Values, modulus: int) -> Law:
+    first, last = limits
+    others = fold.body.indices - {fold.index}
+    if first.slope or last.slope <= 0 or not all(values[i].is_constant() for i in others):
+        require(not fold.product)
+        return _sum(fold, limits, values, K)
+    if last.slope.q > 1:
+        raise Split(False, int(last.slope.q))
+    # Step m of a running sum or product takes in index m + low.
+    low, inner = int(first.offset.floor()), {**values, fold.index: N + first.offset.floor()}
+    if fold.product:
+        ratio, start = _rational(fold.body, inner)
+        (step,), below = over_one_denominator([ratio])
+        running = laws.law([below, -step], start + 1)
+    else:
+        running = laws.after(law(fold.body, inner, modulus), _CONSTANT)
+    return laws.section(_from(running, 0), int(last.slope.p), int(last.offset.floor()) - low)
+
+
+def _sum(fold: RangeFold, limits: tuple[Limit, Limit], values: Values, k: fmpq_mpoly) -> Law:
+    """The limits are those of K, in which the index is `k`."""
+    summands = Summands({**values, fold.index: k})
+    try:
+        found = summands.of(fold.body)
+    except Split as split:
+        if not split.of_k:
+            raise
+        require((m := split.modulus) * k[1, 0] <= 12)
+        (a, b), (c, d), parts = *limits, []
+        for r in range(m):
+            narrowed = Limit(a / m, (b - r + m - 1) / m), Limit(c / m, (d - r) / m)
+            parts.append(_sum(fold, narrowed, values, k.compose(m * K + r, N)))
+        return laws.total(parts)
+    parts = [telescoping.law_of_sum(f, *limits) for f in found]
+    return _from(laws.total(parts or [Law([ONE], 0)]), summands.start)
+
+
+def _rational(term: Term, values: Values) -> tuple[RationalFunction, int]:
+    """A rational function of n, and the index from which on the term is that."""
+    try:
+        found = _closed(term, values)
+    except Split:
+        raise GiveUp from None
+    require(found.parts.keys() <= {PLAIN})
+    return found.parts.get(PLAIN, constant(0)), found.start
+
+
+def law_in(term: Term, values: Mapping[Index, fmpq_poly]) -> Law:
+    """`law`, where each index is given as a polynomial in n of degree at most 1."""
+    return law(term, {index: p[1] * N + p[0] * UNIT for index, p in values.items()})
+
+
+def law_from(term: Term, index: Index, shift: int, start: int) -> Law:
+    """For the terms from `start` on, where the index is n + shift."""
+    return laws.shifted(law(term, {index: N + start + shift}), -start)
+
+
+class Rule(NamedTuple):
+    """The sum of weights[j](n) a(n-j) and `rest`, over `denominator`, is 0 from `start` on."""
+
+    weights: list[fmpz_poly]
+    denominator: fmpz_poly
+    rest: Term | None
+    values: Values
+    start: int
+
+    def law(self, start: int) -> Law:
+        """Without the rest, given that the rule holds from this index on."""
+        start = past_roots(self.denominator, max(start, self.start))
+        if self.rest is None:
+            return laws.law(self.weights, start)
+        outer = law(self.rest, self.values)
+        if len(self.denominator) > 1:
+            scale = laws.law([moved(self.denominator, -1), -self.denominator], start + 1)
+            outer = laws.times(outer, scale)
+        return laws.after(outer, Law(self.weights, start))
+
+
+def _by_terms(term: Term, reads: Callable[[Term], bool]) -> list[tuple[Term, Term | None]]:
+    """(coefficient, place) for each term of the sequence in a linear form, with None for 1."""
+    if not any(map(reads, term.walk())):
+        return [(term, None)]
+    match term:
+        case Arithmetic(arguments=(place,)) if reads(term):
+            return [(forms.ONE, place)]
+        case Add(terms):
+            return [pair for part in terms for pair in _by_terms(part, reads)]
+        case Multiply(factors):
+            holding = [i for i, f in enumerate(factors) if any(map(reads, f.walk()))]
+            require(len(holding) == 1)
+            others = factors[: holding[0]] + factors[holding[0] + 1 :]
+            return [(forms.times(c, *others), p) for c, p in _by_terms(factors[holding[0]], reads)]
+    raise GiveUp
+
+
+def linear_rule(equation: Term, index: Index, shift: int, reads: Callable[[Term], bool]) -> Rule:
+    """An equation that gives term n where the index is n + shift. `reads` tells the terms."""
+    values, start = {index: N + shift}, 0
+    pairs, by_lag = _by_terms(equation, reads), dict[int, RationalFunction]()
+    for coefficient, place in pairs:
+        if place is not None:
+            p = forms.polynomial(place, index, {}) or fmpq_poly()
+            require(len(p) == 2 and p[1] == 1 and p[0].q == 1 and 0 <= -p[0] - shift <= 10**4)
+            value, since = _rational(coefficient, values)
+            lag, start = -int(p[0].p) - shift, max(start, since)
+            by_lag[lag] = by_lag.get(lag, constant(0)) + value
+    require(by_lag.get(0))
+    weights, denominator = over_one_denominator(by_lag.values())
+    table, rest = dict(zip(by_lag, weights)), tuple(c for c, place in pairs if place is None)
+    rest = tuple(term for term in rest if term != forms.ZERO)
+    found = [table.get(lag, ZERO) for lag in range(max(table) + 1)]
+    return Rule(found, denominator, Add(rest) if rest else None, values, start)

@@ -1,0 +1,100 @@
+"""The relations that a user asks to see."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from math import ceil
+from typing import TypeVar
+
+from flint import fmpq_poly
+
+from fps.basics.exponents import INF
+from fps.basics.patience import GiveUp, allowed, expired
+from fps.engine import build
+from fps.engine.evaluate import expand, run
+from fps.engine.node import Node
+from fps.engine.nodes.leaves import NOTHING, Known
+from fps.engine.nodes.termwise import Laplace
+from fps.engine.relations import linear, polynomials, sequences
+from fps.engine.relations.algebra import THOROUGH
+from fps.engine.valuation import valuation
+from fps.errors import DomainError
+from fps.kernels.block import block
+from fps.operators import laws
+from fps.operators.differential import Equation
+from fps.series import relations
+from fps.series.printing import block_text
+
+T = TypeVar("T")
+
+_SECONDS = 15
+_LINEAR = "linear differential equation"
+
+
+def _required(node: Node, what: str, example: str, method: Callable[[], T]) -> T:
+    with allowed(_SECONDS):
+        with suppress(GiveUp):
+            return method()
+        if node.order != INF:
+            cause = "It is truncated"
+        elif node.symbolic:
+            cause = "It holds parameters or irrational constants"
+        elif expired():
+            cause = "The time ran out, which fps.limits.effort extends"
+        else:
+            cause = f"It may have none, like {example}"
+    raise DomainError(
+        f"no {what} could be derived from this series' formula. {cause}; fps.guess looks for one "
+        "in the terms."
+    )
+
+
+def _head(node: Node, count: int) -> str | None:
+    """The first terms, if it is a power series."""
+    terms = expand(node, count).limit(count)
+    return block_text(terms) if terms.whole and terms.start >= 0 else None
+
+
+def differential_equation(node: Node) -> relations.DifferentialEquation:
+    found = _required(
+        node, _LINEAR, "tan(x)", lambda: linear.equation(node, THOROUGH).homogeneous()
+    )
+    count = max(linear.last_start(Equation(found)), 0) // 1 + 1
+    return relations.equation(
+        relations.DifferentialEquation, found, _head(node, count) if count < 2000 else None
+    )
+
+
+def algebraic_equation(node: Node) -> relations.AlgebraicEquation:
+    found = _required(
+        node, "algebraic equation", "exp(x)", lambda: polynomials.minimal_polynomial(node)
+    )
+    # No other root shares more terms with this one than the derivative's valuation.
+    slope: Node = NOTHING
+    for e in range(len(found) - 1, 0, -1):
+        slope = build.add(build.multiply(slope, node), Known(block(fmpq_poly(e * found[e]))))
+    return relations.equation(
+        relations.AlgebraicEquation, found, _head(node, max(ceil(run(valuation(slope))), 0) + 1)
+    )
+
+
+def sequence_of(node: Node, egf: bool) -> Node:
+    """The series whose coefficients are the terms that are meant."""
+    with allowed(2), suppress(GiveUp):
+        if (egf and expand(node, 0)) or not linear.is_whole(node, THOROUGH):
+            raise DomainError("this series has powers of x that the sequence would leave out")
+    return build.make(Laplace, node) if egf else node
+
+
+def recurrence(node: Node, egf: bool) -> relations.Recurrence:
+    node = sequence_of(node, egf)
+
+    def method() -> relations.Recurrence:
+        sequence = sequences.of(node)
+        law = sequence.shortest()
+        if (law := laws.tightened(law, sequence.term, sequence.lowest)).start == sequence.lowest:
+            law = law._replace(start=sequence.first)
+        start = max(law.regular, sequence.first + max(law.order, 1))
+        first = max(min(sequence.lowest, start - max(law.order, 1)), sequence.first)
+        return relations.with_initial(*law, {n: sequence.term(n) for n in range(first, start)})
+
+    return _required(node, _LINEAR, "tan(x)", method)
