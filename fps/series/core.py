@@ -21,7 +21,7 @@ from fps.basics.numbers import (
     to_rational,
 )
 from fps.basics.switch import rational_only
-from fps.engine import build, differential, reading
+from fps.engine import build, insight, reading
 from fps.engine.evaluate import expand, run, settle
 from fps.engine.node import Node
 from fps.engine.nodes import termwise
@@ -30,13 +30,14 @@ from fps.engine.rational_form import rational_form
 from fps.engine.valuation import first_terms, valuation
 from fps.errors import DomainError, FPSError, UndecidableError
 from fps.kernels import powers
-from fps.kernels.block import ONE, Block, unknown
+from fps.kernels.block import ONE, ZERO, Block, unknown
 from fps.optional import require
 from fps.rings import parameters, ring_of
 from fps.rings.ring import Scalar as Scalar
 from fps.series import comparison, extraction, numerical, printing, relations, triangles
 
 if TYPE_CHECKING:
+    from fps.closed_forms.result import ClosedForm
     from fps.series.residues import Modular
 
 
@@ -47,7 +48,14 @@ def _beyond(node: Node, head: Block) -> Node | None:
         return beyond.graph(node, head)
 
 
+def _insight() -> insight.Insight:
+    from fps.engine.relations import oracle  # Short expansions need none of it.
+
+    return oracle
+
+
 build.widen(_beyond)
+insight.install(_insight)
 
 # An int or a Fraction; or, where it holds parameters or constants, a Series that is constant in x.
 Coefficient: TypeAlias = Any
@@ -289,15 +297,36 @@ class Series:
 
     def differential_equation(self) -> relations.DifferentialEquation:
         """A linear differential equation with polynomial coefficients, derived from the formula."""
-        return relations.differential_equation(differential.required(self._settled()))
+        from fps.series import deriving
+
+        return deriving.differential_equation(self._settled())
+
+    def algebraic_equation(self) -> relations.AlgebraicEquation:
+        """The irreducible polynomial equation, derived from radicals, reversions and equations.
+
+        >>> print((x - x**2).revert().algebraic_equation())
+        A(x)^2 - A(x) + x = 0
+        """
+        from fps.series import deriving
+
+        return deriving.algebraic_equation(self._settled())
 
     def recurrence(self, egf: bool = False) -> relations.Recurrence:
         """A linear recurrence for the coefficients, or with `egf` for the e.g.f. terms."""
-        node = self._settled()
-        weights = differential.to_recurrence(differential.required(node))
-        if not node.whole or (egf and expand(node, 0)):
-            raise DomainError("this series has powers of x that the sequence would leave out")
-        return relations.recurrence(weights, 0 if egf else ceil(min(node.floor, 0)), egf)
+        from fps.series import deriving
+
+        return deriving.recurrence(self._settled(), egf)
+
+    def closed_form(self, egf: bool = False) -> ClosedForm:
+        """A derived formula for the coefficients, or with `egf` for the e.g.f. terms.
+
+        >>> (x - x**2).revert().closed_form()
+        a(n) = binomial(2*n, n)/(2*(2*n - 1)) for n >= 1
+        """
+        from fps.closed_forms.search import closed_form
+        from fps.series import deriving
+
+        return closed_form(self._settled(), deriving.sequence_of(self._node, egf))
 
     def _settled(self) -> Node:
         settle(self._node)
@@ -315,6 +344,8 @@ class Series:
             if (order := reading.order_of(node)) != INF:
                 return expand(node, order).limit(order)
         head: Block = run(first_terms(node, 32))
+        if not head and head.order != INF and insight.ask().vanishes(node):
+            return ZERO
         if not head:
             return head.limit(max(node.floor + 7, 7)) if head.order != INF else head
         end = ceil(head.start + 6 if head.start else 7)

@@ -1,0 +1,1 @@
+"""Formulas for a(n), each kind by one module."""

@@ -1,0 +1,153 @@
+"""One binomial sum, by the binomial theorem and Lagrange inversion.
+
+If A = F(x, A), where F = 1 + O(x), then A^r is the sum over q of r/(q + r) [A^q] F^(q + r). A power
+of F is expanded with one index for each binomial or exponential in it. With two indices, the power
+of x fixes one, and a single sum is left. See Gessel, "Lagrange inversion" (2016).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from math import gcd
+
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+
+from fps.basics.patience import GiveUp, require
+from fps.closed_forms import shapes
+from fps.closed_forms.shapes import Exp, Monomial, Plus, Shape, Times
+from fps.engine.node import Node
+from fps.errors import DomainError
+from fps.expressions.tree import (
+    Expression,
+    Fold,
+    K,
+    N,
+    Product,
+    Residue,
+    add,
+    call,
+    multiply,
+    power,
+)
+
+# The two indices, the power of F, and the power of x.
+_RING = fmpq_mpoly_ctx.get(("i", "j", "m", "n"), "lex")
+*_INDICES, _M, _N = _RING.gens()
+_ZERO = _RING.constant(0)
+
+Factor = tuple[str, fmpq_mpoly, fmpq_mpoly]
+
+
+def _is_natural(e: fmpq_mpoly) -> bool:
+    return e.degrees()[2] <= 0 and all(c.q == 1 and c > 0 for c in e.coeffs())
+
+
+class _Expansion:
+    """The general term of a power. `limits` has the exponent that each index expands."""
+
+    def __init__(self) -> None:
+        self.factors: list[Factor] = []
+        self.bases: dict[fmpq, fmpq_mpoly] = {}
+        self.limits: list[fmpq_mpoly] = []
+        self.of_x = self.of_a = _ZERO
+
+    def take(self, shape: Shape, e: fmpq_mpoly) -> None:
+        match shape:
+            case Monomial(c, p, q):
+                require(c == 1 or all(weight.q == 1 for weight in e.coeffs()))
+                self.bases[c] = self.bases.get(c, _ZERO) + e
+                self.of_x, self.of_a = self.of_x + p * e, self.of_a + q * e
+                return
+            case Times(factors):
+                for factor, times in factors:
+                    self.take(factor, e * times)
+                return
+        require(len(self.limits) < 2)
+        k = _INDICES[len(self.limits)]
+        self.limits.append(e)
+        if isinstance(shape, Exp):
+            require(shapes.order(shape.argument) > 0)
+            self.factors += [("power", e, k), ("factorial", k, _ZERO - 1)]
+            self.take(shape.argument, k)
+        else:
+            assert isinstance(shape, Plus)
+            require(shapes.order(shape.rest) > 0 or _is_natural(e))
+            if e.is_constant() and (c := e[0, 0, 0, 0]).q == 1 and c < 0:
+                self.factors += [("binomial", k - e - 1, -e - 1)] * (c < -1)
+                self.bases[fmpq(-1)] = self.bases.get(fmpq(-1), _ZERO) + k
+            else:
+                self.factors.append(("binomial", e, k))
+            self.take(shape.first, e - k)
+            self.take(shape.rest, k)
+
+
+def _linear(p: fmpq_mpoly) -> Expression:
+    """The index that is left is called k."""
+    k = p[1, 0, 0, 0] + p[0, 1, 0, 0]
+    terms = [multiply(p[0, 0, 0, 1], N), multiply(k, K)]
+    return add(*terms[:: -1 if p[0, 0, 0, 1] < 0 < k else 1], p[0, 0, 0, 0])
+
+
+def _single_sum(shape: Shape, outer: Monomial) -> Expression:
+    """For c x^p A^q with A = shape, or if q is 0, for c x^p times the shape."""
+    found, (c, shift, r) = _Expansion(), outer
+    found.take(shape, _M if r else _ZERO + 1)
+    m, n = found.of_a + r, _N - shift
+    if r:
+        require(
+            r > 0 and m.degrees()[2] <= 0 and found.of_x.degrees()[2] <= 0 and min(m.coeffs()) > 0
+        )
+    n -= found.of_x[0, 0, 0, 0]
+    steps = [found.of_x.derivative(i)[0, 0, 0, 0] for i in range(len(found.limits))]
+    require(any(steps) and all(p.q == 1 and p >= 0 for p in steps) and n[0, 0, 0, 0].q == 1)
+    fixed = min((i for i, p in enumerate(steps) if p), key=lambda i: (steps[i], i))
+    step, other = int(steps[fixed].p), int(steps[1 - fixed].p) if len(steps) > 1 else 0
+    rest = n - other * _INDICES[1 - fixed]
+    values = [rest / step if i == fixed else k for i, k in enumerate(_INDICES)]
+
+    def written(p: fmpq_mpoly) -> Expression:
+        return _linear(p.compose(*_INDICES, m, _N).compose(*values, _M, _N))
+
+    outside: list[Expression] = [c]
+    inside = [power(base, written(e)) for base, e in found.bases.items()]
+    for name, a, b in [*found.factors, *[("power", m / (r or 1), _ZERO - 1)] * bool(r)]:
+        if name == "factorial":
+            part = power(call(name, written(a)), -1)
+        else:
+            part = (
+                power(written(a), written(b))
+                if name == "power"
+                else call(name, written(a), written(b))
+            )
+        inside.append(part)
+    if (common := gcd(step, other)) > 1:
+        outside.append(Residue(N, common, int((-n[0, 0, 0, 0]).p % common)))
+    if other % step:
+        inside.insert(0, Residue(_linear(rest), step, 0))
+    if len(steps) == 1:
+        return multiply(*outside, *inside)
+    if other:
+        last = _linear(n) if other == 1 else call("floor", multiply(fmpq(1, other), _linear(n)))
+    else:
+        require(_is_natural(limit := found.limits[1 - fixed]) and fixed == 0)
+        last = written(limit)
+    return multiply(*outside, Fold("Sum", K, fmpq(), last, multiply(*inside)))
+
+
+def _times_factorial(form: Expression) -> Expression:
+    """n!/(n - 1)! is n."""
+    found = multiply(call("factorial", N), form)
+    for c in (1, 2):
+        lower = call("factorial", add(N, -c))
+        if isinstance(found, Product) and power(lower, -1) in found.factors:
+            return multiply(form, lower, *(add(N, -i) for i in range(c)))
+    return found
+
+
+def formula(node: Node, reading: Callable[[Node], tuple[Shape, Monomial]], egf: bool) -> Expression:
+    """For the coefficients from the series' first term on, times n! if `egf`."""
+    try:
+        form = _single_sum(*reading(node))
+    except DomainError:
+        raise GiveUp from None
+    return _times_factorial(form) if egf else form

@@ -1,0 +1,157 @@
+"""Closed forms that follow from a recurrence. Each comes with the index from which it is proved."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from math import gcd, prod
+
+from flint import fmpq, fmpq_mat, fmpq_poly
+
+from fps.basics.numbers import factorial, rational_poly
+from fps.basics.patience import require
+from fps.closed_forms import rational, terms
+from fps.engine.relations.attempts import first_of
+from fps.engine.relations.sequences import Sequence
+from fps.errors import DomainError
+from fps.expressions import exact
+from fps.expressions.tree import (
+    Expression,
+    Fold,
+    K,
+    N,
+    Residue,
+    Symbol,
+    add,
+    call,
+    expanded,
+    multiply,
+)
+from fps.kernels.linear import RationalFunction
+from fps.operators import laws, shortening, solutions
+from fps.operators.elimination import over_one_denominator
+from fps.operators.polynomials import constant, moved, parts, past_roots, translated
+from fps.operators.solutions import Solution
+
+Found = tuple[Expression, int]
+
+_SAME = fmpq_poly([0, 1])
+
+
+def earliest(
+    form: Expression, letter: Symbol, term: Callable[[int], fmpq], start: int, least: int
+) -> int:
+    """How far down from `start` the form goes on giving the terms."""
+    with suppress(DomainError):
+        while start > least and exact.value(form, {letter: fmpq(start - 1)}) == term(start - 1):
+            start -= 1
+    return start
+
+
+def of_quotient(top: fmpq_poly, bottom: fmpq_poly, shift: int) -> Found:
+    """For x^shift top/bottom."""
+    if 0 <= shift <= 8:
+        top, shift = top.left_shift(shift), 0
+    common = top.gcd(bottom)
+    top, bottom = top // common, bottom // common
+    start = shift + max(len(top) - bottom.degree(), 0)
+    return rational.formula(top, bottom, expanded(_SAME - shift)), start
+
+
+def exponential_polynomial(a: Sequence) -> Found:
+    law = shortening.with_constant_coefficients(a.law, a.terms) if a.law.degree else a.law
+    bottom, values = fmpq_poly([weight[0] for weight in law.weights]), a.terms(a.lowest, law.start)
+    return of_quotient((rational_poly(values) * bottom).truncate(len(values)), bottom, a.lowest)
+
+
+def times_factorial(a: Sequence) -> Found:
+    """n! times an exponential polynomial."""
+    require(a.lowest >= 0)
+    law = laws.with_factorial(a.law, -1)
+    form, start = exponential_polynomial(
+        Sequence(law, lambda n: a.term(n) / factorial(n), 0, a.lowest)
+    )
+    return multiply(call("factorial", N), form), start
+
+
+def _value(h: Solution, n: int) -> fmpq:
+    (top, bottom), (p, q) = h.step(), parts(h.factor)
+    return prod((top(j) / bottom(j) for j in range(n)), start=p(n) / q(n))
+
+
+def _combination(a: Sequence) -> tuple[list[Solution], int]:
+    """Hypergeometric terms whose sum solves the recurrence and starts as the sequence does."""
+    basis, order = solutions.hypergeometric(a.law), a.law.order
+    start = max(
+        [a.law.regular - order, 0, *(past_roots(parts(h.factor)[1].numer(), 0) for h in basis)]
+    )
+    require(start <= 5000)
+    rows = [[*(_value(h, n) for h in basis), a.term(n)] for n in range(start, start + order)]
+    reduced, rank = fmpq_mat(rows).rref() if rows else (fmpq_mat(0, 0), 0)
+    found: dict[object, Solution] = {}
+    for i in range(rank):
+        require((j := next(j for j in range(len(basis) + 1) if reduced[i, j])) < len(basis))
+        h, factor = basis[j], basis[j].factor * constant(reduced[i, len(basis)])
+        if (key := (h.base, *h.powers.items())) in found:
+            factor += found[key].factor
+        found[key] = h._replace(factor=factor)
+
+    def growth(h: Solution) -> tuple[int, fmpq]:
+        return len(h.step()[0]) - len(h.step()[1]), abs(h.base)
+
+    return sorted((h for h in found.values() if h.factor), key=growth, reverse=True), start
+
+
+def hypergeometric(a: Sequence, n: fmpq_poly = _SAME, letter: Symbol = N) -> Found:
+    found, start = _combination(a)
+    return add(*(terms.expression(h, n, letter) for h in found)), start
+
+
+def _interlaced(a: Sequence, modulus: int) -> Found:
+    forms, start = [], 0
+    for r in range(modulus):
+        part = a.section(modulus, r)
+        form, first = hypergeometric(part.under(part.shortest()), (_SAME - r) / modulus)
+        forms.append(multiply(Residue(N, modulus, r), form))
+        start = max(start, modulus * first + r)
+    return add(*forms), start
+
+
+def interlaced(a: Sequence) -> Found:
+    """A sum of hypergeometric terms in each residue class."""
+    stride = gcd(*(lag for lag, weight in enumerate(a.law.weights) if weight))
+    moduli = [m for m in range(2, 13) if m <= a.law.order <= 16]
+    moduli = [*[stride] * (1 < stride <= 200), *(m for m in moduli if m != stride)]
+    return first_of(*(partial(_interlaced, a, m) for m in moduli))
+
+
+def _summed(a: Sequence, h: Solution) -> Found:
+    """With a = h u, the differences of u obey a shorter recurrence."""
+    first = max(past_roots(p.numer(), max(a.law.regular - a.law.order, 0)) for p in parts(h.factor))
+    ratio = RationalFunction(*h.step()) * translated(h.factor, 1) / h.factor
+    factor, weights = constant(1), []
+    for i, weight in enumerate(a.law.weights[::-1]):
+        weights.append(RationalFunction(fmpq_poly(moved(weight, a.law.order))) * factor)
+        factor *= translated(ratio, i)
+    tails = [sum(weights[i:], constant(0)) for i in range(1, len(weights))]
+    # Difference number k is u(k) - u(k-1).
+    law = laws.shifted(laws.forward(over_one_denominator(tails).entries, first), -1)
+    lowest = past_roots(parts(h.factor)[0].numer() * parts(h.factor)[1].numer(), 0)
+
+    def u(n: int) -> fmpq:
+        return a.term(n) / _value(h, n) if n >= lowest else fmpq()
+
+    differences = Sequence(law, lambda k: u(k) - u(k - 1), 0, lowest)
+    body, start = hypergeometric(differences, letter=K)
+    start = earliest(body, K, differences.term, max(start, lowest), lowest)
+    total = add(u(start - 1), Fold("Sum", K, fmpq(start), N, body))
+    return multiply(terms.expression(h, _SAME, N), total), max(start - 1, lowest)
+
+
+def indefinite_sum(a: Sequence) -> Found:
+    """A hypergeometric term times a running sum of others."""
+    require(a.law.order > 1)
+    monic = (
+        h._replace(factor=h.factor * constant(1 / parts(h.factor)[0].leading_coefficient()))
+        for h in solutions.hypergeometric(a.law)
+    )
+    return first_of(*(partial(_summed, a, h) for h in monic))
