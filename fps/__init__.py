@@ -68,6 +68,7 @@ _LATER = {
     "parse": "fps.notation.reader",
     "explain": "fps.notation.explanation",
     "multivariate": "fps.notation.several",
+    "from_recurrence": "fps.series.recurrences",
     "from_sympy": "fps.sympy_input",
     "pi": "fps.series.constants",
     "I": "fps.series.constants",
@@ -84,6 +85,7 @@ if _typing.TYPE_CHECKING:
     from fps.notation.reader import parse
     from fps.notation.several import multivariate
     from fps.series.constants import I, pi
+    from fps.series.recurrences import from_recurrence
     from fps.sympy_input import from_sympy
     from fps.term_files.reading import Terms, read_terms
 else:
@@ -104,7 +106,8 @@ __all__ = [
     "arctangent_number", "arctangent_series", "arctangent_triangle", "arctanh", "classical",
     "complete_bell", "continued_fraction",
     "cos", "cosh", "cot", "coth", "csc", "csch", "derivative_polynomial", "egf",
-    "exp", "explain", "families", "fixed_point", "from_sympy", "guess", "infinite_product",
+    "exp", "explain", "families", "fixed_point", "from_recurrence", "from_sympy", "guess",
+    "infinite_product",
     "infinite_sum", "lambertw", "limits", "log", "multivariate", "ogf", "parameter", "parse",
     "partial_bell", "pi", "plot", "polynomial", "read_terms",
     "sec", "secant_number", "secant_series", "secant_triangle", "sech", "sin", "sinh",

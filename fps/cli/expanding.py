@@ -185,13 +185,15 @@ def expand(args: Namespace) -> int:
     if head and (head.start.denominator > 1 or head.step.denominator > 1):
         return _fractional(args, f, head.start + count * (head.step or 1))
     first = min(int(head.start), 0) if head else 0
-    if first < 0:
+    if reading.resolver and not (args.egf and first < 0):
+        first = reading.offset
+    elif first < 0:
         if args.egf:
             raise DomainError("a series with a pole has no e.g.f. terms")
         args.notes.append(f"the series has a pole, so the terms start at index {first}")
 
     def listed(stop: int) -> list[Coefficient]:
-        return source.egf_terms(stop) if args.egf else source[first:stop]
+        return source.egf_terms(stop)[max(first, 0) :] if args.egf else source[first:stop]
 
     if step == 0:
         args.notes.append("as the text says, zeros are left out")

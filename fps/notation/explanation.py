@@ -7,6 +7,8 @@ from fps.errors import FPSError, ParseError, PrecisionError
 from fps.notation.names.printing import Printer
 from fps.notation.names.tree import Argument, Unknown
 from fps.notation.reader import Reading, Understood, read, understand
+from fps.notation.sequences.cases import Resolver
+from fps.notation.sequences.printing import statements
 from fps.series.core import SeriesLike, to_series
 
 # Some conventions come into play only as terms are worked out, so this many are.
@@ -53,10 +55,26 @@ def explanation(
     except FPSError as error:
         refusals.append(f"refused: {error}")
     printer, source = Printer(understood.formula), understood.source
-    formula = _formula(understood, printer)
+    if understood.resolver:
+        formula, roles = _recurrence(understood.resolver, printer, initial)
+    else:
+        formula, roles = _formula(understood, printer), printer.roles()
     assumed = [*source.notes, *source.details, *_of_the_prose(understood)]
-    lines = [*printer.roles(), *(f"assumed: {line}" for line in assumed), *refusals]
+    lines = [*roles, *(f"assumed: {line}" for line in assumed), *refusals]
     return "\n".join([formula, *(f"# {line}" for line in lines)])
+
+
+def _recurrence(
+    resolver: Resolver, printer: Printer, initial: Sequence[SeriesLike] | None
+) -> tuple[str, list[str]]:
+    names = list(resolver.sequences)
+    parts = statements(resolver.sequences.values(), printer)
+    parts += [f"{names[0]}({n}) = {to_series(term)}" for n, term in enumerate(initial or ())]
+    parts += map(printer.definition, printer.formula.definitions)
+    roles = [f"{names[0]}: the sequence whose ordinary generating function is meant"]
+    return "; ".join(parts), roles + [
+        f"{name}: a sequence" for name in names[1:]
+    ] + printer.roles()[1:]
 
 
 def _formula(understood: Understood, printer: Printer) -> str:

@@ -1,8 +1,12 @@
 """Reading a whole text, through the three passes."""
 
+from __future__ import annotations
+
+import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from fps.basics.numbers import factorial
 from fps.errors import DomainError, FPSError, LimitError, ParseError
@@ -22,6 +26,14 @@ from fps.series.points import Point
 from fps.series.storage import remembered
 from fps.settings import check_count
 
+if TYPE_CHECKING:
+    from fps.notation.sequences.cases import Resolver
+
+# A term such as a(n), F(2k+1) or a_n, with an equals sign after it.
+_TERM = re.compile(
+    r"\b[A-Za-z]\w*(?:_\{?|[(\[]) ?(?:\d* ?\*? ?)(?:n\b|[a-w] ?[-+] ?\d|\d ?\*? ?[a-w]\b)"
+)
+
 # Functions that start with a fractional power.
 _FRACTIONAL = {"eta", "theta2", "cubic_c"}
 
@@ -34,6 +46,8 @@ class Understood:
     prose: Prose
     formula: Formula
     stated: bool
+    # For a text that defines a sequence by its terms.
+    resolver: Resolver | None = field(default=None, kw_only=True)
 
 
 @dataclass
@@ -43,6 +57,8 @@ class Reading(Understood):
     series: Series
     chosen: dict[Unknown, Sequence[SeriesLike]]
     point: Point | None = None
+    # The index of the first term.
+    offset: int = 0
 
 
 def parse(
@@ -51,7 +67,8 @@ def parse(
     initial: Sequence[SeriesLike] | None = None,
     at: SeriesLike | str | None = None,
 ) -> Series:
-    """The series that a formula or an equation stands for, as the OEIS would write it.
+    """The series that a formula, an equation or a recurrence stands for, as the OEIS would write
+    it.
 
     `variable` is the letter to expand in; other letters become parameters. `initial` lists the
     first coefficients of an equation's solution. With `at`, x stands for the variable less that
@@ -59,6 +76,8 @@ def parse(
 
     >>> parse("G.f. A(x) satisfies A(x) = 1 + x*A(x)^2.").coefficients(6)
     [1, 1, 2, 5, 14, 42]
+    >>> parse("a(n) = 2*a(n-1) + 1, a(0) = 0").coefficients(6)
+    [0, 1, 3, 7, 15, 31]
     """
     initial = None if initial is None else list(initial)
     arguments = text, variable, initial, *([] if at is None else [at])
@@ -93,6 +112,29 @@ def understand(text: str, variable: str | None, eta: str | None = None) -> Under
         return Understood(source, prose, resolve(source, outline), bool(variable or prose.variable))
     except RecursionError:
         raise _too_deep() from None
+    except ParseError:
+        if variable or prose.labelled or not _defines_terms(prose.text):
+            raise
+    from fps.notation.sequences import cases, statements  # Most texts do without.
+
+    source = Source(text)
+    try:
+        resolver = cases.Resolver(
+            source, statements.read_statements(source, prose.text), prose.aliases
+        )
+    except RecursionError:
+        raise _too_deep() from None
+    return Understood(source, prose, resolver.formula(), True, resolver=resolver)
+
+
+def _defines_terms(text: str) -> bool:
+    """Whether its first equation is about the terms of a sequence, and some rule follows."""
+    left, equals, _ = re.sub(r"^\s*(?i:for|if)\b[^,:]*", "", text).partition("=")
+    single = re.fullmatch(r"\W*[A-Za-z]\w*?(?:_\d+|[(\[]-?\d+[)\]])\s*", left)
+    rule = _TERM.search(text if single else left) and not re.search(
+        r"(?i:sum|prod)|\bx\b|where", left
+    )
+    return bool(equals and rule)
 
 
 def _too_deep() -> LimitError:
@@ -111,6 +153,8 @@ def read(
     points = [point_of(p) for p in (at, understood.prose.point) if p is not None]
     if points and points[0] != points[-1]:
         raise DomainError("the text names another point of expansion")
+    if understood.resolver:
+        return _of_terms(understood, understood.resolver, points, initial)
     if points and not points[0].is_origin:
         return _elsewhere(understood, points[0], initial)
     if initial is not None and egf is not None and (egf or understood.prose.egf):
@@ -129,6 +173,23 @@ def read(
                 ) from None
         raise
     return reading
+
+
+def _of_terms(
+    understood: Understood,
+    resolver: Resolver,
+    points: list[Point],
+    initial: Sequence[SeriesLike] | None,
+) -> Reading:
+    from fps.notation.sequences import terms
+
+    if points and not points[0].is_origin:
+        raise DomainError("only a plain formula can be expanded at another point than 0")
+    try:
+        series, offset = terms.generating_function(resolver, initial)
+    except RecursionError:
+        raise _too_deep() from None
+    return Reading(**vars(understood), series=series, chosen={}, offset=offset)
 
 
 def _elsewhere(

@@ -19,7 +19,7 @@ OF_A_SERIES = frozenset(
 
 _OF_ONE = """
 revert floor ceiling abs factorial doublefactorial prime fibonacci lucas pell catalan bell bernoulli
-numbpart tau phi mu lambda omega bigomega
+numbpart tau phi mu lambda omega bigomega round isprime
 """.split()
 _OF_TWO = """
 binomial min max besseli besselj agm stirling1 stirling2 gcd lcm divisorsigma polylog

@@ -6,13 +6,14 @@ from functools import partial
 from flint import fmpq
 
 from fps import special
-from fps.basics.numbers import brief, factorial, to_rational, whole_number
+from fps.basics.numbers import binomial, brief, factorial, rational_power, to_rational, whole_number
 from fps.errors import DomainError
 from fps.notation.meaning import integer_functions
 from fps.notation.meaning.values import Value, raised, simplest
 from fps.notation.source import Source
 from fps.series.core import Series, to_series
 from fps.series.functions import ELEMENTARY, arcsin, sqrt
+from fps.series.indexed import CONDITIONS
 from fps.series.inverses import INVERSES
 from fps.series.making import O, x
 from fps.settings import check_count
@@ -67,6 +68,10 @@ def apply(name: str, values: list[Value], source: Source) -> Value:
     if len(numbers) < len(values):
         culprit = next(value for value in values if isinstance(value, Series))
         raise DomainError(f"{name} needs a number, not {brief(culprit)}")
+    if name in CONDITIONS:
+        return fmpq(int(CONDITIONS[name](*numbers)))
+    if name == "mod":
+        return numbers[0] - numbers[1] * (numbers[0] * rational_power(numbers[1], -1)).floor()
     return abs(numbers[0]) if name == "abs" else (min if name == "min" else max)(numbers)
 
 
@@ -74,6 +79,8 @@ def on_numbers(name: str, source: Source) -> Callable[..., fmpq]:
     """`apply` for a function that takes and gives numbers. Its arguments may be ints."""
     if name in integer_functions.FUNCTIONS:
         return partial(integer_functions.apply, name)
+    if name == "round":
+        return lambda value: fmpq((value + fmpq(1, 2)).floor())
     if name in ("floor", "ceiling"):
         return lambda value: fmpq(fmpq(value).floor() if name == "floor" else fmpq(value).ceil())
     return lambda *values: to_rational(apply(name, list(map(fmpq, values)), source))
@@ -81,7 +88,7 @@ def on_numbers(name: str, source: Source) -> Callable[..., fmpq]:
 
 def _binomial(top: Value, k: int, source: Source) -> Value:
     if isinstance(top, fmpq):
-        if (value := integer_functions.binomial(top, k)) and k < 0:
+        if (value := binomial(top, k)) and k < 0:
             source.note(
                 "binomial(n, k) for k <= n < 0 is taken as binomial(n, n - k), as in Maple and "
                 "Mathematica; Sage and SymPy have 0"

@@ -9,7 +9,7 @@ from flint import fmpq
 from fps import special
 from fps.basics.divisors import divisors as all_divisors
 from fps.basics.numbers import brief, rational_power, whole_number
-from fps.notation.meaning import calculus, calls, reals
+from fps.notation.meaning import calculus, calls, reals, roots
 from fps.notation.meaning.lowering import infinite_fold
 from fps.notation.meaning.values import (
     Bindings,
@@ -35,6 +35,7 @@ from fps.notation.names.tree import (
     Integral,
     Invert,
     Letter,
+    Listed,
     Multiply,
     Negate,
     Nest,
@@ -42,15 +43,18 @@ from fps.notation.names.tree import (
     Number,
     Power,
     RangeFold,
+    RootSum,
     Symbol,
     Tail,
     Unknown,
     Use,
     Variable,
+    number,
 )
 from fps.notation.source import Source
 from fps.series.auxiliary import stand_in, substituted
 from fps.series.core import Series, to_series
+from fps.series.indexed import CONDITIONS
 from fps.series.inspection import holds_unknowns, is_constant, may_hold_parameters, parameters_of
 from fps.series.making import x
 from fps.series.nests import nest
@@ -87,6 +91,11 @@ class Evaluator:
 
     def _value(self, tree: Expression, bindings: Bindings, steps: int) -> Value:
         match tree:
+            case Multiply() if any(
+                type(f) is Builtin and f.name in CONDITIONS and not self.value(f, bindings)
+                for f in tree.factors
+            ):
+                return fmpq()
             case Multiply() | Add():
                 values = []
                 for part in tree.parts:  # A comprehension would take more of Python's stack.
@@ -126,6 +135,8 @@ class Evaluator:
                 *values, argument = self._values(tree.parts, bindings, steps)
                 count = len(tree.upper)
                 return special.hypergeometric(values[:count], values[count:], argument)
+            case RootSum():
+                return roots.total(self, tree, bindings)
             case Integral():
                 return calculus.integral(self, tree, bindings)
         assert isinstance(tree, Calculus)
@@ -146,6 +157,9 @@ class Evaluator:
                 raise self.source.error(part.at, "floor and ceiling need a number")
             return value
 
+        if tree.name == "round" and not tree.primes:
+            half = Invert(number(2, tree.at), at=tree.at)
+            return reals.floor(Add((tree.arguments[0], half), at=tree.at), real, 1)
         if tree.name in ("floor", "ceiling") and not tree.primes:
             return reals.floor(tree.arguments[0], real, 1 if tree.name == "floor" else -1)
         values = self._values(tree.arguments, bindings, steps)
@@ -156,7 +170,9 @@ class Evaluator:
 
     def applied(self, tree: Use, values: list[Value], bindings: Bindings, steps: int = 1) -> Value:
         """A function of the text at these values."""
-        f = tree.function
+        if isinstance(f := tree.function, Listed):
+            found: Value = f.term(*values)
+            return found
         inner = {s: v for s, v in bindings.items() if s in f.needs} | dict(zip(f.letters, values))
         if inner.get(self.variable) is x:
             del inner[self.variable]

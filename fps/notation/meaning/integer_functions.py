@@ -1,6 +1,7 @@
 """Functions of whole numbers, such as an index."""
 
 from collections.abc import Callable
+from functools import lru_cache, partial
 from itertools import compress, repeat
 from math import isqrt, log, prod
 
@@ -8,7 +9,15 @@ from flint import fmpq, fmpz, fmpz_mat
 
 from fps import classical
 from fps.basics.divisors import factors
-from fps.basics.numbers import brief, factorial, factorial_bits, to_rational, whole_number
+from fps.basics.numbers import (
+    Number,
+    binomial,
+    brief,
+    factorial,
+    factorial_bits,
+    to_rational,
+    whole_number,
+)
 from fps.settings import check_count, check_number
 
 _primes = [2, 3, 5, 7, 11, 13]
@@ -33,20 +42,6 @@ def sigma(k: int, n: int) -> fmpq:
         return fmpq(fmpz(n).divisor_sigma(k))
     parts = (sum(fmpq(p) ** (k * i) for i in range(e + 1)) for p, e in factors(n))
     return fmpq(prod(parts))
-
-
-def binomial(top: fmpq, k: int) -> fmpq:
-    """For any rational top. At negative k it is 0, unless symmetry makes top - k the index."""
-    if top.q == 1 and (k < 0 or top >= 0):
-        n = int(top.p)
-        if (k := min(k, n - k) if n >= 0 else n - k) < 0:
-            return fmpq()
-        if 0 <= n < 2**62:
-            check_number(k * (n // max(k, 1)).bit_length() * 2, "this binomial coefficient")
-            return fmpq(fmpz.bin_uiui(n, k))
-    check_count(k * 100, "this binomial coefficient")
-    check_number(k * (top.height_bits() + k.bit_length()), "this binomial coefficient")
-    return fmpq(prod((top.p - i * top.q for i in range(k)), start=fmpz(1)), top.q**k * factorial(k))
 
 
 def fibonacci(n: int) -> fmpz:
@@ -77,6 +72,18 @@ def _pell(n: int) -> fmpz:
     return (fmpz_mat([[2, 1], [1, 0]]) ** n)[0, 1]
 
 
+@lru_cache(8)
+def _stirling_rows(first_kind: bool, count: int) -> list[list[Number]]:
+    return classical.array("stirling1" if first_kind else "stirling2").rows(count)
+
+
+def _stirling(first_kind: bool, n: int, k: int) -> Number:
+    """A sum reads many entries, so small ones come from whole triangles."""
+    if n < 512:
+        return _stirling_rows(first_kind, 1 << max(n.bit_length(), 5))[n][k] if k <= n else 0
+    return (classical.stirling1 if first_kind else classical.stirling2)(n, k)
+
+
 def _slow(function: Callable[[int], object]) -> Callable[[int], object]:
     """For functions that take about n operations on numbers as large as n!."""
 
@@ -99,8 +106,8 @@ FUNCTIONS: dict[str, tuple[tuple[int | None, ...], Callable[..., object]]] = {
     "bell": ((0,), _slow(fmpz.bell_number)),
     "bernoulli": ((0,), _slow(classical.bernoulli)),
     "numbpart": ((0,), _slow(lambda n: fmpz(n).partitions_p())),
-    "stirling1": ((0, 0), classical.stirling1),
-    "stirling2": ((0, 0), classical.stirling2),
+    "stirling1": ((0, 0), partial(_stirling, True)),
+    "stirling2": ((0, 0), partial(_stirling, False)),
     "divisorsigma": ((None, 1), sigma),
     "tau": ((1,), lambda n: sigma(0, n)),
     "phi": ((1,), _totient),
@@ -108,6 +115,7 @@ FUNCTIONS: dict[str, tuple[tuple[int | None, ...], Callable[..., object]]] = {
     "lambda": ((1,), lambda n: prod((-1) ** e for _, e in factors(n))),
     "omega": ((1,), lambda n: len(factors(n))),
     "bigomega": ((1,), lambda n: sum(e for _, e in factors(n))),
+    "isprime": ((None,), lambda n: int(n > 1 and factors(n) == [(n, 1)])),
     "gcd": ((None, None), lambda a, b: fmpz(a).gcd(b)),
     "lcm": ((None, None), lambda a, b: fmpz(a).lcm(b)),
 }

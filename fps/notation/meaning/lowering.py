@@ -4,14 +4,14 @@ Definitions are written out, and parts without an index are evaluated. What the 
 such as a derivative, stays with the evaluator, beside a shape that bounds it.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import TypeAlias
 
 from flint import fmpq
 
-from fps.errors import FPSError
+from fps.errors import DomainError, FPSError
 from fps.notation.meaning.values import Bindings, Context, Value, formal_name, simplest
 from fps.notation.names.tree import (
     Add,
@@ -27,6 +27,7 @@ from fps.notation.names.tree import (
     Integral,
     Invert,
     Letter,
+    Listed,
     Multiply,
     Negate,
     Nest,
@@ -34,6 +35,7 @@ from fps.notation.names.tree import (
     Parameter,
     Power,
     RangeFold,
+    RootSum,
     Symbol,
     Unknown,
     Use,
@@ -58,6 +60,20 @@ _NOT_ELEMENTARY = ("sqrt", "csc", "cot", "csch", "coth")
 
 def infinite_fold(context: Context, tree: RangeFold, bindings: Bindings) -> Series:
     return terms.evaluated(_Lowering(context, bindings).fold(tree, {}))
+
+
+def lowered(context: Context, tree: Expression, letter: Symbol, index: Term) -> Term:
+    """A formula for a term, in its index."""
+    return _Lowering(context, {}).term(tree, {letter: index})
+
+
+def _rational(term: Callable[..., Value]) -> Callable[..., fmpq]:
+    def number(*places: Value) -> fmpq:
+        if not isinstance(value := term(*places), fmpq):
+            raise DomainError("a term that is not a rational number cannot stand here")
+        return value
+
+    return number
 
 
 class _Lowering:
@@ -89,7 +105,9 @@ class _Lowering:
                 return self.fold(tree, running)
             case NoFraction():
                 inner = self.term(tree.operand, running)
-                return self._opaque(tree, running, inner, inner.numeric)
+                return self._opaque(tree, running, inner, inner.numeric, same=True)
+            case RootSum():
+                return self._opaque(tree, running, None, numeric=True)
             case Integral():
                 between = terms.Vague(
                     (self.term(tree.lower, running), self.term(tree.upper, running))
@@ -111,7 +129,12 @@ class _Lowering:
         return terms.RangeFold(*common, first, last)
 
     def _opaque(
-        self, tree: Expression, running: Running, shape: Term | None, numeric: bool = False
+        self,
+        tree: Expression,
+        running: Running,
+        shape: Term | None,
+        numeric: bool = False,
+        same: bool = False,
     ) -> Term:
         symbols = [symbol for symbol in running if symbol in tree.needs]
 
@@ -119,7 +142,7 @@ class _Lowering:
             bindings = {**self.bindings, **dict(zip(symbols, map(terms.released, values)))}
             return terms.held(self.context.value(tree, bindings))
 
-        return terms.Opaque(evaluate, tuple(running[s] for s in symbols), shape, numeric)
+        return terms.Opaque(evaluate, tuple(running[s] for s in symbols), shape, numeric, same)
 
     def _builtin(self, tree: Builtin | Hypergeometric, running: Running) -> Term:
         *others, u = (self.term(part, running) for part in tree.parts)
@@ -134,7 +157,7 @@ class _Lowering:
             of_series = name in (*OF_A_SERIES, "ramanujan_f", "besseli", "besselj", "polylog")
             if not of_series and (u.numeric or name not in ("phi", "catalan")):
                 found = terms.Arithmetic(name, self.context.on_numbers(name), (*others, u))
-                if found.numeric and not (name in ("floor", "ceiling") and tree.has_roots):
+                if found.numeric and not (name in ("floor", "ceiling", "round") and tree.has_roots):
                     return found
                 return self._opaque(tree, running, found, found.numeric or name != "binomial")
         if all(part.needs.isdisjoint(running) for part in tree.parts[:-1]):
@@ -154,7 +177,10 @@ class _Lowering:
         return self._opaque(tree, running, shape)
 
     def _use(self, tree: Use, running: Running) -> Term:
-        if isinstance(f := tree.function, Nest):
+        if isinstance(f := tree.function, Listed):
+            places = tuple(self.term(argument, running) for argument in tree.arguments)
+            return terms.Arithmetic(f"{f.name}()", _rational(f.term), places)
+        if isinstance(f, Nest):
             return self._opaque(tree, running, None)
         given = dict(zip(f.letters, tree.arguments))
         inner = {s: running[s] for s in running if s in f.needs} | {

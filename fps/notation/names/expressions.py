@@ -25,6 +25,7 @@ from fps.notation.names.tree import (
     Power,
     RangeFold,
     Reversion,
+    RootSum,
     Symbol,
     number,
 )
@@ -125,6 +126,16 @@ class Expressions(Uses):
             case syntax.Derivative():
                 body, order = self.expression(tree.body, scope), self.expression(tree.order, scope)
                 return Derivative(body, self._symbol(tree.letter, scope), order, at=at)
+            case syntax.Terms() | syntax.Factors():
+                return self.expression(tree, scope)
+            case syntax.Operation():
+                operands = tuple(self.expression(part, scope) for part in tree.operands)
+                if any(self.variable in part.needs for part in operands):
+                    message = (
+                        "mod and conditions are for numbers; for a series, use --mod or f.mod(m)"
+                    )
+                    raise self.error(tree, message)
+                return Builtin(tree.name, operands, at=at)
             case syntax.Integral():
                 return self._integral(tree, scope)
         assert isinstance(tree, syntax.Fold)
@@ -259,6 +270,9 @@ class Expressions(Uses):
         body = self.expression(tree.body, scope.binding(tree.index, meaning))
         if isinstance(over, syntax.Primes):
             return RangeFold(body, index, tree.product, number(1, at), None, at=at)
+        if isinstance(over, syntax.Roots):
+            polynomial = self.expression(over.polynomial, scope.binding(tree.index, meaning))
+            return RootSum(body, index, polynomial, at=at)
         if isinstance(over, syntax.Divisors):
             return DivisorFold(
                 body, index, tree.product, self.expression(over.number, scope), at=at

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from fps.notation.syntax.tree import Applied, Bracket, Fold, Integral, Tree, Word, letters_in
+from fps.notation.syntax.tree import Applied, Bracket, Fold, Integral, Roots, Tree, Word, letters_in
 
 
 class Mention(NamedTuple):
@@ -40,6 +40,8 @@ def mentions(root: Tree, bound: Iterable[str] = ()) -> list[Mention]:
                 parts[:1] = [(part, inner) for part in tree.word.parts()]
             case Fold():
                 parts[-1] = tree.body, inner | {tree.index}
+                if isinstance(tree.over, Roots):
+                    parts[0] = tree.over, inner | {tree.index}
             case Integral(letter=Word(text=letter), limits=tuple()):
                 parts = [*parts[1:-1], (tree.body, inner | {letter})]
         stack += parts[::-1]

@@ -100,8 +100,7 @@ def survey(source: Source, chains: list[list[Tree]], prose: Prose, given: str | 
     if not stated and variable == "n" and subject and subject not in alone:
         raise source.error(
             clauses[0].members[0].at,
-            f"{subject}(n) is a sequence, and fps cannot read a rule or a recurrence for its "
-            "terms; give a generating function, or pass a function of n to fps.ogf",
+            f"{subject}(n) is a term of a sequence, and fps cannot read such an equation for it",
         )
     words = {mention.text for mention in clauses[0].mentions()}
     return Outline(

@@ -32,6 +32,7 @@ from fps.notation.names.tree import (
     Power,
     RangeFold,
     Reversion,
+    RootSum,
     Symbol,
     Tail,
     Use,
@@ -109,6 +110,10 @@ class Printer:
                 return f"{self.operand(tree.base, letters)}^{self.operand(tree.exponent, letters)}"
             case NoFraction():
                 return self.text(tree.operand, letters)
+            case Builtin(name=sign, arguments=[left, right]) if not sign.isidentifier():
+                return f"[{self.operand(left, letters)} {sign} {self.operand(right, letters)}]"
+            case Builtin(name="mod", arguments=[left, right]):
+                return f"({self.operand(left, letters)} mod {self.operand(right, letters)})"
             case Builtin() | Use():
                 name = tree.function.name if isinstance(tree, Use) else self._spelt(tree.name)
                 arguments = self.listed(tree.arguments, letters)
@@ -139,12 +144,14 @@ class Printer:
                 return f"Integral({self.text(tree.body, letters)}, {letter})"
             case Reversion():
                 return f"{self._spelt('Series_Reversion')}({self.text(tree.body, letters)})"
-        assert isinstance(tree, Integral | RangeFold | DivisorFold)
+        assert isinstance(tree, Integral | RangeFold | DivisorFold | RootSum)
         inner = self.binding([tree.symbol], letters)
         letter, body = inner.get(tree.symbol, tree.symbol.name), self.text(tree.body, inner)
         if isinstance(tree, Integral):
             lower, upper = self.operand(tree.lower, letters), self.operand(tree.upper, letters)
             return f"Integral({body}, {letter}={lower}..{upper})"
+        if isinstance(tree, RootSum):
+            return f"Sum_{{{letter}: {self.text(tree.polynomial, inner)} = 0}} ({body})"
         if isinstance(tree, DivisorFold):
             over = f"|{self.operand(tree.number, letters)}"
         else:
@@ -173,7 +180,7 @@ class Printer:
             lines.append(f"{function.name}: a definition, of a {kind}")
         for letter, symbol in self.bound:
             lines.append(f"{letter}: {_BOUND[symbol]}")
-        for name in sorted(formula.calls()):
+        for name in sorted(filter(str.isidentifier, formula.calls())):
             reading = f"; {vocabulary.READINGS[name][0]}" if name in vocabulary.READINGS else ""
             lines.append(f"{self._spelt(name)}: built in{reading}")
         return lines

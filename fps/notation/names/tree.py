@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from flint import fmpz
 
@@ -58,6 +58,13 @@ class Function:
 
 class Unknown(Function):
     """A series that equations determine."""
+
+
+@dataclass(frozen=True, eq=False)
+class Listed(Function):
+    """A sequence, whose terms are looked up by their indices."""
+
+    term: Callable[..., Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -276,6 +283,16 @@ class RangeFold(Fold):
 @dataclass(frozen=True, eq=False)
 class DivisorFold(Fold):
     number: Expression
+
+
+@dataclass(frozen=True, eq=False)
+class RootSum(Binder):
+    """Over the roots of a polynomial in the symbol."""
+
+    polynomial: Expression
+
+    def _needs(self) -> Needs:
+        return (self.body.needs | self.polynomial.needs) - {self.symbol}
 
 
 def number(value: int, at: int) -> Number:

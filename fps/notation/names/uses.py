@@ -75,7 +75,7 @@ class Uses(Words, ABC):
         raise self.error(
             word,
             f"{name} is taken at an index or a number, as in a recurrence, and fps cannot read "
-            f"that; give an equation for the generating function, "
+            f"that within a generating function; give the recurrence alone, "
             f"or {name}(k) by {name}(k+1) alone",
         )
 

@@ -1,10 +1,10 @@
 """From tokens to trees, by recursive descent.
 
-sum      = product {("+" | "-") product}
+sum      = product {("+" | "-") product} | product "mod" signed
 product  = signed {["*" | "/"] signed}         juxtaposition reads like *, left to right
 signed   = {"+" | "-"} postfix ["^" signed]
 postfix  = primary {"!" | "!!" | "'"}
-primary  = number | bracket | word {"'"} [bracket] | operator
+primary  = number | bracket | "[" condition "]" | word {"'"} [bracket] | operator
 
 A word with a bracket after it is one primary. If it proves to be a product, the next pass takes
 it apart again.
@@ -23,6 +23,7 @@ from fps.notation.syntax.tree import (
     Factors,
     Negative,
     Number,
+    Operation,
     Postfix,
     Power,
     Prefixed,
@@ -32,17 +33,35 @@ from fps.notation.syntax.tree import (
 )
 from fps.series.functions import ELEMENTARY
 
+SIGNS = ("=", "<>", "<", "<=", ">", ">=")
+
+_LOOSE_MOD = "mod may take in more or less of this; write (a mod m), with a in brackets if a sum"
+
 
 class Grammar(Cursor, ABC):
+    # The words that end an expression.
+    stops = vocabulary.CONNECTIVES | {"mod", "is"}
+
     @abstractmethod
     def operator(self) -> Tree | None:
         """A sum, product, integral or derivative, if one starts here."""
 
+    @abstractmethod
+    def iverson(self) -> Tree | None:
+        """A condition in square brackets, if one starts here."""
+
     def sum(self) -> Tree:
         terms = [self.product()]
+        if self.accept("mod"):
+            found = Operation(terms[0].at, "mod", (terms[0], self.signed()))
+            if self.peek().text in ("+", "-", "*", "/", "mod"):
+                raise self.error(_LOOSE_MOD)
+            return found
         while sign := self.accept("+", "-"):
             term = self.product()
             terms.append(term if sign == "+" else Negative(term.at, term))
+        if self.peek().text == "mod":
+            raise self.error(_LOOSE_MOD)
         return terms[0] if len(terms) == 1 else Terms(terms[0].at, tuple(terms))
 
     def product(self) -> Tree:
@@ -57,10 +76,18 @@ class Grammar(Cursor, ABC):
     def juxtaposed(self) -> bool:
         if self.peek().kind == "number":
             raise self.error("an operator is missing before this number")
-        return self.at_word() or self.peek().text in OPENERS
+        return self.at_word() or (self.peek().text in OPENERS and not self.at_aside())
+
+    def at_aside(self) -> bool:
+        """Whether the next bracket is no factor, as in (mod 3) or (n > 0)."""
+        if self.peek().text != "(":
+            return False
+        return self.peek(1).text in self.stops or any(
+            self.peek(i).text in SIGNS for i in self.level(1)
+        )
 
     def at_word(self) -> bool:
-        return self.peek().kind == "name" and self.peek().text not in vocabulary.CONNECTIVES
+        return self.peek().kind == "name" and self.peek().text not in self.stops
 
     def signed(self) -> Tree:
         at, negative = self.peek().at, False
@@ -87,6 +114,8 @@ class Grammar(Cursor, ABC):
         return tree
 
     def primary(self) -> Tree:
+        if self.peek().text == "[" and (condition := self.iverson()):
+            return condition
         if not self.at_word():
             return self.pochhammer(self.bracket()) if self.peek().text in OPENERS else self.atom()
         if (tree := self.operator()) is not None:
@@ -94,7 +123,7 @@ class Grammar(Cursor, ABC):
         word = self.word()
         spelt = vocabulary.builtin(word.text)
         power = self.power_of_function(spelt) if spelt and len(word.text) > 1 else None
-        if self.peek().text in OPENERS and (spelt or not self.at_pochhammer()):
+        if self.peek().text in OPENERS and (spelt or not (self.at_pochhammer() or self.at_aside())):
             return Applied(word.at, word, power, self.bracket())
         if spelt in ELEMENTARY and (self.at_word() or self.peek().kind == "number"):
             return Prefixed(word.at, word, power, self.bare_argument(word))

@@ -4,14 +4,17 @@ from flint import fmpz
 
 from fps.notation import vocabulary
 from fps.notation.syntax import ranges
-from fps.notation.syntax.grammar import Grammar
+from fps.notation.syntax.conditions import Conditions
 from fps.notation.syntax.ranges import Relation
 from fps.notation.syntax.tokens import CLOSERS, OPENERS
 from fps.notation.syntax.tree import (
     Derivative,
     Fold,
     Integral,
+    Negative,
     Number,
+    Roots,
+    Terms,
     Tree,
     Word,
     letter_of,
@@ -21,7 +24,7 @@ from fps.notation.syntax.tree import (
 _RELATIONS = ("=", ">=", ">", "<=", "<", "|", "..", "in", "to")
 
 
-class Operators(Grammar):
+class Operators(Conditions):
     def operator(self) -> Tree | None:
         if self.peek().text == "d":
             return self.leibniz()
@@ -94,10 +97,25 @@ class Operators(Grammar):
                 )
         return Relation([*lower.members, limit], [*lower.signs, ".."])
 
+    def over_roots(self, at: int) -> Tree:
+        """Sum_{r: r^3 = r + 1} r^n."""
+        opener, index, _ = self.next(), self.next(), self.next()
+        left = self.sum()
+        if len(index.text) > 1 or not self.accept("="):
+            raise self.error("a sum over roots is written Sum_{r: r^3 - r - 1 = 0}", at)
+        polynomial = Terms(left.at, (left, Negative(left.at, self.sum())))
+        self.close(opener)
+        self.deeper(1)
+        body = self.product()
+        self.deeper(-1)
+        return Fold(at, False, index.text, Roots(left.at, polynomial), body)
+
     def fold(self, product: bool, at: int) -> Tree:
         subscript = self.accept("_")
         if self.peek().text not in OPENERS:
             raise self.unexpected("a range such as {k>=1}")
+        if subscript and self.peek(2).text == ":" and not product:
+            return self.over_roots(at)
         found = self.relations()
         if subscript:
             found[-1] = self.with_upper_limit(found[-1], summed=True)

@@ -136,12 +136,27 @@ class Primes(Tree):
 
 
 @dataclass(frozen=True, eq=False)
+class Roots(Tree):
+    """Those of a polynomial in the index."""
+
+    polynomial: Tree
+
+
+@dataclass(frozen=True, eq=False)
+class Operation(Tree):
+    """mod, or a condition, which is 1 or 0. `name` is that of a built-in function."""
+
+    name: str
+    operands: tuple[Tree, ...]
+
+
+@dataclass(frozen=True, eq=False)
 class Fold(Tree):
     """A sum or a product over an index."""
 
     product: bool
     index: str
-    over: Range | Divisors | Primes
+    over: Range | Divisors | Primes | Roots
     body: Tree
 
 

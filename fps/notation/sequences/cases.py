@@ -1,0 +1,335 @@
+"""From statements to the sequences that they define: given terms, and a rule for each case."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from flint import fmpq_poly
+
+from fps.notation import vocabulary
+from fps.notation.names.expressions import Expressions
+from fps.notation.names.mentions import mentions
+from fps.notation.names.outline import Outline
+from fps.notation.names.scope import Scope
+from fps.notation.names.tree import (
+    Add,
+    Argument,
+    Builtin,
+    Definition,
+    Expression,
+    Formula,
+    Function,
+    Index,
+    Invert,
+    Letter,
+    Listed,
+    Multiply,
+    Negate,
+    Number,
+    Parameter,
+    Symbol,
+    Use,
+    number,
+)
+from fps.notation.sequences.statements import Statement, head_of
+from fps.notation.source import Source
+from fps.notation.syntax import tree as syntax
+from fps.notation.syntax.tree import Tree
+
+
+class Case(NamedTuple):
+    """The equation gives `target`, which is term slope*n + shift, where the conditions hold.
+
+    `others` are further forms that the text calls equal to the left side.
+    """
+
+    letter: Index
+    target: Use
+    slope: int
+    shift: int
+    left: Expression
+    right: Expression
+    conditions: tuple[Expression, ...]
+    others: tuple[Expression, ...]
+    otherwise: bool
+
+    @property
+    def solved(self) -> bool:
+        return self.left == self.target and self.target not in self.right.walk()
+
+    @property
+    def recursive(self) -> bool:
+        uses = (part for side in (self.left, self.right) for part in side.walk())
+        f = self.target.function
+        return sum(isinstance(use, Use) and use.function is f for use in uses) > 1
+
+
+@dataclass
+class Defined:
+    """One sequence. Each given term is an index and a value."""
+
+    name: str
+    given: list[tuple[int, Expression]] = field(default_factory=list)
+    cases: list[Case] = field(default_factory=list)
+    # Set once there is a table of the terms.
+    term: Callable[..., Any] | None = None
+
+    def __call__(self, place: object) -> Any:
+        assert self.term
+        return self.term(place)
+
+
+def affine(tree: Expression, letter: Symbol | None) -> fmpq_poly | None:
+    """As a polynomial of degree at most 1 in the letter, if it plainly is one."""
+    parts = [p for part in tree.parts if (p := affine(part, letter)) is not None]
+    found = None
+    match tree:
+        case _ if len(parts) < len(tree.parts):
+            pass
+        case Number():
+            found = fmpq_poly([tree.value])
+        case Letter() if tree.symbol == letter:
+            found = fmpq_poly([0, 1])
+        case Add():
+            found = sum(parts, fmpq_poly())
+        case Negate():
+            found = -parts[0]
+        case Invert() if len(parts[0]) == 1:
+            found = fmpq_poly([1 / parts[0][0]])
+        case Multiply():
+            found = fmpq_poly([1])
+            for part in parts:
+                found *= part
+    return found if found is not None and len(found) <= 2 else None
+
+
+def bounds(case: Case) -> tuple[int | None, int | None, bool]:
+    """The least and greatest n that the conditions allow, and whether that is all they say."""
+    lows, highs, plain = [], [], True
+    for condition in (
+        part for c in case.conditions for part in (c.factors if isinstance(c, Multiply) else [c])
+    ):
+        sides = [affine(part, case.letter) for part in condition.parts]
+        sign = condition.name if isinstance(condition, Builtin) else ""
+        if (
+            sign not in ("=", "<", "<=", ">", ">=")
+            or sides[0] is None
+            or sides[1] is None
+            or not (p := sides[0] - sides[1])[1]
+        ):
+            plain = False
+            continue
+        edge, strict = -p[0] / p[1], "=" not in sign
+        if sign == "=" or (sign[0] == ">") == (p[1] > 0):
+            lows.append(int(edge.floor() + 1 if strict else edge.ceil()))
+        if sign == "=" or (sign[0] == "<") == (p[1] > 0):
+            highs.append(int(edge.ceil() - 1 if strict else edge.floor()))
+    return max(lows, default=None), min(highs, default=None), plain
+
+
+def linear_parts(tree: Expression, target: Use) -> tuple[Expression, Expression] | None:
+    """c and r, where the tree is c*target + r."""
+    at, holding = tree.at, [part for part in tree.parts if target in part.walk()]
+    if tree == target or not holding:
+        return (number(1, at), number(0, at)) if tree == target else (number(0, at), tree)
+    found = [pair for part in tree.parts if (pair := linear_parts(part, target))]
+    if len(found) < len(tree.parts):
+        return None
+    if isinstance(tree, Add):
+        return Add(tuple(c for c, _ in found), at=at), Add(tuple(r for _, r in found), at=at)
+    if isinstance(tree, Negate):
+        return Negate(found[0][0], at=at), Negate(found[0][1], at=at)
+    if not isinstance(tree, Multiply) or len(holding) > 1:
+        return None
+    c, r = found[place := tree.parts.index(holding[0])]
+    others = tree.parts[:place] + tree.parts[place + 1 :]
+    return Multiply((c, *others), at=at), Multiply((r, *others), at=at)
+
+
+def _outer_uses(tree: Expression) -> list[Use]:
+    """The terms that stand in plain arithmetic, from left to right."""
+    if isinstance(tree, Use):
+        return [tree] if isinstance(tree.function, Listed) else []
+    return (
+        [] if isinstance(tree, Builtin) else [u for part in tree.parts for u in _outer_uses(part)]
+    )
+
+
+def _free_letters(tree: Tree) -> list[str]:
+    return [m.text for m in mentions(tree) if len(m.text) == 1 and not m.binomial]
+
+
+def _outline(
+    statements: list[Statement], aliases: dict[str, str]
+) -> tuple[Outline, dict[str, Statement]]:
+    """Also the statements that define constants and functions, by name."""
+    declared: dict[str, tuple[str, ...]] = {}
+    definitions = {}
+    for statement in statements:
+        head = head_of(statement.members[0])
+        if head and (len(head[1]) != 1 or head[1][0] in "xz") and not statement.conditions:
+            declared[head[0]], definitions[head[0]] = head[1], statement
+    for statement in statements:
+        for member in statement.members if statement not in definitions.values() else ():
+            applied = [m for m in mentions(member) if m.bracket and len(m.bracket.items) == 1]
+            indices = {m.text for m in mentions(member) if not m.bracket}
+            own = [
+                m.text
+                for m in applied
+                if m.text not in (*indices, "n")
+                and (
+                    isinstance(member, syntax.Applied)
+                    and m.word is member.word
+                    or not vocabulary.builtin(m.text)
+                )
+            ]
+            if own and (
+                member is statement.members[0]
+                or not statement.general
+                and member is not statement.members[-1]
+            ):
+                declared.setdefault(own[0], ("n",))
+    everywhere = [
+        m
+        for s in statements
+        for tree in (*s.members, *s.conditions)
+        for m in mentions(tree, (head_of(s.members[0]) or ("", ()))[1])
+    ]
+    indices = {index_letter(s, declared) or "n" for s in statements}
+    bare = {m.text for m in everywhere if not m.bracket}
+    foreign = (
+        {m.text for m in everywhere if len(m.text) == 1 and not m.binomial}
+        - bare
+        - {*declared, *aliases, *indices, "x", "O", "n"}
+    )
+    parameters = sorted(
+        c for c in bare - {*declared, *indices, "x", "e", "i", "n"} if len(c) == 1 and c.islower()
+    )
+    aliases = {word: name for word, name in aliases.items() if word not in declared}
+    return Outline(
+        [], declared, foreign, aliases, None, "x", parameters, set(), "x" in bare, bare
+    ), definitions
+
+
+def index_letter(statement: Statement, declared: dict[str, tuple[str, ...]]) -> str | None:
+    places = (m.bracket for m in mentions(statement.members[0]) if m.text in declared and m.bracket)
+    letters = Counter(
+        letter for place in places for letter in _free_letters(place) if letter not in declared
+    )
+    return "n" if "n" in letters else next(iter(letters), None)
+
+
+class Resolver(Expressions):
+    """`sequences` has what the text says of each, and `formula` is a term of the first."""
+
+    def __init__(
+        self, source: Source, statements: list[Statement], aliases: dict[str, str]
+    ) -> None:
+        outline, self._definitions = _outline(statements, aliases)
+        super().__init__(source, outline)
+        self.parameters = tuple(map(Parameter, outline.parameters))
+        names = [name for name in outline.declared if name not in self._definitions]
+        self.sequences = {name: Defined(name) for name in sorted(names, key="a".__ne__)}
+        self._functions: dict[str, Function | None] = {
+            name: Listed(name, (Argument("n"),), frozenset(self.parameters), sequence)
+            for name, sequence in self.sequences.items()
+        }
+        for statement in statements:
+            if statement not in self._definitions.values():
+                self._take(statement)
+        for sequence in self.sequences.values():
+            if not sequence.cases:
+                raise source.error(
+                    0, f"the text gives terms of {sequence.name}, but no rule for them"
+                )
+        for name, statement in self._definitions.items():
+            if name not in self._functions:
+                raise self.error(
+                    statement.members[0],
+                    f"this clause is about {name}, which the rule does not use",
+                )
+        if not self.sequences:
+            raise source.error(0, "the text defines no sequence")
+        if names := list(outline.parameters):
+            source.note(f"{', '.join(names)} taken as parameter{'s' * (len(names) > 1)}")
+
+    def formula(self) -> Formula:
+        main = next(iter(self.sequences.values())).cases[0].target
+        definitions = tuple(f for f in self._functions.values() if isinstance(f, Definition))
+        return Formula(main, main.function, self.variable, self.parameters, definitions, (), ())
+
+    def function(self, name: str) -> Function:
+        if name not in self._functions:
+            self._functions[name] = None
+            members, names = self._definitions[name].members, self.outline.declared[name]
+            letters = tuple(self.variable if c == "x" else Argument(c) for c in names)
+            body = self.expression(
+                members[1], Scope({c.name: Letter(c, at=members[0].at) for c in letters})
+            )
+            self._functions[name] = Definition(name, letters, body.needs.difference(letters), body)
+        if (found := self._functions[name]) is None:
+            raise self.error(
+                self._definitions[name].members[0],
+                f"{name} is defined by itself, and only a sequence with one index may be",
+            )
+        return found
+
+    def _take(self, statement: Statement) -> None:
+        name = index_letter(statement, self.outline.declared)
+        letter, at = Index(name or "n"), statement.members[0].at
+        scope = Scope({name: Letter(letter, at=at)} if name else {})
+        left, right, *others = (self.expression(member, scope) for member in statement.members)
+        if name is None:
+            members = [left, right, *others]
+            for term in members[:-1]:
+                if (
+                    not isinstance(term, Use)
+                    or (place := affine(term.arguments[0], None)) is None
+                    or place[0].q != 1
+                    or term.function.name not in self.sequences
+                ):
+                    raise self.source.error(term.at, "a term such as a(0) is expected here")
+                self.sequences[term.function.name].given.append((int(place[0].p), members[-1]))
+            return
+        target, place = self._target(left, right, letter)
+        conditions = tuple(self.expression(condition, scope) for condition in statement.conditions)
+        case = Case(
+            letter,
+            target,
+            int(place[1].p),
+            int(place[0].p),
+            left,
+            right,
+            conditions,
+            tuple(others),
+            statement.otherwise,
+        )
+        self.sequences[target.function.name].cases.append(case)
+
+    def _target(self, left: Expression, right: Expression, letter: Index) -> tuple[Use, fmpq_poly]:
+        """The latest term, of the sequence that stands first."""
+        uses = _outer_uses(left) + _outer_uses(right)
+        places = {
+            use: p
+            for use in uses
+            if use.function is uses[0].function
+            and (p := affine(use.arguments[0], letter)) is not None
+            and p.denom() == 1
+            and p[1] > 0
+        }
+        if left in places and isinstance(left, Use):
+            places = {use: p for use, p in places.items() if p[1] == places[left][1]}
+        if not places or isinstance(left, Use) and left not in places:
+            raise self.source.error(
+                left.at, f"a rule must give a term such as a({letter.name}+1) or a(2*{letter.name})"
+            )
+        target = max(places, key=lambda use: (places[use][1], places[use][0]))
+        same = [use for use in places if places[use] == places[target]]
+        if len(same) > 1 or not linear_parts(left, target) or not linear_parts(right, target):
+            raise self.source.error(
+                target.at, "this is the latest term, and the rule cannot be solved for it"
+            )
+        return target, places[target]

@@ -1,0 +1,177 @@
+"""The statements of a text such as "a(0) = 1; for n > 0, a(n) = n*a(n-1)", with their
+conditions."""
+
+from dataclasses import dataclass, field
+
+from fps.errors import ParseError
+from fps.notation.names.mentions import mentions
+from fps.notation.source import Source
+from fps.notation.syntax import words
+from fps.notation.syntax.conditions import QUALITIES
+from fps.notation.syntax.grammar import SIGNS
+from fps.notation.syntax.operators import Operators
+from fps.notation.syntax.tokens import OPENERS, Token, tokenize
+from fps.notation.syntax.tree import Applied, Operation, Tree, Word, letter_of
+
+_IF = ("for", "if", "when", "For", "If")
+_ELSE = ("otherwise", "else")
+_JOINS = (
+    ",",
+    ";",
+    ".",
+    ":",
+    "where",
+    "with",
+    "and",
+    "then",
+    "thereafter",
+    "Thereafter",
+    "starting",
+)
+
+
+@dataclass(eq=False)
+class Statement:
+    """Members joined by equals signs, which hold where all the conditions do."""
+
+    members: list[Tree]
+    conditions: list[Tree] = field(default_factory=list)
+    otherwise: bool = False
+
+    @property
+    def general(self) -> bool:
+        """Whether it is about more than single terms."""
+        return any(m.bracket and mentions(m.bracket) for m in mentions(self.members[0]))
+
+
+def _as_calls(tokens: list[Token]) -> list[Token]:
+    """a_n, a_{n+1} and a_0 as a(n), a(n+1) and a(0)."""
+    closes, found, i = words.partners(tokens), [], 0
+    subscripted = {
+        t.text
+        for t, u in zip(tokens, tokens[1:])
+        if len(t.text) == 1 and t.kind == "name" and u.text == "_"
+    }
+    while i < len(tokens):
+        token, (letter, _, digits) = tokens[i], tokens[i].text.partition("_")
+        found.append(token._replace(text=letter) if letter in subscripted else token)
+        inside = [Token("number", digits, token.at)] if letter in subscripted and digits else []
+        if token.text in subscripted and tokens[i + 1].text == "_" and tokens[i + 2].kind != "end":
+            end = closes.get(i + 2, i + 2)
+            inside, i = tokens[i + 3 : end] or [tokens[end]], end
+        if inside:
+            found += [Token("sign", "(", token.at), *inside, Token("sign", ")", token.at)]
+        i += 1
+    return found
+
+
+class _Parser(Operators):
+    stops = Operators.stops | {*_IF, *_ELSE, *_JOINS}
+
+    def at_condition(self) -> bool:
+        """Whether such as "n > 0" or "n even" comes next, and no equation."""
+        ahead = next(
+            (i for i in self.level(0) if self.peek(i).text in (*SIGNS, *self.stops, *QUALITIES)), 0
+        )
+        sign = self.peek(ahead).text
+        if any(self.peek(i).text in OPENERS for i in range(ahead)) or (
+            sign == "prime" and self.peek(ahead + 1).text in OPENERS
+        ):
+            return False
+        return sign in (*SIGNS[1:], *QUALITIES, "is", "mod") or (
+            sign == "=" and ahead == 1 and self.peek().text == "n"
+        )
+
+    def conditions(self) -> list[Tree]:
+        self.accept("all")
+        found = [self.condition()]
+        while self.peek().text in ("and", ","):
+            place, last = self.place, found[-1]
+            self.next()
+            if (
+                self.peek().kind == "number"
+                and self.peek(1).text in (*_JOINS, "")
+                and isinstance(last, Operation)
+                and last.name in ("=", "max")
+            ):
+                found[-1] = Operation(last.at, "max", (last, self._same_but(last, self.atom())))
+            elif self.at_condition():
+                found.append(self.condition())
+            else:
+                self.place = place
+                break
+        return found
+
+    def _same_but(self, test: Operation, value: Tree) -> Tree:
+        """The next of n = 1, 2, 3."""
+        while test.name == "max" and isinstance(inner := test.operands[0], Operation):
+            test = inner
+        return Operation(test.at, "=", (test.operands[0], value))
+
+    def guard(self) -> list[Tree]:
+        """The conditions that stand here, if any do."""
+        if self.at_aside():
+            opener = self.next()
+            self.accept(*_IF)
+            found = self.conditions()
+            self.close(opener)
+            return found
+        return self.conditions() if self.accept(*_IF) or self.at_condition() else []
+
+    def statements(self) -> list[Statement]:
+        found: list[Statement] = []
+        waiting: list[Tree] = []
+        otherwise = False
+        while True:
+            joins = set()
+            while join := self.accept(*_JOINS):
+                joins.add(join)
+            if self.peek().kind == "end":
+                break
+            last = found[-1] if found else None
+            if self.accept(*_ELSE):
+                if last and not joins and not last.conditions:
+                    last.otherwise = True
+                else:
+                    otherwise = True
+            elif guard := self.guard():
+                if last and last.general and not last.conditions and joins <= {","}:
+                    last.conditions = guard
+                else:
+                    waiting += guard
+            elif last and not joins and not otherwise and not waiting:
+                raise self.unexpected("an operator")
+            else:
+                found.append(Statement(self.chain(last), waiting, otherwise))
+                waiting, otherwise = [], False
+        if waiting:
+            if (rule := next((s for s in found[::-1] if s.general), None)) is None:
+                raise self.error("this condition belongs to no rule", waiting[0].at)
+            rule.conditions = rule.conditions + waiting
+        return found
+
+    def chain(self, last: Statement | None) -> list[Tree]:
+        members = [self.sum()]
+        while self.accept("="):
+            members.append(self.sum())
+        if len(members) > 1:
+            return members
+        if last is None or not last.conditions:
+            raise self.error("this is no equation", members[0].at)
+        return [last.members[0], *members]
+
+
+def read_statements(source: Source, text: str) -> list[Statement]:
+    """`text` is the source's, with the prose blanked out."""
+    tokens = words.separate(_as_calls(tokenize(text, source.text)), {"n"}, source)
+    if not (found := _Parser(source, tokens).statements()):
+        raise ParseError("the text is empty")
+    return found
+
+
+def head_of(tree: Tree) -> tuple[str, tuple[str, ...]] | None:
+    """The name and letters of c, C(x) or f(j, k)."""
+    if isinstance(tree, Applied):
+        letters = tuple(filter(None, map(letter_of, tree.bracket.items)))
+        return (tree.word.text, letters) if len(letters) == len(tree.bracket.items) else None
+    return (tree.text, ()) if isinstance(tree, Word) else None

@@ -1,0 +1,202 @@
+"""Sequences whose terms a rule gives from other terms, worked out without recursion."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from typing import NamedTuple
+
+from flint import fmpq
+
+from fps.basics import switch
+from fps.basics.numbers import brief, whole_number
+from fps.basics.patience import GiveUp, allowed
+from fps.engine import build
+from fps.engine.nodes.leaves import VARIABLE, Rule
+from fps.engine.relations import plainer, terms
+from fps.engine.relations.attempts import optional
+from fps.engine.sums.indexed import new_values
+from fps.engine.sums.terms import Arithmetic, Fold, Index, Term
+from fps.errors import Cause, DomainError
+from fps.operators import laws
+from fps.operators.laws import Law
+from fps.rings.ring import Scalar
+from fps.series.core import Series, from_scalar, to_scalar, to_series, wrap
+from fps.settings import check_count
+
+Value = fmpq | Series
+
+# A chain of terms that wait on each other is cut at this length, and the table filled from below.
+_LONGEST_CHAIN = 2000
+
+_working: ContextVar[object] = ContextVar("working", default=None)
+
+
+class Undetermined(Cause):
+    """The rule does not give a term, and the message says which."""
+
+
+class _Needs(BaseException):
+    """A term that has to be worked out first. No `except Exception` in a rule catches it."""
+
+    def __init__(self, table: Table, n: int) -> None:
+        self.table, self.n = table, n
+
+
+class Table:
+    """The terms from index `first` on, or from no first index if that is None.
+
+    `rule` gives one by calling the table for others. `reads` counts such calls.
+    """
+
+    def __init__(self, name: str, rule: Callable[[int], Value], first: int | None = None) -> None:
+        self.name, self.rule, self.first = name, rule, first
+        self.known: dict[int, Value] = {}
+        self.reads = 0
+        self._withheld: int | None = None
+        # Tables whose rules read each other share this.
+        self.group = object()
+
+    def label(self, n: object) -> str:
+        return f"{self.name}({brief(n)})"
+
+    def __call__(self, place: object) -> Value:
+        self.reads += 1
+        n = place if type(place) is int else whole_number(place, f"the index of {self.name}")
+        if n == self._withheld:
+            raise Undetermined(f"{self.label(n)} is defined by itself")
+        if (value := self.known.get(n)) is not None:
+            return value
+        if _working.get() is self.group:
+            raise _Needs(self, n)
+        token = _working.set(self.group)
+        try:
+            _work_out(self, n)
+        finally:
+            _working.reset(token)
+        return self.known[n]
+
+    @contextmanager
+    def withholding(self, n: int) -> Iterator[None]:
+        """Meanwhile a known term may not be read. This is for a table that is not yet shared."""
+        self._withheld = n
+        try:
+            yield
+        finally:
+            self._withheld = None
+
+
+def _work_out(root: Table, n: int) -> None:
+    stack, waiting = [(root, n)], {(root, n)}
+    while stack:
+        table, m = stack[-1]
+        try:
+            if m not in table.known:
+                table.known[m] = table.rule(m)
+        except _Needs as need:
+            if (wanted := (need.table, need.n)) in waiting:
+                raise Undetermined(
+                    f"{need.table.label(need.n)} is defined by itself; give its value"
+                ) from None
+            check_count(
+                100 * len(stack), f"the chain of terms that {root.label(n)} needs, at 100 each,"
+            )
+            stack.append(wanted)
+            waiting.add(wanted)
+            if len(stack) == _LONGEST_CHAIN and need.table.first is not None and need.n < n:
+                check_count(need.n - need.table.first, root.label(n))
+                for k in range(need.table.first, need.n):
+                    _work_out(need.table, k)
+        except Undetermined as error:
+            asker = stack[-2][0].label(stack[-2][1]) if stack[1:] else None
+            raise Undetermined(f"{error}, and {asker} needs it" if asker else str(error)) from None
+        except (DomainError, ZeroDivisionError) as error:
+            raise Undetermined(f"the rule fails for {table.label(m)}: {error}") from None
+        else:
+            waiting.remove(stack.pop())
+
+
+def exact(value: object) -> Value:
+    """A number, or a constant with parameters."""
+    scalar = to_scalar(value)
+    return scalar if isinstance(scalar, fmpq) else to_series(from_scalar(scalar))
+
+
+def evaluator(term: Term, index: Index) -> Callable[[int], fmpq]:
+    """The values of a numeric term. Its inner sums go on from where they were."""
+    values = new_values()
+
+    def value(n: int) -> fmpq:
+        found = values.value(term, {index: n})
+        assert isinstance(found, fmpq)
+        return found
+
+    return value
+
+
+class Symbolic(NamedTuple):
+    """The rule from index `start` on, where `letter` is that of the term plus `shift`.
+
+    It is a formula for the term or, if `solved` is not set, an expression that is 0.
+    """
+
+    term: Term
+    letter: Index
+    shift: int
+    start: int
+    solved: bool
+
+
+def _derivation(table: Table, given: Sequence[int], rule: Symbolic) -> Callable[[], Law]:
+    """It refuses at once a linear rule that fails at some index, however far out."""
+
+    def reads(term: Term) -> bool:
+        return isinstance(term, Arithmetic) and term.name == f"{table.name}()"
+
+    start = max([rule.start, *(n + 1 for n in given)])
+    if rule.solved:
+        return lambda: terms.law_from(rule.term, rule.letter, rule.shift, start)
+    linear = terms.linear_rule(rule.term, rule.letter, rule.shift, reads)
+    for p, fault in (
+        (linear.weights[0], "its coefficient is 0"),
+        (linear.denominator, "it divides by 0"),
+    ):
+        if late := [int(root) for root, _ in p.roots() if root >= rule.start and root not in given]:
+            raise DomainError(
+                f"the rule does not give {table.label(min(late))}, since {fault} there; give "
+                "that term"
+            )
+    return lambda: linear.law(start)
+
+
+def generating_function(table: Table, given: Sequence[int], rule: Symbolic | None) -> Series:
+    """The table has a first index, and holds the terms at the `given` indices."""
+    first, derive = table.first or 0, None
+    if rule is not None:
+        with allowed(2), suppress(GiveUp):
+            derive = _derivation(table, given, rule)
+
+    def term(n: int) -> Scalar:
+        return to_scalar(table(first + n))
+
+    def law() -> Law:
+        assert derive
+        return laws.shifted(derive(), first)
+
+    # What is missing or undefined at the start is reported now.
+    for n in range(len(given) + 1):
+        term(n)
+    node = None
+    # A sum costs more to analyse, so that waits until many terms are read.
+    if (
+        rule
+        and derive
+        and switch.enabled()
+        and not any(isinstance(p, Fold) for p in rule.term.walk())
+    ):
+        with allowed(0.5):
+            node = optional(lambda: plainer.from_law(law(), term))
+    return wrap(
+        build.multiply(build.power(VARIABLE, first), node or Rule(term, law if derive else None))
+    )
