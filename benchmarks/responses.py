@@ -25,6 +25,7 @@ REFUSED = [
     "parse('Sum_{k=1..10^12} k*x')",
     "parse('(' * 10**5 + 'x' + ')' * 10**5)",
     "(1 / (sin(x)**2 + cos(x)**2 - 1))[0]",
+    "special.theta3(x)**4 == special.theta2(x)**4 + special.theta4(x)**4",
 ]
 
 

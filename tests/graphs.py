@@ -47,6 +47,8 @@ LEAVES = [
     "parse('T = x*exp(Sum_{k>=1} T(x^k)/k)')", "continued_fraction(level,1)",
     "sqrt(2+x)", "(pi+I*x)", "log(3+x)", "exp(sqrt(2)*x)", "(1/(1-x))(x-2)", "arctan(1/x)",
     "1/(1-x-y*x**2)", "sqrt(1-2*y*x+x**2)", "T.cycle(x+x**2)",
+    "parse('a(n) = Sum_{k=0..n} binomial(n,k)^2*2^k')", "parse('a(1)=1, a(n)=n*a(n-1)+2^n')",
+    "parse('Sum_{k>=0} k!*x^k/(1-x)^(k+1)')", "parse('a(0)=1, a(n)=a(floor(n/2))+n')",
     "solve(lambda A: A*(A-x), [0,1])", "parse('Integral_{t=0..x} exp(x*t) dt')",
 ]  # fmt: skip
 

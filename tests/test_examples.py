@@ -34,6 +34,11 @@ def test_the_new_family_is_the_secant_triangle_with_signs(capsys):
     assert "[0, -1385, 0, 1211, 0, -91, 0, 1]" in printed("new_family.py", capsys)
 
 
+def test_proposition_11_is_proved(capsys):
+    lines = printed("derivatives.py", capsys)
+    assert len(lines) == 36 and all(line.endswith(": True") for line in lines)
+
+
 def sweep(executor):
     return runpy.run_path(str(EXAMPLES / "sweep.py"))["sweep"](executor, range(4), 9)
 

@@ -13,7 +13,8 @@ ROOT = Path(fps.__file__).parent
 
 # A module may import only from its own entry and from those before it.
 LAYERS = """
-version errors optional settings basics rings kernels engine series combinatorics classical
+version errors optional settings basics expressions rings kernels operators engine closed_forms
+series combinatorics classical
 transforms
 special families interop sympy_input plot term_files notation guessing __init__ cli __main__
 """.split()
@@ -47,7 +48,7 @@ def test_imports_run_one_way():
 
 
 def test_series_is_the_one_door_downwards():
-    hidden = range(LAYERS.index("rings"), LAYERS.index("series"))
+    hidden = [LAYERS.index(name) for name in ("rings", "kernels", "engine")]
     above = [name for name in MODULES if layer(name) > LAYERS.index("series")]
     assert [(a, b) for a in above for b in imports(MODULES[a]) if layer(b) in hidden] == []
 

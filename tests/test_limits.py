@@ -98,7 +98,12 @@ def test_too_large(statement):
 
 @pytest.mark.parametrize("u", ["x", "x * y", "tan(x)(sin(x))", "sqrt(x)"])
 def test_zero_in_disguise(u):
-    assert outcome(f"(1 / (sin({u})**2 + cos({u})**2 - 1))[0]") == "UndecidableError"
+    assert outcome(f"(1 / (sin({u})**2 + cos({u})**2 - 1))[0]") == "DivisionByZero"
+
+
+def test_zero_that_cannot_be_proved():
+    hidden = "special.theta3(x)**2 + special.theta4(x)**2 - 2 * special.theta3(x**2)**2"
+    assert outcome(f"(1 / ({hidden}))[0]") == "UndecidableError"
 
 
 def test_an_equation_of_huge_degree():

@@ -117,7 +117,6 @@ def test_meaning(text, expected):
         ("Sum_{n>=1} tau[3](n)*x^n", "subscript"),
         ("Sum_{n>=1} Lambda(n)*x^n", "Mangoldt"),
         ("Sum_{k>=1} x^sigma00(k)", "sigma00"),
-        ("a(n) = a(n-1) + a(n-2), a(0) = 0, a(1) = 1", "cannot read"),
         ("1/G(0), where G(k) = 1 - x*G(k+2)/G(k+1)", "cannot read"),
         ("Sum_{n>=1} a(n)*x^n/(1 - x^n) = x", "cannot read"),
         ("A(x+1) = A(x) + x", "cannot solve"),

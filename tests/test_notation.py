@@ -114,7 +114,7 @@ def test_arguments():
         ("i*x", "written I", 0),
         ("0.5*x", "rounded", 0),
         ("1/(1 - x - x^2 - ...)", "...", 17),
-        ("1/(1-x) mod 2", "mod", 8),
+        ("1/(1-x) mod 2", "mod", 0),
         ("1/(1-x). Then replace x by x^2", "sentence", 9),
         ("Sum_{n>=0} x^2n", "ambiguous", 13),
         ("Sum_{n>=1} [n/2]*x^n", "floor", 11),

@@ -133,7 +133,7 @@ def test_equality_never_guesses():
     assert sin(x) != tan(x)
     assert sin(x).truncate(3) == tan(x).truncate(3) != tan(x).truncate(2)
     assert x != "x"
-    for a, b in [(sin(x) ** 2, 1 - cos(x) ** 2), (exp(x).truncate(4), exp(x))]:
+    for a, b in [(fps.ogf(lambda n: 1), 1 / (1 - x)), (exp(x).truncate(4), exp(x))]:
         with pytest.raises(fps.UndecidableError, match="agrees_with"):
             assert a == b
         assert a.agrees_with(b, 4)
@@ -143,8 +143,9 @@ def test_valuation():
     assert (tan(sin(x)) - sin(tan(x))).valuation() == 7
     assert ((1 - cos(x)) ** 2000 / x).valuation() == 3999
     assert (x - x).valuation() == math.inf
+    assert (sin(x) ** 2 + cos(x) ** 2 - 1).valuation() == math.inf
     with pytest.raises(fps.UndecidableError):
-        (sin(x) ** 2 + cos(x) ** 2 - 1).valuation()
+        fps.ogf(lambda n: 0).valuation()
 
 
 def test_nothing_endless_is_walked():
