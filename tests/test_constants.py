@@ -197,3 +197,8 @@ def test_sympy_operators():
     ]:
         f = pickle.loads(pickle.dumps(fps.from_sympy(expression)))
         assert f.agrees_with(expected, 8), expression
+
+
+def test_constants_that_show_late_in_an_equation():
+    A = fps.fixed_point(lambda A: 1 + x * fps.arctan(1 / x) * A**2)
+    assert A.coefficients(40)[1] == fps.pi / 2

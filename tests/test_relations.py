@@ -141,6 +141,11 @@ def test_random_closed_forms_give_the_terms(make, cases):
         assert form.latex().count("{") == form.latex().count("}")
 
 
+def test_a_negated_condition_reads_back():
+    f = x - fps.sqrt(1 + x * x)
+    assert parse(str(f.closed_form()))[:20] == f[:20]
+
+
 def test_no_closed_form_is_not_called_none():
     with pytest.raises(fps.DomainError, match="there may be one"):
         exp(exp(x) - 1).closed_form(egf=True)

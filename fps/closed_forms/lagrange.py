@@ -55,7 +55,8 @@ class _Expansion:
         match shape:
             case Monomial(c, p, q):
                 require(c == 1 or all(weight.q == 1 for weight in e.coeffs()))
-                self.bases[c] = self.bases.get(c, _ZERO) + e
+                for base in (abs(c), c / abs(c)):
+                    self.bases[base] = self.bases.get(base, _ZERO) + e
                 self.of_x, self.of_a = self.of_x + p * e, self.of_a + q * e
                 return
             case Times(factors):
@@ -67,14 +68,16 @@ class _Expansion:
         self.limits.append(e)
         if isinstance(shape, Exp):
             require(shapes.order(shape.argument) > 0)
-            self.factors += [("power", e, k), ("factorial", k, _ZERO - 1)]
+            sign = fmpq(-1 if max(e.coeffs(), default=0) < 0 else 1)
+            self.factors += [("power", sign * e, k), ("factorial", k, _ZERO - 1)]
+            self.take(Monomial(sign, fmpq(), fmpq()), k)
             self.take(shape.argument, k)
         else:
             assert isinstance(shape, Plus)
             require(shapes.order(shape.rest) > 0 or _is_natural(e))
-            if e.is_constant() and (c := e[0, 0, 0, 0]).q == 1 and c < 0:
-                self.factors += [("binomial", k - e - 1, -e - 1)] * (c < -1)
-                self.bases[fmpq(-1)] = self.bases.get(fmpq(-1), _ZERO) + k
+            if all(c.q == 1 and c < 0 for c in e.coeffs()):
+                self.factors += [("binomial", k - e - 1, k)] * (e != -1 + _ZERO)
+                self.take(Monomial(fmpq(-1), fmpq(), fmpq()), k)
             else:
                 self.factors.append(("binomial", e, k))
             self.take(shape.first, e - k)
@@ -105,11 +108,14 @@ def _single_sum(shape: Shape, outer: Monomial) -> Expression:
     rest = n - other * _INDICES[1 - fixed]
     values = [rest / step if i == fixed else k for i, k in enumerate(_INDICES)]
 
-    def written(p: fmpq_mpoly) -> Expression:
-        return _linear(p.compose(*_INDICES, m, _N).compose(*values, _M, _N))
+    def written(p: fmpq_mpoly, parity: bool = False) -> Expression:
+        p = p.compose(*_INDICES, m, _N).compose(*values, _M, _N)
+        if parity:
+            p = _RING.from_dict({e: c - 2 * (c / 2).floor() for e, c in p.to_dict().items()})
+        return _linear(p)
 
     outside: list[Expression] = [c]
-    inside = [power(base, written(e)) for base, e in found.bases.items()]
+    inside = [power(base, written(e, base < 0)) for base, e in found.bases.items()]
     for name, a, b in [*found.factors, *[("power", m / (r or 1), _ZERO - 1)] * bool(r)]:
         if name == "factorial":
             part = power(call(name, written(a)), -1)

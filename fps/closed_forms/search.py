@@ -80,7 +80,7 @@ def closed_form(node: Node, listed: Node) -> ClosedForm:
 
 def _checked(node: Node, form: Expression, start: int) -> ClosedForm:
     first = linear.first_index(node)
-    lowest = first if node.floor == INF else ceil(node.floor)
+    lowest = first if node.floor == INF else max(ceil(node.floor), first)
     start = max(start, first)
     term = linear.terms_of(node, start + _CHECKED)
     require((found := earliest(form, N, term, start + _CHECKED, max(first, lowest - 64))) <= start)

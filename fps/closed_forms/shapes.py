@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import reduce
+from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -89,10 +90,21 @@ def _plus(first: Monomial, rest: Shape) -> Shape:
     return _times((first, 1), (Plus(_ONE, _times((rest, 1), (first, -1))), 1))
 
 
+def _merges(a: tuple[fmpq_mpoly, int], b: tuple[fmpq_mpoly, int]) -> bool:
+    return (
+        a[1] == b[1]
+        and min(len(a[0]), len(b[0])) > 1
+        and len(a[0] * b[0]) <= max(len(a[0]), len(b[0]))
+    )
+
+
 def _factored(p: fmpq_mpoly) -> Shape:
     require(not p.is_zero() and p.total_degree() <= 200)
     scale, factors = p.factor()
     found: list[tuple[Shape, int]] = [(_ONE._replace(c=scale), 1)]
+    # 1 - x^3 takes one index, and its factors take three.
+    while pair := next((pair for pair in combinations(factors, 2) if _merges(*pair)), None):
+        factors = [f for f in factors if f not in pair] + [(pair[0][0] * pair[1][0], pair[0][1])]
     for factor, e in factors:
         (i, j), c = min(zip(factor.monoms(), factor.coeffs()))
         first, rest = Monomial(c, fmpq(i), fmpq(j)), factor - _RING.term(c, (int(i), int(j)))

@@ -70,7 +70,10 @@ def _applies(problem: Problem) -> bool:
     if len(problem.residuals) > 1 or problem.truncated or not switch.enabled():
         return False
     (residual,) = problem.residuals
-    if residual.symbolic or residual.size > 100 or residual.unknowns != {*problem.unknowns}:
+    if residual.size > 100 or residual.unknowns != {*problem.unknowns}:
+        return False
+    # A part such as arctan(1/x) shows its constants only once it is settled.
+    if any(node.symbolic for node in walk(residual)):
         return False
     varying = (node for node in walk(residual) if node.unknowns and node not in problem.unknowns)
     return all(type(node) in (Sum, Product, Power, Function) for node in varying)

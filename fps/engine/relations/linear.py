@@ -32,7 +32,7 @@ _ON_SEQUENCES = (Recurrent, Hadamard, Borel, Laplace, Section)
 
 def first_index(node: Node) -> int:
     """Before this, which is at most 0, a settled node has no terms."""
-    return ceil(min(node.floor, 0))
+    return ceil(min(expand(node, 0).start, 0))
 
 
 def terms_of(node: Node, stop: int) -> Callable[[int], fmpq]:

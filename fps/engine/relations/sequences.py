@@ -65,5 +65,5 @@ def of(node: Node) -> Sequence:
     settle(node)
     law, first = linear.law(node, THOROUGH), linear.first_index(node)
     require(linear.is_whole(node, THOROUGH))
-    lowest = first if node.floor == INF else ceil(node.floor)
+    lowest = first if node.floor == INF else max(ceil(node.floor), first)
     return Sequence(law, linear.terms_of(node, law.regular), first, lowest)

@@ -34,6 +34,7 @@ from fps.notation.source import Source
 from fps.notation.syntax import tree as syntax
 from fps.notation.syntax.tree import Applied, Bracket, Tree, Word
 from fps.series.functions import ELEMENTARY
+from fps.series.indexed import CONDITIONS
 
 
 class Expressions(Uses):
@@ -70,9 +71,18 @@ class Expressions(Uses):
         for (_, left), (sign, right) in zip(written, written[1:]):
             if not sign:
                 self._check_juxtaposed(left, products.leftmost(right), scope)
-        factors = []
+        factors: list[Expression] = []
         for sign, tree in written:
             factor = self._factor(tree, scope)
+            # A condition annuls the factors beside it, so it must not be hidden under a sign.
+            if (
+                sign != "/"
+                and isinstance(factor, Negate)
+                and _is_condition(factor.operand)
+                and written[1:]
+            ):
+                factors.append(Negate(number(1, tree.at), at=tree.at))
+                factor = factor.operand
             factors.append(Invert(factor, at=tree.at) if sign == "/" else factor)
         return factors[0] if len(factors) == 1 else Multiply(tuple(factors), at=at)
 
@@ -279,6 +289,10 @@ class Expressions(Uses):
             )
         first, last = (self.expression(e, scope) if e else None for e in (over.first, over.last))
         return RangeFold(body, index, tree.product, first, last, at=at)
+
+
+def _is_condition(tree: Expression) -> bool:
+    return isinstance(tree, Builtin) and tree.name in CONDITIONS
 
 
 def _is_monomial(tree: Tree | None) -> bool:
