@@ -1,15 +1,19 @@
 """Pictures of sequences and triangles. These need the `plot` extra."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from math import log10, nan
+from operator import sub, truediv
+from typing import Any
 
+from fps.basics.flint_state import at_precision
 from fps.basics.numbers import NumberLike, brief, to_count, to_rational
 from fps.errors import DomainError
 from fps.optional import Foreign, require
 from fps.series.making import listed
 from fps.settings import check_count
 
-__all__ = ["growth", "triangle"]
+__all__ = ["growth", "ratio", "triangle"]
 
 
 def _magnitude(value: NumberLike) -> float:
@@ -17,9 +21,9 @@ def _magnitude(value: NumberLike) -> float:
     return log10(abs(int(rational.p))) - log10(int(rational.q)) if rational else nan
 
 
-def _figure(xlabel: str, ylabel: str, title: str) -> tuple[Foreign, Foreign]:
+def _figure(xlabel: str, ylabel: str, title: str, rows: int = 1) -> tuple[Foreign, Foreign]:
     figure = require("matplotlib.figure", "plot").Figure(figsize=(7, 5), layout="constrained")
-    axes = figure.subplots()
+    axes = figure.subplots(rows, squeeze=False)[0, 0]
     axes.set(xlabel=xlabel, ylabel=ylabel)
     axes.set_title(title if len(title) <= 70 else title[:67] + "...", parse_math=False)
     axes.xaxis.get_major_locator().set_params(integer=True)
@@ -43,6 +47,43 @@ def growth(terms: Iterable[NumberLike], offset: int = 0, title: str = "") -> For
     if len(axes.get_legend_handles_labels()[1]) > 1:
         axes.legend()
     axes.grid(alpha=0.3)
+    return figure
+
+
+def ratio(
+    terms: Iterable[NumberLike], law: Callable[[int], Any], offset: int = 0, title: str = ""
+) -> Foreign:
+    """A matplotlib Figure of a(n) over an asymptotic law, and of how far that is from 1.
+
+    Indices at which the term or the law is 0 are left out.
+    """
+    points = []
+    for n, term in enumerate(listed(terms), offset):
+        if (value := to_rational(term, "a plotted term")) and n > 0:
+            if (quotient := at_precision(partial(truediv, value, law(n)), 128)).is_finite():
+                points.append(
+                    (n, float(quotient), abs(float(at_precision(partial(sub, quotient, 1), 128))))
+                )
+    if not points:
+        raise DomainError("there is nothing to plot")
+    figure, axes = _figure("$n$", "$a(n)$ / law", title or str(law).partition(", where")[0], 2)
+    (indices, ratios, errors), below = zip(*points), figure.axes[1]
+    axes.axhline(1, color="grey", linewidth=1)
+    axes.scatter(indices, ratios, s=(size := 24 if len(points) < 100 else 5))
+    # The first terms, and those near a zero of the law, must not flatten the rest.
+    spread = 1.5 * sorted(errors)[len(errors) * 9 // 10] or 1
+    if max(errors) > spread > 1e-12:
+        axes.set_ylim(
+            max(1 - spread, min(*ratios, 1) - spread / 20),
+            min(1 + spread, max(*ratios, 1) + spread / 20),
+        )
+    below.scatter(
+        indices, [error if error > 1e-30 else nan for error in errors], s=size, c="tab:red"
+    )
+    below.set(xlabel="$n$", ylabel="distance from 1", xscale="log")
+    below.set_yscale("log" if max(errors) > 1e-30 else "linear")
+    for each in (axes, below):
+        each.grid(alpha=0.3)
     return figure
 
 

@@ -14,7 +14,7 @@ ROOT = Path(fps.__file__).parent
 # A module may import only from its own entry and from those before it.
 LAYERS = """
 version errors optional settings basics expressions rings kernels operators engine closed_forms
-series combinatorics classical
+asymptotics series combinatorics classical
 transforms
 special families interop sympy_input plot term_files notation guessing __init__ cli __main__
 """.split()

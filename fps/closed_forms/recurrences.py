@@ -57,10 +57,15 @@ def of_quotient(top: fmpq_poly, bottom: fmpq_poly, shift: int) -> Found:
     return rational.formula(top, bottom, expanded(_SAME - shift)), start
 
 
-def exponential_polynomial(a: Sequence) -> Found:
+def as_quotient(a: Sequence) -> tuple[fmpq_poly, fmpq_poly, int]:
+    """top, bottom and e, if the generating function proves to be x^e top/bottom."""
     law = shortening.with_constant_coefficients(a.law, a.terms) if a.law.degree else a.law
     bottom, values = fmpq_poly([weight[0] for weight in law.weights]), a.terms(a.lowest, law.start)
-    return of_quotient((rational_poly(values) * bottom).truncate(len(values)), bottom, a.lowest)
+    return (rational_poly(values) * bottom).truncate(len(values)), bottom, a.lowest
+
+
+def exponential_polynomial(a: Sequence) -> Found:
+    return of_quotient(*as_quotient(a))
 
 
 def times_factorial(a: Sequence) -> Found:

@@ -173,10 +173,11 @@ def divide(a: Node, b: Node) -> Node:
 
 
 def function(name: str, argument: Node) -> Node:
-    if (beyond := beyond_for(argument)) and type(argument) is Known and argument.degree == 0:
+    beyond = beyond_for(argument)
+    if type(argument) is Known and argument.degree == 0:
         if argument.block.coefficient(0) == int(name == "log"):
             return UNITY if taylor.shape(name)[0] == 0 else NOTHING
-        if (found := beyond(Function(argument, name), argument.block)) is not None:
+        if beyond and (found := beyond(Function(argument, name), argument.block)) is not None:
             return found
     return make(Function, argument, name, beyond)
 

@@ -1,6 +1,8 @@
 """A formula as the OEIS would write it, and as LaTeX."""
 
+import re
 from collections.abc import Sequence
+from itertools import accumulate
 
 from flint import fmpq, fmpq_poly
 
@@ -14,6 +16,7 @@ from fps.expressions.tree import (
     Roots,
     Sum,
     Symbol,
+    add,
     expanded,
     multiply,
     power,
@@ -25,12 +28,15 @@ _LATEX = {
     "I": "i",
     "LambertW": "W",
     "Gamma": r"\Gamma",
+    "zeta'": r"\zeta'",
     "zeta": r"\zeta",
 }
 _OPERATORS = ("exp", "log", "sin", "cos", "tan", "arctan", "arcsin", "sinh", "cosh")
 
 
 def _negative(e: Expression) -> bool:
+    if isinstance(e, Sum):
+        return all(map(_negative, e.terms))
     first = e.factors[0] if isinstance(e, Product) else e
     return isinstance(first, fmpq) and first < 0
 
@@ -59,11 +65,11 @@ class _Writer:
     def text(self, e: Expression) -> str:
         match e := _plain(e):
             case Symbol(name):
-                return _LATEX.get(name, name) if self.latex else name
+                return _LATEX.get(name, re.sub(r"\d+", r"_{\g<0>}", name)) if self.latex else name
             case Sum(terms):
                 first, *rest = map(self.text, terms)
                 return " ".join([first, *(f"- {t[1:]}" if t[0] == "-" else f"+ {t}" for t in rest)])
-            case Power(base, exponent) if not (isinstance(exponent, fmpq) and exponent < 0):
+            case Power(base, exponent) if not _negative(exponent):
                 if exponent == fmpq(1, 2):
                     return (
                         rf"\sqrt{{{self.text(base)}}}" if self.latex else f"sqrt({self.text(base)})"
@@ -123,7 +129,10 @@ class _Writer:
                 above += [fmpq(abs(factor.p))] * (abs(factor.p) != 1)
                 below += [fmpq(factor.q)] * (factor.q != 1)
             elif isinstance(factor, Power) and _negative(factor.exponent):
-                below.append(power(factor.base, multiply(-1, factor.exponent)))
+                terms = (
+                    factor.exponent.terms if isinstance(factor.exponent, Sum) else [factor.exponent]
+                )
+                below.append(power(factor.base, add(*(multiply(-1, term) for term in terms))))
             else:
                 above.append(factor)
         if not below:
@@ -148,8 +157,13 @@ class _Writer:
         return "".join(texts[1:]) or "1"
 
 
-def text(e: Expression) -> str:
-    return _Writer(False).text(e)
+def text(e: Expression, spaced: bool = False) -> str:
+    """With `spaced`, the outermost * and / have spaces around them."""
+    found = _Writer(False).text(e)
+    if not spaced:
+        return found
+    depths = accumulate((c in "([{") - (c in ")]}") for c in found)
+    return "".join(f" {c} " if c in "*/" and not depth else c for c, depth in zip(found, depths))
 
 
 def latex(e: Expression) -> str:

@@ -79,12 +79,15 @@ def _lifted(value: Like) -> Expression:
 
 
 def add(*terms: Like) -> Expression:
-    flat = [
-        t for term in map(_lifted, terms) for t in (term.terms if isinstance(term, Sum) else [term])
-    ]
-    kept: list[Expression] = [term for term in flat if not isinstance(term, fmpq)]
-    if number := sum((term for term in flat if isinstance(term, fmpq)), fmpq()):
-        kept.insert(next(i for i, t in enumerate(flat) if isinstance(t, fmpq) and t), number)
+    """Like terms are merged, in the place of the first."""
+    found: dict[frozenset[Expression], tuple[fmpq, tuple[Expression, ...]]] = {}
+    for given in map(_lifted, terms):
+        for term in given.terms if isinstance(given, Sum) else [given] * (given != fmpq()):
+            rest = term.factors if isinstance(term, Product) else (term,)
+            c, rest = (rest[0], rest[1:]) if isinstance(rest[0], fmpq) else (fmpq(1), rest)
+            total, rest = found.get(key := frozenset(rest), (fmpq(), rest))
+            found[key] = total + c, rest
+    kept = [multiply(c, *rest) for c, rest in found.values() if c]
     return Sum(tuple(kept)) if len(kept) > 1 else kept[0] if kept else fmpq()
 
 

@@ -37,6 +37,7 @@ from fps.rings.ring import Scalar as Scalar
 from fps.series import comparison, extraction, numerical, printing, relations, triangles
 
 if TYPE_CHECKING:
+    from fps.asymptotics.result import Asymptotics
     from fps.closed_forms.result import ClosedForm
     from fps.series.residues import Modular
 
@@ -327,6 +328,19 @@ class Series:
         from fps.series import deriving
 
         return closed_form(self._settled(), deriving.sequence_of(self._node, egf))
+
+    def asymptotics(self, terms: int = 1, egf: bool = False) -> Asymptotics:
+        """How the coefficients grow, or with `egf` the e.g.f. terms, to so many terms.
+
+        >>> (x - x**2).revert().asymptotics(2)
+        a(n) ~ 4^n*(1 + 3/(8*n))/(4*sqrt(Pi)*n^(3/2))
+        """
+        from fps.asymptotics.search import asymptotics
+        from fps.series import deriving
+
+        return asymptotics(
+            self._settled(), deriving.sequence_of(self._node, egf), to_count(terms, "terms")
+        )
 
     def _settled(self) -> Node:
         settle(self._node)

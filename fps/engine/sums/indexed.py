@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 
+from flint import fmpq_poly
+
 from fps.basics import switch
 from fps.basics.exponents import INF, Exponent
 from fps.engine import build
@@ -141,23 +143,29 @@ class IndexedTerms:
         ks = range(first, stop, self.step)
         return Job(self.fold.body, self.fold.index, ks, n, self.around, self.values, view)
 
-    def _eta_quotient(self) -> Node | None:
+    def progressions(self) -> list[tuple[int, int, fmpq_poly]] | None:
+        """If it is a product of (1 - x^(first + step*j))^e(j) over j >= 0: each first, step and
+        e."""
         job, found = self._job(range(1), 1, lambda node: node), []
         for form, exponent in rescaled.factor_forms(job) or ():
             stride, e = (
                 forms.polynomial(t, job.index, job.around) for t in (form.stride, exponent)
             )
-            if stride is None or e is None or len(e) > 1 or form.ratio != forms.ONE:
+            if stride is None or e is None or form.ratio != forms.ONE:
                 return None
             first, step = stride(self.start), stride[1] * self.step
             if len(stride) != 2 or stride.denom() != 1 or first <= 0 or step <= 0:
                 return None
             if (exponents := cyclotomic_exponents(form.series)) is None:
                 return None
-            found += [
-                Progression(int(first) * d, int(step) * d, e[0] * c) for d, c in exponents.items()
-            ]
-        return eta_quotient(found) if found else None
+            e = e(fmpq_poly([self.start, self.step]))
+            found += [(int(first) * d, int(step) * d, e * c) for d, c in exponents.items()]
+        return found
+
+    def _eta_quotient(self) -> Node | None:
+        if not (found := self.progressions()) or any(len(e) > 1 for *_, e in found):
+            return None
+        return eta_quotient([Progression(first, step, e[0]) for first, step, e in found])
 
     def term(self, number: int) -> Node:
         index = {self.fold.index: self.start + self.step * number}

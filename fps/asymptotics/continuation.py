@@ -1,0 +1,174 @@
+"""The values of a circuit along a path from 0, with each branch followed by continuity."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from functools import reduce
+from math import pi, remainder
+from operator import add, mul
+
+from flint import acb, arb
+
+from fps.asymptotics.circuit import Gate
+from fps.asymptotics.numbers import widened
+from fps.asymptotics.terms import ball_of
+from fps.basics.numbers import to_rational
+from fps.basics.patience import GiveUp, require
+from fps.engine.evaluate import expand, run
+from fps.engine.node import Node
+from fps.engine.valuation import first_terms
+
+ROUGH, FINE = 2.0**-30, 2.0**-300
+
+# For a root, its value. For a logarithm or a fractional power, the logarithm of its input.
+Branches = dict[Gate, acb]
+
+
+class Lost(GiveUp):
+    """The step was too long to be sure of the branch."""
+
+
+def turns_to(angle: float, target: float) -> int:
+    return round((target - angle) / (2 * pi))
+
+
+class Values:
+    """At one point, on the branches nearest to some earlier ones. Roots may be `given`."""
+
+    def __init__(
+        self, x: acb, near: Branches, tolerance: float = ROUGH, given: Mapping[Gate, acb] = {}
+    ) -> None:
+        self.x, self.near, self.tolerance = x, near, tolerance
+        self.known: dict[Gate, acb] = dict(given)
+        self.branches: Branches = {**near, **given}
+
+    def __call__(self, gate: Gate) -> acb:
+        if (found := self.known.get(gate)) is None:
+            found = self.known[gate] = self._value(gate)
+        return found
+
+    def _value(self, gate: Gate) -> acb:
+        match gate.kind:
+            case "constant":
+                return gate.constant.ball
+            case "x":
+                return self.x
+            case "sum" | "product":
+                return reduce(add if gate.kind == "sum" else mul, map(self, gate.inputs))
+            case "root":
+                return self._root(gate)
+        u = self(gate.inputs[0])
+        if gate.branches:
+            logarithm = self._log(gate, u)
+            return logarithm if gate.kind == "log" else (logarithm * gate.exponent).exp()
+        if gate.truncation:
+            return gate.truncation.value(u, int(gate.exponent.p))
+        if gate.kind == "polynomial":
+            return reduce(lambda total, c: total * u + c.ball, gate.coefficients[::-1], acb())
+        return u.exp() if gate.kind == "exp" else u ** int(gate.exponent.p)
+
+    def _log(self, gate: Gate, u: acb) -> acb:
+        found = u.log() if u.real.mid() >= 0 else (-u).log() + acb(0, arb.pi())
+        if not found.is_finite():
+            raise Lost
+        if gate in self.near:
+            angle, target = float(found.imag), float(self.near[gate].imag)
+            if abs(remainder(angle - target, 2 * pi)) > 1:
+                raise Lost
+            turns = turns_to(angle, target)
+        elif gate.series is not None:
+            wanted, options = (
+                _near_zero(gate.series, self.x),
+                range(min(int(gate.exponent.q), 1000)),
+            )
+            turns = min(
+                options,
+                key=lambda m: abs(
+                    ((found + acb(0, 2 * m * pi)) * gate.exponent).exp() - wanted
+                ).mid(),
+            )
+        else:
+            turns = turns_to(float(found.imag), 0)
+        self.branches[gate] = found = found + acb(0, 2 * turns * arb.pi())
+        return found
+
+    def _root(self, gate: Gate) -> acb:
+        """By Newton's iteration, which has to contract quickly from its first step."""
+        assert gate.series
+        y, last = (
+            self.near[gate].mid() if gate in self.near else _near_zero(gate.series, self.x),
+            None,
+        )
+        outer = self.known
+        for _ in range(40):
+            self.known = {
+                g: v
+                for g, v in self.known.items()
+                if gate not in g.roots or g in outer and g.kind == "root"
+            } | {gate: y}
+            step = self(gate.inputs[0]) / self(gate.inputs[1])
+            size = abs(step.mid()).mid()
+            if not step.is_finite() or (last is not None and size > last / 6 and size > step.rad()):
+                raise Lost
+            y, last = (y - step).mid(), size
+            if size <= abs(y) * self.tolerance or size <= step.rad():
+                self.branches[gate] = y
+                return widened(y, 2 * abs(step)) if self.tolerance < ROUGH else y
+        raise Lost
+
+
+def _near_zero(node: Node, x: acb) -> acb:
+    terms = (
+        expand(node, run(first_terms(node, 64)).start + 12 * max(node.grain, 1))
+        if node.floor < 10**9
+        else None
+    )
+    pairs = terms.terms() if terms else ()
+    return sum((ball_of(c) * x ** acb(to_rational(e)) for e, c in pairs), acb()).mid()
+
+
+def branching(wanted: Iterable[Gate]) -> list[Gate]:
+    """The gates with branches that these depend on, roots first."""
+    found, waiting = dict[Gate, None](), list(wanted)
+    while waiting:
+        if (gate := waiting.pop()) not in found:
+            found[gate] = None
+            waiting += gate.inputs
+    return sorted((gate for gate in found if gate.branches), key=lambda gate: gate.kind != "root")
+
+
+def along(wanted: Iterable[Gate], end: acb, gap: float) -> Values:
+    """The values just short of a point, at end*(1 - gap).
+
+    The path bends a little, so as to miss what is singular only for a part of the formula.
+    """
+    gates, end = branching(wanted), end.mid()
+
+    def at(s: float, near: Branches) -> Values:
+        """s runs over the reals, and the distances to both ends fall exponentially."""
+        t = 1 / (1 + arb(s).exp())
+        values = Values(
+            (end * (1 - t) * acb(0, t * (1 - t) * min(1, 8 * float(t)) / 5).exp()).mid(), near
+        )
+        for gate in gates:
+            values(gate)
+        return values
+
+    last = float(arb(1 / gap - 1).log())
+    s, step = -7.0 if gates else last, 0.5
+    values, before, stride = at(s, {}), Branches(), 1.0
+    for _ in range(2000):
+        if s >= last:
+            return values
+        require(step > 1e-5)
+        step = min(step, last - s + 1e-9)
+        near = dict(values.branches)
+        for gate in gates:
+            if gate.kind == "root" and before:
+                near[gate] += (near[gate] - before[gate]) * min(step / stride, 1)
+        try:
+            values, before, stride = at(s + step, near), values.branches, step
+            s, step = s + step, min(step * 1.5, 0.5 if abs(s) < 3 else 1.0)
+        except Lost:
+            step /= 3
+    raise GiveUp

@@ -1,0 +1,233 @@
+"""The terms of an expansion as one real formula, with names for the constants that are not
+exact."""
+
+from collections.abc import Sequence
+from math import lcm
+
+from flint import arb, fmpq, fmpq_poly, fmpz_poly
+
+from fps.asymptotics.numbers import Num, num, pi, turned
+from fps.asymptotics.result import Constant
+from fps.asymptotics.series import parts_of
+from fps.asymptotics.waves import Term, Wave
+from fps.basics.patience import require
+from fps.expressions.text import text
+from fps.expressions.tree import (
+    Call,
+    Expression,
+    N,
+    Power,
+    Product,
+    Residue,
+    Sum,
+    Symbol,
+    add,
+    call,
+    expanded,
+    multiply,
+    power,
+)
+
+_LONGEST_PERIOD = 120
+
+
+def _turns(wave: Wave) -> fmpq | None:
+    """If its phase is periodic, the fraction of a turn that it makes at each step."""
+    if any(not c.is_real for c in wave.head.terms.values()):
+        return None
+    turns = (wave.base.angle() / (pi() * 2)).rational()
+    return turns if turns is not None and turns.q <= _LONGEST_PERIOD else None
+
+
+def _coefficient(wave: Wave) -> Num:
+    """Of powers of log n, not of log(1/n)."""
+    ((key, c),) = wave.series.terms.items()
+    return -c if parts_of(key)[1] % 2 else c
+
+
+def _over(c: Num, unit: Num) -> Num:
+    return next((num(sign) for sign in (1, -1) if not c - unit * sign), c / unit)
+
+
+def _absorbed(e: Expression) -> Expression:
+    """3*3^(n + 1/2) as 3^(n + 3/2)."""
+    if isinstance(e, Product) and isinstance(c := e.factors[0], fmpq):
+        for f in e.factors:
+            if (
+                isinstance(f, Power)
+                and isinstance(b := f.base, fmpq)
+                and isinstance(f.exponent, Sum)
+                and b.q == 1
+                and b > 1
+            ):
+                if step := (c.p % b.p == 0) - (c.q % b.p == 0):
+                    moved = Power(b, add(*f.exponent.terms, step))
+                    return _absorbed(
+                        multiply(c / b**step, *(moved if g is f else g for g in e.factors[1:]))
+                    )
+    return e
+
+
+def _tables(waves: Sequence[Wave]) -> list[list[Num]]:
+    """The periodic waves by residue classes, merged while the period stays short."""
+    tables: list[list[Num]] = []
+    periodic = [(wave, turns) for wave in waves if (turns := _turns(wave)) is not None]
+    for wave, turns in sorted(
+        periodic, key=lambda pair: -max(len(pair[0].pattern), int(pair[1].q))
+    ):
+        pattern = wave.pattern or [turned(pi() * (2 * turns * r)) for r in range(int(turns.q))]
+        values = [(_coefficient(wave) * factor).real for factor in pattern]
+        for i, table in enumerate(tables):
+            if (period := lcm(len(table), len(values))) <= max(len(table), 12):
+                tables[i] = [table[r % len(table)] + values[r % len(values)] for r in range(period)]
+                break
+        else:
+            tables.append(values)
+    return tables
+
+
+class Display:
+    def __init__(self) -> None:
+        self.constants: dict[Symbol, Constant] = {}
+
+    def named(self, value: Num, letter: str, remark: str = "") -> Expression:
+        if not value:
+            return fmpq()
+        if (exact := value.shown()) is not None:
+            return exact
+        ball, same = value.ball.real, [s for s in self.constants if s.name[0] == letter]
+        require(ball.rel_accuracy_bits() >= 4)
+        for symbol in same:
+            if self.constants[symbol].ball.overlaps(ball):
+                return symbol
+        symbol = Symbol(letter + (str(len(same)) if same else ""))
+        self.constants[symbol] = Constant(ball, remark.replace("@", symbol.name))
+        return symbol
+
+    def _periodic(self, table: list[Num]) -> Expression:
+        period = len(table)
+        if all(not c - table[0] for c in table):
+            return self.named(table[0], "c")
+        if period == 2 and all(table):
+            even, odd = ((table[0] + table[1] * sign) / 2 for sign in (1, -1))
+            return add(self.named(even, "c"), multiply(self.named(odd, "c"), power(-1, N)))
+        if period == 4 and not table[0] + table[2] and not table[1] + table[3]:
+            quarter = multiply(fmpq(1, 2), Symbol("Pi"), N)
+            return add(
+                *(
+                    multiply(self.named(c, "c"), call(f, quarter))
+                    for c, f in zip(table, ("cos", "sin"))
+                )
+            )
+        return add(
+            *(multiply(self.named(c, "c"), Residue(N, period, r)) for r, c in enumerate(table))
+        )
+
+    def _oscillation(self, wave: Wave, c: Num) -> Expression:
+        """A wave and its conjugate, of which only one is passed."""
+        shapes: list[tuple[Num, Expression, str]] = [(wave.base.angle(), N, "t")]
+        for key, b in wave.head.terms.items():
+            shapes.append(
+                (-b.imag, call("log", N), "b")
+                if key == 1
+                else (b.imag, power(N, -parts_of(key)[0]), "b")
+            )
+        phase = add(*(multiply(self.named(b, letter), shape) for b, shape, letter in shapes))
+        size, angle, sides = abs(c) * 2, c.angle(), (c.real * 2, c.imag * -2)
+        if all(side.shown() is not None or not side for side in sides) and (
+            angle.shown() is None or not all(sides) or "arctan" in text(angle.shown() or N)
+        ):
+            return add(
+                *(
+                    multiply(self.named(side, "c"), call(f, phase))
+                    for side, f in zip(sides, ("cos", "sin"))
+                )
+            )
+        return multiply(self.named(size, "c"), call("cos", add(phase, self.named(angle, "p"))))
+
+    def _factor(self, term: Term, unit: Num) -> Expression:
+        parts = [self._periodic([_over(c, unit) for c in table]) for table in _tables(term.waves)]
+        for wave in (wave for wave in term.waves if _turns(wave) is None):
+            phases = [wave.base, *(-c if key == 1 else c for key, c in wave.head.terms.items())]
+            if next(z for z in phases if not z.is_real).ball.imag > 0:
+                parts.append(self._oscillation(wave, _coefficient(wave) / unit))
+        return add(*parts)
+
+    def _growth(self, term: Term) -> Expression:
+        scale, wave = (
+            term.scale,
+            min(term.waves, key=lambda wave: abs(wave.base.angle().ball).mid()),
+        )
+        base = self.named(scale.modulus, "d", _root_remark(wave.base, wave.polynomial))
+        inverse = (scale.modulus**-1).shown()
+        simple = isinstance(base, Power) or text(base).startswith("1/")
+        growth = (
+            power(inverse, multiply(-1, N))
+            if simple and inverse is not None and len(text(inverse)) < len(text(base))
+            else power(base, N)
+        )
+        if isinstance(base, Call) and base.name == "exp":
+            growth = call("exp", multiply(base.arguments[0], N))
+        stretched = add(
+            *(multiply(self.named(b, "b"), power(N, p)) for p, b in scale.stretched.items())
+        )
+        return multiply(
+            power(call("factorial", N), scale.factorial),
+            growth,
+            call("exp", stretched) if scale.stretched else 1,
+        )
+
+    def _block(self, terms: Sequence[Term]) -> Expression:
+        """Terms with the same exponential growth."""
+        first, growth, unit = terms[0].scale, self._growth(terms[0]), num(1)
+        tables = _tables(terms[0].waves)
+        if len(tables) == 1 and all(_turns(wave) is not None for wave in terms[0].waves):
+            unit = next((c for c in tables[0] if c), unit)
+            unit = unit if all(not c or not abs(c) - abs(unit) for c in tables[0]) else num(1)
+        front, parts = self.named(unit, "c"), []
+        factors = [self._factor(term, unit) for term in terms]
+        # A sign or a residue class that every term shares goes in front.
+        shared = (
+            factors[0]
+            if isinstance(factors[0], Power | Residue) or text(factors[0])[:4] in ("sin(", "cos(")
+            else fmpq(1)
+        )
+        if not all(
+            f == shared or (isinstance(f, Product) and shared in f.factors) for f in factors
+        ):
+            shared = fmpq(1)
+        for term, factor in zip(terms, factors):
+            own = [
+                f
+                for f in (factor.factors if isinstance(factor, Product) else [factor])
+                if f != shared
+            ]
+            relative = power(N, self._exponent(term.scale.power - first.power))
+            parts.append(
+                multiply(*own, relative, power(call("log", N), term.scale.logs - first.logs))
+            )
+        size = multiply(power(N, self._exponent(first.power)), power(call("log", N), first.logs))
+        if len(parts) == 1:
+            return multiply(shared, front, parts[0], growth, size)
+        return multiply(shared, front, growth, size, add(*parts))
+
+    def _exponent(self, e: Num) -> Expression:
+        return self.named(e, "s") if (simple := e.rational()) is None else simple
+
+    def formula(self, terms: Sequence[Term]) -> Expression:
+        blocks: list[list[Term]] = []
+        for term in terms:
+            if not blocks or term.scale.compare(blocks[-1][0].scale, exponentials_only=True):
+                blocks.append([])
+            blocks[-1].append(term)
+        return add(*(_absorbed(self._block(block)) for block in blocks))
+
+
+def _root_remark(base: Num, polynomial: fmpz_poly | None) -> str:
+    if polynomial is None:
+        return ""
+    p = fmpq_poly(polynomial)(fmpq_poly([0, -1 if base.is_real and base.ball.real < arb(0) else 1]))
+    equation = text(
+        expanded(p if p.leading_coefficient() > 0 else -p, Symbol("@" if base.is_real else "z"))
+    )
+    return f"is {'a root' if base.is_real else 'the modulus of a root'} of {equation} = 0"

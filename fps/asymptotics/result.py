@@ -1,0 +1,101 @@
+"""What an asymptotic law is."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+from flint import acb, arb
+
+from fps.basics.flint_state import at_precision, call
+from fps.basics.numbers import to_integer
+from fps.expressions import numeric
+from fps.expressions.text import latex, text
+from fps.expressions.tree import Expression, N, Symbol
+
+_PLACES = 10
+
+
+class Constant(NamedTuple):
+    ball: arb
+    remark: str = ""
+
+
+def decimals(ball: arb) -> str:
+    """Up to ten places, or ten digits of a small number. They are cut off, and all are correct."""
+    size = abs(ball)
+    e = int((size.mid().log() / arb(10).log()).mid().floor().unique_fmpz() or 0)
+    if not -5 < e < 15:
+        return decimals(ball / arb(10) ** e) + f"*10^{e if e > 0 else f'({e})'}"
+    # A ball around a round number has no correct digits by cutting off, so it is rounded.
+    nudged = size.mid() + 2 * size.rad() if size.rel_accuracy_bits() > 64 else size
+    for places in range(_PLACES - min(e + 1, 0), -1, -1):
+        if (digits := (nudged * 10**places).floor().unique_fmpz()) is not None:
+            whole, rest = divmod(int(digits), 10**places)
+            return f"{'-' * (ball < 0)}{whole}{f'.{rest:0{places}}' * bool(places)}..."
+    return f"about {ball.mid().str(2, radius=False)}"
+
+
+class Asymptotics:
+    """A law for a(n) at large n, which has been compared with exact terms.
+
+    `derived` says that it follows from the formula. Otherwise it is estimated from the terms.
+    Calling it gives its value at n as an `arb`, whose radius is not the law's error.
+    """
+
+    def __init__(
+        self,
+        formula: Expression,
+        constants: Mapping[Symbol, Constant],
+        basis: str = "",
+        clauses: Sequence[tuple[Expression, Expression]] = (),
+        solve: Callable[[int], Mapping[Symbol, acb]] | None = None,
+        remark: str = "",
+    ) -> None:
+        """`basis` says what an estimate rests on. `solve` gives the symbols that `clauses`
+        define."""
+        self.derived = not basis
+        self._formula, self._clauses, self._solve = formula, list(clauses), solve
+        self._values = {s: tuple(map(int, c.ball.mid().man_exp())) for s, c in constants.items()}
+        self._digits = {s: (decimals(c.ball), c.remark) for s, c in constants.items()}
+        self._remark = f"an estimate {basis}" if basis else remark
+
+    def __call__(self, n: int) -> arb:
+        n = to_integer(n, "n")
+
+        def value() -> arb:
+            values = {s: acb(arb(m) * arb(2) ** e) for s, (m, e) in self._values.items()}
+            found: acb = numeric.value(
+                self._formula, {N: acb(n), **values, **(self._solve(n) if self._solve else {})}
+            )
+            return found.real
+
+        return call(lambda: at_precision(value, 128 + 2 * n.bit_length()), 64, 0)
+
+    def _where(self, show: Callable[[Expression], str], words: Callable[[str], str]) -> list[str]:
+        named = [
+            f"{show(s)} = {digits}{words(f' {remark}') * bool(remark)}"
+            for s, (digits, remark) in self._digits.items()
+        ]
+        return named + [f"{show(left)} = {show(right)}" for left, right in self._clauses]
+
+    def __repr__(self) -> str:
+        *others, last = self._where(text, str) or [""]
+        where = f", where {', '.join(others)}{' and ' * bool(others)}{last}" * bool(last)
+        return (
+            f"a(n) ~ {text(self._formula, spaced=bool(self._digits))}{where}"
+            + f" ({self._remark})" * bool(self._remark)
+        )
+
+    def latex(self) -> str:
+        def words(phrase: str) -> str:
+            start, found, equation = phrase.partition("root of ")
+            return rf"\text{{{start}{found}}}{equation.replace('*', ' ')}"
+
+        clauses = [rf"a(n) \sim {latex(self._formula)}", *self._where(latex, words)]
+        found = r", \quad ".join(clauses).replace("...", r"\ldots").replace("*", r" \cdot ")
+        return re.sub(
+            r"\^(?:\((-\d+)\)|(\d+))", r"^{\1\2}", found
+        ) + rf" \quad \text{{({self._remark})}}" * bool(self._remark)
+
+    def _repr_latex_(self) -> str:
+        return f"${self.latex()}$"
