@@ -74,11 +74,14 @@ _LATER = {
     "I": "fps.series.constants",
     "read_terms": "fps.term_files.reading",
     "Terms": "fps.term_files.reading",
+    "describe": "fps.describing",
     "guess": "fps.guessing.search",
     "Guess": "fps.guessing.result",
 }
 
 if _typing.TYPE_CHECKING:
+    from fps import oeis
+    from fps.describing import describe
     from fps.guessing.result import Guess
     from fps.guessing.search import guess
     from fps.notation.explanation import explain
@@ -91,6 +94,8 @@ if _typing.TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> object:
+        if name == "oeis":
+            return _import_module("fps.oeis")
         if name not in _LATER:
             raise AttributeError(f"module 'fps' has no attribute {name!r}")
         return getattr(_import_module(_LATER[name]), name)
@@ -105,11 +110,11 @@ __all__ = [
     "arccsc", "arccsch", "arcsec", "arcsech", "arcsin", "arcsinh", "arctan",
     "arctangent_number", "arctangent_series", "arctangent_triangle", "arctanh", "classical",
     "complete_bell", "continued_fraction",
-    "cos", "cosh", "cot", "coth", "csc", "csch", "derivative_polynomial", "egf",
+    "cos", "cosh", "cot", "coth", "csc", "csch", "derivative_polynomial", "describe", "egf",
     "exp", "explain", "families", "fixed_point", "from_recurrence", "from_sympy", "guess",
     "infinite_product",
-    "infinite_sum", "lambertw", "limits", "log", "multivariate", "ogf", "parameter", "parse",
-    "partial_bell", "pi", "plot", "polynomial", "read_terms",
+    "infinite_sum", "lambertw", "limits", "log", "multivariate", "oeis", "ogf",
+    "parameter", "parse", "partial_bell", "pi", "plot", "polynomial", "read_terms",
     "sec", "secant_number", "secant_series", "secant_triangle", "sech", "sin", "sinh",
     "solve", "special", "sqrt", "tan", "tangent_number", "tangent_series", "tangent_triangle",
     "tanh", "to_fmpq_poly", "to_fmpq_series", "to_numpy", "to_sympy", "transforms", "x",

@@ -1,12 +1,16 @@
 """Transforms of sequences, each from ordinary generating function to ordinary generating function.
 
 As in the OEIS, the Euler, Weigh, INVERT and exponential transforms take a(1), a(2), ..., so their
-input has constant term 0, and give 1 + b(1) x + ... The Möbius and cycle transforms take and give a
-sequence from index 1. All the others start at index 0.
+input has constant term 0, and give 1 + b(1) x + ... The Möbius, cycle and Dirichlet transforms take
+and give a sequence from index 1. All the others start at index 0.
 
 >>> euler(x / (1 - x)).coefficients(7)
 [1, 1, 2, 3, 5, 7, 11]
 """
+
+from collections.abc import Callable
+from math import ceil
+from typing import Any
 
 from fps.basics.numbers import to_count, to_integer
 from fps.combinatorics.approximants import (
@@ -18,9 +22,9 @@ from fps.combinatorics.approximants import (
     stieltjes_fraction,
 )
 from fps.errors import DomainError
-from fps.series.core import Series, SeriesLike, to_series
+from fps.series.core import Series, SeriesLike, from_scalar, to_scalar, to_series
 from fps.series.functions import exp, log, sec, tan
-from fps.series.making import x
+from fps.series.making import in_batches, ogf, x
 from fps.series.sequence_maps import (
     borel,
     divisor_sum,
@@ -32,7 +36,8 @@ from fps.series.sequence_maps import (
 from fps.series.storage import remembered
 
 __all__ = [
-    "binomial", "borel", "boustrophedon", "cycle", "differences", "euler", "exponential",
+    "binomial", "borel", "boustrophedon", "cycle", "differences",
+    "dirichlet_inverse", "dirichlet_product", "euler", "exponential",
     "from_jacobi_fraction", "from_stieltjes_fraction", "hankel", "inverse_binomial",
     "inverse_borel", "inverse_boustrophedon", "inverse_cycle", "inverse_differences",
     "inverse_euler",
@@ -114,6 +119,47 @@ def mobius(f: SeriesLike) -> Series:
 
 def inverse_mobius(f: SeriesLike) -> Series:
     return divisor_sum(expect(f, 0, "the inverse Möbius transform"))
+
+
+def _termwise(name: str, terms: Callable[..., list[Any]], *given: SeriesLike) -> Series:
+    """terms(a, ...) gives as many coefficients as each list has."""
+    inputs = [expect(f, 0, f"the Dirichlet {name}") for f in given]
+
+    def first(count: int) -> list[Any]:
+        return [*map(to_scalar, terms(*(f.coefficients(count) for f in inputs)))]
+
+    if orders := [order for f in inputs if (order := f.order) is not None]:
+        return ogf([*map(from_scalar, first(ceil(min(orders))))])
+    return remembered(in_batches(first), f"transforms.dirichlet_{name}", *given)
+
+
+def dirichlet_product(f: SeriesLike, g: SeriesLike) -> Series:
+    """c(n) = the sum over d | n of a(d) b(n/d)."""
+
+    def terms(a: list[Any], b: list[Any]) -> list[Any]:
+        c: list[Any] = [0] * len(a)
+        for d, weight in enumerate(a):
+            if d and weight:
+                c[d::d] = [total + weight * term for total, term in zip(c[d::d], b[1:])]
+        return c
+
+    return _termwise("product", terms, f, g)
+
+
+def dirichlet_inverse(f: SeriesLike) -> Series:
+    """The b whose Dirichlet product with a is 1, 0, 0, ..."""
+    if not (lead := to_series(f)[1]):
+        raise DomainError("the Dirichlet inverse needs a(1) to be nonzero")
+    scale = from_scalar(1 / to_scalar(lead))
+
+    def terms(a: list[Any]) -> list[Any]:
+        b: list[Any] = [int(n == 1) for n in range(len(a))]
+        for d in range(1, len(a)):
+            b[d] = weight = b[d] * scale
+            b[2 * d :: d] = [rest - weight * term for rest, term in zip(b[2 * d :: d], a[2:])]
+        return b
+
+    return _termwise("inverse", terms, f)
 
 
 def stirling(f: SeriesLike) -> Series:

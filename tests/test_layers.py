@@ -16,7 +16,8 @@ LAYERS = """
 version errors optional settings basics expressions rings kernels operators engine closed_forms
 asymptotics series combinatorics classical
 transforms
-special families interop sympy_input plot term_files notation guessing __init__ cli __main__
+special families interop sympy_input plot term_files notation guessing oeis describing
+__init__ cli __main__
 """.split()
 
 
@@ -58,7 +59,15 @@ def test_all_is_exact():
     assert loaded <= set(fps.__all__)
     docs = Path(__file__).parent.parent / "docs"
     reference = "".join((docs / page).read_text("utf-8") for page in ("reference.md", "paper.md"))
-    for module in (fps, fps.transforms, fps.families, fps.classical, fps.special, fps.plot):
+    for module in (
+        fps,
+        fps.transforms,
+        fps.families,
+        fps.classical,
+        fps.special,
+        fps.plot,
+        fps.oeis,
+    ):
         for name in module.__all__:
             assert getattr(module, name) is not None
             assert name.removeprefix("inverse_") in reference, name

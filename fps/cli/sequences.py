@@ -18,7 +18,7 @@ from fps.series.making import ogf, x
 from fps.term_files.reading import Terms, parse_terms, read_stream, read_terms
 
 TRANSFORMS = sorted(
-    {"hankel"}
+    {"hankel", "dirichlet-inverse"}
     | {
         name.replace("_", "-")
         for inverse in transforms.__all__
@@ -30,7 +30,7 @@ TRANSFORMS = sorted(
 # The constant term that a transform's input must have.
 _CONSTANT = {
     **dict.fromkeys(["euler", "weigh", "invert", "exponential", "mobius", "inverse-mobius"], 0),
-    **dict.fromkeys(["cycle", "inverse-cycle"], 0),
+    **dict.fromkeys(["cycle", "inverse-cycle", "dirichlet-inverse"], 0),
     **{f"inverse-{name}": 1 for name in ("euler", "weigh", "invert", "exponential")},
 }
 

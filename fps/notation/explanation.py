@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from fps.errors import FPSError, ParseError, PrecisionError
+from fps.notation.citations import Entries
 from fps.notation.names.printing import Printer
 from fps.notation.names.tree import Argument, Unknown
-from fps.notation.reader import Reading, Understood, read, understand
+from fps.notation.reader import Reading, Understood, citations_from, read, understand
 from fps.notation.sequences.cases import Resolver
 from fps.notation.sequences.printing import statements
 from fps.series.core import SeriesLike, to_series
@@ -20,6 +21,7 @@ def explain(
     variable: str | None = None,
     initial: Sequence[SeriesLike] | None = None,
     at: SeriesLike | str | None = None,
+    data: Entries | None = None,
 ) -> str:
     """How `parse` reads a text, given the same arguments.
 
@@ -34,7 +36,7 @@ def explain(
     # assumed: t taken as parameter
     # assumed: tz is read as t z
     """
-    return explanation(text, variable, None if initial is None else list(initial), at=at)
+    return explanation(text, variable, None if initial is None else list(initial), at=at, data=data)
 
 
 def explanation(
@@ -43,11 +45,12 @@ def explanation(
     initial: Sequence[SeriesLike] | None,
     egf: bool | None = None,
     at: SeriesLike | str | None = None,
+    data: Entries | None = None,
 ) -> str:
     """`explain`, with the arguments of `read`. A text with no series still has a reading."""
-    understood, refusals = understand(text, variable), []
+    understood, refusals = understand(text, variable, citations=citations_from(data)), []
     try:
-        understood = reading = read(text, variable, initial, egf, at)
+        understood = reading = read(text, variable, initial, egf, at, citations_from(data))
         with suppress(PrecisionError):
             reading.series.agrees_with(0, _TRIED)
     except ParseError:

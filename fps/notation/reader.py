@@ -6,21 +6,25 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from os import PathLike
 from typing import TYPE_CHECKING
 
 from fps.basics.numbers import factorial
 from fps.errors import DomainError, FPSError, LimitError, ParseError
+from fps.notation.citations import Citations, Entries
 from fps.notation.meaning import habits
 from fps.notation.meaning.solving import Solver
 from fps.notation.names.formula import resolve
 from fps.notation.names.outline import survey
-from fps.notation.names.tree import Formula, Unknown
+from fps.notation.names.tree import Formula, Listed, Nest, RangeFold, Unknown, Use
 from fps.notation.source import Source
+from fps.notation.syntax import dots
 from fps.notation.syntax.chains import check_nesting, read_chains
 from fps.notation.syntax.prose import Prose, read_prose
 from fps.notation.vocabulary import INFINITY, USUAL_LETTERS
 from fps.series.core import Series, SeriesLike, to_series
 from fps.series.inspection import check_domain
+from fps.series.limited import as_far_as_known
 from fps.series.making import polynomial
 from fps.series.points import Point
 from fps.series.storage import remembered
@@ -66,13 +70,15 @@ def parse(
     variable: str | None = None,
     initial: Sequence[SeriesLike] | None = None,
     at: SeriesLike | str | None = None,
+    data: Entries | None = None,
 ) -> Series:
     """The series that a formula, an equation or a recurrence stands for, as the OEIS would write
     it.
 
     `variable` is the letter to expand in; other letters become parameters. `initial` lists the
     first coefficients of an equation's solution. With `at`, x stands for the variable less that
-    point, or for its inverse if the point is "oo". `explain` shows how the text is read.
+    point, or for its inverse if the point is "oo". With `data`, an `oeis.Data`, the text may cite
+    entries. `explain` shows how the text is read.
 
     >>> parse("G.f. A(x) satisfies A(x) = 1 + x*A(x)^2.").coefficients(6)
     [1, 1, 2, 5, 14, 42]
@@ -80,8 +86,17 @@ def parse(
     [0, 1, 3, 7, 15, 31]
     """
     initial = None if initial is None else list(initial)
-    arguments = text, variable, initial, *([] if at is None else [at])
-    return remembered(read(text, variable, initial, at=at).series, "parse", *arguments)
+    citations = citations_from(data)
+    series = read(text, variable, initial, at=at, citations=citations).series
+    # A pickle holds the terms that were cited, so that it opens without the data.
+    later = [at, citations.used] if citations.used else [at] * (at is not None)
+    return remembered(series, "parse", text, variable, initial, *later)
+
+
+def citations_from(data: Entries | None) -> Citations:
+    if isinstance(data, str | PathLike) or not (data is None or hasattr(data, "get")):
+        raise TypeError(f"data must be an oeis.Data, not {type(data).__name__}")
+    return Citations(data, parse)
 
 
 def point_of(at: SeriesLike | str) -> Point:
@@ -94,7 +109,9 @@ def point_of(at: SeriesLike | str) -> Point:
     return Point.of(parse(at, "X"))
 
 
-def understand(text: str, variable: str | None, eta: str | None = None) -> Understood:
+def understand(
+    text: str, variable: str | None, eta: str | None = None, citations: Citations | None = None
+) -> Understood:
     """`eta` is the built-in function to take that name for, where the text does not say."""
     if not isinstance(text, str):
         raise TypeError(f"a formula must be a str, not {type(text).__name__}")
@@ -104,7 +121,19 @@ def understand(text: str, variable: str | None, eta: str | None = None) -> Under
         raise ParseError(f"the variable must be one letter, not {variable!r}")
     check_count(4 * len(text), "this text")
     check_nesting(text)
-    source, prose = Source(text), read_prose(text)
+    citations = citations or citations_from(None)
+    try:
+        return _understood(Source(text, citations=citations), variable, eta)
+    except ParseError as error:
+        plain, notes = dots.spelt_out(text) if len(text) < 5000 else (text, [])
+        with suppress(ParseError):
+            if plain != text:
+                return _understood(Source(plain, notes, citations=citations), variable, eta)
+        raise error from None
+
+
+def _understood(source: Source, variable: str | None, eta: str | None) -> Understood:
+    prose = read_prose(source.text, source.citations)
     if eta:
         prose.aliases.setdefault("eta", eta)
     try:
@@ -117,7 +146,7 @@ def understand(text: str, variable: str | None, eta: str | None = None) -> Under
             raise
     from fps.notation.sequences import cases, statements  # Most texts do without.
 
-    source = Source(text)
+    source = Source(source.text, citations=source.citations)
     try:
         resolver = cases.Resolver(
             source, statements.read_statements(source, prose.text), prose.aliases
@@ -147,9 +176,35 @@ def read(
     initial: Sequence[SeriesLike] | None = None,
     egf: bool | None = None,
     at: SeriesLike | str | None = None,
+    citations: Citations | None = None,
 ) -> Reading:
     """If `egf` is given, `initial` holds terms as listed: times n! if it or the label says so."""
-    understood = understand(text, variable)
+    understood = understand(text, variable, citations=citations)
+    reading = _read(understood, variable, initial, egf, at)
+    if _looks_up_without_end(understood):
+        reading.series = as_far_as_known(reading.series)
+    return reading
+
+
+def _looks_up_without_end(understood: Understood) -> bool:
+    """Whether it takes ever more terms from an entry that has only so many."""
+    if not (citations := understood.source.citations) or not (citations.used or citations.own):
+        return False
+    parts = list(understood.formula.walk())
+    functions = [part.function for part in parts if isinstance(part, Use)]
+    cited = (citations(f.name) for f in functions if isinstance(f, Listed))
+    endless = any(isinstance(p, RangeFold) and None in (p.first, p.last) for p in parts)
+    endless = endless or any(isinstance(f, Nest) for f in functions)
+    return bool(understood.resolver) or (endless and any(c and not c.endless for c in cited))
+
+
+def _read(
+    understood: Understood,
+    variable: str | None,
+    initial: Sequence[SeriesLike] | None,
+    egf: bool | None,
+    at: SeriesLike | str | None,
+) -> Reading:
     points = [point_of(p) for p in (at, understood.prose.point) if p is not None]
     if points and points[0] != points[-1]:
         raise DomainError("the text names another point of expansion")
@@ -166,7 +221,7 @@ def read(
             check_domain(reading.series)
     except DomainError as error:
         for letter in rivals if not understood.stated else ():
-            if _works(text, letter, initial):
+            if _works(understood.source, letter, initial):
                 raise DomainError(
                     f"{error} The variable was taken to be {understood.formula.variable.name}. "
                     f"If it is {letter}, add 'in powers of {letter}'."
@@ -208,9 +263,9 @@ def _elsewhere(
     return Reading(source, prose, formula, understood.stated, series, {}, point)
 
 
-def _works(text: str, variable: str, initial: Sequence[SeriesLike] | None) -> bool:
+def _works(source: Source, variable: str, initial: Sequence[SeriesLike] | None) -> bool:
     with suppress(FPSError):
-        check_domain(read(text, variable, initial).series)
+        check_domain(read(source.text, variable, initial, citations=source.citations).series)
         return True
     return False
 
@@ -245,7 +300,9 @@ def _with_plain_eta(understood: Understood, variable: str | None, series: Series
     if "eta" in understood.prose.aliases or not (steps > 1 or (in_x and start.denominator > 1)):
         return None
     try:
-        other = _evaluated(understand(source.text, variable, "euler_product"), variable, None)
+        other = _evaluated(
+            understand(source.text, variable, "euler_product", source.citations), variable, None
+        )
         first, others = habits.grid(other.series)
     except FPSError:
         return None

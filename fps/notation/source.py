@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from fps.errors import ParseError
+from fps.notation.citations import Citations, Cited
 
 
 def fault(text: str, at: int, message: str) -> ParseError:
@@ -20,6 +21,10 @@ class Source:
     text: str
     notes: list[str] = field(default_factory=list)
     details: list[str] = field(default_factory=list)
+    citations: Citations | None = None
+
+    def cited(self, word: str) -> Cited | None:
+        return self.citations(word) if self.citations else None
 
     def error(self, at: int, message: str) -> ParseError:
         return fault(self.text, at, message)

@@ -108,13 +108,13 @@ def builtin(word: str) -> str | None:
 
 
 def is_entry(word: str) -> bool:
-    return re.fullmatch(r"A\d{6}", word) is not None
+    return re.fullmatch(r"(?:[oe]gf)?A\d{6}", word) is not None
 
 
 def unknown_name(word: str) -> str:
     """Why a word cannot be read."""
     if is_entry(word):
-        return f"{word} refers to another OEIS entry; give its formula instead"
+        return f"{word} refers to another OEIS entry; give its formula, or data that has it"
     if word in CONSTANTS:
         return (
             f"{word}(...) is no known function; for a product with the constant, write {word}*(...)"

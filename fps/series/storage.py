@@ -24,6 +24,7 @@ from fps.errors import DomainError, FPSError
 from fps.kernels.block import Block, block
 from fps.rings import LOADERS, ring_of
 from fps.series.core import Series, node_of, wrap
+from fps.series.limited import Limited
 from fps.series.making import Coefficients
 from fps.series.sums import Stated
 
@@ -59,6 +60,7 @@ _KINDS: dict[str, type[Node]] = {
 # These are stored as the call that made them.
 _HOLDING_CODE = (
     Batch,
+    Limited,
     Rule,
     InfiniteSum,
     InfiniteProduct,

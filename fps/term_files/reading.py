@@ -72,7 +72,7 @@ def read_stream(file: IO[bytes], columns: bool = False) -> Terms:
     while chunk := file.read(2**24):
         chunks.append(chunk)
         _check_bytes(size := size + len(chunk))
-    return parse_terms(_decoded(b"".join(chunks)), columns)
+    return parse_terms(decoded(b"".join(chunks)), columns)
 
 
 def _check_bytes(size: int) -> None:
@@ -84,7 +84,7 @@ def _check_bytes(size: int) -> None:
         )
 
 
-def _decoded(data: bytes) -> str:
+def decoded(data: bytes) -> str:
     marks = [
         (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"),
         (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),

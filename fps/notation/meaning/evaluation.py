@@ -26,6 +26,7 @@ from fps.notation.names.tree import (
     Add,
     Builtin,
     Calculus,
+    Coefficient,
     Definition,
     Derivative,
     DivisorFold,
@@ -42,6 +43,7 @@ from fps.notation.names.tree import (
     NoFraction,
     Number,
     Power,
+    Quoted,
     RangeFold,
     RootSum,
     Symbol,
@@ -135,6 +137,11 @@ class Evaluator:
                 *values, argument = self._values(tree.parts, bindings, steps)
                 count = len(tree.upper)
                 return special.hypergeometric(values[:count], values[count:], argument)
+            case Coefficient():
+                power = whole_number(simplest(self.value(tree.power, bindings)), "[x^n]")
+                return simplest(
+                    to_series(self.series(tree.body, {**bindings, tree.symbol: x})[power])
+                )
             case RootSum():
                 return roots.total(self, tree, bindings)
             case Integral():
@@ -173,6 +180,8 @@ class Evaluator:
         if isinstance(f := tree.function, Listed):
             found: Value = f.term(*values)
             return found
+        if isinstance(f, Quoted):
+            return calculus.derivatives(f.series(), tree.primes)(values[0])
         inner = {s: v for s, v in bindings.items() if s in f.needs} | dict(zip(f.letters, values))
         if inner.get(self.variable) is x:
             del inner[self.variable]

@@ -18,6 +18,7 @@ from fps.notation.names.tree import (
     Antiderivative,
     Builtin,
     Calculus,
+    Coefficient,
     Definition,
     Derivative,
     DivisorFold,
@@ -34,6 +35,7 @@ from fps.notation.names.tree import (
     NoFraction,
     Parameter,
     Power,
+    Quoted,
     RangeFold,
     RootSum,
     Symbol,
@@ -106,6 +108,8 @@ class _Lowering:
             case NoFraction():
                 inner = self.term(tree.operand, running)
                 return self._opaque(tree, running, inner, inner.numeric, same=True)
+            case Coefficient():
+                return self._opaque(tree, running, None)
             case RootSum():
                 return self._opaque(tree, running, None, numeric=True)
             case Integral():
@@ -180,6 +184,9 @@ class _Lowering:
         if isinstance(f := tree.function, Listed):
             places = tuple(self.term(argument, running) for argument in tree.arguments)
             return terms.Arithmetic(f"{f.name}()", _rational(f.term), places)
+        if isinstance(f, Quoted):
+            outer = node_of(self.context.applied(tree, [x], {}))
+            return terms.Composed(outer, self.term(tree.arguments[0], running))
         if isinstance(f, Nest):
             return self._opaque(tree, running, None)
         given = dict(zip(f.letters, tree.arguments))

@@ -9,6 +9,7 @@ from fps.notation.names.tree import (
     Add,
     Antiderivative,
     Builtin,
+    Coefficient,
     Derivative,
     DivisorFold,
     Dummy,
@@ -138,6 +139,18 @@ class Expressions(Uses):
                 return Derivative(body, self._symbol(tree.letter, scope), order, at=at)
             case syntax.Terms() | syntax.Factors():
                 return self.expression(tree, scope)
+            case syntax.Coefficient():
+                symbol = (
+                    self.variable
+                    if tree.letter.text == self.variable.name
+                    else Dummy(tree.letter.text)
+                )
+                inner_scope = scope.binding(symbol.name, Letter(symbol, at=at))
+                body, power = (
+                    self.expression(tree.body, inner_scope),
+                    self.expression(tree.power, scope),
+                )
+                return Coefficient(body, symbol, power, at=at)
             case syntax.Operation():
                 operands = tuple(self.expression(part, scope) for part in tree.operands)
                 if any(self.variable in part.needs for part in operands):
@@ -154,6 +167,8 @@ class Expressions(Uses):
     def _word(self, word: Word, scope: Scope) -> Expression:
         if self.declared(word, scope):
             return self.bare_use(word, scope)
+        if self.source.cited(word.text):
+            return self.citation(word, None)
         if (name := self.builtin(word, scope)) is None:
             found = self._constant(word, scope) or self.letter(word, scope)
             if word.primes:
@@ -193,7 +208,8 @@ class Expressions(Uses):
         word = tree.word
         binomial = isinstance(tree, Applied) and self.is_binomial(tree, scope)
         name = "binomial" if binomial else self.builtin(word, scope)
-        if name is None and not self.declared(word, scope):
+        cited = not self.declared(word, scope) and self.source.cited(word.text)
+        if name is None and not self.declared(word, scope) and not cited:
             self.letter(word, scope)
             raise self.error(tree, "a list cannot stand here")
         groups: list[list[Item]]
@@ -202,7 +218,8 @@ class Expressions(Uses):
         else:
             groups = [[self._product(tree.at, [("", factor) for factor in tree.factors], scope)]]
         if name is None:
-            return self.use(word, [item for group in groups for item in group], scope)
+            items = [item for group in groups for item in group]
+            return self.citation(word, items) if cited else self.use(word, items, scope)
         if word.subscript is not None:
             name, groups = "divisorsigma", [[self.expression(word.subscript, scope)], *groups]
         found = builtins.call(self.source, word, name, groups)

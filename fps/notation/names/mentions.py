@@ -3,7 +3,17 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from fps.notation.syntax.tree import Applied, Bracket, Fold, Integral, Roots, Tree, Word, letters_in
+from fps.notation.syntax.tree import (
+    Applied,
+    Bracket,
+    Coefficient,
+    Fold,
+    Integral,
+    Roots,
+    Tree,
+    Word,
+    letters_in,
+)
 
 
 class Mention(NamedTuple):
@@ -42,6 +52,8 @@ def mentions(root: Tree, bound: Iterable[str] = ()) -> list[Mention]:
                 parts[-1] = tree.body, inner | {tree.index}
                 if isinstance(tree.over, Roots):
                     parts[0] = tree.over, inner | {tree.index}
+            case Coefficient():
+                parts = [(tree.power, inner), (tree.body, inner | {tree.letter.text})]
             case Integral(letter=Word(text=letter), limits=tuple()):
                 parts = [*parts[1:-1], (tree.body, inner | {letter})]
         stack += parts[::-1]

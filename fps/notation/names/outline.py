@@ -59,6 +59,7 @@ def survey(source: Source, chains: list[list[Tree]], prose: Prose, given: str | 
     if "f" not in declared and any(mention.text in ("psi", "chi") for mention in everywhere):
         aliases.setdefault("f", "ramanujan_f")
     foreign = _called(everywhere, stated) - declared.keys() - aliases.keys()
+    foreign = {word for word in foreign if not source.cited(word)}
     # The first clause is the one that the text is about, even if a condition comes before it.
     if not clauses[0].name and len(clauses[0].members) > 1 and len(clauses) > 1:
         if any(map(value_at_zero, clauses[0].members)):

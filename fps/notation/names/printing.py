@@ -12,6 +12,7 @@ from fps.notation.names.tree import (
     Antiderivative,
     Argument,
     Builtin,
+    Coefficient,
     Definition,
     Derivative,
     DivisorFold,
@@ -144,12 +145,14 @@ class Printer:
                 return f"Integral({self.text(tree.body, letters)}, {letter})"
             case Reversion():
                 return f"{self._spelt('Series_Reversion')}({self.text(tree.body, letters)})"
-        assert isinstance(tree, Integral | RangeFold | DivisorFold | RootSum)
+        assert isinstance(tree, Integral | RangeFold | DivisorFold | RootSum | Coefficient)
         inner = self.binding([tree.symbol], letters)
         letter, body = inner.get(tree.symbol, tree.symbol.name), self.text(tree.body, inner)
         if isinstance(tree, Integral):
             lower, upper = self.operand(tree.lower, letters), self.operand(tree.upper, letters)
             return f"Integral({body}, {letter}={lower}..{upper})"
+        if isinstance(tree, Coefficient):
+            return f"[{letter}^{self.operand(tree.power, letters)}] ({body})"
         if isinstance(tree, RootSum):
             return f"Sum_{{{letter}: {self.text(tree.polynomial, inner)} = 0}} ({body})"
         if isinstance(tree, DivisorFold):

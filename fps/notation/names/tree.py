@@ -68,6 +68,13 @@ class Listed(Function):
 
 
 @dataclass(frozen=True, eq=False)
+class Quoted(Function):
+    """The generating function of an entry."""
+
+    series: Callable[[], Any]
+
+
+@dataclass(frozen=True, eq=False)
 class Definition(Function):
     body: Expression
 
@@ -293,6 +300,13 @@ class RootSum(Binder):
 
     def _needs(self) -> Needs:
         return (self.body.needs | self.polynomial.needs) - {self.symbol}
+
+
+@dataclass(frozen=True, eq=False)
+class Coefficient(Binder):
+    """That of a power of the symbol."""
+
+    power: Expression
 
 
 def number(value: int, at: int) -> Number:

@@ -1,6 +1,7 @@
 """Uses of the functions that a text defines."""
 
 from abc import ABC
+from functools import cached_property, partial
 
 from fps.notation.names import forms
 from fps.notation.names.builtins import Item
@@ -12,7 +13,9 @@ from fps.notation.names.tree import (
     Expression,
     Function,
     Letter,
+    Listed,
     Parameter,
+    Quoted,
     Tail,
     Unknown,
     Use,
@@ -21,9 +24,14 @@ from fps.notation.names.tree import (
 )
 from fps.notation.names.words import Words
 from fps.notation.syntax.tree import Word
+from fps.notation.vocabulary import USUAL_LETTERS
 
 
 class Uses(Words, ABC):
+    @cached_property
+    def _cited(self) -> dict[tuple[str, int], Function]:
+        return {}
+
     def bare_use(self, word: Word, scope: Scope) -> Expression:
         """A function on its own stands for its value at its letters."""
         function, name = self.function(word.text), word.text
@@ -60,6 +68,37 @@ class Uses(Words, ABC):
                 Use(function, (), at=at), self.variable, number(word.primes, at), at=at
             )
         return Use(function, arguments, word.primes, at=at)
+
+    def citation(self, word: Word, items: list[Item] | None) -> Expression:
+        """An entry gives its terms at an index, and its generating function at a series."""
+        cited, name = self.source.cited(word.text), word.text
+        given = [Letter(self.variable, at=word.at)] if items is None else items
+        arguments = tuple(item for item in given if isinstance(item, Expression))
+        if cited is None or not arguments or (items is None and name[0] == "A"):
+            raise self.error(word, f"write {name}(n) for a term, or {name}(x) for its g.f.")
+        letters = (Argument("n"),) * len(arguments)
+        usual = any(
+            isinstance(need, Argument) and need.name in USUAL_LETTERS for need in arguments[0].needs
+        )
+        if len(given) == 1 and (name[0] != "A" or arguments[0].varies or usual):
+            self.source.detail(
+                f"{name}(...) is the {'e' if name[0] == 'e' else 'o'}.g.f. of {cited.number}"
+            )
+            quoted = Quoted(name, letters, frozenset(), partial(cited.series, name[0] == "e"))
+            return Use(
+                self._cited.setdefault((name, 0), quoted), arguments, word.primes, at=word.at
+            )
+        if (
+            len(given) != len(arguments)
+            or len(given) > 1 + ("tabl" in cited.keywords)
+            or word.primes
+            or name[0] != "A"
+        ):
+            raise self.error(
+                word, f"{name} takes one index, or two if the data says that it is a triangle"
+            )
+        listed = Listed(name, letters, frozenset(), cited.term)
+        return Use(self._cited.setdefault((name, len(given)), listed), arguments, at=word.at)
 
     def _check_argument(self, word: Word, unknown: Unknown, argument: Expression) -> None:
         """An unknown is a power series, so it has no value at 1, at k or at x + 1."""

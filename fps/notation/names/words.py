@@ -59,7 +59,9 @@ class Words(ABC):
         if self.declared(word, scope):
             return word.text not in self.outline.letterless
         foreign = word.text in self.outline.foreign and word.text not in scope.bound
-        return foreign or self.builtin(word, scope) is not None
+        return (
+            foreign or bool(self.source.cited(word.text)) or self.builtin(word, scope) is not None
+        )
 
     def is_binomial(self, tree: Applied, scope: Scope) -> bool:
         if tree.word.text != "C" or len(tree.bracket.items) < 2 or "C" in scope.bound:

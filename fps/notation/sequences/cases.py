@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -162,56 +162,53 @@ def _free_letters(tree: Tree) -> list[str]:
     return [m.text for m in mentions(tree) if len(m.text) == 1 and not m.binomial]
 
 
+def _defined_by(statement: Statement) -> str | None:
+    """The sequence that a statement is about: that of the first term on its left."""
+    first = statement.members[0]
+    bare = {m.text for m in mentions(first) if not m.bracket} | {"n"}
+    for m in mentions(first):
+        whole = isinstance(first, syntax.Applied) and m.word is first.word
+        if (
+            m.bracket
+            and m.bracket.only
+            and m.text not in bare
+            and (whole or not vocabulary.builtin(m.text))
+        ):
+            return m.text
+    return None
+
+
 def _outline(
-    statements: list[Statement], aliases: dict[str, str]
+    statements: list[Statement], aliases: dict[str, str], given: Iterable[str]
 ) -> tuple[Outline, dict[str, Statement]]:
     """Also the statements that define constants and functions, by name."""
-    declared: dict[str, tuple[str, ...]] = {}
-    definitions = {}
+    declared: dict[str, tuple[str, ...]] = dict.fromkeys(given, ("n",))
+    definitions, everywhere = {}, []
     for statement in statements:
-        head = head_of(statement.members[0])
-        if head and (len(head[1]) != 1 or head[1][0] in "xz") and not statement.conditions:
-            declared[head[0]], definitions[head[0]] = head[1], statement
-    for statement in statements:
-        for member in statement.members if statement not in definitions.values() else ():
-            applied = [m for m in mentions(member) if m.bracket and len(m.bracket.items) == 1]
-            indices = {m.text for m in mentions(member) if not m.bracket}
-            own = [
-                m.text
-                for m in applied
-                if m.text not in (*indices, "n")
-                and (
-                    isinstance(member, syntax.Applied)
-                    and m.word is member.word
-                    or not vocabulary.builtin(m.text)
-                )
-            ]
-            if own and (
-                member is statement.members[0]
-                or not statement.general
-                and member is not statement.members[-1]
-            ):
-                declared.setdefault(own[0], ("n",))
-    everywhere = [
-        m
-        for s in statements
-        for tree in (*s.members, *s.conditions)
-        for m in mentions(tree, (head_of(s.members[0]) or ("", ()))[1])
-    ]
-    indices = {index_letter(s, declared) or "n" for s in statements}
-    bare = {m.text for m in everywhere if not m.bracket}
-    foreign = (
-        {m.text for m in everywhere if len(m.text) == 1 and not m.binomial}
-        - bare
-        - {*declared, *aliases, *indices, "x", "O", "n"}
-    )
-    parameters = sorted(
-        c for c in bare - {*declared, *indices, "x", "e", "i", "n"} if len(c) == 1 and c.islower()
-    )
+        name, letters = head_of(statement.members[0]) or ("", ())
+        trees = (*statement.members, *statement.conditions)
+        if (
+            name
+            and name not in declared
+            and (len(letters) != 1 or letters[0] in "xz")
+            and not statement.conditions
+        ):
+            declared[name], definitions[name] = letters, statement
+            everywhere += [m for tree in trees for m in mentions(tree, letters)]
+            continue
+        if (defined := _defined_by(statement)) and not (given and statement is statements[0]):
+            declared.setdefault(defined, ("n",))
+        everywhere += [m for tree in trees for m in mentions(tree)]
+    indices = {index_letter(statement, declared) or "n" for statement in statements}
     aliases = {word: name for word, name in aliases.items() if word not in declared}
-    return Outline(
+    bare, taken = {m.text for m in everywhere if not m.bracket}, {*declared, *indices, "x", "n"}
+    letters_used = {m.text for m in everywhere if len(m.text) == 1 and not m.binomial}
+    foreign = letters_used - bare - taken - {*aliases, "O"}
+    parameters = sorted(c for c in (letters_used & bare) - taken - {"e", "i"} if c.islower())
+    outline = Outline(
         [], declared, foreign, aliases, None, "x", parameters, set(), "x" in bare, bare
-    ), definitions
+    )
+    return outline, definitions
 
 
 def index_letter(statement: Statement, declared: dict[str, tuple[str, ...]]) -> str | None:
@@ -226,35 +223,45 @@ class Resolver(Expressions):
     """`sequences` has what the text says of each, and `formula` is a term of the first."""
 
     def __init__(
-        self, source: Source, statements: list[Statement], aliases: dict[str, str]
+        self,
+        source: Source,
+        statements: list[Statement],
+        aliases: dict[str, str],
+        given: Mapping[str, Callable[..., Any]] = {},
     ) -> None:
-        outline, self._definitions = _outline(statements, aliases)
+        """The `given` sequences have their terms from elsewhere."""
+        outline, self._definitions = _outline(statements, aliases, given)
         super().__init__(source, outline)
         self.parameters = tuple(map(Parameter, outline.parameters))
-        names = [name for name in outline.declared if name not in self._definitions]
+        self.indices = {index_letter(s, outline.declared) or "n" for s in statements}
+        names = [name for name in outline.declared if name not in (*self._definitions, *given)]
         self.sequences = {name: Defined(name) for name in sorted(names, key="a".__ne__)}
+        needs = frozenset(() if given else self.parameters)
+        terms: dict[str, Callable[..., Any]] = {**self.sequences, **given}
         self._functions: dict[str, Function | None] = {
-            name: Listed(name, (Argument("n"),), frozenset(self.parameters), sequence)
-            for name, sequence in self.sequences.items()
+            name: Listed(
+                name, (Argument("n"),) * (1 + (name == "T" and name in given)), needs, term
+            )
+            for name, term in terms.items()
         }
         for statement in statements:
-            if statement not in self._definitions.values():
+            if statement not in self._definitions.values() and not self.claims(statement):
                 self._take(statement)
         for sequence in self.sequences.values():
             if not sequence.cases:
-                raise source.error(
-                    0, f"the text gives terms of {sequence.name}, but no rule for them"
-                )
+                raise source.error(0, f"the text gives terms of {sequence.name}, but no rule")
         for name, statement in self._definitions.items():
-            if name not in self._functions:
-                raise self.error(
-                    statement.members[0],
-                    f"this clause is about {name}, which the rule does not use",
-                )
-        if not self.sequences:
+            if name not in self._functions and not given:
+                message = f"this clause is about {name}, which the rule does not use"
+                raise self.error(statement.members[0], message)
+        if not self.sequences and not given:
             raise source.error(0, "the text defines no sequence")
         if names := list(outline.parameters):
             source.note(f"{', '.join(names)} taken as parameter{'s' * (len(names) > 1)}")
+
+    def claims(self, statement: Statement) -> bool:
+        """Whether the statement is taken for a claim, which defines nothing."""
+        return False
 
     def formula(self) -> Formula:
         main = next(iter(self.sequences.values())).cases[0].target
@@ -307,6 +314,8 @@ class Resolver(Expressions):
             tuple(others),
             statement.otherwise,
         )
+        if target.function.name not in self.sequences:
+            raise self.source.error(target.at, "this rule is for no sequence that the text defines")
         self.sequences[target.function.name].cases.append(case)
 
     def _target(self, left: Expression, right: Expression, letter: Index) -> tuple[Use, fmpq_poly]:

@@ -11,7 +11,7 @@ from fps.notation.syntax.conditions import QUALITIES
 from fps.notation.syntax.grammar import SIGNS
 from fps.notation.syntax.operators import Operators
 from fps.notation.syntax.tokens import OPENERS, Token, tokenize
-from fps.notation.syntax.tree import Applied, Operation, Tree, Word, letter_of
+from fps.notation.syntax.tree import Applied, Coefficient, Operation, Tree, Word, letter_of
 
 _IF = ("for", "if", "when", "For", "If")
 _ELSE = ("otherwise", "else")
@@ -67,6 +67,26 @@ def _as_calls(tokens: list[Token]) -> list[Token]:
 
 class _Parser(Operators):
     stops = Operators.stops | {*_IF, *_ELSE, *_JOINS}
+
+    def primary(self) -> Tree:
+        """Among terms, [x^n] f can only be a coefficient, and |u| a size."""
+        at, texts = self.peek().at, [self.peek(i).text for i in range(3)]
+        if texts[0] == "[" and texts[1] in ("x", "y", "z", "t", "q") and texts[2] == "^":
+            opener, letter, _ = self.next(), self.next(), self.next()
+            power = self.signed()
+            self.close(opener)
+            self.deeper(1)
+            body = self.product()
+            self.deeper(-1)
+            return Coefficient(at, Word(letter.at, letter.text), power, body)
+        if self.accept("|"):
+            self.deeper(1)
+            inside = self.sum()
+            self.deeper(-1)
+            if not self.accept("|"):
+                raise self.unexpected("the closing |")
+            return Operation(at, "abs", (inside,))
+        return super().primary()
 
     def at_condition(self) -> bool:
         """Whether such as "n > 0" or "n even" comes next, and no equation."""

@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass, field
 
+from fps.notation.citations import Citations
+from fps.notation.syntax import references
 from fps.notation.vocabulary import builtin
 
 
@@ -37,8 +39,11 @@ class Prose:
 
 _DATE = r"[A-Z][a-z]{2,8}\.? \d{1,2},? \d{4}"
 _PERSON = r"(?:_[^_]{2,60}_|[A-Z][\w.'-]*(?: [\w.'-]+){1,4})(?: \([^()]{0,60}\))?"
-_SIGNATURE = (
-    rf"(?:(?<=\s)[-–—] (?:{_PERSON}, {_DATE}|_[^_]{{2,60}}_)|\[(?:From )?{_PERSON}, {_DATE}\])"
+SIGNATURE = (
+    rf"(?:(?<=\s)[-–—] (?:{_PERSON}, {_DATE}|_[^_]{{2,60}}_)|\[(?:From )?{_PERSON}, {_DATE}\]"
+    rf"|\[(?:[A-Za-z]+ ){{1,3}}by {_PERSON}(?:, {_DATE})?\.?\]"
+    rf"|(?<=\s)[-–—] _[^_]{{2,60}}_(?: and _[^_]{{2,60}}_, {_DATE}"
+    rf"| in (?:his|her|their) \d{{4}} dissertation))"
 )
 _END = r"(?=[\s.]*$)"
 
@@ -118,18 +123,23 @@ _DESCRIPTION = re.compile(
 )
 
 
-def read_prose(text: str) -> Prose:
+def read_prose(text: str, citations: Citations | None = None) -> Prose:
     uncommented = re.sub(r"(?m)^[ \t]*#.*", lambda comment: " " * len(comment[0]), text)
     prose = Prose(re.sub(r"\s", " ", uncommented))
     # Text with no word in it is left alone, however long it is.
     if re.search(r"[A-Za-z]", text):
-        prose.take(rf"{_SIGNATURE}{_END}")
+        prose.take(rf"\(End\){_END}")
+        while prose.take(rf"{SIGNATURE}{_END}"):
+            pass
         prose.take(rf"\(End\){_END}")
         prose.take(rf"\(a guess: \d+ terms? fixed it, \d+ more confirmed it\){_END}")
         prose.take(_CONTINUED + _END)
         _opening(prose)
         _closing(prose)
         _remarks(prose)
+        if citations:
+            prose.text = references.rewritten(prose.text, citations)
+        _descriptions(prose)
     end = len(prose.text.rstrip())
     if prose.text[:end].endswith((".", ";")) and not prose.text[:end].endswith(".."):
         prose.blank(end - 1, end)
@@ -191,6 +201,9 @@ def _remarks(prose: Prose) -> None:
             prose.aliases |= aliases
             prose.blank(match.start(), end)
             at = end
+
+
+def _descriptions(prose: Prose) -> None:
     if (first := re.search(r"\b(?:where|with)\b[^=]*=", prose.text)) is not None:
         at = first.end()
         while match := _DESCRIPTION.search(prose.text, at):

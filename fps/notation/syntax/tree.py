@@ -151,6 +151,15 @@ class Operation(Tree):
 
 
 @dataclass(frozen=True, eq=False)
+class Coefficient(Tree):
+    """[x^n] f."""
+
+    letter: Word
+    power: Tree
+    body: Tree
+
+
+@dataclass(frozen=True, eq=False)
 class Fold(Tree):
     """A sum or a product over an index."""
 

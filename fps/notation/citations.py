@@ -1,0 +1,110 @@
+"""The entries that a text cites, as terms and as generating functions."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol
+
+from flint import fmpq
+
+from fps.basics.numbers import brief, to_rational, whole_number
+from fps.errors import DomainError, PrecisionError
+from fps.notation.classics import CLASSICS
+from fps.series.core import Series
+from fps.series.making import ogf, x
+from fps.series.sequence_maps import borel
+
+# A000108 has terms and an o.g.f. The other two spellings name one generating function.
+CITATION = re.compile(r"(ogf|egf|)(A\d{6})")
+
+# The offset, the terms and the keywords.
+Excerpt = tuple[int | None, Sequence[int], Sequence[str]]
+
+
+class Entries(Protocol):
+    """`oeis.Data`, or a dict of excerpts."""
+
+    def get(self, number: str, /) -> Any: ...
+
+
+class Cited:
+    """One entry. `define` gives its endless o.g.f., if it has one."""
+
+    def __init__(
+        self, number: str, excerpt: Excerpt, define: Callable[[], Series] | None = None
+    ) -> None:
+        self.number, (self._offset, self.terms, self.keywords) = number, excerpt
+        self._define, self._series = define, list[Series]()
+
+    @property
+    def endless(self) -> bool:
+        return self._define is not None
+
+    @property
+    def offset(self) -> int:
+        if self._offset is None:
+            raise DomainError(
+                f"the data has no offset for {self.number}, so its terms have no indices"
+            )
+        return self._offset
+
+    def series(self, egf: bool = False) -> Series:
+        if not self._series:
+            self._series.append(
+                self._define() if self._define else x**self.offset * ogf(self.terms)
+            )
+        return borel(self._series[0]) if egf else self._series[0]
+
+    def term(self, *places: object) -> fmpq:
+        """With two indices it is a triangle, whose rows and columns both start at the offset."""
+        n, *rest = (
+            whole_number(place, f"an index of {self.number}", self.offset) for place in places
+        )
+        if rest:
+            if rest[0] > n or self.endless:
+                raise DomainError(f"{self.number}({n}, {rest[0]}) is outside a triangle")
+            n = (n - self.offset) * (n - self.offset + 1) // 2 + rest[0]
+        if self.endless:
+            return to_rational(self.series()[n])
+        if n - self.offset >= len(self.terms):
+            shown = ", ".join(map(brief, places))
+            raise PrecisionError(f"{self.number}({shown}) is beyond the terms that the data has")
+        return fmpq(self.terms[n - self.offset])
+
+
+class Citations:
+    """`used` has what was taken from the data, and `named` the classic that a text says an entry
+    is."""
+
+    def __init__(self, data: Entries | None, define: Callable[[str], Series]) -> None:
+        self.data, self._define = data, define
+        self.used: dict[str, Excerpt] = {}
+        self.named: dict[str, str] = {}
+        # Entries whose given terms are meant, even if they are classics.
+        self.own: dict[str, Excerpt] = {}
+        self._found: dict[str, Cited | None] = {}
+
+    def _classic(self, number: str, same: str) -> Cited:
+        offset, text, _ = CLASSICS[same]
+        return Cited(number, (offset, (), ()), lambda: self._define(text))
+
+    def _find(self, number: str) -> Cited | None:
+        if number in self.own:
+            return Cited(number, self.own[number])
+        if number in CLASSICS:
+            return self._classic(number, number)
+        if (entry := None if self.data is None else self.data.get(number)) is not None:
+            found = (
+                entry if isinstance(entry, tuple) else (entry.offset, entry.terms, entry.keywords)
+            )
+            self.used[number] = found[0], list(found[1]), list(found[2])
+            return Cited(number, self.used[number])
+        return self._classic(number, self.named[number]) if number in self.named else None
+
+    def __call__(self, word: str) -> Cited | None:
+        if (match := CITATION.fullmatch(word)) is None:
+            return None
+        if self._found.get(match[2]) is None:
+            self._found[match[2]] = self._find(match[2])
+        return self._found[match[2]]

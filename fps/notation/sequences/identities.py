@@ -1,0 +1,77 @@
+"""Statements about a sequence whose terms are given, to be tested rather than solved."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from flint import fmpq
+
+from fps.errors import ParseError
+from fps.notation.citations import Citations
+from fps.notation.meaning.evaluation import Evaluator
+from fps.notation.meaning.values import Value, simplest
+from fps.notation.names.mentions import mentions
+from fps.notation.names.scope import Scope
+from fps.notation.names.tree import Expression, Index, Letter, Listed, Use
+from fps.notation.sequences.cases import Resolver
+from fps.notation.sequences.statements import Statement, read_statements
+from fps.notation.sequences.terms import Terms
+from fps.notation.source import Source
+from fps.notation.syntax.prose import read_prose
+
+
+class Identity(NamedTuple):
+    """The sides are equal for all values of the letters that meet the conditions."""
+
+    letters: tuple[Index, ...]
+    left: Expression
+    right: Expression
+    conditions: tuple[Expression, ...]
+    otherwise: bool
+
+
+class Identities(Resolver):
+    """Those about the `given` sequences. Other statements define what they use."""
+
+    def __init__(
+        self, text: str, citations: Citations, given: Mapping[str, Callable[..., Any]]
+    ) -> None:
+        source, self.found, self._given = Source(text, citations=citations), list[Identity](), given
+        prose = read_prose(text, citations)
+        super().__init__(source, read_statements(source, prose.text), prose.aliases, given)
+        if not self.found:
+            raise ParseError("it says nothing of the entry's terms")
+        self.evaluator = Evaluator(source, self.variable, {})
+        helpers = [Terms(self.evaluator, sequence) for sequence in self.sequences.values()]
+        for helper in helpers:
+            helper.table.group = helpers[0].table.group
+            helper.start(())
+
+    def claims(self, statement: Statement) -> bool:
+        first = [mention for mention in mentions(statement.members[0]) if mention.bracket]
+        if not any(mention.text in self._given for mention in first) and self.found:
+            return False
+        trees = [*statement.members, *statement.conditions]
+        names = sorted(
+            {m.text for tree in trees for m in mentions(tree)}
+            & {*self.outline.parameters, *self.indices, "n"}
+        )
+        letters, at = tuple(map(Index, names)), statement.members[0].at
+        scope = Scope({letter.name: Letter(letter, at=at) for letter in letters})
+        left, *others = (self.expression(member, scope) for member in statement.members)
+        conditions = tuple(self.expression(condition, scope) for condition in statement.conditions)
+        self.found += [
+            Identity(letters, left, right, conditions, statement.otherwise) for right in others
+        ]
+        return True
+
+    def value(self, tree: Expression, at: Mapping[Index, int]) -> Value:
+        return simplest(self.evaluator.value(tree, {letter: fmpq(n) for letter, n in at.items()}))
+
+
+def terms_in(tree: Expression) -> list[Use]:
+    """The terms of sequences that it looks up."""
+    return [
+        part for part in tree.walk() if isinstance(part, Use) and isinstance(part.function, Listed)
+    ]

@@ -1,0 +1,117 @@
+"""The uses of "..." that leave no doubt: first terms after a formula, and plain continued
+fractions."""
+
+import re
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import accumulate
+from math import factorial
+
+_DOTS = r"(?:\.\.\.+|…)"
+_TERM = (
+    r"(?:\d+(?:/\d+)?|\(\d+/\d+\))? ?\*? ?"
+    r"(?:(?P<letter>[a-z])(?:\^(?P<power>\d+))?)?(?: ?/ ?\d+!?)?"
+)
+_FIRST_TERMS = re.compile(
+    rf"(?<==)(?: ?[-+]? ?{_TERM} ?(?=[-+])){{2,400}}[-+]+ ?{_DOTS}(?= *(?:[=,;.]|$|[a-z]{{2}}))"
+)
+_PIECE = re.compile(r"([-+]?)(?:(\d+)(?:\^(\d+))?\*?)?(?:([a-z])(?:\^(\d+))?)?")
+
+
+def _with_order(match: re.Match[str]) -> str:
+    body = re.sub(rf"[-+]+ ?{_DOTS}$", "", match[0])
+    letter = match["letter"]
+    return f"{body}+ O({letter}^{int(match['power'] or 1) + 1})" if letter else match[0]
+
+
+def _in_k(values: Sequence[int]) -> str | None:
+    """A polynomial of degree at most 3 or a geometric progression, with a value to spare."""
+    rows, parts = [list(values)], []
+    while len(rows) <= min(4, len(values) - 1):
+        j = len(rows) - 1
+        parts.append(
+            f"({Fraction(rows[-1][0], factorial(j))})" + "".join(f"*(k-{i})" for i in range(j))
+        )
+        rows.append([b - a for a, b in zip(rows[-1], rows[-1][1:])])
+        if not any(rows[-1]):
+            return f"({'+'.join(parts)})"
+    if (
+        len(values) > 2
+        and all(values)
+        and len(ratios := {Fraction(b, a) for a, b in zip(values, values[1:])}) == 1
+    ):
+        return f"({values[0]}*({ratios.pop()})^k)"
+    return None
+
+
+def _terms(level: str) -> list[tuple[int, str, int]] | None:
+    """The coefficient, the letter and the exponent of each term of a level."""
+    found = []
+    for piece in re.findall(r"[-+]?[^-+]+", level):
+        if (match := _PIECE.fullmatch(piece)) is None or len(piece) > 30 or int(match[3] or 1) > 9:
+            return None
+        sign, c, raised, letter, e = match.groups()
+        found.append(
+            (
+                int(sign + "1") * int(c or 1) ** int(raised or 1),
+                letter or "",
+                int(e or bool(letter)),
+            )
+        )
+    return found
+
+
+def _general(levels: Sequence[str]) -> str | None:
+    """Level k, where these are levels 0, 1, ..."""
+    rows = [row for level in levels if (row := _terms(level))]
+    if (
+        len(rows) < max(len(levels), 3)
+        or len({tuple(letter for _, letter, _ in row) for row in rows}) > 1
+    ):
+        return None
+    parts = []
+    for column in zip(*rows):
+        c, e = _in_k([term[0] for term in column]), _in_k([term[2] for term in column])
+        if c is None or e is None:
+            return None
+        parts.append(f"{c}*{column[0][1]}^{e}" if column[0][1] else c)
+    return "+".join(parts)
+
+
+def _fractions(text: str) -> Iterator[str]:
+    """The text with G(0) for the regular part of its continued fraction."""
+    dots = re.search(_DOTS, text)
+    if dots is None or re.search(r"\b[Gk]\b", text[: dots.start()]):
+        return
+    depths = list(accumulate((c == "(") - (c == ")") for c in text[: dots.start()]))
+    opened = [
+        i for i, c in enumerate(text[: dots.start()]) if c == "(" and min(depths[i:]) >= depths[i]
+    ]
+    levels = [text[i + 1 : j].replace(" ", "") for i, j in zip(opened, [*opened[1:], dots.start()])]
+    closing = re.compile(r"[\s).]*").match(text, dots.end())
+    rest = text[closing.end() if closing else dots.end() :]
+    whole = [
+        level.removesuffix("/")
+        for level in (levels if levels and levels[-1].endswith("/") else levels[:-1])
+    ]
+    for first in range(min(len(whole), 4)):
+        if not all(level.endswith("/") for level in levels[first : len(whole)]) or (
+            first and not levels[first - 1].endswith("/") and _terms(levels[first - 1])
+        ):
+            continue
+        for period in (1, 2, 3):
+            forms = [_general(whole[first + i :: period]) for i in range(period)]
+            if all(forms):
+                body = "/(".join(filter(None, forms)) + "/G(k+1)" + ")" * (period - 1)
+                # Brackets that the text leaves open are closed here.
+                head = f"{text[: opened[first]]}G(0){')' * first}"
+                yield f"{head} {rest.rstrip('. ')}, where G(k) = {body}"
+                return
+
+
+def spelt_out(text: str) -> tuple[str, list[str]]:
+    """The text without such dots, and notes on what they were taken for."""
+    text = _FIRST_TERMS.sub(_with_order, text)
+    for found in _fractions(text):
+        return found, ["the continued fraction is taken to go on as its levels suggest"]
+    return text, []

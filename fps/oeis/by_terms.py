@@ -1,0 +1,316 @@
+"""Recurrences, closed forms and other identities against an entry's terms.
+
+Nothing is solved. Both sides are worked out from the entry's terms, at each n where they can be.
+"""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import product
+from typing import Any, NamedTuple
+
+from flint import fmpq, fmpz
+
+from fps.basics.patience import expired
+from fps.errors import FPSError, ParseError, PrecisionError
+from fps.notation.citations import Citations, Cited
+from fps.notation.names.tree import Index
+from fps.notation.sequences.identities import Identities, Identity, terms_in
+from fps.notation.sequences.statements import read_statements
+from fps.notation.source import Source
+from fps.notation.syntax.prose import read_prose
+from fps.oeis import lines, verdicts
+from fps.oeis.entries import Entry
+from fps.oeis.verdicts import Verdict
+from fps.series.core import Series
+
+# With no range stated, a formula may fail for so many values of n before it holds.
+_LOOSE = 3
+
+_SHIFTS = (1, -1, 2, -2)
+
+# The usual meanings of names that an entry need not define.
+_USUAL = {"F": "Fibonacci", "L": "Lucas", "C": "Catalan", "d": "tau", "p": "prime"}
+
+
+class _Terms:
+    """The entry's terms. It notes which were read, and one of them can be spoilt."""
+
+    def __init__(self, entry: Entry) -> None:
+        self.entry, self.read = entry, set[int]()
+        self.spoilt: int | None = None
+        self._places = Cited("the entry", (entry.offset or 0, range(len(entry.terms)), ()))
+
+    def __call__(self, *places: object) -> fmpq:
+        self.read.add(i := int(self._places.term(*places).p))
+        return fmpq(self.entry.terms[i] + 977 * (i == self.spoilt))
+
+
+class _Instance(NamedTuple):
+    at: dict[Index, int]
+    left: Any
+    right: Any
+    read: frozenset[int]
+
+    @property
+    def holds(self) -> bool:
+        return (
+            not isinstance(self.right, Series)
+            and not isinstance(self.left, Series)
+            and self.left == self.right
+        )
+
+
+def _values(letters: tuple[Index, ...], entry: Entry) -> Iterator[dict[Index, int]]:
+    """The letters p and q run over primes."""
+    offset, known = entry.offset or 0, len(entry.terms)
+    end = offset + known + 2
+
+    def choices(letter: Index, place: int) -> list[int]:
+        found = (
+            range(min(offset, 0), end)
+            if place == 0 or len(letters) == 2 and letter.name == "k" and "tabl" in entry.keywords
+            else range(7)
+        )
+        return (
+            [n for n in found if n > 1 and fmpz(n).is_prime()]
+            if letter.name in "pq"
+            else list(found)
+        )
+
+    ordered = sorted(letters, key=lambda letter: "npmk".find(letter.name) % 9)
+    return (
+        dict(zip(ordered, values))
+        for values in product(*map(choices, ordered, range(len(ordered))))
+    )
+
+
+class _Test:
+    def __init__(self, entry: Entry, text: str, citations: Citations) -> None:
+        self.entry, self.terms = entry, _Terms(entry)
+        given = {name: self.terms for name in ("a", "T") if name == "a" or "tabl" in entry.keywords}
+        self.text = Identities(
+            re.sub(rf"\b{entry.number}(?=\([^(),]*\))", "a", text), citations, given
+        )
+        self.fault: FPSError | None = None
+
+    def _instance(
+        self, identity: Identity, at: dict[Index, int], shift: int = 0
+    ) -> _Instance | None:
+        self.terms.read = set()
+        moved = {letter: n + shift for letter, n in at.items()}
+        try:
+            if not all(self.text.value(condition, moved) for condition in identity.conditions):
+                return None
+            if identity.otherwise or not identity.conditions:
+                others = (
+                    other
+                    for other in self.text.found
+                    if other.conditions and other.left == identity.left
+                )
+                if any(all(self.text.value(c, at) for c in other.conditions) for other in others):
+                    return None
+            left = self.text.value(identity.left, at)
+            right = self.text.value(identity.right, moved)
+        except ParseError:
+            raise
+        except FPSError as error:
+            self.fault = (
+                error
+                if self.fault is None or self.terms.read and not isinstance(error, PrecisionError)
+                else self.fault
+            )
+            return None
+        return _Instance(at, left, right, frozenset(self.terms.read)) if self.terms.read else None
+
+    def instances(self, identity: Identity, shift: int = 0) -> list[_Instance]:
+        """Until there are plainly too many that fail."""
+        found: list[_Instance] = []
+        failed = 0
+        for at in _values(identity.letters, self.entry):
+            if expired() or failed > 3 * _LOOSE:
+                break
+            if instance := self._instance(identity, at, shift):
+                found.append(instance)
+                failed += not instance.holds
+        return found
+
+    def _can_fail(self, identity: Identity, found: list[_Instance], shift: int) -> bool:
+        """Whether it notices a wrong term, among the last that it reads."""
+        latest = sorted(found, key=lambda instance: -max(instance.read))[:4]
+        try:
+            for instance in latest:
+                self.terms.spoilt = max(instance.read)
+                if (
+                    again := self._instance(identity, instance.at, shift)
+                ) is None or not again.holds:
+                    return True
+        finally:
+            self.terms.spoilt = None
+        return False
+
+    def _agreement(self, identity: Identity, found: list[_Instance], shift: int) -> Verdict | None:
+        failed = [i for i, instance in enumerate(found) if not instance.holds]
+        # Terms that the text gives by themselves are no part of the rule.
+        given = sum(not other.letters for other in self.text.found)
+        if len(identity.letters) > 1:
+            kept = [instance for instance in found if not failed or min(instance.at.values()) > 0]
+            if not all(instance.holds for instance in kept):
+                return None
+        else:
+            bounded = any(
+                getattr(c, "name", "") in ("<", "<=", ">", ">=") for c in identity.conditions
+            )
+            if failed and failed[-1] >= (0 if bounded else _LOOSE + given):
+                return None
+            kept = found[failed[-1] + 1 :] if failed else found
+        if not kept or (
+            (failed or shift)
+            and len(kept) < 2 * verdicts.LEAST_TERMS - 2
+            and len(kept) < len(self.entry.terms) - _LOOSE
+        ):
+            return None
+        if not self._can_fail(identity, kept, shift):
+            return verdicts.unread("it would hold for other terms too")
+        since = " and ".join(
+            f"{letter.name} >= {min(i.at[letter] for i in kept)}" for letter in identity.letters
+        )
+        reach = max(max(instance.read) for instance in kept) + 1
+        return verdicts.agrees(
+            len(kept), reach, len(self.entry.terms), shift, f"for {since}" * bool(failed)
+        )
+
+    def verdict(self, identity: Identity) -> Verdict:
+        if not (found := self.instances(identity)):
+            return verdicts.unread(self.fault or "it applies to none of the entry's terms")
+        if not identity.letters and found[0].holds:
+            return verdicts.unread("it gives a single term")
+        if verdict := self._agreement(identity, found, 0):
+            return verdict
+        own = [use for use in terms_in(identity.right) if use.function.name in ("a", "T")]
+        for shift in (
+            _SHIFTS
+            if len(identity.letters) == 1 and terms_in(identity.left) == [identity.left]
+            else ()
+        ):
+            if not own and (
+                verdict := self._agreement(identity, self.instances(identity, shift), shift)
+            ):
+                return verdict
+        wrong = next(instance for instance in found if not instance.holds)
+        guessed = any(len(use.arguments) > 1 for use in terms_in(identity.right) if use not in own)
+        if (
+            len(identity.letters) > 1
+            or guessed
+            or isinstance(wrong.right, Series)
+            or (identity.letters and identity.letters[0].name != "n")
+        ):
+            return verdicts.unread(
+                "it differs, but its letters, constants or triangles may mean something else"
+            )
+        index = next(iter(wrong.at.values()), (self.entry.offset or 0) + max(wrong.read))
+        return verdicts.differs(index, wrong.left, wrong.right)
+
+
+def _is_readable(text: str, citations: Citations) -> bool:
+    with suppress(FPSError):
+        return bool(
+            read_statements(Source(text, citations=citations), read_prose(text, citations).text)
+        )
+    return False
+
+
+def _with_usual_names(text: str) -> str:
+    for letter, name in _USUAL.items():
+        if not re.search(
+            rf"\b{letter}(?:\(\w?\))? ?(?:=|is\b)|\b{letter}\b(?!\()",
+            re.sub(r"^[^=]*=|\([^()]*,[^()]*\)", "(,)", text),
+        ):
+            text = re.sub(rf"\b{letter}(?=\([^(),]*(?:\([^()]*\)[^(),]*)*\))", name, text)
+    return text
+
+
+def _versions(text: str, citations: Citations) -> Iterator[list[tuple[str, bool]]]:
+    """For each side of each equation, the texts to try, and whether each has left out nothing
+    doubtful."""
+    parts = lines.clauses(text)
+    general = [
+        i
+        for i, part in enumerate(parts)
+        if re.search(r"\b[aT]\([^=]*[a-z][^=]*=|=.*\b[aT]\([^()]*[a-z]", part)
+    ]
+    if not general:
+        yield [(text, True)]
+    for place in general:
+        head, *sides = lines.members(parts[place])
+        for side in sides:
+            chosen = {place: f"{head} = {side}"}
+            if not _is_readable(chosen[place].lstrip(",; "), citations):
+                yield [(chosen[place].lstrip(",; "), True)]
+                continue
+            for i, part in enumerate(parts):
+                trial = chosen | {i: " = ".join(lines.members(part)[:2]) if i in general else part}
+                ahead = "".join(parts[i : i + 2])
+                for attempt in (
+                    {**chosen, i: ahead, i + 1: ""}
+                    if i + 1 not in general and i not in general
+                    else trial,
+                    trial,
+                ):
+                    if i not in chosen and _is_readable(
+                        "".join(attempt[j] for j in sorted(attempt)), citations
+                    ):
+                        chosen = attempt
+            whole = all(i in chosen or lines.is_harmless(part) for i, part in enumerate(parts))
+            full = "".join(chosen[i] for i in sorted(chosen))
+            near = "".join(
+                chosen[i]
+                for i in sorted(chosen)
+                if i == place or (abs(i - place) == 1 and not re.search(r"\) ?=", chosen[i]))
+            )
+            yield [
+                (full, whole),
+                (_with_usual_names(full), False),
+                (near, False),
+                (_with_usual_names(chosen[place]), False),
+            ]
+
+
+def _combined(found: list[Verdict]) -> Verdict:
+    """One that differs; or else the best that agrees."""
+    return max(
+        found,
+        key=lambda v: (
+            v.status == "differs",
+            v.status == "agrees",
+            v.count,
+            "single term" not in v.note,
+        ),
+    )
+
+
+def _tested(entry: Entry, text: str, citations: Citations) -> Verdict:
+    try:
+        test = _Test(entry, text.lstrip(",; "), citations)
+        return _combined([test.verdict(identity) for identity in test.text.found])
+    except FPSError as error:
+        return verdicts.unread(error)
+
+
+def check(entry: Entry, text: str, citations: Citations) -> Verdict:
+    found, known = [], dict[str, Verdict]()
+    for versions in _versions(text, citations):
+        tried = []
+        for version, whole in versions:
+            if version not in known:
+                known[version] = _tested(entry, version, citations)
+            verdict = known[version]
+            if verdict.status == "differs" and not whole:
+                verdict = verdicts.unread(
+                    "it differs, but words that could not be read may account for that"
+                )
+            tried.append(verdict)
+            if verdict.status != "unread":
+                break
+        found.append(tried[-1] if tried[-1].status != "unread" else tried[0])
+    return _combined(found or [verdicts.unread("it holds no equation")])

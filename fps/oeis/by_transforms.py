@@ -1,0 +1,160 @@
+"""Lines that name a transform, and Dirichlet generating functions, against an entry's terms."""
+
+import re
+from functools import reduce
+
+from flint import fmpq
+
+from fps import transforms
+from fps.basics.numbers import rational_power, to_number
+from fps.errors import FPSError, ParseError
+from fps.notation.citations import Citations
+from fps.notation.source import Source
+from fps.notation.syntax import tree as syntax
+from fps.notation.syntax.chains import read_chains
+from fps.notation.syntax.prose import Prose
+from fps.oeis import lines, verdicts
+from fps.oeis.by_series import compared
+from fps.oeis.entries import Entry
+from fps.oeis.verdicts import Verdict
+from fps.series.core import Series
+from fps.series.making import ogf, polynomial, x
+
+_TRANSFORM = re.compile(
+    r"(?P<name>.*?) transform of (?:(?P<number>A\d{6})\b|"
+    r"(?:the )?(?P<kind>period|length) (?P<size>\d{1,4})"
+    r"(?: sequence)?:? ?\[(?P<terms>[-\d, ]*?)(?:,? ?\.\.\.)? ?\])(?P<rest>.*)"
+)
+
+
+def _agreeing(found: list[Verdict], rest: str) -> Verdict:
+    verdict = next((v for v in found if v.status == "agrees"), found[0])
+    doubtful = verdict.status == "differs" and rest.strip(" .")
+    return (
+        verdicts.unread("it differs, but words that could not be read may account for that")
+        if doubtful
+        else verdict
+    )
+
+
+def check_transform(entry: Entry, text: str, citations: Citations) -> Verdict:
+    if (match := _TRANSFORM.match(text)) is None:
+        raise ParseError("what is transformed is neither an entry nor a periodic list")
+    name = re.sub("m(?:oe|ö)bius", "mobius", match["name"].lower().replace(" ", "_"))
+    name = {
+        "exp": "exponential",
+        "log": "inverse_exponential",
+        "inverse_exp": "inverse_exponential",
+    }.get(name, name)
+    if name != "hankel" and f"inverse_{name.removeprefix('inverse_')}" not in transforms.__all__:
+        raise ParseError(f"fps has no {match['name']} transform")
+    if match["number"]:
+        if (cited := citations(match["number"])) is None:
+            raise ParseError(f"{match['number']} is not in the data")
+        f = cited.series().truncate(cited.offset + 2 * len(entry.terms) + 8)
+        inputs = [f, f - f[0], f / x**cited.offset, x * f, 1 + f]
+    else:
+        terms, size = (
+            [int(term) for term in re.findall(r"-?\d{1,100}", match["terms"])],
+            int(match["size"]),
+        )
+        if not size or len(terms) < size or terms[size:] != terms[: len(terms) - size]:
+            raise ParseError(f"the list does not have the {match['kind']} {size}")
+        inputs = [
+            polynomial([0, *terms[:size]]) / (1 - x**size if match["kind"] == "period" else 1)
+        ]
+    found = []
+    for f in inputs:
+        try:
+            found.append(compared(entry, getattr(transforms, name)(f), egf=False))
+        except FPSError as error:
+            fault = error
+    if not found:
+        raise fault
+    # Which terms of another entry are meant is a matter of habit.
+    return _agreeing(found, match["rest"] or match["number"] or "")
+
+
+class _Dirichlet:
+    """Sums, products and quotients of zeta(a*s + b) and m^(a*s + b), to so many terms."""
+
+    def __init__(self, text: str, count: int) -> None:
+        self.source, self.count = Source(text), count
+        self.tree = read_chains(self.source, Prose(text), "s")[0][0]
+
+    def _linear(self, tree: syntax.Tree) -> tuple[fmpq, fmpq]:
+        """a and b."""
+        match tree := syntax.unbracketed(tree):
+            case syntax.Number():
+                return fmpq(), fmpq(tree.value)
+            case syntax.Word(text="s"):
+                return fmpq(1), fmpq()
+            case syntax.Negative():
+                a, b = self._linear(tree.operand)
+                return -a, -b
+            case syntax.Terms():
+                slopes, offsets = zip(*map(self._linear, tree.terms))
+                return sum(slopes, fmpq()), sum(offsets, fmpq())
+            case syntax.Factors(factors=[(_, first), (sign, second)]) if sign != "/":
+                (a, b), (c, d) = self._linear(first), self._linear(second)
+                if not a * c:
+                    return a * d + b * c, b * d
+        raise self.source.error(tree.at, "this is not linear in s")
+
+    def _powers(self, bases: range, a: fmpq, b: fmpq, at: int) -> Series:
+        """The sum of m^-(a*s + b)."""
+        if a.q != 1 or not 0 < a < 100 or abs(b) > 100:
+            raise self.source.error(at, "this is no Dirichlet series")
+        terms = {m ** int(a.p): rational_power(fmpq(m), to_number(-b)) for m in bases}
+        return ogf([terms.get(n, 0) for n in range(self.count)])
+
+    def value(self, tree: syntax.Tree, inverse: bool = False) -> Series:
+        match tree := syntax.unbracketed(tree):
+            case syntax.Power(base=syntax.Number(value=m)) if (e := self._linear(tree.exponent))[
+                0
+            ] and m < 10**9:
+                sign = 1 if inverse else -1
+                return self._powers(range(m, m + 1), sign * e[0], sign * e[1], tree.at)
+            case syntax.Power() if (
+                not (e := self._linear(tree.exponent))[0] and e[1].q == 1 and 0 < abs(e[1]) < 100
+            ):
+                return reduce(
+                    transforms.dirichlet_product,
+                    [self.value(tree.base, inverse != (e[1] < 0))] * abs(int(e[1].p)),
+                )
+            case syntax.Factors():
+                return reduce(
+                    transforms.dirichlet_product,
+                    (self.value(part, inverse != (sign == "/")) for sign, part in tree.factors),
+                )
+            case _ if inverse:
+                return transforms.dirichlet_inverse(self.value(tree))
+            case syntax.Number():
+                return (tree.value * x).truncate(self.count)
+            case syntax.Negative():
+                return -self.value(tree.operand)
+            case syntax.Terms():
+                return reduce(Series.__add__, map(self.value, tree.terms))
+            case syntax.Applied(
+                word=syntax.Word(text="zeta" | "Zeta", primes=0),
+                bracket=syntax.Bracket(only=syntax.Tree() as inside),
+            ):
+                return self._powers(range(1, self.count), *self._linear(inside), tree.at)
+        raise self.source.error(tree.at, "only zeta factors and powers such as 2^(1-s) are read")
+
+
+def check_dirichlet(entry: Entry, text: str, citations: Citations) -> Verdict:
+    body = re.sub(r"^D[a-z. ]*?(?:f\b\.?|function|series)(?: is)?\s*[:=]?", "", text)
+    main, *rest = lines.clauses(re.sub(r"zeta\^(\d+)(\([^()]*\))", r"zeta\2^\1", body)) or [""]
+    offset, found = entry.offset or 0, []
+    if not 0 <= offset <= 100:
+        raise ParseError("the entry does not start near a(1)")
+    for side in lines.members(main):
+        try:
+            series = _Dirichlet(side, offset + len(entry.terms) + 2)
+            found.append(compared(entry, series.value(series.tree), egf=False))
+        except FPSError as error:
+            fault = error
+    if not found:
+        raise fault
+    return _agreeing(found, "".join(clause for clause in rest if not lines.is_harmless(clause)))

@@ -1,0 +1,80 @@
+"""Testing the formula lines of an entry against its terms."""
+
+from dataclasses import replace
+
+from fps.basics.patience import allowed
+from fps.errors import FPSError
+from fps.notation.citations import Entries
+from fps.notation.reader import citations_from
+from fps.oeis import by_series, by_terms, by_transforms, lines, verdicts
+from fps.oeis.entries import Entry
+from fps.oeis.verdicts import Verdict
+
+_CHECKS = {
+    "series": by_series.check,
+    "terms": by_terms.check,
+    "transform": by_transforms.check_transform,
+    "dirichlet": by_transforms.check_dirichlet,
+}
+
+# After this, a formula is judged by the terms that have been worked out.
+SECONDS = 3
+
+_LONGEST_LINE = 5000
+
+
+class _AsTriangles:
+    """Where the data has no keywords, an entry that is cited with two indices may be a triangle."""
+
+    def __init__(self, data: Entries) -> None:
+        self.data = data
+
+    def get(self, number: str) -> object:
+        entry = self.data.get(number)
+        return (
+            replace(entry, keywords=["tabl"])
+            if isinstance(entry, Entry) and not entry.keywords
+            else entry
+        )
+
+
+def _verdict(entry: Entry, formula: lines.Formula, data: Entries | None, seconds: float) -> Verdict:
+    citations = citations_from(None if data is None else _AsTriangles(data))
+    citations.own[entry.number] = entry.offset, entry.terms, entry.keywords
+    try:
+        with allowed(seconds):
+            verdict = _CHECKS[formula.kind](entry, formula.text, citations)
+    except (FPSError, RecursionError) as error:
+        return verdicts.unread(error)
+    if verdict.status == "differs" and formula.hedged:
+        return verdicts.unread("it differs, but words that could not be read may account for that")
+    return verdict
+
+
+def check_line(
+    entry: Entry, line: str, data: Entries | None, seconds: float = SECONDS
+) -> list[Verdict]:
+    """At least one verdict."""
+    if entry.offset is None or not entry.terms or len(line) > _LONGEST_LINE:
+        found = [
+            verdicts.unread(
+                "the line is too long"
+                if len(line) > _LONGEST_LINE
+                else "the entry lacks terms or an offset"
+            )
+        ]
+    else:
+        found = [
+            replace(_verdict(entry, formula, data, seconds), formula=formula.text)
+            for formula in lines.formulas(line)
+        ]
+    found = found or [verdicts.unread("it holds no formula of a kind that fps checks")]
+    return [replace(verdict, number=entry.number, line=line) for verdict in found]
+
+
+def check(entry: Entry, data: Entries | None = None) -> list[Verdict]:
+    """A verdict on each formula in the entry's formula lines. With `data`, they may cite others."""
+    if not isinstance(entry, Entry):
+        raise TypeError(f"check takes an Entry, as read_entries gives, not {type(entry).__name__}")
+    citations_from(data)
+    return [verdict for line in entry.formulas for verdict in check_line(entry, line, data)]

@@ -1,0 +1,149 @@
+"""From a formula line as people write it to the formulas in it."""
+
+import re
+from collections.abc import Iterator
+from itertools import accumulate
+from typing import NamedTuple
+
+from fps.notation.syntax.prose import SIGNATURE
+
+_DATE = r"[A-Z][a-z]{2,8}\.? \d{1,2},? \d{4}"
+_CREDITS = [
+    r"^\s*(?:From|Contribution from|Comments? from|Formulas? from) .{2,120}?: ?(?=\(Start\)|$)",
+    r"\((?:Start|End)\)",
+    SIGNATURE,
+    r"\s[-–—]+ ?(?:_[^_]{2,60}_|\[contributor\]).*",
+    rf"\s[-–—] [A-Z][^=]{{3,120}}{_DATE}.*",
+    r"[\[(](?:[A-Za-z]+ ){0,4}(?:_[^_]{2,60}_|\[contributor\])[^\[\]=]*[\])]",
+    r"_[A-Z][^_=]{2,60}_ in (?:his|her|their) \d{4} dissertation",
+    r"\s\[(?:[A-Z][a-z]+|[Ss]ee|[Cc]f)\b[^\[\]]*\](?=[\s.,;]*(?:$|[A-Z]))",
+]
+
+GF = (
+    r"(?:(?:[eEoO]\.? ?)?[gG]\.? ?[fF]\b\.?"
+    r"|(?:[Ee]xponential |[Oo]rdinary )?[Gg]enerating function)"
+)
+_STARTS = {
+    "dirichlet": r"(?:Dirichlet (?:g\.?f\b\.?|generating function|series)|D\.?g\.?f\b\.?)",
+    "transform": r"(?:[Ii]nverse )?\b[A-Za-zö]+ transform of (?=(?:the )?(?:period|length) |A\d)",
+    "series": rf"(?<![\w.])(?:{GF}|Expansion of)",
+    "terms": r"\b[aT]\(",
+}
+_ABBREVIATION = re.compile(
+    r"(?i)(?:g\. ?f|\b[eo]|e\.g|i\.e|\bcf|\beq|\bp|\bpp|\bvol|\bal|\bresp|\.\.)$"
+)
+_CLAUSE = re.compile(
+    r"\s*[,;] ?(?:and |where |with )?|\s+(?:where|with|and)\s+"
+    r"|\s+(?=(?:for|if|when|otherwise|else)\b)"
+    r"|\s+(?=\((?:[a-zA-Z]{2,} |[A-Z][a-z]+[,)]|[Cc]f\.|[A-Za-z]{4,}\)|A\d{6}\)))"
+    r"|\s+(?=(?:is|as|using|from|by|see|which|since|in|so|- [a-z]{3,}) )"
+)
+
+
+class Formula(NamedTuple):
+    """`hedged` says that words before it, or a line that it continues, may limit what it claims."""
+
+    kind: str
+    text: str
+    hedged: bool
+
+
+def _outside_brackets(text: str, pattern: re.Pattern[str] | str) -> Iterator[re.Match[str]]:
+    depths = [0, *accumulate((c in "([{") - (c in ")]}") for c in text)]
+    return (match for match in re.finditer(pattern, text) if depths[match.start()] <= 0)
+
+
+def _sentences(text: str) -> list[str]:
+    stops = _outside_brackets(
+        text,
+        r"\.\s+(?=[A-Za-z(\[])(?!where|Here)"
+        rf"|[;,]\s+(?:and )?(?={GF}(?::| =)|{_STARTS['dirichlet']})",
+    )
+    cuts = [
+        m
+        for m in stops
+        if m[0][0] != "."
+        or not _ABBREVIATION.search(text, 0, m.start())
+        or text[: m.start()].endswith("...")
+    ]
+    bounds = zip(
+        [0, *(m.end() for m in cuts)],
+        [
+            *(m.start() + m[0].startswith(".") * text[: m.start()].endswith("..") for m in cuts),
+            len(text),
+        ],
+    )
+    return [
+        part
+        for start, end in bounds
+        if (part := re.sub(r"(?<!\.)\.$|[,;:]$", "", text[start:end].strip()).strip())
+    ]
+
+
+def without_credits(line: str) -> str:
+    line = " ".join(line.split())
+    for pattern in _CREDITS:
+        line = re.sub(pattern, " ", line)
+    return line.strip()
+
+
+def formulas(line: str) -> Iterator[Formula]:
+    """At most one for each sentence."""
+    hedged = False
+    for sentence in _sentences(without_credits(line)):
+        found = [
+            (m.start(), kind)
+            for kind, pattern in _STARTS.items()
+            if (m := re.search(pattern, sentence))
+        ]
+        start, kind = min(found, key=lambda pair: pair[0], default=(0, ""))
+        if kind == "terms" and "=" in sentence:
+            # What stands before the first term may be a part of the formula, or its condition.
+            words = list(
+                _outside_brackets(
+                    sentence[:start], r"(?:\b(?!mod)[A-Za-z-]{3,}|:)[:,]? +(?![-+*/=])"
+                )
+            )
+            condition = re.match(r"(?i)(?:for|if) (?:all )?\S*\s?(?:[<>]|is |odd|even)", sentence)
+            start = words[-1].end() if words and not condition else 0
+        elif kind == "terms":
+            kind = ""
+        if kind:
+            before = re.sub(
+                r"(?i)\b(?:the|an?|also|conjectur\w+|empirical|recurrence|d-finite|with|hence|thus|then|we|have|formula|multiplicative)\b|\W",
+                "",
+                sentence[:start],
+            )
+            yield Formula(kind, sentence[start:], hedged or bool(before))
+        hedged = hedged or not kind or bool(re.match(r"(?i)let|define|if|for", sentence))
+
+
+def clauses(text: str) -> list[str]:
+    """Cut at commas and at words such as where. Each keeps what joined it to the one before."""
+    cuts = [0, *(m.start() for m in _outside_brackets(text, _CLAUSE) if m.start()), len(text)]
+    parts: list[str] = []
+    for part in (text[a:b] for a, b in zip(cuts, cuts[1:])):
+        if parts and re.fullmatch(r"[\s,;]*(?:and|where|with)?\s*", parts[-1]):
+            parts[-1] += part
+        elif part:
+            parts.append(part)
+    return parts
+
+
+def members(text: str) -> list[str]:
+    """The sides of a chain of equations."""
+    cuts = list(_outside_brackets(text, r"(?<![<>=!:])=(?!=)"))
+    return [
+        text[a:b].strip()
+        for a, b in zip([0, *(m.end() for m in cuts)], [*(m.start() for m in cuts), len(text)])
+    ]
+
+
+def is_harmless(clause: str) -> bool:
+    """Whether leaving it out cannot have changed what a formula claims."""
+    doubtful = (
+        r"(?i)[=<>]|\b(?:for|if|when|where|offset|shift\w*|except|"
+        r"otherwise|else|sign\w*|unsigned|even|odd|zero\w*|omit\w*|"
+        r"drop\w*|ignor\w*|start\w*|initial|with|without|up to|is|as)\b"
+    )
+    return not re.search(doubtful, clause)

@@ -1,0 +1,49 @@
+"""A series whose formula looks up terms in a finite list, and so ends where that does."""
+
+from fps.basics.exponents import Exponent
+from fps.engine.evaluate import expand, settle
+from fps.engine.node import Node, Task, done
+from fps.errors import PrecisionError
+from fps.kernels.block import Block
+from fps.series.core import Series, node_of, wrap
+
+# Where a formula never comes to the end of its list, the series ends here.
+_FARTHEST = 2**14
+
+
+class Limited(Node):
+    """`series` raises PrecisionError if it is asked for too much."""
+
+    __slots__ = ("series",)
+
+    def __init__(self, series: Node) -> None:
+        self.series = series
+        super().__init__()
+
+    def describe(self) -> None:
+        self.order, self.closed, self.heavy, self.grain = None, False, True, 1
+        self.symbolic = self.series.symbolic
+
+    def settle(self) -> Task[Exponent]:
+        settle(self.series)
+        self.whole = self.series.whole
+        return done(self.series.floor)
+
+    def compute(self, n: Exponent) -> Task[Block]:
+        found = expand(self.series, self.floor)
+        known, failed = 0, int(min(-((self.floor - n) // 1), _FARTHEST)) + 1
+        trial = failed - 1
+        while trial > known:
+            try:
+                found, known = (
+                    expand(self.series, self.floor + trial).limit(self.floor + trial),
+                    trial,
+                )
+            except PrecisionError:
+                failed = trial
+            trial = (known + failed) // 2
+        return done(found)
+
+
+def as_far_as_known(f: Series) -> Series:
+    return wrap(Limited(node_of(f)))
