@@ -20,6 +20,7 @@ OF_A_SERIES = frozenset(
 _OF_ONE = """
 revert floor ceiling abs factorial doublefactorial prime fibonacci lucas pell catalan bell bernoulli
 numbpart tau phi mu lambda omega bigomega round isprime
+numerator denominator primepi harmonic gpf rad
 """.split()
 _OF_TWO = """
 binomial min max besseli besselj agm stirling1 stirling2 gcd lcm divisorsigma polylog
@@ -44,6 +45,7 @@ _SYNONYMS = {
     "fib": "fibonacci", "lucasl": "lucas", "catalannumber": "catalan", "bellb": "bell",
     "partitionsp": "numbpart", "stirlings1": "stirling1", "stirlings2": "stirling2",
     "moebius": "mu", "mobius": "mu", "moebiusmu": "mu", "eulerphi": "phi", "totient": "phi",
+    "harmonicnumber": "harmonic", "numer": "numerator", "denom": "denominator",
     "numdiv": "tau", "ithprime": "prime", "ceil": "ceiling", "binom": "binomial",
     "hypergeometric": "hypergeom", "hypergeometricpfq": "hypergeom",
     "sinintegral": "si", "ellk": "elliptic_k", "elle": "elliptic_e", "elliptickc": "elliptic_k",

@@ -4,8 +4,6 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import product
-from math import ceil, factorial
-from time import thread_time
 from typing import Any
 
 from fps.basics.patience import expired
@@ -13,41 +11,21 @@ from fps.errors import FPSError
 from fps.notation.citations import Citations
 from fps.notation.reader import Reading, read, understand
 from fps.oeis import lines, verdicts
+from fps.oeis.by_equations import substituted
 from fps.oeis.entries import Entry
+from fps.oeis.staged import Coefficients
 from fps.oeis.verdicts import Verdict
 from fps.series.core import Series
-from fps.series.inspection import first_exponent
 
 _SHIFTS = (0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5)
 
+_EXPONENTIAL = re.compile(r"(?i)^e\.? ?g|exponential|of e\.")
 _HEAD = r"[A-Za-z](?:\([a-z](?:, ?[a-z])?\))?"
 _LABEL = re.compile(
     rf"(?P<label>{lines.GF}|Expansion of(?: {lines.GF})?)"
     rf"(?P<aside> ?\([^()]*\)(?=:)| (?:for|with|of) [^:=]{{1,60}}(?=:))?"
     rf"\s*(?::=?|=| is(?: given by)?:?| equals)?\s*"
 )
-
-
-class _Coefficients:
-    """Those of a series, read in stages, so that a slow one gives as many as there is time for."""
-
-    def __init__(self, f: Series, egf: bool) -> None:
-        self.f, self.egf, self.values = f, egf, list[Any]()
-        self.first = min(ceil(first_exponent(f, 8) or 0), 0)
-        self._seconds, self._ended = 0.0, False
-
-    def __call__(self, n: int) -> Any:
-        """None if it is unknown."""
-        while n >= self.first + len(self.values):
-            stop = min(max(2 * len(self.values), 12), max(n + 6, len(self.values) * 5 // 4))
-            if self._ended or expired() or self._seconds > 0.6:
-                return None
-            start = thread_time()
-            known = self.f.truncate(stop)
-            self._ended = (order := known.order or 0) < stop
-            self.values, self._seconds = known[self.first : ceil(order)], thread_time() - start
-        value = self.values[n - self.first] if n >= self.first else 0
-        return value * factorial(n) if self.egf and n > 0 else value
 
 
 def _agreement(entry: Entry, value: Callable[[int], Any], loose: int) -> int | None:
@@ -64,7 +42,7 @@ def _agreement(entry: Entry, value: Callable[[int], Any], loose: int) -> int | N
 
 def compared(entry: Entry, f: Series, egf: bool, step: int = 1, residue: int = 0) -> Verdict:
     """As it stands; else shifted, in every second or further power, or but for the first term."""
-    c, offset, known = _Coefficients(f, egf), entry.offset or 0, len(entry.terms)
+    c, offset, known = Coefficients(f, egf), entry.offset or 0, len(entry.terms)
     present = [n for n in range(c.first, 26) if c(n)]
     gaps = [b - a for a, b in zip(present, present[1:])]
     readings = [(max(step, 1), residue)]
@@ -82,13 +60,15 @@ def compared(entry: Entry, f: Series, egf: bool, step: int = 1, residue: int = 0
                 "but for the first term"
             ] * loose
             return verdicts.agrees(count, count + loose, known, shift, ", ".join(notes))
-    stride, start = readings[0]
-    n, term = next(
-        (n, t)
-        for n, t in enumerate(entry.terms, offset)
-        if isinstance(c(stride * n + start), Series) or c(stride * n + start) != t
-    )
-    return verdicts.differs(n, term, c(stride * n + start))
+    misses = []
+    for stride, start in readings:
+        values = [c(stride * n + start) for n in range(offset, offset + known)]
+        pairs = [pair for pair in zip(entry.terms, values) if pair[1] is not None]
+        signs = all(not isinstance(b, Series) and abs(a) == abs(b) for a, b in pairs)
+        wrong = (i for i, (a, b) in enumerate(pairs) if isinstance(b, Series) or a != b)
+        if (i := next(wrong, None)) is not None:
+            misses.append(verdicts.differs(offset + i, *pairs[i], "only the signs differ" * signs))
+    return max(misses, key=lambda verdict: (bool(verdict.note), verdict.index))
 
 
 def _flattened(
@@ -190,23 +170,6 @@ def _tested(entry: Entry, text: str, citations: Citations) -> Verdict:
     return found[0]
 
 
-def _used(main: str, clauses: list[str]) -> tuple[str, list[str]]:
-    """The clauses that the formula needs, and the others."""
-    needed, text = set[int](), main
-    for _ in clauses:
-        for i, clause in enumerate(clauses):
-            name = re.match(r"[\s,;]*(?:(?:where|with|and|for) )?(?:the )?([A-Za-z]\w*)", clause)
-            joined = i - 1 in needed and re.match(r"\s*(?:is|in|as) |, cf\.", clause)
-            if i not in needed and (
-                joined or (name and re.search(rf"(?<![A-Za-z]){name[1]}(?![A-Za-z])", text))
-            ):
-                needed.add(i)
-                text += clause
-    return "".join(clauses[i] for i in sorted(needed)), [
-        c for i, c in enumerate(clauses) if i not in needed
-    ]
-
-
 def _versions(text: str) -> Iterator[tuple[str, bool]]:
     """The formula as it stands, then with less and less of it; each with whether nothing doubtful
     was left out."""
@@ -214,7 +177,7 @@ def _versions(text: str) -> Iterator[tuple[str, bool]]:
     if (label := _LABEL.match(text)) is None:
         return
     main, *rest = lines.clauses(text[label.end() :]) or [""]
-    head = "E.g.f.: " if re.search(r"(?i)^e\.? ?g|exponential|of e\.", label["label"]) else "G.f.: "
+    head = "E.g.f.: " if _EXPONENTIAL.search(label["label"]) else "G.f.: "
     main = re.sub(
         rf"^({_HEAD})(?: ?= ?[^=]*?)? (satisfies|obeys)\b"
         r"(?:[a-zA-Z ]*(?:equation|relation|ODE))?:?",
@@ -234,14 +197,24 @@ def _versions(text: str) -> Iterator[tuple[str, bool]]:
         ]
     for option in dict.fromkeys(options):
         for count in range(len(rest), -1, -1):
-            kept, dropped = _used(option, rest[:count])
+            kept, dropped = lines.needed(option, rest[:count])
             yield (
                 head + option + kept,
-                not label["aside"] and all(map(lines.is_harmless, [*dropped, *rest[count:]])),
+                not label["aside"]
+                and not re.search(r"\ba\(", main)
+                and all(map(lines.is_harmless, [*dropped, *rest[count:]])),
             )
 
 
 def check(entry: Entry, text: str, citations: Citations) -> Verdict:
+    verdict = _expanded(entry, text, citations)
+    if verdict.status != "agrees" and "=" in text and (label := _LABEL.match(text)):
+        egf = bool(_EXPONENTIAL.search(label["label"]))
+        return substituted(entry, text[label.end() :], egf, citations) or verdict
+    return verdict
+
+
+def _expanded(entry: Entry, text: str, citations: Citations) -> Verdict:
     first: Verdict | None = None
     for version, whole in dict.fromkeys(_versions(text)):
         try:
@@ -251,9 +224,7 @@ def check(entry: Entry, text: str, citations: Citations) -> Verdict:
         if verdict.status == "agrees" or (verdict.status == "differs" and whole):
             return verdict
         if verdict.status == "differs":
-            verdict = verdicts.unread(
-                "it differs, but words that could not be read may account for that"
-            )
+            verdict = verdicts.DOUBTFUL
         first = first or verdict
         if expired():
             break

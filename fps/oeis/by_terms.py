@@ -6,13 +6,14 @@ Nothing is solved. Both sides are worked out from the entry's terms, at each n w
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import product
 from typing import Any, NamedTuple
 
 from flint import fmpq, fmpz
 
-from fps.basics.patience import expired
-from fps.errors import FPSError, ParseError, PrecisionError
+from fps.basics.patience import allowed, expired
+from fps.errors import FPSError, LimitError, ParseError, PrecisionError
 from fps.notation.citations import Citations, Cited
 from fps.notation.names.tree import Index
 from fps.notation.sequences.identities import Identities, Identity, terms_in
@@ -127,12 +128,14 @@ class _Test:
         """Until there are plainly too many that fail."""
         found: list[_Instance] = []
         failed = 0
-        for at in _values(identity.letters, self.entry):
-            if expired() or failed > 3 * _LOOSE:
-                break
-            if instance := self._instance(identity, at, shift):
-                found.append(instance)
-                failed += not instance.holds
+        # Time is left to see whether it could have failed.
+        with allowed(0.7):
+            for at in _values(identity.letters, self.entry):
+                if expired() or failed > 3 * _LOOSE:
+                    break
+                if instance := self._instance(identity, at, shift):
+                    found.append(instance)
+                    failed += not instance.holds
         return found
 
     def _can_fail(self, identity: Identity, found: list[_Instance], shift: int) -> bool:
@@ -141,9 +144,9 @@ class _Test:
         try:
             for instance in latest:
                 self.terms.spoilt = max(instance.read)
-                if (
-                    again := self._instance(identity, instance.at, shift)
-                ) is None or not again.holds:
+                self.fault = None
+                again = self._instance(identity, instance.at, shift)
+                if not (again.holds if again else isinstance(self.fault, LimitError)):
                     return True
         finally:
             self.terms.spoilt = None
@@ -198,7 +201,9 @@ class _Test:
             ):
                 return verdict
         wrong = next(instance for instance in found if not instance.holds)
-        guessed = any(len(use.arguments) > 1 for use in terms_in(identity.right) if use not in own)
+        guessed = any(
+            len(use.arguments) > 1 for use in terms_in(identity.left) + terms_in(identity.right)
+        )
         if (
             len(identity.letters) > 1
             or guessed
@@ -209,7 +214,8 @@ class _Test:
                 "it differs, but its letters, constants or triangles may mean something else"
             )
         index = next(iter(wrong.at.values()), (self.entry.offset or 0) + max(wrong.read))
-        return verdicts.differs(index, wrong.left, wrong.right)
+        plain = terms_in(identity.left) == [identity.left]
+        return replace(verdicts.differs(index, wrong.left, wrong.right), sides=not plain)
 
 
 def _is_readable(text: str, citations: Citations) -> bool:
@@ -306,9 +312,7 @@ def check(entry: Entry, text: str, citations: Citations) -> Verdict:
                 known[version] = _tested(entry, version, citations)
             verdict = known[version]
             if verdict.status == "differs" and not whole:
-                verdict = verdicts.unread(
-                    "it differs, but words that could not be read may account for that"
-                )
+                verdict = verdicts.DOUBTFUL
             tried.append(verdict)
             if verdict.status != "unread":
                 break

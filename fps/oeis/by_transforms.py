@@ -1,6 +1,7 @@
 """Lines that name a transform, and Dirichlet generating functions, against an entry's terms."""
 
 import re
+from dataclasses import replace
 from functools import reduce
 
 from flint import fmpq
@@ -30,11 +31,7 @@ _TRANSFORM = re.compile(
 def _agreeing(found: list[Verdict], rest: str) -> Verdict:
     verdict = next((v for v in found if v.status == "agrees"), found[0])
     doubtful = verdict.status == "differs" and rest.strip(" .")
-    return (
-        verdicts.unread("it differs, but words that could not be read may account for that")
-        if doubtful
-        else verdict
-    )
+    return verdicts.DOUBTFUL if doubtful else verdict
 
 
 def check_transform(entry: Entry, text: str, citations: Citations) -> Verdict:
@@ -149,6 +146,8 @@ def check_dirichlet(entry: Entry, text: str, citations: Citations) -> Verdict:
     offset, found = entry.offset or 0, []
     if not 0 <= offset <= 100:
         raise ParseError("the entry does not start near a(1)")
+    # A Dirichlet series says nothing of a(0).
+    entry = entry if offset else replace(entry, terms=entry.terms[1:], offset=1)
     for side in lines.members(main):
         try:
             series = _Dirichlet(side, offset + len(entry.terms) + 2)

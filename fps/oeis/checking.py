@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from fps.basics.patience import allowed
+from fps.basics.patience import allowed, expired
 from fps.errors import FPSError
 from fps.notation.citations import Entries
 from fps.notation.reader import citations_from
-from fps.oeis import by_series, by_terms, by_transforms, lines, verdicts
+from fps.oeis import by_series, by_terms, by_transforms, habits, lines, verdicts
 from fps.oeis.entries import Entry
 from fps.oeis.verdicts import Verdict
 
@@ -38,17 +38,25 @@ class _AsTriangles:
         )
 
 
-def _verdict(entry: Entry, formula: lines.Formula, data: Entries | None, seconds: float) -> Verdict:
+def _tested(entry: Entry, kind: str, text: str, data: Entries | None) -> Verdict:
     citations = citations_from(None if data is None else _AsTriangles(data))
     citations.own[entry.number] = entry.offset, entry.terms, entry.keywords
     try:
-        with allowed(seconds):
-            verdict = _CHECKS[formula.kind](entry, formula.text, citations)
+        return _CHECKS[kind](entry, text, citations)
     except (FPSError, RecursionError) as error:
         return verdicts.unread(error)
-    if verdict.status == "differs" and formula.hedged:
-        return verdicts.unread("it differs, but words that could not be read may account for that")
-    return verdict
+
+
+def _verdict(entry: Entry, formula: lines.Formula, data: Entries | None, seconds: float) -> Verdict:
+    with allowed(seconds):
+        verdict = _tested(entry, formula.kind, formula.text, data)
+        for text, assumed in habits.readings(formula.text) if verdict.status != "agrees" else ():
+            if (
+                not expired()
+                and (other := _tested(entry, formula.kind, text, data)).status == "agrees"
+            ):
+                return replace(other, note=", ".join(filter(None, [other.note, assumed])))
+    return verdicts.DOUBTFUL if verdict.status == "differs" and formula.hedged else verdict
 
 
 def check_line(

@@ -34,27 +34,27 @@ _ABBREVIATION = re.compile(
 )
 _CLAUSE = re.compile(
     r"\s*[,;] ?(?:and |where |with )?|\s+(?:where|with|and)\s+"
-    r"|\s+(?=(?:for|if|when|otherwise|else)\b)"
+    r"|\s+(?=(?:evaluated|at|for|if|when|otherwise|else)\b)"
     r"|\s+(?=\((?:[a-zA-Z]{2,} |[A-Z][a-z]+[,)]|[Cc]f\.|[A-Za-z]{4,}\)|A\d{6}\)))"
-    r"|\s+(?=(?:is|as|using|from|by|see|which|since|in|so|- [a-z]{3,}) )"
+    r"|\s+(?=(?:is|as|using|from|by|see|which|since|hence|in|so|- [a-z]{3,}) )"
 )
 
 
 class Formula(NamedTuple):
-    """`hedged` says that words before it, or a line that it continues, may limit what it claims."""
+    """`hedged` says that words around it, or a line that it continues, may limit what it claims."""
 
     kind: str
     text: str
     hedged: bool
 
 
-def _outside_brackets(text: str, pattern: re.Pattern[str] | str) -> Iterator[re.Match[str]]:
+def outside_brackets(text: str, pattern: re.Pattern[str] | str) -> Iterator[re.Match[str]]:
     depths = [0, *accumulate((c in "([{") - (c in ")]}") for c in text)]
     return (match for match in re.finditer(pattern, text) if depths[match.start()] <= 0)
 
 
 def _sentences(text: str) -> list[str]:
-    stops = _outside_brackets(
+    stops = outside_brackets(
         text,
         r"\.\s+(?=[A-Za-z(\[])(?!where|Here)"
         rf"|[;,]\s+(?:and )?(?={GF}(?::| =)|{_STARTS['dirichlet']})",
@@ -90,7 +90,11 @@ def without_credits(line: str) -> str:
 def formulas(line: str) -> Iterator[Formula]:
     """At most one for each sentence."""
     hedged = False
-    for sentence in _sentences(without_credits(line)):
+    sentences = _sentences(without_credits(line))
+    for sentence, following in zip(sentences, [*sentences[1:], ""]):
+        qualified = re.match(
+            r"(?i)(?:the|this) (?:sum|product|formula)|here\b|.*\boffset", following
+        )
         found = [
             (m.start(), kind)
             for kind, pattern in _STARTS.items()
@@ -100,7 +104,7 @@ def formulas(line: str) -> Iterator[Formula]:
         if kind == "terms" and "=" in sentence:
             # What stands before the first term may be a part of the formula, or its condition.
             words = list(
-                _outside_brackets(
+                outside_brackets(
                     sentence[:start], r"(?:\b(?!mod)[A-Za-z-]{3,}|:)[:,]? +(?![-+*/=])"
                 )
             )
@@ -114,13 +118,13 @@ def formulas(line: str) -> Iterator[Formula]:
                 "",
                 sentence[:start],
             )
-            yield Formula(kind, sentence[start:], hedged or bool(before))
+            yield Formula(kind, sentence[start:], hedged or bool(before or qualified))
         hedged = hedged or not kind or bool(re.match(r"(?i)let|define|if|for", sentence))
 
 
 def clauses(text: str) -> list[str]:
     """Cut at commas and at words such as where. Each keeps what joined it to the one before."""
-    cuts = [0, *(m.start() for m in _outside_brackets(text, _CLAUSE) if m.start()), len(text)]
+    cuts = [0, *(m.start() for m in outside_brackets(text, _CLAUSE) if m.start()), len(text)]
     parts: list[str] = []
     for part in (text[a:b] for a, b in zip(cuts, cuts[1:])):
         if parts and re.fullmatch(r"[\s,;]*(?:and|where|with)?\s*", parts[-1]):
@@ -132,7 +136,7 @@ def clauses(text: str) -> list[str]:
 
 def members(text: str) -> list[str]:
     """The sides of a chain of equations."""
-    cuts = list(_outside_brackets(text, r"(?<![<>=!:])=(?!=)"))
+    cuts = list(outside_brackets(text, r"(?<![<>=!:])=(?!=)"))
     return [
         text[a:b].strip()
         for a, b in zip([0, *(m.end() for m in cuts)], [*(m.start() for m in cuts), len(text)])
@@ -144,6 +148,23 @@ def is_harmless(clause: str) -> bool:
     doubtful = (
         r"(?i)[=<>]|\b(?:for|if|when|where|offset|shift\w*|except|"
         r"otherwise|else|sign\w*|unsigned|even|odd|zero\w*|omit\w*|"
-        r"drop\w*|ignor\w*|start\w*|initial|with|without|up to|is|as)\b"
+        r"drop\w*|ignor\w*|start\w*|initial|with|without|up to|is|as|mod|at|in)\b"
     )
     return not re.search(doubtful, clause)
+
+
+def needed(main: str, clauses: list[str]) -> tuple[str, list[str]]:
+    """The clauses that the formula needs, and the others."""
+    kept, text = set[int](), main
+    for _ in clauses:
+        for i, clause in enumerate(clauses):
+            name = re.match(r"[\s,;]*(?:(?:where|with|and|for) )?(?:the )?([A-Za-z]\w*)", clause)
+            joined = i - 1 in kept and re.match(r"\s*(?:is|in|as) |, cf\.", clause)
+            if i not in kept and (
+                joined or (name and re.search(rf"(?<![A-Za-z]){name[1]}(?![A-Za-z])", text))
+            ):
+                kept.add(i)
+                text += clause
+    return "".join(clauses[i] for i in sorted(kept)), [
+        c for i, c in enumerate(clauses) if i not in kept
+    ]

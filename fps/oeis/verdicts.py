@@ -30,6 +30,8 @@ class Verdict:
     number: str = ""
     line: str = ""
     formula: str = ""
+    # Whether `expected` and `found` are rather the left and right sides of an identity.
+    sides: bool = False
 
     def outcome(self) -> str:
         if self.status == "unread":
@@ -38,6 +40,8 @@ class Verdict:
             said = f"agrees on {self.count} terms" + f", with shift {self.shift}" * bool(self.shift)
         else:
             values = f"the entry has {self.expected}, and the formula gives {self.found}"
+            if self.sides:
+                values = f"the left side is {self.expected}, and the right {self.found}"
             said = f"differs at n = {self.index}: {values}"
         return said + f" ({self.note})" * bool(self.note)
 
@@ -47,6 +51,9 @@ class Verdict:
 
 def unread(reason: object) -> Verdict:
     return Verdict("unread", str(reason))
+
+
+DOUBTFUL = unread("it differs, but words that could not be read may account for that")
 
 
 def differs(index: int, expected: object, found: object, note: str = "") -> Verdict:

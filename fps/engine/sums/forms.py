@@ -25,7 +25,8 @@ ZERO, ONE, MINUS_ONE = number(0), number(1), number(-1)
 
 _WHOLE_FUNCTIONS = frozenset(
     """floor ceiling round factorial doublefactorial prime fibonacci lucas pell catalan bell
-    numbpart tau phi mu lambda omega bigomega gcd lcm stirling1 stirling2""".split()
+    numbpart tau phi mu lambda omega bigomega gcd lcm stirling1 stirling2
+    numerator denominator primepi gpf rad""".split()
 )
 
 

@@ -70,6 +70,8 @@ def apply(name: str, values: list[Value], source: Source) -> Value:
         raise DomainError(f"{name} needs a number, not {brief(culprit)}")
     if name in CONDITIONS:
         return fmpq(int(CONDITIONS[name](*numbers)))
+    if name in ("numerator", "denominator"):
+        return fmpq(numbers[0].p if name == "numerator" else numbers[0].q)
     if name == "mod":
         return numbers[0] - numbers[1] * (numbers[0] * rational_power(numbers[1], -1)).floor()
     return abs(numbers[0]) if name == "abs" else (min if name == "min" else max)(numbers)

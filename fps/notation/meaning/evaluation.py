@@ -247,7 +247,10 @@ class Evaluator:
             # A term read from text costs about as much as a hundred in a block.
             check_count(100 * steps, f"a finite {tree.kind} of {brief(steps)} terms, at 100 each,")
             return self._over(tree, range(low, high + 1), bindings, steps)
-        return infinite_fold(self, tree, bindings)
+        found = infinite_fold(self, tree, bindings)
+        # As in Sum_{k>=0} binomial(n, 2*k): a number, where all but some terms vanish.
+        numbers = tree.needs and tree.needs <= {s for s, v in bindings.items() if type(v) is fmpq}
+        return simplest(to_series(found[0])) if numbers else found
 
     def on_numbers(self, name: str) -> Callable[..., fmpq]:
         """A built-in function of numbers, as one object for each name."""

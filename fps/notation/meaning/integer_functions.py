@@ -1,5 +1,6 @@
 """Functions of whole numbers, such as an index."""
 
+from bisect import bisect_right
 from collections.abc import Callable
 from functools import lru_cache, partial
 from itertools import compress, repeat
@@ -34,6 +35,13 @@ def prime(n: int) -> int:
                 sieve[p * p :: p] = bytes(len(range(p * p, size, p)))
         primes = _primes = list(compress(range(2, size), sieve[2:]))
     return primes[n - 1]
+
+
+def _primes_up_to(n: int) -> int:
+    check_count(n, "counting these primes")
+    while _primes[-1] < n:
+        prime(len(_primes) + 1)
+    return bisect_right(_primes, n)
 
 
 def sigma(k: int, n: int) -> fmpq:
@@ -116,6 +124,10 @@ FUNCTIONS: dict[str, tuple[tuple[int | None, ...], Callable[..., object]]] = {
     "omega": ((1,), lambda n: len(factors(n))),
     "bigomega": ((1,), lambda n: sum(e for _, e in factors(n))),
     "isprime": ((None,), lambda n: int(n > 1 and factors(n) == [(n, 1)])),
+    "primepi": ((None,), _primes_up_to),
+    "gpf": ((1,), lambda n: max((p for p, _ in factors(n)), default=1)),
+    "rad": ((1,), lambda n: prod(p for p, _ in factors(n))),
+    "harmonic": ((0,), _slow(fmpq.harmonic)),
     "gcd": ((None, None), lambda a, b: fmpz(a).gcd(b)),
     "lcm": ((None, None), lambda a, b: fmpz(a).lcm(b)),
 }

@@ -273,8 +273,9 @@ class Resolver(Expressions):
             self._functions[name] = None
             members, names = self._definitions[name].members, self.outline.declared[name]
             letters = tuple(self.variable if c == "x" else Argument(c) for c in names)
+            known = (*map(Index, self.indices), *letters)
             body = self.expression(
-                members[1], Scope({c.name: Letter(c, at=members[0].at) for c in letters})
+                members[1], Scope({c.name: Letter(c, at=members[0].at) for c in known})
             )
             self._functions[name] = Definition(name, letters, body.needs.difference(letters), body)
         if (found := self._functions[name]) is None:
@@ -291,6 +292,8 @@ class Resolver(Expressions):
         left, right, *others = (self.expression(member, scope) for member in statement.members)
         if name is None:
             members = [left, right, *others]
+            if any(isinstance(need, Index) for need in members[-1].needs):
+                raise self.source.error(members[-1].at, "a given term cannot depend on the index")
             for term in members[:-1]:
                 if (
                     not isinstance(term, Use)

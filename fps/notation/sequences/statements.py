@@ -142,6 +142,8 @@ class _Parser(Operators):
         found: list[Statement] = []
         waiting: list[Tree] = []
         otherwise = False
+        # In "for n > 2, a(n) = u if n is even, v otherwise", the first condition covers both cases.
+        covering: dict[Statement, list[Tree]] = {}
         while True:
             joins = set()
             while join := self.accept(*_JOINS):
@@ -157,6 +159,9 @@ class _Parser(Operators):
             elif guard := self.guard():
                 if last and last.general and not last.conditions and joins <= {","}:
                     last.conditions = guard
+                elif last and last.general and not joins and not waiting and not otherwise:
+                    covering[last] = covering.get(last, []) + last.conditions
+                    last.conditions = guard
                 else:
                     waiting += guard
             elif last and not joins and not otherwise and not waiting:
@@ -164,6 +169,11 @@ class _Parser(Operators):
             else:
                 found.append(Statement(self.chain(last), waiting, otherwise))
                 waiting, otherwise = [], False
+                same = last and last.members[0] is found[-1].members[0]
+                if last and last in covering and (same or self.peek().text in (*_IF, *_ELSE)):
+                    covering[found[-1]] = covering[last]
+        for statement, conditions in covering.items():
+            statement.conditions = conditions + statement.conditions
         if waiting:
             if (rule := next((s for s in found[::-1] if s.general), None)) is None:
                 raise self.error("this condition belongs to no rule", waiting[0].at)

@@ -15,32 +15,36 @@ def both(conditions: list[Tree]) -> Tree:
     return Factors(first.at, tuple(("*", c) for c in conditions)) if conditions[1:] else first
 
 
-def _congruent(value: Tree, remainder: Tree, modulus: Tree, sign: str = "=") -> Tree:
+def congruent(value: Tree, remainder: Tree, modulus: Tree, sign: str = "=") -> Tree:
     at = value.at
     difference = Terms(at, (value, Negative(at, remainder)))
     return Operation(at, sign, (Operation(at, "mod", (difference, modulus)), Number(at, fmpz())))
 
 
+def has_quality(tree: Tree, quality: str) -> Tree:
+    if quality == "prime":
+        return Operation(tree.at, "isprime", (tree,))
+    return congruent(tree, Number(tree.at, fmpz(quality == "odd")), Number(tree.at, fmpz(2)))
+
+
 class Conditions(Grammar, ABC):
-    stops = Grammar.stops | {"even", "odd", "or"}
+    stops = Grammar.stops | {"even", "odd", "or", "divides"}
 
     def at_word(self) -> bool:
         bare_prime = self.peek().text == "prime" and self.peek(1).text not in ("(", "[")
         return super().at_word() and not bare_prime
 
     def iverson(self) -> Tree | None:
-        if not any(self.peek(i).text in (*SIGNS, *QUALITIES[:2], "is", "|") for i in self.level(1)):
+        if not any(
+            self.peek(i).text in (*SIGNS, *QUALITIES[:2], "is", "|", "divides")
+            for i in self.level(1)
+        ):
             return None
         opener, found = self.next(), [self.condition()]
         while self.accept("and"):
             found.append(self.condition())
         self.close(opener)
         return both(found)
-
-    def _quality(self, tree: Tree, quality: str) -> Tree:
-        if quality == "prime":
-            return Operation(tree.at, "isprime", (tree,))
-        return _congruent(tree, Number(tree.at, fmpz(quality == "odd")), Number(tree.at, fmpz(2)))
 
     def condition(self) -> Tree:
         found = self._simple_condition()
@@ -52,13 +56,13 @@ class Conditions(Grammar, ABC):
         before = self.accept(*QUALITIES[:2])
         left, found = self.sum(), []
         if before:
-            found.append(self._quality(left, before))
+            found.append(has_quality(left, before))
         elif self.accept("is") or self.peek().text in QUALITIES:
             if (after := self.accept(*QUALITIES)) is None:
                 raise self.unexpected("even, odd or prime")
-            found.append(self._quality(left, after))
-        elif self.accept("|"):
-            return _congruent(self.sum(), Number(left.at, fmpz()), left)
+            found.append(has_quality(left, after))
+        elif self.accept("|", "divides"):
+            return congruent(self.sum(), Number(left.at, fmpz()), left)
         while sign := self.accept(*SIGNS):
             right = self.sum()
             if sign == "=" and self.accept(".."):
@@ -66,10 +70,10 @@ class Conditions(Grammar, ABC):
                 sign, right = "<=", self.sum()
             if sign in SIGNS[:2] and self.peek(1).text == "mod" and self.peek().text == "(":
                 opener, _ = self.next(), self.next()
-                found.append(_congruent(left, right, self.sum(), sign))
+                found.append(congruent(left, right, self.sum(), sign))
                 self.close(opener)
             elif sign in SIGNS[:2] and isinstance(right, Operation) and right.name == "mod":
-                found.append(_congruent(left, right.operands[0], right.operands[1], sign))
+                found.append(congruent(left, right.operands[0], right.operands[1], sign))
             else:
                 found.append(Operation(left.at, sign, (left, right)))
             left = right

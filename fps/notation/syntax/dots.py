@@ -5,7 +5,9 @@ import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import accumulate
-from math import factorial
+from math import factorial, prod
+
+from fps.notation.syntax.prose import CONTINUED
 
 _DOTS = r"(?:\.\.\.+|…)"
 _TERM = (
@@ -15,7 +17,7 @@ _TERM = (
 _FIRST_TERMS = re.compile(
     rf"(?<==)(?: ?[-+]? ?{_TERM} ?(?=[-+])){{2,400}}[-+]+ ?{_DOTS}(?= *(?:[=,;.]|$|[a-z]{{2}}))"
 )
-_PIECE = re.compile(r"([-+]?)(?:(\d+)(?:\^(\d+))?\*?)?(?:([a-z])(?:\^(\d+))?)?")
+_PIECE = re.compile(r"([-+]?)((?:\d+(?!\d)(?:\^\d(?!\d))?\*?)*)(?:([a-z])(?:\^(\d+))?)?")
 
 
 def _with_order(match: re.Match[str]) -> str:
@@ -48,16 +50,11 @@ def _terms(level: str) -> list[tuple[int, str, int]] | None:
     """The coefficient, the letter and the exponent of each term of a level."""
     found = []
     for piece in re.findall(r"[-+]?[^-+]+", level):
-        if (match := _PIECE.fullmatch(piece)) is None or len(piece) > 30 or int(match[3] or 1) > 9:
+        if len(piece) > 30 or (match := _PIECE.fullmatch(piece)) is None:
             return None
-        sign, c, raised, letter, e = match.groups()
-        found.append(
-            (
-                int(sign + "1") * int(c or 1) ** int(raised or 1),
-                letter or "",
-                int(e or bool(letter)),
-            )
-        )
+        sign, numbers, letter, e = match.groups()
+        c = prod(int(b) ** int(p or 1) for b, p in re.findall(r"(\d+)(?:\^(\d))?", numbers))
+        found.append((int(sign + "1") * c, letter or "", int(e or bool(letter))))
     return found
 
 
@@ -81,7 +78,7 @@ def _general(levels: Sequence[str]) -> str | None:
 def _fractions(text: str) -> Iterator[str]:
     """The text with G(0) for the regular part of its continued fraction."""
     dots = re.search(_DOTS, text)
-    if dots is None or re.search(r"\b[Gk]\b", text[: dots.start()]):
+    if dots is None or re.search(r"\bG\b(?!\. ?f)|\bk\b", text[: dots.start()]):
         return
     depths = list(accumulate((c == "(") - (c == ")") for c in text[: dots.start()]))
     opened = [
@@ -89,7 +86,7 @@ def _fractions(text: str) -> Iterator[str]:
     ]
     levels = [text[i + 1 : j].replace(" ", "") for i, j in zip(opened, [*opened[1:], dots.start()])]
     closing = re.compile(r"[\s).]*").match(text, dots.end())
-    rest = text[closing.end() if closing else dots.end() :]
+    rest = re.sub(CONTINUED, "", text[closing.end() if closing else dots.end() :])
     whole = [
         level.removesuffix("/")
         for level in (levels if levels and levels[-1].endswith("/") else levels[:-1])

@@ -82,7 +82,9 @@ class Grammar(Cursor, ABC):
         """Whether the next bracket is no factor, as in (mod 3) or (n > 0)."""
         if self.peek().text != "(":
             return False
-        return self.peek(1).text in self.stops or any(
+        call = self.peek(1).text == "mod" and self.peek(2).text == "("
+        call = call and any(self.peek(i).text == "," for i in self.level(3))
+        return (self.peek(1).text in self.stops and not call) or any(
             self.peek(i).text in SIGNS for i in self.level(1)
         )
 
@@ -116,6 +118,11 @@ class Grammar(Cursor, ABC):
     def primary(self) -> Tree:
         if self.peek().text == "[" and (condition := self.iverson()):
             return condition
+        if self.peek().text == "mod" and self.peek(1).text == "(":
+            at, inside = self.next().at, self.bracket().items
+            if len(inside) != 2:
+                raise self.error("mod takes 2 arguments", at)
+            return Operation(at, "mod", tuple(inside))
         if not self.at_word():
             return self.pochhammer(self.bracket()) if self.peek().text in OPENERS else self.atom()
         if (tree := self.operator()) is not None:

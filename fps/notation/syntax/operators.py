@@ -4,15 +4,17 @@ from flint import fmpz
 
 from fps.notation import vocabulary
 from fps.notation.syntax import ranges
-from fps.notation.syntax.conditions import Conditions
+from fps.notation.syntax.conditions import QUALITIES, Conditions, both
 from fps.notation.syntax.ranges import Relation
 from fps.notation.syntax.tokens import CLOSERS, OPENERS
 from fps.notation.syntax.tree import (
     Derivative,
+    Factors,
     Fold,
     Integral,
     Negative,
     Number,
+    Power,
     Roots,
     Terms,
     Tree,
@@ -21,7 +23,7 @@ from fps.notation.syntax.tree import (
     plain_word,
 )
 
-_RELATIONS = ("=", ">=", ">", "<=", "<", "|", "..", "in", "to")
+_RELATIONS = ("=", ">=", ">", "<=", "<", "<>", "|", "divides", "..", "in", "to")
 
 
 class Operators(Conditions):
@@ -66,7 +68,7 @@ class Operators(Conditions):
     def relation(self) -> Relation:
         members, signs = [self.sum()], []
         while sign := self.accept(*_RELATIONS):
-            signs.append(sign)
+            signs.append("|" if sign == "divides" else sign)
             open_ended = sign == ".." and self.peek().text in CLOSERS
             members.append(Word(self.peek().at, "oo") if open_ended else self.sum())
         return Relation(members, signs)
@@ -74,11 +76,15 @@ class Operators(Conditions):
     def relations(self) -> list[Relation]:
         opener = self.next()
         found: list[Relation] = []
-        while not found or self.accept(",", ";"):
-            if self.peek(1).text == "prime" and self.peek(2).text in (",", *CLOSERS):
-                found.append(Relation([self.atom()], [self.next().text]))
-            else:
-                found.append(self.relation())
+        while not found or self.accept(",", ";", "and"):
+            said = self.peek().text in (*QUALITIES, "primes") and self.peek(1).kind == "name"
+            quality = self.next().text.removesuffix("s") if said else None
+            relation = self.relation()
+            if not relation.signs and not quality and self.peek().text in ("is", *QUALITIES):
+                self.accept("is")
+                quality = self.accept(*QUALITIES)
+            found += [relation] * bool(relation.signs or not quality)
+            found += [Relation(relation.members[:1], [quality])] if quality else []
         self.close(opener)
         return found
 
@@ -119,13 +125,22 @@ class Operators(Conditions):
         found = self.relations()
         if subscript:
             found[-1] = self.with_upper_limit(found[-1], summed=True)
+        divisor = [
+            r.members[0] for r in found if r.signs == ["|"] and letter_of(r.members[0]) == "p"
+        ]
+        if divisor and not any(r.signs == ["prime"] for r in found):
+            self.source.note("p|n runs over all divisors; for the primes write {p|n, p prime}")
         try:
-            spans, body = ranges.interpret(found, bool(subscript))
+            spans, conditions, body = ranges.interpret(found, bool(subscript))
         except ranges.Unclear as error:
             raise self.error(str(error), at) from None
         self.deeper(len(spans))
         body = body or self.product()
         self.deeper(-len(spans))
+        if conditions and product:
+            body = Power(at, body, both(conditions))
+        elif conditions:
+            body = Factors(at, tuple(("*", factor) for factor in (*conditions, body)))
         for index, over in reversed(spans):
             body = Fold(at, product, index, over, body)
         return body

@@ -75,7 +75,7 @@ _PARITY = rf"(?:only )?(?:the )?(even|odd)(?:[- ]index(?:ed)?)? {_TERMS}(?: only
 _NO_ZEROS = r"(?:zeros omitted|omitting (?:the )?zeros|(?:only )?nonzero terms(?: only)?)"
 _ASIDES = r"(?:read by rows|a power series in [a-z] with integer coefficients|cf\. A\d{6})"
 
-_CONTINUED = (
+CONTINUED = (
     r"(?:[;,.]? *\((?:a |recursively defined )?[Cc]ontinued fractions?(?:[ ,;][\w ,.'-]{0,60})?\)"
     r"|[;,] (?:a )?continued fraction)"
 )
@@ -133,7 +133,7 @@ def read_prose(text: str, citations: Citations | None = None) -> Prose:
             pass
         prose.take(rf"\(End\){_END}")
         prose.take(rf"\(a guess: \d+ terms? fixed it, \d+ more confirmed it\){_END}")
-        prose.take(_CONTINUED + _END)
+        prose.take(CONTINUED + _END)
         _opening(prose)
         _closing(prose)
         _remarks(prose)

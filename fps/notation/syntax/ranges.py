@@ -1,14 +1,21 @@
 """The many ways to write the range of a sum or product."""
 
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 from flint import fmpz
 
+from fps.notation.syntax.conditions import QUALITIES, congruent, has_quality
+from fps.notation.syntax.grammar import SIGNS
 from fps.notation.syntax.tree import (
     Bracket,
     Divisors,
     Negative,
     Number,
+    Operation,
+    Power,
     Primes,
     Range,
     Terms,
@@ -67,26 +74,84 @@ def _span(members: list[Tree], signs: list[str]) -> Span:
     raise Unclear("this range is not understood; write k>=1, k=1..n or d|n")
 
 
-def interpret(found: list[Relation], subscript: bool) -> tuple[list[Span], Tree | None]:
-    """The ranges, outermost first, and the body if it stood in the same brackets."""
+def _has_index(relation: Relation) -> str | None:
+    """The letter that this could be the range of."""
+    with suppress(Unclear):
+        return _span(*relation)[0]
+    return None
+
+
+def _conditions(relation: Relation) -> list[Tree]:
+    members, signs = relation
+    at = members[0].at
+    if signs and signs[0] in QUALITIES:
+        return [has_quality(members[0], signs[0])]
+    if signs == ["|"]:
+        return [congruent(members[1], Number(at, fmpz()), members[0])]
+    if not signs or not set(signs) <= {*SIGNS}:
+        raise Unclear("each index needs one range, such as k>=1")
+    return [Operation(at, sign, pair) for sign, pair in zip(signs, pairwise(members))]
+
+
+def _one_index_each(found: list[Relation]) -> Iterator[Relation]:
+    """1 <= i <= j <= n, 0 <= i, j <= n, d^2 | n and p <= n for primes, as simpler relations."""
+    primes = {letter_of(members[0]) for members, signs in found if signs == ["prime"]}
+    rising = [bool(signs) and set(signs) <= {"<", "<="} for _, signs in found]
+    if len(found) == 2 and all(rising) and len(found[0].signs) == len(found[1].signs) == 1:
+        ((low, i), [above]), ((j, high), [below]) = found
+        if isinstance(low, Number) and letter_of(i) and letter_of(j) not in (None, letter_of(i)):
+            yield from (Relation([low, index, high], [above, below]) for index in (i, j))
+            return
+    for (members, signs), rises in zip(found, rising):
+        first = members[0]
+        if rises and len(signs) > 2:
+            for k in range(len(signs) - 1, 0, -1):
+                yield Relation([first, *members[k : k + 2]], [signs[0], signs[k]])
+        elif rises and len(signs) == 1 and letter_of(first) in primes:
+            yield Relation([Number(first.at, fmpz(1)), *members], ["<=", *signs])
+        elif signs == ["|"] and isinstance(first, Power) and isinstance(first.exponent, Number):
+            yield from (Relation([first.base, members[1]], signs), Relation(members, signs))
+        else:
+            yield Relation(members, signs)
+
+
+def _restricted(found: list[Relation]) -> tuple[list[Span], list[Tree]]:
+    """The first range of each index. What else is said are conditions."""
+    spans: dict[str, Range | Divisors | Primes] = {}
+    conditions, waiting = [], []
+    # "p prime" is a range only where there is no other.
+    for relation in sorted(_one_index_each(found), key=lambda r: r.signs == ["prime"]):
+        index = _has_index(relation)
+        if not relation.signs:
+            waiting.append(relation.members[0])
+        elif index is None and not spans and relation.signs[0] not in QUALITIES:
+            _span(*relation)
+        elif index is None or index in spans:
+            conditions += _conditions(relation)
+        else:
+            for first in [*waiting, relation.members[0]]:
+                letter, over = _span([first, *relation.members[1:]], relation.signs)
+                if spans.setdefault(letter, over) is not over:
+                    raise Unclear("each index needs one range, such as k>=1")
+            waiting = []
+    if waiting or not spans:
+        raise Unclear("each index needs one range, such as k>=1")
+    return list(spans.items()), conditions
+
+
+def interpret(found: list[Relation], subscript: bool) -> tuple[list[Span], list[Tree], Tree | None]:
+    """The ranges, outermost first; the conditions; and the body if it stood in the same
+    brackets."""
     signs = [relation.signs for relation in found]
     firsts = [relation.members[0] for relation in found]
     if not subscript and signs == [["="], [], []]:
         # PARI: sum(k=1, n, body)
-        return [_span([*found[0].members, firsts[1]], ["=", ".."])], firsts[2]
+        return [_span([*found[0].members, firsts[1]], ["=", ".."])], [], firsts[2]
     if not subscript and signs == [[], []] and isinstance(firsts[1], Bracket):
         # Mathematica: Sum[body, {k, 1, n}]
         if len(firsts[1].items) == 3:
-            return [_span(firsts[1].items, ["=", ".."])], firsts[0]
+            return [_span(firsts[1].items, ["=", ".."])], [], firsts[0]
     body = None
     if not subscript and len(found) > 1 and not (signs[0] and signs[-1]):
         body = found.pop(0 if signs[-1] else -1).members[0]
-    spans, waiting = [], []
-    for members, relation in found:
-        waiting.append(members[0])
-        if relation:
-            spans += [_span([first, *members[1:]], relation) for first in waiting]
-            waiting = []
-    if waiting or len(dict(spans)) < len(spans):
-        raise Unclear("each index needs one range, such as k>=1")
-    return spans, body
+    return *_restricted(found), body

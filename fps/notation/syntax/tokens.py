@@ -33,7 +33,7 @@ _TOKEN = re.compile(
     rf"""(?P<space>[\s\u200b-\u200d\u2060-\u2062\ufeff]+)
     |(?P<decimal>[0-9]*(?<!\.)\.[0-9]+|[0-9]+[eE]\+?[0-9]+(?![\w^]))
     |(?P<name>(?:[0-9]_?F_?[0-9](?=\s*[(\[])|(?i:series_reversion|integral(?=_))
-        |(?i:bessel_[ij](?:_[0-9]+)?|elliptic_[ke]c?|q_pochhammer)(?![A-Za-z])|Hypergeometric[0-9]F[0-9]
+        |(?i:bessel_[ij](?:_[0-9]+)?|elliptic_[ke]c?|q_pochhammer)(?![A-Za-z])|[Hh]ypergeometric[0-9]F[0-9]
         |(?:[A-Za-z]+[0-9]*|[θϑσ])(?:_[0-9]+|_\{{[0-9]+\}}|[{_LOWERED}]+)?))
     |(?P<number>[0-9]+)
     |(?P<raised>[{_RAISED}]+)

@@ -1,0 +1,82 @@
+"""Loose ways of writing, which `parse` refuses or takes literally.
+
+A formula that does not agree as it stands is tried once more with each of these readings. One of
+them can make it agree, with a note, but can never make it differ.
+"""
+
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from fps.oeis.lines import GF, outside_brackets
+
+_INSIDE = r"(?:[^()]|\((?:[^()]|\([^()]*\))*\))*"
+_SIDE = r"[^,;=]+?"
+_ENDS = r"(?=$|[,;]| =| (?:for|where|with|if) )"
+
+_WORDING = [
+    (r" (?:appears|seems) to (?:equal|be):?| also(?= \W)", ":"),
+    (r"is the (?:unique )?solution (?:to|of)(?: the [a-z ]+(?:problem|equation))?", "satisfies"),
+    (r"(?:,|where) ([A-Za-z]\([a-z]\)) satisfies(?: the [a-z ]*equation)?:?", "where"),
+    (rf"(?<=\)) = [^=]*\.\.\.(?: = [^=]*?)? (?=is (?:the )?{GF})", " "),
+    (rf"({GF}) (?:of|for) [A-Za-z ]+(?:, (?:cf\. )?| \()(A\d{{6}})\)?", r"\1 of \2"),
+    (r"\(x\) - (?=(?:the )?[eo]\.g\.f)", "(x) is "),
+    (r"(?<=\w): =", " ="),
+    (r"\b(?:iff|if and only if)\b", "if"),
+    (r"(?<!evaluated) at (?=[a-w] ?=)", ", where "),
+    (
+        rf"= if ({_SIDE}|\w+ ?= ?\d+) then ({_SIDE}),? (?:else|otherwise) ",
+        r"= \2 if \1, otherwise ",
+    ),
+    (rf"\b([Nn]umerator|[Dd]enominator) of (.+?){_ENDS}", r"\1(\2)"),
+    (rf"\bderiv\(({_INSIDE})\)", r"(d/dx(\1))"),
+    (r"subs\(q ?= ?(q\^\w), ?(\w+)\(q\)\)", r"\2(\1)"),
+    (r"(?<=\))(?=\d)|(?<=\b[a-z]) (?=\d+\^)", "*"),
+    (rf"\b(?:Gamma|GAMMA)\(({_INSIDE})\)", r"factorial(\1-1)"),
+    (rf"\bfract?\(({_INSIDE})\)", r"((\1) mod 1)"),
+]
+
+_MEANINGS = {
+    "phi is the golden ratio": (r"\bphi\b(?! ?[(=]| is)", "((1+sqrt(5))/2)"),
+    "i is the imaginary unit": (r"\bi\b(?!\^2 ?=| ?=| is)", "I"),
+    "pi counts primes": (r"\b[Pp]i(?=\([^()]*[a-z])", "primepi"),
+    "H is the harmonic number": (r"\b[Hh](?=\([^(),]*\))", "harmonic"),
+    "p runs over primes": (r"\{ ?(p ?\| ?\w+) ?\}", r"{\1, p prime}"),
+    "square brackets are floor": (r"\[([^][=<>^]*/[^][=<>]*)\]", r"floor(\1)"),
+    "as a congruence": (
+        rf"^({_SIDE}) ?==? ?({_SIDE}) ?\( ?mod ({_INSIDE})\)",
+        r"mod(\1, \3) = mod(\2, \3)",
+    ),
+    "by the first levels of the continued fraction": (
+        r"(/ ?\(.*?/ ?\(.*?/) ?\([^()/]*?\.\.\..*?(?=,? where |$)",
+        r"\1...",
+    ),
+}
+
+
+def _wide_bodies(text: str) -> str:
+    """Each sum and product runs to the end of its brackets, past any + and -."""
+    for fold in reversed(list(re.finditer(r"(?:Sum|Prod(?:uct)?)_?\{[^{}]*\}", text))):
+        rest = text[fold.end() :]
+        ends = outside_brackets(rest, r"(?<=.)(?=[)\]])|[,;=]| (?:for|where|with|if) |$")
+        end = next((match.start() for match in ends), len(rest))
+        text = f"{text[: fold.end()]} ({rest[:end]}){rest[end:]}"
+    return text
+
+
+def readings(text: str) -> Iterator[tuple[str, str]]:
+    """Other texts that may be meant, each with what was assumed."""
+    plain = text
+    for pattern, new in _WORDING:
+        plain = re.sub(pattern, new, plain)
+    if plain != text:
+        yield plain, ""
+    changes: dict[str, Callable[[str], str]] = {
+        note: partial(re.sub, *pair) for note, pair in _MEANINGS.items()
+    }
+    for note, change in {
+        **changes,
+        "a sum or product takes in all that follows": _wide_bodies,
+    }.items():
+        if (other := change(plain)) != plain:
+            yield other, note
