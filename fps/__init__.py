@@ -74,14 +74,14 @@ _LATER = {
     "I": "fps.series.constants",
     "read_terms": "fps.term_files.reading",
     "Terms": "fps.term_files.reading",
-    "describe": "fps.describing",
+    "describe": "fps.describing.finding",
     "guess": "fps.guessing.search",
     "Guess": "fps.guessing.result",
 }
 
 if _typing.TYPE_CHECKING:
     from fps import oeis
-    from fps.describing import describe
+    from fps.describing.finding import describe
     from fps.guessing.result import Guess
     from fps.guessing.search import guess
     from fps.notation.explanation import explain

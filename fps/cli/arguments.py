@@ -3,6 +3,7 @@
 import argparse
 import re
 from collections.abc import Callable, Sequence
+from importlib import import_module
 from typing import Any, NoReturn
 
 from fps import classical
@@ -15,6 +16,10 @@ from fps.version import __version__
 _SHIELD = "\0"
 
 _EXAMPLES = {
+    "describe": [
+        "fps describe 'a(n) = Sum_{k=0..n} binomial(n,k)^2'",
+        "fps describe 1 1 2 5 14 42 132 429 1430 4862 16796 58786 --data stripped.gz",
+    ],
     "table": [
         "fps table tangent",
         "fps table --riordan '1/(1-x)' 'x/(1-x)' --rows 6",
@@ -31,6 +36,11 @@ _EXAMPLES = {
     "verify": ["fps verify --up-to 10"],
     "guess": ["fps guess 1 1 2 5 14 42 132 429 1430 4862 16796 58786"],
     "transform": ["fps transform euler 1 1 1 1 1 1"],
+    "lookup": ["fps lookup 1 3 11 45 197 903 --data stripped.gz"],
+    "check": [
+        "fps check draft.txt",
+        "fps check oeisdata --data oeisdata --jobs 8 -o verdicts.jsonl --resume",
+    ],
 }
 
 
@@ -51,10 +61,39 @@ def _integer(word: str) -> int:
     return int(_plain(word))
 
 
+def _seconds(word: str) -> float:
+    if not re.fullmatch(r"[0-9]{0,8}\.?[0-9]+", word) or not float(word):
+        raise argparse.ArgumentTypeError(f"{_plain(word)[:40]!r} is not a positive number")
+    return float(word)
+
+
+def _later(module: str, name: str) -> Callable[[argparse.Namespace], int]:
+    """A command whose imports the others do without."""
+
+    def run(args: argparse.Namespace) -> int:
+        return int(getattr(import_module(f"fps.cli.{module}"), name)(args))
+
+    run.__name__ = name
+    return run
+
+
 def _new(add: Callable[..., Any], name: str, examples: Sequence[str], **options: Any) -> Any:
     epilog = "examples:\n" + "\n".join(f"  {example}" for example in examples)
     layout = argparse.RawDescriptionHelpFormatter
     return add(name, epilog=epilog, formatter_class=layout, allow_abbrev=False, **options)
+
+
+def _check_options(check: argparse.ArgumentParser) -> None:
+    check.set_defaults(format=None)
+    names = "files or folders of entries, A-numbers in the data, or - for standard input"
+    check.add_argument("entries", nargs="+", metavar="ENTRIES", type=_plain, help=names)
+    where = check.add_mutually_exclusive_group()
+    where.add_argument("--jobs", type=_integer, default=1, metavar="N", help="local processes")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="that of a Dask cluster")
+    check.add_argument(
+        "--memory", type=_integer, default=1024, metavar="MB", help="for each line; default 1024"
+    )
+    check.add_argument("--resume", action="store_true", help="go on with the JSON Lines in -o FILE")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -67,11 +106,25 @@ def _parser() -> argparse.ArgumentParser:
     def command(run: Callable[..., int], summary: str, formats: Sequence[str] = FORMATS) -> Any:
         name = run.__name__
         sub = _new(commands.add_parser, name, _EXAMPLES[name], help=summary, description=summary)
-        sub.set_defaults(run=run)
+        sub.set_defaults(run=run, command=name)
         if formats:
             sub.add_argument("--format", choices=formats, default="text")
         sub.add_argument("-o", "--output", metavar="FILE", type=_plain, help="write to a file")
         return sub
+
+    describe = command(
+        _later("workbench", "describe"),
+        "say all that can be said of a formula, a recurrence or terms",
+        ("text", "json", "latex", "oeis"),
+    )
+    describe.add_argument(
+        "terms",
+        nargs="*",
+        metavar="SUBJECT",
+        type=_plain,
+        help="a formula, terms, or a file of terms",
+    )
+    describe.add_argument("-n", "--count", type=_integer, help="how many terms; default 20")
 
     table = command(expanding.table, "print a triangle")
     names = f"{', '.join(classical.ARRAYS)}; or a formula in two letters"
@@ -102,12 +155,27 @@ def _parser() -> argparse.ArgumentParser:
     transform.add_argument("name", metavar="NAME", help=", ".join(sequences.TRANSFORMS))
     transform.add_argument("--inverse", action="store_true", help="the same as inverse-NAME")
 
+    lookup = command(
+        _later("workbench", "lookup"),
+        "find terms in the OEIS data",
+        ("text", "json", "csv", "latex"),
+    )
+    check = command(_later("checking", "check"), "test the formulas of OEIS entries", FORMATS[:4])
+    _check_options(check)
+
+    for sub in (describe, check):
+        sub.add_argument(
+            "--seconds", type=_seconds, default=10, metavar="S", help="for each line; default 10"
+        )
+    for sub in (describe, table, expand, term, lookup, check):
+        sub.add_argument("--data", metavar="PATH", type=_plain, help="OEIS data; default $FPS_OEIS")
     for sub in (table, expand, term):
-        sub.add_argument("--egf", action="store_true", help="multiply coefficient n by n!")
         sub.add_argument(
             "--explain", action="store_true", help="print how the formula is read, and stop"
         )
         sub.add_argument("--mod", type=_integer, metavar="M", help="reduce each term modulo M")
+    for sub in (describe, table, expand, term):
+        sub.add_argument("--egf", action="store_true", help="multiply coefficient n by n!")
         sub.add_argument("--variable", metavar="LETTER", help="the letter to expand in")
         sub.add_argument(
             "--initial", metavar="TERMS", type=_plain, help="an equation's first terms"
@@ -115,10 +183,13 @@ def _parser() -> argparse.ArgumentParser:
     for sub in (expand, term):
         sub.add_argument("--at", metavar="A", type=_plain, help="expand at this point, or at oo")
         sub.add_argument("--diagonal", action="store_true", help="of a series in several variables")
-    table.set_defaults(at=None, diagonal=False)
-    for sub in (guess, transform):
+    for sub in (describe, table):
+        sub.set_defaults(at=None, diagonal=False)
+    lookup.set_defaults(offset=None)
+    for sub in (guess, transform, lookup):
         source = "terms, or a file of them; by default, standard input"
         sub.add_argument("terms", nargs="*", metavar="TERMS", type=_plain, help=source)
+    for sub in (describe, guess, transform):
         sub.add_argument("--offset", type=_integer, metavar="N", help="the index of the first term")
     for sub in (table, expand, transform):
         sub.add_argument(

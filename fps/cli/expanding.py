@@ -1,8 +1,13 @@
 """The commands that start from a formula or a name: table, expand, term and verify."""
 
+from __future__ import annotations
+
+import os
+import warnings
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
 from fps import classical, families, plot
 from fps.basics.exponents import Exponent
@@ -13,8 +18,9 @@ from fps.cli.terminal import note, progress, replacing, stages, write
 from fps.combinatorics.riordan import Riordan
 from fps.errors import DomainError, FPSError, ParseError
 from fps.notation import several
+from fps.notation.citations import CITATION
 from fps.notation.explanation import explanation
-from fps.notation.reader import Reading, Understood, read, understand
+from fps.notation.reader import Reading, Understood, citations_from, read, understand
 from fps.optional import Foreign
 from fps.series.core import Coefficient, Series
 from fps.series.inspection import head_below
@@ -25,6 +31,9 @@ from fps.series.several import Multivariate
 from fps.settings import check_count, limits
 from fps.term_files.reading import parse_terms
 
+if TYPE_CHECKING:
+    from fps.oeis.data import Data
+
 _FAMILIES = {
     "tangent": families.tangent_triangle,
     "secant": families.secant_triangle,
@@ -32,12 +41,34 @@ _FAMILIES = {
 }
 
 
-def _read(formula: str, args: Namespace) -> Reading:
+def data_of(args: Namespace, formula: str | None = None) -> Data | None:
+    """What --data or FPS_OEIS names. It is not opened for a formula that cites nothing."""
+    path = args.data or os.environ.get("FPS_OEIS")
+    if not path or (formula is not None and not CITATION.search(formula)):
+        return None
+    from fps.oeis.data import Data
+
+    with warnings.catch_warnings(record=True) as damage:
+        warnings.simplefilter("always")
+        data = Data(path)
+    if damage:
+        args.notes.append(f"the data is damaged in {len(damage)} places, first {damage[0].message}")
+    return data
+
+
+def reading_of(formula: str, args: Namespace) -> Reading:
     if args.diagonal:
         understood, f = _in_several(formula, args)
         reading = Reading(**vars(understood), series=f.diagonal(), chosen={})
     else:
-        reading = read(formula, args.variable, _initial(args), args.egf, args.at)
+        reading = read(
+            formula,
+            args.variable,
+            _initial(args),
+            args.egf,
+            args.at,
+            citations_from(data_of(args, formula)),
+        )
     if reading.prose.egf and not args.egf:
         args.egf = True
         reading.source.note("the label says e.g.f., so --egf is on")
@@ -69,7 +100,11 @@ def explain(args: Namespace) -> int:
     else:
         formulas = [args.formula]
     return finish(
-        args, [explanation(f, args.variable, _initial(args), args.egf, args.at) for f in formulas]
+        args,
+        [
+            explanation(f, args.variable, _initial(args), args.egf, args.at, data_of(args, f))
+            for f in formulas
+        ],
     )
 
 
@@ -91,7 +126,7 @@ def finish(
                 raise DomainError(f"cannot draw {args.plot}: {error}") from None
             write(lines, args.output)
     else:
-        write(lines, args.output)
+        write(lines, args.output, at_once=args.command == "describe")
     for message in dict.fromkeys([*(n for s in args.sources for n in s.notes), *args.notes]):
         note(message)
     return 0
@@ -136,13 +171,13 @@ def table(args: Namespace) -> int:
 
 def _triangle(args: Namespace) -> Callable[[int], list[list[Coefficient]]]:
     if args.riordan:
-        g, f = (_read(formula, args).series for formula in args.riordan)
+        g, f = (reading_of(formula, args).series for formula in args.riordan)
         return Riordan(g, f, args.egf).rows
     if args.name in classical.ARRAYS:
         return _FAMILIES.get(args.name) or classical.array(args.name).rows
     names = ", ".join(classical.ARRAYS)
     try:
-        reading = _read(args.name, args)
+        reading = reading_of(args.name, args)
     except ParseError:
         if args.name.replace("-", "").isalnum():
             raise DomainError(f"unknown triangle {args.name!r}; the names are {names}") from None
@@ -169,7 +204,7 @@ def _triangle(args: Namespace) -> Callable[[int], list[list[Coefficient]]]:
 def expand(args: Namespace) -> int:
     count = 20 if args.count is None else to_count(args.count, "the number of terms")
     check_count(count)
-    reading = _read(args.formula, args)
+    reading = reading_of(args.formula, args)
     f, step, residue = reading.series, reading.prose.step, reading.prose.residue
     head, source = head_below(f, min(count, 16)), f if args.mod is None else f.mod(args.mod)
     if (
@@ -234,7 +269,7 @@ def term(args: Namespace) -> int:
         (n,) = parse_terms(args.index, listed=True).terms
     except ValueError:
         raise DomainError(f"N must be an integer or a fraction, not {args.index!r}") from None
-    f = _read(args.formula, args).series
+    f = reading_of(args.formula, args).series
     if not isinstance(n, int) and (args.egf or args.format in ("csv", "bfile")):
         raise DomainError(f"N must be an integer here, not {args.index}")
     source = f if args.mod is None else f.mod(args.mod)

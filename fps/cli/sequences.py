@@ -35,7 +35,7 @@ _CONSTANT = {
 }
 
 
-def _terms(args: Namespace) -> Terms:
+def given_terms(args: Namespace) -> Terms:
     words = args.terms
     if words in ([], ["-"]):
         if sys.stdin is None or (not words and sys.stdin.isatty()):
@@ -52,7 +52,7 @@ def _terms(args: Namespace) -> Terms:
 
 
 def guess(args: Namespace) -> int:
-    given = _terms(args)
+    given = given_terms(args)
     more, known = to_count(args.count, "the number of terms"), len(given.terms)
     guesses = search.guess(given)
     if args.format == "json":
@@ -89,7 +89,7 @@ def transform(args: Namespace) -> int:
         name = name.removeprefix("inverse-") if name.startswith("inverse-") else f"inverse-{name}"
     if name not in TRANSFORMS:
         raise DomainError(f"unknown transform {name!r}; the names are {', '.join(TRANSFORMS)}")
-    given, constant = _terms(args), _CONSTANT.get(name)
+    given, constant = given_terms(args), _CONSTANT.get(name)
     offset = given.offset
     if constant is not None and not given.indexed:
         offset = int(constant == 0 and given.terms[0] != 0)

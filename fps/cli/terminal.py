@@ -75,8 +75,9 @@ def replacing(name: str) -> Iterator[BinaryIO]:
         draft.unlink(missing_ok=True)
 
 
-def write(lines: Iterable[str], name: str | None) -> None:
-    """Lines end in LF on every system, as the OEIS wants."""
+def write(lines: Iterable[str], name: str | None, at_once: bool = False) -> None:
+    """Lines end in LF on every system, as the OEIS wants. `at_once` is for lines that come
+    slowly."""
     if name is not None:
         with replacing(name) as file:
             file.writelines(f"{line}\n".encode() for line in lines)
@@ -84,7 +85,9 @@ def write(lines: Iterable[str], name: str | None) -> None:
     if sys.stdout is None:
         raise OSError("standard output is closed; name a file with -o")
     if isinstance(sys.stdout, TextIOWrapper):
-        sys.stdout.reconfigure(newline="\n")
+        sys.stdout.reconfigure(newline="\n", errors="backslashreplace")
     for line in lines:
         sys.stdout.write(line + "\n")
+        if at_once:
+            sys.stdout.flush()
     sys.stdout.flush()

@@ -8,7 +8,7 @@ from fps.basics.numbers import primitive, rational_poly
 from fps.guessing.data import Data
 from fps.guessing.result import Guess
 from fps.series.making import polynomial, x
-from fps.series.printing import as_latex, terms_text
+from fps.series.printing import as_latex, factored_text, terms_text
 
 
 def largest_degree(count: int) -> int:
@@ -52,7 +52,7 @@ def find(data: Data) -> Guess | None:
     top, bottom = primitive([rational_poly(data.core[:length]).mul_low(q, length), q])
     inner = x**data.stride
     series = x**data.shift * polynomial(top)(inner) / polynomial(bottom)(inner)
-    above, below = _numerator(top, data), _factored(bottom, data.stride)
+    above, below = _numerator(top, data), factored_text(bottom, data.stride)
     latex = as_latex(above)
     if below != ["1"]:
         latex = f"\\frac{{{latex}}}{{{as_latex('*'.join(below))}}}"
@@ -71,16 +71,3 @@ def _numerator(top: fmpz_poly, data: Data) -> str:
     if len(top) == 1 and data.shift >= 0 or not data.shift:
         return _text(top, data.stride, data.shift)
     return f"{power_text(data.shift)}*({_text(top, data.stride)})"
-
-
-def _factored(bottom: fmpz_poly, stride: int) -> list[str]:
-    """In irreducible factors, unless it is shorter without."""
-    content, factors = bottom.factor()
-    parts = []
-    for factor, e in sorted(factors, key=lambda pair: len(pair[0])):
-        sign = -1 if factor[0] < 0 else 1
-        content *= sign**e
-        parts.append(f"({_text(factor * sign, stride)})" + (f"^{e}" if e > 1 else ""))
-    parts = [str(content)] * (content != 1 or not parts) + parts
-    whole = f"({_text(bottom, stride)})"
-    return parts if len("*".join(parts)) <= len(whole) + 8 else [whole]

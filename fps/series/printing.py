@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import accumulate
 from typing import Any
 
-from flint import fmpq, fmpz
+from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from fps import rings
 from fps.basics.exponents import INF, Exponent, power_text
@@ -97,6 +97,23 @@ def terms_text(
 ) -> str:
     """values[i] x^(start + i*step), and O(x^order)."""
     return block_text(block(rings.build(values), start, step, order), latex)
+
+
+def factored_text(p: fmpz_poly, step: int = 1) -> list[str]:
+    """The factors of p(x^step), irreducible unless it is shorter without."""
+
+    def shown(q: fmpz_poly) -> str:
+        text = terms_text(fmpq_poly(q).coeffs(), 0, step)
+        return text if text == "x" else f"({text})"
+
+    content, factors = p.factor()
+    parts = []
+    for factor, e in sorted(factors, key=lambda pair: (len(pair[0]), bool(pair[0][0]))):
+        sign = -1 if factor[0] < 0 else 1
+        content *= sign**e
+        parts.append(shown(factor * sign) + (f"^{e}" if e > 1 else ""))
+    parts = [str(content)] * (content != 1 or not parts) + parts
+    return parts if len("*".join(parts)) <= len(shown(p)) + 8 else [shown(p)]
 
 
 def polynomial_text(coefficients: Sequence[object], letter: str, descending: bool = False) -> str:

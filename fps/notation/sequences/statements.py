@@ -170,7 +170,8 @@ class _Parser(Operators):
                 found.append(Statement(self.chain(last), waiting, otherwise))
                 waiting, otherwise = [], False
                 same = last and last.members[0] is found[-1].members[0]
-                if last and last in covering and (same or self.peek().text in (*_IF, *_ELSE)):
+                same = same or found[-1].otherwise or self.peek().text in (*_IF, *_ELSE)
+                if last and last in covering and same:
                     covering[found[-1]] = covering[last]
         for statement, conditions in covering.items():
             statement.conditions = conditions + statement.conditions

@@ -1,0 +1,123 @@
+"""The command that checks the formula lines of entries."""
+
+import json
+import os
+import re
+from argparse import Namespace
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict
+from itertools import chain
+from pathlib import Path
+
+from fps.basics.escaping import for_csv, for_latex, printable
+from fps.cli.expanding import data_of
+from fps.cli.terminal import note, progress, write
+from fps.errors import DomainError, ParseError
+from fps.oeis import running
+from fps.oeis.data import Data
+from fps.oeis.entries import Entry, entries_in
+from fps.oeis.verdicts import Verdict
+
+_COLUMNS = "number status count shift index expected found sides note formula line".split()
+
+Key = tuple[str, str]
+
+
+def _entries(names: list[str], data: Data | None) -> Iterator[Entry]:
+    """Every name is looked at before the first entry is read."""
+    numbers = {name for name in names if re.fullmatch(r"A\d{6}", name) and not os.path.exists(name)}
+    for name in names:
+        if name in numbers and (data is None or name not in data):
+            raise DomainError(f"{name} is no file, nor an entry in the data that --data names")
+        if name not in (*numbers, "-"):
+            os.stat(name)
+
+    def read(name: str) -> Iterator[Entry]:
+        damage: list[str] = []
+        found = entries_in(Path("/dev/stdin" if name == "-" else name), damage.append)
+        if first := next(found, None):
+            yield from chain([first], found)
+        else:
+            raise ParseError(
+                f"no entry could be read: {damage[0]}" if damage else f"{name} holds no entries"
+            )
+        for message in damage:
+            note(printable(message))
+
+    return (e for name in names for e in ([data[name]] if data and name in numbers else read(name)))
+
+
+def _earlier(path: Path, statuses: Counter[str]) -> Counter[Key]:
+    """The lines that a stopped run has done. One whose verdicts are not all there is cut off."""
+    done: Counter[Key] = Counter()
+    with path.open("r+b") as file:
+        end, held = 0, []
+        while (row := file.readline()).endswith(b"\n") or not b'{"number": '.startswith(row[:11]):
+            try:
+                record = json.loads(row)
+                held.append(record["status"])
+                if not record["more"]:
+                    done[record["number"], record["line"]] += 1
+                    statuses.update(held)
+                    end, held = file.tell(), []
+            except (ValueError, KeyError, TypeError):
+                raise DomainError(f"{path} is not the JSON output of fps check") from None
+        file.truncate(end)
+    return done
+
+
+def _lines(entries: Iterable[Entry], done: Counter[Key]) -> Iterator[tuple[Entry, str]]:
+    for entry in entries:
+        for line in entry.formulas:
+            if done[entry.number, line]:
+                done[entry.number, line] -= 1
+            else:
+                yield entry, line
+
+
+def _shown(verdict: Verdict, form: str, more: int) -> str:
+    fields = asdict(verdict)
+    if form == "json":
+        return json.dumps({name: fields[name] for name in _COLUMNS} | {"more": more})
+    if form == "csv":
+        return ",".join(for_csv("" if fields[c] is None else str(fields[c])) for c in _COLUMNS)
+    said, formula = f"{verdict.number} {verdict.outcome()}", verdict.formula or verdict.line
+    if form == "latex":
+        return f"\\par\\noindent {for_latex(said)}\\\\ \\texttt{{{for_latex(formula)}}}"
+    return f"{printable(said)}\n  {printable(formula)}"
+
+
+def check(args: Namespace) -> int:
+    path = None if args.output is None else Path(args.output)
+    form = args.format or ("json" if args.resume or (path and path.suffix == ".jsonl") else "text")
+    if args.resume and (path is None or form != "json"):
+        raise DomainError("--resume needs JSON output in a file, named with -o")
+    if args.jobs < 1 or args.memory < 1:
+        raise DomainError("--jobs and --memory must be at least 1")
+    data, statuses, done = data_of(args), Counter[str](), Counter[Key]()
+    entries = _entries(args.entries, data)
+    if path and form == "json" and path.is_file() and path.stat().st_size:
+        if not args.resume:
+            raise DomainError(f"{path} exists; add --resume to go on with it, or remove it")
+        done = _earlier(path, statuses)
+    setting = running.Setting(data.path if data else None, args.seconds, args.memory << 20)
+
+    def rows(results: Iterable[list[Verdict]]) -> Iterator[str]:
+        for verdicts in progress(results, "lines"):
+            if form == "csv" and not statuses:
+                yield ",".join(_COLUMNS)
+            statuses.update(verdict.status for verdict in verdicts)
+            yield "\n".join(_shown(v, form, len(verdicts) - i) for i, v in enumerate(verdicts, 1))
+
+    with running.executor(args.jobs, args.scheduler) as pool:
+        found = rows(running.checked(_lines(entries, done), pool, setting))
+        if path and form == "json":
+            with path.open("ab", buffering=0) as file:
+                file.writelines(f"{row}\n".encode() for row in found)
+        else:
+            write(found, args.output, at_once=True)
+    for message in args.notes:
+        note(message)
+    note(f"{statuses['agrees']} agree, {statuses['differs']} differ, {statuses['unread']} unread")
+    return int(statuses["differs"] > 0)

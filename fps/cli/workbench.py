@@ -1,0 +1,98 @@
+"""The commands on the OEIS that answer for one sequence: describe and lookup."""
+
+import json
+import re
+from argparse import Namespace
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict
+from os.path import exists
+
+from fps.basics.escaping import for_csv, for_latex, printable
+from fps.basics.numbers import text
+from fps.cli.expanding import data_of, finish, reading_of
+from fps.cli.sequences import given_terms
+from fps.describing import subjects
+from fps.describing.finding import findings
+from fps.describing.result import Line
+from fps.errors import DomainError
+from fps.oeis import matching
+
+_LIST = r"-|[\s\[({]*+(?:[-−+]?\d++(?:/\d++)?(?:[\s,;]++|(?![-−+])))*+[\s.…\])}]*"
+
+
+def _subject(args: Namespace) -> subjects.Subject:
+    words = " ".join(args.terms)
+    is_file = len(args.terms) == 1 and (
+        exists(words) or re.fullmatch(r"[\w./-]+\.[a-z]{3,4}", words)
+    )
+    if is_file or re.fullmatch(_LIST, words):
+        return subjects.of_terms(given_terms(args), args.count)
+    if args.offset is not None:
+        raise DomainError("--offset is for terms; a formula has its own")
+    return subjects.of_reading(reading_of(words, args), args.egf, args.count)
+
+
+def _as_json(lines: Iterable[Line]) -> Iterator[str]:
+    """One array, whose members appear as they are found."""
+    opening = "["
+    for line in lines:
+        yield opening + json.dumps(line._asdict())
+        opening = ","
+    yield "]" if opening == "," else "[]"
+
+
+def _as_entry(lines: Iterable[Line], subject: subjects.Subject) -> Iterator[str]:
+    """The OEIS's internal format."""
+    yield "%I A000000"
+    for line in lines:
+        if line.kind == "terms":
+            if not re.fullmatch(r"[-0-9, ]*", line.text):
+                raise DomainError("an OEIS entry takes only integers as its terms")
+            terms = line.text.split(", ")
+            large = next((i for i, t in enumerate(terms, 1) if t not in ("0", "1", "-1")), 1)
+            yield f"%S A000000 {','.join(terms)}\n%O A000000 {subject.offset},{large}"
+            yield from ["%K A000000 tabf"] * subject.is_triangle
+        elif line.kind == "match":
+            yield f"%Y A000000 Cf. {line.text[:7]}."
+        else:
+            yield f"%F A000000 {'Conjecture: ' * (line.basis == 'guessed')}{line.text}."
+
+
+def describe(args: Namespace) -> int:
+    subject, missing = _subject(args), dict[str, str]()
+    lines = findings(subject, data_of(args), args.seconds, missing)
+
+    def shown() -> Iterator[str]:
+        if args.format == "json":
+            yield from _as_json(lines)
+        elif args.format == "oeis":
+            yield from _as_entry(lines, subject)
+        else:
+            yield from (
+                f"\\[ {line.marked_latex()} \\]" if args.format == "latex" else str(line)
+                for line in lines
+            )
+        args.notes += [f"no {kind}: {reason}" for kind, reason in missing.items() if reason]
+        if others := [kind for kind, reason in missing.items() if not reason]:
+            args.notes.append(f"not found: {', '.join(others)}")
+
+    return finish(args, shown())
+
+
+def lookup(args: Namespace) -> int:
+    if (data := data_of(args)) is None:
+        raise DomainError("name the OEIS data with --data PATH, or in FPS_OEIS")
+    found = matching.lookup(given_terms(args), data)
+    rows = [asdict(match) | {"factor": text(match.factor)} for match in found]
+    if args.format == "json":
+        lines = ["[" + ",\n ".join(map(json.dumps, rows)) + "]"]
+    elif args.format == "csv":
+        cells = [list(rows[0]), *(map(str, row.values()) for row in rows)] if rows else []
+        lines = [",".join(map(for_csv, row)) for row in cells]
+    elif args.format == "latex":
+        lines = [for_latex(str(match)) + r"\par" for match in found]
+    else:
+        lines = [printable(str(match)) for match in found]
+    args.notes += ["no entry in the data has these terms, or a transform of them"] * (not found)
+    finish(args, lines)
+    return 0 if found else 1

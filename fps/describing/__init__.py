@@ -1,0 +1,1 @@
+"""All that fps can say of a sequence, as lines for an OEIS draft."""

@@ -1,0 +1,217 @@
+"""Finding the lines of a description, each within its time."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from functools import cached_property
+from math import ceil
+from typing import NamedTuple, TypeVar
+
+from fps.basics.escaping import for_latex, printable
+from fps.basics.isolation import GivenUp, Isolated
+from fps.basics.numbers import NumberLike, text, to_integer
+from fps.basics.patience import allowed
+from fps.describing import formulas, subjects
+from fps.describing.result import Description, Line
+from fps.describing.subjects import Subject
+from fps.errors import DomainError, FPSError
+from fps.notation.reader import citations_from, read
+from fps.oeis.data import Data
+from fps.oeis.matching import lookup
+from fps.series.core import Series
+from fps.series.making import listed
+from fps.series.printing import value_latex
+from fps.series.relations import AlgebraicEquation, Recurrence
+from fps.settings import limits
+from fps.term_files.reading import Terms
+
+T = TypeVar("T")
+
+# The basis, the text and the LaTeX of each line of one kind.
+Found = list[tuple[str, str, str]]
+
+_LOOKED_UP, _MATCHES = 30, 5
+
+
+class _Law(NamedTuple):
+    """An endless series with the subject's terms, and how it is known that it has them."""
+
+    series: Series
+    egf: bool
+    basis: str
+    recurrence: Recurrence | None
+
+
+def _typed(words: str) -> str:
+    return f"\\texttt{{{for_latex(words)}}}"
+
+
+class _Finder:
+    def __init__(self, subject: Subject, data: Data | None, seconds: float) -> None:
+        self.subject, self.data, self.seconds = subject, data, seconds
+
+    def _tried(self, method: Callable[[], T], share: float = 0.3) -> T | None:
+        """Several searches may go into one line, so each has a share of the time."""
+        with suppress(FPSError), allowed(share * self.seconds / limits.effort):
+            return method()
+        return None
+
+    @cached_property
+    def law(self) -> _Law:
+        """The subject itself, unless only a guess has a recurrence."""
+        s = self.subject
+        if s.series.order is None and (found := self._tried(lambda: s.series.recurrence(s.egf))):
+            return _Law(s.series, s.egf, "derived", found)
+        if (g := s.guess) is not None and g._step == 1:
+            found = self._tried(lambda: g.series.recurrence(g.egf))
+            if found or s.series.order is not None:
+                return _Law(g.series, g.egf, "guessed", found)
+        return _Law(s.series, s.egf, "derived", None)
+
+    @cached_property
+    def algebraic(self) -> AlgebraicEquation | None:
+        return self._tried(self.law.series.algebraic_equation) if self.law.recurrence else None
+
+    def terms(self) -> Found:
+        terms = self.subject.terms()
+        basis = "given" if self.subject.listed else "derived"
+        return [(basis, ", ".join(map(text, terms)), ", ".join(map(value_latex, terms)))]
+
+    def generating_function(self) -> Found:
+        law, given = self.law, self.subject.formula
+        label = "E.g.f." if law.egf else "G.f."
+        formula = None
+        if equation := self.algebraic:
+            formula = self._tried(lambda: formulas.solved(law.series, equation))
+        if not formula and law.recurrence and (not given or _is_rule(given)):
+            formula = self._tried(
+                lambda: formulas.hypergeometric(law.series, law.series.recurrence())
+            )
+        if formula:
+            return [(law.basis, f"{label}: {formula.text}", rf"\text{{{label}: }} {formula.latex}")]
+        return []
+
+    def equation(self) -> Found:
+        law = self.law
+        if law.recurrence is None:
+            g = self.subject.guess
+            return [("guessed", g.equation, g._latex)] if g else []
+        found = self.algebraic or self._tried(law.series.differential_equation)
+        if found is None or (self.algebraic and len(found.coefficients) == 2):
+            return []
+        return [(law.basis, found.oeis(law.egf), found.latex())]
+
+    def recurrence(self) -> Found:
+        found = self.law.recurrence
+        return [(self.law.basis, found.oeis(), found.latex())] if found else []
+
+    def closed_form(self) -> Found:
+        form = self.law.series.closed_form(self.law.egf)
+        return [(self.law.basis, str(form), form.latex())]
+
+    def asymptotics(self) -> Found:
+        """A law from the subject's own formula is worth more than one from a guess."""
+        s, law = self.subject, self.law
+        own = self._tried(lambda: s.series.asymptotics(egf=s.egf), 1) if not s.listed else None
+        if (own is None or not own.derived) and law.basis == "guessed":
+            if (
+                other := self._tried(lambda: law.series.asymptotics(egf=law.egf), 1)
+            ) and other.derived:
+                return [("guessed", str(other), other.latex())]
+        found = s.series.asymptotics() if s.listed else own
+        return (
+            [("derived" if found.derived else "estimated", str(found), found.latex())]
+            if found
+            else []
+        )
+
+    def match(self) -> Found:
+        terms = self.subject.terms()
+        if not self.subject.is_triangle:
+            terms = max(terms, self.subject.first(_LOOKED_UP), key=len)
+        if self.data is None or any(isinstance(term, Series) for term in terms):
+            return []
+        said = (printable(str(match)) for match in lookup(terms, self.data)[:_MATCHES])
+        return [("matched", words, _typed(words)) for words in said]
+
+    def __call__(self, kind: str) -> Found:
+        effort = max(limits.effort, ceil(min(self.seconds, 10**6) / 10))
+        try:
+            with limits.override(effort=effort):
+                found: Found = getattr(self, kind.replace(" ", "_"))()
+                return found
+        except FPSError:
+            if kind == "terms":
+                raise
+            return []
+
+
+def _is_rule(formula: str) -> bool:
+    return not any(label in formula.lower() for label in ("g.f", "expansion", "series"))
+
+
+def findings(
+    subject: Subject, data: Data | None, seconds: float, missing: dict[str, str]
+) -> Iterator[Line]:
+    """`missing` is told of each kind that gives no line."""
+    if isinstance(seconds, bool) or not seconds > 0:
+        raise DomainError("the time for a line must be more than 0 seconds")
+    kinds = ["terms", "generating function", "equation", "recurrence", "closed form", "asymptotics"]
+    child, seen = Isolated(_Finder(subject, data, seconds)), set[str]()
+    try:
+        for kind in kinds + ["match"] * (data is not None):
+            try:
+                lines = [Line(kind, *parts) for parts in child(seconds, kind)]
+            except GivenUp as error:
+                lines, missing[kind] = [], str(error)
+            if not lines:
+                missing.setdefault(kind, "")
+            if kind == "terms" and (given := subject.formula):
+                name = "recurrence" if _is_rule(given) else "generating function"
+                lines.append(Line(name, "given", given, _typed(given)))
+            for line in lines:
+                if (bare := re.sub("[ *]", "", line.text)) not in seen:
+                    seen |= {bare, line.kind}
+                    yield line
+        # A generating function is its own equation.
+        seen |= {"equation"} if "generating function" in seen else set()
+        for kind in seen & missing.keys():
+            if not missing[kind]:
+                del missing[kind]
+    finally:
+        child.close()
+
+
+def describe(
+    subject: str | Series | Terms | Iterable[NumberLike],
+    *,
+    egf: bool = False,
+    offset: int = 0,
+    count: int | None = None,
+    data: Data | None = None,
+    seconds: float = 10,
+) -> Description:
+    """What fps can say of a formula, a recurrence, a series or terms, line by line.
+
+    `egf` is for a formula or a series, and `offset` for terms. `count` is how many terms to show.
+    With `data`, entries are looked up and may be cited. A line is given up after `seconds`.
+
+    >>> print(describe("a(n) = 2*a(n-1) + 1, a(0) = 0")[-2])
+    derived    a(n) = 2^n - 1
+    """
+    if not (data is None or isinstance(data, Data)):
+        raise TypeError(f"data must be an oeis.Data, not {type(data).__name__}")
+    offset = to_integer(offset, "the offset")
+    if offset if isinstance(subject, str | Series) else egf:
+        raise DomainError("egf goes with a formula or a series, and offset with terms")
+    if isinstance(subject, str):
+        chosen = subjects.of_reading(read(subject, citations=citations_from(data)), egf, count)
+    elif isinstance(subject, Series):
+        chosen = subjects.of_series(subject, egf, count)
+    elif isinstance(subject, Terms):
+        chosen = subjects.of_terms(Terms(subject.terms, offset or subject.offset), count)
+    else:
+        chosen = subjects.of_terms(Terms(listed(subject), offset), count)
+    found = Description()
+    found += findings(chosen, data, seconds, found.missing)
+    return found
