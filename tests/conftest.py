@@ -2,9 +2,11 @@ import io
 import random
 import sys
 
+import entries
 import pytest
 from hypothesis import HealthCheck, settings
 
+import fps
 from fps.cli.main import main
 
 settings.register_profile(
@@ -47,3 +49,16 @@ def command(capsys, monkeypatch):
         return status, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def own_cache(monkeypatch, tmp_path_factory):
+    """No test reads the user's OEIS data, or leaves an index in the user's cache."""
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.getbasetemp() / "cache"))
+    monkeypatch.delenv("FPS_OEIS", raising=False)
+
+
+@pytest.fixture
+def data(tmp_path):
+    (path := tmp_path / "data.txt").write_text(entries.DATA)
+    return fps.oeis.Data(path)

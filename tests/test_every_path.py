@@ -125,11 +125,13 @@ def test_the_generator_has_every_kind_of_node():
     codes = LEAVES + [filled(form, random.Random(0), lambda: "x*exp(y*x)") for form in FORMS]
     seen = {type(node) for code in codes for node in walk(node_of(made(code)))}
     final = {kind for kind in kinds(Node) if not kind.__subclasses__()}
-    # These exist only while a sum or an equation is being worked out.
+    # These exist only while a sum or an equation is being worked out, but for Limited, which
+    # needs OEIS data.
     assert {kind.__name__ for kind in final - seen} <= {
         "_Blurred",
         "Binomials",
         "Given",
+        "Limited",
         "Nested",
         "Sieved",
     }

@@ -109,7 +109,7 @@ def test_arguments():
         ("1 + foo(x)", "foo", 4),
         ("__import__('os')", "'_'", 0),
         ("1/(1 - x*c(x))", "'c'", 9),
-        ("x*c(x), where c(x) is the g.f. of A000108", "A000108", 34),
+        ("x*c(x), where c(x) is the g.f. of A000107", "A000107", 34),
         ("exp(Pi(x))", "Pi", 4),
         ("i*x", "written I", 0),
         ("0.5*x", "rounded", 0),
@@ -146,3 +146,57 @@ def test_divergence_is_refused(text):
 def test_floor_is_exact_near_an_integer():
     n = 10**30
     assert parse(f"floor(sqrt({n * n - 1}))") == isqrt(n * n - 1)
+
+
+@pytest.mark.parametrize(
+    ("text", "plain"),
+    [
+        ("Expansion of 1/(1 - x^3 - x^4 - ...).", "(1-x)/(1-x-x^3)"),
+        ("1/((1-x^2)(1-x^3)...(1-x^N)) for N = 5", "1/((1-x^2)(1-x^3)(1-x^4)(1-x^5))"),
+        ("G.f.: x/(1-x) = x + x^2 + x^3 + ...", "x/(1-x)"),
+        ("1/(1-x/(1-2*x/(1-3*x/...)))", "Sum_{n>=0} (2*n-1)!!*x^n"),
+        ("2*(1/(1-x/(1-x/(1-x/(1-...)))) + x)", "(1-sqrt(1-4x))/x + 2x"),
+        ("Expansion of the cube of 1/(1-x).", "(1-x)^-3"),
+        ("G.f.: 1/(1-x) (a cyclotomic polynomial). - _Ann Onymous_, Jan 01 2020", "1/(1-x)"),
+        ("Sum_{k>=1, k odd} x^k", "x/(1-x^2)"),
+        ("Product_{k>=1, k <> 2} (1-x^k)", "EulerProduct(x)/(1-x^2)"),
+        ("Sum_{n>=1} x^n*Sum_{odd d divides n} d", "Sum_{k>=0} (2k+1)*x^(2k+1)/(1-x^(2k+1))"),
+        ("Sum_{n>=1} x^n*Sum_{d^2|n} 1", "Sum_{k>=1} x^(k^2)/(1-x^(k^2))"),
+        ("a(n) = Product_{p|n, p prime} p", "a(n) = rad(n)"),
+        ("a(n) = Sum_{p prime, p <= n} 1", "a(n) = primepi(n)"),
+        ("a(n) = Sum_{1<=i<j<k<=n} 1", "x^3/(1-x)^4"),
+        ("a(n) = Sum_{0<=i,j<=n} i*j", "a(n) = (n*(n+1)/2)^2"),
+        ("a(n) = Sum_{k>=0} binomial(n,2*k)*binomial(2*k,k)", "1/sqrt(1-2x-3x^2)"),
+        ("a(n) = n - 2*m where m = floor(n/2)", "a(n) = mod(n, 2)"),
+        ("a(n) = numerator(harmonic(n))/denominator(harmonic(n))", "-log(1-x)/(1-x)"),
+        ("a(n) = gpf(5*2^n)", "5/(1-x)"),
+        (
+            "a(0)=1, a(1)=5; for n > 1, a(n) = 2*a(n-2) if n is even, 3*a(n-2) otherwise",
+            "1/(1-2x^2) + 5x/(1-3x^2)",
+        ),
+        (
+            "a(0)=1, a(1)=5; for n > 1, a(n) = 2*a(n-2) if n is even, otherwise a(n) = a(n-1)",
+            "(1+x)/(1-2x^2) + 4x",
+        ),
+    ],
+)
+def test_dots_words_and_conditions(text, plain):
+    assert parse(text)[:14] == parse(fps.explain(text))[:14] == parse(plain)[:14]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1 + x + x^2 + ...",
+        "1/(1 - x - x^2 - ...)",
+        "1/(1-x)(1-x^2)(1-x^3)...(1-x^6)",
+        "1/(1-x/(1-2*x/(1-5*x/...)))",
+        "1/(1-x/(1-2*x/(1-3*x/(1-...) + x)))",
+        "G.f.: x/(1-x) = x + x^2 + 3*x^3 + ...",
+        "Expansion of 1 + the square of x + x^2",
+        "Sum_{k odd} x^k",
+    ],
+)
+def test_dots_and_words_that_leave_a_doubt(text):
+    with pytest.raises(fps.ParseError):
+        parse(text)

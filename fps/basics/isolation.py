@@ -4,6 +4,7 @@ FLINT cannot be interrupted, and aborts when memory runs out, so only a process 
 The child serves call after call, and is replaced when one kills it.
 """
 
+import faulthandler
 import os
 import signal
 import threading
@@ -41,7 +42,11 @@ def _limit_memory(more: int) -> None:
 
 
 def _serve(function: Callable[..., Any], pipe: Connection, memory: int | None) -> NoReturn:
+    import resource  # Only systems that fork have it.
+
     try:
+        faulthandler.disable()
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         signal.signal(signal.SIGALRM, signal.SIG_DFL)
         signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGALRM])

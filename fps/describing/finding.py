@@ -83,7 +83,11 @@ class _Finder:
         formula = None
         if equation := self.algebraic:
             formula = self._tried(lambda: formulas.solved(law.series, equation))
-        if not formula and law.recurrence and (not given or _is_rule(given)):
+        if (
+            not formula
+            and law.recurrence
+            and (not given or self.subject.kind != "generating function")
+        ):
             formula = self._tried(
                 lambda: formulas.hypergeometric(law.series, law.series.recurrence())
             )
@@ -146,10 +150,6 @@ class _Finder:
             return []
 
 
-def _is_rule(formula: str) -> bool:
-    return not any(label in formula.lower() for label in ("g.f", "expansion", "series"))
-
-
 def findings(
     subject: Subject, data: Data | None, seconds: float, missing: dict[str, str]
 ) -> Iterator[Line]:
@@ -167,8 +167,7 @@ def findings(
             if not lines:
                 missing.setdefault(kind, "")
             if kind == "terms" and (given := subject.formula):
-                name = "recurrence" if _is_rule(given) else "generating function"
-                lines.append(Line(name, "given", given, _typed(given)))
+                lines.append(Line(subject.kind, "given", given, _typed(given)))
             for line in lines:
                 if (bare := re.sub("[ *]", "", line.text)) not in seen:
                     seen |= {bare, line.kind}

@@ -24,7 +24,7 @@ _SHOWN, _ROWS, _GUESSED_FROM = 20, 8, 80
 class Subject:
     """The terms of `series` from `offset` on, times n! if `egf`. `listed` if they were typed in.
 
-    `formula` is the text that it was read from.
+    `formula` is the text that it was read from, and `kind` what sort of line that is.
     """
 
     series: Series
@@ -33,6 +33,7 @@ class Subject:
     count: int | None
     listed: bool = False
     formula: str = ""
+    kind: str = "generating function"
 
     def first(self, count: int) -> list[Any]:
         """So many terms, or as many as are known."""
@@ -110,4 +111,8 @@ def of_reading(reading: Reading, egf: bool, count: int | None) -> Subject:
         residue = int(head.start) % step
     if step > 1:
         f, egf = transforms.multisection(transforms.laplace(f) if egf else f, step, residue), False
-    return of_series(f, egf, count, reading.offset, text)
+    found = of_series(f, egf, count, reading.offset, text)
+    if reading.resolver:
+        cases = [case for defined in reading.resolver.sequences.values() for case in defined.cases]
+        found.kind = "recurrence" if any(case.recursive for case in cases) else "closed form"
+    return found

@@ -18,7 +18,7 @@ from fps.notation.names.formula import resolve
 from fps.notation.names.outline import survey
 from fps.notation.names.tree import Formula, Listed, Nest, RangeFold, Unknown, Use
 from fps.notation.source import Source
-from fps.notation.syntax import dots
+from fps.notation.syntax import dots, phrases
 from fps.notation.syntax.chains import check_nesting, read_chains
 from fps.notation.syntax.prose import Prose, read_prose
 from fps.notation.vocabulary import INFINITY, USUAL_LETTERS
@@ -125,7 +125,7 @@ def understand(
     try:
         return _understood(Source(text, citations=citations), variable, eta)
     except ParseError as error:
-        plain, notes = dots.spelt_out(text) if len(text) < 5000 else (text, [])
+        plain, notes = dots.spelt_out(phrases.spelt_out(text)) if len(text) < 5000 else (text, [])
         with suppress(ParseError):
             if plain != text:
                 return _understood(Source(plain, notes, citations=citations), variable, eta)

@@ -2,14 +2,17 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import product
+from math import ceil
 from typing import Any
 
 from fps.basics.patience import expired
 from fps.errors import FPSError
 from fps.notation.citations import Citations
 from fps.notation.reader import Reading, read, understand
+from fps.notation.syntax import dots
 from fps.oeis import lines, verdicts
 from fps.oeis.by_equations import substituted
 from fps.oeis.entries import Entry
@@ -140,7 +143,19 @@ def _readings(entry: Entry, text: str, citations: Citations) -> Iterator[Reading
             yield error
 
 
-def _tested(entry: Entry, text: str, citations: Citations) -> Verdict:
+def _misstated(reading: Reading, listed: list[str]) -> Verdict | None:
+    """Where first terms that the line lists are not those of its formula."""
+    for side in listed if not reading.formula.parameters else ():
+        with suppress(FPSError):
+            stated = read(dots.spelt_out("=" + side)[0][1:], reading.formula.variable.name).series
+            right, given = (Coefficients(f, reading.prose.egf) for f in (reading.series, stated))
+            for n in range(ceil(stated.order or 0)):
+                if None not in (pair := (right(n), given(n))) and pair[0] != pair[1]:
+                    return verdicts.differs(n, *pair, "in the terms that the line lists")
+    return None
+
+
+def _tested(entry: Entry, text: str, citations: Citations, listed: list[str]) -> Verdict:
     """The first reading that agrees, or else the plainest."""
     found = []
     for reading in _readings(entry, text, citations):
@@ -165,6 +180,8 @@ def _tested(entry: Entry, text: str, citations: Citations) -> Verdict:
                 else found[-1]
             )
     if found[-1].status == "agrees" and isinstance(reading, Reading):
+        if wrong := _misstated(reading, listed):
+            return wrong
         notes = [note for note in reading.source.notes if "continued fraction" in note]
         return replace(found[-1], note=", ".join(filter(None, [found[-1].note, *notes])))
     return found[0]
@@ -208,7 +225,12 @@ def _versions(text: str) -> Iterator[tuple[str, bool]]:
 
 def check(entry: Entry, text: str, citations: Citations) -> Verdict:
     verdict = _expanded(entry, text, citations)
-    if verdict.status != "agrees" and "=" in text and (label := _LABEL.match(text)):
+    if (
+        verdict.status != "agrees"
+        and "line lists" not in verdict.note
+        and "=" in text
+        and (label := _LABEL.match(text))
+    ):
         egf = bool(_EXPONENTIAL.search(label["label"]))
         return substituted(entry, text[label.end() :], egf, citations) or verdict
     return verdict
@@ -216,9 +238,10 @@ def check(entry: Entry, text: str, citations: Citations) -> Verdict:
 
 def _expanded(entry: Entry, text: str, citations: Citations) -> Verdict:
     first: Verdict | None = None
+    listed = [side for side in lines.members(lines.clauses(text)[0])[1:] if "..." in side]
     for version, whole in dict.fromkeys(_versions(text)):
         try:
-            verdict = _tested(entry, version, citations)
+            verdict = _tested(entry, version, citations, listed)
         except FPSError as error:
             verdict = verdicts.unread(error)
         if verdict.status == "agrees" or (verdict.status == "differs" and whole):

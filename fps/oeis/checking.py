@@ -48,6 +48,8 @@ def _tested(entry: Entry, kind: str, text: str, data: Entries | None) -> Verdict
 
 
 def _verdict(entry: Entry, formula: lines.Formula, data: Entries | None, seconds: float) -> Verdict:
+    if formula.kind == "terms" and "~" in formula.text.partition("=")[0]:
+        return verdicts.unread("an asymptotic law cannot be tested on an entry's few terms")
     with allowed(seconds):
         verdict = _tested(entry, formula.kind, formula.text, data)
         for text, assumed in habits.readings(formula.text) if verdict.status != "agrees" else ():

@@ -36,13 +36,15 @@ _WORDING = [
     (rf"\bfract?\(({_INSIDE})\)", r"((\1) mod 1)"),
 ]
 
-_MEANINGS = {
+_MEANINGS: dict[str, tuple[str, str | Callable[[re.Match[str]], str]]] = {
     "phi is the golden ratio": (r"\bphi\b(?! ?[(=]| is)", "((1+sqrt(5))/2)"),
     "i is the imaginary unit": (r"\bi\b(?!\^2 ?=| ?=| is)", "I"),
     "pi counts primes": (r"\b[Pp]i(?=\([^()]*[a-z])", "primepi"),
     "H is the harmonic number": (r"\b[Hh](?=\([^(),]*\))", "harmonic"),
     "p runs over primes": (r"\{ ?(p ?\| ?\w+) ?\}", r"{\1, p prime}"),
     "square brackets are floor": (r"\[([^][=<>^]*/[^][=<>]*)\]", r"floor(\1)"),
+    "at prime powers": (r"(?<=\ba\(p\^)e\).*", lambda match: re.sub(r"\be\b", "m", match[0])),
+    "the sum is cut off at n": (r"(?<=Sum_\{)([a-m]) ?>= ?(\d)\}", r"\1=\2..n}"),
     "as a congruence": (
         rf"^({_SIDE}) ?==? ?({_SIDE}) ?\( ?mod ({_INSIDE})\)",
         r"mod(\1, \3) = mod(\2, \3)",

@@ -94,10 +94,15 @@ class _Parser(Operators):
             (i for i in self.level(0) if self.peek(i).text in (*SIGNS, *self.stops, *QUALITIES)), 0
         )
         sign = self.peek(ahead).text
-        if any(self.peek(i).text in OPENERS for i in range(ahead)) or (
-            sign == "prime" and self.peek(ahead + 1).text in OPENERS
-        ):
+        if sign == "prime" and self.peek(ahead + 1).text in OPENERS:
             return False
+        if opened := [i for i in range(ahead) if self.peek(i).text in OPENERS]:
+            calls = any(i and self.peek(i - 1).kind == "name" for i in opened)
+            return (
+                sign in SIGNS
+                and not calls
+                and any(self.peek(i).text == "mod" for i in range(ahead))
+            )
         return sign in (*SIGNS[1:], *QUALITIES, "is", "mod") or (
             sign == "=" and ahead == 1 and self.peek().text == "n"
         )

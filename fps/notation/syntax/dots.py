@@ -1,10 +1,10 @@
-"""The uses of "..." that leave no doubt: first terms after a formula, and plain continued
-fractions."""
+"""The uses of "..." that leave no doubt: first terms after a formula, runs of consecutive powers,
+and plain continued fractions."""
 
 import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from math import factorial, prod
 
 from fps.notation.syntax.prose import CONTINUED
@@ -16,6 +16,17 @@ _TERM = (
 )
 _FIRST_TERMS = re.compile(
     rf"(?<==)(?: ?[-+]? ?{_TERM} ?(?=[-+])){{2,400}}[-+]+ ?{_DOTS}(?= *(?:[=,;.]|$|[a-z]{{2}}))"
+)
+_RAISED = r"(?:\^\d{1,6})?"
+_TAIL = re.compile(
+    rf"(?P<head>/ ?\(1 ?)(?P<run>- ?(?P<x>[a-z]){_RAISED}(?: ?- ?(?P=x){_RAISED})+ ?)"
+    rf"- ?{_DOTS} ?\)"
+)
+_ONE = r"\(1 ?(?P=sign) ?(?P=x)"
+_FACTORS = re.compile(
+    rf"(?<![/^])(?<![/^] )(?P<run>\(1 ?(?P<sign>[-+]) ?(?P<x>[a-z]){_RAISED}\)"
+    rf"(?: ?\*? ?{_ONE}{_RAISED}\))+) ?\*? ?{_DOTS} ?\*? ?"
+    rf"{_ONE}\^(?P<end>\d{{1,6}}|[A-Za-z])\)(?! ?\^)"
 )
 _PIECE = re.compile(r"([-+]?)((?:\d+(?!\d)(?:\^\d(?!\d))?\*?)*)(?:([a-z])(?:\^(\d+))?)?")
 
@@ -86,7 +97,8 @@ def _fractions(text: str) -> Iterator[str]:
     ]
     levels = [text[i + 1 : j].replace(" ", "") for i, j in zip(opened, [*opened[1:], dots.start()])]
     closing = re.compile(r"[\s).]*").match(text, dots.end())
-    rest = re.sub(CONTINUED, "", text[closing.end() if closing else dots.end() :])
+    assert closing
+    rest = re.sub(CONTINUED, "", text[closing.end() :])
     whole = [
         level.removesuffix("/")
         for level in (levels if levels and levels[-1].endswith("/") else levels[:-1])
@@ -100,10 +112,43 @@ def _fractions(text: str) -> Iterator[str]:
             forms = [_general(whole[first + i :: period]) for i in range(period)]
             if all(forms):
                 body = "/(".join(filter(None, forms)) + "/G(k+1)" + ")" * (period - 1)
-                # Brackets that the text leaves open are closed here.
-                head = f"{text[: opened[first]]}G(0){')' * first}"
+                if text.count("(") == text.count(")"):
+                    left = closing[0].count(")") - (len(opened) - first)
+                else:  # Brackets that the text leaves open are closed here.
+                    left = first if re.match(r"$|,|;|where", rest) else -1
+                if left < 0:
+                    return
+                head = f"{text[: opened[first]]}G(0){')' * left}"
                 yield f"{head} {rest.rstrip('. ')}, where G(k) = {body}"
                 return
+
+
+def _last(run: str) -> int | None:
+    """The last exponent, if they go up by ones. 1, 2 alone might go on with 4."""
+    found = [int(e or 1) for e in re.findall(r"[a-z](?:\^(\d+))?", run)]
+    return found[-1] if found != [1, 2] and all(b == a + 1 for a, b in pairwise(found)) else None
+
+
+def _tail(match: re.Match[str]) -> str:
+    """1/(1 - x^8 - x^9 - ...)"""
+    if (last := _last(match["run"])) is None:
+        return match[0]
+    return f"{match['head']}{match['run']}- {match['x']}^{last + 1}/(1 - {match['x']}))"
+
+
+def _factors(match: re.Match[str]) -> str:
+    """(1 - x^2)*(1 - x^3)*...*(1 - x^9)"""
+    if (last := _last(match["run"])) is None or (
+        match["end"].isdigit() and int(match["end"]) <= last
+    ):
+        return match[0]
+    before, count = match.string[: match.start()], 1
+    while count:
+        before, count = re.subn(r"\([^()]*\)", "", before)
+    if "/" in before.rpartition("(")[2]:  # The whole run may be meant to divide.
+        return match[0]
+    rest = f"Product_{{j={last + 1}..{match['end']}}} (1 {match['sign']} {match['x']}^j)"
+    return f"{match['run']}*({rest})"
 
 
 def spelt_out(text: str) -> tuple[str, list[str]]:
@@ -111,4 +156,6 @@ def spelt_out(text: str) -> tuple[str, list[str]]:
     text = _FIRST_TERMS.sub(_with_order, text)
     for found in _fractions(text):
         return found, ["the continued fraction is taken to go on as its levels suggest"]
-    return text, []
+    found = _TAIL.sub(_tail, text)
+    found = found if re.search(r"\bj\b", text) else _FACTORS.sub(_factors, found)
+    return found, ["the powers before the dots are taken to go on by ones"] * (found != text)

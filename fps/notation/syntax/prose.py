@@ -80,6 +80,12 @@ CONTINUED = (
     r"|[;,] (?:a )?continued fraction)"
 )
 
+# Closing words that only say what the result is.
+_RESTATED = (
+    r"(?:(?<=\s)\(an? [A-Za-z]{3,20} polynomial\)"
+    r"|; (?:\d+-fold|self-)? ?convolution of A\d{6}(?: \([\w ]{1,40}\))?)"
+)
+
 # What a remark must say of a name to agree with the built-in meaning.
 _RAMANUJAN = r"Ramanujan(?:'s)?(?: general| two-variable)? theta functions?"
 _MEANINGS: dict[str, list[tuple[str, str]]] = {
@@ -115,6 +121,11 @@ _REMARK = re.compile(
 )
 _REMARK_END = r"(?:,? \(?A\d{6}\)?)?(?=[\s.]*$|\s*[,;]|\s+and\b)"
 
+_SIGMA = (
+    r",? (?:where|and) sigma_\{?([a-z])\}?\(([a-z])\) (?:is|equals|=) the sum of (?:the )?\1-?th "
+    r"powers of (?:the )?divisors of \2"
+)
+
 # After a complete definition, "is the g.f. of ..." can only describe it.
 _DESCRIPTION = re.compile(
     r"(?:,\s*)?(?<=[\s,])is (?:(?:the|an?) |(?=(?:[eo]\.)?g\.f\.))[^=]*?"
@@ -134,6 +145,7 @@ def read_prose(text: str, citations: Citations | None = None) -> Prose:
         prose.take(rf"\(End\){_END}")
         prose.take(rf"\(a guess: \d+ terms? fixed it, \d+ more confirmed it\){_END}")
         prose.take(CONTINUED + _END)
+        prose.take(_RESTATED + _END)
         _opening(prose)
         _closing(prose)
         _remarks(prose)
@@ -177,6 +189,7 @@ def _closing(prose: Prose) -> None:
         prose.variable, prose.step = match[1], int(match[2] or 1)
     elif match := prose.take(r"\bin powers of (q) = exp\((?:2 ?\*? ?)?Pi ?\*? ?i ?\*? ?[tz]\)"):
         prose.variable = match[1]
+    prose.take(_SIGMA + _REMARK_END)
     for phrase in (_PARITY, _NO_ZEROS, _ASIDES):
         match = prose.take(rf"\({phrase}\)") or prose.take(rf"[,;] {phrase}(?=[\s.]*$|,| +where)")
         if match and phrase is _PARITY:

@@ -1,0 +1,104 @@
+"""Every line of a description must give the sequence back."""
+
+import json
+import time
+
+import pytest
+from entries import CATALAN, DERANGEMENTS, FIBONACCI, SIGMA
+
+import fps
+from fps import describe, parse, x
+from fps.describing import finding
+
+LAWS = {"generating function", "equation", "recurrence", "closed form"}
+
+
+def assert_true(description, offset=0):
+    terms = fps.term_files.reading.parse_terms(description[0].text, listed=True).terms
+    for line in description:
+        if line.kind in LAWS:
+            f, stop = parse(line.text), offset + len(terms)
+            found = f.egf_terms(stop) if line.text.startswith("E.g.f.") else f.coefficients(stop)
+            assert found[offset:] == terms, line
+
+
+@pytest.mark.parametrize(
+    ("text", "kinds"),
+    [
+        ("a(n) = a(n-1) + a(n-2), a(0) = 0, a(1) = 1", LAWS - {"equation"}),
+        ("A = 1 + x*A^2", LAWS),
+        ("E.g.f.: exp(-x)/(1-x)", LAWS),
+        ("a(n) = Sum_{k=0..n} binomial(n,k)^2", LAWS),
+        ("a(n) = (3*n)!/n!^3", LAWS),
+        ("a(n) = Sum_{k=0..n} binomial(n,k)^3", LAWS - {"generating function"}),
+        ("Product_{k>=1} 1/(1-x^k)", {"generating function"}),
+    ],
+)
+def test_a_formula(text, kinds):
+    found = describe(text)
+    assert {line.kind for line in found} == {"terms", "asymptotics", *kinds}
+    assert {line.basis for line in found if text not in line.text} <= {"derived", "given"}
+    assert_true(found)
+
+
+def test_random_square_roots_and_hypergeometric_terms(cases):
+    for rng in cases(12):
+        a, b, c = (fps.polynomial([rng.randint(-2, 2) for _ in range(2)]) for _ in range(3))
+        root = fps.sqrt(rng.choice([1, 4]) + rng.choice([-4, 8]) * x + rng.randint(0, 1) * x**2)
+        f = (a + (b + 3) * root ** rng.choice([1, -1])) / (3 + c * x)
+        rule = f"a(n) = ({rng.randint(-3, 3)}*n + 7)*a(n-1)/(n + {rng.randint(0, 2)}), a(0) = -2"
+        for subject in (f, rule):
+            finder = finding._Finder(
+                finding.subjects.of_series(parse(rule) if subject is rule else f, False, 9),
+                None,
+                10,
+            )
+            ((_, text, _),) = finder("generating function")
+            assert parse(text).coefficients(9) == finder.subject.terms(), text
+
+
+def test_terms_give_only_guesses(data):
+    found = describe(CATALAN[1:], offset=1, data=data)
+    assert [line.basis for line in found] == ["given", *["guessed"] * 5, "matched"]
+    assert found[-1].text.startswith("A900002 matches on 23 terms")
+    assert_true(found, 1)
+    assert [line.kind for line in describe(SIGMA)] == ["terms"]
+    assert describe("a(n) = n^n")[-1].basis == "estimated"
+
+
+def test_a_slow_line_is_given_up(monkeypatch):
+    monkeypatch.setattr(finding._Finder, "closed_form", lambda self: time.sleep(60))
+    found = describe(1 / (1 - 2 * x), seconds=1)
+    assert found.missing["closed form"] == "it took over 1 s" and "over 1 s" in str(found)
+    assert found[-1].text == "a(n) ~ 2^n"
+
+
+def test_notebooks_get_a_table():
+    found = describe("Sum_{k>=0} [k < 3]*x^k/(1-x)")
+    assert "[k &lt; 3]" in found._repr_html_() and r"\text{[derived]}" in found.latex()
+
+
+@pytest.mark.parametrize(
+    ("subject", "options"),
+    [
+        ("sqrt(x)", {}),
+        ("1/x", {"egf": True}),
+        ([], {}),
+        ("x", {"seconds": 0}),
+        ("x", {"offset": 1}),
+        ("log(x)", {}),
+    ],
+)
+def test_refusals(subject, options):
+    with pytest.raises(fps.DomainError):
+        describe(subject, **options)
+
+
+def test_the_command(command, tmp_path):
+    lines = json.loads(command("describe", *FIBONACCI, "--format", "json")[1])
+    assert (lines[1]["basis"], lines[1]["text"]) == ("guessed", "G.f.: x/(1 - x - x^2)")
+    assert r"\frac{x}{" in command("describe", "--format", "latex", stdin=str(FIBONACCI))[1]
+    draft = tmp_path / "draft.txt"
+    assert command("describe", "exp(-x)/(1-x)", "--egf", "--format", "oeis", "-o", draft)[0] == 0
+    assert fps.oeis.read_entries(draft)[0].terms == DERANGEMENTS[:20]
+    assert command("check", draft)[::2] == (0, "fps: 4 agree, 0 differ, 1 unread\n")
