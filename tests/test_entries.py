@@ -45,6 +45,8 @@ def test_each_format(tmp_path):
     }  # fmt: skip
     for found in (record, [record], {"count": 1, "results": [record]}):
         assert read(tmp_path, json.dumps(found, indent=1)) == [ENTRY]
+        assert read(tmp_path, json.dumps(found).encode("utf-8-sig")) == [ENTRY]
+    assert read(tmp_path, ONE.encode() + b"%C A900009 caf\xe9\n") == [ENTRY]
     old = "%S A900001 1,2,\n%T A900001 3\n%V A900001 1,-2,\n%W A900001 -3\n"
     assert read(tmp_path, old) == [oeis.Entry("A900001", [1, -2, -3])]
     stripped = gzip.compress(b"# A header\nA900001 ,1,-2,3,\nA900002 ,5,\n")

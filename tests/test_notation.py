@@ -158,6 +158,7 @@ def test_floor_is_exact_near_an_integer():
         ("2*(1/(1-x/(1-x/(1-x/(1-...)))) + x)", "(1-sqrt(1-4x))/x + 2x"),
         ("Expansion of the cube of 1/(1-x).", "(1-x)^-3"),
         ("G.f.: 1/(1-x) (a cyclotomic polynomial). - _Ann Onymous_, Jan 01 2020", "1/(1-x)"),
+        ("G.f.: B where C = x and B = 1 - C - Ann Onymous, Jan 01 2020", "1 - x"),
         ("Sum_{k>=1, k odd} x^k", "x/(1-x^2)"),
         ("Product_{k>=1, k <> 2} (1-x^k)", "EulerProduct(x)/(1-x^2)"),
         ("Sum_{n>=1} x^n*Sum_{odd d divides n} d", "Sum_{k>=0} (2k+1)*x^(2k+1)/(1-x^(2k+1))"),

@@ -14,6 +14,7 @@ from fps.kernels import newton, operations, recurrence
 from fps.kernels.block import ONE, Block, block, unknown
 from fps.rings import ring_of, scalar_power
 from fps.rings.ring import Poly, Scalar
+from fps.settings import check_count
 
 
 def gould_weights(p: fmpq_poly, e: Exponent) -> list[fmpz_poly]:
@@ -107,6 +108,7 @@ def power(base: Block, e: Exponent, n: Exponent, method: str = "auto") -> Block:
     )
     if length == 1 or not base.step:
         return block(rings.build([factor]), start, 0, order)
+    check_count(length)
     p = base.poly.truncate(length)
     name = choose(p, e, length) if method == "auto" else method
     if name == "binary" and e.denominator == 1 and (-2 <= e <= 2 or not ring_of(p).grows):

@@ -28,7 +28,7 @@ _WORDING = [
         rf"= if ({_SIDE}|\w+ ?= ?\d+) then ({_SIDE}),? (?:else|otherwise) ",
         r"= \2 if \1, otherwise ",
     ),
-    (rf"\b([Nn]umerator|[Dd]enominator) of (.+?){_ENDS}", r"\1(\2)"),
+    (rf"\b([Nn]umerator|[Dd]enominator) of (.+?)\.?{_ENDS}", r"\1(\2)"),
     (rf"\bderiv\(({_INSIDE})\)", r"(d/dx(\1))"),
     (r"subs\(q ?= ?(q\^\w), ?(\w+)\(q\)\)", r"\2(\1)"),
     (r"(?<=\))(?=\d)|(?<=\b[a-z]) (?=\d+\^)", "*"),

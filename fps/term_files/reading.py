@@ -96,10 +96,14 @@ def decoded(data: bytes) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError:
         # Digits are the same in every code page, so a wrong choice can only garble a comment.
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+        text = re.sub(
+            "[\udc80-\udcff]",
+            lambda stray: bytes([ord(stray[0]) & 255]).decode("cp1252", "replace"),
+            data.decode("utf-8", "surrogateescape"),
+        )
     if "\0" in text:
         raise ParseError("this is not a text file; save the terms as text or CSV")
-    return text
+    return text.removeprefix("\ufeff")
 
 
 def _fault(line: int, message: str) -> ParseError:

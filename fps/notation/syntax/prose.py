@@ -38,7 +38,10 @@ class Prose:
 
 
 _DATE = r"[A-Z][a-z]{2,8}\.? \d{1,2},? \d{4}"
-_PERSON = r"(?:_[^_]{2,60}_|[A-Z][\w.'-]*(?: [\w.'-]+){1,4})(?: \([^()]{0,60}\))?"
+# No part of a formula, such as "C - " or "A000045.", may pass for a word of a name.
+_WORD = r"[^\W\d_](?:[^\W\d_]|[.'-])*"
+NAME = rf"(?=[A-Z]){_WORD}(?: {_WORD}){{1,4}}"
+_PERSON = rf"(?:_[^_]{{2,60}}_|{NAME})(?: \((?:[^()]|\(AT\)){{0,60}}\))?"
 SIGNATURE = (
     rf"(?:(?<=\s)[-–—] (?:{_PERSON}, {_DATE}|_[^_]{{2,60}}_)|\[(?:From )?{_PERSON}, {_DATE}\]"
     rf"|\[(?:[A-Za-z]+ ){{1,3}}by {_PERSON}(?:, {_DATE})?\.?\]"
