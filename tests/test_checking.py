@@ -179,7 +179,13 @@ def test_the_command(command, file, tmp_path):
     file.write_text(internal("A900100", FIBONACCI, formulas=LINES[:2]) + "%S A900101 x\n")
     status, _, err = command("check", file)
     assert status == 0 and "line 10: A900101 is left out" in err
-    for words in (["A900101"], [tmp_path / "none"], [file, "--jobs", 0], [file, "--resume"]):
+    for words in (
+        ["A900101"],
+        [tmp_path / "none"],
+        [file, "--jobs", 0],
+        [file, "--resume"],
+        [file, "--scheduler", "foo://"],
+    ):
         assert command("check", *words)[0] == 2
 
 

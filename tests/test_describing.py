@@ -63,6 +63,8 @@ def test_terms_give_only_guesses(data):
     assert found[-1].text.startswith("A900002 matches on 23 terms")
     assert_true(found, 1)
     assert [line.kind for line in describe(SIGMA)] == ["terms"]
+    assert describe("A900002", data=data)[1].basis == "guessed"
+    assert describe("A000108")[1][1:3] == ("derived", "G.f.: (1 - sqrt(1 - 4*x))/(2*x)")
     assert describe("a(n) = n^n")[-1].basis == "estimated"
 
 

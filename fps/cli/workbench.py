@@ -27,6 +27,8 @@ def _subject(args: Namespace) -> subjects.Subject:
     )
     if is_file or re.fullmatch(_LIST, words):
         return subjects.of_terms(given_terms(args), args.count)
+    if re.fullmatch(r"A\d{6}", words):
+        return subjects.of_entry(words, data_of(args), args.count)
     if args.offset is not None:
         raise DomainError("--offset is for terms; a formula has its own")
     return subjects.of_reading(reading_of(words, args), args.egf, args.count)

@@ -190,7 +190,7 @@ def describe(
     data: Data | None = None,
     seconds: float = 10,
 ) -> Description:
-    """What fps can say of a formula, a recurrence, a series or terms, line by line.
+    """What fps can say of a formula, a recurrence, a series, an A-number or terms.
 
     `egf` is for a formula or a series, and `offset` for terms. `count` is how many terms to show.
     With `data`, entries are looked up and may be cited. A line is given up after `seconds`.
@@ -203,7 +203,9 @@ def describe(
     offset = to_integer(offset, "the offset")
     if offset if isinstance(subject, str | Series) else egf:
         raise DomainError("egf goes with a formula or a series, and offset with terms")
-    if isinstance(subject, str):
+    if isinstance(subject, str) and re.fullmatch(r"A\d{6}", subject):
+        chosen = subjects.of_entry(subject, data, count)
+    elif isinstance(subject, str):
         chosen = subjects.of_reading(read(subject, citations=citations_from(data)), egf, count)
     elif isinstance(subject, Series):
         chosen = subjects.of_series(subject, egf, count)

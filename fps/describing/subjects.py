@@ -11,7 +11,9 @@ from fps.basics.numbers import to_count, to_number, to_rational
 from fps.errors import DomainError, FPSError
 from fps.guessing.result import Guess
 from fps.guessing.search import guess
-from fps.notation.reader import Reading
+from fps.notation.classics import CLASSICS
+from fps.notation.reader import Reading, parse
+from fps.oeis.data import Data
 from fps.series.core import Series
 from fps.series.inspection import check_domain, head_below, parameters_of
 from fps.series.making import ogf, x
@@ -90,6 +92,16 @@ def of_series(
             raise DomainError("a series with a pole has no e.g.f. terms")
         offset = int(head.start)
     return Subject(f, egf, offset, _count(count), formula=formula)
+
+
+def of_entry(number: str, data: Data | None, count: int | None) -> Subject:
+    """A classic by its definition, and any other by its terms."""
+    if number in CLASSICS:
+        offset, text, _ = CLASSICS[number]
+        return of_series(parse(text), False, count, offset)
+    if data is None or number not in data:
+        raise DomainError(f"{number} is not at hand; give data that has it")
+    return of_terms(Terms(list(data[number].terms), data[number].offset or 0), count)
 
 
 def of_reading(reading: Reading, egf: bool, count: int | None) -> Subject:

@@ -8,7 +8,7 @@ import threading
 import warnings
 from collections import deque
 from collections.abc import Iterable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache
@@ -81,6 +81,7 @@ def executor(jobs: int, scheduler: str | None) -> Iterator[Executor]:
         return
     distributed = require("distributed", "dask")
     try:
+        distributed.comm.get_address_host_port(scheduler)
         client = distributed.Client(scheduler, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise DomainError(f"cannot reach the scheduler {scheduler}: {error}") from None
@@ -100,9 +101,14 @@ def checked(
 
     def first() -> list[Verdict]:
         entry, line, future = waiting.popleft()
-        if type(future.exception()).__name__ == "KilledWorker":
+        try:
+            return future.result()
+        except CancelledError:
+            raise DomainError("the cluster was lost; --resume goes on from here") from None
+        except Exception as error:
+            if type(error).__name__ != "KilledWorker":
+                raise
             return _unread(entry, line, "its worker was killed")
-        return future.result()
 
     for entry, line in lines:
         waiting.append((entry, line, pool.submit(task, replace(entry, formulas=[]), line, setting)))
