@@ -64,6 +64,13 @@ TRUE = [
     (ODD_PARTS, "G.f.: Product_{k>=1} 1 + x^k."),
     (PASCAL, "G.f.: 1/(1-x-x*y)."),
     (PASCAL, "T(n,k) = T(n-1,k) + T(n-1,k-1)."),
+    (PASCAL, "G.f.: 1/(1-x-y)."),
+    (PASCAL, "G.f. of column k: x^k/(1-x)^(k+1)."),
+    (PASCAL, "E.g.f. for the k-th column: exp(x)*x^k/k!."),
+    (PASCAL, "a(n,k) = a(n,n-k)."),
+    (SIGMA, "L.g.f.: -log(Product_{k>=1} (1-x^k)) = Sum_{n>=1} a(n)*x^n/n."),
+    (SIGMA, "a(n) = Sum_{d|n} f(d)*tau(n/d), where f = A000010."),
+    (DERANGEMENTS, "a(n) = coefficient of x^n/n! in exp(-x)/(1-x)."),
     (PASCAL, "T(n,k) = n!/(k!*(n-k)!)."),
 ]
 

@@ -56,12 +56,13 @@ def test_the_sweep_in_a_dask_cluster():
 
 def test_the_notebook():
     notebook = nbclient.execute(nbformat.read(EXAMPLES / "tour.ipynb", as_version=4))
-    series, triangle, guess, picture = (
+    series, triangle, guess, description, picture = (
         cell.outputs[-1].data for cell in notebook.cells if cell.cell_type == "code"
     )
     assert r"\frac{5 x^{4}}{24}" in series["text/latex"]
     assert "1 & 26 & 66 & 26 & 1" in triangle["text/latex"]
     assert "a guess" in guess["text/latex"]
+    assert "1, 0, 1, 2, 9, 44" in description["text/html"]
     assert "image/png" in picture
 
 

@@ -1,7 +1,7 @@
 """Generating functions against an entry's terms."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
@@ -13,7 +13,7 @@ from fps.errors import FPSError
 from fps.notation.citations import Citations
 from fps.notation.reader import Reading, read, understand
 from fps.notation.syntax import dots
-from fps.oeis import lines, verdicts
+from fps.oeis import by_rows, lines, verdicts
 from fps.oeis.by_equations import substituted
 from fps.oeis.entries import Entry
 from fps.oeis.staged import Coefficients
@@ -74,35 +74,6 @@ def compared(entry: Entry, f: Series, egf: bool, step: int = 1, residue: int = 0
     return max(misses, key=lambda verdict: (bool(verdict.note), verdict.index))
 
 
-def _flattened(
-    rows: Sequence[Sequence[Any]], first: int, low: int, excess: int | None
-) -> list[Any]:
-    """Row n runs from k = low to n + excess, or to its degree."""
-    found: list[Any] = []
-    for n, row in enumerate(rows[first:], first):
-        stop = len(row) if excess is None else n + excess + 1
-        found += [*row, *[0] * (stop - len(row))][low:stop]
-    return found
-
-
-def _as_triangle(entry: Entry, f: Series, egf: bool) -> Verdict:
-    known, offset = len(entry.terms), entry.offset or 0
-    rows: list[list[Any]] = []
-    for count in (8, 14, 22):
-        if sum(map(len, rows)) < 2 * known and not expired():
-            rows = f.rows(count, egf)
-    for first, low, excess in product((offset, 0, 1, 2, 3), (0, 1, 2), (0, -1, None, 1, -2)):
-        found = _flattened(rows, max(first, 0), low, excess)
-        count = min(len(found), known)
-        if count > verdicts.LEAST_TERMS and found[:count] == entry.terms[:count]:
-            return verdicts.agrees(count, count, known, first - offset, "by rows")
-    found = _flattened(rows, max(offset, 0), max(offset, 0), 0)
-    for n, (term, value) in enumerate(zip(entry.terms, found), offset):
-        if isinstance(value, Series) or term != value:
-            return verdicts.differs(n, term, value, "by rows")
-    return verdicts.unread("it gives too few rows")
-
-
 def _judged(entry: Entry, reading: Reading) -> Verdict:
     prose = reading.prose
     if not reading.formula.parameters:
@@ -112,7 +83,7 @@ def _judged(entry: Entry, reading: Reading) -> Verdict:
             f"it has the parameter {reading.formula.parameters[-1].name}, and the entry is no "
             "triangle in that"
         )
-    return _as_triangle(entry, reading.series, prose.egf)
+    return by_rows.as_triangle(entry, reading)
 
 
 def _starts(entry: Entry, egf: bool) -> Iterator[list[Any]]:
@@ -224,7 +195,7 @@ def _versions(text: str) -> Iterator[tuple[str, bool]]:
 
 
 def check(entry: Entry, text: str, citations: Citations) -> Verdict:
-    verdict = _expanded(entry, text, citations)
+    verdict = by_rows.by_columns(entry, text, citations) or _expanded(entry, text, citations)
     if (
         verdict.status != "agrees"
         and "line lists" not in verdict.note

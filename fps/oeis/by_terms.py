@@ -305,6 +305,8 @@ def _tested(entry: Entry, text: str, citations: Citations) -> Verdict:
 
 def check(entry: Entry, text: str, citations: Citations) -> Verdict:
     found, known = [], dict[str, Verdict]()
+    if "tabl" in entry.keywords and not re.search(r"\bT\(", text):
+        text = re.sub(r"\ba(?=\([^()]*,)", "T", text)
     for versions in _versions(text, citations):
         tried = []
         for version, whole in versions:

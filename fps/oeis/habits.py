@@ -22,6 +22,9 @@ _WORDING = [
     (rf"({GF}) (?:of|for) [A-Za-z ]+(?:, (?:cf\. )?| \()(A\d{{6}})\)?", r"\1 of \2"),
     (r"\(x\) - (?=(?:the )?[eo]\.g\.f)", "(x) is "),
     (r"(?<=\w): =", " ="),
+    (r"^L\.g\.f\.?:? (.*?)(?: = .*)?$", r"G.f.: x*(d/dx(\1))"),
+    (r"(?:the )?coefficient of ([xzt]\^\w)/n! in(?: the)?(?: expansion of)?", r"n!*[\1]"),
+    (r"(?:the )?coefficient of ([xzt]\^\w) in(?: the)?(?: expansion of)?", r"[\1]"),
     (r"\b(?:iff|if and only if)\b", "if"),
     (r"(?<!evaluated) at (?=[a-w] ?=)", ", where "),
     (
@@ -43,7 +46,10 @@ _MEANINGS: dict[str, tuple[str, str | Callable[[re.Match[str]], str]]] = {
     "H is the harmonic number": (r"\b[Hh](?=\([^(),]*\))", "harmonic"),
     "p runs over primes": (r"\{ ?(p ?\| ?\w+) ?\}", r"{\1, p prime}"),
     "square brackets are floor": (r"\[([^][=<>^]*/[^][=<>]*)\]", r"floor(\1)"),
-    "at prime powers": (r"(?<=\ba\(p\^)e\).*", lambda match: re.sub(r"\be\b", "m", match[0])),
+    "at prime powers": (
+        r"(?<=\ba\(p\^)e\).*",
+        lambda match: re.sub(r"(?<![A-Za-z])e\b", "m", match[0]),
+    ),
     "the sum is cut off at n": (r"(?<=Sum_\{)([a-m]) ?>= ?(\d)\}", r"\1=\2..n}"),
     "as a congruence": (
         rf"^({_SIDE}) ?==? ?({_SIDE}) ?\( ?mod ({_INSIDE})\)",
@@ -71,6 +77,9 @@ def readings(text: str) -> Iterator[tuple[str, str]]:
     plain = text
     for pattern, new in _WORDING:
         plain = re.sub(pattern, new, plain)
+    for name, number in re.findall(r"\b([A-Za-z]\w*) = (A\d{6})\b(?!\()", plain):
+        plain = re.sub(rf"(?:,|,? where|,? and) {name} = {number}", "", plain)
+        plain = re.sub(rf"\b{name}(?=\()", number, plain)
     if plain != text:
         yield plain, ""
     changes: dict[str, Callable[[str], str]] = {

@@ -26,7 +26,7 @@ GF = (
 _STARTS = {
     "dirichlet": r"(?:Dirichlet (?:g\.?f\b\.?|generating function|series)|D\.?g\.?f\b\.?)",
     "transform": r"(?:[Ii]nverse )?\b[A-Za-zö]+ transform of (?=(?:the )?(?:period|length) |A\d)",
-    "series": rf"(?<![\w.])(?:{GF}|Expansion of)",
+    "series": rf"(?<![\w.])(?:{GF}|L\.g\.f|Expansion of)",
     "terms": r"\b[aT]\(",
 }
 _ABBREVIATION = re.compile(

@@ -1,0 +1,91 @@
+"""Generating functions of triangles and square arrays against an entry's terms."""
+
+import re
+from collections.abc import Sequence
+from itertools import product
+from math import isqrt
+from typing import Any
+
+from fps.basics.patience import expired
+from fps.errors import DomainError, FPSError
+from fps.notation import several
+from fps.notation.citations import Citations
+from fps.notation.reader import Reading, read
+from fps.oeis import lines, verdicts
+from fps.oeis.entries import Entry
+from fps.oeis.verdicts import Verdict
+from fps.series.core import Series
+
+_COLUMN = re.compile(
+    rf"(?P<label>{lines.GF}) (?:of|for) (?:the )?(?:(?P<k>[a-m])-th column|column (?P<m>[a-m]))"
+    r"(?: ?>=? ?\d)?(?: sequence)?(?::| is:?| =) (?P<body>.*)"
+)
+
+
+def _flattened(
+    rows: Sequence[Sequence[Any]], first: int, low: int, excess: int | None
+) -> list[Any]:
+    """Row n runs from k = low to n + excess, or to its degree."""
+    found: list[Any] = []
+    for n, row in enumerate(rows[first:], first):
+        stop = len(row) if excess is None else n + excess + 1
+        found += [*row, *[0] * (stop - len(row))][low:stop]
+    return found
+
+
+def _compared(entry: Entry, rows: Sequence[Sequence[Any]], how: str) -> Verdict:
+    known, offset = len(entry.terms), entry.offset or 0
+    for first, low, excess in product((offset, 0, 1, 2, 3), (0, 1, 2), (0, -1, None, 1, -2)):
+        found = _flattened(rows, max(first, 0), low, excess)
+        count = min(len(found), known)
+        if count > verdicts.LEAST_TERMS and found[:count] == entry.terms[:count]:
+            return verdicts.agrees(count, count, known, first - offset, how)
+    found = _flattened(rows, max(offset, 0), max(offset, 0), 0)
+    for n, (term, value) in enumerate(zip(entry.terms, found), offset):
+        if isinstance(value, Series) or term != value:
+            return verdicts.differs(n, term, value, how)
+    return verdicts.unread("it gives too few rows")
+
+
+def _row_count(entry: Entry) -> int:
+    return min(isqrt(2 * len(entry.terms)) + 4, 22)
+
+
+def _by_antidiagonals(entry: Entry, reading: Reading) -> Verdict:
+    found = several.multivariate(reading.source.text).antidiagonals(_row_count(entry))
+    both = [
+        _compared(entry, rows, "by antidiagonals") for rows in (found, [r[::-1] for r in found])
+    ]
+    return max(both, key=lambda verdict: verdict.status == "agrees")
+
+
+def as_triangle(entry: Entry, reading: Reading) -> Verdict:
+    rows: list[list[Any]] = []
+    try:
+        for count in (8, 14, 22):
+            if sum(map(len, rows)) < 2 * len(entry.terms) and not expired():
+                rows = reading.series.rows(count, reading.prose.egf)
+    except DomainError:
+        if reading.prose.egf:
+            raise
+        return _by_antidiagonals(entry, reading)
+    return _compared(entry, rows, "by rows")
+
+
+def by_columns(entry: Entry, text: str, citations: Citations) -> Verdict | None:
+    """For "G.f. of column k: ...". Its habits vary too much for a difference to mean anything."""
+    if "tabl" not in entry.keywords or (match := _COLUMN.match(text)) is None:
+        return None
+    count, egf, columns = _row_count(entry), match["label"][0] in "eE", list[list[Any]]()
+    for k in range(count):
+        try:
+            f = read(
+                f"{match['body']}, where {match['k'] or match['m']} = {k}", citations=citations
+            ).series
+            columns.append(f.egf_terms(count) if egf else f.coefficients(count))
+        except FPSError:
+            if k:
+                raise
+            columns.append([0] * count)
+    verdict = _compared(entry, list(zip(*columns)), "by columns")
+    return verdicts.DOUBTFUL if verdict.status == "differs" else verdict
