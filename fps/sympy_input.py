@@ -3,13 +3,12 @@
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import reduce
-from math import prod
 from operator import add, mul
 
 from flint import fmpq
 
 from fps import special
-from fps.basics.numbers import factorial, whole_number
+from fps.basics.numbers import binomial, factorial, whole_number
 from fps.errors import DomainError, LimitError
 from fps.interop import SYMPY_NAMES
 from fps.optional import Foreign, require
@@ -47,7 +46,7 @@ _CONSTANTS: dict[str, Callable[[], Series]] = {
 
 def _binomial(top: fmpq | int, bottom: fmpq | int) -> fmpq:
     check_count(100 * (k := whole_number(bottom, "binomial")), "this binomial coefficient")
-    return prod((fmpq(top - i) for i in range(k)), start=fmpq(int(k >= 0))) / factorial(max(k, 0))
+    return binomial(fmpq(top), k) if k >= 0 else fmpq()  # SymPy's is 0 at every negative k.
 
 
 _OF_NUMBERS: dict[str, Callable[..., fmpq]] = {

@@ -10,7 +10,7 @@ from math import comb, factorial
 
 from flint import acb_poly, arb, fmpq, fmpz_poly
 
-from fps.asymptotics.numbers import Num, num, widened
+from fps.asymptotics.numbers import Num, num, polynomial_at, quadratic_roots, widened
 from fps.asymptotics.series import UNIT, Local, Series, fixed, key_of, parts_of
 from fps.basics.numbers import binomial
 from fps.basics.patience import require
@@ -20,10 +20,6 @@ Polynomial = list[Num]
 
 def _slope(p: Polynomial) -> Polynomial:
     return [c * i for i, c in enumerate(p)][1:]
-
-
-def _at(p: Polynomial, z: Num) -> Num:
-    return sum((c * z**i for i, c in enumerate(p)), num(0))
 
 
 def _divided(p: Polynomial, q: Polynomial) -> tuple[Polynomial, Polynomial]:
@@ -44,8 +40,7 @@ def _roots(p: Polynomial) -> Iterator[tuple[Num, int]]:
         common, other = other, _divided(common, other)[1]
     simple = _divided(p, common)[0]
     if len(simple) == 3:
-        root = (simple[1] * simple[1] - simple[0] * simple[2] * 4).power(fmpq(1, 2))
-        found = [(root * sign - simple[1]) / (simple[2] * 2) for sign in (1, -1)]
+        found = quadratic_roots(*simple[::-1])
     elif len(simple) > 3:
         balls = acb_poly([c.ball.mid() for c in simple]).roots(tol=2.0**-200, maxprec=2000)
         found = [Num(widened(ball, arb(2) ** -150)) for ball in balls]
@@ -53,7 +48,7 @@ def _roots(p: Polynomial) -> Iterator[tuple[Num, int]]:
         found = [-simple[0] / simple[1]] if len(simple) == 2 else []
     for z in found:
         count, rest = 1, _slope(p)
-        while not _at(rest, z):
+        while not polynomial_at(rest, z):
             count, rest = count + 1, _slope(rest)
         yield z if (simplest := z.rational()) is None else num(simplest), count
 
@@ -113,9 +108,7 @@ class Solutions:
         for slope, on in edges(heights):
             if last < (p := -slope) < 1:
                 leads = [
-                    by_derivative[k].terms[by_derivative[k].start] * int(k in on)
-                    if k in on
-                    else num(0)
+                    by_derivative[k].terms[by_derivative[k].start] if k in on else num(0)
                     for k in range(on[0], on[-1] + 1)
                 ]
                 for c, times in _roots(leads):
@@ -152,7 +145,7 @@ def _applied(p: Polynomial, power: Num, logs: Polynomial) -> Polynomial:
     """p(t) on n^power times a polynomial in log n."""
     found = [num(0)] * len(logs)
     for j in range(len(logs)):
-        value, p = _at(p, power) / factorial(j), _slope(p)
+        value, p = polynomial_at(p, power) / factorial(j), _slope(p)
         for k in range(j, len(logs)):
             found[k - j] += value * logs[k] * (comb(k, j) * factorial(j))
     return found
@@ -173,12 +166,12 @@ def _frobenius(rows: dict[int, Polynomial], power: Num, logs: int, order: int) -
             return Series(terms, order)
         rest = owed.pop(key := min(owed))
         e, raised, lowest = power - parts_of(key)[0], 0, rows[0]
-        while not _at(lowest, e):
+        while not polynomial_at(lowest, e):
             raised, lowest = raised + 1, _slope(lowest)
         part = [num(0)] * (len(rest) + raised)
         for k in range(len(rest) - 1, -1, -1):
             part[k + raised] = -(rest[k] + _applied(rows[0], e, part)[k]) / (
-                _at(lowest, e) * comb(k + raised, k)
+                polynomial_at(lowest, e) * comb(k + raised, k)
             )
         while part and not part[-1]:
             part.pop()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from itertools import count
 from typing import TypeAlias, cast
@@ -216,6 +216,19 @@ def gamma(z: fmpq) -> Num:
     return (found if c < _HALF else pi() / (found * cosine(c - _HALF))) * factor
 
 
+def polynomial_at(coefficients: Sequence[Num], z: Num) -> Num:
+    return sum((c * z**i for i, c in enumerate(coefficients)), num(0))
+
+
+def quadratic_roots(a: Num, b: Num, c: Num) -> list[Num]:
+    root = square.power(_HALF) if (square := b * b - a * c * 4) else num(0)
+    return [(root * sign - b) / (a * 2) for sign in (1, -1)]
+
+
+def nearest(options: Iterable[Num], ball: acb) -> Num:
+    return min(options, key=lambda z: abs(z.ball - ball).mid())
+
+
 def roots(p: fmpz_poly) -> list[Num]:
     """Of an irreducible polynomial."""
     found = cast(list[tuple[acb, int]], p.complex_roots())
@@ -228,11 +241,7 @@ def root_of(p: fmpz_poly, ball: acb) -> Num:
         return num(fmpq(-p[0], p[1]))
     if p.degree() > 2:
         return Num(ball)
-    root = num(fmpq(p[1] ** 2 - 4 * p[0] * p[2])).power(_HALF)
-    return min(
-        ((root * s - fmpq(p[1])) / fmpq(2 * p[2]) for s in (1, -1)),
-        key=lambda z: abs(z.ball - ball).mid(),
-    )
+    return nearest(quadratic_roots(*(num(fmpq(p[i])) for i in (2, 1, 0))), ball)
 
 
 def recognised(ball: acb) -> Num | None:

@@ -13,7 +13,7 @@ from flint import acb, acb_series, fmpq, fmpq_poly
 from fps.asymptotics.numbers import Num, constant, num, pi, turned
 from fps.asymptotics.series import UNIT, Series, fixed, plain
 from fps.asymptotics.transfer import transferred
-from fps.asymptotics.waves import Wave, waves_of
+from fps.asymptotics.waves import Wave, waves_of, with_conjugates
 from fps.basics.divisors import divisors
 from fps.basics.patience import require
 from fps.closed_forms import rational
@@ -153,6 +153,5 @@ def waves(e: RationalFunction, lead: fmpq, shift: int, count: int) -> list[Wave]
         root = turned(pi() * (2 * turns))
         logarithm = exponents.logarithm(turns, count + 1) + Series({UNIT: num(-shift)})
         local = logarithm.exp() * plain(fixed(root**shift * lead))
-        own = waves_of(transferred(local, count), root**-1)
-        found += own + [wave.conjugate() for wave in own if not root.is_real]
+        found += with_conjugates(waves_of(transferred(local, count), root**-1))
     return found

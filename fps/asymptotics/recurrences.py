@@ -8,7 +8,7 @@ from flint import acb, acb_mat, arb, fmpq, fmpq_poly, fmpz_poly
 from fps.asymptotics import formal
 from fps.asymptotics.numbers import Num, gamma, roots, unnamed, widened
 from fps.asymptotics.terms import Terms, size_near
-from fps.asymptotics.waves import Wave, waves_of
+from fps.asymptotics.waves import Wave, waves_of, with_conjugates
 from fps.basics.patience import GiveUp, require
 from fps.engine.relations.attempts import optional
 from fps.engine.relations.sequences import Sequence
@@ -82,8 +82,7 @@ def waves(a: Sequence, terms: Terms, count: int) -> list[Wave]:
     basis: list[Wave] = []
     for s, z, p, times in options:
         if abs(predicted(s, z) - best) < 60 + abs(best - rise) and not z.ball.imag < 0:
-            found = basis_of(s, z, p, times)
-            basis += found + [wave.conjugate() for wave in found if not z.is_real]
+            basis += with_conjugates(basis_of(s, z, p, times))
     require(len(basis) <= 60)
     kept = []
     for wave, c, other in zip(

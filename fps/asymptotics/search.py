@@ -142,8 +142,7 @@ class _Search:
 
     def recurrent(self) -> Asymptotics:
         with allowed(3):
-            found = sequences.of(self.node)
-            found = found.under(found.shortest())
+            found = sequences.of(self.node).shortened()
         with suppress(GiveUp):
             listed = sequences.of(self.listed) if self.egf else found
             return self._of_quotient(*as_quotient(listed), False)

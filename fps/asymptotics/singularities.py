@@ -14,7 +14,7 @@ from fps.asymptotics.numbers import Num, num, recognised, root_of
 from fps.asymptotics.series import UNIT, Series
 from fps.asymptotics.terms import Terms, log_radius
 from fps.asymptotics.transfer import transferred
-from fps.asymptotics.waves import Wave, leading_terms, waves_of
+from fps.asymptotics.waves import Wave, leading_terms, waves_of, with_conjugates
 from fps.basics.patience import GiveUp, allowed, require
 from fps.engine import build
 from fps.engine.node import Node
@@ -68,8 +68,7 @@ class _Site:
                 return [w._replace(series=Series(w.series.terms)) for w in found if w.series.terms]
             if len(known := leading_terms(found, count)) == count or (known and order > count + 2):
                 break
-        found = found if any(wave.series.terms for wave in found) else []
-        return found
+        return found if any(wave.series.terms for wave in found) else []
 
     def exact(self, node: Node) -> tuple[Num, fmpz_poly | None]:
         point, polynomial, trigger, root = self.candidate
@@ -96,10 +95,6 @@ class _Site:
                 )
                 return found, None
         return point, None
-
-
-def _with_conjugates(waves: list[Wave]) -> list[Wave]:
-    return waves + [wave.conjugate() for wave in waves if not wave.base.is_real]
 
 
 def waves(node: Node, terms: Terms, count: int, finer: int) -> tuple[list[Wave], list[Wave]]:
@@ -130,4 +125,4 @@ def waves(node: Node, terms: Terms, count: int, finer: int) -> tuple[list[Wave],
                 wave._replace(base=point**-1, polynomial=reversed_) for wave in rough
             ]
     require(checked)
-    return _with_conjugates(shown), _with_conjugates(checked)
+    return with_conjugates(shown), with_conjugates(checked)

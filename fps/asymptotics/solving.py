@@ -2,20 +2,12 @@
 
 from collections.abc import Mapping
 
-from flint import acb, fmpq
+from flint import acb
 
 from fps.asymptotics.circuit import Gate
 from fps.asymptotics.continuation import Branches, turns_to
-from fps.asymptotics.numbers import Num, num, recognised
+from fps.asymptotics.numbers import Num, nearest, num, polynomial_at, quadratic_roots, recognised
 from fps.basics.patience import GiveUp, require
-
-
-def _quadratic(a: Num, b: Num, c: Num, near: Num) -> Num:
-    root = square.power(fmpq(1, 2)) if (square := b * b - a * c * 4) else num(0)
-    return min(
-        ((root * sign - b) / (a * 2) for sign in (1, -1)),
-        key=lambda z: abs(z.ball - near.ball).mid(),
-    )
 
 
 class Solver:
@@ -37,7 +29,7 @@ class Solver:
             turns = turns_to(float(u.angle().ball.real), float(self.branches[gate].imag))
             return u.log(turns) if gate.kind == "log" else u.power(gate.exponent, turns)
         if gate.kind == "polynomial":
-            return sum((c * u**i for i, c in enumerate(gate.coefficients)), num(0))
+            return polynomial_at(gate.coefficients, u)
         return (
             u.exp()
             if gate.kind == "exp"
@@ -55,10 +47,8 @@ class Solver:
         if gate.kind == "x":
             return value
         if gate.mirror:
-            return self.solve(
-                gate.inputs[0],
-                _quadratic(num(1), -value, num(gate.mirror), self.value(gate.inputs[0])),
-            )
+            part, options = gate.inputs[0], quadratic_roots(num(1), -value, num(gate.mirror))
+            return self.solve(part, nearest(options, self.value(part).ball))
         holding = [part for part in gate.inputs if gate.kind != "root" and self._holds_x(part)]
         require(len(holding) == 1)
         near = self.value(holding[0])
@@ -74,13 +64,13 @@ class Solver:
                     value.power(1 / gate.exponent, m)
                     for m in range(min(abs(int(gate.exponent.p)), 60))
                 )
-                value = min(roots, key=lambda z: abs(z.ball - near.ball).mid())
+                value = nearest(roots, near.ball)
             case "polynomial":
                 require(len(c := gate.coefficients) <= 3)
                 if len(c) == 2:
                     value = (value - c[0]) / c[1]
                 else:
-                    value = _quadratic(c[2], c[1], c[0] - value, near)
+                    value = nearest(quadratic_roots(c[2], c[1], c[0] - value), near.ball)
         return self.solve(holding[0], value)
 
 

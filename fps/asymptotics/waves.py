@@ -49,6 +49,10 @@ def waves_of(
     return [Wave(fmpq(), base, *part, polynomial) for local in locals_ for part in local.parts]
 
 
+def with_conjugates(waves: list[Wave]) -> list[Wave]:
+    return waves + [wave.conjugate() for wave in waves if not wave.base.is_real]
+
+
 class Scale(NamedTuple):
     """n!^factorial modulus^n exp(the sum of b n^p over `stretched`) n^power log(n)^logs."""
 

@@ -60,7 +60,7 @@ def of_quotient(top: fmpq_poly, bottom: fmpq_poly, shift: int) -> Found:
 def as_quotient(a: Sequence) -> tuple[fmpq_poly, fmpq_poly, int]:
     """top, bottom and e, if the generating function proves to be x^e top/bottom."""
     law = shortening.with_constant_coefficients(a.law, a.terms) if a.law.degree else a.law
-    bottom, values = fmpq_poly([weight[0] for weight in law.weights]), a.terms(a.lowest, law.start)
+    bottom, values = law.denominator, a.terms(a.lowest, law.start)
     return (rational_poly(values) * bottom).truncate(len(values)), bottom, a.lowest
 
 
@@ -114,8 +114,7 @@ def hypergeometric(a: Sequence, n: fmpq_poly = _SAME, letter: Symbol = N) -> Fou
 def _interlaced(a: Sequence, modulus: int) -> Found:
     forms, start = [], 0
     for r in range(modulus):
-        part = a.section(modulus, r)
-        form, first = hypergeometric(part.under(part.shortest()), (_SAME - r) / modulus)
+        form, first = hypergeometric(a.section(modulus, r).shortened(), (_SAME - r) / modulus)
         forms.append(multiply(Residue(N, modulus, r), form))
         start = max(start, modulus * first + r)
     return add(*forms), start

@@ -47,8 +47,7 @@ def closed_form(node: Node, listed: Node) -> ClosedForm:
 
     @cache
     def sequence() -> Sequence | None:
-        found = optional(lambda: sequences.of(listed))
-        return found and optional(lambda: found.under(found.shortest()))
+        return optional(lambda: sequences.of(listed).shortened())
 
     def by(method: Callable[[Sequence], Found]) -> Callable[[], Found]:
         def attempt() -> Found:
@@ -79,8 +78,7 @@ def closed_form(node: Node, listed: Node) -> ClosedForm:
 
 
 def _checked(node: Node, form: Expression, start: int) -> ClosedForm:
-    first = linear.first_index(node)
-    lowest = first if node.floor == INF else max(ceil(node.floor), first)
+    first, lowest = linear.first_index(node), linear.lowest_index(node)
     start = max(start, first)
     term = linear.terms_of(node, start + _CHECKED)
     require((found := earliest(form, N, term, start + _CHECKED, max(first, lowest - 64))) <= start)

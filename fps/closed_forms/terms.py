@@ -23,11 +23,10 @@ from fps.kernels.linear import RationalFunction
 from fps.operators.hypergeometric import PLAIN, Shape, gamma
 from fps.operators.polynomials import parts
 from fps.operators.solutions import Solution
-from fps.operators.summands import UNIT, Binomial, Factorial, Line, Linear, Summand
+from fps.operators.summands import ALONG_N, UNIT, Binomial, Factorial, Linear, Summand
 
 Atoms = list[tuple[Factorial | Binomial, int]]
 
-_ALONG_N = Line(fmpq_poly([0, 1]), fmpq_poly())
 _FACTOR = Symbol("j")
 
 
@@ -80,7 +79,7 @@ def _neighbours(atoms: Atoms) -> Iterator[Atoms]:
 
 
 def _value(atoms: Atoms) -> tuple[Shape, RationalFunction]:
-    found = Summand(UNIT, UNIT, tuple(atoms)).on(_ALONG_N).parts
+    found = Summand(UNIT, UNIT, tuple(atoms)).on(ALONG_N).parts
     if len(found) != 1:
         raise GiveUp
     return next(iter(found.items()))

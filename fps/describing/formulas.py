@@ -1,6 +1,5 @@
 """A generating function as a formula, from its equation or its recurrence."""
 
-from itertools import accumulate
 from math import prod
 from typing import NamedTuple
 
@@ -11,7 +10,7 @@ from fps.basics.numbers import to_number, to_rational
 from fps.series.core import Series
 from fps.series.functions import sqrt
 from fps.series.making import polynomial
-from fps.series.printing import as_latex, factored_text, joined, term, terms_text
+from fps.series.printing import as_latex, factored_text, joined, quotient_text, term, terms_text
 from fps.series.relations import AlgebraicEquation, Recurrence
 
 
@@ -29,20 +28,15 @@ def _lowest(p: fmpz_poly) -> fmpz:
 
 
 def _quotient(above: str, bottom: fmpz_poly, *more: str) -> Formula:
-    if not (below := [factor for factor in (*factored_text(bottom), *more) if factor != "1"]):
-        return Formula(above, as_latex(above))
-    depths = accumulate((c == "(") - (c == ")") for c in above)
-    top = f"({above})" if any(c == " " and not d for c, d in zip(above, depths)) else above
-    under = below[0] if len(below) == 1 else f"({'*'.join(below)})"
-    return Formula(f"{top}/{under}", f"\\frac{{{as_latex(above)}}}{{{as_latex('*'.join(below))}}}")
+    return Formula(*quotient_text(above, [*factored_text(bottom), *more]))
 
 
 def _with_root(f: Series, c: fmpz_poly, b: fmpz_poly, a: fmpz_poly) -> Formula:
     """The root f of a*A^2 + b*A + c, with the squares taken out from under the radical."""
-    content, factors = (b * b - 4 * a * c).factor()
+    content, factors = (discriminant := b * b - 4 * a * c).factor()
     outside = prod((p ** (e // 2) for p, e in factors), start=fmpz_poly([1]))
     outside *= prod(p ** (e // 2) for p, e in abs(content).factor_smooth(16))
-    inside = (b * b - 4 * a * c) // (outside * outside)
+    inside = discriminant // (outside * outside)
     common = b.gcd(outside).gcd(2 * a)
     common *= 1 if _lowest(2 * a // common) > 0 else -1
     rest, outside, bottom = -b // common, outside // common, 2 * a // common

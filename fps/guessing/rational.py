@@ -8,7 +8,7 @@ from fps.basics.numbers import primitive, rational_poly
 from fps.guessing.data import Data
 from fps.guessing.result import Guess
 from fps.series.making import polynomial, x
-from fps.series.printing import as_latex, factored_text, terms_text
+from fps.series.printing import factored_text, quotient_text, terms_text
 
 
 def largest_degree(count: int) -> int:
@@ -52,12 +52,7 @@ def find(data: Data) -> Guess | None:
     top, bottom = primitive([rational_poly(data.core[:length]).mul_low(q, length), q])
     inner = x**data.stride
     series = x**data.shift * polynomial(top)(inner) / polynomial(bottom)(inner)
-    above, below = _numerator(top, data), factored_text(bottom, data.stride)
-    latex = as_latex(above)
-    if below != ["1"]:
-        latex = f"\\frac{{{latex}}}{{{as_latex('*'.join(below))}}}"
-        above = f"({above})" if " " in above and not above.endswith(")") else above
-        above += f"/{below[0]}" if len(below) == 1 else f"/({'*'.join(below)})"
+    above, latex = quotient_text(_numerator(top, data), factored_text(bottom, data.stride))
     fixed = data.terms_in(len(top) + bottom.degree())
     latex = f"\\text{{{data.label}: }} {latex}"
     return data.guess("rational", f"{data.label}: {above}", latex, series, fixed)

@@ -2,6 +2,7 @@
 
 import re
 
+from fps.notation.citations import CITATION
 from fps.series.functions import ELEMENTARY
 from fps.series.inverses import INVERSES
 
@@ -110,7 +111,7 @@ def builtin(word: str) -> str | None:
 
 
 def is_entry(word: str) -> bool:
-    return re.fullmatch(r"(?:[oe]gf)?A\d{6}", word) is not None
+    return CITATION.fullmatch(word) is not None
 
 
 def unknown_name(word: str) -> str:

@@ -5,14 +5,13 @@ from collections.abc import Iterator
 from itertools import accumulate
 from typing import NamedTuple
 
-from fps.notation.syntax.prose import NAME, SIGNATURE
+from fps.notation.syntax.prose import DATE, NAME, SIGNATURE
 
-_DATE = r"[A-Z][a-z]{2,8}\.? \d{1,2},? \d{4}"
 _CREDITS = [
     r"^\s*(?:From|Contribution from|Comments? from|Formulas? from) .{2,120}?: ?(?=\(Start\)|$)",
     r"\((?:Start|End)\)",
     r"\s[-–—]+ ?(?:[A-Za-z][a-z]+ ){0,3}(?:_[^_]{2,60}_|\[contributor\]).*",
-    rf"\s[-–—] {NAME}(?: \([^ ]*\(AT\)[^ ]*\)|,? {_DATE}|, (?:[A-Z][a-z]+ )?\d{{4}}).*",
+    rf"\s[-–—] {NAME}(?: \([^ ]*\(AT\)[^ ]*\)|,? {DATE}|, (?:[A-Z][a-z]+ )?\d{{4}}).*",
     SIGNATURE,
     r"[\[(](?:[A-Za-z]+ ){0,4}(?:_[^_]{2,60}_|\[contributor\])[^\[\]=]*[\])]",
     r"_[A-Z][^_=]{2,60}_ in (?:his|her|their) \d{4} dissertation",

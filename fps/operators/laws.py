@@ -39,6 +39,11 @@ class Law(NamedTuple):
         """The index from which on it gives each term from those before."""
         return past_roots(self.weights[0], self.start)
 
+    @property
+    def denominator(self) -> fmpq_poly:
+        """That of the generating function, if the coefficients are constant."""
+        return fmpq_poly([weight[0] for weight in self.weights])
+
     def residual(self, term: Callable[[int], fmpq], n: int) -> fmpq:
         return sum((w(n) * term(n - lag) for lag, w in enumerate(self.weights) if w), fmpq())
 
@@ -80,16 +85,12 @@ def _first(*laws: Law) -> int:
     return max(a.regular - a.order for a in laws)
 
 
-def _characteristic(a: Law) -> fmpq_poly:
-    return fmpq_poly([weight[0] for weight in a.weights])
-
-
 def plus(a: Law, b: Law) -> Law:
     """For every linear combination."""
     if a.weights == b.weights:
         return max(a, b, key=lambda each: each.start)
     if a.degree == b.degree == 0:
-        p, q = _characteristic(a), _characteristic(b)
+        p, q = a.denominator, b.denominator
         both = p * q // p.gcd(q)
         return constant_coefficients(both, _first(a, b) + both.degree())
     require(a.order + b.order <= _LARGEST_DIMENSION)

@@ -9,7 +9,7 @@ from contextlib import suppress
 from functools import cache
 from itertools import islice
 
-from flint import fmpq, fmpq_poly, fmpz_poly
+from flint import fmpq, fmpz_poly
 
 from fps.basics import modular
 from fps.basics.patience import GiveUp, require
@@ -93,4 +93,4 @@ def with_constant_coefficients(known: Law, terms: Terms, order: int = 48) -> Law
     guess = _guessed(terms, first := known.regular, order, 0)
     factor = _proved(known, _common_right_factor(guess.weights, known.weights), terms)
     first = max(first, factor.regular)
-    return laws.constant_coefficients(fmpq_poly([w[0] for w in guess.weights]), first + guess.order)
+    return laws.constant_coefficients(guess.denominator, first + guess.order)

@@ -31,6 +31,9 @@ class Line(NamedTuple):
         return hypergeometric.polynomial(sum(terms, fmpq_poly()))
 
 
+ALONG_N = Line(fmpq_poly([0, 1]), fmpq_poly())
+
+
 class Linear(NamedTuple):
     """by_n*n + by_k*k + offset."""
 

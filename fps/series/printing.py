@@ -45,12 +45,15 @@ def _last_root(text: str) -> int | None:
     return start + 4 + list(depths).index(0)
 
 
+def _is_sum(text: str) -> bool:
+    while "(" in text:
+        text = re.sub(r"\([^()]*\)", "", text)
+    return " " in text
+
+
 def _factor(text: str) -> tuple[bool, str]:
     """Whether a numerator or denominator is negative, and the rest of it, fit for a product."""
-    outside = text
-    while "(" in outside:
-        outside = re.sub(r"\([^()]*\)", "", outside)
-    if " " in outside:
+    if _is_sum(text):
         return False, f"({text})"
     return text.startswith("-"), text.removeprefix("-")
 
@@ -114,6 +117,15 @@ def factored_text(p: fmpz_poly, step: int = 1) -> list[str]:
         parts.append(shown(factor * sign) + (f"^{e}" if e > 1 else ""))
     parts = [str(content)] * (content != 1 or not parts) + parts
     return parts if len("*".join(parts)) <= len(shown(p)) + 8 else [shown(p)]
+
+
+def quotient_text(above: str, below: Sequence[str]) -> tuple[str, str]:
+    """The text and the LaTeX of a formula over some factors."""
+    if not (below := [factor for factor in below if factor != "1"]):
+        return above, as_latex(above)
+    top, under = f"({above})" if _is_sum(above) else above, "*".join(below)
+    latex = f"\\frac{{{as_latex(above)}}}{{{as_latex(under)}}}"
+    return f"{top}/{under}" if len(below) == 1 else f"{top}/({under})", latex
 
 
 def polynomial_text(coefficients: Sequence[object], letter: str, descending: bool = False) -> str:

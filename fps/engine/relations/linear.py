@@ -35,6 +35,12 @@ def first_index(node: Node) -> int:
     return ceil(min(expand(node, 0).start, 0))
 
 
+def lowest_index(node: Node) -> int:
+    """The same, as late as its floor allows."""
+    first = first_index(node)
+    return first if node.floor == INF else max(ceil(node.floor), first)
+
+
 def terms_of(node: Node, stop: int) -> Callable[[int], fmpq]:
     """The coefficients below an index, which must be rational."""
     require(stop - node.floor <= MOST_INITIAL)

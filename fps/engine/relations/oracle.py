@@ -38,17 +38,18 @@ def law(node: Node, terms: int) -> Law | None:
     return search.found
 
 
+class _PlainSearch:
+    def __init__(self, node: Node) -> None:
+        self.failed = False
+
+
 def plainer(node: Node) -> Node | None:
-    if (search := node.memo(_PlainSearch)).seconds:
+    if (search := node.memo(_PlainSearch)).failed:
         return None
     with allowed(5):
         found = plain.plainer(node)
-    search.seconds = float(found is None)
+    search.failed = found is None
     return found
-
-
-class _PlainSearch(_Search):
-    pass
 
 
 def operator(node: Node) -> list[Poly] | None:

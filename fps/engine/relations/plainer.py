@@ -55,7 +55,7 @@ def from_law(law: Law, term: Callable[[int], Scalar]) -> Node:
     initial = rational_values([term(n) for n in range(count)])
     if law.degree:
         return Recurrent(law.weights, initial)
-    bottom = fmpq_poly([weight[0] for weight in law.weights])
+    bottom = law.denominator
     return build.divide(
         Known(block((bottom * rational_poly(initial)).truncate(count))), Known(block(bottom))
     )

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
-from math import ceil
 
 from flint import fmpq
 
-from fps.basics.exponents import INF
 from fps.basics.patience import GiveUp, require
 from fps.engine.evaluate import settle
 from fps.engine.node import Node
@@ -41,9 +39,9 @@ class Sequence:
     def terms(self, first: int, stop: int) -> list[fmpq]:
         return [self.term(n) for n in range(first, stop)]
 
-    def under(self, law: Law) -> Sequence:
-        """The same terms, with another law that they obey."""
-        return Sequence(law, self.term, self.first, self.lowest)
+    def shortened(self) -> Sequence:
+        """The same terms, under the shortest law."""
+        return Sequence(self.shortest(), self.term, self.first, self.lowest)
 
     def shortest(self) -> Law:
         """Constant coefficients are kept, unless the terms are hypergeometric."""
@@ -65,5 +63,4 @@ def of(node: Node) -> Sequence:
     settle(node)
     law, first = linear.law(node, THOROUGH), linear.first_index(node)
     require(linear.is_whole(node, THOROUGH))
-    lowest = first if node.floor == INF else max(ceil(node.floor), first)
-    return Sequence(law, linear.terms_of(node, law.regular), first, lowest)
+    return Sequence(law, linear.terms_of(node, law.regular), first, linear.lowest_index(node))

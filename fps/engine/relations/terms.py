@@ -29,21 +29,20 @@ from fps.operators.elimination import over_one_denominator
 from fps.operators.hypergeometric import PLAIN, Terms
 from fps.operators.laws import Law
 from fps.operators.polynomials import ONE, ZERO, constant, moved, past_roots
-from fps.operators.summands import UNIT, K, Line, N
+from fps.operators.summands import ALONG_N, UNIT, K, N
 from fps.operators.telescoping import Limit
 from fps.rings import constants
 
 Values = Mapping[Index, fmpq_mpoly]
 
 _LARGEST_MODULUS = 120
-_ALONG_N = Line(fmpq_poly([0, 1]), fmpq_poly())
 _CONSTANT = Law([ONE, -ONE], 1)
 _DENOMINATORS = {"fibonacci": [1, -1, -1], "lucas": [1, -1, -1], "pell": [1, -2, -1]}
 
 
 def _closed(term: Term, values: Values) -> Terms:
     summands = Summands(values)
-    found = [f.on(_ALONG_N) for f in summands.of(term)]
+    found = [f.on(ALONG_N) for f in summands.of(term)]
     return sum(found, Terms({}, summands.start))
 
 

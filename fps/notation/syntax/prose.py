@@ -37,15 +37,15 @@ class Prose:
         return match
 
 
-_DATE = r"[A-Z][a-z]{2,8}\.? \d{1,2},? \d{4}"
+DATE = r"[A-Z][a-z]{2,8}\.? \d{1,2},? \d{4}"
 # No part of a formula, such as "C - " or "A000045.", may pass for a word of a name.
 _WORD = r"[^\W\d_](?:[^\W\d_]|[.'-])*"
 NAME = rf"(?=[A-Z]){_WORD}(?: {_WORD}){{1,4}}"
 _PERSON = rf"(?:_[^_]{{2,60}}_|{NAME})(?: \((?:[^()]|\(AT\)){{0,60}}\))?"
 SIGNATURE = (
-    rf"(?:(?<=\s)[-–—] (?:{_PERSON}, {_DATE}|_[^_]{{2,60}}_)|\[(?:From )?{_PERSON}, {_DATE}\]"
-    rf"|\[(?:[A-Za-z]+ ){{1,3}}by {_PERSON}(?:, {_DATE})?\.?\]"
-    rf"|(?<=\s)[-–—] _[^_]{{2,60}}_(?: and _[^_]{{2,60}}_, {_DATE}"
+    rf"(?:(?<=\s)[-–—] (?:{_PERSON}, {DATE}|_[^_]{{2,60}}_)|\[(?:From )?{_PERSON}, {DATE}\]"
+    rf"|\[(?:[A-Za-z]+ ){{1,3}}by {_PERSON}(?:, {DATE})?\.?\]"
+    rf"|(?<=\s)[-–—] _[^_]{{2,60}}_(?: and _[^_]{{2,60}}_, {DATE}"
     rf"| in (?:his|her|their) \d{{4}} dissertation))"
 )
 _END = r"(?=[\s.]*$)"
