@@ -10,10 +10,10 @@ from fps.notation.syntax.prose import DATE, NAME, SIGNATURE
 _CREDITS = [
     r"^\s*(?:From|Contribution from|Comments? from|Formulas? from) .{2,120}?: ?(?=\(Start\)|$)",
     r"\((?:Start|End)\)",
-    r"\s[-–—]+ ?(?:[A-Za-z][a-z]+ ){0,3}(?:_[^_]{2,60}_|\[contributor\]).*",
+    r"\s[-–—]+ ?(?:[A-Za-z][a-z]+ ){0,3}_[^_]{2,60}_.*",
     rf"\s[-–—] {NAME}(?: \([^ ]*\(AT\)[^ ]*\)|,? {DATE}|, (?:[A-Z][a-z]+ )?\d{{4}}).*",
     SIGNATURE,
-    r"[\[(](?:[A-Za-z]+ ){0,4}(?:_[^_]{2,60}_|\[contributor\])[^\[\]=]*[\])]",
+    r"[\[(](?:[A-Za-z]+ ){0,4}_[^_]{2,60}_[^\[\]=]*[\])]",
     r"_[A-Z][^_=]{2,60}_ in (?:his|her|their) \d{4} dissertation",
     r"\s\[(?:[A-Z][a-z]+|[Ss]ee|[Cc]f)\b[^\[\]]*\](?=[\s.,;]*(?:$|[A-Z]))",
 ]
