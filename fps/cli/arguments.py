@@ -208,5 +208,5 @@ def parse_arguments(words: Sequence[str]) -> argparse.Namespace:
         args.terms += map(_plain, rest)
     elif rest:
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
-    args.notes, args.sources = [], []
+    args.notes, args.sources, args.opened = [], [], None
     return args

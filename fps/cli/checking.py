@@ -16,7 +16,7 @@ from fps.cli.terminal import note, progress, write
 from fps.errors import DomainError, ParseError
 from fps.oeis import running
 from fps.oeis.data import Data
-from fps.oeis.entries import Entry, entries_in
+from fps.oeis.entries import Entry, entries_in, warn
 from fps.oeis.verdicts import Verdict
 
 _COLUMNS = "number status count shift index expected found sides note formula line".split()
@@ -36,12 +36,10 @@ def _entries(names: list[str], data: Data | None) -> Iterator[Entry]:
     def read(name: str) -> Iterator[Entry]:
         damage: list[str] = []
         found = entries_in(Path("/dev/stdin" if name == "-" else name), damage.append)
-        if first := next(found, None):
-            yield from chain([first], found)
-        else:
-            raise ParseError(
-                f"no entry could be read: {damage[0]}" if damage else f"{name} holds no entries"
-            )
+        if (first := next(found, None)) is None:
+            warn(damage, 0)
+            raise ParseError(f"{name} holds no entries")
+        yield from chain([first], found)
         for message in damage:
             note(printable(message))
 

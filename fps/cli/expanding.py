@@ -46,13 +46,16 @@ def data_of(args: Namespace, formula: str | None = None) -> Data | None:
     path = args.data or os.environ.get("FPS_OEIS")
     if not path or (formula is not None and not CITATION.search(formula)):
         return None
-    from fps.oeis.data import Data
+    if args.opened is None:
+        from fps.oeis.data import Data
 
-    with warnings.catch_warnings(record=True) as damage:
-        warnings.simplefilter("always")
-        data = Data(path)
-    if damage:
-        args.notes.append(f"the data is damaged in {len(damage)} places, first {damage[0].message}")
+        with warnings.catch_warnings(record=True) as damage:
+            warnings.simplefilter("always")
+            args.opened = Data(path)
+        if damage:
+            first = damage[0].message
+            args.notes.append(f"the data is damaged in {len(damage)} places, first {first}")
+    data: Data = args.opened
     return data
 
 

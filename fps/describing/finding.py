@@ -157,7 +157,8 @@ def findings(
     if isinstance(seconds, bool) or not seconds > 0:
         raise DomainError("the time for a line must be more than 0 seconds")
     kinds = ["terms", "generating function", "equation", "recurrence", "closed form", "asymptotics"]
-    child, seen = Isolated(_Finder(subject, data, seconds)), set[str]()
+    child = Isolated(_Finder(subject, data, seconds))
+    texts, said = set[str](), set[str]()
     try:
         for kind in kinds + ["match"] * (data is not None):
             try:
@@ -169,12 +170,14 @@ def findings(
             if kind == "terms" and (given := subject.formula):
                 lines.append(Line(subject.kind, "given", given, _typed(given)))
             for line in lines:
-                if (bare := re.sub("[ *]", "", line.text)) not in seen:
-                    seen |= {bare, line.kind}
+                if (bare := re.sub("[ *]", "", line.text)) not in texts:
+                    texts.add(bare)
+                    said.add(line.kind)
                     yield line
         # A generating function is its own equation.
-        seen |= {"equation"} if "generating function" in seen else set()
-        for kind in seen & missing.keys():
+        if "generating function" in said:
+            said.add("equation")
+        for kind in said & missing.keys():
             if not missing[kind]:
                 del missing[kind]
     finally:

@@ -99,9 +99,9 @@ def of_entry(number: str, data: Data | None, count: int | None) -> Subject:
     if number in CLASSICS:
         offset, text, _ = CLASSICS[number]
         return of_series(parse(text), False, count, offset)
-    if data is None or number not in data:
+    if data is None or (entry := data.get(number)) is None:
         raise DomainError(f"{number} is not at hand; give data that has it")
-    return of_terms(Terms(list(data[number].terms), data[number].offset or 0), count)
+    return of_terms(Terms(list(entry.terms), entry.offset or 0), count)
 
 
 def of_reading(reading: Reading, egf: bool, count: int | None) -> Subject:

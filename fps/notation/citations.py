@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any, Protocol
 
 from flint import fmpq
@@ -35,7 +36,7 @@ class Cited:
         self, number: str, excerpt: Excerpt, define: Callable[[], Series] | None = None
     ) -> None:
         self.number, (self._offset, self.terms, self.keywords) = number, excerpt
-        self._define, self._series = define, list[Series]()
+        self._define = define
 
     @property
     def endless(self) -> bool:
@@ -49,12 +50,12 @@ class Cited:
             )
         return self._offset
 
+    @cached_property
+    def _ogf(self) -> Series:
+        return self._define() if self._define else x**self.offset * ogf(self.terms)
+
     def series(self, egf: bool = False) -> Series:
-        if not self._series:
-            self._series.append(
-                self._define() if self._define else x**self.offset * ogf(self.terms)
-            )
-        return borel(self._series[0]) if egf else self._series[0]
+        return borel(self._ogf) if egf else self._ogf
 
     def term(self, *places: object) -> fmpq:
         """With two indices it is a triangle, whose rows and columns both start at the offset."""

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from os import PathLike
 from typing import TYPE_CHECKING
@@ -137,22 +137,20 @@ def _understood(source: Source, variable: str | None, eta: str | None) -> Unders
     if eta:
         prose.aliases.setdefault("eta", eta)
     try:
-        outline = survey(source, read_chains(source, prose, variable), prose, variable)
-        return Understood(source, prose, resolve(source, outline), bool(variable or prose.variable))
-    except RecursionError:
-        raise _too_deep() from None
+        with _within_the_stack():
+            outline = survey(source, read_chains(source, prose, variable), prose, variable)
+            formula = resolve(source, outline)
+        return Understood(source, prose, formula, bool(variable or prose.variable))
     except ParseError:
         if variable or prose.labelled or not _defines_terms(prose.text):
             raise
     from fps.notation.sequences import cases, statements  # Most texts do without.
 
     source = Source(source.text, citations=source.citations)
-    try:
+    with _within_the_stack():
         resolver = cases.Resolver(
             source, statements.read_statements(source, prose.text), prose.aliases
         )
-    except RecursionError:
-        raise _too_deep() from None
     return Understood(source, prose, resolver.formula(), True, resolver=resolver)
 
 
@@ -166,8 +164,12 @@ def _defines_terms(text: str) -> bool:
     return bool(equals and rule)
 
 
-def _too_deep() -> LimitError:
-    return LimitError("the formula is nested too deeply")
+@contextmanager
+def _within_the_stack() -> Iterator[None]:
+    try:
+        yield
+    except RecursionError:
+        raise LimitError("the formula is nested too deeply") from None
 
 
 def read(
@@ -240,10 +242,8 @@ def _of_terms(
 
     if points and not points[0].is_origin:
         raise DomainError("only a plain formula can be expanded at another point than 0")
-    try:
+    with _within_the_stack():
         series, offset = terms.generating_function(resolver, initial)
-    except RecursionError:
-        raise _too_deep() from None
     return Reading(**vars(understood), series=series, chosen={}, offset=offset)
 
 
@@ -253,13 +253,11 @@ def _elsewhere(
     source, prose, formula = understood.source, understood.prose, understood.formula
     if formula.systems or initial is not None or prose.reverted or prose.step != 1:
         raise DomainError("only a plain formula can be expanded at another point than 0")
-    try:
+    with _within_the_stack():
         evaluator = Solver(source, formula, False).solve(None)
         series = evaluator.series(
             formula.main, {formula.variable: point.variable(formula.variable.name)}
         )
-    except RecursionError:
-        raise _too_deep() from None
     return Reading(source, prose, formula, understood.stated, series, {}, point)
 
 
@@ -274,7 +272,7 @@ def _evaluated(
     understood: Understood, variable: str | None, initial: Sequence[SeriesLike] | None
 ) -> Reading:
     source, prose, formula = understood.source, understood.prose, understood.formula
-    try:
+    with _within_the_stack():
         solver = Solver(source, formula, prose.labelled)
         evaluator = solver.solve(initial)
         series = evaluator.series(formula.main, {})
@@ -288,8 +286,6 @@ def _evaluated(
                 return plain
             formula = habits.in_whole_powers(source, formula, series)
             series = evaluator.series(formula.main, {})
-    except RecursionError:
-        raise _too_deep() from None
     return Reading(source, prose, formula, understood.stated, series, solver.chosen)
 
 

@@ -21,7 +21,8 @@ def multivariate(F: Callable[..., SeriesLike] | str) -> Multivariate:
     (25, [1, 3, 13, 63, 321])
     """
     if isinstance(F, str):
-        return Multivariate(graded(F), len(letters(understand(F, None))))
+        understood = understand(F, None)
+        return Multivariate(_graded(understood, F, None), len(letters(understood)))
     if not callable(F) or isinstance(F, Series):
         raise TypeError("give a function such as lambda x, y: 1/(1 - x - y), or a formula as text")
     given = signature(F).parameters.values()
@@ -47,7 +48,10 @@ def letters(understood: Understood) -> list[Symbol]:
 
 def graded(text: str, variable: str | None = None) -> Series:
     """The series by total degree. Stored pickles refer to this by name."""
-    understood = understand(text, variable)
+    return _graded(understand(text, variable), text, variable)
+
+
+def _graded(understood: Understood, text: str, variable: str | None) -> Series:
     formula, symbols = understood.formula, letters(understood)
     if understood.prose.point or understood.prose.reverted or understood.prose.step != 1:
         raise DomainError("several variables go only with a plain formula, expanded at 0")

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import replace
 from itertools import product
 from math import ceil
 from typing import Any
@@ -21,6 +20,8 @@ from fps.oeis.verdicts import Verdict
 from fps.series.core import Series
 
 _SHIFTS = (0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5)
+
+_MISSTATED = "in the terms that the line lists"
 
 _EXPONENTIAL = re.compile(r"(?i)^e\.? ?g|exponential|of e\.")
 _HEAD = r"[A-Za-z](?:\([a-z](?:, ?[a-z])?\))?"
@@ -75,18 +76,20 @@ def compared(entry: Entry, f: Series, egf: bool, step: int = 1, residue: int = 0
 
 
 def _judged(entry: Entry, reading: Reading) -> Verdict:
-    prose = reading.prose
-    if not reading.formula.parameters:
-        return compared(entry, reading.series, prose.egf, prose.step, prose.residue)
-    if len(reading.formula.parameters) > 1 or not {"tabl", "tabf"} & {*entry.keywords}:
+    prose, parameters = reading.prose, reading.formula.parameters
+    if len(parameters) > 1 or (parameters and not {"tabl", "tabf"} & {*entry.keywords}):
         return verdicts.unread(
-            f"it has the parameter {reading.formula.parameters[-1].name}, and the entry is no "
-            "triangle in that"
+            f"it has the parameter {parameters[-1].name}, and the entry is no triangle in that"
         )
-    return by_rows.as_triangle(entry, reading)
+    try:
+        if parameters:
+            return by_rows.as_triangle(entry, reading)
+        return compared(entry, reading.series, prose.egf, prose.step, prose.residue)
+    except FPSError as error:
+        return verdicts.unread(error)
 
 
-def _starts(entry: Entry, egf: bool) -> Iterator[list[Any]]:
+def _starts(entry: Entry) -> Iterator[list[Any]]:
     """First coefficients, to pick the solution of an equation."""
     offset = min(max(entry.offset or 0, 0), 20)
     for before in ([0] * offset, [1] + [0] * (offset - 1))[: 1 + bool(offset)]:
@@ -106,7 +109,7 @@ def _readings(entry: Entry, text: str, citations: Citations) -> Iterator[Reading
     ]
     for variable, initial in product(
         letters,
-        [None, *(_starts(entry, egf) if formula.systems and not formula.parameters else ())],
+        [None, *(_starts(entry) if formula.systems and not formula.parameters else ())],
     ):
         try:
             yield read(text, variable, initial, egf, citations=citations)
@@ -122,39 +125,25 @@ def _misstated(reading: Reading, listed: list[str]) -> Verdict | None:
             right, given = (Coefficients(f, reading.prose.egf) for f in (reading.series, stated))
             for n in range(ceil(stated.order or 0)):
                 if None not in (pair := (right(n), given(n))) and pair[0] != pair[1]:
-                    return verdicts.differs(n, *pair, "in the terms that the line lists")
+                    return verdicts.differs(n, *pair, _MISSTATED)
     return None
 
 
 def _tested(entry: Entry, text: str, citations: Citations, listed: list[str]) -> Verdict:
     """The first reading that agrees, or else the plainest."""
-    found = []
+    found: list[Verdict] = []
     for reading in _readings(entry, text, citations):
-        try:
-            found.append(
-                verdicts.unread(reading)
-                if isinstance(reading, FPSError)
-                else _judged(entry, reading)
-            )
-        except FPSError as error:
-            found.append(verdicts.unread(error))
-        if found[-1].status == "agrees" or expired():
-            break
-        if (
-            found[-1].status == "differs"
-            and isinstance(reading, Reading)
-            and reading.formula.systems
-        ):
-            found[-1] = (
-                verdicts.unread("no solution that was tried has the entry's terms")
-                if reading.chosen
-                else found[-1]
-            )
-    if found[-1].status == "agrees" and isinstance(reading, Reading):
-        if wrong := _misstated(reading, listed):
-            return wrong
-        notes = [note for note in reading.source.notes if "continued fraction" in note]
-        return replace(found[-1], note=", ".join(filter(None, [found[-1].note, *notes])))
+        verdict = (
+            verdicts.unread(reading) if isinstance(reading, FPSError) else _judged(entry, reading)
+        )
+        if verdict.status == "agrees" and isinstance(reading, Reading):
+            notes = [note for note in reading.source.notes if "continued fraction" in note]
+            return _misstated(reading, listed) or verdicts.noting(verdict, *notes)
+        if expired():
+            return [*found, verdict][0]
+        if verdict.status == "differs" and isinstance(reading, Reading) and reading.chosen:
+            verdict = verdicts.unread("no solution that was tried has the entry's terms")
+        found.append(verdict)
     return found[0]
 
 
@@ -198,7 +187,7 @@ def check(entry: Entry, text: str, citations: Citations) -> Verdict:
     verdict = by_rows.by_columns(entry, text, citations) or _expanded(entry, text, citations)
     if (
         verdict.status != "agrees"
-        and "line lists" not in verdict.note
+        and verdict.note != _MISSTATED
         and "=" in text
         and (label := _LABEL.match(text))
     ):

@@ -190,15 +190,10 @@ class _Test:
             return verdicts.unread("it gives a single term")
         if verdict := self._agreement(identity, found, 0):
             return verdict
-        own = [use for use in terms_in(identity.right) if use.function.name in ("a", "T")]
-        for shift in (
-            _SHIFTS
-            if len(identity.letters) == 1 and terms_in(identity.left) == [identity.left]
-            else ()
-        ):
-            if not own and (
-                verdict := self._agreement(identity, self.instances(identity, shift), shift)
-            ):
+        plain = terms_in(identity.left) == [identity.left]
+        recursive = any(use.function.name in ("a", "T") for use in terms_in(identity.right))
+        for shift in _SHIFTS if plain and len(identity.letters) == 1 and not recursive else ():
+            if verdict := self._agreement(identity, self.instances(identity, shift), shift):
                 return verdict
         wrong = next(instance for instance in found if not instance.holds)
         guessed = any(
@@ -214,7 +209,6 @@ class _Test:
                 "it differs, but its letters, constants or triangles may mean something else"
             )
         index = next(iter(wrong.at.values()), (self.entry.offset or 0) + max(wrong.read))
-        plain = terms_in(identity.left) == [identity.left]
         return replace(verdicts.differs(index, wrong.left, wrong.right), sides=not plain)
 
 

@@ -1,8 +1,10 @@
 """Lines that name a transform, and Dirichlet generating functions, against an entry's terms."""
 
 import re
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import reduce
+from typing import TypeVar
 
 from flint import fmpq
 
@@ -21,6 +23,8 @@ from fps.oeis.verdicts import Verdict
 from fps.series.core import Series
 from fps.series.making import ogf, polynomial, x
 
+T = TypeVar("T")
+
 _TRANSFORM = re.compile(
     r"(?P<name>.*?) transform of (?:(?P<number>A\d{6})\b|"
     r"(?:the )?(?P<kind>period|length) (?P<size>\d{1,4})"
@@ -28,10 +32,21 @@ _TRANSFORM = re.compile(
 )
 
 
-def _agreeing(found: list[Verdict], rest: str) -> Verdict:
+def _agreeing(
+    entry: Entry, series: Callable[[T], Series], options: Sequence[T], skipped: str
+) -> Verdict:
+    """For the first option that agrees, or else the first that has a series. `skipped` holds the
+    words that were not read."""
+    found = []
+    for option in options:
+        try:
+            found.append(compared(entry, series(option), egf=False))
+        except FPSError as error:
+            fault = error
+    if not found:
+        raise fault
     verdict = next((v for v in found if v.status == "agrees"), found[0])
-    doubtful = verdict.status == "differs" and rest.strip(" .")
-    return verdicts.DOUBTFUL if doubtful else verdict
+    return verdicts.DOUBTFUL if verdict.status == "differs" and skipped.strip(" .") else verdict
 
 
 def check_transform(entry: Entry, text: str, citations: Citations) -> Verdict:
@@ -60,16 +75,10 @@ def check_transform(entry: Entry, text: str, citations: Citations) -> Verdict:
         inputs = [
             polynomial([0, *terms[:size]]) / (1 - x**size if match["kind"] == "period" else 1)
         ]
-    found = []
-    for f in inputs:
-        try:
-            found.append(compared(entry, getattr(transforms, name)(f), egf=False))
-        except FPSError as error:
-            fault = error
-    if not found:
-        raise fault
     # Which terms of another entry are meant is a matter of habit.
-    return _agreeing(found, match["rest"] or match["number"] or "")
+    return _agreeing(
+        entry, getattr(transforms, name), inputs, match["rest"] or match["number"] or ""
+    )
 
 
 class _Dirichlet:
@@ -143,17 +152,16 @@ class _Dirichlet:
 def check_dirichlet(entry: Entry, text: str, citations: Citations) -> Verdict:
     body = re.sub(r"^D[a-z. ]*?(?:f\b\.?|function|series)(?: is)?\s*[:=]?", "", text)
     main, *rest = lines.clauses(re.sub(r"zeta\^(\d+)(\([^()]*\))", r"zeta\2^\1", body)) or [""]
-    offset, found = entry.offset or 0, []
+    offset = entry.offset or 0
     if not 0 <= offset <= 100:
         raise ParseError("the entry does not start near a(1)")
     # A Dirichlet series says nothing of a(0).
     entry = entry if offset else replace(entry, terms=entry.terms[1:], offset=1)
-    for side in lines.members(main):
-        try:
-            series = _Dirichlet(side, offset + len(entry.terms) + 2)
-            found.append(compared(entry, series.value(series.tree), egf=False))
-        except FPSError as error:
-            fault = error
-    if not found:
-        raise fault
-    return _agreeing(found, "".join(clause for clause in rest if not lines.is_harmless(clause)))
+    count = offset + len(entry.terms) + 2
+
+    def series(side: str) -> Series:
+        found = _Dirichlet(side, count)
+        return found.value(found.tree)
+
+    skipped = "".join(clause for clause in rest if not lines.is_harmless(clause))
+    return _agreeing(entry, series, lines.members(main), skipped)

@@ -57,7 +57,7 @@ def _verdict(entry: Entry, formula: lines.Formula, data: Entries | None, seconds
                 not expired()
                 and (other := _tested(entry, formula.kind, text, data)).status == "agrees"
             ):
-                return replace(other, note=", ".join(filter(None, [other.note, assumed])))
+                return verdicts.noting(other, assumed)
     return verdicts.DOUBTFUL if verdict.status == "differs" and formula.hedged else verdict
 
 

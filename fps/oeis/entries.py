@@ -8,7 +8,7 @@ import warnings
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -169,14 +169,18 @@ def _from_json(text: str, report: Report) -> Iterator[Entry]:
     except (ValueError, RecursionError) as error:
         raise ParseError(f"line {getattr(error, 'lineno', 1)}: the JSON is damaged") from None
     found = found.get("results", [found]) if isinstance(found, dict) else found
-    starts = [
-        text.count("\n", 0, m.start()) + 1 for m in re.finditer(r'(?<!\\)"number"', text[: 10**6])
-    ]
+
+    @cache
+    def starts() -> list[int]:
+        """The line of each record, which only a damaged one needs."""
+        places = re.finditer(r'(?<!\\)"number"', text[: 10**6])
+        return [text.count("\n", 0, match.start()) + 1 for match in places]
+
     for place, record in enumerate(found if isinstance(found, list) else ()):
         try:
             yield _from_record(record)
         except ParseError as error:
-            where = f"line {starts[place]}: " if len(starts) == len(found) else ""
+            where = f"line {starts()[place]}: " if len(starts()) == len(found) else ""
             report(f"{where}result {place + 1} is left out, since {error}")
 
 
@@ -211,18 +215,16 @@ def files_in(folder: Path) -> Iterator[Path]:
 def entries_in(path: Path, report: Report) -> Iterator[Entry]:
     folder = path.is_dir()
     for file in files_in(path) if folder else [path]:
+        placed = partial(_placed, report, file)
         try:
-            text = _text(file)
-            reader = (
-                _from_json(text, partial(_placed, report, file))
-                if re.match(r"\s*(?:[\[{]|null\s*$)", text)
-                else _from_lines(re.split(r"\r\n?|\n", text), partial(_placed, report, file))
-            )
-            yield from reader
+            if re.match(r"\s*(?:[\[{]|null\s*$)", text := _text(file)):
+                yield from _from_json(text, placed)
+            else:
+                yield from _from_lines(re.split(r"\r\n?|\n", text), placed)
         except (ParseError, OSError) as error:
             if not folder and isinstance(error, OSError):
                 raise
-            report(f"{file}: {error}")
+            placed(str(error))
 
 
 def _placed(report: Report, file: Path, message: str) -> None:

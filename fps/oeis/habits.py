@@ -6,7 +6,6 @@ them can make it agree, with a note, but can never make it differ.
 
 import re
 from collections.abc import Callable, Iterator
-from functools import partial
 
 from fps.oeis.lines import GF, outside_brackets
 
@@ -82,12 +81,8 @@ def readings(text: str) -> Iterator[tuple[str, str]]:
         plain = re.sub(rf"\b{name}(?=\()", number, plain)
     if plain != text:
         yield plain, ""
-    changes: dict[str, Callable[[str], str]] = {
-        note: partial(re.sub, *pair) for note, pair in _MEANINGS.items()
-    }
-    for note, change in {
-        **changes,
-        "a sum or product takes in all that follows": _wide_bodies,
-    }.items():
-        if (other := change(plain)) != plain:
+    for note, (pattern, change) in _MEANINGS.items():
+        if (other := re.sub(pattern, change, plain)) != plain:
             yield other, note
+    if (other := _wide_bodies(plain)) != plain:
+        yield other, "a sum or product takes in all that follows"

@@ -24,6 +24,16 @@ _LOOSE = 2
 
 _MOST_TERMS, _MOST_MATCHES = 120, 50
 
+_INVERSES = [name for name in transforms.__all__ if name.startswith("inverse_")]
+# These are other names for transforms that are tried anyway.
+_ALIASES = ("inverse_borel", "inverse_laplace", "inverse_differences", "inverse_partial_sums")
+_TRANSFORMS = [
+    *(name.removeprefix("inverse_") for name in _INVERSES),
+    *(name for name in _INVERSES if name not in _ALIASES),
+    "hankel",
+    "dirichlet_inverse",
+]
+
 
 @dataclass(frozen=True)
 class Match:
@@ -131,29 +141,20 @@ def _matches(terms: Sequence[Number], data: Data, transform: str) -> list[Match]
 
 
 def _transformed(terms: Sequence[Number]) -> Iterator[tuple[str, list[Number]]]:
-    f, names = (
-        ogf(terms),
-        [n.removeprefix("inverse_") for n in transforms.__all__ if n.startswith("inverse_")],
-    )
+    f = ogf(terms)
     # A transform that starts at a(1) is tried with and without the first term.
-    inputs = {"": f, "moved": x * f, "cut": f - terms[0], "unit": 1 + x * f}
-    for name in [*names, *(f"inverse_{name}" for name in names), "hankel", "dirichlet_inverse"]:
-        if name in (
-            "inverse_borel",
-            "inverse_laplace",
-            "inverse_differences",
-            "inverse_partial_sums",
-        ):
-            continue
+    from_one = [x * f, f - terms[0], 1 + x * f]
+    for name in _TRANSFORMS:
         transform: Callable[[Series], Series] = getattr(transforms, name)
-        seen = []
-        for kind, given in inputs.items():
-            with suppress(FPSError):
-                if (result := list(transform(given))) not in seen:
-                    seen.append(result)
-                    yield name.replace("_", " "), result[1:] if kind else result
-                if not kind:
-                    break
+        label, results = name.replace("_", " "), list[list[Number]]()
+        try:
+            yield label, list(transform(f))
+        except FPSError:
+            for given in from_one:
+                with suppress(FPSError):
+                    if (result := list(transform(given))) not in results:
+                        results.append(result)
+            yield from ((label, result[1:]) for result in results)
 
 
 def lookup(terms: Iterable[NumberLike] | Terms, data: Data) -> list[Match]:

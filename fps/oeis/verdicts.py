@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from fps.basics.numbers import brief
@@ -47,6 +47,10 @@ class Verdict:
 
     def __str__(self) -> str:
         return f"{self.number} {self.outcome()}\n  {self.formula or self.line}"
+
+
+def noting(verdict: Verdict, *notes: str) -> Verdict:
+    return replace(verdict, note=", ".join(filter(None, [verdict.note, *notes])))
 
 
 def unread(reason: object) -> Verdict:

@@ -2,7 +2,7 @@
 and plain continued fractions."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import accumulate, pairwise
 from math import factorial, prod
@@ -86,11 +86,11 @@ def _general(levels: Sequence[str]) -> str | None:
     return "+".join(parts)
 
 
-def _fractions(text: str) -> Iterator[str]:
+def _fraction(text: str) -> str | None:
     """The text with G(0) for the regular part of its continued fraction."""
     dots = re.search(_DOTS, text)
     if dots is None or re.search(r"\bG\b(?!\. ?f)|\bk\b", text[: dots.start()]):
-        return
+        return None
     depths = list(accumulate((c == "(") - (c == ")") for c in text[: dots.start()]))
     opened = [
         i for i, c in enumerate(text[: dots.start()]) if c == "(" and min(depths[i:]) >= depths[i]
@@ -117,10 +117,10 @@ def _fractions(text: str) -> Iterator[str]:
                 else:  # Brackets that the text leaves open are closed here.
                     left = first if re.match(r"$|,|;|where", rest) else -1
                 if left < 0:
-                    return
+                    return None
                 head = f"{text[: opened[first]]}G(0){')' * left}"
-                yield f"{head} {rest.rstrip('. ')}, where G(k) = {body}"
-                return
+                return f"{head} {rest.rstrip('. ')}, where G(k) = {body}"
+    return None
 
 
 def _last(run: str) -> int | None:
@@ -154,7 +154,7 @@ def _factors(match: re.Match[str]) -> str:
 def spelt_out(text: str) -> tuple[str, list[str]]:
     """The text without such dots, and notes on what they were taken for."""
     text = _FIRST_TERMS.sub(_with_order, text)
-    for found in _fractions(text):
+    if found := _fraction(text):
         return found, ["the continued fraction is taken to go on as its levels suggest"]
     found = _TAIL.sub(_tail, text)
     found = found if re.search(r"\bj\b", text) else _FACTORS.sub(_factors, found)
