@@ -4,13 +4,13 @@ Each row runs in a process of its own, after the imports. Refusals are timed too
 """
 
 import argparse
-import csv
 import signal
 import time
 from collections import defaultdict
 from functools import partial
 from multiprocessing import Pool
 
+from formulas import Row, read_rows, series_of
 from tables import duration, print_table
 
 import fps
@@ -22,12 +22,9 @@ def _stop(*_: object) -> None:
     raise TimeoutError
 
 
-def timed(terms: int, row: dict[str, str]) -> tuple[float, str, str]:
+def timed(terms: int, row: Row) -> tuple[float, str, str]:
     """The seconds, what came of it, and the law."""
-    given = [0] * int(row["offset"]) + [int(term) for term in row["terms"].split(",")]
-    f = fps.parse(
-        row["formula"], row["variable"], given[:2] if row["class"] == "implicit" else None
-    )
+    f = series_of(row)
     signal.signal(signal.SIGALRM, _stop)
     signal.alarm(LIMIT)
     start, law = time.process_time(), None
@@ -47,9 +44,7 @@ def main() -> None:
     parser.add_argument("--every", type=int, default=1, metavar="K", help="take every K-th row")
     parser.add_argument("--laws", metavar="FILE", help="also write each row's time and law")
     args = parser.parse_args()
-    with open(args.formulas, encoding="utf-8") as file:
-        table = csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE)
-        rows = [row for row in table if row["class"] != "bivariate"][:: args.every]
+    rows = [row for row in read_rows(args.formulas) if row["class"] != "bivariate"][:: args.every]
     fps.parse("exp(x)/(1 - x)").asymptotics()
     with Pool(maxtasksperchild=1) as pool:
         results = pool.map(partial(timed, args.terms), rows, chunksize=1)

@@ -4,7 +4,6 @@ The table is tab-separated, with the columns class, kind, variable, offset and f
 """
 
 import argparse
-import csv
 import random
 import sys
 import time
@@ -12,6 +11,7 @@ from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
 
+from formulas import read_rows
 from tables import duration, print_table
 
 import fps
@@ -45,17 +45,16 @@ def timings() -> Iterator[list[str]]:
 def rediscovery(path: str) -> Iterator[list[str]]:
     """Expand 80 terms, guess from 60, and compare the first guess on the other 20."""
     outcomes: dict[str, Counter[str]] = {"rational": Counter(), "algebraic": Counter()}
-    with open(path, encoding="utf-8") as file:
-        for row in csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE):
-            if row["class"] in outcomes:
-                f, offset = fps.parse(row["formula"], row["variable"]), int(row["offset"])
-                stop = offset + 80
-                terms = f.egf_terms(stop)[offset:] if row["kind"] == "egf" else f[offset:stop]
-                found = fps.guess(terms[:60], offset)
-                outcome = ("right" if found[0].terms(80) == terms else "wrong") if found else "none"
-                outcomes[row["class"]][outcome] += 1
-                if outcome == "wrong":
-                    print("wrong prediction for", row["formula"], file=sys.stderr)
+    for row in read_rows(path):
+        if row["class"] in outcomes:
+            f, offset = fps.parse(row["formula"], row["variable"]), int(row["offset"])
+            stop = offset + 80
+            terms = f.egf_terms(stop)[offset:] if row["kind"] == "egf" else f[offset:stop]
+            found = fps.guess(terms[:60], offset)
+            outcome = ("right" if found[0].terms(80) == terms else "wrong") if found else "none"
+            outcomes[row["class"]][outcome] += 1
+            if outcome == "wrong":
+                print("wrong prediction for", row["formula"], file=sys.stderr)
     for name, count in outcomes.items():
         share = f"{count['right']} ({count['right'] / count.total():.1%})"
         yield [name, str(count.total()), share, str(count["none"]), str(count["wrong"])]

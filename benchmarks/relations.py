@@ -4,7 +4,6 @@ Each side runs in a fresh process. Its imports, and one small call to load them 
 """
 
 import argparse
-import csv
 import os
 import subprocess
 import sys
@@ -12,6 +11,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 
+from formulas import read_rows, series_of
 from tables import duration, figure, print_table
 
 import fps
@@ -104,25 +104,17 @@ def algebraic_rows(path: str) -> list[str]:
     from fps.engine.shortcuts import holonomic
 
     times, served, real = [], 0, holonomic.recurrence.unroll
-    with open(path, encoding="utf-8") as file:
-        table = list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
-    for entry in table:
+    for entry in read_rows(path):
         if entry["kind"] != "ogf" or entry["class"] not in ("algebraic", "reversion", "implicit"):
             continue
-        terms = [0] * int(entry["offset"]) + [int(term) for term in entry["terms"].split(",")]
-        given = (
-            entry["formula"],
-            entry["variable"],
-            terms[:2] if entry["class"] == "implicit" else None,
-        )
         try:
-            fps.parse(*given).algebraic_equation()
+            series_of(entry).algebraic_equation()
         except fps.DomainError:
             continue
         lengths: list[int] = []
         holonomic.recurrence.unroll = lambda *job, seen=lengths: seen.append(job[2]) or real(*job)
         start = time.perf_counter()
-        fps.parse(*given).coefficients(5000)
+        series_of(entry).coefficients(5000)
         times.append(time.perf_counter() - start)
         served += max(lengths, default=0) > 500
     times.sort()

@@ -2,6 +2,8 @@
 
 from math import comb, factorial, gcd
 
+import naive
+
 
 def recurrent(rule, start, count=24):
     terms = list(start)
@@ -10,22 +12,14 @@ def recurrent(rule, start, count=24):
     return terms
 
 
-def partitions(parts, count=30):
-    terms = [1] + [0] * (count - 1)
-    for part in parts:
-        for n in range(part, count):
-            terms[n] += terms[n - part]
-    return terms
-
-
 FIBONACCI = recurrent(lambda a, n: a[-1] + a[-2], [0, 1], 30)
-CATALAN = [comb(2 * n, n) // (n + 1) for n in range(24)]
+CATALAN = naive.catalan(24)
 DERANGEMENTS = recurrent(lambda a, n: n * a[-1] + (-1) ** n, [1])
 FACTORIALS = [factorial(n) for n in range(20)]
 SIGMA = [sum(d for d in range(1, n + 1) if n % d == 0) for n in range(1, 41)]
 TOTIENT = [sum(gcd(n, k) == 1 for k in range(n)) for n in range(1, 41)]
 PASCAL = [comb(n, k) for n in range(9) for k in range(n + 1)]
-ODD_PARTS = partitions(range(1, 30, 2))
+ODD_PARTS = naive.partitions(30, step=2)
 TRIBONACCI = recurrent(lambda a, n: a[-1] + a[-2] + a[-3], [2, 7, 4])
 
 

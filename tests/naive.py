@@ -99,9 +99,10 @@ def catalan(count):
     return [comb(2 * n, n) // (n + 1) for n in range(count)]
 
 
-def partitions(count):
+def partitions(count, step=1):
+    """Into the parts 1, 1 + step, 1 + 2*step, ..."""
     ways = [1] + [0] * (count - 1)
-    for part in range(1, count):
+    for part in range(1, count, step):
         for n in range(part, count):
             ways[n] += ways[n - part]
     return ways

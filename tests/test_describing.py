@@ -47,12 +47,8 @@ def test_random_square_roots_and_hypergeometric_terms(cases):
         root = fps.sqrt(rng.choice([1, 4]) + rng.choice([-4, 8]) * x + rng.randint(0, 1) * x**2)
         f = (a + (b + 3) * root ** rng.choice([1, -1])) / (3 + c * x)
         rule = f"a(n) = ({rng.randint(-3, 3)}*n + 7)*a(n-1)/(n + {rng.randint(0, 2)}), a(0) = -2"
-        for subject in (f, rule):
-            finder = finding._Finder(
-                finding.subjects.of_series(parse(rule) if subject is rule else f, False, 9),
-                None,
-                10,
-            )
+        for series in (f, parse(rule)):
+            finder = finding._Finder(finding.subjects.of_series(series, False, 9), None, 10)
             ((_, text, _),) = finder("generating function")
             assert parse(text).coefficients(9) == finder.subject.terms(), text
 

@@ -7,12 +7,13 @@ from math import comb, factorial
 
 import naive
 import pytest
+from entries import recurrent
 
 import fps
 from fps import from_recurrence, parse, x
 
 N = 14
-CATALAN = [comb(2 * n, n) // (n + 1) for n in range(N)]
+CATALAN = naive.catalan(N)
 FIBONACCI = [sum(comb(n - 1 - k, k) for k in range(n)) for n in range(N)]
 DERANGEMENTS = [
     sum((-1) ** k * factorial(n) // factorial(k) for k in range(n + 1)) for n in range(N)
@@ -20,10 +21,7 @@ DERANGEMENTS = [
 
 
 def unrolled(rule, *initial):
-    a = list(initial)
-    while len(a) < N:
-        a.append(rule(a, len(a)))
-    return a
+    return recurrent(rule, initial, N)
 
 
 @pytest.mark.parametrize(

@@ -164,17 +164,13 @@ IDENTITIES = [
     ("solve(lambda A: A.derivative()-1-A**2, [0])", "tan(x)"),
     ("cos(sqrt(x))**2", "(1+cos(2*sqrt(x)))/2"),
     ("solve(lambda A: A.derivative()-exp(x)*A, [1])", "exp(exp(x)-1)"),
-    ("(1+x)**y*(1-x)**y", "(1-x*x)**y"), ("S.theta3(x)*(1+x)", "S.theta3(x)+x*S.theta3(x)"),
+    ("(1+x)**y*(1-x)**y", "(1-x*x)**y"), ("(t := S.theta3(x))*(1+x)", "t+x*t"),
     ("parse('a(n) = Sum_{k=0..n} C(n,k)^3')", "parse('a(n) = Sum_{k=0..n} C(n,k)^2*C(2k,n)')"),
 ]  # fmt: skip
 
 
 @pytest.mark.parametrize("left, right", IDENTITIES)
 def test_identities_are_proved_and_near_misses_are_not(left, right):
-    left, right = (
-        left.replace("S.theta3(x)", "(t := S.theta3(x))", 1),
-        right.replace("S.theta3(x)", "t"),
-    )
     f, g = made(f"({left}, {right})")
     assert f == g and str(f - g) == "0"
     for late in (x**40 * sin(x), x**5000):
