@@ -13,6 +13,7 @@ from fps.combinatorics.bell import complete_bell, partial_bell
 from fps.combinatorics.riordan import Riordan
 from fps.errors import (
     DomainError,
+    EffortError,
     FPSError,
     LimitError,
     ParseError,
@@ -105,7 +106,8 @@ else:
 
 
 __all__ = [
-    "DomainError", "FPSError", "Guess", "I", "LimitError", "O", "ParseError", "PrecisionError",
+    "DomainError", "EffortError", "FPSError", "Guess", "I", "LimitError", "O", "ParseError",
+    "PrecisionError",
     "Riordan", "Series", "Terms", "UndecidableError", "arccos", "arccosh", "arccot", "arccoth",
     "arccsc", "arccsch", "arcsec", "arcsech", "arcsin", "arcsinh", "arctan",
     "arctangent_number", "arctangent_series", "arctangent_triangle", "arctanh", "classical",

@@ -21,6 +21,10 @@ class LimitError(FPSError, OverflowError):
     """The result would be larger than `fps.limits` allows."""
 
 
+class EffortError(DomainError, LimitError):
+    """A search ran out of its budget of work. It might succeed with more `fps.limits.effort`."""
+
+
 class ParseError(FPSError, ValueError):
     """Text that cannot be read. `position` is the offending index in the text, where known."""
 

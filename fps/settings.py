@@ -13,7 +13,7 @@ class Limits:
     memory: estimated bytes of one block, triangle or term file.
     digits: decimal digits of a single number.
     search: terms inspected for a first nonzero coefficient, or for a difference in `==`.
-    effort: multiplies the time that a search for a proof, a relation or a formula may take.
+    effort: multiplies the work that a search for a proof, a relation or a formula may take.
     threads: FLINT threads for large operations; 0 means one for each core, up to four.
     """
 

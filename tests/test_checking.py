@@ -20,7 +20,7 @@ from entries import (
 )
 
 from fps import oeis
-from fps.basics.isolation import GivenUp, Isolated
+from fps.basics.isolation import ChildStopped, Isolated
 from fps.oeis import running
 
 
@@ -147,7 +147,7 @@ def test_a_child_is_given_up_and_replaced():
         ("grow", 30, "memory"),
         ("die", 30, "killed"),
     ):
-        with pytest.raises(GivenUp, match=cause):
+        with pytest.raises(ChildStopped, match=cause):
             child(seconds, what)
     first = child(30, "tell")
     with pytest.raises(ZeroDivisionError):

@@ -10,7 +10,7 @@ from sums_of_terms import random_formula, random_sum
 
 import fps
 from fps import cos, exp, parse, sin, x
-from fps.basics.patience import allowed
+from fps.basics.budget import BudgetExceeded, budget
 from fps.basics.switch import shortcuts_off
 
 
@@ -79,9 +79,9 @@ def test_random_sums_and_formulas(cases):
         try:
             with shortcuts_off():
                 terms = parse(text)[:60]
-            with allowed(0.25):
+            with budget(250_000):
                 line = parse(text).recurrence().oeis()
-        except fps.DomainError:
+        except (fps.DomainError, BudgetExceeded):
             continue
         assert parse(line)[:60] == terms, text
         derived += 1
@@ -174,7 +174,7 @@ def test_identities_are_proved_and_near_misses_are_not(left, right):
     f, g = made(f"({left}, {right})")
     assert f == g and str(f - g) == "0"
     for late in (x**40 * sin(x), x**5000):
-        with fps.limits.override(search=32), allowed(0.15), suppress(fps.UndecidableError):
+        with fps.limits.override(search=32), suppress(fps.UndecidableError):
             assert f != g + late
 
 

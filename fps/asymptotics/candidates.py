@@ -1,33 +1,39 @@
-"""The points near the circle of convergence where a circuit may be singular.
+"""All the points in a disc where a circuit may be singular.
 
-The terms give the radius roughly. Zeros of denominators and radicands show as dips on that circle,
-and the branch points of an equation as peaks in the spectrum of its terms. Newton's iteration then
-makes each precise.
+These are the zeros of its denominators and radicands, and the branch points of its equations, where
+the derivative of the equation in its unknown is zero. Those of a rational function are the roots of
+a polynomial. All others are counted by the argument principle, and Newton's iteration then looks
+for them until the count is made up.
 """
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from math import cos, pi
+from math import cos, log2, pi, prod
 from typing import NamedTuple
 
 from flint import acb, arb, fmpz_poly
 
 from fps.asymptotics.circuit import Circuit, Gate, Trigger
-from fps.asymptotics.continuation import FINE, Values, along
-from fps.asymptotics.numbers import Num, roots, widened
+from fps.asymptotics.continuation import FINE, Values, along, descendants
+from fps.asymptotics.contour import Contour, Sample, winding
+from fps.asymptotics.expansion import GAP, Expansion
+from fps.asymptotics.numbers import Num, num, roots, widened
+from fps.asymptotics.series import UNIT, Series, fixed, parts_of
 from fps.asymptotics.terms import Terms, log_radius
-from fps.basics.patience import GiveUp, require
-from fps.engine import build
+from fps.basics.budget import MILLION, NotApplicable, require, spend
 from fps.engine.evaluate import run, settle
-from fps.engine.nodes.leaves import VARIABLE
 from fps.engine.relations.linear import quotient
 from fps.engine.valuation import first_terms
 
-_SAMPLES, _TERMS = 512, 96
+# The spectrum of so many terms of an equation's solution is taken at so many angles.
+_TERMS, _ANGLES = 96, 512
+
+# The roots of a longer polynomial take seconds.
+_HIGHEST_DEGREE = 300
 
 
 class Candidate(NamedTuple):
-    """`polynomial` has it for a root, and `trigger` says how it was found."""
+    """`polynomial` has it for a root, and `trigger` or the root gate `fold` says what it is."""
 
     point: Num
     polynomial: fmpz_poly | None = None
@@ -35,68 +41,46 @@ class Candidate(NamedTuple):
     fold: Gate | None = None
 
 
-def _on_circle(values: Sequence[arb | acb], radius: arb) -> list[float]:
-    """The sizes of a polynomial on the upper half, at angles 2 pi j/_SAMPLES."""
-    scaled = [acb()] * _SAMPLES
-    for n, c in enumerate(values):
-        scaled[n % _SAMPLES] += (
-            (c * radius**n).mid().conjugate() if isinstance(c, acb) else (c * radius**n).mid()
-        )
-    sizes = [abs(z).mid() for z in acb.dft(scaled)]
-    require(top := max(sizes))
-    return [float(size / top) for size in sizes]
+class ZerosMissing(NotApplicable):
+    """A denominator or radicand has more zeros in the disc than could be located."""
 
 
-def _dips(sizes: Sequence[float]) -> list[int]:
-    found = [j for j in range(_SAMPLES // 2 + 1) if sizes[j - 1] > sizes[j] <= sizes[j + 1]]
-    return sorted(found, key=sizes.__getitem__)[:40]
+def _rational_zeros(trigger: Trigger) -> list[Candidate] | None:
+    settle(series := trigger.series)
+    square = (trigger.value * trigger.value).rational() if trigger.value.form is not None else None
+    if square is None or series.symbolic or not (form := quotient(series)):
+        return None
+    top, bottom = (p.left_shift(max(sign * form[2], 0)) for p, sign in zip(form[:2], (1, -1)))
+    factors = (top * top - square * bottom * bottom if square else top).numer().factor()[1]
+    if any(len(factor) > _HIGHEST_DEGREE for factor, _ in factors):
+        return None
+    return [Candidate(z, factor) for factor, _ in factors if factor[0] for z in roots(factor)]
 
 
-def _point(radius: arb, j: int) -> acb:
-    return (radius * acb(0, 2 * pi * j / _SAMPLES).exp()).mid()
+def _polished(trigger: Trigger, seed: acb, known: Sequence[tuple[acb, int]]) -> acb:
+    """A zero other than the `known` zeros and poles, which are divided out by their orders.
 
-
-def _polished(trigger: Trigger, seed: acb) -> acb:
-    """By Schröder's iteration, which is as quick at a multiple zero."""
+    Schröder's iteration is as quick at a multiple zero as Newton's is at a simple one.
+    """
     values, gate = along([trigger.gate], seed, 0.02), trigger.gate
     x, tiny = values.x, arb(2) ** -100
-    for _ in range(30):
+    for _ in range(40):
         h = tiny * abs(x).mid()
         here = [Values(x + k * h, values.branches, FINE) for k in (-1, 0, 1)]
-        balls = [at(gate) - trigger.value.ball for at in here]
+        balls = [
+            prod(((at.x - p) ** -m for p, m in known), start=at(gate) - trigger.value.ball)
+            for at in here
+        ]
         (a, b, c), values = (ball.mid() for ball in balls), here[1]
         slope, bend = (c - a) / (2 * h), (a - 2 * b + c) / (h * h)
         step = (b * slope / (slope * slope - b * bend)).mid() if not b.is_zero() else acb()
         require(step.is_finite() and abs(x) < 2 * abs(seed))
         if abs(step) < abs(x) * arb(2) ** -170:
-            require(abs(b) < 1e-30)
-            blur = balls[1].rad() / abs(slope) if abs(slope) > 1e-20 else arb()
-            return widened(x - step, abs(x) * arb(2) ** -160 + 2 * blur)
+            if abs(slope) > abs(bend) * 1e-20:  # A simple zero, where this step doubles the digits.
+                return widened(x - step, abs(x) * FINE + 2 * balls[1].rad() / abs(slope))
+            return widened(x - step, abs(x) * arb(2) ** -160)
         x = (x - step * min(1, float(abs(x) / abs(step)) / 8)).mid()
-    raise GiveUp
-
-
-def _zeros(trigger: Trigger, radius: arb | None) -> Iterator[Candidate]:
-    settle(series := trigger.series)
-    square = (trigger.value * trigger.value).rational() if trigger.value.form is not None else None
-    if square is not None and not series.symbolic and (form := quotient(series)):
-        top, bottom = (p.left_shift(max(sign * form[2], 0)) for p, sign in zip(form[:2], (1, -1)))
-        for factor, _ in (
-            (top * top - square * bottom * bottom if square else top).numer().factor()[1]
-        ):
-            require(len(factor) <= 300)
-            if factor[0]:
-                yield from (Candidate(z, factor) for z in roots(factor))
-        return
-    if radius is None or not (head := run(first_terms(series, 64))):
-        return
-    shift = min(head.start, 0) if trigger.value else head.start
-    settle(series := build.multiply(series, build.power(VARIABLE, -shift)))
-    values: list[arb | acb] = list(Terms(series).first(_TERMS))
-    values[int(-shift) if trigger.value else 0] -= trigger.value.ball
-    for j in _dips(_on_circle(values, radius * 0.96)):
-        with suppress(GiveUp):
-            yield Candidate(Num(_polished(trigger, _point(radius * 0.97, j))), None, trigger)
+    raise NotApplicable
 
 
 def _fold(circuit: Circuit, root: Gate, seed: acb) -> acb:
@@ -122,34 +106,181 @@ def _fold(circuit: Circuit, root: Gate, seed: acb) -> acb:
             return widened(x, 4 * abs(dx) + abs(x) * FINE)
         damping = min(1, float(abs(x) / abs(dx.mid())) / 8) if not dx.mid().is_zero() else 1
         x, y = (x - dx * damping).mid(), (y - dy * damping).mid()
-    raise GiveUp
+    raise NotApplicable
 
 
-def _folds(circuit: Circuit, root: Gate) -> Iterator[Candidate]:
+def _peaks(sizes: Sequence[float]) -> list[int]:
+    """The local maxima around a circle, highest first."""
+    places = [j for j in range(len(sizes)) if sizes[j - 2] < sizes[j - 1] >= sizes[j]]
+    return sorted(((j - 1) % len(sizes) for j in places), key=lambda j: -sizes[j])
+
+
+def _fold_seeds(root: Gate) -> Iterator[acb]:
+    """The nearest branch points show as peaks in the spectrum of the terms."""
     assert root.series
     settle(root.series)
-    values = Terms(root.series).reach(_TERMS, 2)
+    values = Terms(root.series).reach(_TERMS, 2 * MILLION)
     radius, count = arb(log_radius(values)).exp(), len(values)
     # A smooth window keeps the peaks apart, and n^(3/2) levels the terms.
-    window = [c * (n**1.5 * (1 - cos(2 * pi * n / count)) ** 3) for n, c in enumerate(values)]
-    sizes = _on_circle(window, radius)
-    for j in _dips([-size for size in sizes]):
-        with suppress(GiveUp):
-            require(sizes[j] > 0.004)
-            yield Candidate(
-                Num(_fold(circuit, root, _point(radius * (1 - 2 / count), j))), fold=root
-            )
+    window = [
+        acb((c * radius**n * (n**1.5 * (1 - cos(2 * pi * n / count)) ** 3)).mid())
+        for n, c in enumerate(values)
+    ]
+    sizes = [abs(z).mid() for z in acb.dft(window + [acb()] * (_ANGLES - count))]
+    require(top := max(sizes))
+    relative = [float(size / top) for size in sizes]
+    # The window's own side lobes are below a part in 250.
+    for j in [j for j in _peaks(relative) if 2 * j <= _ANGLES and relative[j] > 0.004][:40]:
+        yield (radius * (1 - 2 / count) * acb(0, 2 * pi * j / _ANGLES).exp()).mid()
 
 
-def candidates(circuit: Circuit, radius: arb | None) -> list[Candidate]:
-    """Those in the upper half plane, nearest first."""
-    found = [c for trigger in circuit.triggers for c in _zeros(trigger, radius)]
-    for root in circuit.implicit:
-        with suppress(GiveUp):
-            found += _folds(circuit, root)
+def _safe_gap(series: Series) -> float:
+    """A distance within which an expansion's first term outweighs the rest, so it has no zero."""
+    sizes = [(*parts_of(key), abs(c.ball).mid()) for key, c in series.terms.items()]
+    gap = 0.0
+    # A tip no deeper than 2^-8 leaves out only a sliver of the disc.
+    for bits in range(120, 7, -2):
+        parts = [c * arb(2) ** (-bits * e) * (bits * 0.693) ** logs for e, logs, c in sizes]
+        first = max(range(len(sizes)), key=lambda i: (-sizes[i][0], sizes[i][1]))
+        if not 3 * parts[first] > 2 * sum(parts):
+            break
+        gap = 2.0**-bits
+    require(gap)
+    return gap / 2
+
+
+class Census:
+    """The candidates of a circuit, by the gate whose zeros they are."""
+
+    def __init__(self, circuit: Circuit) -> None:
+        self.circuit = circuit
+        self._zeros: dict[Gate, list[Candidate]] = {}
+        self._uncounted: list[Candidate] = []
+        # The branch points behind which nothing has been counted.
+        self.notches: list[acb] = []
+        self._local: dict[tuple[Gate, Num, Num], tuple[int, float]] = {}
+        self._windings: dict[tuple[Gate, Num, str], tuple[float, list[Sample]]] = {}
+        for root in circuit.implicit:
+            self._uncounted.append(source := Candidate(num(0), fold=root))
+            with suppress(NotApplicable):
+                for seed in _fold_seeds(root):
+                    with suppress(NotApplicable):
+                        self._add(source, _fold(circuit, root, seed))
+        for trigger in circuit.triggers:
+            if (exact := _rational_zeros(trigger)) is None:
+                self._uncounted.append(Candidate(num(0), trigger=trigger))
+            self._zeros.setdefault(trigger.gate, []).extend(exact or ())
+
+    def _add(self, source: Candidate, point: acb) -> bool:
+        """With its conjugate. False if it was known."""
+        known = self._zeros.setdefault(_vanishing(source)[0], [])
+        if point.contains(0) or any(point.overlaps(other.point.ball) for other in known):
+            return False
+        points = [acb(point.real)] if point.imag.contains(0) else [point, point.conjugate()]
+        known += [source._replace(point=Num(each)) for each in points]
+        return True
+
+    def candidates(self) -> list[Candidate]:
+        """Those known so far in the upper half plane, nearest first."""
+        found = [each for zeros in self._zeros.values() for each in zeros]
+        return _distinct([each for each in found if not each.point.ball.imag < 0])
+
+    def complete(self, radius: arb) -> None:
+        """Find all that lie within this radius, apart from any in the notch behind another."""
+        while any(self._found_more(source, radius) for source in self._uncounted):
+            pass
+
+    def _behaviour(self, gate: Gate, value: Num, point: Num) -> tuple[int, float]:
+        """The order of gate - value at a point; or, at a branch point, the gap to pass it by."""
+        if (key := (gate, value, point)) not in self._local:
+            branches = along([gate], point.ball, GAP).branches
+            for order in (3, 12, 40):
+                expansion = Expansion(self.circuit, Num(point.ball), branches, order)
+                with suppress(NotApplicable):
+                    if (series := expansion(gate).series() + fixed(-value)).terms:
+                        break
+            else:
+                raise NotApplicable
+            ramified = expansion.ramified
+            self._local[key] = (0, _safe_gap(series)) if ramified else (series.start // UNIT, 0)
+        return self._local[key]
+
+    def contour(self, gate: Gate, value: Num, radius: arb) -> tuple[Contour, list[tuple[acb, int]]]:
+        """One within which gate - value is meromorphic, and its known zeros and poles there."""
+        parts = descendants([gate])
+        sources = [*parts, *(part.inputs[1] for part in parts if part.kind == "root")]
+        contour, orders = Contour(radius), []
+        for each in _distinct([each for part in sources for each in self._zeros.get(part, ())]):
+            if contour.holds(each.point.ball):
+                order, gap = self._behaviour(gate, value, each.point)
+                if gap:
+                    contour.notch(each.point.ball, gap)
+                    self.notches.append(each.point.ball)
+                orders += [(each.point.ball, order)] * bool(order)
+        return contour, [pair for pair in orders if contour.holds(pair[0])]
+
+    def _found_more(self, source: Candidate, radius: arb) -> bool:
+        gate, value = _vanishing(source)
+        contour, orders = self.contour(gate, value, radius)
+        if (key := (gate, value, str((contour.top, contour.tips)))) not in self._windings:
+            self._windings[key] = winding(self.circuit, gate, value.ball, contour)
+        turns, samples = self._windings[key]
+        at_zero = _valuation(source, radius)
+        if abs(missing := turns - at_zero - sum(order for _, order in orders)) < 0.01:
+            return False
+        orders += [(acb(), int(at_zero))] * (at_zero == int(at_zero))
+        for seed in _seeds(samples, value.ball, orders)[: 6 + 2 * int(missing)]:
+            with suppress(NotApplicable):
+                if source.fold:
+                    point = _fold(self.circuit, source.fold, seed)
+                elif source.trigger:
+                    point = _polished(source.trigger, seed, orders)
+                if contour.holds(point) and self._add(source, point):
+                    return True
+        spend(1)
+        raise ZerosMissing if source.trigger and missing > 0.9 else NotApplicable
+
+
+def _vanishing(source: Candidate) -> tuple[Gate, Num]:
+    """The gate, and the value that it takes at such candidates."""
+    if source.trigger:
+        return source.trigger.gate, source.trigger.value
+    assert source.fold
+    return source.fold.inputs[1], source.point
+
+
+def _valuation(source: Candidate, radius: arb) -> float:
+    """That of the gate less its value, at x = 0."""
+    if source.trigger:
+        require(head := run(first_terms(source.trigger.series, 64)))
+        return float(min(head.start, 0) if source.trigger.value else head.start)
+    # No graph stands for the derivative of an equation, so two points next to 0 have to tell.
+    near, nearer = (
+        abs(Values(acb(radius.mid() * arb(2) ** -bits), {}, FINE)(_vanishing(source)[0]))
+        for bits in (30, 31)
+    )
+    require(nearer > 0)
+    return round(log2(float(near / nearer)), 3)
+
+
+def _seeds(samples: Sequence[Sample], value: acb, orders: Sequence[tuple[acb, int]]) -> list[acb]:
+    """Where to look for further zeros: where the contour feels their pull most, and beside poles,
+    since a zero and a pole that are close cancel at a distance."""
+    pulls = [
+        float(
+            abs(each.slope / (each.value - value) - sum(m / (each.x - p) for p, m in orders)).mid()
+        )
+        for each in samples
+    ]
+    poles = [(p * acb(1.02, 0.002)).mid() for p, m in orders if m < 0 and not p.is_zero()]
+    return [*(samples[j].x for j in _peaks(pulls)[:40]), *poles] or [samples[0].x]
+
+
+def _distinct(candidates: Sequence[Candidate]) -> list[Candidate]:
+    """Nearest first. Of those at one point, the one that is known best."""
     kept: list[Candidate] = []
-    for candidate in sorted(found, key=lambda c: (c.polynomial is None, c.point.ball.rad())):
-        point = candidate.point.conjugate() if candidate.point.ball.imag < 0 else candidate.point
-        if point and not any(point.ball.overlaps(other.point.ball) for other in kept):
-            kept.append(candidate._replace(point=point.real if point.is_real else point))
+    for each in sorted(candidates, key=lambda c: (c.polynomial is None, c.point.ball.rad())):
+        spend(len(kept))
+        if not any(each.point.ball.overlaps(other.point.ball) for other in kept):
+            kept.append(each)
     return sorted(kept, key=lambda c: abs(c.point.ball).mid())

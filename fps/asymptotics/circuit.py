@@ -1,6 +1,7 @@
 """A series as an analytic function of x: arithmetic, exp, log, powers, and roots of equations.
 
 Any other part is stood in for by its first terms, which serves inside its own disc of convergence.
+`convergence` decides whether that is known to be large enough.
 """
 
 from __future__ import annotations
@@ -10,13 +11,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from flint import acb, acb_poly, arb, fmpq, fmpq_poly
+from flint import acb, acb_poly, arb, arb_poly, fmpq, fmpq_poly
 
 from fps.asymptotics.numbers import Like, Num, imaginary, num, widened
 from fps.asymptotics.terms import Terms, ball_of, log_radius
+from fps.basics.budget import require, spend
 from fps.basics.exponents import whole
 from fps.basics.numbers import to_rational
-from fps.basics.patience import require
 from fps.engine import build
 from fps.engine.equations.nodes import Solution, solved
 from fps.engine.evaluate import settle
@@ -33,29 +34,54 @@ from fps.kernels.block import Block, block
 _MOST_GATES = 600
 
 
+class BallPolynomial:
+    """Evaluated by the mean value theorem, since Horner's rule widens a complex ball every step."""
+
+    def __init__(self, p: acb_poly) -> None:
+        self.p = p
+
+    @cached_property
+    def _steepness(self) -> arb_poly:
+        return arb_poly([c.abs_upper() for c in self.p.derivative().coeffs()])
+
+    @cached_property
+    def derivative(self) -> BallPolynomial:
+        return BallPolynomial(self.p.derivative())
+
+    def __call__(self, z: acb) -> acb:
+        if len(self.p) < 8:
+            return self.p(z)
+        return widened(self.p(z.mid()), z.rad() * self._steepness(z.abs_upper()))
+
+
 class Truncation:
-    """The first terms of a series, with an estimate of what they leave out."""
+    """The first terms of a series, with an estimate of what they leave out.
+
+    The series is `whole`, or what is left of that sum or product from term number `first` on.
+    """
 
     def __init__(self, node: Node) -> None:
         require(node.floor >= 0)
-        self.terms = Terms(node)
+        self.terms, self.whole, self.first = Terms(node), node, 0
 
     @cached_property
-    def _parts(self) -> tuple[list[acb_poly], list[arb], arb]:
+    def _parts(self) -> tuple[BallPolynomial, int, arb, arb]:
         values = self.terms.reach(320)
-        require(len(values) >= 40)
-        return [acb_poly(values)], values, arb(log_radius(values)).exp()
+        require((count := len(values)) >= 40)
+        radius = arb(log_radius(values)).exp()
+        tail = max((abs(values[n]) * radius**n).mid() for n in range(count * 3 // 4, count))
+        return BallPolynomial(acb_poly(values)), count, radius, tail
 
     def value(self, z: acb, order: int) -> acb:
         """That derivative."""
-        polys, values, radius = self._parts
-        while len(polys) <= order:
-            polys.append(polys[-1].derivative())
-        size, count = abs(z).mid(), len(values)
+        p, count, radius, tail = self._parts
+        for _ in range(order):
+            p = p.derivative
+        size = abs(z).mid()
+        spend(count * 2 // 3)
         require((size / radius) ** count < 1e-7)
-        tail = max((abs(values[n]) * radius**n).mid() for n in range(count * 3 // 4, count))
         return widened(
-            polys[order](z),
+            p(z),
             1000 * tail * (size / radius) ** count * (count / size) ** order if size else arb(),
         )
 
@@ -80,6 +106,10 @@ class Gate:
     varies: bool = True
     # Set on g + mirror/g, which can be solved for g although that occurs twice.
     mirror: int = 0
+
+    @cached_property
+    def polynomial(self) -> BallPolynomial:
+        return BallPolynomial(acb_poly([c.ball for c in self.coefficients]))
 
     @property
     def branches(self) -> bool:
@@ -280,6 +310,8 @@ class Circuit:
                 for term in first:
                     rest = build.divide(rest, term) if node.product else build.add(rest, term, -1)
                 parts = [*(self._of(term, at) for term in first), self._truncated(rest, at)]
+                tail = rest.memo(Truncation)
+                tail.whole, tail.first = node, len(first)
                 return self.times(*parts) if node.product else self.add(*parts)
         return self._truncated(node, at)
 

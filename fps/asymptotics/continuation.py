@@ -12,8 +12,8 @@ from flint import acb, arb
 from fps.asymptotics.circuit import Gate
 from fps.asymptotics.numbers import widened
 from fps.asymptotics.terms import ball_of
+from fps.basics.budget import NotApplicable, require, spend
 from fps.basics.numbers import to_rational
-from fps.basics.patience import GiveUp, require
 from fps.engine.evaluate import expand, run
 from fps.engine.node import Node
 from fps.engine.valuation import first_terms
@@ -24,7 +24,7 @@ ROUGH, FINE = 2.0**-30, 2.0**-300
 Branches = dict[Gate, acb]
 
 
-class Lost(GiveUp):
+class Lost(NotApplicable):
     """The step was too long to be sure of the branch."""
 
 
@@ -48,6 +48,7 @@ class Values:
         return found
 
     def _value(self, gate: Gate) -> acb:
+        spend(4 + len(gate.coefficients) // 2)
         match gate.kind:
             case "constant":
                 return gate.constant.ball
@@ -64,7 +65,7 @@ class Values:
         if gate.truncation:
             return gate.truncation.value(u, int(gate.exponent.p))
         if gate.kind == "polynomial":
-            return reduce(lambda total, c: total * u + c.ball, gate.coefficients[::-1], acb())
+            return gate.polynomial(u)
         return u.exp() if gate.kind == "exp" else u ** int(gate.exponent.p)
 
     def _log(self, gate: Gate, u: acb) -> acb:
@@ -127,14 +128,20 @@ def _near_zero(node: Node, x: acb) -> acb:
     return sum((ball_of(c) * x ** acb(to_rational(e)) for e, c in pairs), acb()).mid()
 
 
-def branching(wanted: Iterable[Gate]) -> list[Gate]:
-    """The gates with branches that these depend on, roots first."""
+def descendants(wanted: Iterable[Gate]) -> list[Gate]:
+    """These gates, and those that they depend on."""
     found, waiting = dict[Gate, None](), list(wanted)
     while waiting:
         if (gate := waiting.pop()) not in found:
             found[gate] = None
             waiting += gate.inputs
-    return sorted((gate for gate in found if gate.branches), key=lambda gate: gate.kind != "root")
+    return list(found)
+
+
+def branching(wanted: Iterable[Gate]) -> list[Gate]:
+    """The gates with branches that these depend on, roots first."""
+    gates = (gate for gate in descendants(wanted) if gate.branches)
+    return sorted(gates, key=lambda gate: gate.kind != "root")
 
 
 def along(wanted: Iterable[Gate], end: acb, gap: float) -> Values:
@@ -171,4 +178,4 @@ def along(wanted: Iterable[Gate], end: acb, gap: float) -> Values:
             s, step = s + step, min(step * 1.5, 0.5 if abs(s) < 3 else 1.0)
         except Lost:
             step /= 3
-    raise GiveUp
+    raise NotApplicable

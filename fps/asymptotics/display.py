@@ -6,11 +6,12 @@ from math import lcm
 
 from flint import arb, fmpq, fmpq_poly, fmpz_poly
 
+from fps.asymptotics.classes import ClassLaw
 from fps.asymptotics.numbers import Num, num, pi, turned
 from fps.asymptotics.result import Constant
 from fps.asymptotics.series import parts_of
 from fps.asymptotics.waves import Term, Wave
-from fps.basics.patience import require
+from fps.basics.budget import require, spend
 from fps.expressions.text import text
 from fps.expressions.tree import (
     Call,
@@ -68,8 +69,9 @@ def _absorbed(e: Expression) -> Expression:
     return e
 
 
-def _tables(waves: Sequence[Wave]) -> list[list[Num]]:
-    """The periodic waves by residue classes, merged while the period stays short."""
+def _tables(waves: Sequence[Wave], residue: int, modulus: int) -> list[list[Num]]:
+    """The periodic waves by residue classes, merged while the period stays short. Only the indices
+    with this residue matter."""
     tables: list[list[Num]] = []
     periodic = [(wave, turns) for wave in waves if (turns := _turns(wave)) is not None]
     for wave, turns in sorted(
@@ -77,6 +79,7 @@ def _tables(waves: Sequence[Wave]) -> list[list[Num]]:
     ):
         pattern = wave.pattern or [turned(pi() * (2 * turns * r)) for r in range(int(turns.q))]
         values = [(_coefficient(wave) * factor).real for factor in pattern]
+        values = values if modulus % len(values) else [values[residue % len(values)]]
         for i, table in enumerate(tables):
             if (period := lcm(len(table), len(values))) <= max(len(table), 12):
                 tables[i] = [table[r % len(table)] + values[r % len(values)] for r in range(period)]
@@ -89,6 +92,8 @@ def _tables(waves: Sequence[Wave]) -> list[list[Num]]:
 class Display:
     def __init__(self) -> None:
         self.constants: dict[Symbol, Constant] = {}
+        # The residue and the modulus of the class that is being written.
+        self._class = 0, 1
 
     def named(self, value: Num, letter: str, remark: str = "") -> Expression:
         if not value:
@@ -146,7 +151,10 @@ class Display:
         return multiply(self.named(size, "c"), call("cos", add(phase, self.named(angle, "p"))))
 
     def _factor(self, term: Term, unit: Num) -> Expression:
-        parts = [self._periodic([_over(c, unit) for c in table]) for table in _tables(term.waves)]
+        parts = [
+            self._periodic([_over(c, unit) for c in table])
+            for table in _tables(term.waves, *self._class)
+        ]
         for wave in (wave for wave in term.waves if _turns(wave) is None):
             phases = [wave.base, *(-c if key == 1 else c for key, c in wave.head.terms.items())]
             if next(z for z in phases if not z.is_real).ball.imag > 0:
@@ -180,7 +188,7 @@ class Display:
     def _block(self, terms: Sequence[Term]) -> Expression:
         """Terms with the same exponential growth."""
         first, growth, unit = terms[0].scale, self._growth(terms[0]), num(1)
-        tables = _tables(terms[0].waves)
+        tables = _tables(terms[0].waves, *self._class)
         if len(tables) == 1 and all(_turns(wave) is not None for wave in terms[0].waves):
             unit = next((c for c in tables[0] if c), unit)
             unit = unit if all(not c or not abs(c) - abs(unit) for c in tables[0]) else num(1)
@@ -220,7 +228,19 @@ class Display:
             if not blocks or term.scale.compare(blocks[-1][0].scale, exponentials_only=True):
                 blocks.append([])
             blocks[-1].append(term)
+        spend(300 * len(terms))
         return add(*(_absorbed(self._block(block)) for block in blocks))
+
+    def by_classes(self, laws: Sequence[ClassLaw]) -> Expression:
+        """Each law times the condition for its classes."""
+        classes: dict[Expression, list[Expression]] = {}
+        for law in laws:
+            if law.terms:
+                self._class = law.residue, law.modulus
+                classes.setdefault(self.formula(law.terms), []).append(
+                    Residue(N, law.modulus, law.residue)
+                )
+        return add(*(multiply(add(*where), formula) for formula, where in classes.items()))
 
 
 def _root_remark(base: Num, polynomial: fmpz_poly | None) -> str:

@@ -1,18 +1,20 @@
 """A law c d^n n^s n!^r from the terms alone, by Richardson's extrapolation of their logarithms.
 
-It is fitted twice, on a late and an earlier stretch of terms. What the two disagree on is the
+It is fitted on a late and on two earlier stretches of terms. What those disagree on gives the
 error, and a sequence with another kind of law, or none, makes that large.
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from math import gcd
 
 from flint import acb, arb, arb_mat, fmpq
 
+from fps.asymptotics.classes import Piece
 from fps.asymptotics.numbers import Num, fraction, num, unnamed
 from fps.asymptotics.series import Series, key_of
 from fps.asymptotics.waves import Wave
-from fps.basics.patience import GiveUp, require
+from fps.basics.budget import NotApplicable, require, spend
 
 _SHAPES: dict[str, Callable[[int], arb]] = {
     "factorial": lambda n: arb(n + 1).lgamma(),
@@ -55,6 +57,7 @@ class _Class:
             [abs(self.values[n]).log() - sum(c * _SHAPES[k](n) for k, c in self.fixed.items())]
             for n in places
         ]
+        spend(len(names) ** 2 * (4 + len(names) // 8))
         found = arb_mat(rows).solve(arb_mat(sides), algorithm="approx")
         return {
             k: found[i, 0].mid() * (1 if isinstance(k, str) else arb(end) ** arb(k * self.step))
@@ -62,23 +65,34 @@ class _Class:
         }
 
     def fit(self) -> Fit:
-        """With the number of corrections at which the two stretches agree best."""
+        """With the number of corrections at which the stretches agree best."""
         end, found = len(self.values), []
-        early, doubt = (end // 2, 2) if len(self.indices) > 60 else (end * 4 // 5, 6)
+        # With few terms the stretches have to be close, and their differences count for more.
+        ratio, doubt = (1 / 2, 2) if len(self.indices) > 60 else (4 / 5, 6)
+        ends = [end, int(end * ratio), int(end * ratio * (1 + ratio) / 2)]
         for count in (0, 1, 2, 3, 4, 6, 8, 11, 14, 18):
-            if len([n for n in self.indices if n < early]) < count + 4 - len(self.fixed):
+            if len([n for n in self.indices if n < ends[2]]) < count + 4 - len(self.fixed):
                 break
-            late, other = self._fit(end, count), self._fit(early, count)
+            late, early, earliest = (self._fit(stop, count) for stop in ends)
             found.append(
-                {
-                    k: arb(c, (doubt * abs(c - other[k]) + arb(2) ** -200).abs_upper())
-                    for k, c in late.items()
-                }
+                {k: _limit(c, early[k], earliest[k], doubt, count) for k, c in late.items()}
             )
         require(found)
         best = min(found, key=lambda fit: fit[0].rad())
         require(all(best[k].rad() < limit for k, limit in _TOLERANCES.items() if k in best))
         return best
+
+
+def _limit(late: arb, early: arb, earliest: arb, doubt: int, corrections: int) -> arb:
+    """A ball for what three fits tend to.
+
+    Two may agree by chance, so the step before also counts, at what such a fit should have gained.
+    If the steps shrink slowly, many more are to come.
+    """
+    step, before = abs(late - early), abs(early - earliest)
+    slowness = 4 if step > before else 1
+    error = doubt * max((slowness * step).mid(), (before * 2 ** -(1 + corrections)).mid())
+    return arb(late, (error + arb(2) ** -200).abs_upper())
 
 
 def _simple(ball: arb, largest: int) -> fmpq | None:
@@ -88,7 +102,11 @@ def _simple(ball: arb, largest: int) -> fmpq | None:
     )
 
 
-def _in_classes(values: Sequence[arb], period: int, step: fmpq, count: int) -> list[Wave]:
+class _Unlike(NotApplicable):
+    """Each class has a law, but not the same one."""
+
+
+def _in_classes(values: Sequence[arb], period: int, step: fmpq, count: int) -> list[Piece]:
     end, classes = len(values), {}
     for r in range(period):
         indices = range(r + period * ((end // 5 - r) // period + 1), end, period)
@@ -97,11 +115,21 @@ def _in_classes(values: Sequence[arb], period: int, step: fmpq, count: int) -> l
         if signs != {(False, False)}:
             classes[r] = _Class(values, indices, step)
     require(classes)
+    try:
+        return _together(classes, period, count)
+    except _Unlike:
+        alone = ({r: _Class(values, each.indices, step)} for r, each in classes.items())
+        return [piece for each in alone for piece in _together(each, period, count)]
+
+
+def _together(classes: dict[int, _Class], period: int, count: int) -> list[Piece]:
+    """With the same d, s and r in each of these classes."""
     constants: dict[str, Num] = {}
     # Each exponent that turns out to be a simple fraction is fixed, which sharpens the others.
     for name, largest in (("factorial", 6), ("power", 24), ("base", 100)):
         fits = [each.fit()[name] for each in classes.values()]
-        require(all(fit.overlaps(fits[0]) for fit in fits))
+        if not all(fit.overlaps(fits[0]) for fit in fits):
+            raise _Unlike
         ball = fits[0].exp() if name == "base" else fits[0]
         simple = _simple(ball, largest)
         require(simple is not None or name != "factorial")
@@ -110,7 +138,7 @@ def _in_classes(values: Sequence[arb], period: int, step: fmpq, count: int) -> l
             each.fixed[name] = arb(simple).log() if name == "base" else arb(simple)
     found, factorial = [], constants["factorial"].rational() or fmpq()
     for r, each in classes.items():
-        fit = each.fit()
+        fit, step = each.fit(), each.step
         # Corrections are kept for as long as they have correct digits, or are plainly 0.
         good = next(
             (
@@ -124,7 +152,7 @@ def _in_classes(values: Sequence[arb], period: int, step: fmpq, count: int) -> l
             {key_of(j * step): Num(acb(fit[j])) for j in range(1, good)}, key_of(good * step)
         )
         series = (exponent + Series({1: -constants["power"]})).exp()
-        size = fit[0].exp() * (1 if values[each.indices[0]] > 0 else -1)
+        size = fit[0].exp() * (1 if each.values[each.indices[0]] > 0 else -1)
         scale = (
             unnamed(acb(size))
             if size.rad() > 1e-9 or (simple := _simple(size, 100)) is None
@@ -132,17 +160,16 @@ def _in_classes(values: Sequence[arb], period: int, step: fmpq, count: int) -> l
         )
         head, rest = series.single()
         pattern = tuple(num(int(i == r)) for i in range(period)) if period > 1 else ()
-        found.append(Wave(factorial, constants["base"], head, rest.scaled(scale), None, pattern))
+        wave = Wave(factorial, constants["base"], head, rest.scaled(scale), None, pattern)
+        found.append(Piece([wave], tuple(i == r for i in range(period))))
     return found
 
 
-def waves(values: Sequence[arb], count: int) -> list[Wave]:
+def pieces(values: Sequence[arb], count: int) -> list[Piece]:
     present = [n for n, value in enumerate(values) if 2 * n >= len(values) and not value.is_zero()]
     stride = gcd(*(n - present[0] for n in present)) or 1
     for step in (fmpq(1), fmpq(1, 2)):
         for period in (1, 2, 3, 4, 5, 6, 12):
-            try:
+            with suppress(NotApplicable, ZeroDivisionError):
                 return _in_classes(values, period * stride, step, count)
-            except (GiveUp, ZeroDivisionError):
-                require()
-    raise GiveUp
+    raise NotApplicable

@@ -12,7 +12,7 @@ from fps.asymptotics.circuit import Circuit, Gate
 from fps.asymptotics.continuation import FINE, Branches, Values, turns_to
 from fps.asymptotics.numbers import Num, num, recognised, widened
 from fps.asymptotics.series import LOGS, UNIT, Local, Series, fixed, plain
-from fps.basics.patience import GiveUp, require
+from fps.basics.budget import NotApplicable, require
 
 # The branches are those at this distance from the point.
 GAP = 2.0**-30
@@ -117,7 +117,7 @@ class Expansion:
             y = Series((y + step.scaled(-1)).terms)
             if reach == order and 2 * step.start - d.start >= step.order:
                 return y.cut(step.order)
-        raise GiveUp
+        raise NotApplicable
 
 
 def limit(circuit: Circuit, root: Gate, x: acb, branches: Branches) -> tuple[acb, bool]:
@@ -137,4 +137,4 @@ def limit(circuit: Circuit, root: Gate, x: acb, branches: Branches) -> tuple[acb
                     return ball, gate is slope
                 break
             y = (y - step).mid()
-    raise GiveUp
+    raise NotApplicable

@@ -6,9 +6,9 @@ They are given by their generating function, where that is rational.
 from flint import fmpq, fmpq_poly
 
 from fps.basics import modular
+from fps.basics.budget import NotApplicable, require
 from fps.basics.exponents import whole
 from fps.basics.numbers import rational_poly, to_rational
-from fps.basics.patience import GiveUp, require
 from fps.engine import build
 from fps.engine.evaluate import expand, run, settle
 from fps.engine.node import Node
@@ -105,7 +105,7 @@ def derived(node: Node) -> RationalFunction:
             build.divide(node, Known(head.limit(head.start + 1).exact()))
         )
     ) is None:
-        raise GiveUp
+        raise NotApplicable
     return RationalFunction(sum((-e * _X**d for d, e in finite.items()), fmpq_poly()))
 
 
@@ -128,7 +128,7 @@ def guessed(node: Node, count: int) -> RationalFunction:
         return reduced and [reduced[count // 3 - lag : count - lag] for lag in range(order + 1)]  # type: ignore[return-value]
 
     if (found := modular.relation(modular.primes(values), columns, 8)) is None:
-        raise GiveUp
+        raise NotApplicable
     bottom = fmpq_poly(found.weights)
     top = (rational_poly(values) * bottom).truncate(count)
     require(bottom[0] and len(top) <= count // 3)

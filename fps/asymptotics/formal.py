@@ -12,8 +12,8 @@ from flint import acb_poly, arb, fmpq, fmpz_poly
 
 from fps.asymptotics.numbers import Num, num, polynomial_at, quadratic_roots, widened
 from fps.asymptotics.series import UNIT, Local, Series, fixed, key_of, parts_of
+from fps.basics.budget import require, spend
 from fps.basics.numbers import binomial
-from fps.basics.patience import require
 
 Polynomial = list[Num]
 
@@ -156,7 +156,7 @@ def _frobenius(rows: dict[int, Polynomial], power: Num, logs: int, order: int) -
     owed: dict[int, Polynomial] = {}
     terms, key, part = dict[int, Num](), 0, [*[num(0)] * logs, num(1)]
     while True:
-        require()
+        spend(50)
         terms |= {key + k: c * (-1) ** k for k, c in enumerate(part)}
         for step, row in rows.items():
             if step and key + step < order:

@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 from flint import fmpq, fmpz
 
+from fps.basics.budget import spend
 from fps.expressions import tree
 from fps.expressions.text import text
 from fps.expressions.tree import Expression, Symbol
@@ -56,6 +57,7 @@ def rational(a: Form) -> fmpq | None:
 
 
 def plus(a: Form, b: Form) -> Form:
+    spend(2 + 2 * len(b))
     found = dict(a)
     for monomial, c in b.items():
         if c := found.pop(monomial, 0) + c:
@@ -68,6 +70,7 @@ def scaled(a: Form, factor: fmpq | int) -> Form:
 
 
 def _normal(powers: Iterable[tuple[Atom, fmpq]], c: fmpq) -> Form:
+    spend(25)
     exponents: dict[Atom, fmpq] = {}
     for base, e in powers:
         exponents[base] = exponents.get(base, 0) + e

@@ -7,11 +7,11 @@ from fractions import Fraction
 from itertools import count
 from typing import TypeAlias, cast
 
-from flint import acb, arb, fmpq, fmpz_mat, fmpz_poly
+from flint import acb, arb, ctx, fmpq, fmpz_mat, fmpz_poly
 
 from fps.asymptotics import forms
 from fps.asymptotics.forms import Form
-from fps.basics.patience import require
+from fps.basics.budget import require, spend
 from fps.expressions import numeric
 from fps.expressions.text import text
 from fps.expressions.tree import Expression, Symbol, call
@@ -29,6 +29,7 @@ class Num:
     __slots__ = ("ball", "form")
 
     def __init__(self, ball: acb, form: Form | None = None) -> None:
+        spend(3)
         self.ball, self.form = ball, form if form is None or len(form) <= _LONGEST_FORM else None
 
     def __bool__(self) -> bool:
@@ -231,6 +232,7 @@ def nearest(options: Iterable[Num], ball: acb) -> Num:
 
 def roots(p: fmpz_poly) -> list[Num]:
     """Of an irreducible polynomial."""
+    spend(30 * len(p) + len(p) ** 2 * (len(p) + ctx.prec // 8) // 20)
     found = cast(list[tuple[acb, int]], p.complex_roots())
     return [root_of(p, ball) for ball, _ in found]
 

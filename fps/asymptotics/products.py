@@ -14,8 +14,8 @@ from fps.asymptotics.numbers import Num, constant, num, pi, turned
 from fps.asymptotics.series import UNIT, Series, fixed, plain
 from fps.asymptotics.transfer import transferred
 from fps.asymptotics.waves import Wave, waves_of, with_conjugates
+from fps.basics.budget import require, spend
 from fps.basics.divisors import divisors
-from fps.basics.patience import require
 from fps.closed_forms import rational
 from fps.expressions.tree import call
 from fps.kernels.linear import RationalFunction
@@ -58,7 +58,9 @@ class Exponents:
             for m in range(period)
         ]
         heights = {}
-        for q in range(1, min(max(period, 12), 60) + 1):
+        # A root of an order that does not divide twice the period weighs less as that order grows.
+        for q in sorted({*range(1, min(max(period, 12), 60) + 1), *divisors(2 * period)}):
+            spend(q * q)
             zetas = [
                 float(acb(j + 2).zeta(acb(fmpq(b, q))).real) / q ** (j + 2) for b in range(1, q + 1)
             ]
@@ -109,7 +111,7 @@ class Exponents:
             ]
 
         for i in range(-self.degree - 1, order):
-            require()
+            spend(50 * len(classes))
             if i < 0:
                 sums = gathered(
                     (a, num(c * factorial(j) / period)) for a, j, c in classes if j == -1 - i

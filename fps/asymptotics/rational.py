@@ -1,10 +1,11 @@
 """Rational functions: every pole, from the partial fractions."""
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq, fmpq_poly, fmpz_poly
 
-from fps.asymptotics.numbers import Num, num, roots
+from fps.asymptotics.numbers import BITS, Num, num, roots
 from fps.asymptotics.series import UNIT, Series
 from fps.asymptotics.waves import Wave
+from fps.basics.flint_state import at_precision
 from fps.closed_forms import rational
 
 
@@ -13,6 +14,22 @@ def _at(p: fmpq_poly, z: Num) -> Num:
     for c in p.coeffs()[::-1]:
         found = found * z + c
     return found
+
+
+def _at_the_roots(polynomials: list[fmpq_poly], modulus: fmpz_poly) -> list[tuple[Num, list[Num]]]:
+    """Each root, and the values there. None is 0 unless its polynomial is, however small it may be,
+    so the precision is raised until each has its digits."""
+
+    def evaluated() -> list[tuple[Num, list[Num]]]:
+        return [(z, [_at(p, z) for p in polynomials]) for z in roots(modulus)]
+
+    bits = BITS
+    while True:
+        found = at_precision(evaluated, bits)
+        sizes = (c.ball for _, values in found for c, p in zip(values, polynomials) if p)
+        if all(ball.rel_accuracy_bits() > BITS // 3 for ball in sizes):
+            return found
+        bits *= 2
 
 
 def waves(top: fmpq_poly, bottom: fmpq_poly, shift: int) -> list[Wave]:
@@ -29,10 +46,10 @@ def waves(top: fmpq_poly, bottom: fmpq_poly, shift: int) -> list[Wave]:
                     Wave(fmpq(), num(1), Series({}), Series({-j * UNIT: num(1)}), None, pattern)
                 ] * any(pattern)
             continue
-        for z in roots(modulus):
+        for z, values in _at_the_roots(wave.coefficients, modulus):
             series = Series({})
-            for j, c in enumerate(wave.coefficients):
-                value = _at(c, z) * z**-shift
+            for j, c in enumerate(values):
+                value = c * z**-shift
                 series += Series(
                     {-i * UNIT: value * weight for i, weight in enumerate((moved**j).coeffs())}
                 )

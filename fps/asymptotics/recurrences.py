@@ -1,18 +1,75 @@
-"""D-finite series: the formal solutions of the recurrence, and their constants from far terms."""
+"""D-finite series: the formal solutions of the recurrence, and their connection constants.
 
+The sequence is a combination of the formal solutions, and far terms give the weights numerically.
+That can show a weight to be nonzero, but never to be zero. So the terms are taken further until the
+largest solution shows. If it never does, the law is derived only if the formula rules that out.
+"""
+
+from collections.abc import Callable, Iterator
 from collections.abc import Sequence as Listing
-from math import gcd
+from contextlib import suppress
+from functools import cmp_to_key, partial
+from math import gcd, lcm
+from typing import NamedTuple
 
 from flint import acb, acb_mat, arb, fmpq, fmpq_poly, fmpz_poly
 
-from fps.asymptotics import formal
-from fps.asymptotics.numbers import Num, gamma, roots, unnamed, widened
-from fps.asymptotics.terms import Terms, size_near
-from fps.asymptotics.waves import Wave, waves_of, with_conjugates
-from fps.basics.patience import GiveUp, require
+from fps.asymptotics import classes, formal, rational
+from fps.asymptotics.classes import Piece, class_laws
+from fps.asymptotics.numbers import BITS, Num, gamma, roots, unnamed, widened
+from fps.asymptotics.series import Series
+from fps.asymptotics.terms import size_near
+from fps.asymptotics.waves import Scale, Wave, first_scale, waves_of, with_conjugates
+from fps.basics.budget import MILLION, BudgetExceeded, NotApplicable, budget, require, spend
+from fps.basics.flint_state import at_precision
+from fps.closed_forms.recurrences import as_quotient
 from fps.engine.relations.attempts import optional
 from fps.engine.relations.sequences import Sequence
+from fps.operators import laws
 from fps.operators.polynomials import moved
+
+# The constants are first fitted near this index, and then at four times as much, and so on.
+_FIRST_END = 1200
+
+# Gaps that are coprime to this meet every residue class, for all periods up to 7.
+_COMMON_PERIODS = 420
+
+
+class _Connected(NamedTuple):
+    """`certain` says that no larger solution is left open."""
+
+    waves: list[Wave]
+    certain: bool
+
+
+def far_terms(a: Sequence) -> Iterator[list[arb]]:
+    """Ever more terms, by the recurrence in floating point, for as long as the budget lasts.
+
+    Two runs that round differently show how many bits are right.
+    """
+    end, bits = max(_FIRST_END, 4 * a.law.regular), 2 * BITS
+    while True:
+        first, second = (
+            at_precision(partial(_run, a, end, scale, bits), bits) for scale in (1, 1009)
+        )
+        width = 2 * a.law.order + 8
+        errors = [u - v / 1009 for u, v in zip(first[-width:], second[-width:])]
+        if size_near(errors, width, width) > size_near(first, end, width) - BITS / 2:
+            bits *= 4
+            continue
+        yield first
+        end *= 4
+
+
+def _run(a: Sequence, end: int, scale: int, bits: int) -> list[arb]:
+    """The terms below `end`, times `scale`."""
+    (lead, *rest), start = a.law.weights, max(a.law.regular, a.law.order)
+    lags = [(-lag, -weight) for lag, weight in enumerate(rest, 1) if weight]
+    spend(end * (len(lags) + 1) * (1 + bits // 4000))
+    terms = [arb(a.term(n) * scale).mid() for n in range(start)]
+    for n in range(start, end):
+        terms.append((sum([terms[lag] * weight(n) for lag, weight in lags], arb()) / lead(n)).mid())
+    return terms
 
 
 def _hypergeometric_constant(a: Sequence, weights: Listing[fmpz_poly], z: Num) -> Num:
@@ -31,9 +88,8 @@ def _hypergeometric_constant(a: Sequence, weights: Listing[fmpz_poly], z: Num) -
 def _constants(basis: Listing[Wave], values: Listing[arb], end: int) -> list[acb]:
     """From terms spread over the half before `end`, in all residue classes."""
     size = len(basis)
-    gap = end // 2 // size
-    gap -= next(k for k in range(gap) if gcd(gap - k, 420) == 1) if gap > 1 else 0
-    places = [end - 1 - i * max(gap, 1) for i in range(size)]
+    gap = next(k for k in range(max(end // 2 // size, 1), 0, -1) if gcd(k, _COMMON_PERIODS) == 1)
+    places = [end - 1 - i * gap for i in range(size)]
     rows = [[wave.value(n).mid() for wave in basis] for n in places]
     columns = [
         max(abs(row[j] / max(map(abs, row), key=arb.mid)).mid() for row in rows)
@@ -48,52 +104,151 @@ def _constants(basis: Listing[Wave], values: Listing[arb], end: int) -> list[acb
             acb_mat([[values[n] / s] for n, s in zip(places, scales)]), algorithm="approx"
         )
     except ZeroDivisionError:
-        raise GiveUp from None
+        raise NotApplicable from None
     return [found[j, 0].mid() / columns[j] for j in range(size)]
 
 
-def waves(a: Sequence, terms: Terms, count: int) -> list[Wave]:
-    law = a.law
-    require(law.order)
-    weights = [moved(weight, law.order) for weight in law.weights[::-1]]
-    options = [(s, z, p, times) for s, p, times in formal.growths(weights) for z in roots(p)]
+class _Growth(NamedTuple):
+    """So many solutions grow as n!^s z^n, where z is a root of the polynomial."""
 
-    def basis_of(s: fmpq, z: Num, p: fmpz_poly, times: int) -> list[Wave]:
-        found = waves_of(formal.Solutions(weights, s, z, times, count + 5), z, p)
-        require(len(found) == times)
-        return [wave._replace(factorial=s) for wave in found]
+    s: fmpq
+    z: Num
+    polynomial: fmpz_poly
+    multiplicity: int
 
-    if law.order == 1 and (
-        exact := optional(lambda: _hypergeometric_constant(a, weights, options[0][1]))
-    ):
-        return [wave._replace(series=wave.series.scaled(exact)) for wave in basis_of(*options[0])]
-    # A larger solution with a tiny constant would show by now, since its constant has few digits.
-    height = max((a.term(n).height_bits() for n in range(a.lowest, law.regular)), default=0)
-    values = terms.reach(min(max(1200, 4 * law.regular, 8 * height), 8000), 4)
-    end, width = len(values), 2 * law.order + 8
-    rise = size_near(values, end, width) - size_near(values, end // 2, width)
+    def exceeds(self, scale: Scale) -> bool:
+        s, modulus = scale.factorial, scale.modulus.ball.real
+        return self.s > s or (self.s == s and bool(abs(self.z.ball) > modulus))
 
-    def predicted(s: fmpq, z: Num) -> float:
-        return float(
-            s * (arb(end).lgamma() - arb(end // 2).lgamma()) + (end - end // 2) * abs(z.ball).log()
-        )
 
-    best = min((predicted(s, z) for s, z, *_ in options), key=lambda size: abs(size - rise))
-    basis: list[Wave] = []
-    for s, z, p, times in options:
-        if abs(predicted(s, z) - best) < 60 + abs(best - rise) and not z.ball.imag < 0:
-            basis += with_conjugates(basis_of(s, z, p, times))
-    require(len(basis) <= 60)
-    kept = []
-    for wave, c, other in zip(
-        basis, _constants(basis, values, end), _constants(basis, values, end * 2 // 3)
-    ):
-        ball = widened(c, 2 * abs(c - other) + abs(c) * arb(2) ** -100)
-        constant = unnamed(acb(ball.real) if ball.imag.contains(0) else ball)
-        if (
-            constant
-            and abs(c * wave.value(end - 1)) > arb(size_near(values, end, width) - 200).exp()
+class _Connection:
+    def __init__(self, a: Sequence, count: int) -> None:
+        self.order, self.count = a.law.order, count
+        self.weights = [moved(weight, self.order) for weight in a.law.weights[::-1]]
+        self.growths = [
+            _Growth(s, z, p, times)
+            for s, p, times in formal.growths(self.weights)
+            for z in roots(p)
+            if not z.ball.imag < 0
+        ]
+        self._solutions: dict[Num, list[Wave]] = {}
+
+    def solutions(self, growth: _Growth) -> list[Wave]:
+        s, z, p, times = growth
+        if z not in self._solutions:
+            found = waves_of(formal.Solutions(self.weights, s, z, times, self.count + 5), z, p)
+            require(len(found) == times)
+            self._solutions[z] = with_conjugates([wave._replace(factorial=s) for wave in found])
+        return self._solutions[z]
+
+    def fitted(self, values: Listing[arb]) -> tuple[list[Wave], list[Wave]]:
+        """Of the solutions that grow about as these terms do: those that are present, with their
+        weights, and those whose weights cannot be told from 0."""
+        end, width = len(values), 2 * self.order + 8
+        size = size_near(values, end, width)
+        rise = size - size_near(values, end // 2, width)
+
+        def predicted(growth: _Growth) -> float:
+            factorials = growth.s * (arb(end).lgamma() - arb(end // 2).lgamma())
+            return float(factorials + (end - end // 2) * abs(growth.z.ball).log())
+
+        best = min(map(predicted, self.growths), key=lambda each: abs(each - rise))
+        # A solution that falls behind by e^60 over the stretch does not disturb the fit.
+        near = [g for g in self.growths if abs(predicted(g) - best) < 60 + abs(best - rise)]
+        basis = [wave for growth in near for wave in self.solutions(growth)]
+        require(len(basis) <= 60)
+        present, unseen = [], []
+        late, early = (_constants(basis, values, stop) for stop in (end, end * 2 // 3))
+        for wave, c, other in zip(basis, late, early):
+            ball = widened(c, 2 * abs(c - other) + abs(c) * arb(2) ** -100)
+            if (
+                ball.rel_accuracy_bits() > 8
+                and abs(c * wave.value(end - 1)) > arb(size - 200).exp()
+            ):
+                constant = unnamed(acb(ball.real) if ball.imag.contains(0) else ball)
+                present.append(wave._replace(series=wave.series.scaled(constant)))
+            else:
+                unseen.append(wave)
+        return present, unseen
+
+    def leads(self, top: Scale, unseen: Listing[Wave], converges: Callable[[arb], bool]) -> bool:
+        """Whether every solution that is larger than this scale is known to be absent."""
+        larger = [growth for growth in self.growths if growth.exceeds(top)]
+        rivals = [scale for scale in map(first_scale, unseen) if scale.compare(top) > 0]
+        if not all(
+            any(g.s == s.factorial and abs(g.z.ball).overlaps(s.modulus.ball.real) for g in larger)
+            for s in rivals
         ):
-            kept.append(wave._replace(series=wave.series.scaled(constant)))
-    require(kept)
-    return kept
+            return False
+        if not larger or min(growth.s for growth in larger) < 0:
+            return not larger
+        # Any disc of convergence rules out factorials, and a large enough one a geometric solution.
+        radii = [(1.001 / abs(growth.z.ball)).upper() for growth in larger if growth.s == 0]
+        return converges(max(radii, default=arb(2) ** -20 / (1 + top.modulus.ball.real.upper())))
+
+
+def _connected(a: Sequence, count: int, converges: Callable[[arb], bool]) -> _Connected:
+    require(a.law.order)
+    connection = _Connection(a, count)
+    if a.law.order == 1:
+        (growth,) = connection.growths
+        if exact := optional(lambda: _hypergeometric_constant(a, connection.weights, growth.z)):
+            (wave,) = connection.solutions(growth)
+            return _Connected([wave._replace(series=wave.series.scaled(exact))], True)
+    best: _Connected | None = None
+    # Running out of work here leaves an estimate, which more effort might improve on.
+    with budget(2 * MILLION), suppress(BudgetExceeded):
+        for values in far_terms(a):
+            present, unseen = connection.fitted(values)
+            if not present:
+                continue
+            top = max(map(first_scale, present), key=cmp_to_key(Scale.compare))
+            # A smaller solution that may be present ends the known terms at its own size.
+            remainders = [
+                wave._replace(series=Series({}, wave.series.start))
+                for wave in unseen
+                if first_scale(wave).compare(top) < 0
+            ]
+            best = _Connected(present + remainders, connection.leads(top, unseen, converges))
+            # A solution that has only just come to the fore has few digits yet.
+            leading = (wave for wave in present if not first_scale(wave).compare(top))
+            digits = (next(iter(w.series.terms.values())).ball.rel_accuracy_bits() for w in leading)
+            if best.certain and max(digits) > 36:
+                break
+    if best is None:
+        raise NotApplicable
+    return best
+
+
+def _in_class(a: Sequence, residue: int, modulus: int) -> Sequence | None:
+    """The sequence with its other terms made 0. None if nothing is left but some first terms."""
+    section = a.section(modulus, residue).shortened()
+    law = section.law
+    if not any(section.terms(law.regular - law.order, law.regular)):
+        return None
+    law = laws.spread(law, modulus, residue)
+    return Sequence(law, lambda n: a.term(n) * (n % modulus == residue), a.first, a.lowest)
+
+
+def pieces(a: Sequence, count: int, converges: Callable[[arb], bool]) -> tuple[list[Piece], bool]:
+    """The expansion, and whether all larger solutions are ruled out.
+
+    `converges` says whether the formula shows that the series does on a disc of some radius.
+    """
+    waves, certain = _connected(a, count, converges)
+    parts = class_laws([Piece(waves)], 1)
+    if all(part.known for part in parts):
+        return [Piece(waves)], certain
+    # The largest solutions cancel in some class, so each class is taken by its own recurrence.
+    period, found = lcm(*(part.modulus for part in parts)), []
+    kept = {r: own for r in range(period) if (own := _in_class(a, r, period))}
+    if all(classes.at(parts, r).known for r in kept):
+        return [Piece(waves, tuple(r in kept for r in range(period)))], certain
+    for r, own in kept.items():
+        try:
+            waves, sure = rational.waves(*as_quotient(own)), True
+        except NotApplicable:
+            waves, sure = _connected(own, count, converges)
+        found.append(Piece(waves, tuple(n == r for n in range(period))))
+        certain &= sure
+    return found, certain

@@ -32,7 +32,8 @@ def decimals(ball: arb) -> str:
         if (digits := (nudged * 10**places).floor().unique_fmpz()) is not None:
             whole, rest = divmod(int(digits), 10**places)
             return f"{'-' * (ball < 0)}{whole}{f'.{rest:0{places}}' * bool(places)}..."
-    return f"about {ball.mid().str(2, radius=False)}"
+    digits = min(max(ball.rel_accuracy_bits() * 3 // 10 - 1, 2), _PLACES)
+    return f"about {ball.mid().str(digits, radius=False)}"
 
 
 class Asymptotics:
@@ -57,7 +58,7 @@ class Asymptotics:
         self._formula, self._clauses, self._solve = formula, list(clauses), solve
         self._values = {s: tuple(map(int, c.ball.mid().man_exp())) for s, c in constants.items()}
         self._digits = {s: (decimals(c.ball), c.remark) for s, c in constants.items()}
-        self._remark = f"an estimate {basis}" if basis else remark
+        self._remark = "; ".join(filter(None, [basis and f"an estimate {basis}", remark]))
 
     def __call__(self, n: int) -> arb:
         n = to_integer(n, "n")

@@ -5,25 +5,31 @@ With k_j = (r d/dr)^j log f(r), the saddle has k_1 = n, and the corrections are 
 
 import cmath
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from math import factorial, gcd, inf, pi, prod
+from collections.abc import Iterator
+from functools import partial
+from math import factorial, gcd, log, pi, prod, remainder
 
 from flint import acb, acb_series, arb, fmpq
 
 from fps.asymptotics.result import Asymptotics
 from fps.asymptotics.terms import Terms, log_radius
+from fps.asymptotics.zero_classes import is_zero_at
+from fps.basics.budget import MILLION, NotApplicable, require, spend
 from fps.basics.numbers import to_rational
-from fps.basics.patience import GiveUp, require
-from fps.engine.node import Node
+from fps.engine.node import Node, walk
 from fps.engine.nodes.analytic import Compose, Function
 from fps.engine.nodes.arithmetic import Power, Product, Sum
 from fps.engine.nodes.leaves import Known
 from fps.engine.relations.plainer import plainest
+from fps.engine.support import support
 from fps.errors import DomainError
 from fps.expressions import numeric, tree
 from fps.expressions.tree import Expression, N, Residue, Symbol, add, call, multiply, power
 
 _R = Symbol("r")
+
+# The peaks on half a circle are looked for at so many angles.
+_SAMPLES = 180
 _SLOPES = {
     "exp": ("exp", 1),
     "sin": ("cos", 1),
@@ -55,7 +61,7 @@ def _formula(node: Node, at: Expression) -> Expression:
             return call(name, _formula(argument, at))
         case Compose(outer, inner):
             return _formula(outer, _formula(inner, at))
-    raise GiveUp
+    raise NotApplicable
 
 
 def _moved(e: Expression) -> Expression:
@@ -129,6 +135,7 @@ class Saddle:
         self.slope, self.count, self.start, self.at = _moved(_logarithm(f)), count, start, at
 
     def _cumulants(self, log: acb, count: int) -> list[acb]:
+        spend(200)
         series = numeric.value(self.slope, {_R: acb_series([log, 1], count).exp()})
         return [series[j] * factorial(j) for j in range(count)]
 
@@ -157,56 +164,124 @@ class Saddle:
         return {_R: log.exp(), **{_cumulant(j): value for j, value in enumerate(values, 1)}}
 
 
-def _heights(f: Expression, radius: arb, stride: int, count: int) -> list[tuple[float, float]]:
-    """log |f| and the angle, at points of the arc that symmetry leaves."""
-    found = []
-    for angle in (pi * j / (count * stride) for j in range(count + 1)):
-        size = abs(numeric.value(f, {_R: (radius * acb(0, angle).exp()).mid()})).mid()
-        found.append((float(size.log()) if size.is_finite() and size else -inf, angle))
-    return found
+def _height(f: Expression, radius: arb, angle: float | arb) -> arb:
+    """log |f| on the circle."""
+    spend(150)
+    size = abs(numeric.value(f, {_R: (radius * acb(0, angle).exp()).mid()})).mid()
+    return size.log().mid() if size.is_finite() and size > 0 else -(arb(2) ** 10**6)
 
 
-def laws(node: Node, terms: Terms, egf: bool, counts: Sequence[int]) -> list[Asymptotics]:
-    """One for each number of terms."""
-    f, values = _formula(node, _R), terms.reach(96, 2)
-    present = [n for n, value in enumerate(values) if not value.is_zero() and 2 * n > len(values)]
-    require(present)
-    stride, n, radius = (
-        gcd(*(m - present[0] for m in present)) or 1,
-        len(values) * 3 // 4,
-        arb(log_radius(values)).exp(),
-    )
-    angle = max(_heights(f, radius, stride, 90))[1]
-    saddle = Saddle(f, max(counts), complex(float(radius.log()), angle), n)
-    try:
-        saddle.start = complex(saddle.log(n))
-        # No other saddle may overtake this one later on.
-        for later in (10**3, 10**6):
-            top = float(abs(numeric.value(f, {_R: (log := saddle.log(later)).exp()})).log())
-            require(
-                max(_heights(f, log.real.exp(), stride, 90))[0]
-                < top + 1e-2 * abs(top) * bool(angle) + 1e-6 * abs(top)
+def _summit(f: Expression, radius: arb, low: float, high: float) -> arb:
+    """The height of the peak between two angles, by golden-section search."""
+    golden, a, b = (arb(5).sqrt() - 1) / 2, arb(low), arb(high)
+    inner = (a + (b - a) * golden).mid()
+    best = _height(f, radius, inner)
+    for _ in range(40):
+        other = (a + b - inner).mid()
+        if (height := _height(f, radius, other)) > best:
+            a, b = (inner, b) if other > inner else (a, inner)
+            inner, best = other, height
+        else:
+            a, b = (a, other) if other > inner else (other, b)
+    return best
+
+
+def _constants(e: Expression) -> Iterator[fmpq]:
+    """The numerical factors in a formula."""
+    match e:
+        case tree.Sum(parts) | tree.Call(_, parts):
+            yield from (c for part in parts if not isinstance(part, fmpq) for c in _constants(part))
+        case tree.Product(parts):
+            yield from (c for part in parts for c in _constants(part))
+        case tree.Power(base):
+            yield from _constants(base)
+        case fmpq():
+            yield e
+
+
+class Analysis:
+    """The highest saddle. `certain` says that no other can overtake it, however large n gets."""
+
+    def __init__(self, node: Node, terms: Terms, count: int) -> None:
+        self.f, values = _formula(node, _R), terms.reach(96, 2 * MILLION)
+        present = [
+            n for n, value in enumerate(values) if not value.is_zero() and 2 * n > len(values)
+        ]
+        require(present)
+        self.stride = stride = gcd(*(m - present[0] for m in present)) or 1
+        self.residue, self.at = present[0] % stride, len(values) * 3 // 4
+        # The arc that symmetry leaves.
+        self.angles = [pi * j / (_SAMPLES * stride) for j in range(_SAMPLES + 1)]
+        radius = arb(log_radius(values)).exp()
+        self.angle = max(self.angles, key=partial(_height, self.f, radius))
+        self.saddle = Saddle(self.f, count, complex(float(radius.log()), self.angle), self.at)
+        try:
+            self.saddle.start = complex(self.saddle.log(self.at))
+            # A peak whose share of the terms falls as n^-p spoils the expansion from term p + 1 on.
+            leads = [self._lead(self.saddle.log(n)) for n in (10**3, 10**6)]
+            require(leads[1] > 1 and leads[1] > leads[0] + max(count - 2, 0.1) * log(10**3))
+            self.certain = self._stays_highest(node) and all(
+                is_zero_at(node, r, stride) for r in range(stride) if r != self.residue
             )
-    except DomainError:
-        raise GiveUp from None
-    paired = abs(saddle.start.imag * stride / pi - round(saddle.start.imag * stride / pi)) > 1e-9
-    width = multiply(2, Symbol("Pi"), _cumulant(2))
-    front = multiply(
-        stride,
-        Residue(N, stride, present[0] % stride) if stride > 1 else 1,
-        call("factorial", N) if egf else 1,
-    )
-    clauses = [(saddle.slope, N), (_cumulant(2), _moved(saddle.slope))]
-    found = []
-    for count in counts:
+        except DomainError:
+            raise NotApplicable from None
+
+    def _lead(self, saddle: acb, exactly: bool = True) -> arb:
+        """By how much log |f| at the saddle, given by its logarithm, tops all other peaks."""
+        radius, gap, own = saddle.real.exp(), self.angles[1], abs(float(saddle.imag))
+        heights = [_height(self.f, radius, angle) for angle in self.angles]
+        padded = [heights[1], *heights, heights[-2]]
+        peaks = [
+            (height, angle)
+            for j, (height, angle) in enumerate(zip(heights, self.angles))
+            if padded[j] <= height >= padded[j + 2] and abs(angle - own) > gap
+        ]
+        rivals = [
+            _summit(self.f, radius, angle - gap, angle + gap) if exactly else height
+            for height, angle in sorted(peaks)[-3:]
+        ]
+        # Without a rival, the lead grows as the height itself does.
+        top = _height(self.f, radius, saddle.imag)
+        return (top - max(rivals) if rivals else abs(top)).mid()
+
+    def _stays_highest(self, node: Node) -> bool:
+        """With positive coefficients, the peak on the real axis is the highest, and only a periodic
+        part can come to tie with it. With others, it is followed until the radius dwarfs every
+        constant, unless two transcendental parts compete, whose balance may tip at any size."""
+        parts = list(walk(node))
+        competing = [
+            terms
+            for part in parts
+            if isinstance(part, Sum)
+            and len(terms := [term for term in part.terms if not term.polynomial]) > 1
+        ]
+        constants = [fmpq(1), *_constants(self.f)]
+        circular = any(isinstance(p, Function) and p.name in ("sin", "cos") for p in parts)
+        if min(constants) > 0 and not circular:
+            steps = (support(term) for terms in competing for term in terms)
+            return all(each and each.step == 1 for each in steps)
+        far = 8 * max(map(abs, constants)) / min(map(abs, constants))
+        for digits in () if competing else (6, 12, 24, 48, 72):
+            if not self._lead(point := self.saddle.log(10**digits), exactly=False) > 0:
+                raise NotApplicable
+            if point.real.exp() > far:
+                return True
+        return False
+
+    def law(self, count: int, egf: bool = False, basis: str = "") -> Asymptotics:
+        saddle, stride = self.saddle, self.stride
+        paired = abs(remainder(saddle.start.imag * stride / pi, 1)) > 1e-9
+        width = multiply(2, Symbol("Pi"), _cumulant(2))
+        front = multiply(
+            stride,
+            Residue(N, stride, self.residue) if stride > 1 else 1,
+            call("factorial", N) if egf else 1,
+        )
+        clauses = [(saddle.slope, N), (_cumulant(2), _moved(saddle.slope))]
         series = add(1, *(term for order in range(1, count) for term in _correction(order)))
-        body = multiply(f, power(_R, multiply(-1, N)), power(width, fmpq(-1, 2)), series)
-        remarks = [
-            f"r is the root that is about {cmath.exp(saddle.start):.3f} at n = {n}".replace(
-                "j", "*I"
-            )
-        ] * bool(angle)
+        body = multiply(self.f, power(_R, multiply(-1, N)), power(width, fmpq(-1, 2)), series)
+        root = f"{cmath.exp(saddle.start):.3f}".replace("j", "*I")
+        remarks = [f"r is the root that is about {root} at n = {self.at}"] * bool(self.angle)
         remarks += ["each further k is r*d/dr of the one before"] * (count > 1)
         formula = multiply(front, multiply(2, call("Re", body)) if paired else body)
-        found.append(Asymptotics(formula, {}, "", clauses, saddle, "; ".join(remarks)))
-    return found
+        return Asymptotics(formula, {}, basis, clauses, saddle, "; ".join(remarks))

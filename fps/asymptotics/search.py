@@ -1,33 +1,47 @@
-"""Trying each method in turn, and holding its answer to the exact terms."""
+"""Trying each method in turn, and holding its answer to the exact terms.
 
-from collections.abc import Callable, Sequence
+A law is derived only if the method has ruled out everything larger. One that lacks such an argument
+is kept as an estimate, in case no later method does better.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from functools import partial
+from functools import cached_property, cmp_to_key, partial
+from itertools import islice
+from typing import NamedTuple
 
 from flint import acb, arb, fmpq, fmpq_poly
 
 from fps.asymptotics import (
+    classes,
     estimate,
     exponents,
     products,
     rational,
     recurrences,
+    refutation,
     saddle,
     singularities,
+    zero_classes,
 )
+from fps.asymptotics.classes import ClassLaw, Piece, class_laws
+from fps.asymptotics.convergence import Convergence
 from fps.asymptotics.display import Display
 from fps.asymptotics.numbers import BITS
 from fps.asymptotics.result import Asymptotics
-from fps.asymptotics.terms import Terms, ball_of, miss, settles
-from fps.asymptotics.waves import Term, Wave, leading_terms, value
+from fps.asymptotics.terms import Terms, ball_of, relative_error, settles
+from fps.asymptotics.waves import Scale, first_scale, remainder
+from fps.basics.budget import MILLION, NotApplicable, budget, failure, require
 from fps.basics.exponents import INF, whole
 from fps.basics.flint_state import at_precision, call
 from fps.basics.numbers import to_rational
-from fps.basics.patience import GiveUp, allowed, require
 from fps.closed_forms.recurrences import as_quotient
+from fps.engine import build
 from fps.engine.evaluate import expand, run, settle
 from fps.engine.node import Node
-from fps.engine.reading import coefficient
+from fps.engine.nodes.arithmetic import Sum
+from fps.engine.nodes.termwise import Laplace
+from fps.engine.reading import coefficient, holds_symbols
 from fps.engine.relations import linear, sequences
 from fps.engine.relations.attempts import optional
 from fps.engine.relations.plainer import plainest
@@ -35,185 +49,314 @@ from fps.engine.valuation import first_terms
 from fps.errors import DomainError, LimitError
 from fps.kernels.linear import RationalFunction
 from fps.rings import ring_of
+from fps.settings import limits
 
+# A law is compared with so many terms, until they bear it out. An estimate uses the first five.
 _SIZES = (48, 96, 200, 400, 850, 2000, 5000)
 
 # A law is checked by at least this many further terms of its expansion.
 _FINER = 2
 
+# A sum of more parts than this is not taken apart.
+_MOST_PARTS = 12
 
-def _alike(law: Callable[[int], arb], terms: Sequence[Term], tolerance: float) -> bool:
+# An index at which the laws of a sum's parts are compared.
+_FAR_BEYOND = 10**60
+
+Stages = Callable[[], Iterable[Sequence[arb]]]
+
+
+class _Answer(NamedTuple):
+    """A law, its expansion unless it is a saddle point's, and what it rests on if an estimate."""
+
+    law: Asymptotics
+    pieces: Sequence[Piece] | None
+    basis: str
+
+
+def _alike(law: Callable[[int], arb], laws: Sequence[ClassLaw], tolerance: float) -> bool:
     """Whether a law is the sum of these terms."""
-    if not terms:
-        return True
-    indices = range(40, 52)
-    parts = [[wave.value(n) for term in terms for wave in term.waves] for n in indices]
-    return all(
-        abs(law(n) - sum(values, acb()).real).mid()
-        <= tolerance * sum(map(abs, values), arb()).mid()
-        for n, values in zip(indices, parts)
-    )
+    for n in range(40, 52):
+        parts = [wave.value(n) for term in classes.at(laws, n).terms for wave in term.waves]
+        error = abs(law(n) - sum(parts, acb()).real).mid()
+        if parts and not error <= tolerance * sum(map(abs, parts), arb()).mid():
+            return False
+    return True
+
+
+def _summands(node: Node, weight: fmpq) -> Iterator[tuple[Node, fmpq]]:
+    if isinstance(node := plainest(node), Sum) and node.degree is None:
+        for term, own in zip(node.terms, node.weights):
+            yield from _summands(term, weight * own)
+    else:
+        yield node, weight
 
 
 class _Search:
-    """`doubted` has the leading terms that were derived, but that the terms did not bear out."""
+    """The waves are those of the coefficients. `egf` only puts n! in front of the law.
 
-    def __init__(self, node: Node, listed: Node, count: int) -> None:
-        self.node, self.listed, self.count, self.egf = node, listed, count, listed is not node
-        self.terms = Terms(node)
-        self.doubted: list[Term] = []
+    No estimate may contradict `doubted`, a derived law that the terms in reach do not bear out, nor
+    `hidden`, a radius within which there is a singularity that could not be located.
+    """
 
-    def _listed(self, values: Sequence[arb]) -> list[arb]:
-        if not self.egf:
-            return list(values)
-        found, factor = [], arb(1)
-        for n, c in enumerate(values):
-            found.append(c * (factor := factor * max(n, 1)))
-        return found
+    def __init__(self, node: Node, egf: bool, count: int) -> None:
+        self.node, self.egf, self.count, self.terms = node, egf, count, Terms(node)
+        self.doubted: Scale | None = None
+        self.hidden: arb | None = None
+        self.refuted = False
+        self._parts: dict[Node, _Search] = {}
 
-    def _times_factorial(self, waves: Sequence[Wave]) -> list[Wave]:
-        return [wave._replace(factorial=wave.factorial + self.egf) for wave in waves]
+    def _borne_out(
+        self, law: Callable[[int], arb], finer: Callable[[int], arb] | None, stages: Stages | None
+    ) -> bool:
+        values = stages() if stages else self.terms.growing(_SIZES)
+        least = min(_SIZES[1], self.terms.most)
+        return any(len(each) >= least and settles(law, finer, each) for each in values)
 
-    def _confirm(
-        self, law: Callable[[int], arb], finer: Callable[[int], arb] | None, least: int = 96
-    ) -> None:
-        stages = self.terms.growing(_SIZES)
-        require(
-            any(
-                len(v) >= min(least, self.terms.most) and settles(law, finer, self._listed(v))
-                for v in stages
-            )
-        )
-
-    def _shown(self, terms: Sequence[Term], basis: str = "") -> Asymptotics:
-        display = Display()
-        law = Asymptotics(display.formula(terms), display.constants, basis)
+    def _answer(self, pieces: Sequence[Piece], basis: str = "") -> _Answer:
+        listed = [
+            Piece([wave._replace(factorial=wave.factorial + self.egf) for wave in waves], mask)
+            for waves, mask in pieces
+        ]
+        laws, display = class_laws(listed, self.count), Display()
+        require(all(each.known for each in laws))
+        terms = classes.one_law(listed, laws, self.count)
+        formula = display.by_classes(laws) if terms is None else display.formula(terms)
+        law = Asymptotics(formula, display.constants, basis)
         # The formula that is shown must be the sum that was checked.
-        require(_alike(law, terms, 0.02 if basis else 1e-4))
-        return law
+        shown = laws if terms is None else [ClassLaw(0, 1, terms, True)]
+        require(_alike(law, shown, 0.02 if basis else 1e-4))
+        return _Answer(law, pieces, basis)
+
+    def _with_zeros(self, pieces: Sequence[Piece]) -> tuple[Sequence[Piece], bool]:
+        """Without the remainders in classes where the terms are 0, and whether that is proved."""
+        unknown = [law[:2] for law in class_laws(pieces, 1) if not law.known]
+        if not unknown:
+            return pieces, True
+        mask, proved = zero_classes.mask(self.node, self.terms, unknown)
+        return [classes.masked(piece, mask) for piece in pieces], proved
 
     def _checked(
-        self, waves: Sequence[Wave], finer: Sequence[Wave], basis: str = ""
-    ) -> Asymptotics:
-        shown, more = (
-            leading_terms(self._times_factorial(waves), self.count),
-            leading_terms(self._times_factorial(finer), self.count + 100),
-        )
-        require(shown and _alike(partial(value, shown), more[: len(shown)], 1e-4))
-        try:
-            self._confirm(
-                partial(value, shown), partial(value, more) if len(more) > len(shown) else None
-            )
-        except GiveUp:
-            self.doubted += shown[: not basis]
-            raise
-        return self._shown(shown, basis)
-
-    def _of_quotient(
-        self, top: fmpq_poly, bottom: fmpq_poly, shift: int, factorial: bool
-    ) -> Asymptotics:
-        waves = [
-            wave._replace(factorial=fmpq(factorial)) for wave in rational.waves(top, bottom, shift)
+        self,
+        pieces: Sequence[Piece],
+        finer: Sequence[Piece],
+        basis: str = "",
+        stages: Stages | None = None,
+    ) -> _Answer:
+        finer, proved = self._with_zeros(finer)
+        pieces = [piece._replace(mask=other.mask) for piece, other in zip(pieces, finer)]
+        if not all(law.known for law in class_laws(pieces, 1)):
+            pieces = finer
+        shown, more = class_laws(pieces, self.count), class_laws(finer, self.count + 100)
+        require(firsts := [law.terms[0].scale for law in shown if law.terms])
+        as_many = [
+            law._replace(terms=law.terms[: len(classes.at(shown, law.residue).terms)])
+            for law in more
         ]
+        require(_alike(partial(classes.value, shown), as_many, 1e-4))
+        better = partial(classes.value, more) if as_many != more else None
+        if not self._borne_out(partial(classes.value, shown), better, stages):
+            if not basis:
+                self.doubted = max(firsts, key=cmp_to_key(Scale.compare))
+            raise NotApplicable
+        if not proved:
+            basis = basis or "since terms that are 0 so far are taken to stay 0"
+        if basis:
+            self._tested(
+                more, len(self.terms.reach(_SIZES[1])) if stages else len(self.terms.balls)
+            )
+        return self._answer(pieces, basis)
+
+    def _tested(self, laws: Sequence[ClassLaw], count: int) -> None:
+        """An estimate from so many terms, against all else that is known of the series."""
+        top = max((law.terms[0].scale for law in laws if law.terms), key=cmp_to_key(Scale.compare))
+        require(self.doubted is None or not top.compare(self.doubted))
+        if self.hidden is not None:
+            require(
+                top.factorial > 0 or top.factorial == 0 and top.modulus.ball.real * self.hidden > 1
+            )
+        # A part of a sum may overtake the rest only far beyond any term that can be worked out.
+        saddles = (part.best(False) for part in self._parts.values())
+        for law in (each.law for each in saddles if each and each.pieces is None):
+            size = max(abs(law(_FAR_BEYOND + i)).mid() for i in range(2)).log()
+            claimed = (top.factorial + self.egf) * arb(_FAR_BEYOND).lgamma()
+            require(size < claimed + _FAR_BEYOND * (top.modulus.ball.real.mid().log() + 1))
+        if refutation.refutes(self.terms, laws, count):
+            self.refuted = True
+            raise NotApplicable
+
+    def _of_quotient(self, top: fmpq_poly, bottom: fmpq_poly, shift: int, e: int = 0) -> _Answer:
+        """The terms are n!^e times the coefficients of x^shift top/bottom."""
+        waves = [wave._replace(factorial=fmpq(e)) for wave in rational.waves(top, bottom, shift)]
         # The sum over all poles is exact, so it is held to the terms themselves.
         for n in range(end := max(shift + len(top), 0), end + 6):
             parts = [wave.value(n).real for wave in waves]
-            term = ball_of(coefficient(self.node, n, self.egf)).real
+            term = ball_of(coefficient(self.node, n)).real
             require(abs(sum(parts, -term)).mid() <= sum(map(abs, parts), arb()).mid() * 1e-20)
-        return self._shown(leading_terms(waves, self.count))
+        return self._answer([Piece(waves)])
 
-    def quotient(self) -> Asymptotics:
+    def quotient(self) -> _Answer:
         if self.node.symbolic or (found := linear.quotient(plainest(self.node))) is None:
-            raise GiveUp
-        return self._of_quotient(*found, self.egf)
+            raise NotApplicable
+        return self._of_quotient(*found)
 
-    def _product(self, e: RationalFunction, basis: str = "") -> Asymptotics:
+    def _product(self, e: RationalFunction, basis: str = "") -> _Answer:
         require((head := run(first_terms(self.node, 64))) and not self.node.symbolic)
         waves = products.waves(e, to_rational(head.lead), whole(head.start), self.count + _FINER)
-        return self._checked(waves, waves, basis)
+        return self._checked([Piece(waves)], [Piece(waves)], basis)
 
-    def product(self) -> Asymptotics:
+    def product(self) -> _Answer:
         return self._product(exponents.derived(self.node))
 
-    def singular(self) -> Asymptotics:
-        return self._checked(
-            *singularities.waves(self.node, self.terms, self.count, self.count + _FINER)
-        )
+    def singular(self) -> _Answer:
+        try:
+            found = singularities.waves(self.node, self.terms, self.count, self.count + _FINER)
+        except singularities.Hidden as error:
+            self.hidden = error.radius
+            raise
+        basis = "" if found.certain else "from the nearest singularity that could be found"
+        return self._checked([Piece(found.shown)], [Piece(found.finer)], basis)
 
-    def recurrent(self) -> Asymptotics:
-        with allowed(3):
+    def _by_parts(self, estimates: bool) -> _Answer:
+        """Each part of a sum is held to its own terms, since a late one may not show in all."""
+        parts = list(islice(_summands(self.node, fmpq(1)), _MOST_PARTS + 1))
+        require(1 < len(parts) <= _MOST_PARTS)
+        pieces, lawless, basis = list[Piece](), [], ""
+        for node, weight in parts:
+            search = self._parts.setdefault(node, _Search(node, self.egf, self.count))
+            if (found := search.best(estimates)) is None or found.pieces is None:
+                lawless.append(node)
+                continue
+            basis = basis or found.basis
+            pieces += [
+                Piece([wave._replace(series=wave.series.scaled(weight)) for wave in waves], mask)
+                for waves, mask in found.pieces
+            ]
+        if lawless:
+            # A part without a law of its own may still be seen to be exponentially smaller.
+            scales = [first_scale(w) for piece in pieces for w in piece.waves if w.series.terms]
+            require(scales and (top := max(scales, key=cmp_to_key(Scale.compare))).factorial >= 0)
+            radius = arb(2) ** -20 if top.factorial else (1.01 / top.modulus.ball.real).upper()
+            require(all(Convergence()(node, radius) for node in lawless))
+            pieces.append(Piece([remainder(1 / radius)]))
+        known, proved = self._with_zeros(pieces)
+        require(proved)
+        return self._answer(known, basis)
+
+    def derived_parts(self) -> _Answer:
+        return self._by_parts(False)
+
+    def estimated_parts(self) -> _Answer:
+        return self._by_parts(True)
+
+    def recurrent(self) -> _Answer:
+        with budget(3 * MILLION):
             found = sequences.of(self.node).shortened()
-        with suppress(GiveUp):
-            listed = sequences.of(self.listed) if self.egf else found
-            return self._of_quotient(*as_quotient(listed), False)
-        waves = recurrences.waves(found, self.terms, self.count + _FINER)
-        return self._checked(waves, waves)
+        with suppress(NotApplicable):
+            return self._of_quotient(*as_quotient(found))
+        with suppress(NotApplicable):
+            require(self.egf)
+            return self._of_quotient(*as_quotient(sequences.of(build.make(Laplace, self.node))), -1)
+        pieces, certain = recurrences.pieces(
+            found, self.count + _FINER, partial(Convergence(), self.node)
+        )
+        basis = "" if certain else "since a larger solution of the recurrence is not ruled out"
+        return self._checked(pieces, pieces, basis, partial(recurrences.far_terms, found))
 
-    def entire(self) -> Asymptotics:
-        law, finer = saddle.laws(self.node, self.terms, self.egf, (self.count, self.count + 1))
-        self._confirm(law, finer)
-        return law
+    def entire(self) -> _Answer:
+        found = saddle.Analysis(self.node, self.terms, self.count + 1)
+        require(self._borne_out(found.law(self.count), found.law(self.count + 1), None))
+        basis = "" if found.certain else "from the highest saddle point that could be found"
+        return _Answer(found.law(self.count, self.egf, basis), None, basis)
 
-    def guessed_product(self) -> Asymptotics:
-        count = len(self.terms.reach(400, 0.3))
+    def guessed_product(self) -> _Answer:
+        count = len(self.terms.reach(400, 0.3 * MILLION))
         return self._product(
             exponents.guessed(self.node, count),
             f"from the Euler product that {count} terms suggest",
         )
 
-    def estimated(self) -> Asymptotics:
-        found: list[Term] = []
-        listed: list[arb] = []
+    def estimated(self) -> _Answer:
+        pieces: list[Piece] = []
+        used: list[arb] = []
         for values in self.terms.growing(_SIZES[:5]):
-            if len(values) == len(listed):
+            if len(values) == len(used):
                 break
             # More terms overrule what fewer suggested.
-            listed, before = self._listed(values), found
-            found = leading_terms(
-                optional(partial(estimate.waves, listed, self.count)) or [], self.count
-            )
-            if (
-                before
-                and found
-                and len(values) >= 200
-                and miss(partial(value, before), listed, len(listed)) < 1e-3
-                and found[0].scale.modulus.ball.rad() < 1e-14
-            ):
-                break
-        require(found)
-        for term in self.doubted:
-            require(
-                term.scale.factorial == found[0].scale.factorial
-                and term.scale.modulus.ball.overlaps(found[0].scale.modulus.ball)
-            )
-        require(
-            miss(partial(value, found), listed, len(listed)) < (0.04 if len(listed) > 90 else 0.5)
-        )
-        return self._shown(found, f"from {len(listed)} terms")
+            used, before = values, pieces
+            pieces = optional(partial(estimate.pieces, used, self.count)) or []
+            if before and pieces and len(used) >= 200 and self._error(before, used) < 1e-3:
+                if all(wave.base.ball.rad() < 1e-14 for waves, _ in pieces for wave in waves):
+                    break
+        require(pieces and self._error(pieces, used) < (0.04 if len(used) > 90 else 0.5))
+        self._tested(class_laws(pieces, self.count + 100), len(used))
+        return self._answer(pieces, f"from {len(used)} terms")
 
-    def methods(self) -> list[Callable[[], Asymptotics]]:
-        derived = [self.quotient, self.product, self.singular, self.recurrent, self.entire]
-        return [*derived * (self.node.order == INF), self.guessed_product, self.estimated]
+    def _error(self, pieces: Sequence[Piece], values: Sequence[arb]) -> float:
+        law = partial(classes.value, class_laws(pieces, self.count))
+        return relative_error(law, values, len(values))
+
+    def _tried(self, method: Callable[[], _Answer]) -> _Answer | None:
+        with budget((4 + self.count) * MILLION), suppress(NotApplicable, LimitError):
+            return method()
+        return None
+
+    @cached_property
+    def _from_the_formula(self) -> _Answer | None:
+        """The first law that is derived, or else the first estimate that the formula suggests."""
+        found = None
+        for method in (
+            self.quotient,
+            self.product,
+            self.singular,
+            self.derived_parts,
+            self.recurrent,
+            self.entire,
+        ):
+            if (answer := self._tried(method)) and not answer.basis:
+                return answer
+            found = found or answer
+        return found
+
+    def best(self, estimates: bool = True) -> _Answer | None:
+        found = self._from_the_formula if self.node.order == INF else None
+        if not estimates or (found and not found.basis):
+            return found if found and not found.basis else None
+        by_parts = self._tried(self.estimated_parts) if self.node.order == INF else None
+        return by_parts or found or self._tried(self.guessed_product) or self._tried(self.estimated)
+
+
+def _laws_found(node: Node) -> dict[tuple[int, bool, int], Asymptotics]:
+    """Kept so that asking again gives the same words, though more terms are then at hand."""
+    return {}
 
 
 def asymptotics(node: Node, listed: Node, count: int) -> Asymptotics:
     """`listed` has the sequence for its coefficients. It is the node, or its Laplace transform."""
     if not 1 <= count <= 20:
         raise DomainError(f"terms must be from 1 to 20, not {count}")
-    if node.symbolic and ring_of(p := expand(node, node.floor + 16).poly).parameters(p):
+    if holds_symbols(node) and ring_of(p := expand(node, node.floor + 16).poly).parameters(p):
         raise DomainError("the terms hold parameters; give those values with subs")
 
     def search() -> Asymptotics:
-        state = _Search(node, listed, count)
-        for method in state.methods():
-            with allowed(4 + count), suppress(GiveUp, LimitError):
-                return method()
-        reason = (
-            "the law that its formula suggests does not show in the terms within reach"
-            if state.doubted
-            else "its formula gives none, and its terms do not settle on c*d^n*n^s*n!^r"
-        )
-        raise DomainError(f"fps could not find an asymptotic law, and there may be none: {reason}")
+        state = _Search(node, listed is not node, count)
+        # Nine methods, each with a budget of its own.
+        with budget(9 * (4 + count) * MILLION) as work:
+            if (found := state.best()) is not None:
+                return found.law
+        if state.refuted:
+            reason = ": far terms refute what the first ones suggest"
+        elif state.doubted or state.hidden:
+            reason = ": the law that its formula suggests does not show in the terms within reach"
+        else:
+            reason = (
+                ", and there may be none: its formula gives none, and its terms do not settle on "
+                "c*d^n*n^s*n!^r"
+            )
+        raise failure(work, "an asymptotic law", f"fps could not find an asymptotic law{reason}")
 
     settle(listed)
-    return call(lambda: at_precision(search, BITS), 64, 0)
+    laws, key = node.memo(_laws_found), (count, listed is not node, limits.effort)
+    if key not in laws:
+        laws[key] = call(lambda: at_precision(search, BITS), 64, 0)
+    return laws[key]

@@ -8,7 +8,7 @@ from heapq import heappop, heappush
 from flint import fmpq
 
 from fps.asymptotics.numbers import Like, Num, num
-from fps.basics.patience import GiveUp, require
+from fps.basics.budget import NotApplicable, require
 
 # The key of u^e log(u)^k is e*UNIT + k, so that keys add up under multiplication.
 LOGS = 1024
@@ -46,7 +46,6 @@ class Series:
         return Series(terms, min(self.order, other.order))
 
     def __mul__(self, other: Series) -> Series:
-        require()
         ends = [a.order + b.start for a, b in ((self, other), (other, self)) if a.order < ENDLESS]
         order, terms = min(ends, default=ENDLESS), dict[int, Num]()
         for i, a in self.terms.items():
@@ -152,7 +151,7 @@ class Local:
 
     def single(self) -> tuple[Series, Series]:
         if len(self.parts) != 1:
-            raise GiveUp
+            raise NotApplicable
         return self.parts[0]
 
     def series(self) -> Series:

@@ -1,21 +1,26 @@
-"""Singularity analysis: find the nearest singularities from the formula, and expand at each."""
+"""Singularity analysis: find the nearest singularities from the formula, and expand at each.
+
+See Flajolet and Sedgewick, "Analytic Combinatorics" (2009), chapters IV to VII.
+"""
 
 from contextlib import suppress
 from functools import partial
+from typing import NamedTuple
 
 from flint import acb, acb_poly, arb, fmpz_mpoly_ctx, fmpz_poly
 
 from fps.asymptotics import solving
-from fps.asymptotics.candidates import Candidate, candidates
+from fps.asymptotics.candidates import Candidate, Census, ZerosMissing
 from fps.asymptotics.circuit import Circuit
 from fps.asymptotics.continuation import Branches, along
+from fps.asymptotics.convergence import Convergence
 from fps.asymptotics.expansion import GAP, Expansion, limit
 from fps.asymptotics.numbers import Num, num, recognised, root_of
 from fps.asymptotics.series import UNIT, Series
 from fps.asymptotics.terms import Terms, log_radius
 from fps.asymptotics.transfer import transferred
-from fps.asymptotics.waves import Wave, leading_terms, waves_of, with_conjugates
-from fps.basics.patience import GiveUp, allowed, require
+from fps.asymptotics.waves import Wave, known_terms, remainder, waves_of, with_conjugates
+from fps.basics.budget import MILLION, NotApplicable, attempt, budget, require, spend
 from fps.engine import build
 from fps.engine.node import Node
 from fps.engine.nodes.leaves import VARIABLE
@@ -25,6 +30,9 @@ from fps.engine.relations.plainer import plainest
 from fps.engine.relations.polynomials import minimal_polynomial
 
 _PLANE = fmpz_mpoly_ctx.get(("y", "x"), "lex")
+
+# Zeros are counted on a circle this much wider than the nearest singularity, and at most so often.
+_MARGIN, _ROUNDS = 0.03, 7
 
 
 def _polynomial_of(node: Node, point: acb) -> fmpz_poly:
@@ -58,7 +66,7 @@ class _Site:
                 local = expansion(self.circuit.output)
                 reversed_ = polynomial and fmpz_poly(polynomial.coeffs()[::-1])
                 found = waves_of(transferred(local, count), point**-1, reversed_)
-            except GiveUp:
+            except NotApplicable:
                 require(order < 2 * count + 6)
                 continue
             if not expansion.ramified and all(
@@ -66,18 +74,18 @@ class _Site:
             ):
                 # Poles give finitely many terms.
                 return [w._replace(series=Series(w.series.terms)) for w in found if w.series.terms]
-            if len(known := leading_terms(found, count)) == count or (known and order > count + 2):
+            if len(known := known_terms(found)[0]) >= count or (known and order > count + 2):
                 break
         return found if any(wave.series.terms for wave in found) else []
 
     def exact(self, node: Node) -> tuple[Num, fmpz_poly | None]:
         point, polynomial, trigger, root = self.candidate
         if polynomial is None:
-            with allowed(0.5):
+            with budget(MILLION // 2, essential=False):
                 polynomial = optional(lambda: _polynomial_of(node, point.ball))
         if polynomial is not None:
             return root_of(polynomial, point.ball), polynomial
-        with suppress(GiveUp):
+        with suppress(NotApplicable):
             if trigger:
                 return solving.exact_zero(
                     trigger.gate, trigger.value, point.ball, self.branches, {}
@@ -97,32 +105,112 @@ class _Site:
         return point, None
 
 
-def waves(node: Node, terms: Terms, count: int, finer: int) -> tuple[list[Wave], list[Wave]]:
-    """To `count` terms, with exact constants where there are any; and to `finer` terms."""
+class Analysis(NamedTuple):
+    """To the terms that are shown, with exact constants where there are any; and to more terms.
+
+    `certain` says that all nearer singularities are ruled out.
+    """
+
+    shown: list[Wave]
+    finer: list[Wave]
+    certain: bool
+
+
+class Hidden(NotApplicable):
+    """There is a zero of a denominator or radicand within this radius that could not be located."""
+
+    def __init__(self, radius: arb) -> None:
+        self.radius = radius
+
+
+class _Search:
+    """For the nearest singularities: the disc is widened until it holds one."""
+
+    def __init__(self, node: Node, finer: int) -> None:
+        self.circuit, self.finer = Circuit(node), finer
+        require(self.circuit.triggers or self.circuit.implicit)
+        self.census = Census(self.circuit)
+        self._sites: dict[Num, tuple[_Site, list[Wave]]] = {}
+        self.hidden: arb | None = None
+
+    def nearest(self) -> list[tuple[_Site, list[Wave]]]:
+        """The singular ones among the candidates so far, of least modulus."""
+        found: list[tuple[_Site, list[Wave]]] = []
+        for each in self.census.candidates():
+            if found and abs(each.point.ball) > abs(found[0][0].candidate.point.ball):
+                break
+            if each.point not in self._sites:
+                site = _Site(self.circuit, each)
+                self._sites[each.point] = site, site.waves(Num(each.point.ball), None, self.finer)
+            found += [self._sites[each.point]] * bool(self._sites[each.point][1])
+        return found
+
+    def _least(self) -> arb | None:
+        with suppress(NotApplicable):
+            return next((abs(site.candidate.point.ball).mid() for site, _ in self.nearest()), None)
+        return None
+
+    def cleared(self, guess: arb | None) -> arb | None:
+        """A radius past the nearest singularity, within which the census is complete."""
+        empty, failed = arb(), arb(2) ** 10**6
+        for _ in range(_ROUNDS):
+            options = [] if guess is None else [guess]
+            if (known := self._least()) is not None:
+                options.append(min((known * (1 + _MARGIN)).mid(), (known * failed).sqrt().mid()))
+            if (radius := min((r for r in options if empty < r < failed), default=None)) is None:
+                break
+            try:
+                self.census.complete(radius)
+            except NotApplicable as error:
+                spend(1)
+                self.hidden = radius if isinstance(error, ZerosMissing) else self.hidden
+                failed, guess = radius, max((radius * 0.96).mid(), (radius * empty).sqrt().mid())
+                continue
+            if (known := self._least()) is not None and known < radius:
+                return radius
+            empty, guess = radius, (radius * failed).sqrt().mid()
+            if failed > radius * 10**6:
+                guess = (radius * 1.5).mid() if known is None else None
+        return None
+
+    def is_certain(self, radius: arb, least: arb) -> bool:
+        """A notch hides what lies behind it, which is safe only from the nearest singularity on."""
+        if any(abs(point) < least * (1 - arb(2) ** -100) for point in self.census.notches):
+            return False
+        return Convergence().of_truncations(self.census, min(radius, (least * 1.002).mid()))
+
+
+def waves(node: Node, terms: Terms, count: int, finer: int) -> Analysis:
     if isinstance(node := plainest(node), Integral):
-        found = waves(build.multiply(node.series, VARIABLE), terms, count, finer)
+        *found, certain = waves(build.multiply(node.series, VARIABLE), terms, count, finer)
         shown, checked = (
             [w._replace(series=w.series.scaled(1, UNIT)) for w in each] for each in found
         )
-        return shown, checked
-    circuit = Circuit(node)
-    require(circuit.triggers or circuit.implicit)
-    size = optional(lambda: log_radius(terms.reach(96, 2)))
-    shown, checked, nearest = [], [], None
-    for candidate in candidates(circuit, None if size is None else arb(size).exp()):
-        if nearest is not None and abs(candidate.point.ball) > nearest:
-            break
-        site = _Site(circuit, candidate)
-        if rough := site.waves(Num(candidate.point.ball), None, finer):
-            nearest, checked = abs(candidate.point.ball), checked + rough
-            point, polynomial = site.exact(node)
-            with allowed(1.5):
-                exact = (
-                    optional(partial(site.waves, point, polynomial, count)) if point.form else None
-                )
-            reversed_ = polynomial and fmpz_poly(polynomial.coeffs()[::-1])
-            shown += exact or [
-                wave._replace(base=point**-1, polynomial=reversed_) for wave in rough
-            ]
-    require(checked)
-    return with_conjugates(shown), with_conjugates(checked)
+        return Analysis(shown, checked, certain)
+    search = _Search(node, finer)
+    # The terms only suggest where to start. They decide nothing.
+    size = optional(lambda: log_radius(terms.reach(96, 2 * MILLION)))
+    guess = None if size is None else arb(size + _MARGIN).exp().mid()
+    radius = attempt(3 * MILLION, partial(search.cleared, guess))
+    sites = search.nearest()
+    least = abs(sites[0][0].candidate.point.ball).mid() if sites else None
+    if radius is None and search.hidden and (least is None or search.hidden < least):
+        raise Hidden(search.hidden)
+    if least is None:
+        raise NotApplicable
+    shown, checked = [], []
+    for site, rough in sites:
+        point, polynomial = site.exact(node)
+        exact = None
+        if point.form:
+            with budget(3 * MILLION // 2, essential=False):
+                exact = optional(partial(site.waves, point, polynomial, count))
+        reversed_ = polynomial and fmpz_poly(polynomial.coeffs()[::-1])
+        shown += exact or [wave._replace(base=point**-1, polynomial=reversed_) for wave in rough]
+        checked += rough
+    certain = radius is not None and bool(
+        attempt(MILLION, partial(search.is_certain, radius, least))
+    )
+    # Singularities further out are left out.
+    rest = remainder(1 / (least * (1 + arb(2) ** -200)))
+    return Analysis([*with_conjugates(shown), rest], [*with_conjugates(checked), rest], certain)

@@ -7,7 +7,7 @@ from flint import acb
 from fps.asymptotics.circuit import Gate
 from fps.asymptotics.continuation import Branches, turns_to
 from fps.asymptotics.numbers import Num, nearest, num, polynomial_at, quadratic_roots, recognised
-from fps.basics.patience import GiveUp, require
+from fps.basics.budget import NotApplicable, require
 
 
 class Solver:
@@ -80,7 +80,7 @@ def exact_zero(
     """The point in the ball where the gate has this value."""
     try:
         found = Solver(Num(ball), branches, given).solve(gate, value)
-    except GiveUp:
+    except NotApplicable:
         if (guess := recognised(ball)) is None:
             raise
         found = guess

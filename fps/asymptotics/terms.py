@@ -1,13 +1,13 @@
-"""Exact terms as balls: as many as there is time for, and how well a law fits them."""
+"""Exact terms as balls: as many as there is a budget for, and how well a law fits them."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from math import ceil, inf, log
-from time import thread_time
 
 from flint import acb, arb, fmpq, fmpq_poly
 
+from fps.basics.budget import MILLION, BudgetExceeded, NotApplicable, budget, require, spend
 from fps.basics.exponents import INF, whole
-from fps.basics.patience import GiveUp, require
 from fps.engine.node import Node
 from fps.engine.reading import order_of, terms_below
 from fps.errors import LimitError
@@ -17,6 +17,9 @@ from fps.rings.ring import Scalar
 from fps.settings import limits
 
 _WINDOW = 12
+
+# Less work than this is mostly overhead, and says nothing of how the work grows.
+_CHEAP = 3000
 
 
 def ball_of(value: Scalar) -> acb:
@@ -33,14 +36,15 @@ class Terms:
     """The coefficients of x^0, x^1, ... of a settled node with whole exponents."""
 
     def __init__(self, node: Node) -> None:
-        self.node, self.balls, self._seconds = node, list[arb](), 0.0
-        # The time grows as this power of the number of terms.
+        self.node, self.balls, self._work = node, list[arb](), 0.0
+        # The work grows as this power of the number of terms.
         self._power = 3.0
         self.most = inf if (order := order_of(node)) == INF else ceil(order)
 
     def first(self, count: int) -> list[arb]:
         if (count := int(min(count, self.most))) > len(self.balls):
-            start, found = thread_time(), terms_below(self.node, count).cut(count)
+            found = terms_below(self.node, count).cut(count)
+            spend(2 * count)
             require(found.whole)
             if isinstance(p := found.poly, fmpq_poly):
                 scale = 1 / arb(p.denom())
@@ -53,38 +57,39 @@ class Terms:
             for i, value in enumerate(values):
                 if (n := whole(found.start + i * found.step)) >= 0:
                     self.balls[n] = value
-            self._seconds = thread_time() - start
         return self.balls[:count]
 
-    def _affordable(self, size: int, seconds: float) -> bool:
-        """By the times so far. A dearer series is first taken to sizes in between."""
+    def _affordable(self, size: int, work: float) -> bool:
+        """By the work so far. A dearer series is first taken to sizes in between."""
         while (known := len(self.balls)) < min(size, self.most):
-            step = min(size, max(known * (4 if self._seconds < 0.003 else 2), 24))
+            step = min(size, max(known * (4 if self._work < _CHEAP else 2), 24))
             step = size if size < 1.2 * step else step
-            if known and self._seconds * (step / known) ** self._power > seconds * limits.effort:
+            if known and self._work * (step / known) ** self._power > work * limits.effort:
                 return False
-            before = self._seconds
-            try:
+            # The forecast may be too low, and a step that has begun is worth finishing.
+            allowance = budget(2 * work, essential=not known)
+            with allowance as stage, suppress(BudgetExceeded, LimitError):
                 self.first(step)
-            except LimitError:
+            if len(self.balls) == known:
+                self._work = max(self._work, stage.spent)
                 return False
-            if known and before > 0.002:
-                self._power = min(
-                    max(log(max(self._seconds / before, 1)) / log(step / known), 2.5), 5
-                )
+            if known and self._work > _CHEAP:
+                rise = log(max(stage.spent / self._work, 1))
+                self._power = min(max(rise / log(step / known), 2.5), 5)
+            self._work = stage.spent
         return True
 
-    def growing(self, sizes: Sequence[int], seconds: float = 1.5) -> Iterator[list[arb]]:
+    def growing(self, sizes: Sequence[int], work: float = 1.5 * MILLION) -> Iterator[list[arb]]:
         """Ever more terms, for as long as the next step promises to take no more than this."""
         for size in sizes:
-            done = not self._affordable(size, seconds) or size >= self.most
+            done = not self._affordable(size, work) or size >= self.most
             yield self.balls[:size]
             if done:
                 return
 
-    def reach(self, count: int, seconds: float = 0.5) -> list[arb]:
+    def reach(self, count: int, work: float = 0.5 * MILLION) -> list[arb]:
         """Up to so many."""
-        self._affordable(count, seconds)
+        self._affordable(count, work)
         require(self.balls)
         return self.balls[:count]
 
@@ -109,14 +114,14 @@ def log_radius(values: Sequence[arb]) -> float:
                 if not values[n].is_zero()
             ]
             if not sizes:
-                raise GiveUp
+                raise NotApplicable
             size, n = max(sizes)
             points.append((n, size + slope * n))
         slope = (points[1][1] - points[0][1]) / (points[1][0] - points[0][0])
     return -slope
 
 
-def miss(law: Callable[[int], arb], values: Sequence[arb], end: int) -> float:
+def relative_error(law: Callable[[int], arb], values: Sequence[arb], end: int) -> float:
     """The error of a law just before this index, over the size of the terms there.
 
     Both are first rid of their growth, so that every term in the window counts.
@@ -138,8 +143,10 @@ def settles(
 ) -> bool:
     """Whether the terms bear a law out. A finer one, with more terms, must explain its error."""
     end = len(values)
-    if (error := miss(finer or law, values, end)) < 1e-12:
+    if (error := relative_error(finer or law, values, end)) < 1e-12:
         return True
-    if error > 0.02 or error > (0.6 if finer else 0.25) * miss(finer or law, values, end // 2):
+    if error > 0.02 or error > (0.6 if finer else 0.25) * relative_error(
+        finer or law, values, end // 2
+    ):
         return False
-    return finer is None or error < 0.3 * min(miss(law, values, end), 1)
+    return finer is None or error < 0.3 * min(relative_error(law, values, end), 1)

@@ -12,8 +12,8 @@ from flint import acb, acb_series, fmpq
 
 from fps.asymptotics.numbers import Num, constant, gamma, num, pi
 from fps.asymptotics.series import LOGS, UNIT, Local, Series, fixed, key_of, parts_of
+from fps.basics.budget import require
 from fps.basics.numbers import binomial
-from fps.basics.patience import require
 from fps.expressions.tree import Symbol
 
 

@@ -10,6 +10,7 @@ from flint import acb, arb, fmpq, fmpz_poly
 
 from fps.asymptotics.numbers import Num, num
 from fps.asymptotics.series import ENDLESS, Local, Series, parts_of
+from fps.basics.budget import spend
 
 
 class Wave(NamedTuple):
@@ -32,6 +33,7 @@ class Wave(NamedTuple):
         return self._replace(base=self.base.conjugate(), head=head, series=series)
 
     def value(self, n: int) -> acb:
+        spend(30 + 15 * len(self.series.terms))
         log = acb(n).log()
 
         def total(series: Series) -> acb:
@@ -63,6 +65,7 @@ class Scale(NamedTuple):
     logs: int
 
     def compare(self, other: Scale, exponentials_only: bool = False) -> int:
+        spend(8)
         differences: list[arb] = [
             arb(self.factorial - other.factorial),
             (self.modulus.ball - other.modulus.ball).real,
@@ -101,19 +104,24 @@ def _scales(wave: Wave) -> Iterator[tuple[Scale, Wave | None]]:
         )
 
 
-def leading_terms(waves: Sequence[Wave], count: int) -> list[Term]:
-    """At most so many, and only those that are larger than all that is left out."""
+def first_scale(wave: Wave) -> Scale:
+    return max((scale for scale, _ in _scales(wave)), key=cmp_to_key(Scale.compare))
+
+
+def remainder(base: arb) -> Wave:
+    """O(base^n), for what is not known of a series beyond a disc."""
+    return Wave(fmpq(), Num(acb(base)), Series({}), Series({}, 0))
+
+
+def known_terms(waves: Sequence[Wave]) -> tuple[list[Term], bool]:
+    """Those that are larger than all that is left out, and whether nothing is."""
     found: list[Term] = []
     pairs = [pair for wave in waves for pair in _scales(wave)]
     size = cmp_to_key(Scale.compare)
     for scale, wave in sorted(pairs, key=lambda pair: size(pair[0]), reverse=True):
         if wave is None:
-            break
+            return found, False
         if not found or scale.compare(found[-1].scale):
             found.append(Term(scale, []))
         found[-1].waves.append(wave)
-    return found[:count]
-
-
-def value(terms: Sequence[Term], n: int) -> arb:
-    return sum((wave.value(n).real for term in terms for wave in term.waves), arb())
+    return found, True

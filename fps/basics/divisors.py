@@ -2,6 +2,7 @@
 
 from flint import fmpz
 
+from fps.basics.budget import spend
 from fps.basics.numbers import brief
 from fps.errors import LimitError
 from fps.settings import check_count
@@ -9,6 +10,7 @@ from fps.settings import check_count
 
 def factors(n: int) -> list[tuple[fmpz, int]]:
     """The primes of a positive number, with their exponents."""
+    spend(5 + min(n.bit_length(), 400) ** 3 // 500)
     if n.bit_length() <= 100:
         return [(p, int(e)) for p, e in fmpz(n).factor()]
     found: dict[fmpz, int] = {}

@@ -27,7 +27,7 @@ _forking = threading.Lock()
 _LONGEST = 10**8
 
 
-class GivenUp(LimitError):
+class ChildStopped(LimitError):
     """The call ran out of time or memory, or its process was killed."""
 
 
@@ -123,7 +123,7 @@ class Isolated(Generic[T]):
                 int(signal.SIGALRM): f"it took over {seconds:g} s",
                 int(signal.SIGABRT): "it ran out of memory",
             }
-            raise GivenUp(causes.get(self.close() or 0, "its process was killed")) from None
+            raise ChildStopped(causes.get(self.close() or 0, "its process was killed")) from None
         except BaseException:
             self.close()
             raise

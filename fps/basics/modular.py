@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpz, fmpz_mat, nmod_mat
 
+from fps.basics.budget import spend
+
 Column = Sequence[int]
 
 # A relation whose coefficients need more primes than this, about 3,700 digits, is given up.
@@ -41,6 +43,7 @@ def residues(values: Sequence[fmpq], p: int) -> list[int] | None:
 
 def _matrix(columns: Sequence[Column], p: int) -> nmod_mat:
     """The columns as rows."""
+    spend(len(columns) * len(columns[0]) * (300 + len(columns)) // 1000)
     entries = list(chain.from_iterable(columns))
     return nmod_mat(fmpz_mat(len(columns), len(columns[0]), entries), p)
 

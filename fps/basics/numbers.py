@@ -10,6 +10,7 @@ from typing import SupportsIndex, TypeAlias, cast
 
 from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 
+from fps.basics.budget import spend, spend_on_bits
 from fps.basics.exponents import Exponent
 from fps.errors import DivisionByZero, DomainError, Obstacle
 from fps.settings import check_count, check_number, check_size
@@ -143,6 +144,7 @@ def factorial_bits(n: int) -> int:
 def factorial(n: int) -> fmpz:
     if n > 1000:
         check_number(factorial_bits(n), f"the factorial of {brief(n)}")
+        spend_on_bits(2 * factorial_bits(n))
     return fmpz.fac_ui(fmpz(n))
 
 
@@ -161,6 +163,7 @@ def rational_power(base: fmpq, exponent: Exponent) -> fmpq:
         return base if top % 2 else fmpq(1)
     size = log2(int(max(abs(base.p), base.q)))
     check_number(min(abs(top), 10**300) * size, "this power")
+    spend_on_bits(min(abs(top), 10**300) * size)
     return base ** int(top)
 
 
@@ -200,7 +203,9 @@ def binomial(top: fmpq, k: int) -> fmpq:
             return fmpq()
         if 0 <= n < 2**62:
             check_number(k * (n // max(k, 1)).bit_length() * 2, "this binomial coefficient")
+            spend_on_bits(8 * k * (n // max(k, 1)).bit_length())
             return fmpq(fmpz.bin_uiui(n, k))
     check_count(k * 100, "this binomial coefficient")
     check_number(k * (top.height_bits() + k.bit_length()), "this binomial coefficient")
+    spend(k + k * k // 1000)
     return fmpq(prod((top.p - i * top.q for i in range(k)), start=fmpz(1)), top.q**k * factorial(k))

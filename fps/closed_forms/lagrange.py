@@ -12,7 +12,7 @@ from math import gcd
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from fps.basics.patience import GiveUp, require
+from fps.basics.budget import NotApplicable, require
 from fps.closed_forms import shapes
 from fps.closed_forms.shapes import Exp, Monomial, Plus, Shape, Times
 from fps.engine.node import Node
@@ -155,5 +155,5 @@ def formula(node: Node, reading: Callable[[Node], tuple[Shape, Monomial]], egf: 
     try:
         form = _single_sum(*reading(node))
     except DomainError:
-        raise GiveUp from None
+        raise NotApplicable from None
     return _times_factorial(form) if egf else form

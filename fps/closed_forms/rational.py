@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly, fmpz
 
+from fps.basics.budget import spend
 from fps.basics.number_fields import Field
-from fps.basics.patience import require
 from fps.expressions.text import text
 from fps.expressions.tree import (
     Expression,
@@ -51,7 +51,7 @@ def waves(top: fmpq_poly, bottom: fmpq_poly) -> list[Wave]:
     """For a quotient in lowest terms whose bottom is not 0 at 0."""
     found, degree = [], max(top.degree(), bottom.degree())
     for factor, order in bottom.numer().factor()[1]:
-        require()
+        spend(100)
         field = Field(fmpq_poly(factor.coeffs()[::-1]) * (1 if factor[0] > 0 else -1))
 
         def taylor(p: fmpq_poly, j: int) -> fmpq_poly:
@@ -63,7 +63,7 @@ def waves(top: fmpq_poly, bottom: fmpq_poly) -> list[Wave]:
         inverse, series = field.inverse(below[0]), list[fmpq_poly]()
         coefficients = [fmpq_poly()] * order
         for j in range(order):
-            require()
+            spend(100)
             rest = taylor(top, j) - sum(
                 (a * b for a, b in zip(series[::-1], below[1:])), fmpq_poly()
             )
@@ -144,7 +144,7 @@ def by_residues(wave: Wave, period: int) -> list[fmpq_poly]:
     """The polynomial in n that a wave of roots of unity is in each residue class."""
     field, values, found = wave.field, wave.coefficients, []
     for _ in range(period):
-        require()
+        spend(100)
         found.append(fmpq_poly([field.trace(c) for c in values]))
         values = [c.left_shift(1) % field.modulus for c in values]
     return found

@@ -7,8 +7,8 @@ from math import gcd, prod
 
 from flint import fmpq, fmpq_mat, fmpq_poly
 
+from fps.basics.budget import require
 from fps.basics.numbers import factorial, rational_poly
-from fps.basics.patience import require
 from fps.closed_forms import rational, terms
 from fps.engine.relations.attempts import first_of
 from fps.engine.relations.sequences import Sequence

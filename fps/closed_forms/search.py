@@ -5,13 +5,14 @@ from contextlib import suppress
 from functools import cache, partial
 from math import ceil
 
+from fps.basics.budget import MILLION, NotApplicable, budget, failure, require
 from fps.basics.exponents import INF
-from fps.basics.patience import GiveUp, allowed, require
 from fps.closed_forms import lagrange, recurrences, shapes
 from fps.closed_forms.recurrences import Found, earliest
 from fps.closed_forms.result import ClosedForm
 from fps.engine.evaluate import run, settle
 from fps.engine.node import Node
+from fps.engine.reading import holds_symbols
 from fps.engine.relations import linear, sequences
 from fps.engine.relations.attempts import optional
 from fps.engine.relations.plainer import plainest
@@ -20,7 +21,8 @@ from fps.engine.valuation import first_terms
 from fps.errors import DomainError
 from fps.expressions.tree import Expression, N
 
-_SECONDS = 1.5
+# For each kind of form. The first two methods also pay for the recurrence, and get ten times this.
+_WORK = 3 * MILLION // 2
 
 # Every form is compared with this many terms of the series before it is returned.
 _CHECKED = 8
@@ -29,7 +31,7 @@ _CHECKED = 8
 def closed_form(node: Node, listed: Node) -> ClosedForm:
     """`listed` has the sequence for its coefficients. It is the node, or its Laplace transform."""
     settle(listed)
-    if node.order != INF or node.symbolic:
+    if node.order != INF or holds_symbols(node):
         cause = "is truncated" if node.order != INF else "holds parameters or irrational constants"
         raise DomainError(
             f"no closed form can be derived, since this series {cause}. For terms alone, use "
@@ -38,7 +40,7 @@ def closed_form(node: Node, listed: Node) -> ClosedForm:
 
     def quotient() -> Found:
         if (found := linear.quotient(plainest(listed))) is None:
-            raise GiveUp
+            raise NotApplicable
         return recurrences.of_quotient(*found)
 
     def single_sum(reading: Callable[[Node], tuple[shapes.Shape, shapes.Monomial]]) -> Found:
@@ -52,7 +54,7 @@ def closed_form(node: Node, listed: Node) -> ClosedForm:
     def by(method: Callable[[Sequence], Found]) -> Callable[[], Found]:
         def attempt() -> Found:
             if (found := sequence()) is None:
-                raise GiveUp
+                raise NotApplicable
             return method(found)
 
         return attempt
@@ -68,12 +70,15 @@ def closed_form(node: Node, listed: Node) -> ClosedForm:
         partial(single_sum, shapes.of_polynomial),
         partial(single_sum, shapes.of_formula),
     ]
-    for method in methods:
-        with allowed(_SECONDS * (10 if method in methods[:2] else 1)), suppress(GiveUp):
-            return _checked(listed, *method())
-    raise DomainError(
+    with budget(len(methods) * 10 * _WORK) as search:
+        for method in methods:
+            with budget(_WORK * (10 if method in methods[:2] else 1)), suppress(NotApplicable):
+                return _checked(listed, *method())
+    raise failure(
+        search,
+        "a closed form",
         "fps could not find a closed form for these terms, though there may be one. It looks for "
-        "exponential polynomials, hypergeometric terms, and single sums of those."
+        "exponential polynomials, hypergeometric terms, and single sums of those.",
     )
 
 

@@ -9,9 +9,9 @@ from typing import NamedTuple, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
+from fps.basics.budget import NotApplicable, require
 from fps.basics.exponents import whole
 from fps.basics.numbers import rational_power, to_number, to_rational
-from fps.basics.patience import GiveUp, require
 from fps.engine.equations.nodes import Solution
 from fps.engine.evaluate import run
 from fps.engine.node import Node, walk
@@ -123,7 +123,7 @@ def _multiplied_out(shape: Shape) -> tuple[fmpq_mpoly, fmpq_mpoly]:
         case Plus(first, rest):
             return _fraction_sum(_multiplied_out(first), _multiplied_out(rest))
         case _:
-            raise GiveUp
+            raise NotApplicable
     top = bottom = x**0
     for (u, v), e in sides:
         require(e.q == 1 and abs(e) * max(u.total_degree(), v.total_degree()) <= 200)
@@ -193,7 +193,7 @@ def _shape(node: Node, x: Shape, given: Mapping[Node, Shape]) -> Shape:
             return _times((Exp(_shape(argument, x, given)), 1))
         case Compose(outer, inner) if not outer.unknowns:
             return _shape(outer, _shape(inner, x, given), {})
-    raise GiveUp
+    raise NotApplicable
 
 
 def _leading(node: Node) -> Monomial:
@@ -223,7 +223,7 @@ def of_equation(node: Node) -> tuple[Shape, Monomial]:
     y = _leading(root := implicit[0])
     outer = _shape(node, _X, {root: y})
     if not isinstance(outer, Monomial):
-        raise GiveUp
+        raise NotApplicable
     if isinstance(root, Revert):
         right = _times((_X, 1), (y, 1), (_shape(root.series, y, {}), -1))
     elif isinstance(root, Function):
@@ -232,7 +232,7 @@ def of_equation(node: Node) -> tuple[Shape, Monomial]:
         residual, unknown = equation
         right = _combination(_summands(residual, fmpq(-1), {unknown: fmpq(1)}), _X, {unknown: y})
     else:
-        raise GiveUp
+        raise NotApplicable
     return _normal(_times((right, 1), (y._replace(q=fmpq()), -1))), outer
 
 

@@ -6,7 +6,7 @@ from math import gcd
 
 from flint import fmpq, fmpq_poly
 
-from fps.basics.patience import GiveUp
+from fps.basics.budget import NotApplicable
 from fps.closed_forms.rational import polynomial, shortest
 from fps.expressions.tree import (
     Expression,
@@ -81,7 +81,7 @@ def _neighbours(atoms: Atoms) -> Iterator[Atoms]:
 def _value(atoms: Atoms) -> tuple[Shape, RationalFunction]:
     found = Summand(UNIT, UNIT, tuple(atoms)).on(ALONG_N).parts
     if len(found) != 1:
-        raise GiveUp
+        raise NotApplicable
     return next(iter(found.items()))
 
 
@@ -91,7 +91,7 @@ def expression(term: Solution, n: fmpq_poly, letter: Symbol) -> Expression:
     def size(atoms: Atoms) -> int:
         try:
             return sum(map(len, parts(term.factor / _value(atoms)[1])))
-        except GiveUp:
+        except NotApplicable:
             return 10**9
 
     def linear(form: Linear) -> Expression:

@@ -4,13 +4,12 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property
-from math import ceil
 from typing import NamedTuple, TypeVar
 
+from fps.basics.budget import MILLION, attempt, effort_for
 from fps.basics.escaping import for_latex, printable
-from fps.basics.isolation import GivenUp, Isolated
+from fps.basics.isolation import ChildStopped, Isolated
 from fps.basics.numbers import NumberLike, text, to_integer
-from fps.basics.patience import allowed
 from fps.describing import formulas, subjects
 from fps.describing.result import Description, Line
 from fps.describing.subjects import Subject
@@ -32,6 +31,9 @@ Found = list[tuple[str, str, str]]
 
 _LOOKED_UP, _MATCHES = 30, 5
 
+# For one line.
+_WORK = 10 * MILLION
+
 
 class _Law(NamedTuple):
     """An endless series with the subject's terms, and how it is known that it has them."""
@@ -51,9 +53,9 @@ class _Finder:
         self.subject, self.data, self.seconds = subject, data, seconds
 
     def _tried(self, method: Callable[[], T], share: float = 0.3) -> T | None:
-        """Several searches may go into one line, so each has a share of the time."""
-        with suppress(FPSError), allowed(share * self.seconds / limits.effort):
-            return method()
+        """Several searches may go into one line, so each has a share of its work."""
+        with suppress(FPSError):
+            return attempt(share * _WORK, method)
         return None
 
     @cached_property
@@ -139,9 +141,8 @@ class _Finder:
         return [("matched", words, _typed(words)) for words in said]
 
     def __call__(self, kind: str) -> Found:
-        effort = max(limits.effort, ceil(min(self.seconds, 10**6) / 10))
         try:
-            with limits.override(effort=effort):
+            with limits.override(effort=effort_for(self.seconds)):
                 found: Found = getattr(self, kind.replace(" ", "_"))()
                 return found
         except FPSError:
@@ -163,7 +164,7 @@ def findings(
         for kind in kinds + ["match"] * (data is not None):
             try:
                 lines = [Line(kind, *parts) for parts in child(seconds, kind)]
-            except GivenUp as error:
+            except ChildStopped as error:
                 lines, missing[kind] = [], str(error)
             if not lines:
                 missing.setdefault(kind, "")

@@ -2,12 +2,17 @@
 
 from typing import TypeVar, cast
 
+from fps.basics.budget import current, spend, spend_on_bits
 from fps.basics.exponents import INF, Exponent
 from fps.engine import shortcuts
 from fps.engine.node import Node, Task
 from fps.kernels.block import Block, unknown
+from fps.rings import ring_of
 
 T = TypeVar("T")
+
+# What it costs to ask a node for its terms, apart from the arithmetic.
+_WORK_OF_A_STEP = 25
 
 
 def run(task: Task[T]) -> T:
@@ -50,6 +55,7 @@ def _ready(node: Node, n: Exponent) -> Block | None:
 
 
 def _fill(node: Node, n: Exponent) -> Task[Block]:
+    spend(_WORK_OF_A_STEP)
     if not node.settled:
         for operand in node.operands():
             if not operand.settled:
@@ -66,4 +72,8 @@ def _fill(node: Node, n: Exponent) -> Task[Block]:
     reach = INF if terms.order < n else terms.order
     if node.cache is None or node.cache[1] < reach:
         node.cache = terms, reach
+    if terms and current():
+        # Whatever made these terms wrote each of them down at least once.
+        entries, bits = ring_of(terms.poly).size(terms.poly)
+        spend_on_bits(entries * (bits + 200) // 3)
     return terms.cut(n)

@@ -19,10 +19,10 @@ class Insight(Protocol):
     """Each takes a settled node, and gives None where it finds nothing."""
 
     def law(self, node: Node, terms: int) -> Law | None:
-        """A recurrence, if deriving it takes less time than so many terms would."""
+        """A recurrence, if deriving it takes much less work than so many terms would."""
 
-    def plainer(self, node: Node) -> Node | None:
-        """A graph with the same terms that shows more of what they are."""
+    def plainer(self, node: Node, terms: int) -> Node | None:
+        """A graph with the same terms that shows more of what they are, on the same condition."""
 
     def operator(self, node: Node) -> list[Poly] | None:
         """A short differential equation, which may hold parameters."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import Any, Self, TypeAlias, TypeVar, cast
 
+from fps.basics.budget import spend
 from fps.basics.exponents import INF, Exponent, gcd
 from fps.kernels.block import Block
 
@@ -62,6 +63,7 @@ class Node:
     implicit = False
 
     def __init__(self, *children: Node) -> None:
+        spend(6)
         self.children = children
         self.order: Exponent | None = INF
         self.unknowns: frozenset[Node] = _NONE

@@ -2,6 +2,8 @@
 
 from math import ceil
 
+from flint import fmpq_poly
+
 from fps.basics.exponents import INF, Exponent, power_text, whole
 from fps.basics.forecast import Size, forecast
 from fps.basics.numbers import factorial
@@ -124,6 +126,14 @@ def far_coefficient(node: Node, n: Exponent, egf: bool) -> Scalar | None:
         return None
     settle(node)
     return run(shortcuts.far_term(node, n, egf))
+
+
+def holds_symbols(node: Node) -> bool:
+    """Whether a settled node is seen to have parameters or irrational constants. A rule shows them
+    only in its terms, so some of those are read."""
+    if node.symbolic or node.floor == INF:
+        return node.symbolic
+    return type(expand(node, node.floor + 16).poly) is not fmpq_poly
 
 
 def order_of(node: Node) -> Exponent:

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from flint import fmpq_poly
 
+from fps.basics.budget import current, spend, spend_on_bits
 from fps.rings import ring_of
 from fps.rings.ring import Poly
 
@@ -21,7 +22,11 @@ class RationalFunction:
     __slots__ = ("bottom", "top")
 
     def __init__(self, top: Poly, bottom: Poly = _ONE) -> None:
+        spend(4 + (len(top) + len(bottom)) // 2)
         if bottom != _ONE:
+            if current():
+                ring = ring_of(top, bottom)
+                spend_on_bits(8 * (len(top) * ring.height(top) + len(bottom) * ring.height(bottom)))
             top, bottom = ring_of(top, bottom).cancel(top, bottom)
             if (lead := bottom[len(bottom) - 1]) != 1:
                 top, bottom = top * (1 / lead), bottom * (1 / lead)

@@ -10,6 +10,7 @@ from math import isqrt
 
 from flint import fmpq, fmpq_poly
 
+from fps.basics.budget import current, spend_on_bits
 from fps.basics.exponents import Exponent
 from fps.basics.forecast import forecast
 from fps.basics.switch import threshold
@@ -21,15 +22,28 @@ from fps.settings import check_memory, check_size
 
 
 def guarded(
-    operation: Callable[[int], Poly], length: int, *operands: Poly, extra_bits: int = 0
+    operation: Callable[[int], Poly],
+    length: int,
+    *operands: Poly,
+    extra_bits: int = 0,
+    products: int = 4,
 ) -> Poly:
-    """operation(length), unless shorter runs show that the result would be too large."""
+    """operation(length), unless shorter runs show that the result would be too large.
+
+    It costs about so many `products` of that length. Newton's iteration takes four.
+    """
     ring = ring_of(*operands)
     height = sum(map(ring.height, operands)) + extra_bits
-    if ring.grows:
-        forecast(lambda stage: ring.size(operation(stage)), length, height)
-    else:
+    if not ring.grows:
         check_size(length, ring.height(operands[0]))
+        spend_on_bits(products * length * height)
+        return operation(length)
+    forecast(lambda stage: ring.size(operation(stage)), length, height)
+    if products and current():
+        # The result's size is taken to grow as that of a start does, which costs little to make.
+        start = min(length, max(length // 8, 8))
+        grown = ring.height(operation(start)) * length // start if length > 64 else 0
+        spend_on_bits(products * length * (max(grown, height) + 64))
     return operation(length)
 
 
@@ -107,7 +121,12 @@ def compose(p: Poly, q: Poly, length: int) -> Poly:
     if len(p) <= threshold(8, 3):
         return paterson_stockmeyer.compose(ring, p, q, length)
     check_composition(ring, len(p), length)
-    return guarded(partial(_compose, ring, p, q), length, p, q)
+    return guarded(partial(_compose, ring, p, q), length, p, q, products=_baby_steps(len(p)))
+
+
+def _baby_steps(count: int) -> int:
+    """The products that a baby-step giant-step method takes for so many terms."""
+    return 2 * isqrt(count) + 2
 
 
 def _compose(ring: Ring, p: Poly, q: Poly, length: int) -> Poly:
@@ -120,7 +139,7 @@ def _compose(ring: Ring, p: Poly, q: Poly, length: int) -> Poly:
 
 def revert(p: Poly, length: int) -> Poly:
     """The compositional inverse of x + ..."""
-    return guarded(partial(_revert, ring_of(p), p), length, p)
+    return guarded(partial(_revert, ring_of(p), p), length, p, products=_baby_steps(length))
 
 
 def _revert(ring: Ring, p: Poly, length: int) -> Poly:

@@ -119,6 +119,7 @@ def power(base: Block, e: Exponent, n: Exponent, method: str = "auto") -> Block:
         length,
         unit,
         extra_bits=abs(e.numerator).bit_length(),
+        products=0,  # Each method pays for its own steps.
     )
     return block(result, start, base.step, order).scale(factor)
 

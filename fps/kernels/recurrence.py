@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from flint import fmpq, fmpq_poly, fmpz, fmpz_mat, fmpz_poly
 
+from fps.basics.budget import spend, spend_on_bits
 from fps.basics.forecast import Forecast, Size
 from fps.basics.numbers import over_one_denominator
 from fps.basics.switch import threshold
@@ -38,6 +39,7 @@ def _run(
     terms = [fmpz(0)] * reach + initial
     growth = Forecast(length)
     checkpoint = 2 * len(initial) + threshold(64, 1)
+    spend(2 * (len(lags) + 2) * (length - len(initial)))
     for n in range(len(initial), length):
         total = fmpz(0)
         for lag, weight in lags:
@@ -56,6 +58,8 @@ def _run(
             bits = max(term.bit_length() for term in (extra, *terms[-reach - 1 :]))
             # The numbers share no denominator here, so on average they are half as long.
             growth.add(n, Size(n, bits // 2))
+            # Up to the next checkpoint, each weight times a term takes a pass over its words.
+            spend_on_bits(min(n, length - n) * (len(lags) + 4) * bits // 100)
     return terms[reach:], extra
 
 
@@ -68,6 +72,8 @@ def far_term(weights: Weights, initial: Sequence[fmpq], n: int) -> tuple[fmpz, f
     check_number(bits // 2, "this term")
     check_size(reach * reach, bits, "this term")
 
+    spend(n - first)
+    spend_on_bits(reach**3 * bits * n.bit_length() // 8)
     stride = threshold(16, 2) if n - first > threshold(4096) and reach <= 4 else 1
     tables = {count: _steps(weights, count) for count in {1, stride}}
 

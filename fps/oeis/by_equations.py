@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import combinations
 
-from fps.basics.patience import expired
 from fps.errors import FPSError
 from fps.notation.citations import Citations
 from fps.notation.reader import citations_from, read
@@ -59,6 +58,6 @@ def substituted(entry: Entry, body: str, egf: bool, citations: Citations) -> Ver
             for last in dict.fromkeys(
                 [known - 1, known - 2, known - 3, known // 2, known // 2 - 1]
             ):
-                if last >= 0 and not expired() and not _vanishes(entry, text, citations, last):
+                if last >= 0 and not _vanishes(entry, text, citations, last):
                     return verdicts.agrees(last + 1, last + 1, known, note="by substitution")
     return None

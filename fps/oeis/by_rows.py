@@ -2,17 +2,19 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import product
 from math import isqrt
 from typing import Any
 
-from fps.basics.patience import expired
+from fps.basics.budget import BudgetExceeded, budget
 from fps.errors import DomainError, FPSError
 from fps.notation import several
 from fps.notation.citations import Citations
 from fps.notation.reader import Reading, read
 from fps.oeis import lines, verdicts
 from fps.oeis.entries import Entry
+from fps.oeis.staged import WORK_FOR_TERMS
 from fps.oeis.verdicts import Verdict
 from fps.series.core import Series
 
@@ -62,9 +64,10 @@ def _by_antidiagonals(entry: Entry, reading: Reading) -> Verdict:
 def as_triangle(entry: Entry, reading: Reading) -> Verdict:
     rows: list[list[Any]] = []
     try:
-        for count in (8, 14, 22):
-            if sum(map(len, rows)) < 2 * len(entry.terms) and not expired():
-                rows = reading.series.rows(count, reading.prose.egf)
+        with budget(WORK_FOR_TERMS, essential=False), suppress(BudgetExceeded):
+            for count in (8, 14, 22):
+                if sum(map(len, rows)) < 2 * len(entry.terms):
+                    rows = reading.series.rows(count, reading.prose.egf)
     except DomainError:
         if reading.prose.egf:
             raise

@@ -7,7 +7,6 @@ from itertools import product
 from math import ceil
 from typing import Any
 
-from fps.basics.patience import expired
 from fps.errors import FPSError
 from fps.notation.citations import Citations
 from fps.notation.reader import Reading, read, understand
@@ -139,8 +138,6 @@ def _tested(entry: Entry, text: str, citations: Citations, listed: list[str]) ->
         if verdict.status == "agrees" and isinstance(reading, Reading):
             notes = [note for note in reading.source.notes if "continued fraction" in note]
             return _misstated(reading, listed) or verdicts.noting(verdict, *notes)
-        if expired():
-            return [*found, verdict][0]
         if verdict.status == "differs" and isinstance(reading, Reading) and reading.chosen:
             verdict = verdicts.unread("no solution that was tried has the entry's terms")
         found.append(verdict)
@@ -209,7 +206,5 @@ def _expanded(entry: Entry, text: str, citations: Citations) -> Verdict:
         if verdict.status == "differs":
             verdict = verdicts.DOUBTFUL
         first = first or verdict
-        if expired():
-            break
     assert first
     return first

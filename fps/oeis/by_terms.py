@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from flint import fmpq, fmpz
 
-from fps.basics.patience import allowed, expired
+from fps.basics.budget import MILLION, BudgetExceeded, budget
 from fps.errors import FPSError, LimitError, ParseError, PrecisionError
 from fps.notation.citations import Citations, Cited
 from fps.notation.names.tree import Index
@@ -128,10 +128,10 @@ class _Test:
         """Until there are plainly too many that fail."""
         found: list[_Instance] = []
         failed = 0
-        # Time is left to see whether it could have failed.
-        with allowed(0.7):
+        # Work is left over, to see whether it could have failed.
+        with budget(MILLION * 7 // 10), suppress(BudgetExceeded):
             for at in _values(identity.letters, self.entry):
-                if expired() or failed > 3 * _LOOSE:
+                if failed > 3 * _LOOSE:
                     break
                 if instance := self._instance(identity, at, shift):
                     found.append(instance)

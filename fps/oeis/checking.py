@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from fps.basics.patience import allowed, expired
-from fps.errors import FPSError
+from fps.basics.budget import MILLION, BudgetExceeded, budget
+from fps.errors import FPSError, LimitError
 from fps.notation.citations import Entries
 from fps.notation.reader import citations_from
 from fps.oeis import by_series, by_terms, by_transforms, habits, lines, verdicts
@@ -17,8 +17,8 @@ _CHECKS = {
     "dirichlet": by_transforms.check_dirichlet,
 }
 
-# After this, a formula is judged by the terms that have been worked out.
-SECONDS = 3
+# For all the readings of one formula.
+_WORK = 4 * MILLION
 
 _LONGEST_LINE = 5000
 
@@ -47,23 +47,27 @@ def _tested(entry: Entry, kind: str, text: str, data: Entries | None) -> Verdict
         return verdicts.unread(error)
 
 
-def _verdict(entry: Entry, formula: lines.Formula, data: Entries | None, seconds: float) -> Verdict:
+def _verdict(entry: Entry, formula: lines.Formula, data: Entries | None) -> Verdict:
     if formula.kind == "terms" and "~" in formula.text.partition("=")[0]:
         return verdicts.unread("an asymptotic law cannot be tested on an entry's few terms")
-    with allowed(seconds):
-        verdict = _tested(entry, formula.kind, formula.text, data)
-        for text, assumed in habits.readings(formula.text) if verdict.status != "agrees" else ():
-            if (
-                not expired()
-                and (other := _tested(entry, formula.kind, text, data)).status == "agrees"
+    try:
+        with budget(_WORK):
+            verdict = _tested(entry, formula.kind, formula.text, data)
+            for text, assumed in (
+                habits.readings(formula.text) if verdict.status != "agrees" else ()
             ):
-                return verdicts.noting(other, assumed)
+                if (other := _tested(entry, formula.kind, text, data)).status == "agrees":
+                    return verdicts.noting(other, assumed)
+    except BudgetExceeded:
+        return verdicts.unread(
+            "it takes more work than its budget, which fps.limits.effort or --seconds raises"
+        )
+    except LimitError as error:
+        return verdicts.unread(error)
     return verdicts.DOUBTFUL if verdict.status == "differs" and formula.hedged else verdict
 
 
-def check_line(
-    entry: Entry, line: str, data: Entries | None, seconds: float = SECONDS
-) -> list[Verdict]:
+def check_line(entry: Entry, line: str, data: Entries | None) -> list[Verdict]:
     """At least one verdict."""
     if entry.offset is None or not entry.terms or len(line) > _LONGEST_LINE:
         found = [
@@ -75,7 +79,7 @@ def check_line(
         ]
     else:
         found = [
-            replace(_verdict(entry, formula, data, seconds), formula=formula.text)
+            replace(_verdict(entry, formula, data), formula=formula.text)
             for formula in lines.formulas(line)
         ]
     found = found or [verdicts.unread("it holds no formula of a kind that fps checks")]

@@ -15,7 +15,8 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from fps.basics.isolation import GivenUp, Isolated
+from fps.basics.budget import effort_for
+from fps.basics.isolation import ChildStopped, Isolated
 from fps.errors import DomainError
 from fps.oeis import verdicts
 from fps.oeis.checking import check_line
@@ -23,6 +24,7 @@ from fps.oeis.data import Data
 from fps.oeis.entries import DamagedEntry, Entry
 from fps.oeis.verdicts import Verdict
 from fps.optional import require
+from fps.settings import limits
 
 # So many lines may be under way or waiting behind a slow one.
 _WINDOW = 2000
@@ -46,9 +48,8 @@ def _data(path: Path) -> Data:
 
 
 def _in_child(entry: Entry, line: str, setting: Setting) -> list[Verdict]:
-    return check_line(
-        entry, line, _data(setting.data) if setting.data else None, setting.seconds / 3
-    )
+    with limits.override(effort=effort_for(setting.seconds)):
+        return check_line(entry, line, _data(setting.data) if setting.data else None)
 
 
 def _unread(entry: Entry, line: str, reason: object) -> list[Verdict]:
@@ -64,7 +65,7 @@ def task(entry: Entry, line: str, setting: Setting) -> list[Verdict]:
         child = _thread.child = Isolated(_in_child, setting.memory)
     try:
         return child(setting.seconds, entry, line, setting)
-    except GivenUp as error:
+    except ChildStopped as error:
         return _unread(entry, line, error)
     except Exception as error:
         return _unread(entry, line, f"fps failed on it: {error!r}")

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 from flint import fmpz_poly, nmod, nmod_mat, nmod_poly
 
-from fps.basics.patience import GiveUp, require
+from fps.basics.budget import NotApplicable, require, spend, spend_on_bits
 from fps.kernels.linear import RationalFunction
-from fps.operators.polynomials import ONE, ZERO, coprime, parts
+from fps.operators.polynomials import ONE, ZERO, bits_in, coprime, parts
 
 _PRIME, _POINT = 2**61 - 1, 1234567891
 
-# One gcd of polynomials with this many bits takes about a second, and cannot be interrupted.
+# One gcd of polynomials with this many bits is a whole search's work.
 _LARGEST = 3 * 10**7
 
 
@@ -50,7 +50,7 @@ class Span:
 
     def append(self, vector: Vector, solve: bool = True) -> list[fmpz_poly] | None:
         """Coprime weights that combine all the vectors so far to zero, the last one not by 0."""
-        require()
+        spend(20 + 2 * len(vector.entries) * (len(self._values) + 3))
         number, self._count = self._count, self._count + 1
         values = [*self._values, [nmod_poly(p, _PRIME)(_POINT) for p in vector.entries]]
         width = max(1, *map(len, values))
@@ -80,7 +80,7 @@ def first_dependence(vectors: Iterable[Vector]) -> list[fmpz_poly]:
     for vector in vectors:
         if (weights := span.append(vector)) is not None:
             return weights
-    raise GiveUp
+    raise NotApplicable
 
 
 def _dot(a: Sequence[fmpz_poly], b: Sequence[fmpz_poly]) -> fmpz_poly:
@@ -100,12 +100,13 @@ def _null_vector(rows: list[list[fmpz_poly]]) -> list[fmpz_poly]:
         for a in range(i + 1, size):
             if entry := rows[a][b]:
                 require(len(entry) * entry.height_bits() < _LARGEST)
+                spend_on_bits(4 * bits_in([*rows[a], *rows[i]]))
                 common = pivot.gcd(entry)
                 s, t = pivot // common, entry // common
                 rows[a] = coprime([p * s - q * t for p, q in zip(rows[a], rows[i])])
     found = [ONE if j in free else ZERO for j in range(size + 1)]
     for row, b in zip(rows[::-1], pivots[::-1]):
-        require()
+        spend_on_bits(8 * bits_in([*row, *found]))
         total = _dot(row, found)
         common = total.gcd(row[b])
         scale = row[b] // common

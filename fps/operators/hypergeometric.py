@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly
 
+from fps.basics.budget import require
 from fps.basics.numbers import rational_power
-from fps.basics.patience import require
 from fps.kernels.linear import RationalFunction
 from fps.operators import laws
 from fps.operators.elimination import Vector, first_dependence, over_one_denominator

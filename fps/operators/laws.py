@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
+from fps.basics.budget import require
 from fps.basics.numbers import primitive
-from fps.basics.patience import require
 from fps.operators.elimination import Vector, first_dependence
 from fps.operators.polynomials import ONE, ZERO, common_factor, moved, past_roots
 

@@ -5,19 +5,27 @@ from math import prod
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
+from fps.basics.budget import spend, spend_on_bits
 from fps.kernels.linear import RationalFunction
 
 ZERO, ONE = fmpz_poly(), fmpz_poly([1])
 
 
+def bits_in(polynomials: Iterable[fmpz_poly]) -> int:
+    """Their size, which measures the work of multiplying them."""
+    return sum(len(p) * (p.height_bits() + 32) for p in polynomials)
+
+
 def moved(p: fmpz_poly, shift: int, stride: int = 1) -> fmpz_poly:
     """p(stride*n + shift)."""
+    spend(3 + bits_in([p]) * len(p) // 20_000)
     return p(fmpz_poly([shift, stride]))
 
 
 def common_factor(polynomials: Iterable[fmpz_poly]) -> fmpz_poly:
     common = ZERO
     for p in sorted(filter(None, polynomials), key=len):
+        spend_on_bits(300 + 6 * bits_in([p]))
         if (common := common.gcd(p)).is_one():
             break
     return common
@@ -35,6 +43,7 @@ def past_roots(p: fmpz_poly, least: int) -> int:
     # By Descartes's rule of signs, which spares most of the factoring.
     if (q := moved(p, least))[0] and len({c > 0 for c in q.coeffs() if c}) == 1:
         return least
+    spend_on_bits(5000 + 30 * bits_in([p]))
     return max([least, *(int(root) + 1 for root, _ in p.roots())])
 
 

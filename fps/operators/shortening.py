@@ -12,10 +12,10 @@ from itertools import islice
 from flint import fmpq, fmpz_poly
 
 from fps.basics import modular
-from fps.basics.patience import GiveUp, require
+from fps.basics.budget import NotApplicable, require, spend, spend_on_bits
 from fps.operators import laws
 from fps.operators.laws import Law
-from fps.operators.polynomials import ZERO, coprime, moved
+from fps.operators.polynomials import ZERO, bits_in, coprime, moved
 
 # terms(first, stop) lists a(first), ..., a(stop - 1).
 Terms = Callable[[int, int], list[fmpq]]
@@ -26,7 +26,7 @@ _MOST_UNKNOWNS, _MOST_PRIMES, _SPARE = 220, 14, 12
 def _remainder(a: list[fmpz_poly], b: list[fmpz_poly]) -> list[fmpz_poly]:
     """Of the right division by b, up to a factor. It is empty if b divides a."""
     while len(a) >= len(b):
-        require()
+        spend_on_bits(4 * bits_in([*a, *b]))
         gap = len(a) - len(b)
         multiple = [*[ZERO] * gap, *(moved(weight, -gap) for weight in b)]
         a = coprime([p * multiple[-1] - q * a[-1] for p, q in zip(a, multiple)])
@@ -58,7 +58,7 @@ def _guessed(terms: Terms, first: int, order: int, degree: int) -> Law:
     values = terms(first, first + order + count)
 
     def columns(p: int) -> list[list[int]] | None:
-        require()
+        spend(count * (width + 10))
         if (reduced := modular.residues(values, p)) is None:
             return None
 
@@ -72,14 +72,14 @@ def _guessed(terms: Terms, first: int, order: int, degree: int) -> Law:
     if (
         found := modular.relation(islice(modular.primes(values[:8]), _MOST_PRIMES), columns, 0)
     ) is None:
-        raise GiveUp
+        raise NotApplicable
     rows = (found.weights[i : i + width] for i in range(0, len(found.weights), width))
     return laws.law([moved(fmpz_poly(row), -lag) for lag, row in enumerate(rows)], first)
 
 
 def shortest(known: Law, terms: Terms, order: int) -> Law:
     """A recurrence of at most this order if one is in reach, and otherwise the known one."""
-    with suppress(GiveUp):
+    with suppress(NotApplicable):
         if order >= 0:
             degree = min(2 * known.degree + known.order + 2, _MOST_UNKNOWNS // (order + 1) - 1)
             require(degree >= 0)

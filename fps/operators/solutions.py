@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly, fmpz_mat, fmpz_poly
 
+from fps.basics.budget import require, spend
 from fps.basics.numbers import primitive
-from fps.basics.patience import require
 from fps.kernels.linear import RationalFunction
 from fps.operators.laws import Law
 from fps.operators.polynomials import moved, rising
@@ -139,7 +139,7 @@ def hypergeometric(law: Law) -> list[Solution]:
         n, enough = fmpq_poly([0, 1]), len(found) + count
         degrees = _degrees(_twisted(weights, z * n ** max(s, 0), n ** max(-s, 0)))
         for exponents in product(*ranges) if degrees else ():
-            require()
+            spend(10)
             if len(found) == enough:
                 break
             if sum(e * (len(p) - 1) for p, e in zip(classes, exponents)) != s:

@@ -8,8 +8,8 @@ from typing import NamedTuple, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
+from fps.basics.budget import require, spend
 from fps.basics.numbers import rational_power
-from fps.basics.patience import require
 from fps.operators import hypergeometric
 from fps.operators.hypergeometric import Terms, gamma, positive_from
 
@@ -128,7 +128,7 @@ class Summand(NamedTuple):
 
     def on(self, line: Line) -> Terms:
         """It gives up where the value is undefined."""
-        require()
+        spend(100)
         found = line.restricted(self.top) * line.restricted(self.bottom) ** -1
         for atom, e in self.atoms:
             found *= atom.on(line) ** e

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz_poly
 
-from fps.basics.patience import GiveUp, require
+from fps.basics.budget import NotApplicable, require, spend
 from fps.kernels.linear import RationalFunction
 from fps.operators import hypergeometric, laws
 from fps.operators.elimination import Span, over_one_denominator
@@ -93,6 +93,7 @@ def _telescoper(f: Summand, order: int) -> tuple[list[fmpz_poly], Summand] | Non
     sides = [c * f.top.compose(K, N + j) * p * (common / q) for j, (p, q) in enumerate(ratios)]
     count = max(_degree_bound(a, b, max(int(side.degrees()[0]) for side in sides)) + 1, 0)
     require(count <= _WIDEST_WINDOW)
+    spend((count + order + 5) * 5 * (len(a) + len(b) + max(map(len, sides))))
     span, unknowns = Span(), [b * K**i - a * (K + 1) ** i for i in range(count)]
     for i, column in enumerate([*unknowns, *sides]):
         vector = over_one_denominator(map(RationalFunction, _by_k(column)))
@@ -158,7 +159,7 @@ def law_of_sum(f: Summand, first: Limit, last: Limit) -> Law:
     """For the sum of f from k = first to last, which is 0 if that range is empty."""
     found = next(filter(None, (_telescoper(f, r) for r in range(_HIGHEST_ORDER + 1))), None)
     if found is None:
-        raise GiveUp
+        raise NotApplicable
     weights, g = found
     order = len(weights) - 1
     lines = list(_singular_lines(g, order))

@@ -6,6 +6,7 @@ from types import ModuleType
 from flint import fmpq, fmpq_poly, fmpq_series, fmpz, fmpz_poly
 
 from fps.basics import flint_state
+from fps.basics.budget import spend_on_bits
 from fps.basics.exponents import Exponent
 from fps.basics.forecast import Size
 from fps.basics.numbers import (
@@ -58,6 +59,8 @@ class Rationals(RingOf[fmpq_poly, fmpq]):
         if length <= 0:
             return fmpq_poly()
         bits = self.height(p) + self.height(q)
+        # A short factor is multiplied term by term, which costs much less than a full product.
+        spend_on_bits(length * (bits + 16) * min(len(p), len(q), 64) // 64)
         if length * bits < threshold(flint_state.THREADED_BITS, 64):
             return p.mul_low(q, length)
         check_size(length, bits)

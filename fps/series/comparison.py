@@ -1,7 +1,10 @@
 """Comparisons that never guess."""
 
+from contextlib import suppress
+
 from flint import fmpq
 
+from fps.basics.budget import MILLION, BudgetExceeded, budget
 from fps.basics.exponents import INF, power_text
 from fps.engine import insight
 from fps.engine.evaluate import expand, run
@@ -12,6 +15,9 @@ from fps.engine.reading import order_of
 from fps.engine.valuation import first_terms, horizon, valuation
 from fps.errors import UndecidableError
 from fps.rings import ring_of
+
+# For inspecting terms, when there is no proof.
+_WORK = MILLION
 
 
 def equal(a: Node, b: Node) -> bool:
@@ -28,14 +34,21 @@ def equal(a: Node, b: Node) -> bool:
         return orders[0] == orders[1] and not expand(difference, orders[0])
     if run(first_terms(difference, min(horizon(difference), 16))):
         return False
-    if (proved := insight.ask().vanishes(difference)) is not None:
-        return proved
-    terms = run(first_terms(difference, horizon(difference)))
-    if terms or terms.order == INF:
-        return not terms
+    with budget(3 * _WORK) as search:
+        if (proved := insight.ask().vanishes(difference)) is not None:
+            return proved
+    # Without a proof, a term that differs still settles it.
+    count, reached = 16, terms.order
+    with budget(_WORK) as inspection, suppress(BudgetExceeded):
+        while count < 2 * horizon(difference):
+            terms = run(first_terms(difference, min(count, horizon(difference))))
+            if terms or terms.order == INF:
+                return not terms
+            count, reached = 2 * count, terms.order
+    effort = " within its budget of work, which fps.limits.effort raises"
     raise UndecidableError(
-        f"the two series agree below {power_text(terms.order)}, but fps has no proof that they "
-        "are equal. "
+        f"the two series agree below {power_text(reached)}, but fps has no proof that they are "
+        f"equal{effort * (search.fell_short or inspection.fell_short)}. "
         "Use f.agrees_with(g, n) to compare the terms below x^n."
     )
 

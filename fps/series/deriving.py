@@ -7,13 +7,14 @@ from typing import TypeVar
 
 from flint import fmpq_poly
 
+from fps.basics.budget import MILLION, NotApplicable, budget, failure
 from fps.basics.exponents import INF
-from fps.basics.patience import GiveUp, allowed, expired
 from fps.engine import build
 from fps.engine.evaluate import expand, run
 from fps.engine.node import Node
 from fps.engine.nodes.leaves import NOTHING, Known
 from fps.engine.nodes.termwise import Laplace
+from fps.engine.reading import holds_symbols
 from fps.engine.relations import linear, polynomials, sequences
 from fps.engine.relations.algebra import THOROUGH
 from fps.engine.valuation import valuation
@@ -26,25 +27,24 @@ from fps.series.printing import block_text
 
 T = TypeVar("T")
 
-_SECONDS = 15
+_WORK = 15 * MILLION
 _LINEAR = "linear differential equation"
 
 
 def _required(node: Node, what: str, example: str, method: Callable[[], T]) -> T:
-    with allowed(_SECONDS):
-        with suppress(GiveUp):
-            return method()
-        if node.order != INF:
-            cause = "It is truncated"
-        elif node.symbolic:
-            cause = "It holds parameters or irrational constants"
-        elif expired():
-            cause = "The time ran out, which fps.limits.effort extends"
-        else:
-            cause = f"It may have none, like {example}"
-    raise DomainError(
+    with budget(_WORK) as search, suppress(NotApplicable):
+        return method()
+    if node.order != INF:
+        cause = "It is truncated"
+    elif holds_symbols(node):
+        cause = "It holds parameters or irrational constants"
+    else:
+        cause = f"It may have none, like {example}"
+    raise failure(
+        search,
+        f"a {what}" if what == _LINEAR else f"an {what}",
         f"no {what} could be derived from this series' formula. {cause}; fps.guess looks for one "
-        "in the terms."
+        "in the terms.",
     )
 
 
@@ -79,7 +79,7 @@ def algebraic_equation(node: Node) -> relations.AlgebraicEquation:
 
 def sequence_of(node: Node, egf: bool) -> Node:
     """The series whose coefficients are the terms that are meant."""
-    with allowed(2), suppress(GiveUp):
+    with budget(2 * MILLION), suppress(NotApplicable):
         if (egf and expand(node, 0)) or not linear.is_whole(node, THOROUGH):
             raise DomainError("this series has powers of x that the sequence would leave out")
     return build.make(Laplace, node) if egf else node

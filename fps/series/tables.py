@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple
 
 from flint import fmpq
 
 from fps.basics import switch
+from fps.basics.budget import MILLION, attempt, budget, spend
 from fps.basics.numbers import brief, whole_number
-from fps.basics.patience import GiveUp, allowed
 from fps.engine import build
 from fps.engine.nodes.leaves import VARIABLE, Rule
 from fps.engine.relations import plainer, terms
@@ -91,6 +91,7 @@ def _work_out(root: Table, n: int) -> None:
     stack, waiting = [(root, n)], {(root, n)}
     while stack:
         table, m = stack[-1]
+        spend(10)
         try:
             if m not in table.known:
                 table.known[m] = table.rule(m)
@@ -174,8 +175,7 @@ def generating_function(table: Table, given: Sequence[int], rule: Symbolic | Non
     """The table has a first index, and holds the terms at the `given` indices."""
     first, derive = table.first or 0, None
     if rule is not None:
-        with allowed(2), suppress(GiveUp):
-            derive = _derivation(table, given, rule)
+        derive = attempt(2 * MILLION, lambda: _derivation(table, given, rule), essential=False)
 
     def term(n: int) -> Scalar:
         return to_scalar(table(first + n))
@@ -195,7 +195,7 @@ def generating_function(table: Table, given: Sequence[int], rule: Symbolic | Non
         and switch.enabled()
         and not any(isinstance(p, Fold) for p in rule.term.walk())
     ):
-        with allowed(0.5):
+        with budget(MILLION // 2, essential=False):
             node = optional(lambda: plainer.from_law(law(), term))
     return wrap(
         build.multiply(build.power(VARIABLE, first), node or Rule(term, law if derive else None))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
+from fps.basics.budget import spend, spend_on_bits
 from fps.basics.exponents import INF, Exponent, gcd
 from fps.basics.forecast import Forecast, Size
 from fps.engine.node import Node, Quotient, Task, done
@@ -93,6 +94,7 @@ class Rule(_Listed):
     def value(self, n: int) -> Scalar:
         values = self._values
         if n not in values:
+            spend(5)
             active = active_rules.get()
             if (self, n) in active:
                 raise DomainError(
@@ -104,6 +106,8 @@ class Rule(_Listed):
                 values[n] = self.function(n)
             finally:
                 active_rules.reset(token)
+            if type(value := values[n]) is fmpq:
+                spend_on_bits(value.height_bits())
         return values[n]
 
     def compute(self, n: Exponent) -> Task[Block]:

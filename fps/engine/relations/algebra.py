@@ -14,8 +14,8 @@ from typing import NamedTuple, TypeAlias
 from flint import fmpq, fmpq_poly, fmpz_poly
 
 from fps import rings
+from fps.basics.budget import NotApplicable, require, spend
 from fps.basics.exponents import INF, whole
-from fps.basics.patience import GiveUp, require
 from fps.engine import build
 from fps.engine.equations.nodes import Solution, solved
 from fps.engine.evaluate import run
@@ -81,15 +81,15 @@ class _Algebra:
             if value := result.pop(monomial) + value if monomial in result else value:
                 result[monomial] = value
                 if value.degree() > self.effort.degree:
-                    raise GiveUp
+                    raise NotApplicable
         if len(result) > self.effort.monomials:
-            raise GiveUp
+            raise NotApplicable
         return result
 
     def multiply(self, a: Element, b: Element) -> Element:
         result: Element = {}
         for left, u in a.items():
-            require()
+            spend(10 * len(b))
             for right, v in b.items():
                 exponents = dict(left)
                 for number, e in right:
@@ -122,15 +122,15 @@ class _Algebra:
             ((monomial, value),) = a.items()
             return self._reduced({number: -e for number, e in monomial}, value.inverse())
         if not a or any(number not in self.radicals for m in a for number, _ in m):
-            raise GiveUp
+            raise NotApplicable
         # An algebraic a has c0 + c1 a + ... + a^d = 0, so 1/a is a polynomial in a.
         powers, dependence = [_ONE], Dependence()
         while (weights := dependence.append(powers[-1])) is None:
             if len(powers) > self.effort.monomials:
-                raise GiveUp
+                raise NotApplicable
             powers.append(self.multiply(powers[-1], a))
         if not weights[0]:
-            raise GiveUp
+            raise NotApplicable
         result: Element = {}
         for value, element in zip(weights[1:], powers):
             result = self.add(result, self.multiply({(): -value / weights[0]}, element))
@@ -234,13 +234,13 @@ class _Algebra:
             try:
                 for residual in system.memo(solved)[1]:
                     self._solve(self.convert(residual), orders)
-            except GiveUp:
+            except NotApplicable:
                 self.orders[system] = None
         return self._unknown(node, 0)
 
     def _unknown(self, node: Solution, order: int) -> Element:
         if (orders := self.orders[node.system]) is None:
-            raise GiveUp
+            raise NotApplicable
         g = self.generator(key := (node.system, node.number, order), node)
         orders[self.numbers[key]] = order
         return self.multiply(g, _ONE)
@@ -270,7 +270,7 @@ class _Algebra:
         elif (defining := node.defining_equation()) is not None:
             residual, unknown = defining
         else:
-            raise GiveUp
+            raise NotApplicable
         # Until the relation is known, the generator is a mere symbol, in an algebra of its own.
         scratch = _Algebra(self.effort._replace(monomials=4 * self.effort.monomials), None)
         scratch.elements[unknown] = scratch.generator(node, node)
@@ -315,10 +315,10 @@ class _Algebra:
                 top, bottom = (self.power(a, abs(e)) for a in parts[0][:: 1 if e > 0 else -1])
             elif type(node) is Compose and node.inner in self.elements:
                 if not node.outer.polynomial or node.outer.unknowns:
-                    raise GiveUp
+                    raise NotApplicable
                 top, bottom = self.convert(node), _ONE
             else:
-                raise GiveUp
+                raise NotApplicable
             found[node] = top, bottom
         return {dict(monomial).get(0, 0): c for monomial, c in found[residual][0].items()}
 
@@ -384,4 +384,4 @@ def operator(node: Node, effort: Effort) -> list[Poly]:
         if (weights := dependence.append(element)) is not None:
             return cleared(weights)
         require(dependence.degree() <= effort.degree)
-    raise GiveUp
+    raise NotApplicable

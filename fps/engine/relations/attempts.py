@@ -1,13 +1,16 @@
 """Keeping what has been derived of a node, and keeping a derivation from needing itself."""
 
 from collections.abc import Callable, Hashable, Mapping
+from contextlib import suppress
 from contextvars import ContextVar
+from math import inf
 from types import MappingProxyType
-from typing import TypeVar, cast
+from typing import NamedTuple, TypeVar, cast
 
-from fps.basics.patience import GiveUp, expired, require
+from fps.basics.budget import NotApplicable, budget, current
 from fps.engine.node import Node
 from fps.errors import FPSError
+from fps.settings import limits
 
 T = TypeVar("T")
 
@@ -15,7 +18,12 @@ T = TypeVar("T")
 _open: ContextVar[Mapping[object, list[bool]]] = ContextVar(
     "derivations", default=MappingProxyType({})
 )
-_FAILED = object()
+
+
+class _Failure(NamedTuple):
+    """`effort` is that at which a part of the search fell short, or None if none did."""
+
+    effort: int | None
 
 
 def _results(node: Node) -> dict[Hashable, object]:
@@ -26,37 +34,39 @@ def derived(function: Callable[..., T], node: Node, *arguments: Hashable) -> T:
     """function(node, *arguments), worked out once. A failure is kept only if it is the node's
     own."""
     results, key, outer = node.memo(_results), (function, *arguments), _open.get()
-    if key not in results:
+    if isinstance(known := results.get(key), _Failure) and known.effort in (None, limits.effort):
+        if known.effort and (search := current()):
+            search.fell_short = True
+        raise NotApplicable
+    if key not in results or isinstance(known, _Failure):
         if (place := (node, function)) in outer:
             outer[place].append(True)
-            raise GiveUp
+            raise NotApplicable
         counts = [len(hits) for hits in outer.values()]
         token = _open.set({**outer, place: []})
         try:
-            results[key] = function(node, *arguments)
-        except (GiveUp, FPSError, RecursionError):
-            if counts == [len(hits) for hits in outer.values()] and not expired():
-                results[key] = _FAILED
-            raise GiveUp from None
+            # This budget is only there to watch those around it and within it.
+            with budget(inf) as watched:
+                results[key] = function(node, *arguments)
+        except (NotApplicable, FPSError, RecursionError):
+            if counts == [len(hits) for hits in outer.values()] and not watched.exhausted:
+                results[key] = _Failure(limits.effort if watched.fell_short else None)
+            raise NotApplicable from None
         finally:
             _open.reset(token)
-    if results[key] is _FAILED:
-        raise GiveUp
     return cast(T, results[key])
 
 
 def first_of(*methods: Callable[[], T]) -> T:
-    """The result of the first that does not give up."""
+    """The result of the first that applies."""
     for method in methods:
-        try:
+        with suppress(NotApplicable):
             return method()
-        except GiveUp:
-            require()
-    raise GiveUp
+    raise NotApplicable
 
 
 def optional(method: Callable[[], T]) -> T | None:
     try:
         return method()
-    except (GiveUp, FPSError, RecursionError):
+    except (NotApplicable, FPSError, RecursionError):
         return None

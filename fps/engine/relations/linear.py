@@ -8,9 +8,9 @@ from math import ceil
 
 from flint import fmpq, fmpq_poly
 
+from fps.basics.budget import NotApplicable, require
 from fps.basics.exponents import INF, Exponent, whole
 from fps.basics.numbers import to_number
-from fps.basics.patience import GiveUp, require
 from fps.engine.evaluate import expand
 from fps.engine.node import Node, walk
 from fps.engine.nodes.arithmetic import Product, Sum
@@ -66,7 +66,7 @@ def quotient(node: Node) -> tuple[fmpq_poly, fmpq_poly, int] | None:
     e = whole(top.start) if top else 0
     p, q = top.spread(e, 1), bottom.spread(0, 1)
     if not isinstance(p, fmpq_poly) or not isinstance(q, fmpq_poly):
-        raise GiveUp
+        raise NotApplicable
     return p, q, e
 
 

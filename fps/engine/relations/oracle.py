@@ -1,9 +1,10 @@
-"""The derivations that evaluation asks for, each within the time that it is worth."""
+"""The derivations that evaluation asks for, each within the work that it is worth."""
 
 from flint import fmpq_poly
 
+from fps.basics.budget import MILLION, budget, require
 from fps.basics.exponents import INF, Exponent
-from fps.basics.patience import allowed, require
+from fps.basics.switch import threshold
 from fps.engine import build
 from fps.engine.evaluate import expand
 from fps.engine.node import Node
@@ -18,42 +19,51 @@ from fps.engine.valuation import horizon
 from fps.kernels.block import block
 from fps.operators.laws import Law
 from fps.rings.ring import Poly
+from fps.settings import limits
+
+# A search that only saves time may cost this part of the work that it could save.
+_SPECULATION = 1 / 4
 
 
 class _Search:
-    """What the search for one node's recurrence has found, and how long it was allowed."""
+    """What the search for one node's recurrence has found, and how much work it was allowed."""
 
     def __init__(self, node: Node) -> None:
         self.found: Law | None = None
-        self.seconds = 0.0
+        self.work = 0.0
 
 
 def law(node: Node, terms: int) -> Law | None:
-    # The generic path takes about (terms/2500)^2 seconds on an algebraic series.
-    search, seconds = node.memo(_Search), min(max((min(terms, 10**5) / 2500) ** 2, 0.1), 30)
-    if search.found is None and seconds > 2 * search.seconds:
+    # The generic path takes about terms^2/2 units on an algebraic series, and more on others.
+    search, work = node.memo(_Search), _SPECULATION * min(terms, 15_000) ** 2 / 2
+    work = max(work, threshold(0, MILLION))
+    if search.found is None and work > 2 * search.work:
         effort = QUICK._replace(roots=min(max(terms // 120, 8), THOROUGH.roots))
-        with allowed(seconds):
-            search.found, search.seconds = optional(lambda: linear.law(node, effort)), seconds
+        with budget(work / limits.effort, essential=False):
+            search.found, search.work = optional(lambda: linear.law(node, effort)), work
     return search.found
 
 
 class _PlainSearch:
     def __init__(self, node: Node) -> None:
-        self.failed = False
+        self.work = 0.0
 
 
-def plainer(node: Node) -> Node | None:
-    if (search := node.memo(_PlainSearch)).failed:
+def plainer(node: Node, terms: int) -> Node | None:
+    # A rule with a sum in it takes about 4 terms^2 units. One without is analysed when it is made.
+    search, work = node.memo(_PlainSearch), _SPECULATION * 4 * min(terms, 2500) ** 2
+    work = max(work, threshold(0, MILLION))
+    if work <= 2 * search.work:
         return None
-    with allowed(5):
+    with budget(work / limits.effort, essential=False):
         found = plain.plainer(node)
-    search.failed = found is None
+    search.work = 0 if found else work
     return found
 
 
 def operator(node: Node) -> list[Poly] | None:
-    return optional(lambda: algebra.operator(node, QUICK))
+    with budget(2 * MILLION, essential=False):
+        return optional(lambda: algebra.operator(node, QUICK))
 
 
 def _zero_below(node: Node, end: Exponent) -> bool:
@@ -91,13 +101,14 @@ def _by_reduction(node: Node) -> bool:
 def vanishes(node: Node) -> bool | None:
     if node.order != INF or node.unknowns:
         return None
-    for method, seconds in (
-        (_by_reduction, 0.05),
-        (_by_polynomial, 0.2),
-        (_by_operator, 0.6),
-        (_by_reduction, 0.6),
+    # Most identities fall to a short reduction, so that is tried before the methods that cost more.
+    for method, work, essential in (
+        (_by_reduction, MILLION // 20, False),
+        (_by_polynomial, MILLION // 5, True),
+        (_by_operator, MILLION * 3 // 5, True),
+        (_by_reduction, MILLION * 3 // 5, True),
     ):
-        with allowed(seconds):
+        with budget(work, essential=essential):
             if (found := optional(lambda: derived(method, node))) is not None:  # noqa: B023
                 return found
     return None

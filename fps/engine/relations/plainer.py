@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 
 from flint import fmpq, fmpq_poly
 
+from fps.basics.budget import NotApplicable, require
 from fps.basics.exponents import INF
 from fps.basics.numbers import rational_poly, to_number
-from fps.basics.patience import GiveUp, require
 from fps.engine import build
 from fps.engine.evaluate import expand, run, settle
 from fps.engine.node import Node
@@ -70,7 +70,7 @@ def _plainer(node: Node) -> Node:
             _power_series(t, written) for t in (body.terms if isinstance(body, Add) else [body])
         )
     else:
-        raise GiveUp
+        raise NotApplicable
     settle(found)
     return found
 
@@ -89,7 +89,7 @@ def _power_series(body: Term, written: Written) -> Node:
             factor = build.multiply(factor, as_node(value(forms.power(base, exponent), around)))
         else:
             if index in base.indices or (e := forms.polynomial(exponent, index, around)) is None:
-                raise GiveUp
+                raise NotApplicable
             g, e = as_node(value(base, around)), e(k)
             require(len(e) <= 2 and (head := run(first_terms(g, 32))))
             require(e.denom() == 1 or head.lead == 1)

@@ -8,8 +8,8 @@ from math import prod
 
 from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz_poly
 
+from fps.basics.budget import require, spend
 from fps.basics.numbers import primitive
-from fps.basics.patience import require
 from fps.engine.node import Node
 from fps.engine.relations.attempts import derived
 from fps.engine.relations.symbols import RING, Symbols, symbols_in
@@ -51,6 +51,7 @@ def _eliminated(node: Node) -> list[fmpz_poly]:
                 other = pivot.degrees()[-i]
                 total = degree * pivot.total_degree() + other * p.total_degree()
                 require(min(degree, other) == 1 or total * degree * other <= _LARGEST_RESULTANT)
+                spend(len(p) * len(pivot) * int(degree * other) ** 2 // 4)
                 if (p := p.resultant(pivot, -i)).is_zero():
                     continue
                 p = vanishing(p)

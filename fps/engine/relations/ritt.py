@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly
 
-from fps.basics.patience import GiveUp, require
+from fps.basics.budget import NotApplicable, require, spend
 from fps.engine import build
 from fps.engine.evaluate import expand
 from fps.engine.node import Node
@@ -60,6 +60,7 @@ class _Chain:
             lead, degree, quotient = _leading(divisor, i), divisor.degrees()[i], 0 * p
             while (gap := p.degrees()[i] - degree) >= 0:
                 top = _leading(checked(p), i)
+                spend(30 + (len(p) * len(lead) + len(top) * len(divisor)) // 10)
                 common = top.gcd(lead)
                 factor, step = lead / common, top / common * RING.gen(i) ** gap
                 p, scale, quotient = (
@@ -91,7 +92,6 @@ class _Chain:
         """Take in the relations that are known, and the links that have been displaced."""
         self.pending += [_Link(p, True) for p in self.symbols.relations()][::-1]
         while self.pending:
-            require()
             p, known = self.pending.pop()
             remainder, cofactors = self.reduce(Ratio(p), proved_only=known)
             # What is proved stays so, unless it has to take the place of a link that is not.
@@ -132,7 +132,7 @@ class _Chain:
                 elif isinstance(residue := pole.coefficient(-1), fmpq):
                     total += abs(residue)
                 else:
-                    raise GiveUp
+                    raise NotApplicable
             bound = max(bound, total)
         for i in block:
             node = series(self.links[i].polynomial)
@@ -155,6 +155,6 @@ def vanishes(node: Node, symbols: Symbols) -> bool:
     if not (cofactors or remainder.is_zero() or symbols.vanishing_factors(remainder, False)):
         return False
     while (rows := chain.system(goal)) is None:
-        require()
+        spend(100)
     chain.prove(rows)
     return True

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from flint import fmpq
 
-from fps.basics.patience import GiveUp, require
+from fps.basics.budget import NotApplicable, require, spend
 from fps.engine.evaluate import settle
 from fps.engine.node import Node
 from fps.engine.relations import linear
@@ -31,7 +31,7 @@ class Sequence:
     def term(self, n: int) -> fmpq:
         terms, (lead, *rest) = self._terms, self.law.weights
         for m in range(self.lowest + len(terms), n + 1):
-            require()
+            spend(3 + len(rest) * (2 + (terms[-1].height_bits() if terms else 0) // 500))
             total = sum((w(m) * a for w, a in zip(rest, terms[: -len(rest) - 1 : -1]) if w), fmpq())
             terms.append(-total / lead(m))
         return terms[n - self.lowest] if n >= self.lowest else fmpq()
@@ -49,7 +49,7 @@ class Sequence:
             return shortening.shortest(self.law, self.terms, self.law.order - 1)
         found = shortening.shortest(self.law, self.terms, min(self.law.order - 1, 1))
         if found is self.law and found.order <= 48:
-            with suppress(GiveUp):
+            with suppress(NotApplicable):
                 return shortening.with_constant_coefficients(found, self.terms, found.order)
         return found
 

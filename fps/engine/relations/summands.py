@@ -6,7 +6,7 @@ from math import lcm
 
 from flint import fmpq, fmpq_mpoly
 
-from fps.basics.patience import GiveUp, require
+from fps.basics.budget import NotApplicable, require
 from fps.engine.sums.terms import (
     CONDITIONS,
     Add,
@@ -110,7 +110,7 @@ class Summands:
                 return _gathered([self._function(term)])
             case RangeFold(product=True, first=Term() as first, last=Term() as last):
                 return [self._range_product(term, self.polynomial(first), self.polynomial(last))]
-        raise GiveUp
+        raise NotApplicable
 
     def _power(self, base: list[Summand], e: fmpq_mpoly) -> list[Summand]:
         if e.is_constant():
@@ -168,7 +168,7 @@ class Summands:
                 return Summand(p if (self._sign(p - q) < 0) == (term.name == "min") else q)
             case name if name in CONDITIONS:
                 return Summand(int(CONDITIONS[name](self._sign(p - q), 0)) * UNIT)
-        raise GiveUp
+        raise NotApplicable
 
     def _range_product(self, fold: RangeFold, first: fmpq_mpoly, last: fmpq_mpoly) -> Summand:
         """Factors that are linear in the index make rising factorials. Should the range run

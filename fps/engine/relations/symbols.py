@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
+from fps.basics.budget import NotApplicable, require, spend
 from fps.basics.exponents import INF, whole
-from fps.basics.patience import GiveUp, require
 from fps.engine import build
 from fps.engine.equations.nodes import Solution, solved
 from fps.engine.evaluate import run
@@ -36,12 +36,13 @@ from fps.rings.ring import Scalar
 RING = fmpq_mpoly_ctx.get(("v", 32), "lex")
 _UNIT = RING.constant(1)
 
-# Beyond these, one gcd or factorisation could take seconds.
+# Beyond these, one gcd or factorisation could use up a search's budget.
 _MOST_TERMS, _HIGHEST_DEGREE = 6000, 600
 
 
 def checked(p: fmpq_mpoly) -> fmpq_mpoly:
     require(len(p) <= _MOST_TERMS)
+    spend(5 + len(p))
     return p
 
 
@@ -64,11 +65,13 @@ class Ratio(NamedTuple):
         return Ratio(top / common, bottom / common)
 
     def plus(self, other: Ratio) -> Ratio:
+        spend(20 + (len(self.top) * len(other.bottom) + len(other.top) * len(self.bottom)) // 20)
         common = self.bottom.gcd(other.bottom)
         p, q = self.bottom / common, other.bottom / common
         return Ratio(self.top * q + other.top * p, self.bottom * q).lowest()
 
     def times(self, other: Ratio) -> Ratio:
+        spend(10 + (len(self.top) * len(other.top) + len(other.bottom) * len(self.bottom)) // 20)
         return Ratio(self.top * other.top, self.bottom * other.bottom).lowest()
 
     def scaled(self, factor: fmpq | int) -> Ratio:
@@ -207,7 +210,7 @@ class Symbols:
                 unknowns, residuals = node.system.memo(solved)
                 return self._defined(system, unknowns, at, lambda: residuals)[number]
         if (residual := self._residual) is None:
-            raise GiveUp
+            raise NotApplicable
         if isinstance(node, Function):
             return self._function(node, at)
         if isinstance(node, Integral):
@@ -329,7 +332,6 @@ class Symbols:
 
     def looks_zero(self, p: fmpq_mpoly, count: int = 16) -> bool:
         """False is certain."""
-        require()
         if not symbols_in(p):
             return p.is_zero()
         return not run(first_terms(self.series(p), count + min(int(p.degrees()[0]), 200)))
@@ -340,6 +342,7 @@ class Symbols:
         found = [RING.gen(i) for i in symbols_in(monomial)]
         if symbols_in(p := checked(p) / monomial):
             require(p.total_degree() <= _HIGHEST_DEGREE)
+            spend(200 + 20 * len(p) * int(p.total_degree()))
             found += [factor for factor, _ in p.factor()[1] if symbols_in(factor)]
         for count in (8, 32, 128):
             if len(found) > 1 or (count == 8 and not known):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz_poly
 
-from fps.basics.patience import GiveUp, require
+from fps.basics.budget import NotApplicable, require
 from fps.engine.evaluate import expand
 from fps.engine.node import Node
 from fps.engine.relations.attempts import optional
@@ -99,7 +99,7 @@ def _by_parts(term: Term, values: Values, modulus: int) -> Law:
         case RangeFold(first=Term() as first, last=Term() as last):
             limits = _limit(first, summands), _limit(last, summands)
             return _from(_fold(term, limits, values, modulus), summands.start)
-    raise GiveUp
+    raise NotApplicable
 
 
 def _limit(term: Term, summands: Summands) -> Limit:
@@ -152,7 +152,7 @@ def _rational(term: Term, values: Values) -> tuple[RationalFunction, int]:
     try:
         found = _closed(term, values)
     except Split:
-        raise GiveUp from None
+        raise NotApplicable from None
     require(found.parts.keys() <= {PLAIN})
     return found.parts.get(PLAIN, constant(0)), found.start
 
@@ -202,7 +202,7 @@ def _by_terms(term: Term, reads: Callable[[Term], bool]) -> list[tuple[Term, Ter
             require(len(holding) == 1)
             others = factors[: holding[0]] + factors[holding[0] + 1 :]
             return [(forms.times(c, *others), p) for c, p in _by_terms(factors[holding[0]], reads)]
-    raise GiveUp
+    raise NotApplicable
 
 
 def linear_rule(equation: Term, index: Index, shift: int, reads: Callable[[Term], bool]) -> Rule:

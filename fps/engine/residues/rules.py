@@ -110,7 +110,9 @@ def _task(reduction: Reduction, node: Node, n: Exponent) -> Task[Block]:
             return equations.solution(reduction, node, ceil(n))
         case equations.Given(terms):
             return terms.cut(n)
-        case Rule(law=law) if law and switch.enabled() and (other := insight.ask().plainer(node)):
+        case Rule(law=law) if (
+            law and switch.enabled() and (other := insight.ask().plainer(node, ceil(n)))
+        ):
             return cast(Block, (yield other, n))
         case Rule():
             check_count(count := ceil(n))

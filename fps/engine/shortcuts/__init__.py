@@ -67,7 +67,7 @@ def far_term(node: Node, n: int, egf: bool) -> Task[Scalar | None]:
         return None
     if n < node.floor:
         return fmpq()
-    if type(node) is Rule and node.law and (other := insight.ask().plainer(node)):
+    if type(node) is Rule and node.law and (other := insight.ask().plainer(node, n)):
         return cast(Scalar | None, (yield far_term(other, n, egf)))
     for rule in FAR_RULES:
         if (value := (yield from rule(node, n, egf))) is not None:

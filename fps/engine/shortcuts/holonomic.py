@@ -125,7 +125,9 @@ def _is_direct(node: Node) -> bool:
 
 def of_rule(node: Node, n: Exponent) -> Task[Block | None]:
     """Terms that a formula in n gives, by its recurrence."""
-    if type(node) is not Rule or not node.law or (other := insight.ask().plainer(node)) is None:
+    if type(node) is not Rule or not node.law:
+        return None
+    if (other := insight.ask().plainer(node, ceil(n))) is None:
         return None
     terms: Block = yield other, n
     return terms

@@ -8,6 +8,7 @@ from functools import reduce
 
 from flint import fmpq
 
+from fps.basics.budget import spend
 from fps.basics.exponents import INF, Exponent
 from fps.basics.numbers import to_rational
 from fps.engine import build
@@ -71,6 +72,7 @@ class Bounder:
         return self.view(value).memo(_germ_of)
 
     def germ(self, term: Term, running: Germs) -> Germ:
+        spend(50)
         if term.indices.isdisjoint(running) and term.has_value:
             if term not in self._fixed:
                 self._fixed[term] = self.of_value(self.values.value(term, self.around))

@@ -8,6 +8,7 @@ from typing import TypeAlias
 from flint import fmpq, fmpz_poly
 
 from fps.basics import divisors
+from fps.basics.budget import spend
 from fps.basics.numbers import brief, rational_power, to_number, whole_number
 from fps.basics.switch import rational_only
 from fps.engine import build
@@ -59,6 +60,7 @@ def combined(values: Iterable[Value], product: bool) -> Value:
     for value in values:
         if isinstance(value, fmpq):
             check_number(number.height_bits() + value.height_bits() * product)
+            spend(1 + (number.height_bits() + value.height_bits()) // 1000)
             number = number * value if product else number + value
         elif series is None:
             series = value
@@ -102,6 +104,7 @@ class Values:
 
     def value(self, term: Term, at: Indices, steps: int = 1) -> Value:
         """`steps` counts the turns of the finite sums around the term, to bound their product."""
+        spend(3)
         match term:
             case Fixed():
                 return term.value
@@ -178,6 +181,7 @@ class Values:
         """The values of a term that is free of x: ints where that is quick to see, or scalars."""
         if not ks:
             return []
+        spend(5 + len(ks) // 2)
         if index not in term.indices:
             return [self._scalar(term, at, steps)] * len(ks)
         if (p := forms.polynomial(term, index, at)) is not None and p:

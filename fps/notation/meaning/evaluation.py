@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from flint import fmpq
 
 from fps import special
+from fps.basics.budget import spend
 from fps.basics.divisors import divisors as all_divisors
 from fps.basics.numbers import brief, rational_power, whole_number
 from fps.notation.meaning import calculus, calls, reals, roots
@@ -92,6 +93,7 @@ class Evaluator:
         return found
 
     def _value(self, tree: Expression, bindings: Bindings, steps: int) -> Value:
+        spend(8)
         match tree:
             case Multiply() if any(
                 type(f) is Builtin and f.name in CONDITIONS and not self.value(f, bindings)

@@ -9,6 +9,7 @@ from math import isqrt, log, prod
 from flint import fmpq, fmpz, fmpz_mat
 
 from fps import classical
+from fps.basics.budget import spend, spend_on_bits
 from fps.basics.divisors import factors
 from fps.basics.numbers import (
     Number,
@@ -29,6 +30,7 @@ def prime(n: int) -> int:
     if n > len(primes := _primes):
         check_count(4 * n, "this prime")
         size = int(2 * n * (log(2 * n) + log(log(2 * n))))
+        spend(size // 20)
         sieve = bytearray([1]) * size
         for p in range(2, isqrt(size) + 1):
             if sieve[p]:
@@ -54,6 +56,7 @@ def sigma(k: int, n: int) -> fmpq:
 
 def fibonacci(n: int) -> fmpz:
     check_number(abs(n), "this Fibonacci number")
+    spend_on_bits(abs(n))
     return fmpz.fib_ui(fmpz(abs(n))) * (-1 if n < 0 and n % 2 == 0 else 1)
 
 
@@ -77,6 +80,7 @@ def _moebius(n: int) -> object:
 
 def _pell(n: int) -> fmpz:
     check_number(2 * n, "this Pell number")
+    spend_on_bits(8 * n)
     return (fmpz_mat([[2, 1], [1, 0]]) ** n)[0, 1]
 
 
@@ -97,6 +101,7 @@ def _slow(function: Callable[[int], object]) -> Callable[[int], object]:
 
     def limited(n: int) -> object:
         check_number(1000 * factorial_bits(n), f"the work for index {brief(n)}")
+        spend_on_bits(isqrt(n) * factorial_bits(n))
         return function(n)
 
     return limited
@@ -135,6 +140,7 @@ FUNCTIONS: dict[str, tuple[tuple[int | None, ...], Callable[..., object]]] = {
 
 def apply(name: str, *values: object) -> fmpq:
     """The caller has checked the number of arguments."""
+    spend(3)
     bounds, function = FUNCTIONS[name]
     what = name.removeprefix("divisor")
     return to_rational(function(*map(whole_number, values, repeat(what), bounds)))

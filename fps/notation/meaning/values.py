@@ -5,6 +5,7 @@ from typing import Protocol, TypeAlias
 
 from flint import fmpq
 
+from fps.basics.budget import spend
 from fps.basics.numbers import rational_power, to_number
 from fps.basics.switch import only_rational
 from fps.errors import DomainError
@@ -74,6 +75,7 @@ def total(values: Iterable[Value]) -> Value:
     number, series = fmpq(), None
     for value in values:
         if isinstance(value, fmpq):
+            spend(1 + (number.height_bits() + value.height_bits()) // 1000)
             number += value
             check_number(number.height_bits())
         else:
@@ -86,6 +88,7 @@ def multiplied(values: Iterable[Value]) -> Value:
     for value in values:
         if isinstance(value, fmpq):
             check_number(number.height_bits() + value.height_bits())
+            spend(1 + (number.height_bits() + value.height_bits()) // 500)
             number *= value
         else:
             series = value if series is None else series * value

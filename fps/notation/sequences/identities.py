@@ -7,11 +7,10 @@ from typing import Any, NamedTuple
 
 from flint import fmpq
 
-from fps.basics.patience import expired
-from fps.errors import LimitError, ParseError
+from fps.errors import ParseError
 from fps.notation.citations import Citations
 from fps.notation.meaning.evaluation import Evaluator
-from fps.notation.meaning.values import Bindings, Value, simplest
+from fps.notation.meaning.values import Value, simplest
 from fps.notation.names.mentions import mentions
 from fps.notation.names.scope import Scope
 from fps.notation.names.tree import Expression, Index, Letter, Listed, Use
@@ -32,13 +31,6 @@ class Identity(NamedTuple):
     otherwise: bool
 
 
-class _Hurried(Evaluator):
-    def _value(self, tree: Expression, bindings: Bindings, steps: int) -> Value:
-        if expired():
-            raise LimitError("it takes too long to work out")
-        return super()._value(tree, bindings, steps)
-
-
 class Identities(Resolver):
     """Those about the `given` sequences. Other statements define what they use."""
 
@@ -50,7 +42,7 @@ class Identities(Resolver):
         super().__init__(source, read_statements(source, prose.text), prose.aliases, given)
         if not self.found:
             raise ParseError("it says nothing of the entry's terms")
-        self.evaluator = _Hurried(source, self.variable, {})
+        self.evaluator = Evaluator(source, self.variable, {})
         helpers = [Terms(self.evaluator, sequence) for sequence in self.sequences.values()]
         for helper in helpers:
             helper.table.group = helpers[0].table.group

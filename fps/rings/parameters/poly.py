@@ -8,6 +8,7 @@ from typing import ClassVar
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz
 
+from fps.basics.budget import spend
 from fps.errors import DivisionByZero
 from fps.rings.ring import Operand, Ring
 from fps.settings import check_count, check_size
@@ -29,6 +30,7 @@ def bits_of(p: fmpq_mpoly) -> int:
 
 def product(p: fmpq_mpoly, q: fmpq_mpoly) -> fmpq_mpoly:
     """p*q for `fmpq_mpoly`, within the limits."""
+    spend(2 + len(p) * len(q) // 50)
     if len(p) * len(q) > 10_000 or len(p) * len(q) * bits_of(p) > 1_000_000:
         box = prod(int(a + b + 1) for a, b in zip(p.degrees(), q.degrees()))
         check_size(min(box, len(p) * len(q)), bits_of(p) + bits_of(q) + 64)
@@ -44,6 +46,7 @@ def gcd(p: fmpq_mpoly, q: fmpq_mpoly) -> fmpq_mpoly:
     if len(p) > 1 and len(q) > 1:
         check_degree(p)
         check_degree(q)
+        spend(20 + 2 * (len(p) + len(q)))
     return p.gcd(q)
 
 
@@ -65,6 +68,7 @@ class ParamPoly:
         return object.__new__(cls)
 
     def __init__(self, top: fmpq_mpoly, bottom: fmpq_mpoly | None = None) -> None:
+        spend(4 + len(top) // 16)
         if bottom is None:
             bottom = top.context().constant(1)
         elif not bottom.is_one():

@@ -1,0 +1,139 @@
+"""The leading terms in each residue class.
+
+The largest waves may cancel in a class, as 2^n + (-2)^n does for odd n. The law there is the first
+term that does not cancel. It is 0 only if nothing at all is left, not even an unknown remainder.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from math import lcm
+from typing import NamedTuple
+
+from flint import acb, arb
+
+from fps.asymptotics.numbers import Num
+from fps.asymptotics.waves import Term, Wave, known_terms
+from fps.basics.budget import require, spend
+
+# No more classes than this are looked at one by one.
+_MOST_CLASSES = 5040
+
+
+class Piece(NamedTuple):
+    """The expansion of a sequence that is 0 at each n where mask[n mod its length] is false."""
+
+    waves: Sequence[Wave]
+    mask: tuple[bool, ...] = (True,)
+
+
+class ClassLaw(NamedTuple):
+    """The terms where n is `residue` modulo `modulus`. With none, it is 0 there if `known`."""
+
+    residue: int
+    modulus: int
+    terms: list[Term]
+    known: bool
+
+
+def _turns_apart(a: Wave, b: Wave) -> int | None:
+    """The order of the quotient of their bases, if the waves differ only by a root of unity."""
+    if (a.head + b.head.scaled(-1)).terms:
+        return None
+    angle = (a.base.ball / b.base.ball).mid().arg() / (2 * arb.pi())
+    turns = Num(acb(angle + arb(0, 2.0**-100))).rational()
+    return None if turns is None else int(turns.q)
+
+
+def _cancellations(term: Term) -> list[bool]:
+    """For each residue modulo its length, whether the term is 0 in that class."""
+    # A wave without a partner cannot cancel, unless its own pattern has zeros.
+    groups: list[list[Wave]] = []
+    period = lcm(*(len(wave.pattern) or 1 for wave in term.waves))
+    for wave in term.waves:
+        for group in groups:
+            if order := _turns_apart(wave, group[0]):
+                group.append(wave)
+                period = lcm(period, order)
+                break
+        else:
+            groups.append([wave])
+    if any(len(group) == 1 and all(group[0].pattern) for group in groups):
+        return [False]
+
+    def cancels(group: list[Wave], r: int) -> bool:
+        spend(5 * len(group))
+        parts = (
+            next(iter(wave.series.terms.values())).ball
+            * (wave.pattern[r % len(wave.pattern)].ball if wave.pattern else 1)
+            * (wave.base.ball / group[0].base.ball if wave.base is not group[0].base else 1) ** r
+            for wave in group
+        )
+        return bool(sum(parts, acb()).contains(0))
+
+    require(period <= _MOST_CLASSES)
+    return [all(cancels(group, r) for group in groups) for r in range(period)]
+
+
+def class_laws(pieces: Sequence[Piece], count: int) -> list[ClassLaw]:
+    """With up to `count` terms each. A class is split only if its first term cancels somewhere."""
+
+    @cache
+    def ordered(active: tuple[int, ...]) -> tuple[list[Term], bool]:
+        return known_terms([wave for i in active for wave in pieces[i].waves])
+
+    @cache
+    def cancellations(active: tuple[int, ...], place: int) -> list[bool]:
+        return _cancellations(ordered(active)[0][place])
+
+    def split(residue: int, modulus: int) -> Iterator[ClassLaw]:
+        active = tuple(i for i, (_, mask) in enumerate(pieces) if mask[residue % len(mask)])
+        (terms, complete), kept = ordered(active), list[Term]()
+        if complete and len(terms) == 1 and len(terms[0].waves) > 3:
+            # There is nothing smaller to fall back on, so long periods need not be gone through.
+            yield ClassLaw(residue, modulus, terms, True)
+            return
+        for place, term in enumerate(terms):
+            if len(kept) == count:
+                break
+            zeros = cancellations(active, place)
+            period = lcm(modulus, len(zeros))
+            require(period <= _MOST_CLASSES or kept)
+            parts = range(residue, period, modulus)
+            here = {zeros[r % len(zeros)] for r in parts[:_MOST_CLASSES]}
+            if len(here) == 2 and not kept:
+                for r in parts:
+                    yield from split(r, period)
+                return
+            kept += [term] * (False in here)
+        yield ClassLaw(residue, modulus, kept, bool(kept) or complete)
+
+    period = lcm(*(len(piece.mask) for piece in pieces))
+    require(period <= _MOST_CLASSES)
+    return [law for r in range(period) for law in split(r, period)]
+
+
+def one_law(pieces: Sequence[Piece], laws: Sequence[ClassLaw], count: int) -> list[Term] | None:
+    """Terms that serve for every class, if each class that is not 0 starts at the same scale."""
+    firsts = [law.terms[0].scale for law in laws if law.terms]
+    if len(laws) == 1 or not firsts:
+        return laws[0].terms
+    if any(firsts[0].compare(scale) for scale in firsts):
+        return None
+    terms = known_terms([wave for piece in pieces for wave in piece.waves])[0]
+    terms = [term for term in terms if term.scale.compare(firsts[0]) <= 0]
+    return terms[:count] if terms and not terms[0].scale.compare(firsts[0]) else None
+
+
+def value(laws: Sequence[ClassLaw], n: int) -> arb:
+    return sum((wave.value(n).real for term in at(laws, n).terms for wave in term.waves), arb())
+
+
+def at(laws: Sequence[ClassLaw], n: int) -> ClassLaw:
+    return next(law for law in laws if n % law.modulus == law.residue)
+
+
+def masked(piece: Piece, mask: tuple[bool, ...]) -> Piece:
+    own, period = piece.mask, lcm(len(piece.mask), len(mask))
+    return Piece(
+        piece.waves, tuple(own[n % len(own)] and mask[n % len(mask)] for n in range(period))
+    )

@@ -1,0 +1,110 @@
+"""Whether a series converges on a closed disc, from its form and never from its first terms."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from math import prod
+
+from flint import arb, fmpq
+
+from fps.asymptotics import formal, tails
+from fps.asymptotics.candidates import Census
+from fps.asymptotics.circuit import Circuit, Gate
+from fps.asymptotics.contour import largest
+from fps.asymptotics.numbers import num, roots
+from fps.basics.budget import NotApplicable, require
+from fps.basics.exponents import INF
+from fps.engine.equations.nodes import Solution
+from fps.engine.node import Node
+from fps.engine.nodes.analytic import Compose, Function, Revert
+from fps.engine.nodes.arithmetic import Power, Product, Sum
+from fps.engine.nodes.leaves import Known, Pentagonal
+from fps.engine.nodes.termwise import Derivative, DivisorSum, Integral
+from fps.engine.relations import linear
+from fps.engine.relations.algebra import QUICK
+from fps.engine.relations.plainer import plainest
+from fps.engine.sums.nodes import Infinite
+from fps.errors import FPSError
+from fps.operators.polynomials import moved
+
+_ENTIRE = ("exp", "sin", "cos", "sinh", "cosh")
+
+# A geometric bound may hold only from a later term on. So many terms may be looked at singly first.
+_SINGLE_TERMS = (0, 4, 16, 64)
+
+
+class Convergence:
+    """False proves nothing. An equation such as T(x) = x + T(x)^2 + T(x^2) needs its solution only
+    on a smaller disc, so `assumed` has the radius below which each such system is taken to
+    converge."""
+
+    def __init__(self, assumed: Mapping[Node, arb] = {}) -> None:
+        self.assumed = assumed
+
+    def __call__(self, node: Node, radius: arb, first: int = 0) -> bool:
+        """Of an infinite sum or product, the terms before number `first` are left out."""
+        with suppress(NotApplicable, FPSError):
+            return self._converges(node, radius, first)
+        return False
+
+    def _converges(self, node: Node, radius: arb, first: int) -> bool:
+        match node := node if first else plainest(node):
+            case Known():
+                return node.order == INF
+            case Sum() | Product() | Derivative() | Integral():
+                return all(self(child, radius) for child in node.children)
+            case Power(base) if node.natural:
+                return self(base, radius)
+            case Function(argument, name) if name in _ENTIRE:
+                return self(argument, radius)
+            case Pentagonal() | DivisorSum():
+                return radius < 1 and all(self(child, radius) for child in node.children)
+            case Infinite():
+                return self._of_terms(node, radius, first)
+            case Solution(system) if system in self.assumed:
+                return bool(radius < self.assumed[system] * 0.999)
+            case Power() | Function() | Compose() | Revert() | Solution():
+                own: dict[Node, arb] = {node.system: radius} if isinstance(node, Solution) else {}
+                census = Census(Circuit(node))
+                census.complete(radius)
+                if any(abs(each.point.ball) < radius for each in census.candidates()):
+                    return False
+                return Convergence({**self.assumed, **own}).of_truncations(census, radius)
+        law = linear.law(node, QUICK)
+        growths = formal.growths([moved(weight, law.order) for weight in law.weights[::-1]])
+        return all(
+            s < 0 or (s == 0 and all(abs(z.ball) * radius < 1 for z in roots(p)))
+            for s, p, _ in growths
+        )
+
+    def _of_terms(self, node: Infinite, radius: arb, first: int) -> bool:
+        family = node.family
+        if (stop := getattr(family.source, "size", None)) is None:
+            starts = (first + more for more in _SINGLE_TERMS)
+            stop = next(
+                (k for k in starts if tails.tail_converges(family, node.product, k, radius, self)),
+                None,
+            )
+        return stop is not None and all(self(family.term(k), radius) for k in range(first, stop))
+
+    def of_truncations(self, census: Census, radius: arb) -> bool:
+        """Whether each part that a circuit takes by its first terms converges where it is used."""
+        for gate in list(census.circuit.gates):
+            if gate.truncation and not gate.exponent:
+                if (reach := _monomial_at(gate.inputs[0], radius)) is None:
+                    contour, orders = census.contour(gate.inputs[0], num(0), radius)
+                    require(all(order > 0 for _, order in orders))
+                    reach = largest(census.circuit, gate.inputs[0], contour)
+                if not self(gate.truncation.whole, reach, gate.truncation.first):
+                    return False
+        return True
+
+
+def _monomial_at(gate: Gate, radius: arb) -> arb | None:
+    """Its modulus on the circle, if it is c*x^k."""
+    if gate.kind in ("x", "constant"):
+        return radius if gate.kind == "x" else abs(gate.constant.ball)
+    if gate.kind == "product" or (gate.kind == "power" and gate.exponent > 0):
+        sizes = [size for part in gate.inputs if (size := _monomial_at(part, radius)) is not None]
+        if len(sizes) == len(gate.inputs):
+            return prod(sizes, start=arb(1)) ** arb(gate.exponent or fmpq(1))
+    return None

@@ -1,0 +1,72 @@
+"""Testing an estimate on terms far beyond those that suggested it."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from math import gcd, inf
+
+from flint import arb
+
+from fps.asymptotics import classes
+from fps.asymptotics.classes import ClassLaw
+from fps.asymptotics.terms import Terms, ball_of
+from fps.basics.budget import MILLION, BudgetExceeded, budget
+from fps.engine.reading import coefficient
+from fps.errors import LimitError
+
+_WORK, _FARTHEST = 2 * MILLION, 10**12
+
+# A true law's error falls at least as this power of n, unless it has logarithms.
+_SLOWEST_DECAY = 0.25
+
+# The errors at a few indices may happen to be this much less than usual.
+_LUCK = 4
+
+
+def _error(laws: Sequence[ClassLaw], n: int, term: arb) -> tuple[arb, arb]:
+    """The relative error at n, and as much of it as the constants' own errors account for."""
+    if not (terms := classes.at(laws, n).terms):
+        return arb(int(not term.is_zero())), arb()
+    size = sum((abs(wave.value(n)) for wave in terms[0].waves), arb())
+    doubt = arb(2) ** -100
+    for wave in terms[0].waves:
+        (c,), power = wave.series.terms.values(), terms[0].scale.power
+        doubt += c.ball.rad() / abs(c.ball) + n * wave.base.ball.rad() / abs(wave.base.ball)
+        doubt += power.ball.rad() * arb(n).log()
+    return (abs(classes.value(laws, n) - term) / size).mid(), doubt.mid()
+
+
+def _far_indices(values: Sequence[arb]) -> Iterator[list[int]]:
+    """Groups of scattered indices, each at about three times the last, which miss no class of a
+    sparse sequence."""
+    present = [n for n, value in enumerate(values) if not value.is_zero()][-12:]
+    stride, end = gcd(*(n - present[-1] for n in present)) or 1, 2 * len(values)
+    while end < _FARTHEST:
+        # Squares are spread over the residue classes, and over the values of a floor's error.
+        steps = [(end - present[-1]) // stride - i * i * (1 + end // 1009) for i in range(6)]
+        yield [*(present[-1] + stride * max(step, 1) for step in steps), end - 1, end - 2]
+        end = 3 * end + 1
+
+
+def refutes(terms: Terms, laws: Sequence[ClassLaw], count: int) -> bool:
+    """Whether the error of a law that so many terms suggest fails to fall at far ones.
+
+    It goes as far as its budget allows. A truncated series has no further terms to test.
+    """
+    values = terms.balls[:count]
+    if terms.most != inf or all(value.is_zero() for value in values):
+        return False
+    late = range(len(values) - 1, len(values) * 3 // 4, -1)[:36]
+    near = max(_error(laws, n, values[n])[0] for n in late)
+    logs = any(term.scale.logs for law in laws for term in law.terms)
+    with budget(_WORK, essential=False), suppress(BudgetExceeded, LimitError):
+        for indices in _far_indices(values):
+            for n in indices:
+                error, doubt = _error(laws, n, ball_of(coefficient(terms.node, n)).real)
+                if doubt > 0.5:
+                    return False
+                if (
+                    not error
+                    <= _LUCK * near * (count / n) ** (0 if logs else _SLOWEST_DECAY) + 2 * doubt
+                ):
+                    return True
+    return False
