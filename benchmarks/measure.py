@@ -5,6 +5,7 @@ The clock starts after the imports, and stops when the answer is a list of Pytho
 
 import hashlib
 import json
+import os
 import resource
 import subprocess
 import sys
@@ -57,14 +58,19 @@ def _here(tool: str, name: str, size: int) -> Result | None:
 
 
 def _once(python: str, tool: str, name: str, size: int, limit: float) -> Result | str:
+    """A tool such as `fps@FOLDER` is the copy of the package in that folder."""
+    tool, _, folder = tool.partition("@")
     command = [python, __file__, tool, name, str(size)]
+    variables = os.environ | {"PYTHONPATH": folder} if folder else None
     try:
         # The extra seconds are for the imports.
-        done = subprocess.run(command, capture_output=True, text=True, timeout=limit + 3)
+        done = subprocess.run(
+            command, capture_output=True, text=True, timeout=limit + 3, env=variables
+        )
     except subprocess.TimeoutExpired:
         return f"> {limit:g} s"
     if done.returncode:
-        print(tool, name, "failed:", done.stderr.strip()[-300:], file=sys.stderr)
+        print(tool, folder, name, "failed:", done.stderr.strip()[-300:], file=sys.stderr)
         return "failed"
     fields = json.loads(done.stdout.splitlines()[-1])
     return "" if fields is None else Result(*fields)

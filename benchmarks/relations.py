@@ -12,6 +12,7 @@ import time
 from collections.abc import Iterator
 
 from formulas import read_rows, series_of
+from releases import copy_of
 from tables import duration, figure, print_table
 
 import fps
@@ -134,9 +135,8 @@ def main() -> None:
     if args.formulas:
         head = ["Algebraic rows", "By a recurrence", "Median", "95th percentile"]
         return print_table("5,000 terms", head, [algebraic_rows(args.formulas)])
-    with tempfile.TemporaryDirectory() as old:
-        archive = subprocess.check_output(["git", "archive", "06fddad", "fps"])
-        subprocess.run(["tar", "-x", "-C", old], input=archive, check=True)
+    with tempfile.TemporaryDirectory() as folder:
+        old = copy_of("06fddad", folder)
         return print_table("Relations", ["Work", "fps", "Beside", "Ratio"], rows(old))
 
 

@@ -68,6 +68,12 @@ def sqrt(a: list[int], b: list[int]) -> list[int]:
     return listed(p.mul_low(r, len(a)), len(a))
 
 
+def high_power(a: list[int], b: list[int]) -> list[int]:
+    unit, e = poly([3, *a[1:]]) * pow(3, -1, PRIME), 10**18
+    raised = exponential(logarithm(unit, len(a)) * (e % PRIME), len(a))
+    return listed(raised * pow(3, e, PRIME), len(a))
+
+
 def composed(p: nmod_poly, q: nmod_poly, n: int) -> nmod_poly:
     return p.truncate(n).compose_mod(q, poly([0] * n + [1]))
 

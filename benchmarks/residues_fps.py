@@ -26,6 +26,10 @@ def sqrt(a: list[int], b: list[int]) -> list[int]:
     return fps.sqrt(ogf(a)).mod(PRIME).coefficients(len(a))
 
 
+def high_power(a: list[int], b: list[int]) -> list[int]:
+    return (ogf([3, *a[1:]]) ** 10**18).mod(PRIME).coefficients(len(a))
+
+
 def compose(a: list[int], b: list[int]) -> list[int]:
     return ogf(a)(ogf(b)).mod(PRIME).coefficients(len(a))
 

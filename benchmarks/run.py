@@ -1,6 +1,7 @@
 """Run the workloads beside python-flint and any peers that are installed, and print the tables.
 
-The exit status is nonzero if two tools disagree on an answer.
+The exit status is nonzero if two tools disagree on an answer. With --against, the workloads run
+beside earlier commits instead, and the status is also nonzero if one has lost a fifth of its speed.
 """
 
 import argparse
@@ -11,6 +12,7 @@ import sys
 import time
 from collections.abc import Iterable, Iterator
 
+import against
 import workloads
 from measure import Result, measure
 from tables import duration, figure, print_table
@@ -20,6 +22,16 @@ import fps
 
 PEERS = {"pari": "cypari2", "sage": "sage.rings.lazy_series_ring", "sympy": "sympy"}
 TITLES = {"fps": "fps", "flint": "FLINT", "pari": "PARI", "sage": "Sage", "sympy": "SymPy"}
+
+# The parts that --against runs. The others repeat their workloads at other sizes.
+COMPARED = {
+    "long": workloads.LONG,
+    "short": workloads.SHORT,
+    "far": workloads.FAR,
+    "sums": workloads.SUMS,
+    "residues": workloads.RESIDUES,
+    "constants": workloads.CONSTANTS,
+}
 
 
 class Bench:
@@ -130,8 +142,12 @@ def main() -> int:
     parser.add_argument("--limit", type=float, default=20, help="seconds for each run")
     parser.add_argument("--only", default="", help="a pattern for the workloads' names")
     parser.add_argument("--parts", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--against", nargs="+", metavar="COMMIT", help="such as a release")
     args = parser.parse_args()
     bench, fps.limits.threads = Bench(args.peers, args.limit, args.only), 1
+    if args.against:
+        chosen = {part: bench.chosen(COMPARED.get(part, [])) for part in args.parts}
+        return against.compare(args.against, {p: w for p, w in chosen.items() if w}, args.limit)
     if "long" in args.parts:
         bench.compare("Long expansions", workloads.LONG, list(TITLES), memory=True)
     if "special" in args.parts:

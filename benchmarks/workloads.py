@@ -117,6 +117,7 @@ RESIDUES = [
         ("log", 500000, "dense log", 0.85),
         ("exp", 500000, "dense exp", 0.85),
         ("sqrt", 500000, "dense square root", 0.85),
+        ("high_power", 500000, "a dense series to the power 10^18", 0.85),
         ("compose", 32768, "dense composition", 3),
         ("revert", 32768, "dense reversion", 3),
         ("tan", 500000, "tangent numbers", 0.5),
@@ -168,7 +169,7 @@ GROWTH = [
 # Series that are read one term at a time, and all at once.
 STEPWISE = ["tan(x)", "exp(exp(x) - 1)", "sqrt(1 - 2x - 3x^2)", "1/(1 - x - x^2)", "A = 1 + x*A^2"]
 
-DENSE = ("product", "inverse", "compose", "revert", "log", "exp", "sqrt")
+DENSE = ("product", "inverse", "compose", "revert", "log", "exp", "sqrt", "high_power")
 
 
 def arguments(name: str, size: int) -> list[object]:
