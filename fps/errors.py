@@ -37,6 +37,10 @@ class DivisionByZero(DomainError, ZeroDivisionError):
     """A divisor is exactly zero."""
 
 
+class WrongKind(FPSError, TypeError):
+    """This series is not of the kind that a Python protocol needs, as an endless one is no list."""
+
+
 class Cause(DomainError):
     """A kind of DomainError that only fps tells apart. Users see it by the public name."""
 
@@ -50,6 +54,10 @@ class Cause(DomainError):
 
 class Divergent(Cause):
     """An infinite sum or product has no formal limit, as far as its form shows."""
+
+
+class BranchCrossed(Cause):
+    """A value for a parameter is not positive, and a root or logarithm took it to be."""
 
 
 class Obstacle(Cause):

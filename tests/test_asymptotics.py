@@ -141,3 +141,72 @@ def test_the_picture_of_the_ratio():
     figure = fps.plot.ratio(f.egf_terms(30), f.asymptotics(egf=True))
     points = figure.axes[0].collections[0].get_offsets()
     assert [n for n, _ in points] == list(range(1, 30, 2)) and abs(points[-1][1] - 1) < 1e-12
+
+
+def log_size(value):
+    return float(abs(value).log())
+
+
+@pytest.mark.parametrize(
+    "text, egf, true",
+    [
+        ("a(n) = 500*a(n-1) + n!, a(0) = 1", False, lambda n: arb(n + 1).gamma()),
+        ("a(n) = n^20*binomial(2*n,n) + (41/10)^n", False, lambda n: (arb(41) / 10) ** n),
+        ("(1-sqrt(1-4*x))/(2*x) + Sum_{k>=1} k!*(x/100)^k", False,
+         lambda n: arb(n + 1).gamma() / arb(100) ** n),
+        ("1/(1-x)^30 + exp(x/(1-x))", False,
+         lambda n: (2 * arb(n).sqrt() - 0.5).exp() / (2 * arb.pi().sqrt() * arb(n) ** 0.75)),
+        ("exp(100*x) + exp(x^2/2)", True,
+         lambda n: arb(100) ** n if n % 2
+         else arb(n + 1).gamma() / arb(n // 2 + 1).gamma() / arb(2) ** (n // 2)),
+        ("1/(1-4*x^2) + x/(1-x^2)", False, lambda n: arb(1) if n % 2 else arb(2) ** n),
+        ("1/sqrt(1-4*x^2) + x/(1-x^2)^2", False,
+         lambda n: arb(n) / 2 if n % 2 else arb(2) ** n / (arb.pi() * n / 2).sqrt()),
+        ("a(n) = (1+(-1)^n)*n! + 3^n", False,
+         lambda n: arb(3) ** n if n % 2 else 2 * arb(n + 1).gamma()),
+    ],
+)  # fmt: skip
+def test_a_late_part_and_each_class_get_their_true_law(text, egf, true):
+    law = parse(text).asymptotics(egf=egf)
+    assert law.derived
+    for n in (10**9, 10**9 + 1):
+        assert abs(log_size(law(n)) - log_size(true(n))) < 1e-2
+
+
+@pytest.mark.parametrize("text", ["x^2*exp(x)+x^80/(1-4*x)", "x^2+x^200/(1-4*x)"])
+def test_a_zero_that_hides_beside_a_pole_is_counted(text):
+    law = parse(f"1/(1-x-({text}))").asymptotics()
+    assert law.derived and abs(float(law(10**6 + 1) / law(10**6)) - 4) < 1e-9
+
+
+# Each has the growth d^n, up to smaller factors.
+GROWING = ["1/(1-D*x)", "1/sqrt(1-D*x)", "log(1-D*x)", "exp(x)/(1-D*x)"]
+
+
+def test_random_sums_of_a_large_late_part_and_a_small_early_one(cases):
+    for rng in cases(6):
+        small, large = sorted(rng.sample(range(2, 9), 2))
+        early, late = (rng.choice(GROWING) for _ in range(2))
+        delay = rng.choice([f"10^(-{rng.randint(50, 3000)})", f"x^{rng.randint(60, 250)}"])
+        text = f"{early.replace('D', str(small))} + {delay}*{late.replace('D', str(large))}"
+        text = rng.choice([text, f"({text})*(1+x)", f"({text})*exp(x)"])
+        try:
+            law = parse(text).asymptotics()
+        except fps.DomainError:
+            assert text[0] == "(", text  # Only a product may hide its parts.
+            continue
+        assert abs(log_size(law(10**9 + 1) / law(10**9)) - log(large)) < 1e-6, text
+
+
+def test_a_part_whose_convergence_is_not_known_makes_an_estimate():
+    assert parse("1/(1 - Sum_{k>=1} sigma(k)*x^k)").asymptotics().derived
+    unknown = 1 / (1 - fps.ogf(lambda n: int(n in (1, 2, 7))) - x**9)
+    assert not unknown.asymptotics().derived
+
+
+@pytest.mark.parametrize(
+    "text", ["a(n) = floor(log(n+1)/log(10)) + 1", "a(n) = 2^n + floor(n/5000)*3^n"]
+)
+def test_an_estimate_that_far_terms_refute_is_not_shown(text):
+    with pytest.raises(fps.DomainError, match="refute"):
+        parse(text).asymptotics()

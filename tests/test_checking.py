@@ -4,8 +4,12 @@ import csv
 import json
 import os
 import signal
+import subprocess
+import sys
 import time
+from math import factorial
 
+import naive
 import pytest
 from entries import (
     CATALAN,
@@ -19,6 +23,7 @@ from entries import (
     internal,
 )
 
+import fps
 from fps import oeis
 from fps.basics.isolation import ChildStopped, Isolated
 from fps.oeis import running
@@ -228,4 +233,97 @@ def test_a_dask_cluster(command, file, data):
     words = ["check", file, "--format", "json", "--data", data.path]
     with LocalCluster(n_workers=2, threads_per_worker=1, dashboard_address=None) as cluster:
         status, out, _ = command(*words, "--scheduler", cluster.scheduler_address)
+        setting = running.Setting(None, 10, 2**30)
+        with running.executor(1, cluster.scheduler_address) as submit:
+            cluster.scale(0)
+            cluster.sync(cluster._correct_state)
+            pending = submit(entry(FIBONACCI), "a(n) = 1.", setting)
+            cluster.close()
+            with pytest.raises(fps.DomainError, match="cluster was lost"):
+                pending.result()
     assert (status, out) == command(*words)[:2] and statuses(out)[-1] == "agrees"
+
+
+BERNOULLI = [c * factorial(n) for n, c in enumerate(naive.inverse(naive.taylor("exp", 21)[1:]))]
+
+
+@pytest.mark.parametrize("part", ["numerator", "denominator"])
+@pytest.mark.parametrize("line", ["E.g.f.: x/(exp(x) - 1).", "a(n) = Bernoulli(n)."])
+def test_an_entry_of_fractions(part, line):
+    terms = [getattr(c, part) for c in BERNOULLI]
+    (verdict,) = oeis.check(oeis.Entry("A900100", terms, 0, "", [line], ["frac"]))
+    assert (verdict.status, verdict.note) == ("agrees", f"by {part}s")
+    terms[14] += 2
+    (verdict,) = oeis.check(oeis.Entry("A900100", terms, 0, "", [line], ["frac"]))
+    assert (verdict.status, verdict.index) == ("differs", 14)
+
+
+def test_a_divergent_sum_is_not_cut_off():
+    (verdict,) = oeis.check(entry([2**n - 1 for n in range(1, 20)], "a(n) = Sum_{k>=0} 2^k."))
+    assert verdict.status == "unread" and "converge" in verdict.note
+
+
+def test_a_letter_that_runs_over_primes_is_noted():
+    (verdict,) = oeis.check(entry([n * n for n in range(30)], "a(q) = q^2 + 1 - isprime(q)."))
+    assert verdict.note == "for prime q"
+
+
+def test_text_holds_no_escape_codes(tmp_path):
+    (verdict,) = oeis.check(entry(FIBONACCI, "a(n) = \x1b[2J."))
+    (path := tmp_path / "data").write_text(internal("A900001", FIBONACCI, name="\x1b[2J"))
+    assert "\x1b" not in str(verdict) + str(oeis.lookup(FIBONACCI, oeis.Data(path))[0])
+
+
+def test_a_line_is_checked_against_the_data_as_it_is_now(tmp_path):
+    path, citing = tmp_path / "data", entry(FIBONACCI)
+    found = []
+    for terms in (FIBONACCI, CATALAN):
+        path.write_text(internal("A900001", terms))
+        setting = running.Setting((path, oeis.Data(path)._state), 10, 2**30)
+        found += running.task(citing, "a(n) = A900001(n).", setting)
+    assert [verdict.status for verdict in found] == ["agrees", "differs"]
+
+
+def test_a_new_process_keeps_to_the_index_that_was_opened(data, monkeypatch):
+    os.utime(data.path, (0, 0))
+    monkeypatch.setattr("fps.oeis.data._build", None)
+    assert Isolated(lambda: data["A900001"].terms)(10) == FIBONACCI
+
+
+def run_command(*words, **options):
+    return subprocess.Popen([sys.executable, "-m", "fps", *map(str, words)], **options)
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a full device")
+def test_a_full_disk(file, tmp_path):
+    import resource
+
+    def small_files():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
+
+    (one := tmp_path / "one").write_text(internal("A900001", FIBONACCI, formulas=["a(n) = 1."]))
+    env = {name: value for name, value in os.environ.items() if name != "PYTHONUNBUFFERED"}
+    with open("/dev/full", "w") as full:
+        runs = [
+            run_command(
+                "check",
+                one,
+                "-o",
+                tmp_path / "out.jsonl",
+                preexec_fn=small_files,
+                stderr=subprocess.PIPE,
+            ),
+            run_command("expand", "1/(1-x)", stdout=full, stderr=subprocess.PIPE, env=env),
+        ]
+    for run in runs:
+        assert run.communicate()[1].count(b"\n") == 1 and run.returncode == 2
+
+
+def test_stopping_does_not_wait_for_a_line(monkeypatch):
+    monkeypatch.setattr(running, "check_line", lambda *_: time.sleep(600))
+    with running.executor(1, None) as submit:
+        pending = submit(entry(FIBONACCI), "a(n) = 1.", running.Setting(None, 600, 2**30))
+        while not pending.running():
+            time.sleep(0.01)
+    assert pending.result()[0].note == "its process was killed"

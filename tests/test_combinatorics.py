@@ -174,3 +174,10 @@ def test_continued_fractions():
     assert transforms.from_stieltjes_fraction([2, 0]) == 1 / (1 - 2 * x)
     with pytest.raises(fps.DomainError, match="no Stieltjes"):
         transforms.stieltjes_fraction(1 + x**2, 3)
+
+
+def test_single_stirling_numbers_agree_with_their_triangles():
+    for name in ("stirling1", "stirling2"):
+        single = getattr(fps.classical, name)
+        rows = [[single(n, k) for k in range(n + 1)] for n in range(25)]
+        assert rows == fps.classical.array(name).rows(25) and single(3, 5) == 0

@@ -10,6 +10,7 @@ import pytest
 import fps
 from fps import continued_fraction, parse, x
 from fps.basics.switch import shortcuts_off
+from fps.series import storage
 
 COUNT = 16
 ODD_FACTORIALS = [prod(range(1, 2 * n, 2)) for n in range(COUNT)]
@@ -85,3 +86,49 @@ def test_no_formal_limit(level):
 def test_a_level_must_be_a_function():
     with pytest.raises(TypeError, match="lambda k, G"):
         continued_fraction(x)
+
+
+def convergent(level, depth, count):
+    tail = 3 + 0 * x
+    for k in reversed(range(depth)):
+        tail = level(k, tail).truncate(count + 2 * depth)
+    return tail.coefficients(count)
+
+
+@pytest.mark.parametrize(
+    "text, level",
+    [
+        ("k - 5 + x/G(k+1)", lambda k, G: k - 5 + x / G),
+        ("k - 20 + x/G(k+1)", lambda k, G: k - 20 + x / G),
+        ("2^k - 64 + x/G(k+1)", lambda k, G: 2**k - 64 + x / G),
+        ("x^((k-20)^2-k) + x*G(k+1)", lambda k, G: x ** ((k - 20) ** 2 - k) + x * G),
+        ("1 - floor(k/2+1)*x/G(k+1)", lambda k, G: 1 - (k // 2 + 1) * x / G),
+        ("1 + x^k/(x + (k+2)/G(k+1))", lambda k, G: 1 + x**k / (x + (k + 2) / G)),
+        ("sqrt(1 + (k+1)*x*G(k+1))", lambda k, G: fps.sqrt(1 + (k + 1) * x * G)),
+    ],
+)
+def test_a_late_level_that_matters(text, level):
+    expected = convergent(level, 50, 5)
+    for f in (parse(f"G(0), where G(k) = {text}"), continued_fraction(level)):
+        assert [f[0], f[:5], f[0]] == [expected[0], expected, expected[0]]
+
+
+def test_levels_that_cancel_at_random_places(cases):
+    for rng in cases(6):
+        root, scale = rng.randrange(3, 25), rng.choice([1, 2, -1])
+        text = f"G(0), where G(k) = {scale}*(k - {root}) + x/G(k+1)"
+        level = lambda k, G, root=root, scale=scale: scale * (k - root) + x / G  # noqa: E731
+        assert parse(text)[:3] == convergent(level, 2 * root + 8, 3)
+
+
+def test_a_form_that_proves_nothing_is_refused_but_a_stored_one_opens():
+    text = "1/G(0), where G(k) = prime(k+2) - prime(k+1) + x/G(k+1)"
+    with pytest.raises(fps.DomainError, match="nothing proves"):
+        parse(text)[0]
+    stored = storage.load(1, [("call", [], ["parse", [text, None, None]])])
+    assert stored[:2] == [1, Fraction(-1, 2)]
+
+
+def test_a_function_that_branches_is_vouched_for():
+    level = lambda k, G: 1 - (2 if k % 2 else 1) * x / G  # noqa: E731
+    assert continued_fraction(level)[:6] == convergent(level, 10, 6)

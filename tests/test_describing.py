@@ -3,12 +3,14 @@
 import json
 import time
 
+import flint
 import pytest
 from entries import CATALAN, DERANGEMENTS, FIBONACCI, SIGMA
 
 import fps
 from fps import describe, parse, x
-from fps.describing import finding
+from fps.describing import finding, subjects
+from fps.notation.reader import read
 
 LAWS = {"generating function", "equation", "recurrence", "closed form"}
 
@@ -100,3 +102,50 @@ def test_the_command(command, tmp_path):
     assert command("describe", "exp(-x)/(1-x)", "--egf", "--format", "oeis", "-o", draft)[0] == 0
     assert fps.oeis.read_entries(draft)[0].terms == DERANGEMENTS[:20]
     assert command("check", draft)[::2] == (0, "fps: 4 agree, 0 differ, 1 unread\n")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a(n) = a(floor(n/2)) + a(ceiling(n/2)) + n - 1, a(1) = 0",
+        "a(n) = floor(sqrt(n))",
+        "a(n) = n + floor(gcd(n,1)*n/10^4)",
+    ],
+)
+def test_a_guess_that_the_formula_refutes_is_not_shown(text):
+    assert subjects.of_reading(read(text), False, None).guess is None
+
+
+def test_a_guess_that_far_terms_bear_out_is_shown():
+    lines = [line[1:3] for line in fps.describe("a(n) = gcd(n, 2)")]
+    assert ("guessed", "a(n) = a(n-2) for n >= 2, with a(0) = 2, a(1) = 1") in lines
+
+
+def test_dozens_of_initial_terms_make_no_law():
+    comparisons = [n * (n - 1).bit_length() - 2 ** (n - 1).bit_length() + 1 for n in range(1, 128)]
+    assert not fps.guess(comparisons)
+
+
+def test_nonzero_terms_only():
+    lines = fps.describe("G.f.: 1/((1-x^20)*(1-x^25)) (nonzero terms only)", count=15)
+    assert lines[0].text == ", ".join(["1"] * 14 + ["2"])
+
+
+def test_an_unknown_offset_is_named(tmp_path):
+    (path := tmp_path / "stripped").write_text(f"A900002 ,{','.join(map(str, FIBONACCI))},\n")
+    assert "offset is unknown" in str(fps.describe("A900002", data=fps.oeis.Data(path)))
+
+
+def test_the_keywords_and_data_lines_of_a_draft(command):
+    assert "%K A000000 nonn,tabl\n" in command("describe", "1/(1-x-x*y)", "--format", "oeis")[1]
+    assert "%K A000000 nonn,tabf\n" in command("describe", "1/(1-x-x*y^2)", "--format", "oeis")[1]
+    draft = command("describe", "1/(1+99*x)", "-n", 60, "--format", "oeis")[1].splitlines()
+    data = [line for line in draft if line[1] in "STU"]
+    assert len(data) == 3 and 200 < sum(len(line) - 11 for line in data) <= 260
+    assert "%K A000000 sign" in draft
+
+
+def test_flints_threads_do_not_stall_a_child(monkeypatch):
+    monkeypatch.setattr(flint.ctx, "threads", 2)
+    assert not any(fps.describe("Product_{k>=1} 1/(1-x^k)").missing.values())
+    assert flint.ctx.threads == 2

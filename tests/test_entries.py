@@ -6,6 +6,8 @@ import multiprocessing
 import os
 import pickle
 import re
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from math import comb
@@ -222,3 +224,56 @@ def test_the_dirichlet_product_and_inverse(cases):
     for wrong in (1 + x, x**2):
         with pytest.raises(fps.DomainError):
             transforms.dirichlet_inverse(wrong)[3]
+
+
+def test_the_sites_internal_page(tmp_path):
+    page = "A900009\nMöbius's.\n" + ONE.replace(" A900009", "")
+    with pytest.warns(UserWarning, match="line 2"):
+        assert read(tmp_path, page.encode()) == [ENTRY]
+    cited = "%I #7 Jan 01 2020\n%S 1,2,3\n%F A000027(n+1) = a(n).\n%O 0,2\n"
+    assert read(tmp_path, cited.encode())[0].formulas == ["A000027(n+1) = a(n)."]
+
+
+def test_gzip_through_a_pipe():
+    command = [sys.executable, "-m", "fps", "check", "-"]
+    packed = gzip.compress(ONE[:40].encode()) + gzip.compress(ONE[40:].encode())
+    assert b"1 unread" in subprocess.run(command, input=packed, capture_output=True).stderr
+
+
+@pytest.mark.parametrize("packed", [False, True])
+@pytest.mark.parametrize(
+    "start, part", [(b"[", b"[],"), (b"%S A900001 ", b"1"), (b"", b"A900001 junk\n"), (b"", b"\n")]
+)
+def test_a_file_that_only_wastes_room_is_refused(tmp_path, start, part, packed):
+    content = start + part * (6 * 2**20 // len(part))
+    with pytest.raises(fps.ParseError):
+        read(tmp_path, gzip.compress(content, 1 + 5 * packed) if packed else content)
+
+
+def test_a_damaged_index_is_built_again_and_old_drafts_go(tmp_path):
+    (path := tmp_path / "data").write_text(
+        "".join(internal(f"A9{n:05}", [n, 1, 2] * 9) for n in range(400))
+    )
+    index = oeis.Data(path)._index
+    with index.open("r+b") as file:
+        file.seek(index.stat().st_size // 3 // 4096 * 4096)
+        file.write(bytes(3 * 4096))
+    (draft := index.with_name("killed.draft")).touch()
+    assert [entry.terms[0] for entry in oeis.Data(path).values()] == list(range(400))
+    assert not draft.exists()
+
+
+def test_a_relative_cache_folder_is_ignored(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    monkeypatch.setenv("XDG_CACHE_HOME", "cache")
+    (path := tmp_path / "data").write_text(ONE)
+    assert oeis.Data(path)["A900009"] == ENTRY and not (tmp_path / "cache").exists()
+
+
+def test_a_dead_entry_comes_last_and_is_not_cited(tmp_path):
+    text = internal("A900001", FIBONACCI, keywords="dead") + internal("A900002", FIBONACCI[1:])
+    (path := tmp_path / "data").write_text(text)
+    data = oeis.Data(path)
+    assert [match.number for match in oeis.lookup(FIBONACCI, data)] == ["A900002", "A900001"]
+    assert "A900001" not in str(fps.describe(FIBONACCI, data=data))

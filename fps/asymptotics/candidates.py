@@ -15,7 +15,7 @@ from flint import acb, arb, fmpz_poly
 
 from fps.asymptotics.circuit import Circuit, Gate, Trigger
 from fps.asymptotics.continuation import FINE, Values, along, descendants
-from fps.asymptotics.contour import Contour, Sample, winding
+from fps.asymptotics.contour import Contour, Sample, moment, winding
 from fps.asymptotics.expansion import GAP, Expansion
 from fps.asymptotics.numbers import Num, num, roots, widened
 from fps.asymptotics.series import UNIT, Series, fixed, parts_of
@@ -127,7 +127,7 @@ def _fold_seeds(root: Gate) -> Iterator[acb]:
         for n, c in enumerate(values)
     ]
     sizes = [abs(z).mid() for z in acb.dft(window + [acb()] * (_ANGLES - count))]
-    require(top := max(sizes))
+    require((top := max(sizes)) > 0)
     relative = [float(size / top) for size in sizes]
     # The window's own side lobes are below a part in 250.
     for j in [j for j in _peaks(relative) if 2 * j <= _ANGLES and relative[j] > 0.004][:40]:
@@ -229,7 +229,10 @@ class Census:
         if abs(missing := turns - at_zero - sum(order for _, order in orders)) < 0.01:
             return False
         orders += [(acb(), int(at_zero))] * (at_zero == int(at_zero))
-        for seed in _seeds(samples, value.ball, orders)[: 6 + 2 * int(missing)]:
+        centre = (moment(samples, value.ball) - sum(m * p for p, m in orders)) / missing
+        for seed in [centre.mid() * 1.02, *_seeds(samples, value.ball, orders)][
+            : 8 + 2 * int(missing)
+        ]:
             with suppress(NotApplicable):
                 if source.fold:
                     point = _fold(self.circuit, source.fold, seed)
@@ -273,7 +276,7 @@ def _seeds(samples: Sequence[Sample], value: acb, orders: Sequence[tuple[acb, in
         for each in samples
     ]
     poles = [(p * acb(1.02, 0.002)).mid() for p, m in orders if m < 0 and not p.is_zero()]
-    return [*(samples[j].x for j in _peaks(pulls)[:40]), *poles] or [samples[0].x]
+    return [*poles[:3], *(samples[j].x for j in _peaks(pulls)[:40])]
 
 
 def _distinct(candidates: Sequence[Candidate]) -> list[Candidate]:

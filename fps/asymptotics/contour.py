@@ -5,7 +5,7 @@ The contour is the boundary of a Δ-domain, as in Flajolet and Sedgewick, "Analy
 which the function is shown to stay within a half plane, so no turn of its argument is missed.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from math import tau
 from typing import NamedTuple
@@ -144,6 +144,16 @@ def winding(
     samples = list(walk(circuit, gate, contour, lambda at: abs(at - value).lower() * 0.9, half))
     angles = (logarithm((b.value - value) / (a.value - value)).imag for a, b in pairwise(samples))
     return sum(map(float, angles)) / tau * (1 + half), samples
+
+
+def moment(samples: Sequence[Sample], value: acb) -> acb:
+    """Roughly the sum of the zeros less that of the poles, as in Delves and Lyness (1967)."""
+    steps = (
+        (a.x + b.x) / 2 * logarithm((b.value - value) / (a.value - value))
+        for a, b in pairwise(samples)
+    )
+    total = sum(steps, acb()) / acb(0, tau)
+    return total if samples[-1].x.real > 0 else acb(2 * total.real)
 
 
 def largest(circuit: Circuit, gate: Gate, contour: Contour) -> arb:

@@ -7,11 +7,11 @@ from fractions import Fraction
 from itertools import count
 from typing import TypeAlias, cast
 
-from flint import acb, arb, ctx, fmpq, fmpz_mat, fmpz_poly
+from flint import acb, acb_poly, arb, ctx, fmpq, fmpz_mat, fmpz_poly
 
 from fps.asymptotics import forms
 from fps.asymptotics.forms import Form
-from fps.basics.budget import require, spend
+from fps.basics.budget import NotApplicable, require, spend
 from fps.expressions import numeric
 from fps.expressions.text import text
 from fps.expressions.tree import Expression, Symbol, call
@@ -232,7 +232,13 @@ def nearest(options: Iterable[Num], ball: acb) -> Num:
 
 def roots(p: fmpz_poly) -> list[Num]:
     """Of an irreducible polynomial."""
-    spend(30 * len(p) + len(p) ** 2 * (len(p) + ctx.prec // 8) // 20)
+    spend(30 * len(p) + len(p) ** 2 * (len(p) + ctx.prec // 8) // 40)
+    if p.degree() > 1 and p.height_bits() > BITS:
+        # Only large coefficients allow a tight cluster of roots, which FLINT takes hours to part.
+        try:
+            acb_poly(p).roots(maxprec=2 * BITS)
+        except ValueError:
+            raise NotApplicable from None
     found = cast(list[tuple[acb, int]], p.complex_roots())
     return [root_of(p, ball) for ball, _ in found]
 

@@ -1,27 +1,38 @@
 """Rational functions: every pole, from the partial fractions."""
 
-from flint import fmpq, fmpq_poly, fmpz_poly
+from flint import acb_poly, ctx, fmpq, fmpq_poly
 
 from fps.asymptotics.numbers import BITS, Num, num, roots
 from fps.asymptotics.series import UNIT, Series
 from fps.asymptotics.waves import Wave
+from fps.basics.budget import spend
 from fps.basics.flint_state import at_precision
 from fps.closed_forms import rational
 
 
 def _at(p: fmpq_poly, z: Num) -> Num:
+    if z.form is None:
+        spend(len(p) * (1 + ctx.prec // 500))
+        return Num(acb_poly(p)(z.ball))
     found = num(0)
     for c in p.coeffs()[::-1]:
         found = found * z + c
     return found
 
 
-def _at_the_roots(polynomials: list[fmpq_poly], modulus: fmpz_poly) -> list[tuple[Num, list[Num]]]:
+def _at_the_roots(wave: rational.Wave) -> list[tuple[Num, list[Num]]]:
     """Each root, and the values there. None is 0 unless its polynomial is, however small it may be,
     so the precision is raised until each has its digits."""
 
+    modulus, polynomials = wave.field.modulus.numer(), wave.coefficients
+
+    def values_at(z: Num) -> list[Num]:
+        if len(polynomials) == 1 and z.form is None:
+            return [Num(_at(wave.quotient[0], z).ball / _at(wave.quotient[1], z).ball)]
+        return [_at(p, z) for p in polynomials]
+
     def evaluated() -> list[tuple[Num, list[Num]]]:
-        return [(z, [_at(p, z) for p in polynomials]) for z in roots(modulus)]
+        return [(z, values_at(z)) for z in roots(modulus)]
 
     bits = BITS
     while True:
@@ -46,7 +57,7 @@ def waves(top: fmpq_poly, bottom: fmpq_poly, shift: int) -> list[Wave]:
                     Wave(fmpq(), num(1), Series({}), Series({-j * UNIT: num(1)}), None, pattern)
                 ] * any(pattern)
             continue
-        for z, values in _at_the_roots(wave.coefficients, modulus):
+        for z, values in _at_the_roots(wave):
             series = Series({})
             for j, c in enumerate(values):
                 value = c * z**-shift

@@ -24,9 +24,10 @@ from fps.basics.budget import MILLION, BudgetExceeded, NotApplicable, budget, re
 from fps.basics.flint_state import at_precision
 from fps.closed_forms.recurrences import as_quotient
 from fps.engine.relations.attempts import optional
+from fps.engine.relations.plainer import MOST_INITIAL
 from fps.engine.relations.sequences import Sequence
 from fps.operators import laws
-from fps.operators.polynomials import moved
+from fps.operators.polynomials import moved, past_roots
 
 # The constants are first fitted near this index, and then at four times as much, and so on.
 _FIRST_END = 1200
@@ -156,7 +157,7 @@ class _Connection:
         # A solution that falls behind by e^60 over the stretch does not disturb the fit.
         near = [g for g in self.growths if abs(predicted(g) - best) < 60 + abs(best - rise)]
         basis = [wave for growth in near for wave in self.solutions(growth)]
-        require(len(basis) <= 60)
+        require(0 < len(basis) <= 60)
         present, unseen = [], []
         late, early = (_constants(basis, values, stop) for stop in (end, end * 2 // 3))
         for wave, c, other in zip(basis, late, early):
@@ -224,7 +225,10 @@ def _in_class(a: Sequence, residue: int, modulus: int) -> Sequence | None:
     """The sequence with its other terms made 0. None if nothing is left but some first terms."""
     section = a.section(modulus, residue).shortened()
     law = section.law
-    if not any(section.terms(law.regular - law.order, law.regular)):
+    # Where the last weight is 0, a term may drop out for good.
+    stop = past_roots(law.weights[-1], law.regular)
+    require(stop - section.lowest <= MOST_INITIAL)
+    if not any(section.terms(stop - law.order, stop)):
         return None
     law = laws.spread(law, modulus, residue)
     return Sequence(law, lambda n: a.term(n) * (n % modulus == residue), a.first, a.lowest)

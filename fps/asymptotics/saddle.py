@@ -13,7 +13,6 @@ from flint import acb, acb_series, arb, fmpq
 
 from fps.asymptotics.result import Asymptotics
 from fps.asymptotics.terms import Terms, log_radius
-from fps.asymptotics.zero_classes import is_zero_at
 from fps.basics.budget import MILLION, NotApplicable, require, spend
 from fps.basics.numbers import to_rational
 from fps.engine.node import Node, walk
@@ -21,7 +20,7 @@ from fps.engine.nodes.analytic import Compose, Function
 from fps.engine.nodes.arithmetic import Power, Product, Sum
 from fps.engine.nodes.leaves import Known
 from fps.engine.relations.plainer import plainest
-from fps.engine.support import support
+from fps.engine.support import is_zero_at, support
 from fps.errors import DomainError
 from fps.expressions import numeric, tree
 from fps.expressions.tree import Expression, N, Residue, Symbol, add, call, multiply, power

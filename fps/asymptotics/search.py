@@ -34,7 +34,6 @@ from fps.asymptotics.waves import Scale, first_scale, remainder
 from fps.basics.budget import MILLION, NotApplicable, budget, failure, require
 from fps.basics.exponents import INF, whole
 from fps.basics.flint_state import at_precision, call
-from fps.basics.numbers import to_rational
 from fps.closed_forms.recurrences import as_quotient
 from fps.engine import build
 from fps.engine.evaluate import expand, run, settle
@@ -44,7 +43,7 @@ from fps.engine.nodes.termwise import Laplace
 from fps.engine.reading import coefficient, holds_symbols
 from fps.engine.relations import linear, sequences
 from fps.engine.relations.attempts import optional
-from fps.engine.relations.plainer import plainest
+from fps.engine.relations.plainer import plainest, rational_values
 from fps.engine.valuation import first_terms
 from fps.errors import DomainError, LimitError
 from fps.kernels.linear import RationalFunction
@@ -202,7 +201,9 @@ class _Search:
 
     def _product(self, e: RationalFunction, basis: str = "") -> _Answer:
         require((head := run(first_terms(self.node, 64))) and not self.node.symbolic)
-        waves = products.waves(e, to_rational(head.lead), whole(head.start), self.count + _FINER)
+        waves = products.waves(
+            e, rational_values([head.lead])[0], whole(head.start), self.count + _FINER
+        )
         return self._checked([Piece(waves)], [Piece(waves)], basis)
 
     def product(self) -> _Answer:

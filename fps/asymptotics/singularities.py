@@ -34,6 +34,8 @@ _PLANE = fmpz_mpoly_ctx.get(("y", "x"), "lex")
 # Zeros are counted on a circle this much wider than the nearest singularity, and at most so often.
 _MARGIN, _ROUNDS = 0.03, 7
 
+_EVERYWHERE = arb(2) ** 10**6
+
 
 def _polynomial_of(node: Node, point: acb) -> fmpz_poly:
     """An algebraic series is singular only at roots of its discriminant and leading coefficient."""
@@ -130,32 +132,36 @@ class _Search:
         self.circuit, self.finer = Circuit(node), finer
         require(self.circuit.triggers or self.circuit.implicit)
         self.census = Census(self.circuit)
-        self._sites: dict[Num, tuple[_Site, list[Wave]]] = {}
+        # None marks a point at which there is no expansion.
+        self._sites: dict[Num, tuple[_Site, list[Wave]] | None] = {}
         self.hidden: arb | None = None
 
-    def nearest(self) -> list[tuple[_Site, list[Wave]]]:
-        """The singular ones among the candidates so far, of least modulus."""
+    def nearest(self, within: arb) -> list[tuple[_Site, list[Wave]]]:
+        """The singular ones among the candidates so far in a disc, of least modulus."""
         found: list[tuple[_Site, list[Wave]]] = []
         for each in self.census.candidates():
-            if found and abs(each.point.ball) > abs(found[0][0].candidate.point.ball):
+            if abs(each.point.ball) > (abs(found[0][0].candidate.point.ball) if found else within):
                 break
             if each.point not in self._sites:
+                self._sites[each.point] = None
                 site = _Site(self.circuit, each)
                 self._sites[each.point] = site, site.waves(Num(each.point.ball), None, self.finer)
-            found += [self._sites[each.point]] * bool(self._sites[each.point][1])
+            if (known := self._sites[each.point]) is None:
+                raise NotApplicable
+            found += [known] * bool(known[1])
         return found
 
-    def _least(self) -> arb | None:
-        with suppress(NotApplicable):
-            return next((abs(site.candidate.point.ball).mid() for site, _ in self.nearest()), None)
-        return None
+    def least(self, within: arb = _EVERYWHERE) -> arb | None:
+        return next(
+            (abs(site.candidate.point.ball).mid() for site, _ in self.nearest(within)), None
+        )
 
     def cleared(self, guess: arb | None) -> arb | None:
         """A radius past the nearest singularity, within which the census is complete."""
-        empty, failed = arb(), arb(2) ** 10**6
+        empty, failed = arb(), _EVERYWHERE
         for _ in range(_ROUNDS):
             options = [] if guess is None else [guess]
-            if (known := self._least()) is not None:
+            if (known := optional(self.least)) is not None:
                 options.append(min((known * (1 + _MARGIN)).mid(), (known * failed).sqrt().mid()))
             if (radius := min((r for r in options if empty < r < failed), default=None)) is None:
                 break
@@ -166,10 +172,10 @@ class _Search:
                 self.hidden = radius if isinstance(error, ZerosMissing) else self.hidden
                 failed, guess = radius, max((radius * 0.96).mid(), (radius * empty).sqrt().mid())
                 continue
-            if (known := self._least()) is not None and known < radius:
+            if self.least(radius) is not None:
                 return radius
             empty, guess = radius, (radius * failed).sqrt().mid()
-            if failed > radius * 10**6:
+            if failed is _EVERYWHERE:
                 guess = (radius * 1.5).mid() if known is None else None
         return None
 
@@ -192,14 +198,13 @@ def waves(node: Node, terms: Terms, count: int, finer: int) -> Analysis:
     size = optional(lambda: log_radius(terms.reach(96, 2 * MILLION)))
     guess = None if size is None else arb(size + _MARGIN).exp().mid()
     radius = attempt(3 * MILLION, partial(search.cleared, guess))
-    sites = search.nearest()
-    least = abs(sites[0][0].candidate.point.ball).mid() if sites else None
+    least = optional(search.least)
     if radius is None and search.hidden and (least is None or search.hidden < least):
         raise Hidden(search.hidden)
     if least is None:
         raise NotApplicable
     shown, checked = [], []
-    for site, rough in sites:
+    for site, rough in search.nearest(_EVERYWHERE):
         point, polynomial = site.exact(node)
         exact = None
         if point.form:

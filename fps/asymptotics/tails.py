@@ -66,9 +66,9 @@ def _number(value: fmpq | int) -> Geometric:
 
 def _coefficients(p: Bound | None) -> list[fmpq]:
     """Of a polynomial in the number of steps."""
-    require(p is not None)
-    assert p is not None
-    return [p[(j, *[0] * (SLACK.nvars() - 1))] for j in range(max(p.degrees()[0], 1) + 1)]
+    if (q := germs.in_first_slack(p)) is None:
+        raise NotApplicable
+    return [q[j] for j in range(max(len(q), 2))]
 
 
 class _Tail:

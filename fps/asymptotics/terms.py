@@ -96,8 +96,8 @@ class Terms:
 
 def size_near(values: Sequence[arb], n: int, width: int) -> float:
     """The logarithm of the largest of so many values that end before n."""
-    top = max(abs(value).mid() for value in values[max(n - width, 0) : n])
-    return float(top.log()) if top else -inf
+    top = max(abs(value).mid() for value in values[max(n - width, 0) : max(n, 1)])
+    return float(top.log()) if top > 0 else -inf
 
 
 def log_radius(values: Sequence[arb]) -> float:
@@ -135,7 +135,7 @@ def relative_error(law: Callable[[int], arb], values: Sequence[arb], end: int) -
     weights = [arb(-slope * (n - end)).exp() for n in indices]
     error = max((abs(law(n) - values[n]) * w).mid() for n, w in zip(indices, weights))
     size = max((abs(values[n]) * w).mid() for n, w in zip(indices, weights))
-    return float(error / size) if size and error.is_finite() else inf
+    return float(error / size) if size > 0 and error.is_finite() else inf
 
 
 def settles(

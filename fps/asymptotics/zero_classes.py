@@ -3,34 +3,10 @@
 from collections.abc import Sequence
 from math import lcm
 
-from flint import fmpq
-
 from fps.asymptotics.terms import Terms
-from fps.basics.budget import MILLION, budget, require
-from fps.basics.exponents import INF
-from fps.engine import build, insight
-from fps.engine.evaluate import run
+from fps.basics.budget import require
 from fps.engine.node import Node
-from fps.engine.nodes.leaves import VARIABLE
-from fps.engine.nodes.termwise import Section
-from fps.engine.support import support
-from fps.engine.valuation import first_terms
-
-
-def is_zero_at(node: Node, residue: int, modulus: int) -> bool:
-    """False proves nothing."""
-    if node.order != INF:
-        return False
-    if (exponents := support(node)) and not exponents.meets(residue, modulus):
-        return True
-    parts = [build.make(Section, node, modulus, residue)]
-    if modulus % 2 == 0:
-        mirrored = build.compose(node, build.scale(VARIABLE, fmpq(-1)))
-        parts.insert(0, build.add(node, mirrored, -1 if residue % 2 else 1))
-    with budget(MILLION, essential=False):
-        return any(
-            not run(first_terms(part, 16)) and insight.ask().vanishes(part) for part in parts
-        )
+from fps.engine.support import is_zero_at
 
 
 def mask(

@@ -2,8 +2,8 @@
 
 import os
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import TypeVar
 
 from flint import ctx
@@ -78,6 +78,20 @@ def _startable(count: int) -> int:
     for thread in started:
         thread.join()
     return len(started)
+
+
+@contextmanager
+def without_threads() -> Iterator[None]:
+    """For a fork. The child would inherit FLINT's pool without its threads, and wait for them."""
+    with _lock:
+        threads = ctx.threads
+        if threads > 1:
+            ctx.threads = 1
+    try:
+        yield
+    finally:
+        if threads > 1:
+            ctx.threads = threads
 
 
 def call(operation: Callable[[], T], length: int, bits: float) -> T:

@@ -16,6 +16,7 @@ from multiprocessing.connection import Connection, Pipe
 from pathlib import Path
 from typing import Any, Generic, NoReturn, TypeVar
 
+from fps.basics.flint_state import without_threads
 from fps.errors import LimitError
 from fps.settings import limits
 
@@ -91,21 +92,35 @@ class Isolated(Generic[T]):
     def __init__(self, function: Callable[..., T], memory: int | None = None) -> None:
         self.function, self.memory = function, memory
         self._child: tuple[Connection, Callable[[], int | None]] | None = None
+        self._process, self._stopped = 0, False
 
     def _started(self) -> Connection:
         # An idle child has nothing to say, unless it is that it has died.
         if self._child and self._child[0].poll():
             self.close()
         if self._child is None:
-            with _forking, warnings.catch_warnings():
+            main = threading.current_thread() is threading.main_thread()
+            with _forking, without_threads(), warnings.catch_warnings():
                 warnings.simplefilter("ignore", DeprecationWarning)
                 ours, theirs = Pipe()
                 if not (child := os.fork()):
                     ours.close()
+                    if not main:
+                        limits.threads = 1  # The main thread's pool may be there without threads.
                     _serve(self.function, theirs, self.memory)
                 theirs.close()
             self._child = ours, weakref.finalize(self, _end, os.getpid(), child, ours)
+            self._process = child
+            if self._stopped:
+                self.stop()
         return self._child[0]
+
+    def stop(self) -> None:
+        """From any thread: end the call that is under way, and all later ones."""
+        self._stopped = True
+        if self._child:
+            with suppress(OSError):
+                os.kill(self._process, signal.SIGKILL)
 
     def close(self) -> int | None:
         child, self._child = self._child, None

@@ -10,7 +10,8 @@ from contextvars import ContextVar
 _enabled = ContextVar("shortcuts", default=True)
 _lowered = ContextVar("lowered", default=False)
 _rational = ContextVar("rational", default=False)
-enabled, only_rational = _enabled.get, _rational.get
+_stored = ContextVar("stored", default=False)
+enabled, only_rational, was_stored = _enabled.get, _rational.get, _stored.get
 
 
 def threshold(usual: int, lowered: int = 0) -> int:
@@ -34,6 +35,11 @@ def shortcuts_off() -> AbstractContextManager[None]:
 def rational_only(strict: bool = True) -> AbstractContextManager[None]:
     """Functions and roots that are made meanwhile refuse what would take an irrational constant."""
     return _set(_rational, strict)
+
+
+def as_stored() -> AbstractContextManager[None]:
+    """A text that an earlier release read and stored is read as then, even if it is now refused."""
+    return _set(_stored, True)
 
 
 def thresholds_lowered() -> AbstractContextManager[None]:

@@ -83,7 +83,7 @@ def _shown(verdict: Verdict, form: str, more: int) -> str:
     said, formula = f"{verdict.number} {verdict.outcome()}", verdict.formula or verdict.line
     if form == "latex":
         return f"\\par\\noindent {for_latex(said)}\\\\ \\texttt{{{for_latex(formula)}}}"
-    return f"{printable(said)}\n  {printable(formula)}"
+    return str(verdict)
 
 
 def check(args: Namespace) -> int:
@@ -99,7 +99,9 @@ def check(args: Namespace) -> int:
         if not args.resume:
             raise DomainError(f"{path} exists; add --resume to go on with it, or remove it")
         done = _earlier(path, statuses)
-    setting = running.Setting(data.path if data else None, args.seconds, args.memory << 20)
+    setting = running.Setting(
+        (data.path, data._state) if data else None, args.seconds, args.memory << 20
+    )
 
     def rows(results: Iterable[list[Verdict]]) -> Iterator[str]:
         for verdicts in progress(results, "lines"):
@@ -111,8 +113,10 @@ def check(args: Namespace) -> int:
     with running.executor(args.jobs, args.scheduler) as pool:
         found = rows(running.checked(_lines(entries, done), pool, setting))
         if path and form == "json":
-            with path.open("ab", buffering=0) as file:
-                file.writelines(f"{row}\n".encode() for row in found)
+            with path.open("ab") as file:
+                for row in found:
+                    file.write(f"{row}\n".encode())
+                    file.flush()
         else:
             write(found, args.output, at_once=True)
     for message in args.notes:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from os.path import exists
 
-from fps.basics.escaping import for_csv, for_latex, printable
+from fps.basics.escaping import for_csv, for_latex
 from fps.basics.numbers import text
 from fps.cli.expanding import data_of, finish, reading_of
 from fps.cli.sequences import given_terms
@@ -16,6 +16,9 @@ from fps.describing.finding import findings
 from fps.describing.result import Line
 from fps.errors import DomainError
 from fps.oeis import matching
+
+# About so many characters of terms make up the data of an entry.
+_DATA_LENGTH = 260
 
 _LIST = r"-|[\s\[({]*+(?:[-−+]?\d++(?:/\d++)?(?:[\s,;]++|(?![-−+])))*+[\s.…\])}]*"
 
@@ -43,21 +46,36 @@ def _as_json(lines: Iterable[Line]) -> Iterator[str]:
     yield "]" if opening == "," else "[]"
 
 
+def _data_lines(terms: list[str]) -> Iterator[str]:
+    """As many terms as the OEIS shows, of which there is always one, over %S, %T and %U."""
+    lines = [""]
+    for i, term in enumerate(terms):
+        if i and sum(map(len, lines)) + len(term) > _DATA_LENGTH:
+            break
+        if len(lines) < 3 and i and len(lines[-1]) + len(term) > _DATA_LENGTH // 3:
+            lines.append("")
+        lines[-1] += f"{term},"
+    lines[-1] = lines[-1].rstrip(",")
+    return (f"%{kind} A000000 {line}" for kind, line in zip("STU", lines))
+
+
 def _as_entry(lines: Iterable[Line], subject: subjects.Subject) -> Iterator[str]:
-    """The OEIS's internal format."""
+    """The OEIS's internal format, in its order. The name and the author are left to the user."""
     yield "%I A000000"
+    closing = []
     for line in lines:
         if line.kind == "terms":
-            if not re.fullmatch(r"[-0-9, ]*", line.text):
+            if not re.fullmatch(r"[-0-9, ]+", line.text):
                 raise DomainError("an OEIS entry takes only integers as its terms")
-            terms = line.text.split(", ")
+            yield from _data_lines(terms := line.text.split(", "))
             large = next((i for i, t in enumerate(terms, 1) if t not in ("0", "1", "-1")), 1)
-            yield f"%S A000000 {','.join(terms)}\n%O A000000 {subject.offset},{large}"
-            yield from ["%K A000000 tabf"] * subject.is_triangle
+            keywords = ["sign" if "-" in line.text else "nonn", *subject.shape_keywords()]
+            closing = [f"%K A000000 {','.join(keywords)}", f"%O A000000 {subject.offset},{large}"]
         elif line.kind == "match":
             yield f"%Y A000000 Cf. {line.text[:7]}."
         else:
             yield f"%F A000000 {'Conjecture: ' * (line.basis == 'guessed')}{line.text}."
+    yield from closing
 
 
 def describe(args: Namespace) -> int:
@@ -94,7 +112,7 @@ def lookup(args: Namespace) -> int:
     elif args.format == "latex":
         lines = [for_latex(str(match)) + r"\par" for match in found]
     else:
-        lines = [printable(str(match)) for match in found]
+        lines = [str(match) for match in found]
     args.notes += ["no entry in the data has these terms, or a transform of them"] * (not found)
     finish(args, lines)
     return 0 if found else 1

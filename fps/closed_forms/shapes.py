@@ -19,7 +19,7 @@ from fps.engine.nodes.analytic import Compose, Function, Revert
 from fps.engine.nodes.arithmetic import Power, Product, Sum
 from fps.engine.nodes.leaves import Known
 from fps.engine.relations.attempts import optional
-from fps.engine.relations.plainer import plainest
+from fps.engine.relations.plainer import plainest, rational_values
 from fps.engine.relations.polynomials import minimal_polynomial
 from fps.engine.valuation import first_terms
 
@@ -171,7 +171,7 @@ def _combination(weights: Mapping[Node, fmpq], x: Shape, given: Mapping[Node, Sh
     for node, w in weights.items():
         if isinstance(node, Known):
             require(len(node.block.poly) <= 200)
-            terms = ((to_rational(e), to_rational(c)) for e, c in node.block.terms())
+            terms = ((to_rational(e), *rational_values([c])) for e, c in node.block.terms())
             parts += [_times((_ONE._replace(c=w * c), 1), (x, e)) for e, c in terms if w]
         elif w:
             parts.append(_times((_ONE._replace(c=w), 1), (_shape(node, x, given), 1)))
@@ -199,7 +199,7 @@ def _shape(node: Node, x: Shape, given: Mapping[Node, Shape]) -> Shape:
 def _leading(node: Node) -> Monomial:
     """The series is this, where A = 1 + ..."""
     require((head := run(first_terms(node, 64))) and head.whole)
-    return Monomial(to_rational(head.lead), fmpq(whole(head.start)), fmpq(1))
+    return Monomial(rational_values([head.lead])[0], fmpq(whole(head.start)), fmpq(1))
 
 
 def _normal(shape: Shape) -> Shape:

@@ -6,17 +6,17 @@ from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
-from fps.basics.budget import MILLION, attempt, effort_for
-from fps.basics.escaping import for_latex, printable
+from fps.basics.budget import MILLION, NotApplicable, budget, effort_for
+from fps.basics.escaping import for_latex
 from fps.basics.isolation import ChildStopped, Isolated
 from fps.basics.numbers import NumberLike, text, to_integer
 from fps.describing import formulas, subjects
 from fps.describing.result import Description, Line
 from fps.describing.subjects import Subject
-from fps.errors import DomainError, FPSError
+from fps.errors import DomainError, EffortError, FPSError
 from fps.notation.reader import citations_from, read
 from fps.oeis.data import Data
-from fps.oeis.matching import lookup
+from fps.oeis.matching import is_dead, lookup
 from fps.series.core import Series
 from fps.series.making import listed
 from fps.series.printing import value_latex
@@ -51,11 +51,13 @@ def _typed(words: str) -> str:
 class _Finder:
     def __init__(self, subject: Subject, data: Data | None, seconds: float) -> None:
         self.subject, self.data, self.seconds = subject, data, seconds
+        self.fell_short = False
 
     def _tried(self, method: Callable[[], T], share: float = 0.3) -> T | None:
         """Several searches may go into one line, so each has a share of its work."""
-        with suppress(FPSError):
-            return attempt(share * _WORK, method)
+        with budget(share * _WORK) as search, suppress(NotApplicable, FPSError):
+            return method()
+        self.fell_short |= search.fell_short
         return None
 
     @cached_property
@@ -63,12 +65,12 @@ class _Finder:
         """The subject itself, unless only a guess has a recurrence."""
         s = self.subject
         if s.series.order is None and (found := self._tried(lambda: s.series.recurrence(s.egf))):
-            return _Law(s.series, s.egf, "derived", found)
+            return _Law(s.series, s.egf, s.basis, found)
         if (g := s.guess) is not None and g._step == 1:
             found = self._tried(lambda: g.series.recurrence(g.egf))
             if found or s.series.order is not None:
                 return _Law(g.series, g.egf, "guessed", found)
-        return _Law(s.series, s.egf, "derived", None)
+        return _Law(s.series, s.egf, s.basis, None)
 
     @cached_property
     def algebraic(self) -> AlgebraicEquation | None:
@@ -126,7 +128,7 @@ class _Finder:
                 return [("guessed", str(other), other.latex())]
         found = s.series.asymptotics() if s.listed else own
         return (
-            [("derived" if found.derived else "estimated", str(found), found.latex())]
+            [(s.basis if found.derived else "estimated", str(found), found.latex())]
             if found
             else []
         )
@@ -137,18 +139,22 @@ class _Finder:
             terms = max(terms, self.subject.first(_LOOKED_UP), key=len)
         if self.data is None or any(isinstance(term, Series) for term in terms):
             return []
-        said = (printable(str(match)) for match in lookup(terms, self.data)[:_MATCHES])
+        said = [str(m) for m in lookup(terms, self.data) if not is_dead(m, self.data)][:_MATCHES]
         return [("matched", words, _typed(words)) for words in said]
 
     def __call__(self, kind: str) -> Found:
+        """An EffortError says that more effort might have found a line."""
+        self.fell_short = False
         try:
             with limits.override(effort=effort_for(self.seconds)):
                 found: Found = getattr(self, kind.replace(" ", "_"))()
-                return found
-        except FPSError:
+        except FPSError as error:
             if kind == "terms":
                 raise
-            return []
+            found, self.fell_short = [], self.fell_short or isinstance(error, EffortError)
+        if self.fell_short and not found:
+            raise EffortError("out of effort; raise --seconds or fps.limits.effort")
+        return found
 
 
 def findings(
@@ -160,11 +166,13 @@ def findings(
     kinds = ["terms", "generating function", "equation", "recurrence", "closed form", "asymptotics"]
     child = Isolated(_Finder(subject, data, seconds))
     texts, said = set[str](), set[str]()
+    if not subject.offset_is_known:
+        missing["offset"] = "the offset is unknown in this data, so the first term is taken as a(0)"
     try:
         for kind in kinds + ["match"] * (data is not None):
             try:
                 lines = [Line(kind, *parts) for parts in child(seconds, kind)]
-            except ChildStopped as error:
+            except (ChildStopped, EffortError) as error:
                 lines, missing[kind] = [], str(error)
             if not lines:
                 missing.setdefault(kind, "")

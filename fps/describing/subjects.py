@@ -3,23 +3,33 @@
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from math import ceil
+from math import ceil, isqrt
 from typing import Any
 
 from fps import transforms
+from fps.basics.budget import MILLION, BudgetExceeded, budget
 from fps.basics.numbers import to_count, to_number, to_rational
-from fps.errors import DomainError, FPSError
+from fps.errors import DomainError, FPSError, LimitError
 from fps.guessing.result import Guess
 from fps.guessing.search import guess
 from fps.notation.classics import CLASSICS
 from fps.notation.reader import Reading, parse
 from fps.oeis.data import Data
 from fps.series.core import Series
-from fps.series.inspection import check_domain, head_below, parameters_of
+from fps.series.inspection import (
+    check_domain,
+    first_exponent,
+    head_below,
+    parameters_of,
+    proved_step,
+)
 from fps.series.making import ogf, x
 from fps.term_files.reading import Terms
 
 _SHOWN, _ROWS, _GUESSED_FROM = 20, 8, 80
+
+# For testing a guess on the series that it is about.
+_TESTING_WORK, _FARTHEST = 3 * MILLION // 2, 10**12
 
 
 @dataclass
@@ -36,6 +46,9 @@ class Subject:
     listed: bool = False
     formula: str = ""
     kind: str = "generating function"
+    # What is said of lines that follow from the series: "guessed" if it may not be the sequence.
+    basis: str = "derived"
+    offset_is_known: bool = True
 
     def first(self, count: int) -> list[Any]:
         """So many terms, or as many as are known."""
@@ -52,12 +65,19 @@ class Subject:
                 return bool(self.series.rows(6, self.egf))
         return False
 
+    def _rows(self) -> list[list[Any]]:
+        count = self.offset + _ROWS if self.count is None else self.count
+        return self.series.rows(count, self.egf)[self.offset :]
+
+    def shape_keywords(self) -> list[str]:
+        """The OEIS's tabl is for rows of 1, 2, 3, ... entries, and its tabf for any others."""
+        if not self.is_triangle:
+            return []
+        return ["tabl" if all(len(row) == n for n, row in enumerate(self._rows(), 1)) else "tabf"]
+
     def terms(self) -> list[Any]:
         if self.is_triangle:
-            rows = self.series.rows(
-                self.offset + _ROWS if self.count is None else self.count, self.egf
-            )
-            return [term for row in rows[self.offset :] for term in row]
+            return [term for row in self._rows() for term in row]
         return self.first(_SHOWN if self.count is None else self.count)
 
     @cached_property
@@ -67,7 +87,32 @@ class Subject:
         )
         if any(isinstance(term, Series) for term in terms):
             return None
-        return next(iter(guess(terms, self.offset)), None)
+        guesses = guess(terms, self.offset)
+        return next((g for g in guesses if self.listed or self._bears_out(g, len(terms))), None)
+
+    def _bears_out(self, g: Guess, known: int) -> bool:
+        """On all terms up to many times as far as those that suggested it, and then at scattered
+        indices, for as long as a budget lasts. That has to reach to twice as far."""
+        reached = known
+        with budget(_TESTING_WORK, essential=False), suppress(BudgetExceeded, LimitError):
+            for count in (2 * known, 4 * known, 8 * known, 16 * known):
+                if (terms := self.first(count)) != g.terms(len(terms)):
+                    return False
+                if len(terms) < count:
+                    return True
+                reached = count
+            index = reached
+            while (index := 2 * index + isqrt(index)) < _FARTHEST:
+                for i in (index, index + isqrt(index) // 2 * 2 + 1):
+                    if _term(self.series, self.egf, self.offset + i) != _term(
+                        g.series, g.egf, g._first + g._step * i
+                    ):
+                        return False
+        return reached > known
+
+
+def _term(f: Series, egf: bool, n: int) -> Any:
+    return f.egf_term(n) if egf else f[n]
 
 
 def _count(count: int | None) -> int | None:
@@ -101,7 +146,28 @@ def of_entry(number: str, data: Data | None, count: int | None) -> Subject:
         return of_series(parse(text), False, count, offset)
     if data is None or (entry := data.get(number)) is None:
         raise DomainError(f"{number} is not at hand; give data that has it")
-    return of_terms(Terms(list(entry.terms), entry.offset or 0), count)
+    found = of_terms(Terms(list(entry.terms), entry.offset or 0), count)
+    found.offset_is_known = entry.offset is not None
+    return found
+
+
+def _nonzero_terms(f: Series, egf: bool, count: int | None, formula: str) -> Subject:
+    """The terms at the step that the formula proves. If some of those are 0 too, the rest are only
+    a list; and if none is so far, that is a guess."""
+    if (start := first_exponent(f, 256)) is None:
+        raise DomainError("this series shows no nonzero term")
+    step = proved_step(f)
+    f = transforms.multisection(transforms.laplace(f) if egf else f, step, int(start) % step)
+    found = of_series(f, False, count, formula=formula)
+    wanted = max(count or 0, _GUESSED_FROM)
+    terms = found.first(size := int(start) // step + (count or _SHOWN))
+    with budget(_TESTING_WORK, essential=False), suppress(BudgetExceeded):
+        while len(terms) == size < 256 * wanted and sum(map(bool, terms)) < wanted:
+            terms = found.first(size := 2 * size)
+    if all(terms[max(int(start) // step - found.offset, 0) :]):
+        found.basis = "guessed"
+        return found
+    return Subject(ogf(list(filter(None, terms))), False, 0, _count(count), formula=formula)
 
 
 def of_reading(reading: Reading, egf: bool, count: int | None) -> Subject:
@@ -118,9 +184,8 @@ def of_reading(reading: Reading, egf: bool, count: int | None) -> Subject:
         solved = reading.formula.systems and "satisfies" not in text and "where" not in text
         text = f"{label} satisfies {text}" if solved else f"{label}: {text}"
     step, residue = prose.step, prose.residue
-    if not step and (head := head_below(f, 24)):
-        step = max(int(head.step), 1)
-        residue = int(head.start) % step
+    if not step:
+        return _nonzero_terms(f, egf, count, text)
     if step > 1:
         f, egf = transforms.multisection(transforms.laplace(f) if egf else f, step, residue), False
     found = of_series(f, egf, count, reading.offset, text)

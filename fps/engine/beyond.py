@@ -3,10 +3,14 @@
 Each becomes constants and a graph that stays in its domain, by an addition law or an integral.
 """
 
-from flint import fmpq
+from flint import fmpq, fmpq_poly
 
+from fps.basics.budget import MILLION, attempt
+from fps.basics.exponents import INF
+from fps.basics.numbers import to_rational
 from fps.engine import build
-from fps.engine.node import Node
+from fps.engine.branch_cuts import leaves_by_the_far_side
+from fps.engine.node import Node, Quotient
 from fps.engine.nodes.analytic import Compose, Function
 from fps.engine.nodes.arithmetic import Power
 from fps.engine.nodes.leaves import UNITY, VARIABLE, Known
@@ -14,7 +18,7 @@ from fps.engine.nodes.termwise import Integral
 from fps.engine.rational_form import rational_form
 from fps.engine.slopes import slope
 from fps.errors import DomainError
-from fps.kernels.block import Block
+from fps.kernels.block import Block, block
 from fps.rings import constants
 from fps.rings.constants import numerics
 from fps.rings.parameters.ring import own
@@ -76,13 +80,31 @@ def _function(name: str, u: Node, head: Block) -> Node | None:
     return build.add(_value(name, c), build.make(Integral, integrand))
 
 
+def _derived_quotient(node: Node) -> Quotient | None:
+    """For a series that is rational only by its equation or its recurrence."""
+    from fps.engine.relations.polynomials import minimal_polynomial
+
+    if node.unknowns or node.order != INF:
+        return None
+    p = attempt(MILLION, lambda: minimal_polynomial(node))
+    return (block(fmpq_poly(-p[0])), block(fmpq_poly(p[1]))) if p and len(p) == 2 else None
+
+
 def graph(node: Node, head: Block) -> Node | None:
     match node:
         case Function(argument, name):
-            return _function(name, argument, head)
+            found = _function(name, argument, head)
+            if found is None or head.start or not leaves_by_the_far_side(name, argument, head):
+                return found
+            if name != "log":
+                raise DomainError(f"{name} of this series starts on its branch cut, and crosses it")
+            return build.add(found, build.constant(constants.PI * constants.I * 2), -1)
         case Power(base, e, method):
             unit = build.power(_times(1 / head.lead, base), e, method)
-            return _times(constants.power(head.lead, e), unit)
-        case Compose(outer, inner) if form := rational_form(outer):
+            lead = constants.power(head.lead, e)
+            if e.denominator % 2 == 0 and leaves_by_the_far_side("log", base, head):
+                lead *= constants.function("exp", constants.PI * constants.I * to_rational(-2 * e))
+            return _times(lead, unit)
+        case Compose(outer, inner) if form := rational_form(outer) or _derived_quotient(outer):
             return build.divide(*(build.compose(Known(part), inner) for part in form))
     return None

@@ -63,7 +63,7 @@ class Node:
     implicit = False
 
     def __init__(self, *children: Node) -> None:
-        spend(6)
+        spend(10)
         self.children = children
         self.order: Exponent | None = INF
         self.unknowns: frozenset[Node] = _NONE

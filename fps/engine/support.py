@@ -9,18 +9,23 @@ from collections.abc import Iterable, Mapping
 from functools import reduce
 from typing import NamedTuple
 
+from flint import fmpq
+
+from fps.basics.budget import MILLION, budget
 from fps.basics.exponents import INF, Exponent, gcd
 from fps.basics.numbers import to_number
+from fps.engine import build, insight
 from fps.engine.equations.nodes import Solution, solved
-from fps.engine.evaluate import expand, settle
+from fps.engine.evaluate import expand, run, settle
 from fps.engine.node import Node, walk
 from fps.engine.nodes import termwise
 from fps.engine.nodes.analytic import Compose, Function, Revert
 from fps.engine.nodes.arithmetic import Power, Product, Sum
-from fps.engine.nodes.leaves import Known, Recurrent, Stored
+from fps.engine.nodes.leaves import VARIABLE, Known, Recurrent, Stored
 from fps.engine.sums import forms, terms
 from fps.engine.sums.nodes import Family, Infinite
 from fps.engine.sums.values import as_node
+from fps.engine.valuation import first_terms
 from fps.kernels import taylor
 
 # So many first terms of an equation's solution suggest a step, which its symmetry must then prove.
@@ -57,6 +62,22 @@ def support(node: Node) -> Progression | None:
         return _Supports({}).of(node)
     except _Unknown:
         return None
+
+
+def is_zero_at(node: Node, residue: int, modulus: int) -> bool:
+    """Whether all the terms in a residue class are 0. False proves nothing."""
+    if node.order != INF:
+        return False
+    if (exponents := support(node)) and not exponents.meets(residue, modulus):
+        return True
+    parts = [build.make(termwise.Section, node, modulus, residue)]
+    if modulus % 2 == 0:
+        mirrored = build.compose(node, build.scale(VARIABLE, fmpq(-1)))
+        parts.insert(0, build.add(node, mirrored, -1 if residue % 2 else 1))
+    with budget(MILLION, essential=False):
+        return any(
+            not run(first_terms(part, 16)) and insight.ask().vanishes(part) for part in parts
+        )
 
 
 def _union(parts: Iterable[Progression]) -> Progression:

@@ -21,6 +21,10 @@ SPARE = 3
 # those that fixed the guess.
 _EVIDENCE_BITS = 20
 
+# A law that only starts after so many terms describes a stretch of the sequence, as a straight line
+# does between two powers of 2.
+MOST_EXCEPTIONS = 24
+
 # The search uses no more terms than this; all are used to confirm.
 SEARCHED = 400
 

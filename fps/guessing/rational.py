@@ -5,7 +5,7 @@ from flint import fmpq_poly, fmpz_poly, nmod_poly
 from fps.basics import modular
 from fps.basics.exponents import power_text
 from fps.basics.numbers import primitive, rational_poly
-from fps.guessing.data import Data
+from fps.guessing.data import MOST_EXCEPTIONS, Data
 from fps.guessing.result import Guess
 from fps.series.making import polynomial, x
 from fps.series.printing import factored_text, quotient_text, terms_text
@@ -50,6 +50,8 @@ def find(data: Data) -> Guess | None:
         return None
     q = fmpq_poly(found.weights) * (1 if found.weights[0] > 0 else -1)
     top, bottom = primitive([rational_poly(data.core[:length]).mul_low(q, length), q])
+    if bottom.degree() and len(top) - len(bottom) >= MOST_EXCEPTIONS:
+        return None
     inner = x**data.stride
     series = x**data.shift * polynomial(top)(inner) / polynomial(bottom)(inner)
     above, latex = quotient_text(_numerator(top, data), factored_text(bottom, data.stride))

@@ -8,7 +8,7 @@ from flint import fmpq, fmpq_poly, fmpz_poly
 from fps.basics import modular
 from fps.basics.exponents import power_text
 from fps.basics.numbers import primitive, text
-from fps.guessing.data import SPARE, Data
+from fps.guessing.data import MOST_EXCEPTIONS, SPARE, Data
 from fps.guessing.result import Guess
 from fps.guessing.shapes import widest
 from fps.operators.differential import left_side
@@ -75,7 +75,7 @@ def _guess(data: Data, found: modular.Relation, order: int, skip: int) -> Guess 
     ]
     given = _initial_count(data, whole)
     fixed = max(data.terms_in(order + skip + found.rows - used[0]), given)
-    if not data.convincing(fixed):
+    if not data.convincing(fixed) or given - data.zeros - len(whole) >= MOST_EXCEPTIONS * data.gap:
         return None
     law, initial = law._replace(start=data.first + given), data.terms[:given]
     series = x**data.first * recurrent(whole, initial)

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from flint import fmpq, fmpq_poly
 
 from fps import rings
+from fps.basics.budget import spend_on_bits
 from fps.basics.exponents import INF, Exponent, gcd, slots, tidy
 from fps.basics.switch import threshold
 from fps.rings import ring_of
@@ -145,7 +146,8 @@ def add(a: Block, b: Block) -> Block:
     step = gcd(gcd(a.step, b.step), a.start - b.start)
     p, q = a.spread(start, step, order), b.spread(start, step, order)
     if (count := max(len(p), len(q))) > 256:
-        check_size(count, max(ring_of(p).height(p), ring_of(q).height(q)) // 2)
+        check_size(count, bits := max(ring_of(p).height(p), ring_of(q).height(q)) // 2)
+        spend_on_bits(count * bits // 10)
     return block(p + q, start, step, order)
 
 

@@ -2,6 +2,7 @@
 
 from flint import fmpq
 
+from fps.basics.budget import spend_on_bits
 from fps.rings import ring_of
 from fps.rings.ring import Poly, Scalar
 from fps.settings import check_number, check_size
@@ -23,6 +24,7 @@ def term(top: Poly, bottom: Poly, n: int) -> Scalar:
         if ring.grows and bits > 2 * len(bottom) + 64:
             check_number(bits * n // len(bottom), "this term")
         check_size(2 * len(bottom), 2 * bits, "this term")
+        spend_on_bits(4 * len(bottom) * (bits + 200))
         mirror = ring.rescale(bottom, fmpq(-1))
         top, bottom = section(top * mirror, n % 2), section(bottom * mirror, 0)
         n //= 2

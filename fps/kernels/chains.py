@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 
+from fps.basics.budget import spend
 from fps.kernels.block import Block, block, unknown
 from fps.rings.ring import Operand
 from fps.settings import check_size
@@ -39,6 +40,7 @@ def add_chain(
     totals: list[Operand], places: range, first: fmpz, tops: Iterable[int], bottoms: Iterable[int]
 ) -> None:
     """Add `first`, then that times a top over a bottom, and so on. Each must be an integer."""
+    spend(len(places) * (1 + (first.bit_length() + 16 * len(places)) // 2000))
     for i, top, bottom in zip(places, tops, bottoms):
         totals[i] += first
         first = first * top // bottom

@@ -4,6 +4,7 @@ from operator import mul
 
 from flint import fmpq_poly, fmpz, fmpz_poly
 
+from fps.basics.budget import spend, spend_on_bits
 from fps.basics.switch import threshold
 from fps.settings import check_count, check_size
 
@@ -22,6 +23,7 @@ def integer_exp(slope: fmpq_poly, length: int) -> fmpq_poly | None:
     def solve(first: int, count: int, sums: fmpz_poly) -> fmpz_poly | None:
         """Coefficients from `first` on, given what the earlier ones add to each n f(n)."""
         if count <= threshold(32, 2):
+            spend(count * (2 + count // 8))
             found: list[fmpz] = []
             for i in range(count):
                 total = sum(map(mul, reversed(found), near), sums[i])
@@ -35,6 +37,7 @@ def integer_exp(slope: fmpq_poly, length: int) -> fmpq_poly | None:
         if low is None:
             return None
         check_size(length, low.height_bits())
+        spend_on_bits(count * (low.height_bits() + weights.height_bits()))
         sums = (sums + low.mul_low(weights.truncate(count), count)).right_shift(half)
         high = solve(first + half, count - half, sums)
         return None if high is None else low + high.left_shift(half)

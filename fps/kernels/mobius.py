@@ -37,7 +37,7 @@ class Mobius(NamedTuple):
         series that starts with the monomial. A tail O(x^v) counts as 0 x^v."""
         top, bottom = (add(multiply(p, tail or ZERO), q) for p, q in (self[:2], self[2:4]))
         if not bottom:
-            return unknown(-INF), INF if tail and bottom.order != INF or self.gain == INF else -INF
+            return unknown(-INF), INF if bottom.order != INF or self.gain == INF else -INF
         # Where the denominator's first terms cancel, it depends on more of the tail.
         moving = self.c.start + tail.start
         steady = (

@@ -69,7 +69,8 @@ def choose(p: Poly, e: Exponent, length: int) -> str:
     if not (ring := ring_of(p)).grows:
         # Every product costs the same here, and the logarithm and exponential about six.
         cheaper = max(abs(e.numerator), e.denominator**2) > threshold(200, 5)
-        return "exp-log" if cheaper and p[0] == 1 and ring.inverts_up_to(length) else "binary"
+        possible = ring.is_unit(p[0]) and ring.inverts_up_to(length)
+        return "exp-log" if cheaper and possible else "binary"
     if isinstance(p, fmpq_poly) and switch.enabled() and e not in (-1, 2):
         if e.denominator > 1 or e < 0:
             pays = length >= threshold(64, 1) * len(p)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from flint import fmpq, fmpz
 
 from fps import rings
+from fps.basics.budget import current, spend
 from fps.basics.exponents import INF, Exponent, whole
 from fps.kernels import composition
 from fps.kernels.block import Block, add_all, block, unknown
@@ -59,6 +60,11 @@ def sieve(f: Block, copies: Copies, n: Exponent) -> Block:
     grid = gcd(*places, *(copies.strides if step else ())) or 1
     reach = max(places) + max(copies.strides) * step * (len(values) - 1) + 1
     check_count(size := -(min(reach, ceil(order - start)) // -grid))
+    # Each copy adds a term at every stride. With parameters, those additions pay for themselves.
+    if current():
+        gaps = (max(m * step // grid, 1) for m in copies.strides)
+        additions = sum(min(len(values), size // gap + 1) for gap in gaps)
+        spend(size // 4 + additions * (1 + ring.height(f.poly) // 2000) // 4)
     totals: list[Operand] = [0] * size
     ratios = ring.entries(copies.ratios) if copies.ratios else [1] * len(places)
     weights = ring.entries(copies.weights)

@@ -1,10 +1,11 @@
 """The classical tangent and secant numbers, far faster than by dividing series."""
 
-from math import lgamma, log, pi
+from math import isqrt, lgamma, log, pi
 from operator import mul
 
 from flint import arb, fmpq, fmpz, fmpz_mat
 
+from fps.basics.budget import spend_on_bits
 from fps.basics.flint_state import at_precision, free_tables_with_thread
 from fps.basics.numbers import factorial, factorial_bits
 from fps.settings import check_number
@@ -13,6 +14,8 @@ from fps.settings import check_number
 def tangent_number(n: int, cache: bool = False) -> fmpz:
     """n! [x^n] tan x for odd n, from the Bernoulli number of index n + 1."""
     check_number(factorial_bits(n))
+    # On its own it takes about sqrt(n) products of its size. A run is paid for as a whole.
+    spend_on_bits(0 if cache else factorial_bits(n) * (isqrt(n) // 4 + 1))
     free_tables_with_thread()
     bernoulli = fmpq.bernoulli(n + 1, cache=cache)
     top = abs(bernoulli.p)
@@ -22,12 +25,14 @@ def tangent_number(n: int, cache: bool = False) -> fmpz:
 def secant_number(n: int) -> fmpz:
     """n! [x^n] sec x for even n."""
     check_number(factorial_bits(n))
+    spend_on_bits(factorial_bits(n) * (isqrt(n) // 2 + 1))
     free_tables_with_thread()
     return abs(fmpz.euler_number(n))
 
 
 def tangent_numbers(count: int) -> list[fmpz]:
     """Those of index 1, 3, 5, ... FLINT fills its table fastest when asked for the last first."""
+    spend_on_bits(count * factorial_bits(2 * count))
     return [tangent_number(n, cache=True) for n in range(2 * count - 1, 0, -2)][::-1]
 
 
@@ -61,6 +66,7 @@ def _secant_run(low: int, high: int) -> list[fmpz]:
     n/2. So no error grows against that unit, and each rounding adds at most 2^-64 of it.
     """
     bits, odd = _precision(high), _odd_numbers(high)
+    spend_on_bits(bits * high)
     quarter_turn = _pi(bits + 32) >> 33
     terms = [(fmpz(2 - k % 4) << bits) // fmpz(k) ** (high + 1) for k in odd]
     table = fmpz_mat([[k ** (2 * j) for k in odd] for j in range(_BATCH)])

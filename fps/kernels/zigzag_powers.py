@@ -2,6 +2,7 @@
 
 from flint import fmpz, fmpz_poly
 
+from fps.basics.budget import spend
 from fps.basics.numbers import factorial, factorial_bits
 from fps.kernels import zigzag
 from fps.settings import check_size
@@ -56,6 +57,7 @@ def tan_power_term(k: int, j: int, n: int) -> fmpz:
 def arctan_power(k: int, count: int) -> list[fmpz]:
     """n! [x^n] arctan^k for n = k, k + 2, ..., one column of (2.13) after another."""
     check_size(count, factorial_bits(2 * count + k))
+    spend(k * count * (1 + factorial_bits(2 * count + k) // 10_000))
     column = [fmpz(1)] + [fmpz()] * (count - 1)
     for order in range(1, k + 1):
         value = column[0]

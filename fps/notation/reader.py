@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 
 # A term such as a(n), F(2k+1) or a_n, with an equals sign after it.
 _TERM = re.compile(
-    r"\b[A-Za-z]\w*(?:_\{?|[(\[]) ?(?:\d* ?\*? ?)(?:n\b|[a-w] ?[-+] ?\d|\d ?\*? ?[a-w]\b)"
+    r"\b[A-Za-z]\w*(?:_\{?|[(\[]) ?(?:\d* ?\*? ?)(?:[ijkmn]\b|[a-w] ?[-+] ?\d|\d ?[*+]? ?[a-w]\b)"
 )
 
 # Functions that start with a fractional power.
@@ -158,6 +158,8 @@ def _defines_terms(text: str) -> bool:
     """Whether its first equation is about the terms of a sequence, and some rule follows."""
     left, equals, _ = re.sub(r"^\s*(?i:for|if)\b[^,:]*", "", text).partition("=")
     single = re.fullmatch(r"\W*[A-Za-z]\w*?(?:_\d+|[(\[]-?\d+[)\]])\s*", left)
+    # With any other letter, as in a(p) = 2*a(p-1), a shifted term on the right has to show it.
+    single = single or re.fullmatch(r"\W*[A-Za-z]\w*?(?:_[a-w]|[(\[][a-w][)\]])\s*", left)
     rule = _TERM.search(text if single else left) and not re.search(
         r"(?i:sum|prod)|\bx\b|where", left
     )

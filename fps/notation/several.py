@@ -9,7 +9,7 @@ from fps.notation.names.tree import Symbol
 from fps.notation.reader import Understood, understand
 from fps.notation.vocabulary import USUAL_LETTERS
 from fps.series.core import Series, SeriesLike, to_series
-from fps.series.several import Multivariate, variables
+from fps.series.several import Multivariate, check_pointwise, variables
 from fps.series.storage import remembered
 
 
@@ -29,7 +29,8 @@ def multivariate(F: Callable[..., SeriesLike] | str) -> Multivariate:
     count = sum(p.default is p.empty and p.kind <= p.POSITIONAL_OR_KEYWORD for p in given)
     if not count:
         raise TypeError("the function needs one named argument for each variable")
-    return Multivariate(to_series(F(*variables(count)), "the function's value"), count)
+    check_pointwise(graded := to_series(F(*variables(count)), "the function's value"))
+    return Multivariate(graded, count)
 
 
 def letters(understood: Understood) -> list[Symbol]:

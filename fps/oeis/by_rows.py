@@ -12,7 +12,7 @@ from fps.errors import DomainError, FPSError
 from fps.notation import several
 from fps.notation.citations import Citations
 from fps.notation.reader import Reading, read
-from fps.oeis import lines, verdicts
+from fps.oeis import fractions, lines, verdicts
 from fps.oeis.entries import Entry
 from fps.oeis.staged import WORK_FOR_TERMS
 from fps.oeis.verdicts import Verdict
@@ -36,6 +36,10 @@ def _flattened(
 
 
 def _compared(entry: Entry, rows: Sequence[Sequence[Any]], how: str) -> Verdict:
+    return fractions.best(entry, lambda part: _matched(entry, [[*map(part, r)] for r in rows], how))
+
+
+def _matched(entry: Entry, rows: Sequence[Sequence[Any]], how: str) -> Verdict:
     known, offset = len(entry.terms), entry.offset or 0
     for first, low, excess in product((offset, 0, 1, 2, 3), (0, 1, 2), (0, -1, None, 1, -2)):
         found = _flattened(rows, max(first, 0), low, excess)

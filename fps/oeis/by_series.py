@@ -11,7 +11,7 @@ from fps.errors import FPSError
 from fps.notation.citations import Citations
 from fps.notation.reader import Reading, read, understand
 from fps.notation.syntax import dots
-from fps.oeis import by_rows, lines, verdicts
+from fps.oeis import by_rows, fractions, lines, verdicts
 from fps.oeis.by_equations import substituted
 from fps.oeis.entries import Entry
 from fps.oeis.staged import Coefficients
@@ -44,9 +44,20 @@ def _agreement(entry: Entry, value: Callable[[int], Any], loose: int) -> int | N
 
 
 def compared(entry: Entry, f: Series, egf: bool, step: int = 1, residue: int = 0) -> Verdict:
-    """As it stands; else shifted, in every second or further power, or but for the first term."""
-    c, offset, known = Coefficients(f, egf), entry.offset or 0, len(entry.terms)
+    c = Coefficients(f, egf)
     present = [n for n in range(c.first, 26) if c(n)]
+
+    def by(part: Callable[[Any], Any]) -> Verdict:
+        return _compared(entry, lambda n: part(c(n)), present, step, residue)
+
+    return fractions.best(entry, by)
+
+
+def _compared(
+    entry: Entry, c: Callable[[int], Any], present: list[int], step: int, residue: int
+) -> Verdict:
+    """As it stands; else shifted, in every second or further power, or but for the first term."""
+    offset, known = entry.offset or 0, len(entry.terms)
     gaps = [b - a for a, b in zip(present, present[1:])]
     readings = [(max(step, 1), residue)]
     if gaps and min(gaps) > 1 and all(gap % min(gaps) == 0 for gap in gaps):

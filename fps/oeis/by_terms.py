@@ -4,7 +4,7 @@ Nothing is solved. Both sides are worked out from the entry's terms, at each n w
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
@@ -20,7 +20,7 @@ from fps.notation.sequences.identities import Identities, Identity, terms_in
 from fps.notation.sequences.statements import read_statements
 from fps.notation.source import Source
 from fps.notation.syntax.prose import read_prose
-from fps.oeis import lines, verdicts
+from fps.oeis import fractions, lines, verdicts
 from fps.oeis.entries import Entry
 from fps.oeis.verdicts import Verdict
 from fps.series.core import Series
@@ -29,6 +29,9 @@ from fps.series.core import Series
 _LOOSE = 3
 
 _SHIFTS = (1, -1, 2, -2)
+
+# By custom these run over the primes.
+_PRIME_LETTERS = ("p", "q")
 
 # The usual meanings of names that an entry need not define.
 _USUAL = {"F": "Fibonacci", "L": "Lucas", "C": "Catalan", "d": "tau", "p": "prime"}
@@ -63,7 +66,6 @@ class _Instance(NamedTuple):
 
 
 def _values(letters: tuple[Index, ...], entry: Entry) -> Iterator[dict[Index, int]]:
-    """The letters p and q run over primes."""
     offset, known = entry.offset or 0, len(entry.terms)
     end = offset + known + 2
 
@@ -75,7 +77,7 @@ def _values(letters: tuple[Index, ...], entry: Entry) -> Iterator[dict[Index, in
         )
         return (
             [n for n in found if n > 1 and fmpz(n).is_prime()]
-            if letter.name in "pq"
+            if letter.name in _PRIME_LETTERS
             else list(found)
         )
 
@@ -94,6 +96,8 @@ class _Test:
             re.sub(rf"\b{entry.number}(?=\([^(),]*\))", "a", text), citations, given
         )
         self.fault: FPSError | None = None
+        # What the entry lists of each value on the right.
+        self.part: Callable[[Any], Any] = lambda value: value
 
     def _instance(
         self, identity: Identity, at: dict[Index, int], shift: int = 0
@@ -112,7 +116,7 @@ class _Test:
                 if any(all(self.text.value(c, at) for c in other.conditions) for other in others):
                     return None
             left = self.text.value(identity.left, at)
-            right = self.text.value(identity.right, moved)
+            right = self.part(self.text.value(identity.right, moved))
         except ParseError:
             raise
         except FPSError as error:
@@ -179,11 +183,25 @@ class _Test:
             f"{letter.name} >= {min(i.at[letter] for i in kept)}" for letter in identity.letters
         )
         reach = max(max(instance.read) for instance in kept) + 1
-        return verdicts.agrees(
-            len(kept), reach, len(self.entry.terms), shift, f"for {since}" * bool(failed)
-        )
+        notes = [f"for {since}"] * bool(failed)
+        notes += [f"for prime {c.name}" for c in identity.letters if c.name in _PRIME_LETTERS]
+        return verdicts.agrees(len(kept), reach, len(self.entry.terms), shift, ", ".join(notes))
 
     def verdict(self, identity: Identity) -> Verdict:
+        def by(part: Callable[[Any], Any]) -> Verdict:
+            self.part = part
+            return self._verdict(identity)
+
+        found = fractions.best(self.entry, by)
+        # A recurrence may be about the fractions, of which the entry has only a half.
+        relates = len(terms_in(identity.left) + terms_in(identity.right)) > 1
+        if found.status == "differs" and relates and "frac" in self.entry.keywords:
+            return verdicts.unread(
+                "it differs, but may be about the fractions that the entry is part of"
+            )
+        return found
+
+    def _verdict(self, identity: Identity) -> Verdict:
         if not (found := self.instances(identity)):
             return verdicts.unread(self.fault or "it applies to none of the entry's terms")
         if not identity.letters and found[0].holds:

@@ -47,6 +47,11 @@ def _tested(entry: Entry, kind: str, text: str, data: Entries | None) -> Verdict
         return verdicts.unread(error)
 
 
+def _may_be_cut_off(entry: Entry, formula: lines.Formula, data: Entries | None) -> bool:
+    later = (_tested(entry, formula.kind, t, data) for t in habits.cut_off_later(formula.text))
+    return any(v.status != "differs" and "it differs" not in v.note for v in later)
+
+
 def _verdict(entry: Entry, formula: lines.Formula, data: Entries | None) -> Verdict:
     if formula.kind == "terms" and "~" in formula.text.partition("=")[0]:
         return verdicts.unread("an asymptotic law cannot be tested on an entry's few terms")
@@ -57,7 +62,8 @@ def _verdict(entry: Entry, formula: lines.Formula, data: Entries | None) -> Verd
                 habits.readings(formula.text) if verdict.status != "agrees" else ()
             ):
                 if (other := _tested(entry, formula.kind, text, data)).status == "agrees":
-                    return verdicts.noting(other, assumed)
+                    if assumed != habits.CUT_OFF or _may_be_cut_off(entry, formula, data):
+                        return verdicts.noting(other, assumed)
     except BudgetExceeded:
         return verdicts.unread(
             "it takes more work than its budget, which fps.limits.effort or --seconds raises"

@@ -8,16 +8,20 @@ import os
 import sqlite3
 import tempfile
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from hashlib import sha256
-from itertools import islice
+from itertools import islice, starmap
 from pathlib import Path
+from typing import Any, TypeVar
 
+from fps.basics.escaping import printable
 from fps.basics.numbers import text
 from fps.errors import DomainError
 from fps.oeis.entries import Entry, entries_in, files_in, integers, warn
 from fps.oeis.signatures import signature
+
+T = TypeVar("T")
 
 _LAYOUT = 1
 
@@ -52,9 +56,30 @@ def _state(path: Path) -> str:
 
 def _cache_folders(data: Path) -> Iterator[Path]:
     """The first that can be written is used. None is within a folder of data."""
-    found = [Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "fps"]
-    found.append(Path(tempfile.gettempdir()) / f"fps-{getattr(os, 'getuid', str)()}")
+    # The XDG specification says that a relative path is to be ignored.
+    homes = (os.environ.get("XDG_CACHE_HOME", ""), os.path.expanduser("~/.cache"))
+    found = [Path(home, "fps") for home in homes if os.path.isabs(home)][:1]
+    found.append(Path(tempfile.gettempdir()).resolve() / f"fps-{getattr(os, 'getuid', str)()}")
     return (folder for folder in found if not folder.resolve().is_relative_to(data))
+
+
+def _is_free(descriptor: int) -> bool:
+    """Take the lock on a draft, which lasts as long as its builder's process."""
+    try:
+        import fcntl
+    except ImportError:
+        return True  # On Windows, an open file cannot be removed anyway.
+    with suppress(OSError):
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        return True
+    return False
+
+
+def _remove_abandoned_drafts(folder: Path) -> None:
+    for draft in folder.glob("*.draft"):
+        with suppress(OSError), draft.open("rb") as file:
+            if _is_free(file.fileno()):
+                draft.unlink()
 
 
 def _row(entry: Entry) -> tuple[str, str, str]:
@@ -72,7 +97,9 @@ def _row(entry: Entry) -> tuple[str, str, str]:
 def _build(path: Path, index: Path, state: str) -> None:
     """Another process may be at the same work, so the index is put in place only when whole."""
     descriptor, draft = tempfile.mkstemp(dir=index.parent, suffix=".draft")
-    os.close(descriptor)
+    lock = os.fdopen(descriptor, "rb")
+    if os.name == "nt" or not _is_free(descriptor):
+        lock.close()  # Windows cannot rename a file that is open.
     try:
         with closing(sqlite3.connect(draft)) as database:
             database.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;" + _SCHEMA)
@@ -88,18 +115,24 @@ def _build(path: Path, index: Path, state: str) -> None:
             database.commit()
         os.replace(draft, index)
     finally:
+        lock.close()
         Path(draft).unlink(missing_ok=True)
 
 
-def _opened(index: Path, state: str) -> sqlite3.Connection | None:
-    """None if the index is missing, damaged or stale."""
+def _opened(index: Path, state: str | None) -> sqlite3.Connection | None:
+    """None if the index is missing, damaged, or not of the state that is given."""
     with suppress(sqlite3.Error):
         database = sqlite3.connect(f"{index.as_uri()}?mode=ro", uri=True, check_same_thread=False)
         with suppress(sqlite3.Error):
-            if database.execute("SELECT state FROM about").fetchone() == (state,):
+            found = database.execute("SELECT state FROM about").fetchone()
+            if found and state in (None, found[0]):
                 return database
         database.close()
     return None
+
+
+def _entry(number: str, terms: str, rest: str) -> Entry:
+    return Entry(number, integers(terms), *json.loads(rest))
 
 
 class Data(Mapping[str, Entry]):
@@ -111,59 +144,64 @@ class Data(Mapping[str, Entry]):
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path).resolve(strict=True)
         self._connections: dict[tuple[int, int], sqlite3.Connection] = {}
-        damage = json.loads(self._database.execute("SELECT damage FROM about").fetchone()[0])
-        warn(
-            damage,
-            count := self._database.execute(
-                "SELECT count(*) FROM (SELECT 1 FROM entries LIMIT 1)"
-            ).fetchone()[0],
-        )
+        self._state = _state(self.path)
+        self._index: Path | None = None
+        (damage,) = self._query("SELECT damage FROM about", (), json.loads)
+        count = len(self._query("SELECT 1 FROM entries LIMIT 1", (), int))
+        warn(damage, count)
         if not count:
             raise DomainError(f"{self.path} holds no entries")
 
     def __getstate__(self) -> dict[str, object]:
         return {"path": self.path, "_connections": {}}
 
-    @property
-    def _database(self) -> sqlite3.Connection:
-        """A connection serves one thread of one process."""
-        if (owner := (os.getpid(), threading.get_ident())) not in self._connections:
-            self._connections[owner] = self._connect()
-        return self._connections[owner]
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _index=None)
 
-    def _connect(self) -> sqlite3.Connection:
-        state, name = (
-            _state(self.path),
-            f"oeis-{sha256(os.fsencode(self.path)).hexdigest()[:24]}.sqlite",
-        )
+    def _connect(self, rebuild: bool) -> sqlite3.Connection:
+        """Further threads and processes keep to the first index, even if the data has changed."""
+        if self._index and not rebuild and (database := _opened(self._index, None)):
+            return database
+        self._state = state = _state(self.path)
+        name = f"oeis-{sha256(os.fsencode(self.path)).hexdigest()[:24]}.sqlite"
         for folder in _cache_folders(self.path):
             try:
                 folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             except OSError:
                 continue
-            if (database := _opened(folder / name, state)) is None and os.access(folder, os.W_OK):
+            _remove_abandoned_drafts(folder)
+            database = None if rebuild else _opened(folder / name, state)
+            if database is None and os.access(folder, os.W_OK):
                 with suppress(sqlite3.Error):
                     _build(self.path, folder / name, state)
                 database = _opened(folder / name, state)
             if database is not None:
+                self._index = folder / name
                 return database
         raise DomainError("there is no place to write the index of the data; set XDG_CACHE_HOME")
 
+    def _query(self, query: str, values: Sequence[object], convert: Callable[..., T]) -> list[T]:
+        """convert(*row) for each row. An index that proves to be damaged is built again."""
+        # A connection serves one thread of one process.
+        owner = os.getpid(), threading.get_ident()
+        for rebuild in (False, True):
+            if rebuild or owner not in self._connections:
+                self._connections[owner] = self._connect(rebuild)
+            with suppress(sqlite3.DatabaseError, ValueError, TypeError):
+                return list(starmap(convert, self._connections[owner].execute(query, values)))
+        raise DomainError(f"the index {self._index} is damaged, and building it again did not help")
+
     def __getitem__(self, number: str) -> Entry:
-        row = self._database.execute(
-            "SELECT terms, rest FROM entries WHERE number = ?", (str(number),)
-        ).fetchone()
-        if row is None:
-            raise KeyError(number)
-        return Entry(number, integers(row[0]), *json.loads(row[1]))
+        query = "SELECT number, terms, rest FROM entries WHERE number = ?"
+        for entry in self._query(query, [printable(str(number))], _entry):
+            return entry
+        raise KeyError(number)
 
     def __iter__(self) -> Iterator[str]:
-        return iter(
-            [row[0] for row in self._database.execute("SELECT number FROM entries ORDER BY number")]
-        )
+        return iter(self._query("SELECT number FROM entries ORDER BY number", (), str))
 
     def __len__(self) -> int:
-        return int(self._database.execute("SELECT count(*) FROM entries").fetchone()[0])
+        return self._query("SELECT count(*) FROM entries", (), int)[0]
 
     def __bool__(self) -> bool:
         return True
@@ -172,9 +210,9 @@ class Data(Mapping[str, Entry]):
         return f"Data({str(self.path)!r})"
 
 
-def with_signature(data: Data, part: bytes) -> Iterator[tuple[str, str]]:
-    """The number and the text of the terms of each entry whose signature holds these bytes."""
+def with_signature(data: Data, part: bytes) -> list[tuple[str, list[int]]]:
+    """The number and the terms of each entry whose signature holds these bytes."""
     query = (
         "SELECT number, terms FROM signatures JOIN entries USING (number) WHERE instr(signature, ?)"
     )
-    return iter(data._database.execute(query, (part,)))
+    return data._query(query, [part], lambda number, terms: (number, integers(terms)))

@@ -1,6 +1,5 @@
 """Entries, from the files in which people have them."""
 
-import gzip
 import json
 import os
 import re
@@ -9,6 +8,7 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cache, partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -21,10 +21,26 @@ from fps.term_files.reading import decoded
 Report = Callable[[str], None]
 
 _FIELD = re.compile(r"%([A-Za-z])\s+(A\d{6})(?:\s(.*))?")
+# The site's "internal" page has the number once, as a heading, and not on each line.
+_BARE_FIELD = re.compile(r"%([A-Za-z])(?:\s+(.*))?")
+_HEADING = re.compile(r"A\d{6}\b(?!\s*,)")
 _STRIPPED = re.compile(r"(A\d{6})\s*,(.*)")
 _TERMS = re.compile(r"(?:-?[0-9]+(?:,-?[0-9]+)*)?")
 # What follows an entry's lines when they are saved from the site.
 _WRAPPING = re.compile(r"#|Search: |Showing \d|No results")
+
+
+_SIGN_OF_ENTRIES = re.compile(rb'A\d{6}|%[IS] |"number"')
+_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n|$)")
+
+# Files are read by the megabyte, and given up after so many in a row without a sign of an entry.
+_CHUNK, _MOST_BARREN = 2**20, 4
+
+# Real entries pack to a tenth at best.
+_MOST_PACKING = 100
+
+# A file is given up after so many lines or records in a row that are no part of an entry.
+_MOST_JUNK = 10_000
 
 
 @dataclass(frozen=True)
@@ -108,12 +124,23 @@ class _Draft:
 
 def _from_lines(lines: Iterable[str], report: Report) -> Iterator[Entry]:
     def drafts() -> Iterator[_Draft]:
-        draft = None
+        draft, heading, bare, last = None, "A000000", False, 0
         for number, line in enumerate((line.strip().lstrip("\ufeff") for line in lines), 1):
-            if match := _FIELD.fullmatch(line):
+            field = _BARE_FIELD.fullmatch(line)
+            if field and (field[1] == "I" or draft is None):
+                bare = field[1] in "IS" and not re.match(r"A\d", field[2] or "")
+            if field and bare:
+                kind, name, text = field[1], heading, field[2] or ""
+            elif match := _FIELD.fullmatch(line):
                 kind, name, text = match[1], match[2], match[3] or ""
             elif match := _STRIPPED.fullmatch(line):
                 kind, name, text = "S", match[1], match[2]
+            elif number - last > _MOST_JUNK:
+                yield from [draft] if draft else []
+                raise ParseError(f"line {number}: over {_MOST_JUNK:,} lines in a row hold no entry")
+            elif (match := _HEADING.match(line)) and (bare or draft is None):
+                heading = match[0]
+                continue
             else:
                 if line.strip("\x1a") and not _WRAPPING.match(line):
                     fault = f"{line[:30]!r} is no line of an entry"
@@ -123,6 +150,7 @@ def _from_lines(lines: Iterable[str], report: Report) -> Iterator[Entry]:
                     else:
                         report(f"line {number}: {fault}")
                 continue
+            last = number
             if draft is None or name != draft.number or (kind == "I" and "I" in draft.texts):
                 yield from [draft] if draft else []
                 draft = _Draft(name, number)
@@ -164,6 +192,8 @@ def _from_record(record: Any) -> Entry:
 
 
 def _from_json(text: str, report: Report) -> Iterator[Entry]:
+    if len(text) > _CHUNK and text.count("[") + text.count("{") > len(text) // 20:
+        raise ParseError("this JSON is nearly all brackets, as no entries are")
     try:
         found = json.loads(text)
     except (ValueError, RecursionError) as error:
@@ -176,29 +206,54 @@ def _from_json(text: str, report: Report) -> Iterator[Entry]:
         places = re.finditer(r'(?<!\\)"number"', text[: 10**6])
         return [text.count("\n", 0, match.start()) + 1 for match in places]
 
+    last = 0
     for place, record in enumerate(found if isinstance(found, list) else ()):
         try:
             yield _from_record(record)
+            last = place
         except ParseError as error:
+            if place - last > _MOST_JUNK:
+                raise ParseError(f"over {_MOST_JUNK:,} results in a row are no entries") from None
             where = f"line {starts()[place]}: " if len(starts()) == len(found) else ""
             report(f"{where}result {place + 1} is left out, since {error}")
 
 
-def _text(path: Path) -> str:
-    with path.open("rb") as file:
-        content = file.read(2)
-        if content != b"\x1f\x8b":
-            check_memory(8 * os.fstat(file.fileno()).st_size, "this file")
-            return decoded(content + file.read())
-    chunks: list[bytes] = []
+def _unpacked(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """A gzip stream, which may have several members, in pieces of bounded size."""
+    stream, packed, size = zlib.decompressobj(wbits=31), 0, 0
     try:
-        with gzip.open(path) as packed:
-            while chunk := packed.read(2**24):
-                chunks.append(chunk)
-                check_memory(8 * 2**24 * (len(chunks) - 1), "this file")
-    except (OSError, EOFError, zlib.error):
-        raise ParseError("the gzip file is damaged or cut short") from None
-    return decoded(b"".join(chunks))
+        for rest in chunks:
+            packed += len(rest)
+            while rest := rest.lstrip(b"\0") if stream.eof else rest:
+                stream = zlib.decompressobj(wbits=31) if stream.eof else stream
+                yield (piece := stream.decompress(rest, _CHUNK))
+                rest = stream.unused_data if stream.eof else stream.unconsumed_tail
+                if (size := size + len(piece)) > max(_MOST_PACKING * packed, 4 * _CHUNK):
+                    raise ParseError(
+                        f"it unpacks to over {_MOST_PACKING} times its size, as no entries do"
+                    )
+        yield stream.flush()
+    except zlib.error:
+        raise ParseError("the gzip file is damaged") from None
+    if not stream.eof:
+        raise ParseError("the gzip file is damaged or cut short")
+
+
+def _text(path: Path) -> str:
+    """The file may be a pipe, which can be read only once and may never end."""
+    with path.open("rb") as file:
+        check_memory(8 * os.fstat(file.fileno()).st_size, "this file")
+        first, content, barren = file.read(_CHUNK), bytearray(), 0
+        chunks: Iterable[bytes] = chain([first], iter(partial(file.read, _CHUNK), b""))
+        for chunk in _unpacked(chunks) if first.startswith(b"\x1f\x8b") else chunks:
+            if len(chunk) == _CHUNK and not _SIGN_OF_ENTRIES.search(chunk.replace(b"\0", b"")):
+                if (barren := barren + 1) > _MOST_BARREN:
+                    raise ParseError("it goes on for megabytes without an entry")
+            else:
+                barren = 0
+            content += chunk
+            check_memory(8 * len(content), "this file")
+    return decoded(bytes(content))
 
 
 def files_in(folder: Path) -> Iterator[Path]:
@@ -220,7 +275,7 @@ def entries_in(path: Path, report: Report) -> Iterator[Entry]:
             if re.match(r"\s*(?:[\[{]|null\s*$)", text := _text(file)):
                 yield from _from_json(text, placed)
             else:
-                yield from _from_lines(re.split(r"\r\n?|\n", text), placed)
+                yield from _from_lines((line[0] for line in _LINE.finditer(text)), placed)
         except (ParseError, OSError) as error:
             if not folder and isinstance(error, OSError):
                 raise

@@ -10,8 +10,12 @@ from collections.abc import Callable, Iterator
 from fps.oeis.lines import GF, outside_brackets
 
 _INSIDE = r"(?:[^()]|\((?:[^()]|\([^()]*\))*\))*"
+_ARGUMENT = r"(?:[^(),]|\([^()]*\))*"
 _SIDE = r"[^,;=]+?"
 _ENDS = r"(?=$|[,;]| =| (?:for|where|with|if) )"
+
+CUT_OFF = "the sum is cut off at n"
+_ENDLESS = r"(?<=Sum_\{)([a-m]) ?>= ?(\d)\}"
 
 _WORDING = [
     (r" (?:appears|seems) to (?:equal|be):?| also(?= \W)", ":"),
@@ -49,7 +53,7 @@ _MEANINGS: dict[str, tuple[str, str | Callable[[re.Match[str]], str]]] = {
         r"(?<=\ba\(p\^)e\).*",
         lambda match: re.sub(r"(?<![A-Za-z])e\b", "m", match[0]),
     ),
-    "the sum is cut off at n": (r"(?<=Sum_\{)([a-m]) ?>= ?(\d)\}", r"\1=\2..n}"),
+    CUT_OFF: (_ENDLESS, r"\1=\2..n}"),
     "as a congruence": (
         rf"^({_SIDE}) ?==? ?({_SIDE}) ?\( ?mod ({_INSIDE})\)",
         r"mod(\1, \3) = mod(\2, \3)",
@@ -69,6 +73,15 @@ def _wide_bodies(text: str) -> str:
         end = next((match.start() for match in ends), len(rest))
         text = f"{text[: fold.end()]} ({rest[:end]}){rest[end:]}"
     return text
+
+
+def cut_off_later(text: str) -> list[str]:
+    """A sum may be cut off at n only if going on adds nothing, or has no meaning.
+
+    These texts go on. Many authors take a binomial coefficient with a negative top to be 0.
+    """
+    longer = re.sub(_ENDLESS, r"\1=\2..2*n+7}", text)
+    return [longer, re.sub(rf"\b(binomial|C)\(({_ARGUMENT}),", r"\1(max(\2,0),", longer)]
 
 
 def readings(text: str) -> Iterator[tuple[str, str]]:

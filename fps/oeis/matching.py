@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from math import gcd, lcm
 
 from fps import transforms
+from fps.basics.escaping import printable
 from fps.basics.numbers import Number, NumberLike, text, to_number, to_rational
 from fps.errors import DomainError, FPSError
 from fps.oeis.data import Data, with_signature
-from fps.oeis.entries import integers
 from fps.oeis.signatures import signature
 from fps.series.core import Series
 from fps.series.making import listed, ogf, x
@@ -66,7 +67,7 @@ class Match:
         return ", ".join(filter(None, [f"matches on {self.count} terms", *parts]))
 
     def __str__(self) -> str:
-        return f"{self.number} {self.how()}" + f": {self.name}" * bool(self.name)
+        return printable(f"{self.number} {self.how()}" + f": {self.name}" * bool(self.name))
 
 
 def _without_zeros(terms: Sequence[int]) -> Sequence[int] | None:
@@ -133,11 +134,16 @@ def _matches(terms: Sequence[Number], data: Data, transform: str) -> list[Match]
                 transform=transform,
                 factor=to_number(to_rational(Fraction(way.factor) / scale)),
             )
-            for way in _alignments(whole, integers(theirs), least)
+            for way in _alignments(whole, theirs, least)
         ]
         found += [min(options, key=_liberties)] if options else []
     best = sorted(found, key=_liberties)[:_MOST_MATCHES]
     return [replace(match, name=data[match.number].name) for match in best]
+
+
+def is_dead(match: Match, data: Data) -> bool:
+    """The OEIS keeps a withdrawn or erroneous entry under this keyword."""
+    return "dead" in data[match.number].keywords
 
 
 def _transformed(terms: Sequence[Number]) -> Iterator[tuple[str, list[Number]]]:
@@ -159,19 +165,21 @@ def _transformed(terms: Sequence[Number]) -> Iterator[tuple[str, list[Number]]]:
 
 def lookup(terms: Iterable[NumberLike] | Terms, data: Data) -> list[Match]:
     """The entries that have these terms, best first. If none does, those that have a transform of
-    them."""
+    them. Dead entries come last."""
     if not isinstance(data, Data):
         raise TypeError(f"data must be an oeis.Data, not {type(data).__name__}")
     given = listed(terms.terms if isinstance(terms, Terms) else terms)[:_MOST_TERMS]
     values = [to_number(to_rational(term, "a term")) for term in given]
     if len(values) < _LEAST or sum(map(bool, values)) < 3:
         raise DomainError(f"a lookup needs at least {_LEAST} terms, of which three are not 0")
-    if found := _matches(values, data, ""):
-        return found
+    found = _matches(values, data, "")
+    if not all(is_dead(match, data) for match in found):
+        return sorted(found, key=partial(is_dead, data=data))
     best: dict[str, Match] = {}
     for match in sorted(
         (m for name, result in _transformed(values[:40]) for m in _matches(result, data, name)),
         key=_liberties,
     ):
         best.setdefault(match.number, match)
-    return list(best.values())[:_MOST_MATCHES]
+    found += [match for match in best.values() if match.number not in {m.number for m in found}]
+    return sorted(found, key=partial(is_dead, data=data))[:_MOST_MATCHES]

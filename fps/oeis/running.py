@@ -7,13 +7,13 @@ of its own, so a line that hangs or kills that process costs nothing else.
 import threading
 import warnings
 from collections import deque
-from collections.abc import Iterable, Iterator
-from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from fps.basics.budget import effort_for
 from fps.basics.isolation import ChildStopped, Isolated
@@ -33,15 +33,18 @@ _thread, _opening = threading.local(), threading.Lock()
 
 
 class Setting(NamedTuple):
-    """What every line is checked under. `memory` is in bytes."""
+    """What every line is checked under. `memory` is in bytes.
 
-    data: Path | None
+    `data` is a path and its state, so that a worker does not answer from an earlier run's.
+    """
+
+    data: tuple[Path, str] | None
     seconds: float
     memory: int
 
 
 @lru_cache(4)
-def _data(path: Path) -> Data:
+def _data(path: Path, state: str) -> Data:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DamagedEntry)
         return Data(path)
@@ -49,7 +52,7 @@ def _data(path: Path) -> Data:
 
 def _in_child(entry: Entry, line: str, setting: Setting) -> list[Verdict]:
     with limits.override(effort=effort_for(setting.seconds)):
-        return check_line(entry, line, _data(setting.data) if setting.data else None)
+        return check_line(entry, line, _data(*setting.data) if setting.data else None)
 
 
 def _unread(entry: Entry, line: str, reason: object) -> list[Verdict]:
@@ -59,10 +62,15 @@ def _unread(entry: Entry, line: str, reason: object) -> list[Verdict]:
 def task(entry: Entry, line: str, setting: Setting) -> list[Verdict]:
     if setting.data:
         with _opening:  # On a cluster the index may have to be built, which no line's time covers.
-            _data(setting.data)
+            _data(*setting.data)
     child: Isolated[list[Verdict]] | None = getattr(_thread, "child", None)
     if child is None or child.memory != setting.memory:
         child = _thread.child = Isolated(_in_child, setting.memory)
+        if (local := getattr(_thread, "pool", None)) is not None:
+            local.adopt(child)
+    if getattr(_thread, "data", setting.data) != setting.data:
+        child.close()  # A new child inherits the index that has just been opened.
+    _thread.data = setting.data
     try:
         return child(setting.seconds, entry, line, setting)
     except ChildStopped as error:
@@ -71,14 +79,77 @@ def task(entry: Entry, line: str, setting: Setting) -> list[Verdict]:
         return _unread(entry, line, f"fps failed on it: {error!r}")
 
 
-@contextmanager
-def executor(jobs: int, scheduler: str | None) -> Iterator[Executor]:
-    if scheduler is None:
-        pool = ThreadPoolExecutor(jobs)
+class Pending(Protocol):
+    """A future, of the standard library or of Dask."""
+
+    def done(self) -> bool: ...
+    def result(self) -> list[Verdict]: ...
+
+
+Submit = Callable[[Entry, str, Setting], Pending]
+
+_LOST = "the cluster was lost; --resume goes on from here"
+
+
+class _OnCluster:
+    """A task on a Dask cluster. Waiting for it ends if the cluster does."""
+
+    def __init__(self, client: Any, entry: Entry, line: str, setting: Setting) -> None:
+        self.client, self.entry, self.line = client, entry, line
         try:
-            yield pool
+            self.future = client.submit(task, entry, line, setting, pure=False)
+        except Exception as error:  # Dask has no one class for a client that has closed.
+            raise DomainError(_LOST) from error
+
+    def done(self) -> bool:
+        return bool(self.future.done())
+
+    def result(self) -> list[Verdict]:
+        while self.client.status == "running":
+            try:
+                found: list[Verdict] = self.future.result(timeout=1)
+                return found
+            except TimeoutError:
+                continue
+            except (CancelledError, OSError, RuntimeError):
+                if self.future.status == "error":
+                    raise
+                break
+            except Exception as error:
+                if type(error).__name__ != "KilledWorker":
+                    raise
+                return _unread(self.entry, self.line, "its worker was killed")
+        raise DomainError(_LOST)
+
+
+class _Children:
+    """Those of local threads. Python waits for the threads at exit, so these are stopped first."""
+
+    def __init__(self) -> None:
+        self._all: list[Isolated[list[Verdict]]] = []
+        self._stopped = False
+
+    def adopt(self, child: Isolated[list[Verdict]]) -> None:
+        self._all.append(child)
+        if self._stopped:
+            child.stop()
+
+    def stop(self) -> None:
+        self._stopped = True
+        for child in self._all:
+            child.stop()
+
+
+@contextmanager
+def executor(jobs: int, scheduler: str | None) -> Iterator[Submit]:
+    if scheduler is None:
+        children = _Children()
+        pool = ThreadPoolExecutor(jobs, initializer=setattr, initargs=(_thread, "pool", children))
+        try:
+            yield lambda *arguments: pool.submit(task, *arguments)
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
+            children.stop()
         return
     distributed = require("distributed", "dask")
     try:
@@ -91,29 +162,17 @@ def executor(jobs: int, scheduler: str | None) -> Iterator[Executor]:
             client.wait_for_workers(1, timeout=60)
         except TimeoutError:
             raise DomainError(f"the scheduler {scheduler} has no workers") from None
-        yield client.get_executor(pure=False)
+        yield partial(_OnCluster, client)
 
 
 def checked(
-    lines: Iterable[tuple[Entry, str]], pool: Executor, setting: Setting
+    lines: Iterable[tuple[Entry, str]], submit: Submit, setting: Setting
 ) -> Iterator[list[Verdict]]:
     """The verdicts on each line, in the order given, as soon as they are known."""
-    waiting: deque[tuple[Entry, str, Future[list[Verdict]]]] = deque()
-
-    def first() -> list[Verdict]:
-        entry, line, future = waiting.popleft()
-        try:
-            return future.result()
-        except CancelledError:
-            raise DomainError("the cluster was lost; --resume goes on from here") from None
-        except Exception as error:
-            if type(error).__name__ != "KilledWorker":
-                raise
-            return _unread(entry, line, "its worker was killed")
-
+    waiting: deque[Pending] = deque()
     for entry, line in lines:
-        waiting.append((entry, line, pool.submit(task, replace(entry, formulas=[]), line, setting)))
-        while waiting and (len(waiting) >= _WINDOW or waiting[0][2].done()):
-            yield first()
+        waiting.append(submit(replace(entry, formulas=[]), line, setting))
+        while waiting and (len(waiting) >= _WINDOW or waiting[0].done()):
+            yield waiting.popleft().result()
     while waiting:
-        yield first()
+        yield waiting.popleft().result()

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from fps.basics.escaping import printable
 from fps.basics.numbers import brief
 
 # Agreement means something from this many terms on, if they reach past a third of the entry's.
@@ -46,7 +47,8 @@ class Verdict:
         return said + f" ({self.note})" * bool(self.note)
 
     def __str__(self) -> str:
-        return f"{self.number} {self.outcome()}\n  {self.formula or self.line}"
+        said = printable(f"{self.number} {self.outcome()}")
+        return f"{said}\n  {printable(self.formula or self.line)}"
 
 
 def noting(verdict: Verdict, *notes: str) -> Verdict:

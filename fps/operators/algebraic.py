@@ -19,7 +19,7 @@ def _reduced(entries: Sequence[fmpz_poly], p: Sequence[fmpz_poly]) -> Vector:
     rest, denominator, degree = list(entries), ONE, len(p) - 1
     while len(rest) > degree:
         if top := rest.pop():
-            spend_on_bits(2 * bits_in([*rest, *[top] * degree]))
+            spend_on_bits(bits_in([*rest, *[top] * degree]) // 10)
             common = top.gcd(p[-1])
             top, scale = top // common, p[-1] // common
             rest, denominator = [entry * scale for entry in rest], denominator * scale
@@ -40,7 +40,7 @@ def _derivatives(p: Sequence[fmpz_poly]) -> Iterator[Vector]:
         entries, d = vector
         chained = [ZERO] * (2 * len(p))
         for i, entry in enumerate(entries[1:]):
-            spend_on_bits(bits_in([*slope, *[entry] * len(slope)]))
+            spend_on_bits(bits_in([*slope, *[entry] * len(slope)]) // 2)
             for j, c in enumerate(slope if entry else ()):
                 chained[i + j] += (i + 1) * entry * c
         through, e = _reduced(chained, p)

@@ -100,13 +100,13 @@ def _null_vector(rows: list[list[fmpz_poly]]) -> list[fmpz_poly]:
         for a in range(i + 1, size):
             if entry := rows[a][b]:
                 require(len(entry) * entry.height_bits() < _LARGEST)
-                spend_on_bits(4 * bits_in([*rows[a], *rows[i]]))
+                spend_on_bits(2 * bits_in([*rows[a], *rows[i]]))
                 common = pivot.gcd(entry)
                 s, t = pivot // common, entry // common
                 rows[a] = coprime([p * s - q * t for p, q in zip(rows[a], rows[i])])
     found = [ONE if j in free else ZERO for j in range(size + 1)]
     for row, b in zip(rows[::-1], pivots[::-1]):
-        spend_on_bits(8 * bits_in([*row, *found]))
+        spend_on_bits(2 * bits_in([*row, *found]))
         total = _dot(row, found)
         common = total.gcd(row[b])
         scale = row[b] // common

@@ -25,7 +25,7 @@ def moved(p: fmpz_poly, shift: int, stride: int = 1) -> fmpz_poly:
 def common_factor(polynomials: Iterable[fmpz_poly]) -> fmpz_poly:
     common = ZERO
     for p in sorted(filter(None, polynomials), key=len):
-        spend_on_bits(300 + 6 * bits_in([p]))
+        spend_on_bits(300 + 2 * bits_in([p]))
         if (common := common.gcd(p)).is_one():
             break
     return common

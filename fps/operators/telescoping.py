@@ -93,7 +93,7 @@ def _telescoper(f: Summand, order: int) -> tuple[list[fmpz_poly], Summand] | Non
     sides = [c * f.top.compose(K, N + j) * p * (common / q) for j, (p, q) in enumerate(ratios)]
     count = max(_degree_bound(a, b, max(int(side.degrees()[0]) for side in sides)) + 1, 0)
     require(count <= _WIDEST_WINDOW)
-    spend((count + order + 5) * 5 * (len(a) + len(b) + max(map(len, sides))))
+    spend((count + order + 5) * (len(a) + len(b) + max(map(len, sides))) // 4)
     span, unknowns = Span(), [b * K**i - a * (K + 1) ** i for i in range(count)]
     for i, column in enumerate([*unknowns, *sides]):
         vector = over_one_denominator(map(RationalFunction, _by_k(column)))

@@ -110,6 +110,10 @@ class RingOf(ABC, Generic[P, S]):
     def scalar_power(self, value: S, exponent: Exponent) -> Scalar:
         """A rational power of a coefficient, or DomainError."""
 
+    def is_unit(self, value: S) -> bool:
+        """Whether it can be divided by."""
+        return bool(value)
+
     def inverts_up_to(self, n: int) -> bool:
         """Whether 1, 2, ..., n can be divided by."""
         return True

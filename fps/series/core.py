@@ -28,7 +28,7 @@ from fps.engine.nodes import termwise
 from fps.engine.nodes.leaves import Known
 from fps.engine.rational_form import rational_form
 from fps.engine.valuation import first_terms, valuation
-from fps.errors import DomainError, FPSError, UndecidableError
+from fps.errors import DomainError, FPSError, UndecidableError, WrongKind
 from fps.kernels import powers
 from fps.kernels.block import ONE, ZERO, Block, unknown
 from fps.optional import require
@@ -60,6 +60,12 @@ insight.install(_insight)
 
 # An int or a Fraction; or, where it holds parameters or constants, a Series that is constant in x.
 Coefficient: TypeAlias = Any
+
+
+class Deferring:
+    """An exponent that raises a series to itself, as the stand-in for an index does."""
+
+    __slots__ = ()
 
 
 class Series:
@@ -131,7 +137,7 @@ class Series:
         return NotImplemented if node is None else wrap(build.divide(node, self._node))
 
     def __pow__(self, exponent: SeriesLike) -> Series:
-        return self.power(exponent)
+        return NotImplemented if isinstance(exponent, Deferring) else self.power(exponent)
 
     def __rpow__(self, base: SeriesLike) -> Series:
         return to_series(base, "a base").power(self)
@@ -162,7 +168,12 @@ class Series:
 
     def compose(self, inner: SeriesLike) -> Series:
         """f(g). Unless f is a rational function, g must have constant term 0."""
-        return checked_now(build.compose(self._node, to_series(inner, "an argument")._node))
+        node = build.compose(self._node, argument := to_series(inner, "an argument")._node)
+        if argument.degree == 0 and node.degree is None and not node.unknowns:
+            # The value of a series that proves to be rational is a plain constant.
+            with suppress(FPSError):
+                settle(node)
+        return checked_now(node.delegate or node)
 
     __call__ = compose
 
@@ -256,7 +267,7 @@ class Series:
 
     def __iter__(self) -> Iterator[Coefficient]:
         if self.order is None:
-            raise TypeError("an endless series cannot be iterated; use f.coefficients(count)")
+            raise WrongKind("an endless series cannot be iterated; use f.coefficients(count)")
         return iter(self[0:])
 
     def agrees_with(self, other: SeriesLike, n: NumberLike) -> bool:
@@ -277,7 +288,7 @@ class Series:
 
     def __float__(self) -> float:
         if (value := complex(self)).imag:
-            raise TypeError(f"{brief(self)} is not real; use complex()")
+            raise WrongKind(f"{brief(self)} is not real; use complex()")
         return value.real
 
     def _sympy_(self) -> NoReturn:

@@ -39,7 +39,7 @@ def _required(node: Node, what: str, example: str, method: Callable[[], T]) -> T
     elif holds_symbols(node):
         cause = "It holds parameters or irrational constants"
     else:
-        cause = f"It may have none, like {example}"
+        cause = f"No method applies. It may have none, like {example}"
     raise failure(
         search,
         f"a {what}" if what == _LINEAR else f"an {what}",

@@ -2,8 +2,9 @@
 
 from flint import fmpq
 
+from fps.engine.node import Node
 from fps.engine.sums import indexed
-from fps.engine.sums.forms import power, times
+from fps.engine.sums.forms import is_whole, power, times
 from fps.engine.sums.terms import (
     CONDITIONS,
     Add,
@@ -29,9 +30,8 @@ from fps.series.core import Series, node_of, wrap
 
 __all__ = [
     "CONDITIONS", "Add", "Arithmetic", "Composed", "DivisorFold", "Elementary", "Fixed", "Hinted",
-    "Index", "Multiply", "Opaque", "RangeFold", "Reverted", "Sided", "Term", "Vague", "Value",
-    "evaluated",
-    "held", "negated", "number", "power", "released", "times",
+    "Index", "Multiply", "Node", "Opaque", "RangeFold", "Reverted", "Sided", "Term", "Vague",
+    "Value", "evaluated", "held", "is_whole", "negated", "number", "power", "released", "times",
 ]  # fmt: skip
 
 

@@ -49,6 +49,21 @@ def first_exponent(f: Series, count: int) -> Exponent | None:
     return terms.start if terms else None
 
 
+def proved_step(f: Series) -> int:
+    """One of which the gaps between all exponents are multiples. The first terms suggest it."""
+    from fps.engine.support import is_zero_at, support
+
+    node = node_of(f)
+    if not (head := evaluate.run(first_terms(node, 256))) or not head.whole:
+        return 1
+    head = evaluate.expand(node, head.start + 24 * max(node.grain, 1))
+    step, first = int(head.step), int(head.start)
+    if 1 < step <= 12 and all(is_zero_at(node, (first + r) % step, step) for r in range(1, step)):
+        return step
+    known = support(node)
+    return max(int(known.step), 1) if known and known.step.denominator == 1 else 1
+
+
 def is_same(f: Series, g: Series) -> bool:
     """Whether they are one node of the graph."""
     return node_of(f) is node_of(g)

@@ -4,7 +4,7 @@ from math import inf
 
 from flint import acb, arb
 
-from fps.errors import DomainError
+from fps.errors import DomainError, LimitError, WrongKind
 from fps.rings import ring_of
 from fps.rings.parameters.ring import own
 from fps.rings.ring import Scalar
@@ -16,7 +16,7 @@ def ball(value: Scalar | None, bits: int) -> acb:
     from fps.rings.constants import approximation
 
     if value is None or ring_of(value).parameters(value):
-        raise TypeError("only a constant, free of x and of parameters, has a numerical value")
+        raise WrongKind("only a constant, free of x and of parameters, has a numerical value")
     return approximation(own(value), bits)
 
 
@@ -27,7 +27,7 @@ def _parts(value: Scalar | None, bits: int) -> list[arb]:
 
 def to_complex(value: Scalar | None) -> complex:
     if inf in map(abs, parts := list(map(float, _parts(value, 80)))):
-        raise OverflowError("this constant is too large for a float; use digits")
+        raise LimitError("this constant is too large for a float; use digits")
     return complex(*parts)
 
 

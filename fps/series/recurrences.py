@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from fractions import Fraction
 from typing import Any
 
-from flint import fmpq, fmpz
+from flint import fmpq
 
-from fps.basics.numbers import as_rational, rational_power, to_integer, to_number
+from fps.basics.exact_integers import Exact, lifted
+from fps.basics.numbers import as_rational, to_integer, to_number
 from fps.engine.sums.terms import Add, Arithmetic, Index, negated
 from fps.errors import DomainError
 from fps.series import tables, tracing
@@ -17,55 +17,13 @@ from fps.series.core import Series, SeriesLike
 from fps.series.making import listed
 from fps.series.storage import remembered
 from fps.series.tables import Symbolic, Table, Undetermined, Value
-from fps.settings import check_number
 
 # A traced rule must also give this many terms as the function itself does.
 _COMPARED = 24
 
 
-def _lifted(value: Any) -> Any:
-    return Exact(value) if type(value) is int else value
-
-
-class Exact(int):
-    """An int whose quotients and negative powers are exact too."""
-
-    __slots__ = ()
-
-    def __mul__(self, other: Any) -> Any:
-        if isinstance(other, int) and min(self.bit_length(), other.bit_length()) > 20_000:
-            check_number(self.bit_length() + other.bit_length())
-            return Exact(fmpz(self) * fmpz(other))
-        return _lifted(int.__mul__(self, other))
-
-    __rmul__ = __mul__
-
-    def __truediv__(self, other: Any) -> Any:
-        return _lifted(to_number(fmpq(self, other))) if isinstance(other, int) else NotImplemented
-
-    def __rtruediv__(self, other: Any) -> Any:
-        return Exact(other) / self if isinstance(other, int) else NotImplemented
-
-    def __pow__(self, other: Any, modulus: Any = None) -> Any:
-        if modulus is not None or not isinstance(other, int | Fraction):
-            return _lifted(int.__pow__(self, other, modulus))
-        return _lifted(to_number(rational_power(fmpq(self), other)))
-
-    def __rpow__(self, other: Any, modulus: Any = None) -> Any:
-        return Exact(other) ** self if isinstance(other, int) else NotImplemented
-
-
-def _keeping(name: str) -> Callable[..., Any]:
-    operation = getattr(int, name)
-    return lambda *operands: _lifted(operation(*operands))
-
-
-for _name in "add radd sub rsub neg pos abs floordiv rfloordiv mod rmod".split():
-    setattr(Exact, f"__{_name}__", _keeping(f"__{_name}__"))
-
-
 def _for_a_rule(value: Value) -> Any:
-    return _lifted(to_number(value)) if isinstance(value, fmpq) else value
+    return lifted(to_number(value)) if isinstance(value, fmpq) else value
 
 
 def from_recurrence(
@@ -83,6 +41,7 @@ def from_recurrence(
         raise TypeError("the rule must be a function, such as lambda a, n: a(n - 1) + a(n - 2)")
     offset, given = to_integer(offset, "the offset"), listed(initial)
     shown: dict[object, Any] = {}
+    pure = tracing.exact_copy(rule)
 
     def read(place: Any) -> Any:
         if type(place) not in (int, Exact) or place not in shown:
@@ -94,18 +53,19 @@ def from_recurrence(
     def term(n: int) -> Value:
         if n < offset:
             raise Undetermined(f"there are too few initial terms: there is no {table.label(n)}")
-        return tables.exact(rule(tracing.Reader(read), Exact(n)))
+        return tables.exact((pure or rule)(tracing.Reader(read), Exact(n)))
 
     table = Table("a", term, offset)
     table.known.update(enumerate(map(tables.exact, given), offset))
     indices = range(offset, offset + len(given))
-    series = tables.generating_function(table, indices, _symbolic(rule, table, indices.stop))
+    symbolic = pure and _symbolic(pure, table, indices.stop)
+    series = tables.generating_function(table, indices, symbolic)
     return remembered(series, "from_recurrence", rule, given, offset)
 
 
-def _symbolic(rule: object, table: Table, start: int) -> Symbolic | None:
+def _symbolic(rule: Callable[..., Any], table: Table, start: int) -> Symbolic | None:
     index = Index("n")
-    if (term := tracing.traced(rule, index, table)) is None:
+    if (term := tracing.traced_rule(rule, index, table)) is None:
         return None
     value = tables.evaluator(term, index)
     with suppress(DomainError):

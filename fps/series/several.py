@@ -5,7 +5,7 @@ The first variable is x, and each other is x times a parameter of its own. Store
 """
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 from flint import fmpq
@@ -13,8 +13,16 @@ from flint import fmpq
 from fps import rings
 from fps.basics import switch
 from fps.basics.numbers import brief, to_count
+from fps.engine.equations.nodes import Solution, System
 from fps.engine.evaluate import expand, settle
+from fps.engine.node import Node, walk
+from fps.engine.nodes.analytic import Compose, Function
+from fps.engine.nodes.arithmetic import Power, Product, Sum
+from fps.engine.nodes.leaves import Known, Placeholder, Stored
+from fps.engine.nodes.termwise import Expect, ParameterDerivative, Substitute
 from fps.engine.rational_form import rational_form
+from fps.engine.sums.continued import ContinuedFraction
+from fps.engine.sums.nodes import Infinite
 from fps.errors import DomainError
 from fps.kernels import boxes
 from fps.kernels.block import Block
@@ -33,6 +41,43 @@ def _name(i: int) -> str:
 
 def variables(count: int) -> list[Series]:
     return [x, *(x * stand_in(_name(i)) for i in range(1, count))]
+
+
+# Operations that treat all the variables alike. Any other acts on the total degree.
+_POINTWISE = (
+    Known, Sum, Product, Power, Function, Placeholder, System, Solution, Infinite,
+    ContinuedFraction, Stored, Expect, Substitute, ParameterDerivative,
+)  # fmt: skip
+
+
+def _parts(root: Node) -> Iterator[Node]:
+    """With those of some terms of each sum, product and continued fraction."""
+    for node in walk(root):
+        yield node
+        if isinstance(node, Infinite | ContinuedFraction):
+            sample = node.family.term if isinstance(node, Infinite) else node.level
+            yield from (part for number in range(3) for part in _parts(sample(number)))
+
+
+def _holds_other_variables(root: Node) -> bool:
+    blocks = (node.block.poly for node in _parts(root) if isinstance(node, Known))
+    return any(name.startswith("_v") for p in blocks for name in rings.ring_of(p).parameters(p))
+
+
+def check_pointwise(f: Series) -> None:
+    """Refuse calculus, composition and the like on a series in more than one of the variables."""
+    nodes = list(_parts(node_of(f)))
+    systems = [node for node in nodes if isinstance(node, System) and _holds_other_variables(node)]
+    mixed = {unknown for system in systems for unknown in system.placeholders}
+    for node in nodes:
+        operands = [node.outer] if isinstance(node, Compose) else node.children
+        if not isinstance(node, _POINTWISE) and any(
+            part.unknowns & mixed or _holds_other_variables(part) for part in operands
+        ):
+            raise DomainError(
+                "in several variables, fps cannot tell in which one a derivative, an integral, a "
+                "composition or a transform is meant; write the formula as text, with d/dx or dx"
+            )
 
 
 def _no_series(degree: object) -> DomainError:

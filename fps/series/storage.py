@@ -13,6 +13,7 @@ from typing import Any, TypeAlias, cast
 from flint import fmpq, fmpq_poly, fmpz_poly
 
 from fps.basics.exponents import INF
+from fps.basics.switch import as_stored
 from fps.engine import build
 from fps.engine.equations.nodes import Solution, System
 from fps.engine.node import Node, walk
@@ -132,7 +133,17 @@ def _storable(function: object) -> object:
 def _step(node: Node, number: Callable[[Node], int]) -> Step:
     match node:
         case Stored(name=name, arguments=arguments):
-            return "call", [], [name, list(arguments)]
+            return (
+                "call",
+                [],
+                [
+                    name,
+                    [
+                        _storable(a) if callable(a) and not isinstance(a, Series) else a
+                        for a in arguments
+                    ],
+                ],
+            )
         case Rule(Coefficients(function=function)):
             return "rule", [], [_storable(function)]
         case Infinite(Family(source=Stated() as s)):
@@ -186,7 +197,8 @@ def load(version: int, steps: Sequence[Step]) -> Series:
         node: Node
         if name == "call":
             module, _, function = f"fps.{data[0]}".rpartition(".")
-            node = node_of(getattr(import_module(module), function)(*data[1]))
+            with as_stored():
+                node = node_of(getattr(import_module(module), function)(*data[1]))
         elif name == "rule":
             node = Rule(Coefficients(data[0]))
         elif name.startswith("infinite"):

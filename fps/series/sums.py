@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
+from fps.basics.exact_integers import Exact
 from fps.basics.exponents import Exponent
 from fps.basics.numbers import NumberLike, to_integer, to_number, to_rational
 from fps.engine.node import Node
@@ -70,13 +71,13 @@ class Stated:
         )
 
     def term(self, number: int) -> Node:
-        return node_of(self.function(self.start + self.step * number), "a term")
+        return node_of(self.function(Exact(self.start + self.step * number)), "a term")
 
     def promise(self, number: int) -> tuple[int, Exponent]:
         index = self.start + self.step * number
         if self.bound is None:
             return index, min(number, index) if self.step > 0 else number
-        return index, to_number(to_rational(self.bound(index), "a valuation bound"))
+        return index, to_number(to_rational(self.bound(Exact(index)), "a valuation bound"))
 
     def count(self, n: Exponent, view: View) -> int:
         if self.bound is None:

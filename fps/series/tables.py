@@ -171,8 +171,11 @@ def _derivation(table: Table, given: Sequence[int], rule: Symbolic) -> Callable[
     return lambda: linear.law(start)
 
 
-def generating_function(table: Table, given: Sequence[int], rule: Symbolic | None) -> Series:
-    """The table has a first index, and holds the terms at the `given` indices."""
+def generating_function(
+    table: Table, given: Sequence[int], rule: Symbolic | None, parameters: bool = False
+) -> Series:
+    """The table has a first index, and holds the terms at the `given` indices. Any term may hold
+    `parameters`, even if the first ones do not."""
     first, derive = table.first or 0, None
     if rule is not None:
         derive = attempt(2 * MILLION, lambda: _derivation(table, given, rule), essential=False)
@@ -185,8 +188,7 @@ def generating_function(table: Table, given: Sequence[int], rule: Symbolic | Non
         return laws.shifted(derive(), first)
 
     # What is missing or undefined at the start is reported now.
-    for n in range(len(given) + 1):
-        term(n)
+    symbols = [type(term(n)) is not fmpq for n in range(len(given) + 1)]
     node = None
     # A sum costs more to analyse, so that waits until many terms are read.
     if (
@@ -197,6 +199,7 @@ def generating_function(table: Table, given: Sequence[int], rule: Symbolic | Non
     ):
         with budget(MILLION // 2, essential=False):
             node = optional(lambda: plainer.from_law(law(), term))
-    return wrap(
-        build.multiply(build.power(VARIABLE, first), node or Rule(term, law if derive else None))
-    )
+    if node is None:
+        node = Rule(term, law if derive else None)
+        node.symbolic = parameters or any(symbols)
+    return wrap(build.multiply(build.power(VARIABLE, first), node))

@@ -107,7 +107,7 @@ class Rule(_Listed):
             finally:
                 active_rules.reset(token)
             if type(value := values[n]) is fmpq:
-                spend_on_bits(value.height_bits())
+                spend_on_bits(value.height_bits() // 8)
         return values[n]
 
     def compute(self, n: Exponent) -> Task[Block]:

@@ -5,8 +5,8 @@ from math import ceil
 
 from fps.basics.exponents import INF, Exponent, slots
 from fps.basics.numbers import brief
-from fps.engine.node import Node, Quotient, Task, done
-from fps.errors import DivisionByZero, Obstacle
+from fps.engine.node import Node, Quotient, Task, done, walk
+from fps.errors import BranchCrossed, DivisionByZero, Obstacle
 from fps.kernels import termwise
 from fps.kernels.block import Block, add, multiply
 from fps.rings.ring import Scalar
@@ -186,6 +186,19 @@ class Substitute(_OnParameters):
     def __init__(self, series: Node, values: Mapping[str, Scalar]) -> None:
         self.values = values
         super().__init__(series)
+
+    def settle(self) -> Task[Exponent]:
+        series = self.series
+        if series.symbolic and series.floor != INF and any(part.delegate for part in walk(series)):
+            try:
+                self.apply((yield series, series.floor + 2))
+            except BranchCrossed:
+                # The values go in first, so that each root and logarithm picks its branch anew.
+                if not series.children or isinstance(series, Linear) or series.implicit:
+                    raise
+                inside = series.rebuild(lambda part: Substitute(part, self.values))
+                return (yield from self.hand_over(inside))
+        return (yield from super().settle())
 
     def apply(self, terms: Block) -> Block:
         return termwise.substitute(terms, self.values)

@@ -51,7 +51,7 @@ def _eliminated(node: Node) -> list[fmpz_poly]:
                 other = pivot.degrees()[-i]
                 total = degree * pivot.total_degree() + other * p.total_degree()
                 require(min(degree, other) == 1 or total * degree * other <= _LARGEST_RESULTANT)
-                spend(len(p) * len(pivot) * int(degree * other) ** 2 // 4)
+                spend(len(p) * len(pivot) * int(degree * other) // 8)
                 if (p := p.resultant(pivot, -i)).is_zero():
                     continue
                 p = vanishing(p)

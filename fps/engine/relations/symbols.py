@@ -342,7 +342,7 @@ class Symbols:
         found = [RING.gen(i) for i in symbols_in(monomial)]
         if symbols_in(p := checked(p) / monomial):
             require(p.total_degree() <= _HIGHEST_DEGREE)
-            spend(200 + 20 * len(p) * int(p.total_degree()))
+            spend(200 + len(p) * int(p.total_degree()))
             found += [factor for factor, _ in p.factor()[1] if symbols_in(factor)]
         for count in (8, 32, 128):
             if len(found) > 1 or (count == 8 and not known):

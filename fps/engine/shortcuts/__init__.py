@@ -63,13 +63,13 @@ def attempt(node: Node, n: Exponent) -> Task[Block | None]:
 
 def far_term(node: Node, n: int, egf: bool) -> Task[Scalar | None]:
     """Coefficient n of a settled node, times n! if `egf`."""
-    if not switch.enabled() or node.symbolic:
+    if not switch.enabled():
         return None
     if n < node.floor:
         return fmpq()
     if type(node) is Rule and node.law and (other := insight.ask().plainer(node, n)):
         return cast(Scalar | None, (yield far_term(other, n, egf)))
-    for rule in FAR_RULES:
+    for rule in () if node.symbolic else FAR_RULES:
         if (value := (yield from rule(node, n, egf))) is not None:
             return value
     match node:
@@ -80,7 +80,7 @@ def far_term(node: Node, n: int, egf: bool) -> Task[Scalar | None]:
         case Product(Known(terms), Rule() as rest) if terms.whole and not terms.step and not egf:
             value = yield far_term(rest, n - whole(terms.start), False)
             return None if value is None else terms.lead * value
-    if type(node) is not Sum or node.size > 200:
+    if type(node) is not Sum or node.size > 200 or node.symbolic:
         return None
     total: Scalar = fmpq()
     for weight, child in zip(node.weights, node.terms):

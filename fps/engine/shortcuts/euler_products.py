@@ -4,6 +4,7 @@ from math import ceil, isqrt
 
 from flint import fmpq, fmpz
 
+from fps.basics.budget import spend
 from fps.basics.exponents import Exponent
 from fps.basics.flint_state import free_tables_with_thread
 from fps.basics.numbers import factorial
@@ -30,6 +31,7 @@ def far_term(node: Node, n: int, egf: bool) -> Task[Scalar | None]:
     match node:
         case Power(Pentagonal() | Stored(Pentagonal()), -1):
             check_number(4 * isqrt(n), "this partition number")
+            spend(20 * isqrt(n))
             free_tables_with_thread()
             return done(fmpq(fmpz(n).partitions_p() * (factorial(n) if egf else 1)))
     return done(None)

@@ -1,15 +1,22 @@
 """G(start), where each G(k) is given in terms of the next: a continued fraction, or any such nest.
 
-The value is the limit of cutting the nest off ever deeper. A few further levels must fix the first
-term of the tail, whatever is put beyond them. The rest of the tail counts as unknown, and the nest
-is deepened until that cannot reach the terms asked for. Levels that are fractional linear maps
-are multiplied as matrices, and any others are evaluated one after another.
+The value is the limit of cutting the nest off ever deeper. From some depth on, `tails` proves what
+the first term of every tail is. The rest of the tail counts as unknown, and the nest is deepened
+until that cannot reach the terms asked for. Levels that are fractional linear maps are multiplied
+as matrices, and any others are evaluated one after another.
+
+A Python function that branches on its index has no form to prove anything from. Its caller vouches
+for the deep levels, as the caller of `infinite_sum` does for the late terms, and they are sampled.
 """
+
+from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 from math import ceil
+from typing import TYPE_CHECKING
 
 from flint import fmpq
 
@@ -27,7 +34,10 @@ from fps.errors import Divergent, DivisionByZero, DomainError, PrecisionError
 from fps.kernels import mobius
 from fps.kernels.block import ONE, ZERO, Block, monomial, unknown
 from fps.kernels.mobius import Mobius
-from fps.settings import check_count
+from fps.settings import check_count, limits
+
+if TYPE_CHECKING:
+    from fps.engine.sums.tails import SymbolicLevel, Tails
 
 # What is put beyond the last level: two numbers of no significance, or else those times x.
 _SEEDS = [[monomial(fmpq(c, 1009), e) for c in (7919, -104729)] for e in (0, 1)]
@@ -37,22 +47,40 @@ _LOOKAHEADS = (2, 6, 16)
 
 _LITTLE = Fraction(1, 4)
 
-# The levels are also tried so far on, since the first ones may converge where the rest do not.
+# Levels that are vouched for are used to the first of these depths at least, and tried at both.
 _FAR = (64, 1024)
+
+_NO_LIMIT = (
+    "this continued fraction does not converge formally, as far as its form shows: nothing proves "
+    "that its value stops depending on where it is cut off"
+)
 
 
 class ContinuedFraction(Node):
-    """step(i, G) is level number i, with G for the next level."""
+    """step(i, G) is level number i, with G for the next level.
 
-    __slots__ = ("_around", "_tail", "step")
-    __match_args__ = ("step",)
+    `form` is the symbolic level, if there is one. Without a proof from that, the fraction is
+    refused unless it is `vouched` for.
+    """
 
-    def __init__(self, step: Callable[[int, Node], Node]) -> None:
-        self.step, self._tail, self._around = step, Placeholder(), open_unknowns.get()
+    __slots__ = ("_around", "_tail", "_tails", "form", "step", "vouched")
+    __match_args__ = ("step", "form", "vouched")
+
+    # Once settled.
+    _tails: Tails
+
+    def __init__(
+        self,
+        step: Callable[[int, Node], Node],
+        form: SymbolicLevel | None,
+        vouched: bool,
+    ) -> None:
+        self.step, self.form, self.vouched = step, form, vouched
+        self._tail, self._around = Placeholder(), open_unknowns.get()
         super().__init__()
 
     def describe(self) -> None:
-        sample = [self._level(0), self._level(1)]
+        sample = [self.level(0), self.level(1)]
         self.unknowns = (sample[0].unknowns | sample[1].unknowns) - {self._tail}
         self.symbolic = any(level.symbolic for level in sample)
         self.closed, self.whole, self.heavy, self.grain = False, False, True, 1
@@ -60,11 +88,13 @@ class ContinuedFraction(Node):
 
     def rebuild(self, change: Callable[[Node], Node]) -> Node:
         def step(i: int, tail: Node) -> Node:
-            return Substitution({self._tail: tail})(change(self._level(i)))
+            return Substitution({self._tail: tail})(change(self.level(i)))
 
-        return ContinuedFraction(step)
+        if (form := self.form) is not None:
+            form = form._replace(view=partial(_after, change, form.view))
+        return ContinuedFraction(step, form, self.vouched)
 
-    def _level(self, i: int) -> Node:
+    def level(self, i: int) -> Node:
         token = open_unknowns.set(self._around | {self._tail})
         try:
             return self.step(i, self._tail)
@@ -72,38 +102,47 @@ class ContinuedFraction(Node):
             open_unknowns.reset(token)
 
     def settle(self) -> Task[Exponent]:
+        from fps.engine.sums.tails import Tails, tails  # Most programs start sooner without.
+
+        if (proved := self.form and tails(self.form)) is not None:
+            check_count(100 * proved.depth, "this continued fraction, at 100 for each level,")
+        elif not self.vouched:
+            raise Divergent(_NO_LIMIT)
+        else:
+            self._try_far_levels()
+        self._tails = proved or Tails(_FAR[0], self._sampled_first_term)
+        return done(self._below(1).start)
+
+    def _try_far_levels(self) -> None:
         for depth in _FAR:
             # No level is owed that no term needs, so any other fault there is passed over.
             try:
-                if not self._first_term(depth):
+                if not self._sampled_first_term(depth):
                     break  # Tails that tend to 0 take ever more terms to tell apart.
             except Divergent:
                 raise
             except Exception:
                 break
-        return done(self._below(1).start)
 
     def compute(self, n: Exponent) -> Task[Block]:
         return done(self._below(n))
 
-    def _first_term(self, depth: int) -> Block:
+    def _sampled_first_term(self, depth: int) -> Block:
         """That of the tail from this level on, or O(x) if each level only pushes it further."""
-        failure: Exception = Divergent(
-            "this continued fraction does not converge formally: its value keeps depending on "
-            "where it is cut off"
-        )
+        failure: Exception = Divergent(_NO_LIMIT)
         for seeds in _SEEDS:
             lows = []
             try:
                 for count in _LOOKAHEADS:
-                    levels = [self._level(depth + i) for i in range(count + 1)]
+                    levels = [self.level(depth + i) for i in range(count + 1)]
                     first, *others = (
                         self._start(levels[: count + extra], seed)
                         for seed in seeds
                         for extra in (0, 1)
                     )
                     if all((f.start, f.poly) == (first.start, first.poly) for f in others):
-                        return first or unknown(1)
+                        gap = 1 if first.whole else _LITTLE**3
+                        return first.limit(first.start + gap) if first else unknown(1)
                     lows.append(min(f.start for f in (first, *others)))
                 if 1 <= lows[0] < lows[1] < lows[2]:
                     return unknown(1)
@@ -122,13 +161,15 @@ class ContinuedFraction(Node):
 
     def _below(self, n: Exponent) -> Block:
         width, best = ceil(max(n, 0)) + 4, -INF
-        depth, stalled = 0, 0
+        depth, stalled = self._tails.depth, 0
         while True:
             depth, terms, deeper = self._attempt(depth, width, n)
             if terms.order >= n:
                 return terms.cut(n)
             stalled = 0 if terms.order > best else stalled + 1
-            if stalled > 5 or (stalled and self.order is None and best > -INF):
+            # Levels with poles use up width before any term shows, so that is given more tries.
+            hopeless = stalled > 5 and (deeper or width > 4 * limits.search)
+            if hopeless or (stalled and self.order is None and best > -INF):
                 break
             best = max(best, terms.order)
             depth, width = (2 * depth + 1, width) if deeper else (depth, 2 * width)
@@ -146,27 +187,31 @@ class ContinuedFraction(Node):
         the tail is what limits those."""
         maps: list[Mobius] = []
         gain: Exponent = 0
-        while switch.enabled() and gain != INF and (len(maps) < depth or gain < n + 2):
-            if (found := _as_mobius(self._level(len(maps)), self._tail, width)) is None:
+        # A tail of which no term is known can be divided by only in a matrix.
+        by_matrices = switch.enabled() or not self._tails.first_term(depth)
+        while by_matrices and gain != INF and (len(maps) < depth or gain < n + 2):
+            if (found := _as_mobius(self.level(len(maps)), self._tail, width)) is None:
                 break
             maps.append(found)
             # A level that gains nothing counts a little, so that this ends.
             gain += max(found.gain, _LITTLE)
         else:
             if maps:
-                tail = ONE if gain == INF else self._first_term(len(maps))
-                terms, reach = mobius.composite(maps, width).at(tail, n)
+                tail = ONE if gain == INF else self._tails.first_term(len(maps))
+                terms, reach = mobius.composite(maps, width).at(tail.exact() or tail, n)
                 return len(maps), unknown(min(reach, n - 1)) if reach < n else terms, reach < n
-        depth = max(depth, 1)
-        tail = self._first_term(depth)
-        terms = tail.limit(tail.start + (1 if tail.whole else _LITTLE**3)) if tail else tail
+        terms = self._tails.first_term(depth)
         with suppress(PrecisionError):
             for i in reversed(range(depth)):
                 terms = expand(
-                    Substitution({self._tail: Known(terms)})(self._level(i)), width + depth
+                    Substitution({self._tail: Known(terms)})(self.level(i)), width + depth
                 )
             return depth, terms, True
         return depth, unknown(-INF), True
+
+
+def _after(second: Callable[[Node], Node], first: Callable[[Node], Node], node: Node) -> Node:
+    return second(first(node))
 
 
 def _as_mobius(level: Node, tail: Node, width: int) -> Mobius | None:

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 from typing import Any, NamedTuple, TypeAlias
 
-from flint import fmpq, fmpq_mpoly_ctx, fmpz
+from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz
 
 from fps.basics.exponents import INF, Exponent
 from fps.basics.numbers import to_number
@@ -29,6 +29,13 @@ class NoBound(Exception):
 def constant_term(p: Bound) -> fmpq:
     value: fmpq = p[(0,) * SLACK.nvars()]
     return value
+
+
+def in_first_slack(p: Bound | None) -> fmpq_poly | None:
+    """A bound in which no other slack variable occurs."""
+    if p is None:
+        return None
+    return fmpq_poly([p[(j, *[0] * (SLACK.nvars() - 1))] for j in range(p.degrees()[0] + 1)])
 
 
 def nonnegative(p: Bound | None) -> bool:

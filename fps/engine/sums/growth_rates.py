@@ -28,6 +28,8 @@ def of_call(
         return opaque(key)
     if name in ("floor", "ceiling"):
         low, high = (-1, 0) if name == "floor" else (0, 1)
+        if name == "floor" and first >= 0 and n.high is not None and positive(1 - n.high):
+            return germs.rational(0)
         if name == "floor" and first >= 0 and not nonnegative(n.low - 1):
             return between(key, 0, n.high)
         return opaque(key, n.plus(germs.rational(low)).low, n.plus(germs.rational(high)).high)

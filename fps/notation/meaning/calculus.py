@@ -2,7 +2,7 @@
 
 Where no other letter holds x, the body is a series in its own letter, and the result is composed
 with that letter's value. Otherwise a parameter s moves that letter alone: the derivative at u is
-that of the body at s*u, at s = 1, over u; the integral is an average over s from 0 to 1.
+that of the body at (1 + s)*u, at s = 0, over u; the integral is an average over s from 0 to 1.
 """
 
 from collections.abc import Callable, Iterator
@@ -10,11 +10,14 @@ from contextlib import contextmanager, suppress
 
 from flint import fmpq
 
+from fps.basics.switch import was_stored
 from fps.errors import DomainError, FPSError
+from fps.notation.meaning import paths
 from fps.notation.meaning.values import Bindings, Context, Value, moving, value_of
 from fps.notation.names.tree import (
     Antiderivative,
     Argument,
+    Builtin,
     Calculus,
     Expression,
     Index,
@@ -37,10 +40,12 @@ from fps.series.inspection import (
 from fps.series.making import named, x
 from fps.settings import check_count
 
+_ACROSS = "this integral runs across {}; split it there, if it converges"
+
 
 def side(body: Expression, point: Value) -> int:
     """-1 if the body has to be expanded to the left of 0, where sqrt(t^2) is -t."""
-    if body.has_roots and not holds_unknowns(point) and not is_constant(point):
+    if body.has_roots and not holds_unknowns(point):
         with suppress(FPSError):
             return -1 if starts_negative(point) else 1
     return 1
@@ -62,6 +67,20 @@ def _if_about_zero(point: Value) -> Iterator[Callable[[Series], Series]]:
         yield checked
 
 
+def _has_branches(body: Expression) -> bool:
+    names = (part.name for part in body.walk() if isinstance(part, Builtin))
+    return body.has_roots or any(name.startswith(("log", "arc", "lambertw")) for name in names)
+
+
+def is_in_reach(
+    context: Context, body: Expression, symbol: Symbol, bindings: Bindings, point: Value
+) -> bool:
+    """Whether the body's series about 0 still stands for it at this point."""
+    with suppress(DomainError):
+        return not paths.crosses_a_root(context, body, symbol, bindings, (fmpq(), point))
+    return True
+
+
 def in_own_letter(
     context: Context, body: Expression, symbol: Symbol, bindings: Bindings, sign: int = 1
 ) -> Series:
@@ -75,8 +94,13 @@ def in_own_letter(
 def antiderivative(
     context: Context, body: Expression, symbol: Symbol, bindings: Bindings, point: Value
 ) -> Series:
+    if not was_stored() and not is_in_reach(context, body, symbol, bindings, point):
+        raise DomainError(_ACROSS.format("a zero of a radicand"))
     sign = side(body, point)
-    return sign * in_own_letter(context, body, symbol, bindings, sign).integral()(sign * point)
+    f: Series = sign * in_own_letter(context, body, symbol, bindings, sign).integral()
+    if is_constant(point) and not point and not holds_unknowns(f) and not head_below(f, 1):
+        return 0 * x
+    return f(sign * point)
 
 
 def derivatives(f: Series, count: int, parameter: Series | None = None) -> Series:
@@ -113,7 +137,7 @@ def derivative(
                 return derivatives(
                     to_series(context.value(body, bindings)), count, named(symbol.name)
                 )
-    elif not moving(body, symbol, bindings):
+    elif not moving(body, symbol, bindings) and is_in_reach(context, body, symbol, bindings, point):
         sign = side(body, point)
         with _if_about_zero(point) as check:
             own = in_own_letter(context, body, symbol, bindings, sign)
@@ -123,8 +147,10 @@ def derivative(
     name = bound_name(at)
     s, zero = stand_in(name), is_constant(point) and not point
     unit: Value = point if not zero else fmpq(1) if isinstance(symbol, Parameter) else x
-    moved = to_series(context.value(body, {**bindings, symbol: s * unit}))
-    return substituted(derivatives(moved, count, s), {name: int(not zero)}) / unit**count
+    # Roots and logarithms take s to be small. Without them it may be near 1, which is sparser.
+    near = int(not zero and not _has_branches(body))
+    moved = to_series(context.value(body, {**bindings, symbol: (s + (not zero) - near) * unit}))
+    return substituted(derivatives(moved, count, s), {name: near}) / unit**count
 
 
 def at_its_value(context: Context, tree: Calculus, bindings: Bindings) -> Series:
@@ -143,12 +169,19 @@ def at_its_value(context: Context, tree: Calculus, bindings: Bindings) -> Series
 
 def integral(context: Context, tree: Integral, bindings: Bindings) -> Series:
     lower, upper = context.value(tree.lower, bindings), context.value(tree.upper, bindings)
-    if not moving(tree.body, tree.symbol, bindings):
-        with _if_about_zero(lower) as check:
-            ends = (
-                antiderivative(context, tree.body, tree.symbol, bindings, u) for u in (lower, upper)
-            )
-            return check(-next(ends) + next(ends))
+    place = context, tree.body, tree.symbol, bindings
+    reached = was_stored() or all(is_in_reach(*place, end) for end in (lower, upper))
+    if reached and not moving(tree.body, tree.symbol, bindings):
+        crossed, head = False, holds_unknowns(lower) or head_below(to_series(lower), 1)
+        with _if_about_zero(upper if tree.body.has_roots and not head else lower) as check:
+            start, end = (antiderivative(*place, u) for u in (lower, upper))
+            crossed = paths.crosses_a_pole(in_own_letter(*place), (lower, upper))
+            if was_stored() or not crossed:
+                return check(end - start)
+        if crossed:
+            raise DomainError(_ACROSS.format("a pole"))
+    if not was_stored() and paths.crosses_a_root(*place, (lower, upper)):
+        raise DomainError(_ACROSS.format("a zero of a radicand"))
     name, width = bound_name(tree.at), to_series(upper) - lower
     moved = context.value(tree.body, {**bindings, tree.symbol: stand_in(name) * width + lower})
     return width * averaged(moved, name)

@@ -11,9 +11,11 @@ from fps.errors import DomainError
 from fps.notation.meaning import integer_functions
 from fps.notation.meaning.values import Value, raised, simplest
 from fps.notation.source import Source
-from fps.series.core import Series, to_series
+from fps.series import numerical
+from fps.series.core import Series, to_scalar, to_series
 from fps.series.functions import ELEMENTARY, arcsin, sqrt
 from fps.series.indexed import CONDITIONS
+from fps.series.inspection import is_constant, parameters_of
 from fps.series.inverses import INVERSES
 from fps.series.making import O, x
 from fps.settings import check_count
@@ -64,6 +66,8 @@ def apply(name: str, values: list[Value], source: Source) -> Value:
         return function(whole_number(first, "a Bessel series"), values[1])
     if name == "agm":
         return special.agm(*values)
+    if name in CONDITIONS and not all(isinstance(value, fmpq) for value in values):
+        return fmpq(int(CONDITIONS[name](_sign(simplest(to_series(first) - values[1]), name), 0)))
     numbers = [value for value in values if isinstance(value, fmpq)]
     if len(numbers) < len(values):
         culprit = next(value for value in values if isinstance(value, Series))
@@ -75,6 +79,16 @@ def apply(name: str, values: list[Value], source: Source) -> Value:
     if name == "mod":
         return numbers[0] - numbers[1] * (numbers[0] * rational_power(numbers[1], -1)).floor()
     return abs(numbers[0]) if name == "abs" else (min if name == "min" else max)(numbers)
+
+
+def _sign(difference: Value, name: str) -> fmpq | int:
+    """For comparing real constants, as in d < sqrt(n)."""
+    if isinstance(difference, fmpq):
+        return difference
+    if is_constant(difference) and not parameters_of(difference):
+        if (ball := numerical.ball(to_scalar(difference), 128)).imag.is_zero() and ball.real != 0:
+            return 1 if ball.real > 0 else -1
+    raise DomainError(f"{name} needs real numbers, but its sides differ by {brief(difference)}")
 
 
 def on_numbers(name: str, source: Source) -> Callable[..., fmpq]:

@@ -11,7 +11,7 @@ from fps.basics.budget import spend
 from fps.basics.divisors import divisors as all_divisors
 from fps.basics.numbers import brief, rational_power, whole_number
 from fps.notation.meaning import calculus, calls, reals, roots
-from fps.notation.meaning.lowering import infinite_fold
+from fps.notation.meaning.lowering import infinite_fold, lowered
 from fps.notation.meaning.values import (
     Bindings,
     Value,
@@ -55,9 +55,10 @@ from fps.notation.names.tree import (
     number,
 )
 from fps.notation.source import Source
+from fps.series import indexed
 from fps.series.auxiliary import stand_in, substituted
-from fps.series.core import Series, to_series
-from fps.series.indexed import CONDITIONS
+from fps.series.core import Series, to_series, wrap
+from fps.series.indexed import CONDITIONS, Node
 from fps.series.inspection import holds_unknowns, is_constant, may_hold_parameters, parameters_of
 from fps.series.making import x
 from fps.series.nests import nest
@@ -200,7 +201,9 @@ class Evaluator:
         point = value_of(own, inner)
         if own in f.acted_on and not is_constant(point) and not moving(f.body, own, inner):
             # An infinite sum of derivatives has a bound only in their own letter.
-            if calculus.side(f.body, point) > 0:
+            if calculus.side(f.body, point) > 0 and calculus.is_in_reach(
+                self, f.body, own, inner, point
+            ):
                 return calculus.in_own_letter(self, f.body, own, inner)(point)
         return self.value(f.body, inner, steps)
 
@@ -212,7 +215,13 @@ class Evaluator:
         def level(k: int, tail: Series) -> Value:
             return self.value(f.body, {**inner, index: fmpq(k), Tail(f.name): tail})
 
-        return nest(level, whole_number(inner[index], f"the index of {f.name}"), f.step)
+        def form(
+            letter: indexed.Index, tail: Node
+        ) -> tuple[indexed.Term, dict[Node, indexed.Term]]:
+            fixed = {s: v for s, v in inner.items() if s != index}
+            return lowered(self, f.body, index, letter, {**fixed, Tail(f.name): wrap(tail)}), {}
+
+        return nest(level, form, whole_number(inner[index], f"the index of {f.name}"), f.step)
 
     def _solution(self, tree: Use, unknown: Unknown, inner: dict[Symbol, Value]) -> Series:
         f, point = self.solutions[unknown], inner.pop(unknown.letters[unknown.own], x)

@@ -140,7 +140,7 @@ FUNCTIONS: dict[str, tuple[tuple[int | None, ...], Callable[..., object]]] = {
 
 def apply(name: str, *values: object) -> fmpq:
     """The caller has checked the number of arguments."""
-    spend(3)
+    spend(5)
     bounds, function = FUNCTIONS[name]
     what = name.removeprefix("divisor")
     return to_rational(function(*map(whole_number, values, repeat(what), bounds)))

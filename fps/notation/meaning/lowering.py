@@ -64,9 +64,15 @@ def infinite_fold(context: Context, tree: RangeFold, bindings: Bindings) -> Seri
     return terms.evaluated(_Lowering(context, bindings).fold(tree, {}))
 
 
-def lowered(context: Context, tree: Expression, letter: Symbol, index: Term) -> Term:
+def lowered(
+    context: Context,
+    tree: Expression,
+    letter: Symbol,
+    index: Term,
+    bindings: Bindings | None = None,
+) -> Term:
     """A formula for a term, in its index."""
-    return _Lowering(context, {}).term(tree, {letter: index})
+    return _Lowering(context, bindings or {}).term(tree, {letter: index})
 
 
 def _rational(term: Callable[..., Value]) -> Callable[..., fmpq]:
@@ -152,6 +158,8 @@ class _Lowering:
         *others, u = (self.term(part, running) for part in tree.parts)
         name = tree.name if isinstance(tree, Builtin) else "hypergeom"
         if isinstance(tree, Builtin) and not tree.primes:
+            if name in ("floor", "ceiling") and u.numeric and terms.is_whole(u):
+                return u
             if name == "sqrt":
                 return terms.power(u, terms.number(fmpq(1, 2)))
             if name in ELEMENTARY and name not in _NOT_ELEMENTARY:

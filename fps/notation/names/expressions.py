@@ -153,7 +153,8 @@ class Expressions(Uses):
                 return Coefficient(body, symbol, power, at=at)
             case syntax.Operation():
                 operands = tuple(self.expression(part, scope) for part in tree.operands)
-                if any(self.variable in part.needs for part in operands):
+                rounded = tree.name in ("floor", "ceiling")
+                if not rounded and any(self.variable in part.needs for part in operands):
                     message = (
                         "mod and conditions are for numbers; for a series, use --mod or f.mod(m)"
                     )

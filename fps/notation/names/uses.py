@@ -3,6 +3,7 @@
 from abc import ABC
 from functools import cached_property, partial
 
+from fps.basics.switch import was_stored
 from fps.notation.names import forms
 from fps.notation.names.builtins import Item
 from fps.notation.names.scope import Scope
@@ -57,6 +58,8 @@ class Uses(Words, ABC):
         if not len(items) == len(arguments) == len(function.letters) or word.subscript:
             count = len(function.letters)
             raise self.error(word, f"{word.text} is defined with {count} argument(s)")
+        if word.primes and isinstance(function, Listed) and not was_stored():
+            raise self.error(word, f"{word.text} is a sequence, which has no derivative")
         if Tail(word.text) in function.needs:
             return Letter(Tail(word.text), at=at)
         if isinstance(function, Unknown):

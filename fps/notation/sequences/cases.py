@@ -55,10 +55,23 @@ class Case(NamedTuple):
     conditions: tuple[Expression, ...]
     others: tuple[Expression, ...]
     otherwise: bool
+    # Cases with one left side, as in "a(n) = u if ..., v if ...", are tried in order.
+    written_left: Tree
 
     @property
     def solved(self) -> bool:
         return self.left == self.target and self.target not in self.right.walk()
+
+    @property
+    def descends(self) -> bool:
+        """Whether it reads a term a fixed way back, and so can give none before the first."""
+        uses = (part for side in (self.left, self.right) for part in side.walk())
+        places = (
+            affine(use.arguments[0], self.letter)
+            for use in uses
+            if isinstance(use, Use) and use.function is self.target.function
+        )
+        return any(p is not None and p[1] == self.slope and p[0] < self.shift for p in places)
 
     @property
     def recursive(self) -> bool:
@@ -184,13 +197,19 @@ def _outline(
     """Also the statements that define constants and functions, by name."""
     declared: dict[str, tuple[str, ...]] = dict.fromkeys(given, ("n",))
     definitions, everywhere = {}, []
+    # What is differentiated is a function, whatever its letter.
+    primed = {m.text for s in statements for t in s.members for m in mentions(t) if m.word.primes}
     for statement in statements:
         name, letters = head_of(statement.members[0]) or ("", ())
         trees = (*statement.members, *statement.conditions)
         if (
             name
             and name not in declared
-            and (len(letters) != 1 or letters[0] in "xz")
+            and (
+                len(letters) != 1
+                or letters[0] in "xz"
+                or (name in primed and statement is not statements[0])
+            )
             and not statement.conditions
         ):
             declared[name], definitions[name] = letters, statement
@@ -316,6 +335,7 @@ class Resolver(Expressions):
             conditions,
             tuple(others),
             statement.otherwise,
+            statement.members[0],
         )
         if target.function.name not in self.sequences:
             raise self.source.error(target.at, "this rule is for no sequence that the text defines")

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from flint import fmpq
 
+from fps.engine.evaluate import settle
 from fps.errors import ParseError
 from fps.notation.citations import Citations
 from fps.notation.meaning.evaluation import Evaluator
@@ -19,6 +20,7 @@ from fps.notation.sequences.statements import Statement, read_statements
 from fps.notation.sequences.terms import Terms
 from fps.notation.source import Source
 from fps.notation.syntax.prose import read_prose
+from fps.series.core import node_of
 
 
 class Identity(NamedTuple):
@@ -67,7 +69,10 @@ class Identities(Resolver):
         return True
 
     def value(self, tree: Expression, at: Mapping[Index, int]) -> Value:
-        return simplest(self.evaluator.value(tree, {letter: fmpq(n) for letter, n in at.items()}))
+        value = simplest(self.evaluator.value(tree, {letter: fmpq(n) for letter, n in at.items()}))
+        if not isinstance(value, fmpq):
+            settle(node_of(value))  # An endless sum of numbers says that it does not converge.
+        return value
 
 
 def terms_in(tree: Expression) -> list[Use]:

@@ -21,7 +21,10 @@ def statements(sequences: Iterable[Defined], printer: Printer) -> list[str]:
             printer.taken |= {sequence.name, case.letter.name}
             chain = " = ".join(printer.text(t, {}) for t in (case.left, case.right, *case.others))
             guard = " and ".join(_condition(condition, printer) for condition in case.conditions)
-            found.append(chain + (f" for {guard}" if guard else " otherwise" * case.otherwise))
+            if guard:
+                found.append("otherwise " * case.otherwise + f"{chain} for {guard}")
+            else:
+                found.append(chain + " otherwise" * case.otherwise)
         found += [
             f"{sequence.name}({n}) = {printer.text(value, {})}" for n, value in sequence.given
         ]

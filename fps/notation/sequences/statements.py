@@ -1,7 +1,9 @@
 """The statements of a text such as "a(0) = 1; for n > 0, a(n) = n*a(n-1)", with their
 conditions."""
 
+import re
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from fps.errors import ParseError
 from fps.notation.names.mentions import mentions
@@ -88,6 +90,15 @@ class _Parser(Operators):
             return Operation(at, "abs", (inside,))
         return super().primary()
 
+    @cached_property
+    def index_letters(self) -> set[str]:
+        """n, and the letter in the first term such as a(k) or a(k+1) that has one."""
+        for start, end in sorted(self.closes.items()):
+            letters = {t.text for t in self.tokens[start:end] if t.kind == "name"}
+            if letters and start and self.tokens[start - 1].kind == "name":
+                return {"n", *(letters if len(letters) == 1 else ())}
+        return {"n"}
+
     def at_condition(self) -> bool:
         """Whether such as "n > 0" or "n even" comes next, and no equation."""
         ahead = next(
@@ -104,12 +115,12 @@ class _Parser(Operators):
                 and any(self.peek(i).text == "mod" for i in range(ahead))
             )
         return sign in (*SIGNS[1:], *QUALITIES, "is", "mod") or (
-            sign == "=" and ahead == 1 and self.peek().text == "n"
+            sign == "=" and ahead == 1 and self.peek().text in self.index_letters
         )
 
     def conditions(self) -> list[Tree]:
         self.accept("all")
-        found = [self.condition()]
+        found = [self.condition(self.at_condition)]
         while self.peek().text in ("and", ","):
             place, last = self.place, found[-1]
             self.next()
@@ -121,7 +132,7 @@ class _Parser(Operators):
             ):
                 found[-1] = Operation(last.at, "max", (last, self._same_but(last, self.atom())))
             elif self.at_condition():
-                found.append(self.condition())
+                found.append(self.condition(self.at_condition))
             else:
                 self.place = place
                 break
@@ -190,6 +201,14 @@ class _Parser(Operators):
         members = [self.sum()]
         while self.accept("="):
             members.append(self.sum())
+        if len(members) > 1 and self.peek().text == "(" and self.peek(1).text == "mod":
+            if re.search("==|≡", self.source.text[members[0].at : members[-1].at]):
+                raise self.error(
+                    "a congruence does not define the terms; for the remainder, write ="
+                )
+            opener, _ = self.next(), self.next()
+            members[-1] = Operation(members[-1].at, "mod", (members[-1], self.sum()))
+            self.close(opener)
         if len(members) > 1:
             return members
         if last is None or not last.conditions:

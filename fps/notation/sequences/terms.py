@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cached_property
+from itertools import count, takewhile
 
 from flint import fmpq
 
 from fps.basics.numbers import brief
+from fps.basics.switch import was_stored
+from fps.engine.evaluate import settle
 from fps.errors import DomainError, FPSError
 from fps.notation.meaning.evaluation import Evaluator
 from fps.notation.meaning.lowering import lowered
@@ -16,12 +19,15 @@ from fps.notation.meaning.values import Value, simplest
 from fps.notation.names.tree import Add, Expression, Negate
 from fps.notation.sequences.cases import Case, Defined, Resolver, bounds, linear_parts
 from fps.series import indexed, tables
-from fps.series.core import Series, SeriesLike
+from fps.series.core import Series, SeriesLike, node_of
 from fps.series.inspection import is_constant
 from fps.series.tables import Symbolic, Table, Undetermined
 
 # Forms that the text calls equal are compared on this many terms.
 _COMPARED = 10
+
+# So many terms cost too little to put off an error for.
+_NEAR = 200
 
 _INDEX = indexed.Index("n")
 
@@ -49,6 +55,7 @@ class Formula:
                 return self._quick(n)
         value = simplest(self.evaluator.value(self.tree, {self.letter: fmpq(n)}))
         if not is_constant(value):
+            settle(node_of(value))  # An endless sum of numbers says that it does not converge.
             raise self.evaluator.source.error(
                 self.tree.at, "a term must not depend on x; give the parameter another letter"
             )
@@ -74,6 +81,14 @@ class Rule:
         n, rest = divmod(index - self.case.shift, self.case.slope)
         return n if not rest and all(condition(n) for condition in self.conditions) else None
 
+    def overlaps(self, other: Rule) -> bool:
+        """Whether both claim a term that both match. A rule without a range yields to one with a
+        range, and two without one for the same class are compared on their first terms alone."""
+        a, b = self.case, other.case
+        if a.otherwise or b.otherwise or a.written_left is b.written_left:
+            return False
+        return bool(b.conditions) if a.conditions else a.slope != b.slope
+
     def value(self, index: int, n: int) -> Value:
         if self.solved:
             return self.right(n)
@@ -96,16 +111,29 @@ class Terms:
         self.rules = [Rule(evaluator, case, self.table) for case in cases]
         self.recursive = any(case.recursive for case in cases)
         self.given: list[int] = []
+        self._strict = not was_stored()
 
     def _matching(self, index: int) -> list[tuple[Rule, int]]:
         found = [(rule, n) for rule in self.rules if (n := rule.letter_for(index)) is not None]
         if self.recursive and index < (self.table.first or 0):
-            return [(rule, n) for rule, n in found if bounds(rule.case)[1] is not None]
+            return [
+                (rule, n)
+                for rule, n in found
+                if bounds(rule.case)[1] is not None and not rule.case.descends
+            ]
         return found
 
     def _term(self, index: int) -> Value:
-        for rule, n in self._matching(index):
-            return rule.value(index, n)
+        if matching := self._matching(index):
+            (rule, n), *rivals = matching
+            value = rule.value(index, n)
+            for other, m in rivals if self._strict else ():
+                if rule.overlaps(other) and (second := other.value(index, m)) != value:
+                    raise DomainError(
+                        f"two rules cover it, and give {brief(value)} and {brief(second)}; make "
+                        "their ranges disjoint, or write 'otherwise'"
+                    )
+            return value
         raise Undetermined(
             f"there are too few initial terms: nothing gives {self.table.label(index)}"
         )
@@ -129,7 +157,8 @@ class Terms:
             if low is not None:
                 starts.append(case.slope * low + case.shift)
             elif high is not None and (last := case.slope * high + case.shift) >= 0:
-                starts.append(min(last, 0) if not given else last)
+                # A recurrence for n < 5 starts from the terms that are given.
+                starts += [0] * (not case.recursive or min(given, default=last + 1) > last)
             elif high is None and not (given and (self.recursive or min(given) <= 1)):
                 starts.append(0 if self.recursive else max(case.shift, 0))
         return min(given + starts, default=0)
@@ -149,10 +178,12 @@ class Terms:
                 )
 
     def check_given(self) -> None:
-        """A rule with no stated range does not cover the first term, nor one that it cannot
-        give."""
-        table = self.table
-        for index in self.given[:200]:
+        """A rule with no stated range starts after the first run of given terms."""
+        table, run = (
+            self.table,
+            set(takewhile(set(self.given).__contains__, count(self.table.first or 0))),
+        )
+        for index in self.given if self._strict else ():
             for rule, n in self._matching(index)[:1]:
                 stated, reads = bool(rule.case.conditions), table.reads
                 try:
@@ -164,7 +195,12 @@ class Terms:
                 except DomainError:
                     continue
                 exempt = index == table.first or (self.recursive and table.reads == reads)
-                if value != wanted and (stated or not exempt):
+                if value != wanted and not stated and not exempt and index in run:
+                    self.evaluator.source.note(
+                        f"{table.label(index)} does not obey the rule, so that is taken to start "
+                        "after the given terms"
+                    )
+                elif value != wanted and (stated or not exempt):
                     gives = f", which gives {brief(value)}" * rule.solved
                     raise DomainError(
                         f"{table.label(index)} = {brief(table.known[index])} contradicts the "
@@ -175,6 +211,12 @@ class Terms:
     def check_claims(self) -> None:
         """Other forms, and other rules for the same terms, must agree."""
         table = self.table
+        for rule in self.rules if len(self.rules) > 1 and self._strict else ():
+            # Ranges that overlap do so at an end of one. A far end waits until its term is read.
+            for n in (end for end in bounds(rule.case)[:2] if end is not None):
+                index = rule.case.slope * n + rule.case.shift
+                if 0 <= index - (table.first or 0) < _NEAR and len(self._matching(index)) > 1:
+                    table(index)
         if len(self.rules) == 1 and not self.rules[0].others:
             return
         first = max([table.first or 0, *(index + 1 for index in self.given)])
@@ -255,7 +297,9 @@ def generating_function(
     main.settle_start()
     for terms in (*others, main):
         terms.check_given()
-    series = tables.generating_function(main.table, main.given, main.symbolic())
+    series = tables.generating_function(
+        main.table, main.given, main.symbolic(), bool(resolver.parameters)
+    )
     for terms in (*others, main):
         terms.check_claims()
     return series, main.table.first or 0

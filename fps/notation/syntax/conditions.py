@@ -1,6 +1,7 @@
 """Conditions on an index: n > 2, 1 <= k < n, n is even, n == 1 (mod 3), d | n."""
 
 from abc import ABC
+from collections.abc import Callable
 
 from flint import fmpz
 
@@ -11,8 +12,8 @@ QUALITIES = ("even", "odd", "prime")
 
 
 def both(conditions: list[Tree]) -> Tree:
-    first = conditions[0]
-    return Factors(first.at, tuple(("*", c) for c in conditions)) if conditions[1:] else first
+    parts = [part for c in conditions for part in (c.factors if type(c) is Factors else [("*", c)])]
+    return Factors(conditions[0].at, tuple(parts)) if conditions[1:] else conditions[0]
 
 
 def congruent(value: Tree, remainder: Tree, modulus: Tree, sign: str = "=") -> Tree:
@@ -40,16 +41,25 @@ class Conditions(Grammar, ABC):
             for i in self.level(1)
         ):
             return None
-        opener, found = self.next(), [self.condition()]
-        while self.accept("and"):
-            found.append(self.condition())
+        opener, found = self.next(), self.condition(lambda: True)
         self.close(opener)
-        return both(found)
+        return found
 
-    def condition(self) -> Tree:
-        found = self._simple_condition()
+    def condition(self, goes_on: Callable[[], bool]) -> Tree:
+        """As usual, `and` binds tighter than `or`. `goes_on` says if a condition follows one."""
+
+        def conjunction() -> Tree:
+            parts = [self._simple_condition()]
+            while self.accept("and"):
+                if not goes_on():
+                    self.place -= 1
+                    break
+                parts.append(self._simple_condition())
+            return both(parts)
+
+        found = conjunction()
         while self.accept("or"):
-            found = Operation(found.at, "max", (found, self._simple_condition()))
+            found = Operation(found.at, "max", (found, conjunction()))
         return found
 
     def _simple_condition(self) -> Tree:

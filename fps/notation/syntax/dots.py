@@ -11,11 +11,12 @@ from fps.notation.syntax.prose import CONTINUED
 
 _DOTS = r"(?:\.\.\.+|…)"
 _TERM = (
-    r"(?:\d+(?:/\d+)?|\(\d+/\d+\))? ?\*? ?"
+    r"(?:\d+(?:/\d+!?)?|\(\d+/\d+\))? ?\*? ?"
     r"(?:(?P<letter>[a-z])(?:\^(?P<power>\d+))?)?(?: ?/ ?\d+!?)?"
 )
 _FIRST_TERMS = re.compile(
-    rf"(?<==)(?: ?[-+]? ?{_TERM} ?(?=[-+])){{2,400}}[-+]+ ?{_DOTS}(?= *(?:[=,;.]|$|[a-z]{{2}}))"
+    rf"(?<==)(?: ?[-+]? ?{_TERM} ?(?=[-+]|{_DOTS})){{2,400}}[-+]* ?{_DOTS}"
+    r"(?= *(?:[=,;.]|$|[a-z]{2}))"
 )
 _RAISED = r"(?:\^\d{1,6})?"
 _TAIL = re.compile(
@@ -32,7 +33,7 @@ _PIECE = re.compile(r"([-+]?)((?:\d+(?!\d)(?:\^\d(?!\d))?\*?)*)(?:([a-z])(?:\^(\
 
 
 def _with_order(match: re.Match[str]) -> str:
-    body = re.sub(rf"[-+]+ ?{_DOTS}$", "", match[0])
+    body = re.sub(rf"[-+]* ?{_DOTS}$", "", match[0])
     letter = match["letter"]
     return f"{body}+ O({letter}^{int(match['power'] or 1) + 1})" if letter else match[0]
 

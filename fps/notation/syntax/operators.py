@@ -1,8 +1,11 @@
 """The grammar of sums, products, integrals and derivatives."""
 
+from functools import cached_property
+
 from flint import fmpz
 
 from fps.notation import vocabulary
+from fps.notation.names.mentions import mentions
 from fps.notation.syntax import ranges
 from fps.notation.syntax.conditions import QUALITIES, Conditions, both
 from fps.notation.syntax.ranges import Relation
@@ -27,13 +30,22 @@ _RELATIONS = ("=", ">=", ">", "<=", "<", "<>", "|", "divides", "..", "in", "to")
 
 
 class Operators(Conditions):
+    @cached_property
+    def _read(self) -> dict[int, tuple[Tree, int]]:
+        return {}
+
     def operator(self) -> Tree | None:
         if self.peek().text == "d":
             return self.leibniz()
         if (kind := vocabulary.BINDERS.get(self.peek().text.lower())) is None:
             return None
-        at = self.next().at
-        return self.integral(at) if kind == "integral" else self.fold(kind == "product", at)
+        # One that turns out to stand apart is met again, and must not be read again.
+        if (start := self.place) not in self._read:
+            at = self.next().at
+            tree = self.integral(at) if kind == "integral" else self.fold(kind == "product", at)
+            self._read[start] = tree, self.place
+        tree, self.place = self._read[start]
+        return tree
 
     def differential(self) -> Word:
         if self.peek().kind != "differential":
@@ -85,6 +97,8 @@ class Operators(Conditions):
                 quality = self.accept(*QUALITIES)
             found += [relation] * bool(relation.signs or not quality)
             found += [Relation(relation.members[:1], [quality])] if quality else []
+            if self.peek().text == "or":
+                raise self.error("write a condition with 'or' as a factor in square brackets")
         self.close(opener)
         return found
 
@@ -116,8 +130,47 @@ class Operators(Conditions):
         self.deeper(-1)
         return Fold(at, False, index.text, Roots(left.at, polynomial), body)
 
+    def with_last_index(self, relation: Relation, start: int) -> Relation:
+        """In 1 <= i < j, a j that the term uses and that is known nowhere else runs too."""
+        members, signs = relation
+        letter = letter_of(members[-1])
+        if len(signs) < 2 or not set(signs) <= {"<", "<="} or letter in (None, "n"):
+            return relation
+        ends = (i for i in self.level(0) if self.peek(i).text in (",", ";", "=", *self.stops))
+        end = self.place + next(ends, max(map(self.past, self.level(0)), default=0))
+        places = [i for i, token in enumerate(self.tokens) if token.text == letter]
+        if places[0] < start or places[-1] >= end or places[-1] < self.place:
+            return relation
+        return Relation([*members, Word(members[-1].at, "oo")], [*signs, "<"])
+
+    def body(self, product: bool, indices: set[str]) -> Tree:
+        """The factors up to the next sign, or up to a further sum or product that stands apart.
+
+        That is one free of these indices, if it takes one of them again or this is a product.
+        """
+        factors = [("*", self.signed())]
+        while True:
+            before = self.place
+            if not (sign := self.accept("*", "/")) and not self.juxtaposed():
+                break
+            if sign == "*" and self.peek().kind == "differential":
+                break
+            factor = self.signed()
+            if isinstance(factor, Fold) and (product or factor.index in indices):
+                if indices.isdisjoint(mention.text for mention in mentions(factor)):
+                    if factor.index not in indices:
+                        self.source.note(
+                            f"the {'product' if factor.product else 'sum'} over {factor.index} is "
+                            "taken to stand outside the product before it"
+                        )
+                    self.place = before
+                    break
+            factors.append((sign or "", factor))
+        first = factors[0][1]
+        return first if len(factors) == 1 else Factors(first.at, tuple(factors))
+
     def fold(self, product: bool, at: int) -> Tree:
-        subscript = self.accept("_")
+        start, subscript = self.place, self.accept("_")
         if self.peek().text not in OPENERS:
             raise self.unexpected("a range such as {k>=1}")
         if subscript and self.peek(2).text == ":" and not product:
@@ -125,6 +178,7 @@ class Operators(Conditions):
         found = self.relations()
         if subscript:
             found[-1] = self.with_upper_limit(found[-1], summed=True)
+        found = [self.with_last_index(relation, start) for relation in found]
         divisor = [
             r.members[0] for r in found if r.signs == ["|"] and letter_of(r.members[0]) == "p"
         ]
@@ -135,7 +189,7 @@ class Operators(Conditions):
         except ranges.Unclear as error:
             raise self.error(str(error), at) from None
         self.deeper(len(spans))
-        body = body or self.product()
+        body = body or self.body(product, {index for index, _ in spans})
         self.deeper(-len(spans))
         if conditions and product:
             body = Power(at, body, both(conditions))

@@ -10,8 +10,10 @@ from flint import fmpz
 from fps.notation.syntax.conditions import QUALITIES, congruent, has_quality
 from fps.notation.syntax.grammar import SIGNS
 from fps.notation.syntax.tree import (
+    Applied,
     Bracket,
     Divisors,
+    Factors,
     Negative,
     Number,
     Operation,
@@ -46,12 +48,24 @@ def _index(tree: Tree) -> str:
     return letter
 
 
-def _limit(tree: Tree, lower: bool, strict: bool = False) -> Tree | None:
-    inner = unbracketed(tree)
+def _may_be_fractional(tree: Tree) -> bool:
+    """Whether it has a quotient or a root outside any other function."""
+    if isinstance(tree, Applied):
+        return tree.word.text.lower() in ("sqrt", "log", "ln")
+    divides = isinstance(tree, Factors) and any(sign == "/" for sign, _ in tree.factors)
+    return divides or any(map(_may_be_fractional, tree.parts()))
+
+
+def _limit(tree: Tree, lower: bool, sign: str = "<=") -> Tree | None:
+    """The first or last integer. After k =, a fractional start is left to be refused, since PARI
+    would run through fractions from there."""
+    inner, strict = unbracketed(tree), sign in ("<", ">")
     if plain_word(inner.operand if isinstance(inner, Negative) else inner) in INFINITY:
         if lower != isinstance(inner, Negative):
             raise Unclear("this range runs the wrong way")
         return None
+    if _may_be_fractional(tree) and sign != "=":
+        tree = Operation(tree.at, "ceiling" if lower != strict else "floor", (tree,))
     one = Number(tree.at, fmpz(1))
     return Terms(tree.at, (tree, one if lower else Negative(tree.at, one))) if strict else tree
 
@@ -65,12 +79,14 @@ def _span(members: list[Tree], signs: list[str]) -> Span:
     if signs == ["in"] and plain_word(members[1]) == "Z":
         return _index(members[0]), Range(at, None, None)
     if signs in ([">="], [">"]):
-        return _index(members[0]), Range(at, _limit(members[1], True, signs == [">"]), None)
+        return _index(members[0]), Range(at, _limit(members[1], True, signs[0]), None)
     if signs in (["=", ".."], ["=", "to"], [">=", ".."]):
-        return _index(members[0]), Range(at, _limit(members[1], True), _limit(members[2], False))
+        return _index(members[0]), Range(
+            at, _limit(members[1], True, signs[0]), _limit(members[2], False)
+        )
     if len(signs) == 2 and set(signs) <= {"<", "<="}:
-        first = _limit(members[0], True, signs[0] == "<")
-        return _index(members[1]), Range(at, first, _limit(members[2], False, signs[1] == "<"))
+        first = _limit(members[0], True, signs[0])
+        return _index(members[1]), Range(at, first, _limit(members[2], False, signs[1]))
     raise Unclear("this range is not understood; write k>=1, k=1..n or d|n")
 
 

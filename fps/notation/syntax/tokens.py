@@ -65,7 +65,34 @@ def tokenize(text: str, original: str) -> list[Token]:
             tokens.append(Token(kind, _SIGNS.get(word, word), at))
         elif kind == "other":
             tokens += _unusual(word, at, original)
-    return [*tokens, Token("end", "", len(text.rstrip()))]
+    return [*_with_inequalities(tokens), Token("end", "", len(text.rstrip()))]
+
+
+def _with_inequalities(tokens: list[Token]) -> list[Token]:
+    """An unspaced != is a factorial and an equals sign only where an equation can stand: outside
+    brackets, and not in a condition."""
+    found: list[Token] = []
+    depth, in_condition = 0, False
+    for token in tokens:
+        if token.text == "=" and found and found[-1][1:] == ("!", token.at - 1):
+            lone = len(found) > 2 and found[-3].text in (",", ";") and found[-2].kind == "name"
+            if depth or in_condition or lone:
+                found[-1] = Token("sign", "<>", token.at - 1)
+                continue
+        depth += (token.text in OPENERS) - (token.text in CLOSERS)
+        if not depth and token.text.lower() in (
+            "if",
+            "for",
+            "when",
+            ",",
+            ";",
+            ":",
+            "where",
+            "then",
+        ):
+            in_condition = token.text.lower() in ("if", "for", "when")
+        found.append(token)
+    return found
 
 
 def _unusual(character: str, at: int, original: str) -> list[Token]:

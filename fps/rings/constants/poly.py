@@ -2,6 +2,7 @@
 
 from flint import fmpq_mpoly
 
+from fps.basics.budget import spend
 from fps.basics.numbers import brief
 from fps.errors import UndecidableError
 from fps.rings.constants import numerics, text
@@ -57,6 +58,7 @@ class ConstPoly(ParamPoly):
     __slots__ = ()
 
     def __init__(self, top: fmpq_mpoly, bottom: fmpq_mpoly | None = None) -> None:
+        spend(30 + top.context().nvars() * (1 + len(top) // 8))
         top = _reduced(_closed(top))
         if bottom is not None:
             given = bottom = _reduced(_closed(bottom))

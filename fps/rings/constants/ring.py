@@ -6,7 +6,7 @@ from types import ModuleType
 
 from fps.basics.exponents import Exponent
 from fps.basics.numbers import Number, brief
-from fps.errors import DomainError, Obstacle
+from fps.errors import BranchCrossed, DomainError, Obstacle
 from fps.rings.constants import laws, numerics, surds, text
 from fps.rings.constants.atoms import ATOMS, free_parameters, held
 from fps.rings.constants.poly import ConstPoly
@@ -63,6 +63,12 @@ class Constants(RationalFunctions):
         for name, atom in held(p):
             if free_parameters(atom.argument) & values.keys():
                 moved = self.substitute(atom.argument, values)
+                if atom.kind in ("root", "log") and moved:
+                    if numerics.sign(atom.argument) > 0 and numerics.sign(moved) <= 0:
+                        raise BranchCrossed(
+                            f"a root or logarithm took {brief(atom.argument)} to be positive, but "
+                            f"it becomes {brief(moved)}; put the value in before taking that"
+                        )
                 images[name] = laws.remade(atom.kind, moved, atom.order)
         return p.substitute(images)
 

@@ -68,7 +68,7 @@ class ParamPoly:
         return object.__new__(cls)
 
     def __init__(self, top: fmpq_mpoly, bottom: fmpq_mpoly | None = None) -> None:
-        spend(4 + len(top) // 16)
+        spend(12 + len(top) // 8)
         if bottom is None:
             bottom = top.context().constant(1)
         elif not bottom.is_one():
