@@ -17,7 +17,8 @@ from fps.engine.nodes.arithmetic import Product
 from fps.engine.nodes.leaves import VARIABLE, Known, Pentagonal, Stored
 from fps.engine.nodes.termwise import Derivative, DivisorSum, Integral
 from fps.engine.relations import linear
-from fps.engine.relations.plainer import plainest, rational_values
+from fps.engine.relations.from_laws import rational_values
+from fps.engine.relations.plainer import plainest
 from fps.engine.sums.eta_quotients import cyclotomic_exponents
 from fps.engine.sums.indexed import IndexedTerms
 from fps.engine.sums.nodes import InfiniteProduct

@@ -24,7 +24,7 @@ from fps.basics.budget import MILLION, BudgetExceeded, NotApplicable, budget, re
 from fps.basics.flint_state import at_precision
 from fps.closed_forms.recurrences import as_quotient
 from fps.engine.relations.attempts import optional
-from fps.engine.relations.plainer import MOST_INITIAL
+from fps.engine.relations.from_laws import MOST_INITIAL
 from fps.engine.relations.sequences import Sequence
 from fps.operators import laws
 from fps.operators.polynomials import moved, past_roots

@@ -43,7 +43,8 @@ from fps.engine.nodes.termwise import Laplace
 from fps.engine.reading import coefficient, holds_symbols
 from fps.engine.relations import linear, sequences
 from fps.engine.relations.attempts import optional
-from fps.engine.relations.plainer import plainest, rational_values
+from fps.engine.relations.from_laws import rational_values
+from fps.engine.relations.plainer import plainest
 from fps.engine.valuation import first_terms
 from fps.errors import DomainError, LimitError
 from fps.kernels.linear import RationalFunction

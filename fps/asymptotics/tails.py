@@ -22,7 +22,7 @@ from fps.engine import build
 from fps.engine.evaluate import expand, settle
 from fps.engine.node import Node
 from fps.engine.nodes.leaves import UNITY, VARIABLE
-from fps.engine.relations.plainer import rational_values
+from fps.engine.relations.from_laws import rational_values
 from fps.engine.sums import forms, germs, terms
 from fps.engine.sums.bounds import Bounder
 from fps.engine.sums.germs import SLACK, Bound, Germ, NoBound

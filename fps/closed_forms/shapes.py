@@ -19,7 +19,8 @@ from fps.engine.nodes.analytic import Compose, Function, Revert
 from fps.engine.nodes.arithmetic import Power, Product, Sum
 from fps.engine.nodes.leaves import Known
 from fps.engine.relations.attempts import optional
-from fps.engine.relations.plainer import plainest, rational_values
+from fps.engine.relations.from_laws import rational_values
+from fps.engine.relations.plainer import plainest
 from fps.engine.relations.polynomials import minimal_polynomial
 from fps.engine.valuation import first_terms
 

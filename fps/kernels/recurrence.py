@@ -1,6 +1,7 @@
 """Linear recurrences: many terms one after another, or one far term."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, count, pairwise, repeat
 
 from flint import fmpq, fmpq_poly, fmpz, fmpz_mat, fmpz_poly
 
@@ -30,24 +31,40 @@ def unroll(weights: Weights, initial: Sequence[fmpq], length: int) -> fmpq_poly:
     return fmpq_poly(fmpz_poly(terms[:length]), denominator * extra)
 
 
+def _values(p: fmpz_poly, start: int) -> Iterator[int | fmpz]:
+    """p(start), p(start + 1), ... Summing differences is quicker while the values fit a word."""
+    if p.degree() > 3 or p.height_bits() > 24:
+        return map(p, count(start))
+    row, leading = [int(p(start + i)) for i in range(max(len(p), 1))], []
+    while row:
+        leading.append(row[0])
+        row = [b - a for a, b in pairwise(row)]
+    values: Iterator[int] = repeat(leading.pop())
+    for first in reversed(leading):
+        values = accumulate(values, initial=first)
+    return values
+
+
 def _run(
     weights: Weights, initial: list[fmpz], length: int, watch: bool
 ) -> tuple[list[fmpz], fmpz]:
     reach = len(weights) - 1
-    lags = [(-j, -w) for j, w in enumerate(weights) if j and w]
-    leading, extra = weights[0], fmpz(1)
+    lags = [(-j, _values(-w, len(initial))) for j, w in enumerate(weights) if j and w]
+    if not lags:
+        return initial + [fmpz(0)] * (length - len(initial)), fmpz(1)
+    (nearest, factors), *others = lags
+    extra = fmpz(1)
     terms = [fmpz(0)] * reach + initial
     growth = Forecast(length)
     checkpoint = 2 * len(initial) + threshold(64, 1)
     spend(2 * (len(lags) + 2) * (length - len(initial)))
-    for n in range(len(initial), length):
-        total = fmpz(0)
-        for lag, weight in lags:
-            total += terms[lag] * weight(n)
-        divisor = leading(n)
+    for n, divisor in zip(range(len(initial), length), _values(weights[0], len(initial))):
+        total = terms[nearest] * next(factors)
+        for lag, weight in others:
+            total += terms[lag] * next(weight)
         value, rest = divmod(total, divisor)
         if rest:
-            factor = abs(divisor) // divisor.gcd(rest)
+            factor = abs(divisor) // rest.gcd(divisor)
             extra *= factor
             # The earlier terms will be computed again, so only the window is kept.
             terms = [term * factor for term in terms[-reach:]]

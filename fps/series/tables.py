@@ -14,8 +14,9 @@ from fps.basics.budget import MILLION, attempt, budget, spend
 from fps.basics.numbers import brief, whole_number
 from fps.engine import build
 from fps.engine.nodes.leaves import VARIABLE, Rule
-from fps.engine.relations import plainer, terms
+from fps.engine.relations import terms
 from fps.engine.relations.attempts import optional
+from fps.engine.relations.from_laws import from_law
 from fps.engine.sums.indexed import new_values
 from fps.engine.sums.terms import Arithmetic, Fold, Index, Term
 from fps.errors import Cause, DomainError
@@ -198,7 +199,7 @@ def generating_function(
         and not any(isinstance(p, Fold) for p in rule.term.walk())
     ):
         with budget(MILLION // 2, essential=False):
-            node = optional(lambda: plainer.from_law(law(), term))
+            node = optional(lambda: from_law(law(), term))
     if node is None:
         node = Rule(term, law if derive else None)
         node.symbolic = parameters or any(symbols)

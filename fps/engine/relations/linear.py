@@ -20,7 +20,8 @@ from fps.engine.rational_form import rational_form
 from fps.engine.relations import algebra
 from fps.engine.relations.algebra import QUICK, Effort
 from fps.engine.relations.attempts import derived, first_of
-from fps.engine.relations.plainer import MOST_INITIAL, plainest, rational_values
+from fps.engine.relations.from_laws import MOST_INITIAL, rational_values
+from fps.engine.relations.plainer import plainest
 from fps.engine.relations.polynomials import minimal_polynomial
 from fps.engine.sums.nodes import InfiniteSum
 from fps.operators import algebraic, differential, laws

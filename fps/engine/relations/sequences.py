@@ -12,7 +12,7 @@ from fps.engine.evaluate import settle
 from fps.engine.node import Node
 from fps.engine.relations import linear
 from fps.engine.relations.algebra import THOROUGH
-from fps.engine.relations.plainer import MOST_INITIAL
+from fps.engine.relations.from_laws import MOST_INITIAL
 from fps.operators import laws, shortening
 from fps.operators.laws import Law
 

@@ -10,8 +10,8 @@ from fps.basics.exponents import INF, Exponent, slots, whole
 from fps.basics.numbers import factorial, factorial_bits
 from fps.basics.switch import threshold
 from fps.engine import insight
-from fps.engine.node import Node, Task
-from fps.engine.nodes.analytic import Compose, Function
+from fps.engine.node import Node, Task, walk
+from fps.engine.nodes.analytic import Compose, Function, Revert
 from fps.engine.nodes.arithmetic import Power, Product, Sum
 from fps.engine.nodes.leaves import Known, Rule
 from fps.engine.sums.nodes import InfiniteSum
@@ -21,6 +21,12 @@ from fps.settings import check_size
 
 # Deriving the equation takes a few milliseconds, which shorter expansions do not repay.
 _LEAST_TERMS = 380
+
+# From so many terms on, a search that fails costs next to nothing beside the expansion.
+_ALWAYS_SEARCH = 3000
+
+# The elementary functions that satisfy no linear differential equation.
+_NOT_D_FINITE = ("tan", "tanh", "sec", "sech", "lambertw")
 
 
 class Plan(NamedTuple):
@@ -32,8 +38,31 @@ class Plan(NamedTuple):
     given: int
 
 
+def _is_unpromising(node: Node, n: int) -> bool:
+    """Whether its form makes a short recurrence most unlikely. That proves nothing."""
+
+    def is_wild(inner: Node) -> bool:
+        return any(
+            (type(part) is Function and not part.name.startswith(("log", "arc")))
+            or (type(part) is Known and 12 * len(part.block.poly) > n)
+            for part in walk(inner)
+        )
+
+    for part in walk(node):
+        match part:
+            case Function(inner, name) if inner.unknowns or name in _NOT_D_FINITE or is_wild(inner):
+                return True
+            case Compose(outer, inner) if not outer.polynomial and is_wild(inner):
+                return True
+            case Revert(inner) if is_wild(inner):
+                return True
+    return False
+
+
 def _plan(node: Node, n: int) -> Plan | None:
     if node.order != INF or node.symbolic or node.delegate or not node.whole or node.size > 80:
+        return None
+    if n < threshold(_ALWAYS_SEARCH, 0) and _is_unpromising(node, n):
         return None
     if node.floor == INF or (law := insight.ask().law(node, n)) is None:
         return None

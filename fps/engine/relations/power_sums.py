@@ -1,0 +1,54 @@
+"""An infinite sum of c(k) g^k h, with c hypergeometric or the like, as a composition."""
+
+from flint import fmpq, fmpq_poly
+
+from fps.basics.budget import NotApplicable, require
+from fps.basics.numbers import to_number
+from fps.engine import build
+from fps.engine.evaluate import expand, run
+from fps.engine.node import Node
+from fps.engine.nodes.leaves import UNITY
+from fps.engine.relations import terms
+from fps.engine.relations.from_laws import from_law
+from fps.engine.sums import forms
+from fps.engine.sums.terms import Add, Term, Written
+from fps.engine.sums.values import as_node
+from fps.engine.valuation import first_terms
+from fps.rings.ring import Scalar
+
+
+def composition(written: Written) -> Node:
+    body = written.body
+    parts = body.terms if isinstance(body, Add) else [body]
+    return build.total(_power_series(part, written) for part in parts)
+
+
+def _power_series(body: Term, written: Written) -> Node:
+    """The sum of c(k) g^k h is a series in g."""
+    index, around, value = written.letter, written.around, written.value
+    k = fmpq_poly([written.start, written.step])
+    numbers: list[Term] = []
+    ratio: Node = UNITY
+    factor: Node = UNITY
+    for base, exponent in forms.factors(body):
+        if base.numeric and exponent.numeric:
+            numbers.append(forms.power(base, exponent))
+        elif index not in base.indices | exponent.indices:
+            factor = build.multiply(factor, as_node(value(forms.power(base, exponent), around)))
+        else:
+            if index in base.indices or (e := forms.polynomial(exponent, index, around)) is None:
+                raise NotApplicable
+            g, e = as_node(value(base, around)), e(k)
+            require(len(e) <= 2 and (head := run(first_terms(g, 32))))
+            require(e.denom() == 1 or head.lead == 1)
+            factor = build.multiply(factor, build.power(g, to_number(e[0])))
+            ratio = build.multiply(ratio, build.power(g, to_number(e[1])))
+    require(not expand(ratio, 1) or expand(ratio, 1).start > 0)
+    c = forms.times(*numbers)
+    law = terms.law_in(c, {index: k} | {i: fmpq_poly([n]) for i, n in around.items()})
+
+    def term(m: int) -> Scalar:
+        found = value(c, {**around, index: written.start + written.step * m})
+        return found if isinstance(found, fmpq) else expand(found, 1).coefficient(0)
+
+    return build.multiply(factor, build.compose(from_law(law, term), ratio))
