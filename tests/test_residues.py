@@ -8,7 +8,7 @@ from math import comb
 
 import naive
 import pytest
-from flint import fmpz, nmod_mat
+from flint import fmpz, nmod_mat, nmod_poly
 from graphs import FORMS, LEAVES, filled, made, random_code
 
 import fps
@@ -112,6 +112,15 @@ def test_a_valuation_does_not_move():
     assert (7 * x / (7 * x + 49 * x**2)).mod(7).coefficients(3) == [1, 0, 0]
     with pytest.raises(fps.PrecisionError):
         ((7 + x) * fps.ogf([1] * 60)).mod(7)[60]
+
+
+@pytest.mark.parametrize("first", [1, 3])
+def test_a_high_power_goes_by_exp_and_log(first, monkeypatch):
+    p, e = 998244353, 10**18
+    terms = [first, *(k * k + 1 for k in range(59))]
+    expected = [int(c) for c in nmod_poly(terms, p).pow_trunc(e, 60).coeffs()]
+    monkeypatch.setattr("fps.kernels.powers.binary", None)
+    assert (fps.polynomial(terms) ** e).mod(p)[:60] == expected
 
 
 def test_far_terms():

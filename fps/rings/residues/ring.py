@@ -136,6 +136,8 @@ class Residues(RingOf[Poly, Scalar]):
         return value if type(value) is ResiduePoly else ResiduePoly(self.raw(value), self)
 
     def is_unit(self, value: Scalar) -> bool:
+        if isinstance(value, ResiduePoly):
+            value = fmpq(self.integer(value))
         return isinstance(value, fmpq) and (value.p * value.q).gcd(self.modulus) == 1
 
     @cached_property
