@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 from flint import fmpq
 
-from fps.engine.evaluate import settle
 from fps.errors import ParseError
 from fps.notation.citations import Citations
 from fps.notation.meaning.evaluation import Evaluator
@@ -20,7 +19,7 @@ from fps.notation.sequences.statements import Statement, read_statements
 from fps.notation.sequences.terms import Terms
 from fps.notation.source import Source
 from fps.notation.syntax.prose import read_prose
-from fps.series.core import node_of
+from fps.series.inspection import check_domain
 
 
 class Identity(NamedTuple):
@@ -71,7 +70,7 @@ class Identities(Resolver):
     def value(self, tree: Expression, at: Mapping[Index, int]) -> Value:
         value = simplest(self.evaluator.value(tree, {letter: fmpq(n) for letter, n in at.items()}))
         if not isinstance(value, fmpq):
-            settle(node_of(value))  # An endless sum of numbers says that it does not converge.
+            check_domain(value)  # An endless sum of numbers says that it does not converge.
         return value
 
 

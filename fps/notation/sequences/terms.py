@@ -11,7 +11,6 @@ from flint import fmpq
 
 from fps.basics.numbers import brief
 from fps.basics.switch import was_stored
-from fps.engine.evaluate import settle
 from fps.errors import DomainError, FPSError
 from fps.notation.meaning.evaluation import Evaluator
 from fps.notation.meaning.lowering import lowered
@@ -19,8 +18,8 @@ from fps.notation.meaning.values import Value, simplest
 from fps.notation.names.tree import Add, Expression, Negate
 from fps.notation.sequences.cases import Case, Defined, Resolver, bounds, linear_parts
 from fps.series import indexed, tables
-from fps.series.core import Series, SeriesLike, node_of
-from fps.series.inspection import is_constant
+from fps.series.core import Series, SeriesLike
+from fps.series.inspection import check_domain, is_constant
 from fps.series.tables import Symbolic, Table, Undetermined
 
 # Forms that the text calls equal are compared on this many terms.
@@ -55,7 +54,7 @@ class Formula:
                 return self._quick(n)
         value = simplest(self.evaluator.value(self.tree, {self.letter: fmpq(n)}))
         if not is_constant(value):
-            settle(node_of(value))  # An endless sum of numbers says that it does not converge.
+            check_domain(value)  # An endless sum of numbers says that it does not converge.
             raise self.evaluator.source.error(
                 self.tree.at, "a term must not depend on x; give the parameter another letter"
             )
