@@ -64,7 +64,7 @@ def _run(
             total += terms[lag] * next(weight)
         value, rest = divmod(total, divisor)
         if rest:
-            factor = abs(divisor) // rest.gcd(divisor)
+            factor = abs(fmpz(divisor)) // rest.gcd(divisor)
             extra *= factor
             # The earlier terms will be computed again, so only the window is kept.
             terms = [term * factor for term in terms[-reach:]]

@@ -53,7 +53,7 @@ class Formula:
             with suppress(DomainError):
                 return self._quick(n)
         value = simplest(self.evaluator.value(self.tree, {self.letter: fmpq(n)}))
-        if not is_constant(value):
+        if not isinstance(value, fmpq) and not is_constant(value):
             check_domain(value)  # An endless sum of numbers says that it does not converge.
             raise self.evaluator.source.error(
                 self.tree.at, "a term must not depend on x; give the parameter another letter"
