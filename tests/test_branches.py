@@ -29,7 +29,7 @@ def test_integrals_of_an_absolute_value_are_right_or_refused(cases):
         try:
             assert parse(text)[1] == area, text
         except fps.DomainError as error:
-            assert min(low, high) < corner < max(low, high) and "runs across" in str(error), text
+            assert min(low, high) < corner < max(low, high) and "run across" in str(error), text
 
 
 @pytest.mark.parametrize(
@@ -43,7 +43,7 @@ def test_integrals_of_an_absolute_value_are_right_or_refused(cases):
     ],
 )
 def test_an_integral_across_a_singularity_is_refused(text):
-    with pytest.raises(fps.DomainError, match="runs across"):
+    with pytest.raises(fps.DomainError, match="run across"):
         parse(text)[:3]
 
 
@@ -90,3 +90,26 @@ def test_calculus_on_one_variable_alone():
 
 def test_the_value_of_a_series_that_is_rational_by_its_equation():
     assert parse("b(x) = (x/2 + x^2/4)*b(x) + x^2/4").derivative()(1) == 6
+
+
+@pytest.mark.parametrize(
+    "text, value", [("sqrt(y^2+x)", -1), ("sqrt(2*y^2+x)", -2), ("1-y-sqrt((1-y)^2-4*x)", 2)]
+)
+def test_a_value_that_moves_a_root_off_its_branch_is_refused(text, value):
+    with pytest.raises(fps.DomainError, match="before taking the root"):
+        parse(text).subs(y=value)
+    assert parse(text).subs(y=Fraction(1, 2))[:4] == parse(text.replace("y", "(1/2)"))[:4]
+
+
+@pytest.mark.parametrize(
+    "integrand",
+    [
+        "Sum_{k=3..3} sqrt((k*t-1)^2)",
+        "Sum_{k>=0} x^k*sqrt((k*t-100)^2)",
+        "x*sqrt(t^2-2*a*t+a^2)",
+        "sqrt(t^2-2*t*x+x^2)",
+    ],
+)
+def test_a_hidden_zero_of_a_radicand_is_not_crossed(integrand):
+    with pytest.raises(fps.DomainError, match="radicand"):
+        parse(f"Integral_{{t=0..1}} {integrand} dt", "x")[1]

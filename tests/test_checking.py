@@ -327,3 +327,25 @@ def test_stopping_does_not_wait_for_a_line(monkeypatch):
         while not pending.running():
             time.sleep(0.01)
     assert pending.result()[0].note == "its process was killed"
+
+
+@pytest.mark.parametrize(
+    "terms, line",
+    [
+        (FIBONACCI, "G.f.: x/(1-x-x^2) = x/(1-x-x^2-x^3)."),
+        (FIBONACCI, "G.f.: A(x) = x/(1-x-x^2-x^3) = x/(1-x-x^2)."),
+        (FIBONACCI, "a(m+n) = a(m)*a(n+1) + a(m-1)*a(n) + floor(m/7) for m >= 1, n >= 0."),
+        (PASCAL, "T(n,0) = 7, T(n,n) = 2, T(n,k) = T(n-1,k) + T(n-1,k-1)."),
+        (PASCAL, "T(n,k) = T(n-1,k) + T(n-1,k-1) with T(0,0) = 7."),
+    ],
+)
+def test_a_line_that_is_only_partly_true_does_not_agree(terms, line):
+    (verdict,) = oeis.check(entry(terms, line))
+    assert verdict.status == "differs" or "it differs" in verdict.note
+
+
+def test_what_a_reading_assumes_is_noted():
+    (verdict,) = oeis.check(entry(FIBONACCI, "a(n) = a(n+3) (mod 2)."))
+    assert (verdict.status, verdict.note) == ("agrees", "as a congruence")
+    (verdict,) = oeis.check(entry(PASCAL, "G.f.: 1/(1-x-x*y) + x*y^2/(1-x*y)."))
+    assert "leaving out" in verdict.note

@@ -144,3 +144,23 @@ def test_python_rules_give_what_python_gives():
     assert partial_sums[:N] == list(itertools.accumulate(naive.taylor("exp", N)))
     theta = fps.infinite_sum(lambda k: (-1) ** k * x ** (k * k), two_sided=True)
     assert theta[:5] == [1, -2, 0, 0, 2]
+
+
+@pytest.mark.parametrize(
+    "text, term",
+    [
+        ("a(n) = n for n != 2, 3; a(n) = 0 otherwise", lambda n: n * (n not in (2, 3))),
+        ("a(n) = 0 if n > 1 and n mod 5 != 1, 4, otherwise 1", lambda n: n < 2 or n % 5 in (1, 4)),
+        ("a(n) = Sum_{k=1..n} n mod k", lambda n: sum(n % k for k in range(1, n + 1))),
+        ("a(n) = Sum_{k=1..n} k mod 3", lambda n: n * (n + 1) // 2 % 3),
+        ("a(k) = 2^k", lambda n: 2**n),
+        ("F(k) = binomial(k + 1, k)", lambda n: n + 1),
+    ],
+)
+def test_lists_remainders_and_letters(text, term):
+    assert parse(text)[:12] == [term(n) for n in range(12)]
+
+
+def test_a_number_alone_is_no_further_case():
+    with pytest.raises(fps.ParseError, match="no equation"):
+        parse("a(n) = n for n > 2, 3")

@@ -10,6 +10,7 @@ from os import PathLike
 from typing import TYPE_CHECKING
 
 from fps.basics.numbers import factorial
+from fps.basics.switch import was_stored
 from fps.errors import DomainError, FPSError, LimitError, ParseError
 from fps.notation.citations import Citations, Entries
 from fps.notation.meaning import habits
@@ -110,9 +111,14 @@ def point_of(at: SeriesLike | str) -> Point:
 
 
 def understand(
-    text: str, variable: str | None, eta: str | None = None, citations: Citations | None = None
+    text: str,
+    variable: str | None,
+    eta: str | None = None,
+    citations: Citations | None = None,
+    as_rule: bool = False,
 ) -> Understood:
-    """`eta` is the built-in function to take that name for, where the text does not say."""
+    """`eta` is the built-in function to take that name for, where the text does not say. With
+    `as_rule`, b(k) = ... is a sequence, and no series in k."""
     if not isinstance(text, str):
         raise TypeError(f"a formula must be a str, not {type(text).__name__}")
     if variable is not None and not (
@@ -123,27 +129,31 @@ def understand(
     check_nesting(text)
     citations = citations or citations_from(None)
     try:
-        return _understood(Source(text, citations=citations), variable, eta)
+        return _understood(Source(text, citations=citations), variable, eta, as_rule)
     except ParseError as error:
         plain, notes = dots.spelt_out(phrases.spelt_out(text)) if len(text) < 5000 else (text, [])
         with suppress(ParseError):
             if plain != text:
-                return _understood(Source(plain, notes, citations=citations), variable, eta)
+                return _understood(
+                    Source(plain, notes, citations=citations), variable, eta, as_rule
+                )
         raise error from None
 
 
-def _understood(source: Source, variable: str | None, eta: str | None) -> Understood:
+def _understood(source: Source, variable: str | None, eta: str | None, as_rule: bool) -> Understood:
     prose = read_prose(source.text, source.citations)
     if eta:
         prose.aliases.setdefault("eta", eta)
-    try:
-        with _within_the_stack():
-            outline = survey(source, read_chains(source, prose, variable), prose, variable)
-            formula = resolve(source, outline)
-        return Understood(source, prose, formula, bool(variable or prose.variable))
-    except ParseError:
-        if variable or prose.labelled or not _defines_terms(prose.text):
-            raise
+    head = _head_of_a_rule(prose, variable)
+    if not (as_rule or (head == "a" and not was_stored())):
+        try:
+            with _within_the_stack():
+                outline = survey(source, read_chains(source, prose, variable), prose, variable)
+                formula = resolve(source, outline)
+            return Understood(source, prose, formula, bool(variable or prose.variable))
+        except ParseError:
+            if variable or prose.labelled or not _defines_terms(prose.text):
+                raise
     from fps.notation.sequences import cases, statements  # Most texts do without.
 
     source = Source(source.text, citations=source.citations)
@@ -152,6 +162,12 @@ def _understood(source: Source, variable: str | None, eta: str | None) -> Unders
             source, statements.read_statements(source, prose.text), prose.aliases
         )
     return Understood(source, prose, resolver.formula(), True, resolver=resolver)
+
+
+def _head_of_a_rule(prose: Prose, variable: str | None) -> str | None:
+    """The b of b(k) = ..., which may be a sequence or a series in k. For a it is a sequence."""
+    match = re.match(r"\s*([A-Za-z])\([ijkm]\)\s*=", prose.text)
+    return match[1] if match and not (variable or prose.labelled or prose.variable) else None
 
 
 def _defines_terms(text: str) -> bool:
@@ -184,7 +200,13 @@ def read(
 ) -> Reading:
     """If `egf` is given, `initial` holds terms as listed: times n! if it or the label says so."""
     understood = understand(text, variable, citations=citations)
-    reading = _read(understood, variable, initial, egf, at)
+    try:
+        reading = _read(understood, variable, initial, egf, at)
+    except DomainError:
+        if understood.resolver or not _head_of_a_rule(understood.prose, variable):
+            raise
+        understood = understand(text, variable, citations=citations, as_rule=True)
+        reading = _read(understood, variable, initial, egf, at)
     if _looks_up_without_end(understood):
         reading.series = as_far_as_known(reading.series)
     return reading

@@ -45,7 +45,9 @@ def _matched(entry: Entry, rows: Sequence[Sequence[Any]], how: str) -> Verdict:
         found = _flattened(rows, max(first, 0), low, excess)
         count = min(len(found), known)
         if count > verdicts.LEAST_TERMS and found[:count] == entry.terms[:count]:
-            return verdicts.agrees(count, count, known, first - offset, how)
+            cut = sum(map(bool, found)) < sum(bool(c) for row in rows[max(first, 0) :] for c in row)
+            note = how + ", leaving out entries that lie outside the entry's rows" * cut
+            return verdicts.agrees(count, count, known, first - offset, note)
     found = _flattened(rows, max(offset, 0), max(offset, 0), 0)
     for n, (term, value) in enumerate(zip(entry.terms, found), offset):
         if isinstance(value, Series) or term != value:

@@ -191,6 +191,22 @@ def _versions(text: str) -> Iterator[tuple[str, bool]]:
             )
 
 
+def _other_form_differing(entry: Entry, text: str, citations: Citations) -> Verdict | None:
+    """In f = g = h, one form that agrees says nothing of the others."""
+    if (label := _LABEL.match(text)) is None or "satisfies" in text:
+        return None
+    main, *rest = lines.clauses(text[label.end() :]) or [""]
+    sides = [side for side in lines.members(main) if not re.fullmatch(_HEAD, side)]
+    # With a name in it, the chain may be an equation.
+    if len(sides) < 2 or re.search(r"\b[Aa]\(", "".join(sides)):
+        return None
+    for side in (side for side in sides if "..." not in side):
+        verdict = _expanded(entry, label[0] + side + "".join(rest), citations)
+        if verdict.status == "differs":
+            return verdicts.noting(verdict, f"in the form {side.strip()}")
+    return None
+
+
 def check(entry: Entry, text: str, citations: Citations) -> Verdict:
     verdict = by_rows.by_columns(entry, text, citations) or _expanded(entry, text, citations)
     if (
@@ -200,7 +216,9 @@ def check(entry: Entry, text: str, citations: Citations) -> Verdict:
         and (label := _LABEL.match(text))
     ):
         egf = bool(_EXPONENTIAL.search(label["label"]))
-        return substituted(entry, text[label.end() :], egf, citations) or verdict
+        verdict = substituted(entry, text[label.end() :], egf, citations) or verdict
+    if verdict.status == "agrees":
+        return _other_form_differing(entry, text, citations) or verdict
     return verdict
 
 

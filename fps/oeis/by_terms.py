@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import product
+from itertools import chain, product
 from typing import Any, NamedTuple
 
 from flint import fmpq, fmpz
@@ -27,6 +27,11 @@ from fps.series.core import Series
 
 # With no range stated, a formula may fail for so many values of n before it holds.
 _LOOSE = 3
+
+# Further letters take so many values at first, so that a budget reaches the entry's late terms.
+_SMALL = 7
+
+_MAY_BE_MISREAD = "it differs, but its letters, constants or triangles may mean something else"
 
 _SHIFTS = (1, -1, 2, -2)
 
@@ -69,11 +74,10 @@ def _values(letters: tuple[Index, ...], entry: Entry) -> Iterator[dict[Index, in
     offset, known = entry.offset or 0, len(entry.terms)
     end = offset + known + 2
 
-    def choices(letter: Index, place: int) -> list[int]:
+    def choices(letter: Index, place: int, small: bool) -> list[int]:
+        column = len(letters) == 2 and letter.name == "k" and "tabl" in entry.keywords
         found = (
-            range(min(offset, 0), end)
-            if place == 0 or len(letters) == 2 and letter.name == "k" and "tabl" in entry.keywords
-            else range(7)
+            range(min(offset, 0), end) if place == 0 or column else range(_SMALL if small else end)
         )
         return (
             [n for n in found if n > 1 and fmpz(n).is_prime()]
@@ -82,10 +86,11 @@ def _values(letters: tuple[Index, ...], entry: Entry) -> Iterator[dict[Index, in
         )
 
     ordered = sorted(letters, key=lambda letter: "npmk".find(letter.name) % 9)
-    return (
-        dict(zip(ordered, values))
-        for values in product(*map(choices, ordered, range(len(ordered))))
+    first, every = (
+        [choices(c, i, small) for i, c in enumerate(ordered)] for small in (True, False)
     )
+    later = (v for v in product(*every) if any(n not in done for n, done in zip(v, first)))
+    return (dict(zip(ordered, values)) for values in chain(product(*first), later))
 
 
 class _Test:
@@ -139,7 +144,8 @@ class _Test:
                     break
                 if instance := self._instance(identity, at, shift):
                     found.append(instance)
-                    failed += not instance.holds
+                    # With several letters, the border may be excused, so it ends nothing.
+                    failed += not instance.holds and (len(at) < 2 or min(at.values()) > 0)
         return found
 
     def _can_fail(self, identity: Identity, found: list[_Instance], shift: int) -> bool:
@@ -223,9 +229,7 @@ class _Test:
             or isinstance(wrong.right, Series)
             or (identity.letters and identity.letters[0].name != "n")
         ):
-            return verdicts.unread(
-                "it differs, but its letters, constants or triangles may mean something else"
-            )
+            return verdicts.unread(_MAY_BE_MISREAD)
         index = next(iter(wrong.at.values()), (self.entry.offset or 0) + max(wrong.read))
         return replace(verdicts.differs(index, wrong.left, wrong.right), sides=not plain)
 
@@ -295,11 +299,12 @@ def _versions(text: str, citations: Citations) -> Iterator[list[tuple[str, bool]
 
 
 def _combined(found: list[Verdict]) -> Verdict:
-    """One that differs; or else the best that agrees."""
+    """One that differs, or may; or else the best that agrees."""
     return max(
         found,
         key=lambda v: (
             v.status == "differs",
+            v.note == _MAY_BE_MISREAD,
             v.status == "agrees",
             v.count,
             "single term" not in v.note,
@@ -321,7 +326,9 @@ def check(entry: Entry, text: str, citations: Citations) -> Verdict:
         text = re.sub(r"\ba(?=\([^()]*,)", "T", text)
     for versions in _versions(text, citations):
         tried = []
-        for version, whole in versions:
+        for place, (version, whole) in enumerate(versions):
+            if place == 2 and versions[0][1] and tried[0].note == _MAY_BE_MISREAD:
+                break  # The later versions would leave out the clause that differs.
             if version not in known:
                 known[version] = _tested(entry, version, citations)
             verdict = known[version]

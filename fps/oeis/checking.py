@@ -1,5 +1,6 @@
 """Testing the formula lines of an entry against its terms."""
 
+import re
 from dataclasses import replace
 
 from fps.basics.budget import MILLION, BudgetExceeded, budget
@@ -70,7 +71,9 @@ def _verdict(entry: Entry, formula: lines.Formula, data: Entries | None) -> Verd
         )
     except LimitError as error:
         return verdicts.unread(error)
-    return verdicts.DOUBTFUL if verdict.status == "differs" and formula.hedged else verdict
+    # "(mod m)" may be a remainder or a congruence, so neither reading can make it differ.
+    hedged = formula.hedged or re.search(r"\( ?mod ", formula.text)
+    return verdicts.DOUBTFUL if verdict.status == "differs" and hedged else verdict
 
 
 def check_line(entry: Entry, line: str, data: Entries | None) -> list[Verdict]:

@@ -56,7 +56,7 @@ _MEANINGS: dict[str, tuple[str, str | Callable[[re.Match[str]], str]]] = {
     CUT_OFF: (_ENDLESS, r"\1=\2..n}"),
     "as a congruence": (
         rf"^({_SIDE}) ?==? ?({_SIDE}) ?\( ?mod ({_INSIDE})\)",
-        r"mod(\1, \3) = mod(\2, \3)",
+        r"\1 = \1 + mod(\1 - (\2), \3)",
     ),
     "by the first levels of the continued fraction": (
         r"(/ ?\(.*?/ ?\(.*?/) ?\([^()/]*?\.\.\..*?(?=,? where |$)",

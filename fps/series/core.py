@@ -27,6 +27,7 @@ from fps.engine.node import Node
 from fps.engine.nodes import termwise
 from fps.engine.nodes.leaves import Known
 from fps.engine.rational_form import rational_form
+from fps.engine.roots_under_subs import check_roots
 from fps.engine.valuation import first_terms, valuation
 from fps.errors import DomainError, FPSError, UndecidableError, WrongKind
 from fps.kernels import powers
@@ -204,6 +205,7 @@ class Series:
         if "x" in values and not self._node.symbolic:
             raise DomainError("subs is for parameters; for x, write f(g)")
         images = {name: to_scalar(value) for name, value in values.items()}
+        check_roots(self._node, images)
         return checked_now(termwise.Substitute(self._node, images))
 
     def truncate(self, n: NumberLike) -> Series:

@@ -50,8 +50,32 @@ def _has_root_inside(p: ParamPoly, name: str) -> bool:
     return len({ring_of(c).is_negative(c) if c else None for c in samples}) > 1
 
 
+def _square_free(f: Series) -> list[Series]:
+    """A square keeps its sign, so a rational function is taken apart."""
+    settle(node := node_of(f))
+    if node.degree is None or node.degree > 100 or (form := rational_form(node)) is None:
+        return [f]
+    if type(p := (top := form[0]).poly) is not ParamPoly:
+        return [f]
+    parts = (block(ParamPoly(q), 0, top.step) for q, _ in p.top.factor()[1])
+    return [f, *(wrap(Known(part)) for part in parts)]
+
+
+def varies_along(f: Series, name: str) -> bool:
+    """Whether its first coefficient holds this parameter, other than as a factor."""
+    head = run(first_terms(node_of(f), 16))
+    if not head or name not in ring_of(head.lead).parameters(head.lead):
+        return False
+    powers = ring_of(head.lead).by_powers(head.lead, name)
+    return powers is None or sum(map(bool, powers)) > 1
+
+
 def changes_along(f: Series, name: str) -> bool:
     """Whether f is 0 strictly between the values 0 and 1 of this parameter."""
+    return any(_changes(part, name) for part in _square_free(f))
+
+
+def _changes(f: Series, name: str) -> bool:
     if not (head := run(first_terms(node_of(f), 16))):
         return False
     if name in ring_of(head.lead).parameters(head.lead) and _has_root_inside(own(head.lead), name):

@@ -40,7 +40,7 @@ from fps.series.inspection import (
 from fps.series.making import named, x
 from fps.settings import check_count
 
-_ACROSS = "this integral runs across {}; split it there, if it converges"
+_ACROSS = "this integral may run across {}; split it there, if it converges"
 
 
 def side(body: Expression, point: Value) -> int:

@@ -6,6 +6,8 @@ side of 0, and -t on the other.
 
 from collections.abc import Iterator
 
+from flint import fmpq
+
 from fps.notation.meaning.values import Bindings, Context, Value
 from fps.notation.names.tree import (
     Builtin,
@@ -17,6 +19,7 @@ from fps.notation.names.tree import (
     Negate,
     Number,
     Power,
+    RangeFold,
     Symbol,
     Use,
 )
@@ -26,6 +29,9 @@ from fps.series.core import Series, to_series
 from fps.series.inspection import holds_unknowns
 
 _ALONG = "_along"
+
+# So many indices of a sum are tried. Beyond them, a radicand that could vanish is taken to.
+_TRIED = 12
 
 
 def _factors(tree: Expression) -> Iterator[Expression]:
@@ -39,19 +45,43 @@ def _factors(tree: Expression) -> Iterator[Expression]:
             yield tree
 
 
-def _radicands(context: Context, tree: Expression, bindings: Bindings) -> Iterator[Value]:
-    """The values of the factors under its roots, apart from those inside a further sum."""
+def _indices(context: Context, fold: RangeFold, bindings: Bindings) -> tuple[range, bool]:
+    """The first of its indices, and whether those are all."""
+    ends = [
+        None if end is None else context.value(end, bindings) for end in (fold.first, fold.last)
+    ]
+    first, last = (int(end.floor()) if isinstance(end, fmpq) else None for end in ends)
+    start = first if first is not None else (_TRIED // 2 if last is None else last) - _TRIED
+    if last is None or first is None or last >= first + _TRIED:
+        return range(start, start + _TRIED), False
+    return range(first, last + 1), True
+
+
+def _radicands(
+    context: Context, tree: Expression, bindings: Bindings, alone: bool = True
+) -> Iterator[tuple[Value, bool]]:
+    """The values of the factors under its roots. One is not `alone` if it stands for those at the
+    further indices of a long sum too."""
     if not tree.has_roots:
         return
     root = isinstance(tree, Builtin) and tree.name == "sqrt"
-    if root or (isinstance(tree, Power) and not isinstance(tree.exponent, Number)):
-        yield from (context.value(factor, bindings) for factor in _factors(tree.parts[0]))
+    if root or (isinstance(tree, Power) and not _is_whole(context, tree.exponent, bindings)):
+        yield from ((context.value(factor, bindings), alone) for factor in _factors(tree.parts[0]))
     if isinstance(tree, Use) and isinstance(f := tree.function, Definition):
         values = [context.value(argument, bindings) for argument in tree.arguments]
-        yield from _radicands(context, f.body, {**bindings, **dict(zip(f.letters, values))})
+        yield from _radicands(context, f.body, {**bindings, **dict(zip(f.letters, values))}, alone)
+    if isinstance(tree, RangeFold) and tree.symbol in tree.body.needs:
+        indices, whole = _indices(context, tree, bindings)
+        for k in indices:
+            inner = {**bindings, tree.symbol: fmpq(k)}
+            yield from _radicands(context, tree.body, inner, alone and whole)
     for part in tree.parts:
         if all(not isinstance(need, Index) or need in bindings for need in part.needs):
-            yield from _radicands(context, part, bindings)
+            yield from _radicands(context, part, bindings, alone)
+
+
+def _is_whole(context: Context, exponent: Expression, bindings: Bindings) -> bool:
+    return isinstance(value := context.value(exponent, bindings), fmpq) and value.q == 1
 
 
 def crosses_a_root(
@@ -61,13 +91,15 @@ def crosses_a_root(
     bindings: Bindings,
     ends: tuple[Value, Value],
 ) -> bool:
-    """Whether a radicand is 0 somewhere strictly between the ends."""
+    """Whether a radicand may be 0 somewhere strictly between the ends."""
     if not body.has_roots or any(map(holds_unknowns, ends)):
         return False
     between = stand_in(_ALONG) * (to_series(ends[1]) - ends[0]) + ends[0]
-    radicands = map(to_series, _radicands(context, body, {**bindings, symbol: between}))
     return any(
-        not holds_unknowns(each) and real_zeros.changes_along(each, _ALONG) for each in radicands
+        real_zeros.changes_along(to_series(each), _ALONG)
+        or (not alone and real_zeros.varies_along(to_series(each), _ALONG))
+        for each, alone in _radicands(context, body, {**bindings, symbol: between})
+        if not holds_unknowns(each)
     )
 
 

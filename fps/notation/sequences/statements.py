@@ -5,15 +5,16 @@ import re
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from fps.basics.switch import was_stored
 from fps.errors import ParseError
 from fps.notation.names.mentions import mentions
 from fps.notation.source import Source
 from fps.notation.syntax import words
-from fps.notation.syntax.conditions import QUALITIES
+from fps.notation.syntax.conditions import QUALITIES, both
 from fps.notation.syntax.grammar import SIGNS
 from fps.notation.syntax.operators import Operators
 from fps.notation.syntax.tokens import OPENERS, Token, tokenize
-from fps.notation.syntax.tree import Applied, Coefficient, Operation, Tree, Word, letter_of
+from fps.notation.syntax.tree import Applied, Coefficient, Factors, Operation, Tree, Word, letter_of
 
 _IF = ("for", "if", "when", "For", "If")
 _ELSE = ("otherwise", "else")
@@ -124,13 +125,9 @@ class _Parser(Operators):
         while self.peek().text in ("and", ","):
             place, last = self.place, found[-1]
             self.next()
-            if (
-                self.peek().kind == "number"
-                and self.peek(1).text in (*_JOINS, "")
-                and isinstance(last, Operation)
-                and last.name in ("=", "max")
-            ):
-                found[-1] = Operation(last.at, "max", (last, self._same_but(last, self.atom())))
+            listed = self.peek().kind == "number" and self.peek(1).text in (*_JOINS, "")
+            if listed and (longer := self._with_value(last)):
+                found[-1] = longer
             elif self.at_condition():
                 found.append(self.condition(self.at_condition))
             else:
@@ -138,11 +135,22 @@ class _Parser(Operators):
                 break
         return found
 
-    def _same_but(self, test: Operation, value: Tree) -> Tree:
-        """The next of n = 1, 2, 3."""
-        while test.name == "max" and isinstance(inner := test.operands[0], Operation):
-            test = inner
-        return Operation(test.at, "=", (test.operands[0], value))
+    def _with_value(self, condition: Tree) -> Tree | None:
+        """A condition that ends in n = 1, 2 or n != 1, 2, with the number that comes next."""
+        if isinstance(condition, Factors) and not was_stored():
+            *others, last = (part for _, part in condition.factors)
+            return both([*others, longer]) if (longer := self._with_value(last)) else None
+        if not isinstance(condition, Operation):
+            return None
+        if condition.name == "max":
+            longer = self._with_value(condition.operands[-1])
+            return longer and Operation(condition.at, "max", (condition.operands[0], longer))
+        if condition.name not in (("=",) if was_stored() else ("=", "<>")):
+            return None
+        test = Operation(condition.at, condition.name, (condition.operands[0], self.atom()))
+        if condition.name == "<>":
+            return both([condition, test])
+        return Operation(condition.at, "max", (condition, test))
 
     def guard(self) -> list[Tree]:
         """The conditions that stand here, if any do."""
@@ -183,7 +191,9 @@ class _Parser(Operators):
             elif last and not joins and not otherwise and not waiting:
                 raise self.unexpected("an operator")
             else:
-                found.append(Statement(self.chain(last), waiting, otherwise))
+                found.append(
+                    Statement(self.chain(last, otherwise or bool(waiting)), waiting, otherwise)
+                )
                 waiting, otherwise = [], False
                 same = last and last.members[0] is found[-1].members[0]
                 same = same or found[-1].otherwise or self.peek().text in (*_IF, *_ELSE)
@@ -197,7 +207,8 @@ class _Parser(Operators):
             rule.conditions = rule.conditions + waiting
         return found
 
-    def chain(self, last: Statement | None) -> list[Tree]:
+    def chain(self, last: Statement | None, guarded: bool) -> list[Tree]:
+        """A value alone is a further case of the last rule, if it says where it holds."""
         members = [self.sum()]
         while self.accept("="):
             members.append(self.sum())
@@ -211,7 +222,9 @@ class _Parser(Operators):
             self.close(opener)
         if len(members) > 1:
             return members
-        if last is None or not last.conditions:
+        follows = any(self.peek(i).text in (*_IF, *_ELSE) for i in (0, 1))
+        guarded = guarded or follows or self.at_aside() or was_stored()
+        if last is None or not last.conditions or not guarded:
             raise self.error("this is no equation", members[0].at)
         return [last.members[0], *members]
 

@@ -164,7 +164,12 @@ class Terms:
 
     def settle_start(self) -> None:
         """A formula such as 1/n starts at 1."""
-        if not (self.recursive or self.given or any(c.conditions for c in self.defined.cases)):
+        if self.recursive or self.given:
+            return
+        if any(case.conditions for case in self.defined.cases):
+            if not self.table.first and not self._matching(0) and self._matching(1):
+                self.table.first = 1
+        else:
             try:
                 self.table(self.table.first)
             except Undetermined:

@@ -53,16 +53,18 @@ class Grammar(Cursor, ABC):
     def sum(self) -> Tree:
         terms = [self.product()]
         if self.accept("mod"):
-            found = Operation(terms[0].at, "mod", (terms[0], self.signed()))
-            if self.peek().text in ("+", "-", "*", "/", "mod"):
-                raise self.error(_LOOSE_MOD)
-            return found
+            return self.remainder(terms[0], self.signed())
         while sign := self.accept("+", "-"):
             term = self.product()
             terms.append(term if sign == "+" else Negative(term.at, term))
         if self.peek().text == "mod":
             raise self.error(_LOOSE_MOD)
         return terms[0] if len(terms) == 1 else Terms(terms[0].at, tuple(terms))
+
+    def remainder(self, value: Tree, modulus: Tree) -> Tree:
+        if self.peek().text in ("+", "-", "*", "/", "mod"):
+            raise self.error(_LOOSE_MOD)
+        return Operation(value.at, "mod", (value, modulus))
 
     def product(self) -> Tree:
         factors = [("*", self.signed())]

@@ -167,7 +167,17 @@ class Operators(Conditions):
                     break
             factors.append((sign or "", factor))
         first = factors[0][1]
-        return first if len(factors) == 1 else Factors(first.at, tuple(factors))
+        found = first if len(factors) == 1 else Factors(first.at, tuple(factors))
+        return self.with_modulus(found, indices) if self.peek().text == "mod" else found
+
+    def with_modulus(self, body: Tree, indices: set[str]) -> Tree:
+        """A mod after the body belongs to it only if the modulus holds an index."""
+        before, _, modulus = self.place, self.next(), self.signed()
+        if indices.isdisjoint(mention.text for mention in mentions(modulus)):
+            self.source.note("mod is taken of the whole sum or product, and not of each term")
+            self.place = before
+            return body
+        return self.remainder(body, modulus)
 
     def fold(self, product: bool, at: int) -> Tree:
         start, subscript = self.place, self.accept("_")

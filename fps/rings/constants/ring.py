@@ -83,7 +83,10 @@ class Constants(RationalFunctions):
 
     def average(self, p: Poly, name: str) -> Poly:
         if _inside(own(p), name):
-            raise DomainError("an integrand in two letters must be a power series in them")
+            raise DomainError(
+                "fps cannot integrate this between such limits: each of its coefficients would "
+                "have to be a polynomial in the letter of integration"
+            )
         return super().average(p, name)
 
     def by_powers(self, value: Scalar, name: str) -> list[Number | Scalar] | None:
