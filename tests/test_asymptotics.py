@@ -210,3 +210,20 @@ def test_a_part_whose_convergence_is_not_known_makes_an_estimate():
 def test_an_estimate_that_far_terms_refute_is_not_shown(text):
     with pytest.raises(fps.DomainError, match="refute"):
         parse(text).asymptotics()
+
+
+@pytest.mark.parametrize("text", ["exp(14*x+exp(-x)-1)", "exp(x+exp(-x/20)-1)"])
+def test_a_saddle_that_another_overtakes_gives_no_law(text):
+    with pytest.raises(fps.DomainError):
+        parse(text).asymptotics(egf=True)
+
+
+@pytest.mark.parametrize("other", ["exp(x)/(1-2*x)", "1/sqrt(1-2*x)"])
+def test_a_pole_with_a_tiny_residue_is_not_missed(other):
+    f = parse(f"{other}*(1-3*x+x^250)/(1-3*x)")
+    assert abs(f.asymptotics()(1500) * f[1500].denominator / f[1500].numerator - 1) < 1e-6
+
+
+def test_terms_say_nothing_of_a_part_that_starts_after_them():
+    with pytest.raises(fps.DomainError, match="too late"):
+        parse("(1-x^6000)*Sum_{k>=1} k^k*x^k").asymptotics()

@@ -109,6 +109,7 @@ def test_the_command(command, tmp_path):
     [
         "a(n) = a(floor(n/2)) + a(ceiling(n/2)) + n - 1, a(1) = 0",
         "a(n) = floor(sqrt(n))",
+        "a(n) = gcd(n, 1999)",
         "a(n) = n + floor(gcd(n,1)*n/10^4)",
     ],
 )

@@ -51,7 +51,9 @@ def _rational_zeros(trigger: Trigger) -> list[Candidate] | None:
     if square is None or series.symbolic or not (form := quotient(series)):
         return None
     top, bottom = (p.left_shift(max(sign * form[2], 0)) for p, sign in zip(form[:2], (1, -1)))
-    factors = (top * top - square * bottom * bottom if square else top).numer().factor()[1]
+    p = (top * top - square * bottom * bottom if square else top).numer()
+    spend(len(p) ** 2 // 4)
+    factors = p.factor()[1]
     if any(len(factor) > _HIGHEST_DEGREE for factor, _ in factors):
         return None
     return [Candidate(z, factor) for factor, _ in factors if factor[0] for z in roots(factor)]

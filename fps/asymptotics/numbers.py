@@ -19,6 +19,8 @@ from fps.expressions.tree import Expression, Symbol, call
 BITS = 384
 
 _LONGEST_FORM, _LONGEST_TEXT = 6, 64
+# In bits. Repeated squaring would make a form's numbers grow without bound.
+_LONGEST_NUMBER = 20_000
 _HALF = fmpq(1, 2)
 _unnamed = count()
 
@@ -38,7 +40,9 @@ class Num:
     def _with(self, other: Num, ball: acb, operation: Callable[[Form, Form], Form]) -> Num:
         if self.form is None or other.form is None:
             return Num(ball)
-        return Num(ball, operation(self.form, other.form))
+        form = operation(self.form, other.form)
+        short = all(c.height_bits() <= _LONGEST_NUMBER for c in form.values())
+        return Num(ball, form if short else None)
 
     def __add__(self, other: Like) -> Num:
         other = num(other)

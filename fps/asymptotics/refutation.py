@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from heapq import nlargest
+from itertools import chain
 from math import gcd, inf
 
 from flint import arb
@@ -14,6 +16,9 @@ from fps.engine.reading import coefficient
 from fps.errors import LimitError
 
 _WORK, _FARTHEST = 2 * MILLION, 10**12
+
+# So many consecutive terms are looked through, if they are cheap.
+_CONSECUTIVE = 20_000
 
 # A true law's error falls at least as this power of n, unless it has logarithms.
 _SLOWEST_DECAY = 0.25
@@ -47,6 +52,14 @@ def _far_indices(values: Sequence[arb]) -> Iterator[list[int]]:
         end = 3 * end + 1
 
 
+def _spikes(terms: Terms, count: int) -> list[int]:
+    """Where further terms stand out most from their neighbours. Scattered indices miss those."""
+    values = terms.reach(_CONSECUTIVE, _WORK / 8)
+    sizes = [float(abs(v).mid().log()) if not v.is_zero() else 0.0 for v in values]
+    later = range(count, len(sizes) - 1)
+    return nlargest(3, later, key=lambda n: abs(2 * sizes[n] - sizes[n - 1] - sizes[n + 1]))
+
+
 def refutes(terms: Terms, laws: Sequence[ClassLaw], count: int) -> bool:
     """Whether the error of a law that so many terms suggest fails to fall at far ones.
 
@@ -59,7 +72,7 @@ def refutes(terms: Terms, laws: Sequence[ClassLaw], count: int) -> bool:
     near = max(_error(laws, n, values[n])[0] for n in late)
     logs = any(term.scale.logs for law in laws for term in law.terms)
     with budget(_WORK, essential=False), suppress(BudgetExceeded, LimitError):
-        for indices in _far_indices(values):
+        for indices in chain([_spikes(terms, count)], _far_indices(values)):
             for n in indices:
                 error, doubt = _error(laws, n, ball_of(coefficient(terms.node, n)).real)
                 if doubt > 0.5:

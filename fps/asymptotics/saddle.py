@@ -29,6 +29,9 @@ _R = Symbol("r")
 
 # The peaks on half a circle are looked for at so many angles.
 _SAMPLES = 180
+
+_BEYOND = arb(2) ** 10**100
+
 _SLOPES = {
     "exp": ("exp", 1),
     "sin": ("cos", 1),
@@ -164,10 +167,13 @@ class Saddle:
 
 
 def _height(f: Expression, radius: arb, angle: float | arb) -> arb:
-    """log |f| on the circle."""
+    """log |f| on the circle. Where that is too large to work out, it tops every other height."""
     spend(150)
-    size = abs(numeric.value(f, {_R: (radius * acb(0, angle).exp()).mid()})).mid()
-    return size.log().mid() if size.is_finite() and size > 0 else -(arb(2) ** 10**6)
+    point = {_R: (radius * acb(0, angle).exp()).mid()}
+    if (size := abs(numeric.value(f, point))).is_finite():
+        return size.mid().log().mid() if size.mid() > 0 else -_BEYOND
+    height = numeric.value(_logarithm(f), point).real
+    return height.mid() if height.is_finite() else _BEYOND
 
 
 def _summit(f: Expression, radius: arb, low: float, high: float) -> arb:
@@ -279,7 +285,8 @@ class Analysis:
         clauses = [(saddle.slope, N), (_cumulant(2), _moved(saddle.slope))]
         series = add(1, *(term for order in range(1, count) for term in _correction(order)))
         body = multiply(self.f, power(_R, multiply(-1, N)), power(width, fmpq(-1, 2)), series)
-        root = f"{cmath.exp(saddle.start):.3f}".replace("j", "*I")
+        require(not self.angle or abs(saddle.start.real) < 700)  # It is shown as a float.
+        root = f"{cmath.exp(saddle.start) if self.angle else 0:.3f}".replace("j", "*I")
         remarks = [f"r is the root that is about {root} at n = {self.at}"] * bool(self.angle)
         remarks += ["each further k is r*d/dr of the one before"] * (count > 1)
         formula = multiply(front, multiply(2, call("Re", body)) if paired else body)

@@ -28,6 +28,7 @@ from fps.asymptotics.classes import ClassLaw, Piece, class_laws
 from fps.asymptotics.convergence import Convergence
 from fps.asymptotics.display import Display
 from fps.asymptotics.numbers import BITS
+from fps.asymptotics.precision import extra_bits, highest_power
 from fps.asymptotics.result import Asymptotics
 from fps.asymptotics.terms import Terms, ball_of, relative_error, settles
 from fps.asymptotics.waves import Scale, first_scale, remainder
@@ -271,8 +272,13 @@ class _Search:
         basis = "" if found.certain else "from the highest saddle point that could be found"
         return _Answer(found.law(self.count, self.egf, basis), None, basis)
 
+    def _require_all_in_view(self, count: int) -> None:
+        """So many terms say nothing of a formula that has a part which starts after them."""
+        require(self.node.order != INF or highest_power(self.node) < count)
+
     def guessed_product(self) -> _Answer:
         count = len(self.terms.reach(400, 0.3 * MILLION))
+        self._require_all_in_view(count)
         return self._product(
             exponents.guessed(self.node, count),
             f"from the Euler product that {count} terms suggest",
@@ -287,10 +293,12 @@ class _Search:
             # More terms overrule what fewer suggested.
             used, before = values, pieces
             pieces = optional(partial(estimate.pieces, used, self.count)) or []
-            if before and pieces and len(used) >= 200 and self._error(before, used) < 1e-3:
+            enough = len(used) >= 200 and len(used) > highest_power(self.node)
+            if before and pieces and enough and self._error(before, used) < 1e-3:
                 if all(wave.base.ball.rad() < 1e-14 for waves, _ in pieces for wave in waves):
                     break
         require(pieces and self._error(pieces, used) < (0.04 if len(used) > 90 else 0.5))
+        self._require_all_in_view(len(used))
         self._tested(class_laws(pieces, self.count + 100), len(used))
         return self._answer(pieces, f"from {len(used)} terms")
 
@@ -350,6 +358,8 @@ def asymptotics(node: Node, listed: Node, count: int) -> Asymptotics:
             reason = ": far terms refute what the first ones suggest"
         elif state.doubted or state.hidden:
             reason = ": the law that its formula suggests does not show in the terms within reach"
+        elif node.order == INF and (late := highest_power(node)) >= _SIZES[4]:
+            reason = f": its formula gives none, and x^{late} in it comes too late for an estimate"
         else:
             reason = (
                 ", and there may be none: its formula gives none, and its terms do not settle on "
@@ -360,5 +370,5 @@ def asymptotics(node: Node, listed: Node, count: int) -> Asymptotics:
     settle(listed)
     laws, key = node.memo(_laws_found), (count, listed is not node, limits.effort)
     if key not in laws:
-        laws[key] = call(lambda: at_precision(search, BITS), 64, 0)
+        laws[key] = call(lambda: at_precision(search, BITS + extra_bits(node)), 64, 0)
     return laws[key]

@@ -16,6 +16,7 @@ from fps.asymptotics.continuation import Branches, along
 from fps.asymptotics.convergence import Convergence
 from fps.asymptotics.expansion import GAP, Expansion, limit
 from fps.asymptotics.numbers import Num, num, recognised, root_of
+from fps.asymptotics.precision import MOST_EXTRA_BITS, wanted_bits
 from fps.asymptotics.series import UNIT, Series
 from fps.asymptotics.terms import Terms, log_radius
 from fps.asymptotics.transfer import transferred
@@ -135,6 +136,7 @@ class _Search:
         # None marks a point at which there is no expansion.
         self._sites: dict[Num, tuple[_Site, list[Wave]] | None] = {}
         self.hidden: arb | None = None
+        self._short_of_bits = wanted_bits(node) > MOST_EXTRA_BITS
 
     def nearest(self, within: arb) -> list[tuple[_Site, list[Wave]]]:
         """The singular ones among the candidates so far in a disc, of least modulus."""
@@ -182,6 +184,10 @@ class _Search:
     def is_certain(self, radius: arb, least: arb) -> bool:
         """A notch hides what lies behind it, which is safe only from the nearest singularity on."""
         if any(abs(point) < least * (1 - arb(2) ** -100) for point in self.census.notches):
+            return False
+        # A singularity that seems to cancel may only be too faint for the precision.
+        faint = (known and not known[1] for known in self._sites.values())
+        if self._short_of_bits and any(faint):
             return False
         return Convergence().of_truncations(self.census, min(radius, (least * 1.002).mid()))
 

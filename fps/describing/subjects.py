@@ -92,15 +92,16 @@ class Subject:
 
     def _bears_out(self, g: Guess, known: int) -> bool:
         """On all terms up to many times as far as those that suggested it, and then at scattered
-        indices, for as long as a budget lasts. That has to reach to twice as far."""
+        indices, each for as long as a budget lasts. That has to reach to twice as far."""
         reached = known
         with budget(_TESTING_WORK, essential=False), suppress(BudgetExceeded, LimitError):
-            for count in (2 * known, 4 * known, 8 * known, 16 * known):
+            for count in (known * factor for factor in (2, 4, 16, 64, 256)):
                 if (terms := self.first(count)) != g.terms(len(terms)):
                     return False
                 if len(terms) < count:
                     return True
                 reached = count
+        with budget(_TESTING_WORK // 3, essential=False), suppress(BudgetExceeded, LimitError):
             index = reached
             while (index := 2 * index + isqrt(index)) < _FARTHEST:
                 for i in (index, index + isqrt(index) // 2 * 2 + 1):

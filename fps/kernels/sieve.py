@@ -65,6 +65,10 @@ def sieve(f: Block, copies: Copies, n: Exponent) -> Block:
         gaps = (max(m * step // grid, 1) for m in copies.strides)
         additions = sum(min(len(values), size // gap + 1) for gap in gaps)
         spend(size // 4 + additions * (1 + ring.height(f.poly) // 2000) // 4)
+        # The powers of a ratio grow, and sums of such fractions each take a gcd.
+        fractions = [r for r in copies.ratios or () if isinstance(r, fmpq) and r.q != 1]
+        if fractions:
+            spend(additions * len(values) * max(r.height_bits() for r in fractions) // 1000)
     totals: list[Operand] = [0] * size
     ratios = ring.entries(copies.ratios) if copies.ratios else [1] * len(places)
     weights = ring.entries(copies.weights)

@@ -1,0 +1,26 @@
+"""How many bits, and how many terms, it takes to see all the numbers in a formula."""
+
+from fps.engine.node import Node, walk
+from fps.engine.nodes.leaves import Known
+from fps.rings import ring_of
+
+# The standard precision has this much room, and more than the last makes the analysis crawl.
+_ROOM, MOST_EXTRA_BITS = 128, 4096
+
+
+def highest_power(node: Node) -> int:
+    """Of x, as written in the formula."""
+    blocks = (part.block for part in walk(node) if type(part) is Known and part.block)
+    return max((int(abs(terms.last)) for terms in blocks), default=0)
+
+
+def wanted_bits(node: Node) -> int:
+    """For a coefficient such as 1/10^130, or a power such as x^250 at a point inside the disc."""
+    polynomials = (part.block.poly for part in walk(node) if type(part) is Known)
+    height = max((ring_of(p).height(p) for p in polynomials), default=0)
+    wanted = 2 * height + 4 * highest_power(node)
+    return wanted if wanted > _ROOM else 0
+
+
+def extra_bits(node: Node) -> int:
+    return min(wanted_bits(node), MOST_EXTRA_BITS)
