@@ -1,3 +1,4 @@
+import compileall
 import io
 import random
 import sys
@@ -17,6 +18,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    """Some 200 tests start Python. Where it writes no bytecode, each would compile fps anew."""
+    if not hasattr(config, "workerinput"):
+        compileall.compile_dir(fps.__path__[0], quiet=2)
 
 
 def pytest_addoption(parser):

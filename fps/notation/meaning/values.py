@@ -75,7 +75,9 @@ def total(values: Iterable[Value]) -> Value:
     number, series = fmpq(), None
     for value in values:
         if isinstance(value, fmpq):
-            spend(1 + (number.height_bits() + value.height_bits()) // 1000)
+            # A sum of fractions takes a gcd, which is far dearer than an addition.
+            rate = 1000 if number.q == 1 or value.q == 1 else 20
+            spend(1 + (number.height_bits() + value.height_bits()) // rate)
             number += value
             check_number(number.height_bits())
         else:
