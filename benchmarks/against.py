@@ -13,6 +13,10 @@ from workloads import Workload
 _LOST = 0.8
 
 
+def _quicker(a: Result | str, b: Result | str) -> Result | str:
+    return b if isinstance(a, str) else a if isinstance(b, str) else min(a, b)
+
+
 class Comparison:
     """`tools` names the working tree first. `faults` holds a line for each loss or disagreement."""
 
@@ -21,7 +25,13 @@ class Comparison:
 
     def row(self, load: Workload) -> list[str]:
         pythons = dict.fromkeys(self.tools, sys.executable)
-        ours, *others = measure(pythons, load.name, load.size, self.limit).values()
+        found = list(measure(pythons, load.name, load.size, self.limit).values())
+        times = [each.seconds for each in found if isinstance(each, Result)]
+        if isinstance(found[0], Result) and min(times) < _LOST * times[0]:
+            # A busy spell can fall on all runs of one side, so a loss has to show twice.
+            again = measure(pythons, load.name, load.size, self.limit).values()
+            found = list(map(_quicker, found, again))
+        ours, *others = found
         now = duration(ours.seconds) if isinstance(ours, Result) else ours
         commits = list(self.tools.values())[1:]
         cells = [self._cell(load, commit, theirs, ours) for commit, theirs in zip(commits, others)]

@@ -1,5 +1,7 @@
 """How many bits, and how many terms, it takes to see all the numbers in a formula."""
 
+from math import ceil
+
 from fps.engine.node import Node, walk
 from fps.engine.nodes.leaves import Known
 from fps.rings import ring_of
@@ -11,7 +13,7 @@ _ROOM, MOST_EXTRA_BITS = 128, 4096
 def highest_power(node: Node) -> int:
     """Of x, as written in the formula."""
     blocks = (part.block for part in walk(node) if type(part) is Known and part.block)
-    return max((int(abs(terms.last)) for terms in blocks), default=0)
+    return max((ceil(max(terms.last, -terms.start)) for terms in blocks), default=0)
 
 
 def wanted_bits(node: Node) -> int:

@@ -325,7 +325,7 @@ def check(entry: Entry, text: str, citations: Citations) -> Verdict:
     if "tabl" in entry.keywords and not re.search(r"\bT\(", text):
         text = re.sub(r"\ba(?=\([^()]*,)", "T", text)
     for versions in _versions(text, citations):
-        tried = []
+        tried: list[Verdict] = []
         for place, (version, whole) in enumerate(versions):
             if place == 2 and versions[0][1] and tried[0].note == _MAY_BE_MISREAD:
                 break  # The later versions would leave out the clause that differs.

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias, overload
 
 from flint import fmpq
 
+from fps.basics.exact_integers import Exact
 from fps.basics.exponents import INF, checked
 from fps.basics.numbers import (
     Number,
@@ -120,7 +121,7 @@ class Series:
         return self
 
     def __mul__(self, other: SeriesLike) -> Series:
-        if type(other) is int:
+        if type(other) is int or type(other) is Exact:
             return wrap(build.scale(self._node, fmpq(other)))
         node = _operand(other)
         return NotImplemented if node is None else wrap(build.multiply(self._node, node))
@@ -128,7 +129,7 @@ class Series:
     __rmul__ = __mul__
 
     def __truediv__(self, other: SeriesLike) -> Series:
-        if type(other) is int and other:
+        if (type(other) is int or type(other) is Exact) and other:
             return wrap(build.scale(self._node, fmpq(1, other)))
         node = _operand(other)
         return NotImplemented if node is None else wrap(build.divide(self._node, node))
