@@ -74,7 +74,7 @@ def test_a_damaged_entry_is_reported_and_the_rest_read(tmp_path, damage):
 
 
 @pytest.mark.parametrize(
-    "content", [b"1, 2, 3", b'{"results": [', gzip.compress(ONE.encode())[:40]]
+    "content", [b"1, 2, 3", b'{"results": [', gzip.compress(ONE.encode(), mtime=0)[:40]]
 )
 def test_a_file_without_entries(tmp_path, content):
     with pytest.raises(fps.ParseError, match="no entry could be read"):
