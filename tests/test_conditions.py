@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import pickle
 import re
 from fractions import Fraction
 from math import comb, factorial, isqrt
@@ -164,3 +165,18 @@ def test_lists_remainders_and_letters(text, term):
 def test_a_number_alone_is_no_further_case():
     with pytest.raises(fps.ParseError, match="no equation"):
         parse("a(n) = n for n > 2, 3")
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["a(k) = (k+1)^k", "b(m) = sigma(m + 1)", "a(n) = n^n for n != 2, 3; a(n) = 7 otherwise"],
+)
+def test_a_pickle_keeps_the_reading(text):
+    f = parse(text)
+    again = pickle.loads(pickle.dumps(f))
+    assert again[:8] == pickle.loads(pickle.dumps(again))[:8] == f[:8]
+
+
+@pytest.mark.parametrize("text", ["a(k) = 1/(1-k)", "f(k) = 1/(1-k)", "a(k) = Sum_{j>=0} k^j"])
+def test_a_series_in_an_index_letter_is_still_read(text):
+    assert parse(text)[:5] == [1] * 5

@@ -24,7 +24,7 @@ from fps.notation.syntax.chains import check_nesting, read_chains
 from fps.notation.syntax.prose import Prose, read_prose
 from fps.notation.vocabulary import INFINITY, USUAL_LETTERS
 from fps.series.core import Series, SeriesLike, to_series
-from fps.series.inspection import check_domain
+from fps.series.inspection import check_domain, head_below
 from fps.series.limited import as_far_as_known
 from fps.series.making import polynomial
 from fps.series.points import Point
@@ -38,6 +38,9 @@ if TYPE_CHECKING:
 _TERM = re.compile(
     r"\b[A-Za-z]\w*(?:_\{?|[(\[]) ?(?:\d* ?\*? ?)(?:[ijkmn]\b|[a-w] ?[-+] ?\d|\d ?[*+]? ?[a-w]\b)"
 )
+
+# A rule that fails on so many first terms, as a(k) = 1/(1-k) does, is meant as a series in k.
+_TRIED = 8
 
 # Functions that start with a fractional power.
 _FRACTIONAL = {"eta", "theta2", "cubic_c"}
@@ -88,10 +91,21 @@ def parse(
     """
     initial = None if initial is None else list(initial)
     citations = citations_from(data)
-    series = read(text, variable, initial, at=at, citations=citations).series
+    reading = read(text, variable, initial, at=at, citations=citations)
     # A pickle holds the terms that were cited, so that it opens without the data.
     later = [at, citations.used] if citations.used else [at] * (at is not None)
-    return remembered(series, "parse", text, variable, initial, *later)
+    # Under "parse", a stored a(k) = ... is the series in k that 0.3.0 made of it.
+    if reading.resolver and _head_of_a_rule(reading.prose, variable):
+        return remembered(reading.series, "notation.reader.stored_rule", text, initial, *later[1:])
+    return remembered(reading.series, "parse", text, variable, initial, *later)
+
+
+def stored_rule(text: str, initial: list[SeriesLike] | None, data: Entries | None = None) -> Series:
+    """Pickles call this, so it must keep its name and place."""
+    citations = citations_from(data)
+    understood = understand(text, None, citations=citations, as_rule=True)
+    series = _limited(understood, _read(understood, None, initial, None, None)).series
+    return remembered(series, "notation.reader.stored_rule", text, initial, data)
 
 
 def citations_from(data: Entries | None) -> Citations:
@@ -144,8 +158,7 @@ def _understood(source: Source, variable: str | None, eta: str | None, as_rule: 
     prose = read_prose(source.text, source.citations)
     if eta:
         prose.aliases.setdefault("eta", eta)
-    head = _head_of_a_rule(prose, variable)
-    if not (as_rule or (head == "a" and not was_stored())):
+    if not as_rule:
         try:
             with _within_the_stack():
                 outline = survey(source, read_chains(source, prose, variable), prose, variable)
@@ -165,7 +178,7 @@ def _understood(source: Source, variable: str | None, eta: str | None, as_rule: 
 
 
 def _head_of_a_rule(prose: Prose, variable: str | None) -> str | None:
-    """The b of b(k) = ..., which may be a sequence or a series in k. For a it is a sequence."""
+    """The b of b(k) = ..., which may be a sequence or a series in k."""
     match = re.match(r"\s*([A-Za-z])\([ijkm]\)\s*=", prose.text)
     return match[1] if match and not (variable or prose.labelled or prose.variable) else None
 
@@ -200,13 +213,26 @@ def read(
 ) -> Reading:
     """If `egf` is given, `initial` holds terms as listed: times n! if it or the label says so."""
     understood = understand(text, variable, citations=citations)
+
+    def as_rule() -> Reading:
+        rule = understand(text, variable, citations=citations, as_rule=True)
+        return _limited(rule, _read(rule, variable, initial, egf, at))
+
+    # For a(k) = ... the sequence is tried first, and for b(k) = ... the series in k.
+    head = None if understood.resolver else _head_of_a_rule(understood.prose, variable)
+    if head == "a" and not was_stored():
+        with suppress(FPSError):
+            head_below((reading := as_rule()).series, _TRIED)
+            return reading
     try:
-        reading = _read(understood, variable, initial, egf, at)
+        return _limited(understood, _read(understood, variable, initial, egf, at))
     except DomainError:
-        if understood.resolver or not _head_of_a_rule(understood.prose, variable):
+        if not head:
             raise
-        understood = understand(text, variable, citations=citations, as_rule=True)
-        reading = _read(understood, variable, initial, egf, at)
+        return as_rule()
+
+
+def _limited(understood: Understood, reading: Reading) -> Reading:
     if _looks_up_without_end(understood):
         reading.series = as_far_as_known(reading.series)
     return reading

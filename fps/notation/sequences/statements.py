@@ -137,7 +137,7 @@ class _Parser(Operators):
 
     def _with_value(self, condition: Tree) -> Tree | None:
         """A condition that ends in n = 1, 2 or n != 1, 2, with the number that comes next."""
-        if isinstance(condition, Factors) and not was_stored():
+        if isinstance(condition, Factors):
             *others, last = (part for _, part in condition.factors)
             return both([*others, longer]) if (longer := self._with_value(last)) else None
         if not isinstance(condition, Operation):
@@ -145,7 +145,7 @@ class _Parser(Operators):
         if condition.name == "max":
             longer = self._with_value(condition.operands[-1])
             return longer and Operation(condition.at, "max", (condition.operands[0], longer))
-        if condition.name not in (("=",) if was_stored() else ("=", "<>")):
+        if condition.name not in ("=", "<>"):
             return None
         test = Operation(condition.at, condition.name, (condition.operands[0], self.atom()))
         if condition.name == "<>":
