@@ -1,4 +1,5 @@
 import pickle
+import random
 from fractions import Fraction as F
 from math import comb, factorial
 
@@ -87,8 +88,9 @@ def test_no_guess_for_the_primes_or_the_squares_indicator():
     assert "recurrences up to order" in guess(primes).reason
 
 
-def test_no_guess_for_random_sequences(cases):
-    for rng in cases(400):
+def test_no_guess_for_random_sequences():
+    rng = random.Random(3)
+    for _ in range(1000):
         top = rng.choice([2, 9, 100, 10**12])
         terms = [rng.randint(rng.choice([0, -top]), top) for _ in range(rng.randint(10, 30))]
         assert guess(terms) == [], terms

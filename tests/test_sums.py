@@ -87,7 +87,7 @@ def test_a_scheme_fires_and_is_right(scheme, cases, monkeypatch):
         listed = [watched if f is original else f for f in getattr(indexed, schemes)]
         monkeypatch.setattr(indexed, schemes, listed)
     monkeypatch.setattr(getattr(indexed, module), name, watched)
-    for rng in cases(32):
+    for rng in cases(45):
         form, m = rng.choice(FORMS[scheme]), rng.choice([2, 7, 12, 101])
         text = re.sub(r"\b[CMREGF]\b", lambda mark: f"({rng.choice(PIECES[mark[0]])})", form)  # noqa: B023
         with shortcuts_off():
@@ -98,7 +98,7 @@ def test_a_scheme_fires_and_is_right(scheme, cases, monkeypatch):
                 # A fractional power that has no place in a list may vanish modulo m.
                 assert "^(" in exact or outcome(lambda: terms(text, m)) == residues, (text, m)  # noqa: B023
             assert terms(text) == exact, text
-    assert sum(map(bool, fired)) > 6
+    assert sum(map(bool, fired)) > 10
 
 
 def lambert(k):
