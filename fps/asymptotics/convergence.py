@@ -24,9 +24,8 @@ from fps.engine.relations.algebra import QUICK
 from fps.engine.relations.plainer import plainest
 from fps.engine.sums.nodes import Infinite
 from fps.errors import FPSError
+from fps.kernels import taylor
 from fps.operators.polynomials import moved
-
-_ENTIRE = ("exp", "sin", "cos", "sinh", "cosh")
 
 # A geometric bound may hold only from a later term on. So many terms may be looked at singly first.
 _SINGLE_TERMS = (0, 4, 16, 64)
@@ -54,7 +53,7 @@ class Convergence:
                 return all(self(child, radius) for child in node.children)
             case Power(base) if node.natural:
                 return self(base, radius)
-            case Function(argument, name) if name in _ENTIRE:
+            case Function(argument, name) if name in taylor.ENTIRE:
                 return self(argument, radius)
             case Pentagonal() | DivisorSum():
                 return radius < 1 and all(self(child, radius) for child in node.children)

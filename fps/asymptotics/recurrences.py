@@ -8,7 +8,7 @@ largest solution shows. If it never does, the law is derived only if the formula
 from collections.abc import Callable, Iterator
 from collections.abc import Sequence as Listing
 from contextlib import suppress
-from functools import cmp_to_key, partial
+from functools import partial
 from math import gcd, lcm
 from typing import NamedTuple
 
@@ -19,7 +19,7 @@ from fps.asymptotics.classes import Piece, class_laws
 from fps.asymptotics.numbers import BITS, Num, gamma, roots, unnamed, widened
 from fps.asymptotics.series import Series
 from fps.asymptotics.terms import size_near
-from fps.asymptotics.waves import Scale, Wave, first_scale, waves_of, with_conjugates
+from fps.asymptotics.waves import Scale, Wave, first_scale, largest_scale, waves_of, with_conjugates
 from fps.basics.budget import MILLION, BudgetExceeded, NotApplicable, budget, require, spend
 from fps.basics.flint_state import at_precision
 from fps.closed_forms.recurrences import as_quotient
@@ -203,7 +203,7 @@ def _connected(a: Sequence, count: int, converges: Callable[[arb], bool]) -> _Co
             present, unseen = connection.fitted(values)
             if not present:
                 continue
-            top = max(map(first_scale, present), key=cmp_to_key(Scale.compare))
+            top = largest_scale(map(first_scale, present))
             # A smaller solution that may be present ends the known terms at its own size.
             remainders = [
                 wave._replace(series=Series({}, wave.series.start))

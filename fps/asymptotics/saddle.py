@@ -285,9 +285,11 @@ class Analysis:
         clauses = [(saddle.slope, N), (_cumulant(2), _moved(saddle.slope))]
         series = add(1, *(term for order in range(1, count) for term in _correction(order)))
         body = multiply(self.f, power(_R, multiply(-1, N)), power(width, fmpq(-1, 2)), series)
-        require(not self.angle or abs(saddle.start.real) < 700)  # It is shown as a float.
-        root = f"{cmath.exp(saddle.start) if self.angle else 0:.3f}".replace("j", "*I")
-        remarks = [f"r is the root that is about {root} at n = {self.at}"] * bool(self.angle)
+        remarks = []
+        if self.angle:
+            require(abs(saddle.start.real) < 700)  # It is shown as a float.
+            root = f"{cmath.exp(saddle.start):.3f}".replace("j", "*I")
+            remarks.append(f"r is the root that is about {root} at n = {self.at}")
         remarks += ["each further k is r*d/dr of the one before"] * (count > 1)
         formula = multiply(front, multiply(2, call("Re", body)) if paired else body)
         return Asymptotics(formula, {}, basis, clauses, saddle, "; ".join(remarks))

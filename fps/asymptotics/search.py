@@ -6,7 +6,7 @@ is kept as an estimate, in case no later method does better.
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from functools import cached_property, cmp_to_key, partial
+from functools import cached_property, partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -31,7 +31,7 @@ from fps.asymptotics.numbers import BITS
 from fps.asymptotics.precision import extra_bits, highest_power
 from fps.asymptotics.result import Asymptotics
 from fps.asymptotics.terms import Terms, ball_of, relative_error, settles
-from fps.asymptotics.waves import Scale, first_scale, remainder
+from fps.asymptotics.waves import Scale, first_scale, largest_scale, remainder
 from fps.basics.budget import MILLION, NotApplicable, budget, failure, require
 from fps.basics.exponents import INF, whole
 from fps.basics.flint_state import at_precision, call
@@ -158,7 +158,7 @@ class _Search:
         better = partial(classes.value, more) if as_many != more else None
         if not self._borne_out(partial(classes.value, shown), better, stages):
             if not basis:
-                self.doubted = max(firsts, key=cmp_to_key(Scale.compare))
+                self.doubted = largest_scale(firsts)
             raise NotApplicable
         if not proved:
             basis = basis or "since terms that are 0 so far are taken to stay 0"
@@ -170,7 +170,7 @@ class _Search:
 
     def _tested(self, laws: Sequence[ClassLaw], count: int) -> None:
         """An estimate from so many terms, against all else that is known of the series."""
-        top = max((law.terms[0].scale for law in laws if law.terms), key=cmp_to_key(Scale.compare))
+        top = largest_scale(law.terms[0].scale for law in laws if law.terms)
         require(self.doubted is None or not top.compare(self.doubted))
         if self.hidden is not None:
             require(
@@ -238,7 +238,7 @@ class _Search:
         if lawless:
             # A part without a law of its own may still be seen to be exponentially smaller.
             scales = [first_scale(w) for piece in pieces for w in piece.waves if w.series.terms]
-            require(scales and (top := max(scales, key=cmp_to_key(Scale.compare))).factorial >= 0)
+            require(scales and (top := largest_scale(scales)).factorial >= 0)
             radius = arb(2) ** -20 if top.factorial else (1.01 / top.modulus.ball.real).upper()
             require(all(Convergence()(node, radius) for node in lawless))
             pieces.append(Piece([remainder(1 / radius)]))

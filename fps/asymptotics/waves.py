@@ -104,8 +104,12 @@ def _scales(wave: Wave) -> Iterator[tuple[Scale, Wave | None]]:
         )
 
 
+def largest_scale(scales: Iterable[Scale]) -> Scale:
+    return max(scales, key=cmp_to_key(Scale.compare))
+
+
 def first_scale(wave: Wave) -> Scale:
-    return max((scale for scale, _ in _scales(wave)), key=cmp_to_key(Scale.compare))
+    return largest_scale(scale for scale, _ in _scales(wave))
 
 
 def remainder(base: arb) -> Wave:

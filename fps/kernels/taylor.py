@@ -11,6 +11,7 @@ from fps.rings.ring import Poly, Ring
 from fps.settings import check_size
 
 EVEN = frozenset({"cos", "cosh", "sec", "sech"})
+ENTIRE = frozenset({"exp", "sin", "cos", "sinh", "cosh"})
 ALTERNATING = frozenset({"sin", "cos", "tanh", "sech", "arctan", "arcsinh"})
 
 

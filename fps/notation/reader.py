@@ -102,9 +102,7 @@ def parse(
 
 def stored_rule(text: str, initial: list[SeriesLike] | None, data: Entries | None = None) -> Series:
     """Pickles call this, so it must keep its name and place."""
-    citations = citations_from(data)
-    understood = understand(text, None, citations=citations, as_rule=True)
-    series = _limited(understood, _read(understood, None, initial, None, None)).series
+    series = _as_rule(text, initial, None, citations_from(data)).series
     return remembered(series, "notation.reader.stored_rule", text, initial, data)
 
 
@@ -213,23 +211,28 @@ def read(
 ) -> Reading:
     """If `egf` is given, `initial` holds terms as listed: times n! if it or the label says so."""
     understood = understand(text, variable, citations=citations)
-
-    def as_rule() -> Reading:
-        rule = understand(text, variable, citations=citations, as_rule=True)
-        return _limited(rule, _read(rule, variable, initial, egf, at))
-
     # For a(k) = ... the sequence is tried first, and for b(k) = ... the series in k.
     head = None if understood.resolver else _head_of_a_rule(understood.prose, variable)
     if head == "a" and not was_stored():
         with suppress(FPSError):
-            head_below((reading := as_rule()).series, _TRIED)
+            head_below((reading := _as_rule(text, initial, at, citations)).series, _TRIED)
             return reading
     try:
         return _limited(understood, _read(understood, variable, initial, egf, at))
     except DomainError:
         if not head:
             raise
-        return as_rule()
+        return _as_rule(text, initial, at, citations)
+
+
+def _as_rule(
+    text: str,
+    initial: Sequence[SeriesLike] | None,
+    at: SeriesLike | str | None,
+    citations: Citations | None,
+) -> Reading:
+    rule = understand(text, None, citations=citations, as_rule=True)
+    return _limited(rule, _read(rule, None, initial, None, at))
 
 
 def _limited(understood: Understood, reading: Reading) -> Reading:

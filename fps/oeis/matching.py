@@ -181,5 +181,6 @@ def lookup(terms: Iterable[NumberLike] | Terms, data: Data) -> list[Match]:
         key=_liberties,
     ):
         best.setdefault(match.number, match)
-    found += [match for match in best.values() if match.number not in {m.number for m in found}]
+    direct = {match.number for match in found}
+    found += [match for match in best.values() if match.number not in direct]
     return sorted(found, key=partial(is_dead, data=data))[:_MOST_MATCHES]

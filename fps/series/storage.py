@@ -133,17 +133,10 @@ def _storable(function: object) -> object:
 def _step(node: Node, number: Callable[[Node], int]) -> Step:
     match node:
         case Stored(name=name, arguments=arguments):
-            return (
-                "call",
-                [],
-                [
-                    name,
-                    [
-                        _storable(a) if callable(a) and not isinstance(a, Series) else a
-                        for a in arguments
-                    ],
-                ],
-            )
+            stored = [
+                _storable(a) if callable(a) and not isinstance(a, Series) else a for a in arguments
+            ]
+            return "call", [], [name, stored]
         case Rule(Coefficients(function=function)):
             return "rule", [], [_storable(function)]
         case Infinite(Family(source=Stated() as s)):

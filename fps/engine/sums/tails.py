@@ -33,6 +33,7 @@ from fps.engine.sums.indexed import new_values
 from fps.engine.sums.terms import Index, Term
 from fps.engine.valuation import first_terms
 from fps.errors import DomainError
+from fps.kernels import taylor
 from fps.kernels.block import Block, monomial, unknown
 from fps.rings import ring_of
 from fps.rings.parameters import parameter
@@ -46,8 +47,6 @@ _TRIALS = ((1, 2), (2, 3), (3, 5), (6, 8))
 
 # Bounds on functions such as 2^k - k^2 improve with the first level that they are taken from.
 _FIRST_LEVELS = (2, 64)
-
-_ENTIRE = ("exp", "sin", "cos", "sinh", "cosh")
 
 
 class SymbolicLevel(NamedTuple):
@@ -192,7 +191,7 @@ class _Level:
         return reduce(self.heads.multiply, [Head([(start * (e or 0), fmpq(1))]), lead, unit])
 
     def _function(self, name: str, u: Head) -> Head:
-        if name in _ENTIRE and u.start is not None and not u.start:
+        if name in taylor.ENTIRE and u.start is not None and not u.start:
             return Head([], fmpq_poly())
         u = self.heads.add(u, constant(fmpq(-(name == "log"))))
         inner = build.add(UNITY, VARIABLE) if name == "log" else VARIABLE

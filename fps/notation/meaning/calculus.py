@@ -94,8 +94,7 @@ def in_own_letter(
 def antiderivative(
     context: Context, body: Expression, symbol: Symbol, bindings: Bindings, point: Value
 ) -> Series:
-    if not was_stored() and not is_in_reach(context, body, symbol, bindings, point):
-        raise DomainError(_ACROSS.format("a zero of a radicand"))
+    """The point must be in reach."""
     sign = side(body, point)
     f: Series = sign * in_own_letter(context, body, symbol, bindings, sign).integral()
     if is_constant(point) and not point and not holds_unknowns(f) and not head_below(f, 1):
@@ -163,6 +162,8 @@ def at_its_value(context: Context, tree: Calculus, bindings: Bindings) -> Series
         )
     point = value_of(tree.symbol, bindings)
     if isinstance(tree, Antiderivative):
+        if not was_stored() and not is_in_reach(context, tree.body, tree.symbol, bindings, point):
+            raise DomainError(_ACROSS.format("a zero of a radicand"))
         return antiderivative(context, tree.body, tree.symbol, bindings, point)
     return in_own_letter(context, tree.body, tree.symbol, bindings).revert()(point)
 

@@ -84,6 +84,10 @@ def _is_whole(context: Context, exponent: Expression, bindings: Bindings) -> boo
     return isinstance(value := context.value(exponent, bindings), fmpq) and value.q == 1
 
 
+def _between(start: Value, end: Value) -> Series:
+    return stand_in(_ALONG) * (to_series(end) - start) + start
+
+
 def crosses_a_root(
     context: Context,
     body: Expression,
@@ -94,7 +98,7 @@ def crosses_a_root(
     """Whether a radicand may be 0 somewhere strictly between the ends."""
     if not body.has_roots or any(map(holds_unknowns, ends)):
         return False
-    between = stand_in(_ALONG) * (to_series(ends[1]) - ends[0]) + ends[0]
+    between = _between(*ends)
     return any(
         real_zeros.changes_along(to_series(each), _ALONG)
         or (not alone and real_zeros.varies_along(to_series(each), _ALONG))
@@ -107,5 +111,5 @@ def crosses_a_pole(f: Series, ends: tuple[Value, Value]) -> bool:
     """Whether an integrand, as a series in its own letter, has a pole between the ends."""
     if holds_unknowns(f) or any(map(holds_unknowns, ends)):
         return False
-    between = stand_in(_ALONG) * (to_series(ends[1]) - ends[0]) + ends[0]
+    between = _between(*ends)
     return any(real_zeros.changes_along(p(between), _ALONG) for p in real_zeros.denominators(f))

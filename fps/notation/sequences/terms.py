@@ -183,10 +183,8 @@ class Terms:
 
     def check_given(self) -> None:
         """A rule with no stated range starts after the first run of given terms."""
-        table, run = (
-            self.table,
-            set(takewhile(set(self.given).__contains__, count(self.table.first or 0))),
-        )
+        table = self.table
+        run = set(takewhile(set(self.given).__contains__, count(table.first or 0)))
         for index in self.given if self._strict else ():
             for rule, n in self._matching(index)[:1]:
                 stated, reads = bool(rule.case.conditions), table.reads

@@ -11,6 +11,7 @@ it apart again.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 from flint import fmpz
 
@@ -66,12 +67,17 @@ class Grammar(Cursor, ABC):
             raise self.error(_LOOSE_MOD)
         return Operation(value.at, "mod", (value, modulus))
 
-    def product(self) -> Tree:
-        factors = [("*", self.signed())]
+    def product(self, stands_apart: Callable[[Tree], bool] = lambda factor: False) -> Tree:
+        """It ends before a later factor that stands apart."""
+        factors, end = [("*", self.signed())], self.place
         while (sign := self.accept("*", "/")) or self.juxtaposed():
             if sign == "*" and self.peek().kind == "differential":
                 break
-            factors.append((sign or "", self.signed()))
+            if stands_apart(factor := self.signed()):
+                self.place = end
+                break
+            factors.append((sign or "", factor))
+            end = self.place
         first = factors[0][1]
         return first if len(factors) == 1 else Factors(first.at, tuple(factors))
 

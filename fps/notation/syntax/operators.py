@@ -148,26 +148,20 @@ class Operators(Conditions):
 
         That is one free of these indices, if it takes one of them again or this is a product.
         """
-        factors = [("*", self.signed())]
-        while True:
-            before = self.place
-            if not (sign := self.accept("*", "/")) and not self.juxtaposed():
-                break
-            if sign == "*" and self.peek().kind == "differential":
-                break
-            factor = self.signed()
-            if isinstance(factor, Fold) and (product or factor.index in indices):
-                if indices.isdisjoint(mention.text for mention in mentions(factor)):
-                    if factor.index not in indices:
-                        self.source.note(
-                            f"the {'product' if factor.product else 'sum'} over {factor.index} is "
-                            "taken to stand outside the product before it"
-                        )
-                    self.place = before
-                    break
-            factors.append((sign or "", factor))
-        first = factors[0][1]
-        found = first if len(factors) == 1 else Factors(first.at, tuple(factors))
+
+        def stands_apart(factor: Tree) -> bool:
+            if not isinstance(factor, Fold) or not (product or factor.index in indices):
+                return False
+            if not indices.isdisjoint(mention.text for mention in mentions(factor)):
+                return False
+            if factor.index not in indices:
+                self.source.note(
+                    f"the {'product' if factor.product else 'sum'} over {factor.index} is "
+                    "taken to stand outside the product before it"
+                )
+            return True
+
+        found = self.product(stands_apart)
         return self.with_modulus(found, indices) if self.peek().text == "mod" else found
 
     def with_modulus(self, body: Tree, indices: set[str]) -> Tree:

@@ -68,6 +68,10 @@ def tokenize(text: str, original: str) -> list[Token]:
     return [*_with_inequalities(tokens), Token("end", "", len(text.rstrip()))]
 
 
+# The words that open a condition, and those that end one.
+_CONDITIONAL, _ENDING = ("if", "for", "when"), (",", ";", ":", "where", "then")
+
+
 def _with_inequalities(tokens: list[Token]) -> list[Token]:
     """An unspaced != is a factorial and an equals sign only where an equation can stand: outside
     brackets, and not in a condition."""
@@ -80,17 +84,8 @@ def _with_inequalities(tokens: list[Token]) -> list[Token]:
                 found[-1] = Token("sign", "<>", token.at - 1)
                 continue
         depth += (token.text in OPENERS) - (token.text in CLOSERS)
-        if not depth and token.text.lower() in (
-            "if",
-            "for",
-            "when",
-            ",",
-            ";",
-            ":",
-            "where",
-            "then",
-        ):
-            in_condition = token.text.lower() in ("if", "for", "when")
+        if not depth and (word := token.text.lower()) in (*_CONDITIONAL, *_ENDING):
+            in_condition = word in _CONDITIONAL
         found.append(token)
     return found
 
