@@ -3,16 +3,13 @@
 from collections.abc import Callable
 from fractions import Fraction
 
-from flint import fmpz
-
-from fps.basics.budget import spend_on_bits
 from fps.basics.numbers import Number, to_count
 from fps.combinatorics.riordan import Riordan
 from fps.errors import DomainError
+from fps.expressions.integer_functions import stirling
 from fps.series.core import Series
 from fps.series.functions import arctan, exp, log, sec, sech, sinh, tan, tanh
 from fps.series.making import x
-from fps.settings import check_count, check_number, check_size
 
 __all__ = ["array", "bernoulli", "central_factorial", "euler", "lah", "stirling1", "stirling2"]
 
@@ -45,29 +42,14 @@ def _entry(name: str, n: int, k: int) -> Number:
     return entry
 
 
-def _by_flint(function: Callable[[int, int], fmpz], n: int, k: int) -> int:
-    """FLINT finds one Stirling number modulo many primes, or from a sum of k powers."""
-    n, k = to_count(n, "n"), to_count(k, "k")
-    if not 0 < k < n:
-        return int(k == n)
-    # Each of the n - k elements that opens no block or cycle has fewer than n^2 places.
-    check_number(
-        bits := (n - k) * (n.bit_length() if k == 1 else 2 * n.bit_length()), "this number"
-    )
-    check_count(n, "this Stirling number")
-    check_size(min(k, n - k) if function is fmpz.stirling_s1 else 1, bits // 2, "this number")
-    spend_on_bits(min(k, n - k) * bits // 8)
-    return int(function(n, k))
-
-
 def stirling1(n: int, k: int) -> Number:
     """Stirling numbers of the first kind, with the sign (-1)^(n-k)."""
-    return _by_flint(fmpz.stirling_s1, n, k)
+    return stirling(True, to_count(n, "n"), to_count(k, "k"))
 
 
 def stirling2(n: int, k: int) -> Number:
     """Stirling numbers of the second kind."""
-    return _by_flint(fmpz.stirling_s2, n, k)
+    return stirling(False, to_count(n, "n"), to_count(k, "k"))
 
 
 def lah(n: int, k: int) -> Number:

@@ -8,8 +8,9 @@ from operator import add, mul
 from flint import fmpq
 
 from fps import special
-from fps.basics.numbers import binomial, factorial, whole_number
 from fps.errors import DomainError, LimitError
+from fps.expressions.structure import raised, times
+from fps.expressions.tree import NOWHERE, ZERO, Add, Call, Expr, Index, Mul, RangeFold
 from fps.interop import SYMPY_NAMES
 from fps.optional import Foreign, require
 from fps.series import indexed, inspection
@@ -43,16 +44,6 @@ _CONSTANTS: dict[str, Callable[[], Series]] = {
     "GoldenRatio": lambda: (1 + sqrt(5)) / 2,
 }
 
-
-def _binomial(top: fmpq | int, bottom: fmpq | int) -> fmpq:
-    check_count(100 * (k := whole_number(bottom, "binomial")), "this binomial coefficient")
-    return binomial(fmpq(top), k) if k >= 0 else fmpq()  # SymPy's is 0 at every negative k.
-
-
-_OF_NUMBERS: dict[str, Callable[..., fmpq]] = {
-    "factorial": lambda n: fmpq(factorial(whole_number(n, "factorial", 0))),
-    "binomial": _binomial,
-}
 
 # What some symbols stand for, by name. The others are parameters.
 Meanings = Mapping[str, Series]
@@ -165,34 +156,36 @@ def _integral(e: Foreign, meanings: Meanings) -> Series:
     return averaged(_series(body, {**meanings, symbol.name: path}) * (upper - lower), name)
 
 
-def _backwards(product: bool) -> None:
+def _backwards(remark: str) -> None:
     raise DomainError("the limits of a sum or product run backwards; call doit() first")
 
 
-def _term(e: Foreign, meanings: Meanings, running: Mapping[Foreign, indexed.Term]) -> indexed.Term:
+def _term(e: Foreign, meanings: Meanings, running: Mapping[Foreign, Index]) -> Expr:
     kind = type(e).__name__
     if kind in ("Sum", "Product"):
         *inner, (symbol, *ends) = e.limits
-        index = indexed.Index(symbol)
+        index = Index(symbol.name, 1 + max((i.depth for i in running.values()), default=0))
         body = e.func(e.function, *inner) if inner else e.function
         if ends[0].is_infinite and ends[0] > 0 or ends[1].is_infinite and ends[1] < 0:
-            _backwards(False)
+            _backwards("")
         first, last = (None if end.is_infinite else _term(end, meanings, running) for end in ends)
         term = _term(body, meanings, {**running, symbol: index})
-        place = f"over {symbol}"
-        return indexed.RangeFold(term, index, kind == "Product", place, _backwards, first, last)
+        return RangeFold(term, index, kind == "Product", first, last, at=NOWHERE, note=_backwards)
     if e.free_symbols.isdisjoint(running):
         value = constant_of(node := node_of(_series(e, meanings)))
-        return indexed.Fixed(value if isinstance(value, fmpq) else node)
+        return indexed.fixed(value if isinstance(value, fmpq) else node)
     if e.is_Symbol:
         return running[e]
     parts = tuple(_term(part, meanings, running) for part in e.args)
     if e.is_Add or e.is_Mul:
-        return indexed.Add(parts) if e.is_Add else indexed.times(*parts)
+        return Add(parts) if e.is_Add else times(*parts)
     if e.is_Pow and (e.exp.is_integer or not e.exp.is_Rational or e.exp.q % 2 == 0):
-        return indexed.power(*parts)
-    if kind in _OF_NUMBERS and all(part.numeric for part in parts):
-        return indexed.Arithmetic(kind, _OF_NUMBERS[kind], parts)
+        return raised(*parts)
+    if kind in ("factorial", "binomial") and all(part.numeric for part in parts):
+        if kind == "factorial" or e.args[1].is_nonnegative:
+            return Call(kind, parts)
+        # SymPy's binomial is 0 at every negative k.
+        return Mul((Call(">=", (parts[1], ZERO)), Call(kind, parts)))
     if kind in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh") and len(parts) == 1:
-        return indexed.Elementary(parts[0], kind)
+        return Call(kind, parts)
     raise DomainError(f"fps cannot convert {e} within a sum; fps.parse reads more")

@@ -13,7 +13,7 @@ from fps import exp, parse, transforms, x
 from fps.basics.switch import shortcuts_off, thresholds_lowered
 from fps.engine.sums import indexed, recognition
 from fps.kernels.sieve import Copies
-from fps.series import lifting, sums
+from fps.series import sums
 
 PIECES = {
     "C": "1 k (-1)^k 1/k k! 2^k-4 mu(k) binomial(2k,k) y y^k k-3 Sum_{j=1..k}1/j 7k".split(),
@@ -121,7 +121,7 @@ def test_the_terms_of_a_function_are_sieved(make, monkeypatch):
     with shortcuts_off():
         expected = make().coefficients(40)
     sieves = []
-    monkeypatch.setattr(lifting, "lifted", lambda *_, natural: None)
+    monkeypatch.setattr(sums.Stated, "_formula", lambda _: None)
     monkeypatch.setattr(recognition, "Copies", lambda *c: sieves.append(c) or Copies(*c))
     assert make().coefficients(40) == expected and sieves
 

@@ -12,21 +12,20 @@ from fps.asymptotics.result import Constant
 from fps.asymptotics.series import parts_of
 from fps.asymptotics.waves import Term, Wave
 from fps.basics.budget import require, spend
-from fps.expressions.text import text
+from fps.expressions.printer import text
+from fps.expressions.simplify import add, call, congruent, expanded, factors_of, multiply, power
 from fps.expressions.tree import (
+    ONE,
+    ZERO,
+    Add,
     Call,
-    Expression,
+    Expr,
     N,
-    Power,
-    Product,
-    Residue,
-    Sum,
+    Pow,
+    Rational,
     Symbol,
-    add,
-    call,
-    expanded,
-    multiply,
-    power,
+    is_condition,
+    number,
 )
 
 _LONGEST_PERIOD = 120
@@ -50,22 +49,16 @@ def _over(c: Num, unit: Num) -> Num:
     return next((num(sign) for sign in (1, -1) if not c - unit * sign), c / unit)
 
 
-def _absorbed(e: Expression) -> Expression:
+def _absorbed(e: Expr) -> Expr:
     """3*3^(n + 1/2) as 3^(n + 3/2)."""
-    if isinstance(e, Product) and isinstance(c := e.factors[0], fmpq):
-        for f in e.factors:
-            if (
-                isinstance(f, Power)
-                and isinstance(b := f.base, fmpq)
-                and isinstance(f.exponent, Sum)
-                and b.q == 1
-                and b > 1
-            ):
+    first, *factors = factors_of(e)
+    for f in factors:
+        match first, f:
+            case Rational(c), Pow(Rational(fmpq(q=1) as b), Add(terms)) if b > 1:
                 if step := (c.p % b.p == 0) - (c.q % b.p == 0):
-                    moved = Power(b, add(*f.exponent.terms, step))
-                    return _absorbed(
-                        multiply(c / b**step, *(moved if g is f else g for g in e.factors[1:]))
-                    )
+                    shifted = power(b, add(*terms, step))
+                    others = (shifted if g is f else g for g in factors)
+                    return _absorbed(multiply(c / b**step, *others))
     return e
 
 
@@ -95,9 +88,9 @@ class Display:
         # The residue and the modulus of the class that is being written.
         self._class = 0, 1
 
-    def named(self, value: Num, letter: str, remark: str = "") -> Expression:
+    def named(self, value: Num, letter: str, remark: str = "") -> Expr:
         if not value:
-            return fmpq()
+            return ZERO
         if (exact := value.shown()) is not None:
             return exact
         ball, same = value.ball.real, [s for s in self.constants if s.name[0] == letter]
@@ -109,7 +102,7 @@ class Display:
         self.constants[symbol] = Constant(ball, remark.replace("@", symbol.name))
         return symbol
 
-    def _periodic(self, table: list[Num]) -> Expression:
+    def _periodic(self, table: list[Num]) -> Expr:
         period = len(table)
         if all(not c - table[0] for c in table):
             return self.named(table[0], "c")
@@ -117,7 +110,7 @@ class Display:
             even, odd = ((table[0] + table[1] * sign) / 2 for sign in (1, -1))
             return add(self.named(even, "c"), multiply(self.named(odd, "c"), power(-1, N)))
         if period == 4 and not table[0] + table[2] and not table[1] + table[3]:
-            quarter = multiply(fmpq(1, 2), Symbol("Pi"), N)
+            quarter = multiply(fmpq(1, 2), call("pi"), N)
             return add(
                 *(
                     multiply(self.named(c, "c"), call(f, quarter))
@@ -125,12 +118,12 @@ class Display:
                 )
             )
         return add(
-            *(multiply(self.named(c, "c"), Residue(N, period, r)) for r, c in enumerate(table))
+            *(multiply(self.named(c, "c"), congruent(N, period, r)) for r, c in enumerate(table))
         )
 
-    def _oscillation(self, wave: Wave, c: Num) -> Expression:
+    def _oscillation(self, wave: Wave, c: Num) -> Expr:
         """A wave and its conjugate, of which only one is passed."""
-        shapes: list[tuple[Num, Expression, str]] = [(wave.base.angle(), N, "t")]
+        shapes: list[tuple[Num, Expr, str]] = [(wave.base.angle(), N, "t")]
         for key, b in wave.head.terms.items():
             shapes.append(
                 (-b.imag, call("log", N), "b")
@@ -150,7 +143,7 @@ class Display:
             )
         return multiply(self.named(size, "c"), call("cos", add(phase, self.named(angle, "p"))))
 
-    def _factor(self, term: Term, unit: Num) -> Expression:
+    def _factor(self, term: Term, unit: Num) -> Expr:
         parts = [
             self._periodic([_over(c, unit) for c in table])
             for table in _tables(term.waves, *self._class)
@@ -161,14 +154,14 @@ class Display:
                 parts.append(self._oscillation(wave, _coefficient(wave) / unit))
         return add(*parts)
 
-    def _growth(self, term: Term) -> Expression:
+    def _growth(self, term: Term) -> Expr:
         scale, wave = (
             term.scale,
             min(term.waves, key=lambda wave: abs(wave.base.angle().ball).mid()),
         )
         base = self.named(scale.modulus, "d", _root_remark(wave.base, wave.polynomial))
         inverse = (scale.modulus**-1).shown()
-        simple = isinstance(base, Power) or text(base).startswith("1/")
+        simple = isinstance(base, Pow) or text(base).startswith("1/")
         growth = (
             power(inverse, multiply(-1, N))
             if simple and inverse is not None and len(text(inverse)) < len(text(base))
@@ -185,7 +178,7 @@ class Display:
             call("exp", stretched) if scale.stretched else 1,
         )
 
-    def _block(self, terms: Sequence[Term]) -> Expression:
+    def _block(self, terms: Sequence[Term]) -> Expr:
         """Terms with the same exponential growth."""
         first, growth, unit = terms[0].scale, self._growth(terms[0]), num(1)
         tables = _tables(terms[0].waves, *self._class)
@@ -195,21 +188,13 @@ class Display:
         front, parts = self.named(unit, "c"), []
         factors = [self._factor(term, unit) for term in terms]
         # A sign or a residue class that every term shares goes in front.
-        shared = (
-            factors[0]
-            if isinstance(factors[0], Power | Residue) or text(factors[0])[:4] in ("sin(", "cos(")
-            else fmpq(1)
-        )
-        if not all(
-            f == shared or (isinstance(f, Product) and shared in f.factors) for f in factors
-        ):
-            shared = fmpq(1)
+        shared = factors[0]
+        periodic = isinstance(shared, Pow) or is_condition(shared)
+        periodic = periodic or text(shared)[:4] in ("sin(", "cos(")
+        if not periodic or not all(f == shared or shared in factors_of(f) for f in factors):
+            shared = ONE
         for term, factor in zip(terms, factors):
-            own = [
-                f
-                for f in (factor.factors if isinstance(factor, Product) else [factor])
-                if f != shared
-            ]
+            own = [f for f in factors_of(factor) if f != shared]
             relative = power(N, self._exponent(term.scale.power - first.power))
             parts.append(
                 multiply(*own, relative, power(call("log", N), term.scale.logs - first.logs))
@@ -219,10 +204,10 @@ class Display:
             return multiply(shared, front, parts[0], growth, size)
         return multiply(shared, front, growth, size, add(*parts))
 
-    def _exponent(self, e: Num) -> Expression:
-        return self.named(e, "s") if (simple := e.rational()) is None else simple
+    def _exponent(self, e: Num) -> Expr:
+        return self.named(e, "s") if (simple := e.rational()) is None else number(simple)
 
-    def formula(self, terms: Sequence[Term]) -> Expression:
+    def formula(self, terms: Sequence[Term]) -> Expr:
         blocks: list[list[Term]] = []
         for term in terms:
             if not blocks or term.scale.compare(blocks[-1][0].scale, exponentials_only=True):
@@ -231,14 +216,14 @@ class Display:
         spend(300 * len(terms))
         return add(*(_absorbed(self._block(block)) for block in blocks))
 
-    def by_classes(self, laws: Sequence[ClassLaw]) -> Expression:
+    def by_classes(self, laws: Sequence[ClassLaw]) -> Expr:
         """Each law times the condition for its classes."""
-        classes: dict[Expression, list[Expression]] = {}
+        classes: dict[Expr, list[Expr]] = {}
         for law in laws:
             if law.terms:
                 self._class = law.residue, law.modulus
                 classes.setdefault(self.formula(law.terms), []).append(
-                    Residue(N, law.modulus, law.residue)
+                    congruent(N, law.modulus, law.residue)
                 )
         return add(*(multiply(add(*where), formula) for formula, where in classes.items()))
 

@@ -11,9 +11,9 @@ from typing import NamedTuple, TypeAlias
 from flint import fmpq, fmpz
 
 from fps.basics.budget import spend
-from fps.expressions import tree
-from fps.expressions.text import text
-from fps.expressions.tree import Expression, Symbol
+from fps.expressions import simplify
+from fps.expressions.printer import text
+from fps.expressions.tree import Expr, Rational
 
 
 class Bracket(NamedTuple):
@@ -35,11 +35,11 @@ class Log(NamedTuple):
 
 
 # An int is a prime, or a number with no small factor. Its exponent lies between 0 and 1.
-Atom: TypeAlias = int | Expression | Bracket | Exp | Log
+Atom: TypeAlias = int | Expr | Bracket | Exp | Log
 Monomial: TypeAlias = frozenset[tuple[Atom, fmpq]]
 Form: TypeAlias = dict[Monomial, fmpq]
 
-I, PI = Symbol("I"), Symbol("Pi")
+I, PI = simplify.call("unit"), simplify.call("pi")
 UNIT: Monomial = frozenset()
 _ONE, _HALF = fmpq(1), fmpq(1, 2)
 
@@ -176,20 +176,20 @@ def exponential(a: Form) -> Form:
     return _normal(powers, _ONE)
 
 
-def _shown(base: Atom) -> Expression:
+def _shown(base: Atom) -> Expr:
     match base:
         case int():
-            return fmpq(base)
+            return simplify.to_expr(base)
         case Bracket(terms):
             return expression(dict(terms))
         case Log(of):
-            return tree.call("log", _shown(of))
+            return simplify.call("log", _shown(of))
         case Exp(of):
-            return tree.call("exp", expression({of: _ONE}))
+            return simplify.call("exp", expression({of: _ONE}))
     return base
 
 
-def _product(monomial: Monomial) -> Expression:
+def _product(monomial: Monomial) -> Expr:
     radicands: dict[fmpq, int] = {}
     exponent: Form = {}
     others = []
@@ -199,13 +199,13 @@ def _product(monomial: Monomial) -> Expression:
         elif isinstance(base, Exp):
             exponent[base.of] = e
         else:
-            others.append(tree.power(_shown(base), e))
-    roots = [tree.power(n, e) for e, n in sorted(radicands.items())]
-    last = [tree.call("exp", expression(exponent))] * bool(exponent)
-    return tree.multiply(*roots, *sorted(others, key=text), *last)
+            others.append(simplify.power(_shown(base), e))
+    roots = [simplify.power(n, e) for e, n in sorted(radicands.items())]
+    last = [simplify.call("exp", expression(exponent))] * bool(exponent)
+    return simplify.multiply(*roots, *sorted(others, key=text), *last)
 
 
-def expression(a: Form) -> Expression:
+def expression(a: Form) -> Expr:
     """Over one denominator, with the shared factors taken out."""
     logs = {
         m: base.of
@@ -217,14 +217,18 @@ def expression(a: Form) -> Expression:
         scale = fmpq(gcd(*(int(a[m].p) for m in logs)), lcm(*(int(a[m].q) for m in logs)))
         value = prod(fmpq(p) ** int((a[m] / scale).p) for m, p in logs.items())
         merged = scaled(
-            atom(tree.call("log", max(value, 1 / fmpq(value)))), scale if value > 1 else -scale
+            atom(simplify.call("log", max(value, 1 / fmpq(value)))), scale if value > 1 else -scale
         )
         a = plus({m: c for m, c in a.items() if m not in logs}, merged)
     if len(a) < 2:
-        return tree.add(*(tree.multiply(c, _product(monomial)) for monomial, c in a.items()))
+        return simplify.add(
+            *(simplify.multiply(c, _product(monomial)) for monomial, c in a.items())
+        )
     shared, common = frozenset.intersection(*a), fmpz(1)
     for c in a.values():
         common = common.lcm(c.q)
-    terms = [tree.multiply(c * common, _product(monomial - shared)) for monomial, c in a.items()]
-    terms.sort(key=lambda term: (text(term)[0] == "-", not isinstance(term, fmpq), text(term)))
-    return tree.multiply(fmpq(1, common), tree.add(*terms), _product(shared))
+    terms = [
+        simplify.multiply(c * common, _product(monomial - shared)) for monomial, c in a.items()
+    ]
+    terms.sort(key=lambda term: (text(term)[0] == "-", not isinstance(term, Rational), text(term)))
+    return simplify.multiply(fmpq(1, common), simplify.add(*terms), _product(shared))

@@ -12,9 +12,10 @@ from flint import acb, acb_poly, arb, ctx, fmpq, fmpz_mat, fmpz_poly
 from fps.asymptotics import forms
 from fps.asymptotics.forms import Form
 from fps.basics.budget import NotApplicable, require, spend
-from fps.expressions import numeric
-from fps.expressions.text import text
-from fps.expressions.tree import Expression, Symbol, call
+from fps.expressions.domains import BallDomain
+from fps.expressions.printer import text
+from fps.expressions.simplify import call
+from fps.expressions.tree import Expr, Rational, Symbol
 
 BITS = 384
 
@@ -146,12 +147,14 @@ class Num:
             return found
         return fraction(self.ball, 10**4) if self.ball.rad() < 1e-20 else None
 
-    def shown(self) -> Expression | None:
+    def shown(self) -> Expr | None:
         """The exact form, if it is short and its value bears it out."""
         if self.form is None or "?" in (written := text(found := forms.expression(self.form))):
             return None
-        short = len(written) <= _LONGEST_TEXT or (isinstance(found, fmpq) and len(written) < 200)
-        return found if short and numeric.value(found, {}).overlaps(self.ball) else None
+        short = len(written) <= _LONGEST_TEXT or (
+            isinstance(found, Rational) and len(written) < 200
+        )
+        return found if short and BallDomain().value(found).overlaps(self.ball) else None
 
 
 Like: TypeAlias = Num | fmpq | int
@@ -161,8 +164,8 @@ def num(value: Like) -> Num:
     return value if isinstance(value, Num) else Num(acb(value), forms.number(value))
 
 
-def constant(e: Expression) -> Num:
-    return Num(numeric.value(e, {}), forms.atom(e))
+def constant(e: Expr) -> Num:
+    return Num(BallDomain().value(e), forms.atom(e))
 
 
 def unnamed(ball: acb) -> Num:

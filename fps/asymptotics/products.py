@@ -17,7 +17,7 @@ from fps.asymptotics.waves import Wave, waves_of, with_conjugates
 from fps.basics.budget import require, spend
 from fps.basics.divisors import divisors
 from fps.closed_forms import rational
-from fps.expressions.tree import call
+from fps.expressions.simplify import call
 from fps.kernels.linear import RationalFunction
 from fps.operators.polynomials import parts
 

@@ -8,9 +8,9 @@ from flint import acb, arb
 
 from fps.basics.flint_state import at_precision, call
 from fps.basics.numbers import to_integer
-from fps.expressions import numeric
-from fps.expressions.text import latex, text
-from fps.expressions.tree import Expression, N, Symbol
+from fps.expressions.domains import BallDomain
+from fps.expressions.printer import latex, text
+from fps.expressions.tree import Expr, N, Symbol
 
 _PLACES = 10
 
@@ -45,10 +45,10 @@ class Asymptotics:
 
     def __init__(
         self,
-        formula: Expression,
+        formula: Expr,
         constants: Mapping[Symbol, Constant],
         basis: str = "",
-        clauses: Sequence[tuple[Expression, Expression]] = (),
+        clauses: Sequence[tuple[Expr, Expr]] = (),
         solve: Callable[[int], Mapping[Symbol, acb]] | None = None,
         remark: str = "",
     ) -> None:
@@ -65,14 +65,14 @@ class Asymptotics:
 
         def value() -> arb:
             values = {s: acb(arb(m) * arb(2) ** e) for s, (m, e) in self._values.items()}
-            found: acb = numeric.value(
+            found: acb = BallDomain().value(
                 self._formula, {N: acb(n), **values, **(self._solve(n) if self._solve else {})}
             )
             return found.real
 
         return call(lambda: at_precision(value, 128 + 2 * n.bit_length()), 64, 0)
 
-    def _where(self, show: Callable[[Expression], str], words: Callable[[str], str]) -> list[str]:
+    def _where(self, show: Callable[[Expr], str], words: Callable[[str], str]) -> list[str]:
         named = [
             f"{show(s)} = {digits}{words(f' {remark}') * bool(remark)}"
             for s, (digits, remark) in self._digits.items()

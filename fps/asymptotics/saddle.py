@@ -5,9 +5,10 @@ With k_j = (r d/dr)^j log f(r), the saddle has k_1 = n, and the corrections are 
 
 import cmath
 from collections import Counter
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
 from math import factorial, gcd, log, pi, prod, remainder
+from typing import Any, NamedTuple
 
 from flint import acb, acb_series, arb, fmpq
 
@@ -22,8 +23,10 @@ from fps.engine.nodes.leaves import Known
 from fps.engine.relations.plainer import plainest
 from fps.engine.support import is_zero_at, support
 from fps.errors import DomainError
-from fps.expressions import numeric, tree
-from fps.expressions.tree import Expression, N, Residue, Symbol, add, call, multiply, power
+from fps.expressions.compiler import Bindings
+from fps.expressions.domains import BallDomain
+from fps.expressions.simplify import ExprLike, add, call, congruent, multiply, power, terms_of
+from fps.expressions.tree import ZERO, Add, Call, Expr, Mul, N, Pow, Rational, Symbol
 
 _R = Symbol("r")
 
@@ -41,7 +44,7 @@ _SLOPES = {
 }
 
 
-def _formula(node: Node, at: Expression) -> Expression:
+def _formula(node: Node, at: Expr) -> Expr:
     """It gives up unless the function is entire by its form, but for a pole at 0."""
     match node := plainest(node):
         case Known(terms) if terms.whole and (terms.start >= 0 or at == _R) and not node.symbolic:
@@ -66,43 +69,38 @@ def _formula(node: Node, at: Expression) -> Expression:
     raise NotApplicable
 
 
-def _moved(e: Expression) -> Expression:
+def _moved(e: Expr) -> Expr:
     """r d/dr."""
     match e:
-        case tree.Sum(terms):
+        case Add(terms):
             return add(*map(_moved, terms))
-        case tree.Product(factors):
+        case Mul(factors):
             return add(
                 *(
                     _spread(_moved(f), *factors[:i], *factors[i + 1 :])
                     for i, f in enumerate(factors)
                 )
             )
-        case tree.Power(base, fmpq() as k):
+        case Pow(base, Rational(k)):
             return _spread(_moved(base), k, power(base, k - 1))
-        case tree.Call("log", (u,)):
+        case Call("log", (u,)):
             return multiply(_moved(u), power(u, -1))
-        case tree.Call(name, (u,)):
+        case Call(name, (u,)):
             return _spread(_moved(u), _SLOPES[name][1], call(_SLOPES[name][0], u))
-    return e if e == _R else fmpq()
+    return e if e == _R else ZERO
 
 
-def _spread(first: Expression, *others: Expression | int) -> Expression:
-    return add(
-        *(
-            multiply(term, *others)
-            for term in (first.terms if isinstance(first, tree.Sum) else [first])
-        )
-    )
+def _spread(first: Expr, *others: ExprLike) -> Expr:
+    return add(*(multiply(term, *others) for term in terms_of(first)))
 
 
-def _logarithm(e: Expression) -> Expression:
+def _logarithm(e: Expr) -> Expr:
     match e:
-        case tree.Product(factors):
+        case Mul(factors):
             return add(*map(_logarithm, factors))
-        case tree.Power(base, k):
+        case Pow(base, k):
             return multiply(k, _logarithm(base))
-        case tree.Call("exp", (u,)):
+        case Call("exp", (u,)):
             return u
     return call("log", e)
 
@@ -118,7 +116,7 @@ def _cumulant(j: int) -> Symbol:
     return Symbol(f"k{j}")
 
 
-def _correction(order: int) -> Iterator[Expression]:
+def _correction(order: int) -> Iterator[Expr]:
     for parts in _partitions(2 * order):
         half, counts = order + len(parts), Counter(part + 2 for part in parts)
         weight = fmpq(
@@ -133,12 +131,20 @@ def _correction(order: int) -> Iterator[Expression]:
 class Saddle:
     """The saddle as a function of n, followed from one at a known n."""
 
-    def __init__(self, f: Expression, count: int, start: complex, at: int) -> None:
+    def __init__(self, f: Expr, count: int, start: complex, at: int) -> None:
         self.slope, self.count, self.start, self.at = _moved(_logarithm(f)), count, start, at
+
+    @cached_property
+    def _compiled_slope(self) -> Callable[[Bindings], Any]:
+        return BallDomain().compile(self.slope)
+
+    def __getstate__(self) -> dict[str, object]:
+        """Compiled code cannot be pickled, and is made again."""
+        return {key: value for key, value in vars(self).items() if key != "_compiled_slope"}
 
     def _cumulants(self, log: acb, count: int) -> list[acb]:
         spend(200)
-        series = numeric.value(self.slope, {_R: acb_series([log, 1], count).exp()})
+        series = self._compiled_slope({_R: acb_series([log, 1], count).exp()})
         return [series[j] * factorial(j) for j in range(count)]
 
     def _near(self, log: acb, n: float | int, tolerance: arb) -> acb:
@@ -166,17 +172,22 @@ class Saddle:
         return {_R: log.exp(), **{_cumulant(j): value for j, value in enumerate(values, 1)}}
 
 
-def _height(f: Expression, radius: arb, angle: float | arb) -> arb:
+class _Compiled(NamedTuple):
+    value: Callable[[Bindings], acb]
+    logarithm: Callable[[Bindings], acb]
+
+
+def _height(f: _Compiled, radius: arb, angle: float | arb) -> arb:
     """log |f| on the circle. Where that is too large to work out, it tops every other height."""
     spend(150)
     point = {_R: (radius * acb(0, angle).exp()).mid()}
-    if (size := abs(numeric.value(f, point))).is_finite():
+    if (size := abs(f.value(point))).is_finite():
         return size.mid().log().mid() if size.mid() > 0 else -_BEYOND
-    height = numeric.value(_logarithm(f), point).real
+    height = f.logarithm(point).real
     return height.mid() if height.is_finite() else _BEYOND
 
 
-def _summit(f: Expression, radius: arb, low: float, high: float) -> arb:
+def _summit(f: _Compiled, radius: arb, low: float, high: float) -> arb:
     """The height of the peak between two angles, by golden-section search."""
     golden, a, b = (arb(5).sqrt() - 1) / 2, arb(low), arb(high)
     inner = (a + (b - a) * golden).mid()
@@ -191,17 +202,19 @@ def _summit(f: Expression, radius: arb, low: float, high: float) -> arb:
     return best
 
 
-def _constants(e: Expression) -> Iterator[fmpq]:
+def _constants(e: Expr) -> Iterator[fmpq]:
     """The numerical factors in a formula."""
     match e:
-        case tree.Sum(parts) | tree.Call(_, parts):
-            yield from (c for part in parts if not isinstance(part, fmpq) for c in _constants(part))
-        case tree.Product(parts):
+        case Add(parts) | Call(_, parts):
+            yield from (
+                c for part in parts if not isinstance(part, Rational) for c in _constants(part)
+            )
+        case Mul(parts):
             yield from (c for part in parts for c in _constants(part))
-        case tree.Power(base):
+        case Pow(base):
             yield from _constants(base)
-        case fmpq():
-            yield e
+        case Rational(value):
+            yield value
 
 
 class Analysis:
@@ -209,6 +222,7 @@ class Analysis:
 
     def __init__(self, node: Node, terms: Terms, count: int) -> None:
         self.f, values = _formula(node, _R), terms.reach(96, 2 * MILLION)
+        self._compiled = _Compiled(*map(BallDomain().compile, (self.f, _logarithm(self.f))))
         present = [
             n for n, value in enumerate(values) if not value.is_zero() and 2 * n > len(values)
         ]
@@ -218,7 +232,7 @@ class Analysis:
         # The arc that symmetry leaves.
         self.angles = [pi * j / (_SAMPLES * stride) for j in range(_SAMPLES + 1)]
         radius = arb(log_radius(values)).exp()
-        self.angle = max(self.angles, key=partial(_height, self.f, radius))
+        self.angle = max(self.angles, key=partial(_height, self._compiled, radius))
         self.saddle = Saddle(self.f, count, complex(float(radius.log()), self.angle), self.at)
         try:
             self.saddle.start = complex(self.saddle.log(self.at))
@@ -234,7 +248,7 @@ class Analysis:
     def _lead(self, saddle: acb, exactly: bool = True) -> arb:
         """By how much log |f| at the saddle, given by its logarithm, tops all other peaks."""
         radius, gap, own = saddle.real.exp(), self.angles[1], abs(float(saddle.imag))
-        heights = [_height(self.f, radius, angle) for angle in self.angles]
+        heights = [_height(self._compiled, radius, angle) for angle in self.angles]
         padded = [heights[1], *heights, heights[-2]]
         peaks = [
             (height, angle)
@@ -242,11 +256,11 @@ class Analysis:
             if padded[j] <= height >= padded[j + 2] and abs(angle - own) > gap
         ]
         rivals = [
-            _summit(self.f, radius, angle - gap, angle + gap) if exactly else height
+            _summit(self._compiled, radius, angle - gap, angle + gap) if exactly else height
             for height, angle in sorted(peaks)[-3:]
         ]
         # Without a rival, the lead grows as the height itself does.
-        top = _height(self.f, radius, saddle.imag)
+        top = _height(self._compiled, radius, saddle.imag)
         return (top - max(rivals) if rivals else abs(top)).mid()
 
     def _stays_highest(self, node: Node) -> bool:
@@ -276,10 +290,10 @@ class Analysis:
     def law(self, count: int, egf: bool = False, basis: str = "") -> Asymptotics:
         saddle, stride = self.saddle, self.stride
         paired = abs(remainder(saddle.start.imag * stride / pi, 1)) > 1e-9
-        width = multiply(2, Symbol("Pi"), _cumulant(2))
+        width = multiply(2, call("pi"), _cumulant(2))
         front = multiply(
             stride,
-            Residue(N, stride, self.residue) if stride > 1 else 1,
+            congruent(N, stride, self.residue) if stride > 1 else 1,
             call("factorial", N) if egf else 1,
         )
         clauses = [(saddle.slope, N), (_cumulant(2), _moved(saddle.slope))]

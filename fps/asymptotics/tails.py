@@ -23,13 +23,16 @@ from fps.engine.evaluate import expand, settle
 from fps.engine.node import Node
 from fps.engine.nodes.leaves import UNITY, VARIABLE
 from fps.engine.relations.from_laws import rational_values
-from fps.engine.sums import forms, germs, terms
+from fps.engine.sums import germs
 from fps.engine.sums.bounds import Bounder
 from fps.engine.sums.germs import SLACK, Bound, Germ, NoBound
+from fps.engine.sums.graph_exprs import Composition, GeneralTerm, Graph
 from fps.engine.sums.indexed import new_values
 from fps.engine.sums.nodes import Family
-from fps.engine.sums.terms import Term, Written
 from fps.errors import FPSError
+from fps.expressions import structure
+from fps.expressions.functions import BUILTINS
+from fps.expressions.tree import Add, Call, Expr, Mul, Pow, Rational, Rewritten, number
 
 # A fixed series is bounded by so many of its terms, once it is known to converge further out.
 _MAJORANT_TERMS = 96
@@ -77,7 +80,7 @@ class _Tail:
     def __init__(
         self,
         family: Family,
-        written: Written,
+        written: GeneralTerm,
         first: int,
         radius: arb,
         converges: Callable[[Node, arb], bool],
@@ -86,31 +89,31 @@ class _Tail:
         self.x = Geometric(fmpq(), radius, arb(1))
         self.bounder = Bounder(new_values(), written.around, family.view)
         index = written.start + written.step * (first + SLACK.gen(0))
-        self.running = {written.letter: Germ(germs.polynomial(index))}
+        self.running = {written.symbol: Germ(germs.polynomial(index))}
 
-    def of(self, term: Term) -> Geometric:
+    def of(self, term: Expr) -> Geometric:
         if term.numeric:
             with suppress(NotApplicable, NoBound):
                 return self._of_polynomial_size(term)
         match term:
-            case terms.Fixed(Node() as node):
+            case Graph(node):
                 return self._composed(self.view(node), self.x)
-            case terms.Add() | terms.Multiply():
-                join = Geometric.plus if isinstance(term, terms.Add) else Geometric.times
+            case Add() | Mul():
+                join = Geometric.plus if isinstance(term, Add) else Geometric.times
                 return reduce(join, map(self.of, term.parts))
-            case terms.Power(base, exponent):
+            case Pow(base, exponent):
                 return self._power(self.of(base), exponent)
-            case terms.Elementary(argument, name):
+            case Call(name, (argument,)) if BUILTINS[name].of_series:
                 return self._function(name, self.of(argument))
-            case terms.Composed(outer, argument):
+            case Composition(outer, argument):
                 return self._composed(self.view(outer), self.of(argument))
-            case terms.Hinted(inner):
+            case Rewritten(inner):
                 return self.of(inner)
-            case terms.Arithmetic("divisorsigma", _, (terms.Fixed(fmpq() as j), n)):
-                return self.of(forms.power(n, terms.number(max(j, fmpq()) + 1)))
+            case Call("divisorsigma", (Rational(j), n)):
+                return self.of(structure.raised(n, number(max(j, fmpq()) + 1)))
         raise NotApplicable
 
-    def _of_polynomial_size(self, term: Term) -> Geometric:
+    def _of_polynomial_size(self, term: Expr) -> Geometric:
         """Each c*s^j is at most size*(rate*s)^j/j!, so their sum is at most size*exp(rate*s)."""
         value = self.bounder.quantity(term, self.running)
         if not value.atoms:
@@ -123,8 +126,8 @@ class _Tail:
         ]
         return Geometric(fmpq(), size, max(rates, default=arb()).exp())
 
-    def _power(self, base: Geometric, exponent: Term) -> Geometric:
-        e = self.of(exponent) if base.centre == 1 or not exponent.indices else None
+    def _power(self, base: Geometric, exponent: Expr) -> Geometric:
+        e = self.of(exponent) if base.centre == 1 or not exponent.free else None
         if e and e.size.is_zero() and base.centre and (e.centre.q == 1 or base.centre == 1):
             unit = base.times(_number(1 / base.centre)).plus(_number(-1))
             shape = build.power(build.add(UNITY, VARIABLE), to_number(e.centre))

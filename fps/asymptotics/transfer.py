@@ -14,7 +14,7 @@ from fps.asymptotics.numbers import Num, constant, gamma, num, pi
 from fps.asymptotics.series import LOGS, UNIT, Local, Series, fixed, key_of, parts_of
 from fps.basics.budget import require
 from fps.basics.numbers import binomial
-from fps.expressions.tree import Symbol
+from fps.expressions.simplify import call
 
 
 def _reciprocal_gamma(z: fmpq, offset: Num | None, order: int) -> Num:
@@ -24,9 +24,7 @@ def _reciprocal_gamma(z: fmpq, offset: Num | None, order: int) -> Num:
     if offset is None and order == 1 and z.q == 1:
         if (m := int(z.p)) <= 0:
             return num((-1) ** -m * factorial(-m))
-        return (constant(Symbol("gamma")) - sum((fmpq(1, i) for i in range(1, m)), fmpq())) / gamma(
-            z
-        )
+        return (constant(call("gamma")) - sum((fmpq(1, i) for i in range(1, m)), fmpq())) / gamma(z)
     point = acb(z) - (offset.ball if offset else 0)
     return Num(acb_series([point, 1], order + 1).rgamma()[order] * factorial(order))
 

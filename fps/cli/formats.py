@@ -4,10 +4,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
-from fps.basics.exponents import power_text
 from fps.basics.numbers import text
+from fps.expressions.simplify import call, quotient
+from fps.expressions.tree import ONE
 from fps.series.core import Coefficient, to_scalar
-from fps.series.printing import as_latex, joined, table_latex, term, value_latex
+from fps.series.printing import power_of, show, sum_of, table_latex, term, value_latex
 
 FORMATS = ("text", "json", "csv", "latex", "bfile")
 
@@ -50,11 +51,11 @@ def _latex(listing: Listing) -> str:
         return ", ".join(map(value_latex, listing.terms))
     parts = []
     for n, value in zip(listing.powers, listing.terms):
-        above = power_text(n) if n > 0 else ""
-        below = power_text(-n) if n < 0 else f"{n}!" if listing.egf and n > 1 else ""
         if scalar := to_scalar(value):
-            parts.append(term(scalar, above, below, latex=True))
-    return joined([*parts, as_latex(f"O({power_text(max(listing.powers, default=-1) + 1)})")])
+            below = call("factorial", n) if listing.egf and n > 1 else ONE
+            parts.append(quotient(term(scalar, n), below))
+    rest = call("order", power_of(max(listing.powers, default=-1) + 1))
+    return show(sum_of([*parts, rest]), as_latex=True)
 
 
 def triangle_lines(rows: Sequence[Sequence[Coefficient]], form: str) -> Iterator[str]:

@@ -17,18 +17,8 @@ from fps.closed_forms import shapes
 from fps.closed_forms.shapes import Exp, Monomial, Plus, Shape, Times
 from fps.engine.node import Node
 from fps.errors import DomainError
-from fps.expressions.tree import (
-    Expression,
-    Fold,
-    K,
-    N,
-    Product,
-    Residue,
-    add,
-    call,
-    multiply,
-    power,
-)
+from fps.expressions.simplify import add, call, congruent, factors_of, multiply, power
+from fps.expressions.tree import ZERO, Expr, K, N, RangeFold, number
 
 # The two indices, the power of F, and the power of x.
 _RING = fmpq_mpoly_ctx.get(("i", "j", "m", "n"), "lex")
@@ -84,14 +74,14 @@ class _Expansion:
             self.take(shape.rest, k)
 
 
-def _linear(p: fmpq_mpoly) -> Expression:
+def _linear(p: fmpq_mpoly) -> Expr:
     """The index that is left is called k."""
     k = p[1, 0, 0, 0] + p[0, 1, 0, 0]
     terms = [multiply(p[0, 0, 0, 1], N), multiply(k, K)]
     return add(*terms[:: -1 if p[0, 0, 0, 1] < 0 < k else 1], p[0, 0, 0, 0])
 
 
-def _single_sum(shape: Shape, outer: Monomial) -> Expression:
+def _single_sum(shape: Shape, outer: Monomial) -> Expr:
     """For c x^p A^q with A = shape, or if q is 0, for c x^p times the shape."""
     found, (c, shift, r) = _Expansion(), outer
     found.take(shape, _M if r else _ZERO + 1)
@@ -108,13 +98,13 @@ def _single_sum(shape: Shape, outer: Monomial) -> Expression:
     rest = n - other * _INDICES[1 - fixed]
     values = [rest / step if i == fixed else k for i, k in enumerate(_INDICES)]
 
-    def written(p: fmpq_mpoly, parity: bool = False) -> Expression:
+    def written(p: fmpq_mpoly, parity: bool = False) -> Expr:
         p = p.compose(*_INDICES, m, _N).compose(*values, _M, _N)
         if parity:
             p = _RING.from_dict({e: c - 2 * (c / 2).floor() for e, c in p.to_dict().items()})
         return _linear(p)
 
-    outside: list[Expression] = [c]
+    outside: list[Expr] = [number(c)]
     inside = [power(base, written(e, base < 0)) for base, e in found.bases.items()]
     for name, a, b in [*found.factors, *[("power", m / (r or 1), _ZERO - 1)] * bool(r)]:
         if name == "factorial":
@@ -127,9 +117,9 @@ def _single_sum(shape: Shape, outer: Monomial) -> Expression:
             )
         inside.append(part)
     if (common := gcd(step, other)) > 1:
-        outside.append(Residue(N, common, int((-n[0, 0, 0, 0]).p % common)))
+        outside.append(congruent(N, common, int((-n[0, 0, 0, 0]).p % common)))
     if other % step:
-        inside.insert(0, Residue(_linear(rest), step, 0))
+        inside.insert(0, congruent(_linear(rest), step, 0))
     if len(steps) == 1:
         return multiply(*outside, *inside)
     if other:
@@ -137,20 +127,20 @@ def _single_sum(shape: Shape, outer: Monomial) -> Expression:
     else:
         require(_is_natural(limit := found.limits[1 - fixed]) and fixed == 0)
         last = written(limit)
-    return multiply(*outside, Fold("Sum", K, fmpq(), last, multiply(*inside)))
+    return multiply(*outside, RangeFold(multiply(*inside), K, False, ZERO, last))
 
 
-def _times_factorial(form: Expression) -> Expression:
+def _times_factorial(form: Expr) -> Expr:
     """n!/(n - 1)! is n."""
     found = multiply(call("factorial", N), form)
     for c in (1, 2):
         lower = call("factorial", add(N, -c))
-        if isinstance(found, Product) and power(lower, -1) in found.factors:
+        if power(lower, -1) in factors_of(found):
             return multiply(form, lower, *(add(N, -i) for i in range(c)))
     return found
 
 
-def formula(node: Node, reading: Callable[[Node], tuple[Shape, Monomial]], egf: bool) -> Expression:
+def formula(node: Node, reading: Callable[[Node], tuple[Shape, Monomial]], egf: bool) -> Expr:
     """For the coefficients from the series' first term on, times n! if `egf`."""
     try:
         form = _single_sum(*reading(node))

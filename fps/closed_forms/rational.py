@@ -13,20 +13,18 @@ from flint import fmpq, fmpq_poly, fmpz
 
 from fps.basics.budget import spend
 from fps.basics.number_fields import Field
-from fps.expressions.text import text
-from fps.expressions.tree import (
-    Expression,
-    Residue,
-    Roots,
-    Sum,
-    Symbol,
+from fps.expressions.printer import text
+from fps.expressions.simplify import (
     add,
+    call,
     collected,
+    congruent,
     expanded,
     factored,
     multiply,
     power,
 )
+from fps.expressions.tree import Add, Expr, Rewritten, RootSum, Symbol
 from fps.operators.polynomials import rising
 
 _ROOT = Symbol("r")
@@ -75,11 +73,11 @@ def waves(top: fmpq_poly, bottom: fmpq_poly) -> list[Wave]:
     return found
 
 
-def shortest(*forms: Expression) -> Expression:
+def shortest(*forms: Expr) -> Expr:
     return min(forms, key=lambda form: len(text(form)))
 
 
-def polynomial(p: fmpq_poly, n: Expression) -> Expression:
+def polynomial(p: fmpq_poly, n: Expr) -> Expr:
     return shortest(factored(p, n), collected(p, n), expanded(p, n))
 
 
@@ -92,20 +90,20 @@ def square_part(value: fmpq) -> tuple[fmpq, fmpz]:
     return scale, rest
 
 
-def quadratic_roots(modulus: fmpq_poly) -> tuple[fmpq, fmpq, Expression]:
+def quadratic_roots(modulus: fmpq_poly) -> tuple[fmpq, fmpq, Expr]:
     """a, b and a square root w, where the roots are a + b w and a - b w, with b positive."""
     middle = -modulus[1] / (2 * modulus[2])
     scale, rest = square_part(middle**2 - modulus[0] / modulus[2])
-    return middle, scale, multiply(power(abs(rest), fmpq(1, 2)), Symbol("I") if rest < 0 else 1)
+    return middle, scale, multiply(power(abs(rest), fmpq(1, 2)), call("unit") if rest < 0 else 1)
 
 
-def surd(a: fmpq, b: fmpq, root: Expression) -> Expression:
+def surd(a: fmpq, b: fmpq, root: Expr) -> Expr:
     """a + b root, over one denominator."""
     common = a.q.lcm(b.q)
     return multiply(fmpq(1, common), add(a * common, multiply(b * common, root)))
 
 
-def _radicals(wave: Wave, n: Expression) -> Expression:
+def _radicals(wave: Wave, n: Expr) -> Expr:
     middle, scale, root = quadratic_roots(wave.field.modulus)
     even = fmpq_poly([c(middle) for c in wave.coefficients])
     odd = fmpq_poly([c[1] * scale for c in wave.coefficients])
@@ -122,22 +120,18 @@ def _radicals(wave: Wave, n: Expression) -> Expression:
     )
 
 
-def _over_roots(wave: Wave, n: Expression) -> Expression:
+def _over_roots(wave: Wave, n: Expr) -> Expr:
     parts = [multiply(collected(c, _ROOT), power(n, j)) for j, c in enumerate(wave.coefficients)]
     factor, modulus = add(*parts[::-1]), wave.field.modulus
     if len(parts) == 1:
         top, bottom = (collected(p, _ROOT) for p in wave.quotient)
         factor = shortest(factor, multiply(top, power(bottom, -1)))
-    radicals = _radicals(wave, n) if modulus.degree() == 2 else None
-    sign = (
-        -1
-        if radicals is None and text(factor).startswith("-") and not isinstance(factor, Sum)
-        else 1
-    )
-    return multiply(
-        sign,
-        Roots(_ROOT, tuple(modulus.coeffs()), multiply(sign, factor, power(_ROOT, n)), radicals),
-    )
+    if modulus.degree() == 2:
+        over_roots = RootSum(multiply(factor, power(_ROOT, n)), _ROOT, expanded(modulus, _ROOT))
+        return Rewritten(over_roots, _radicals(wave, n))
+    sign = -1 if text(factor).startswith("-") and not isinstance(factor, Add) else 1
+    body = multiply(sign, factor, power(_ROOT, n))
+    return multiply(sign, RootSum(body, _ROOT, expanded(modulus, _ROOT)))
 
 
 def by_residues(wave: Wave, period: int) -> list[fmpq_poly]:
@@ -150,7 +144,7 @@ def by_residues(wave: Wave, period: int) -> list[fmpq_poly]:
     return found
 
 
-def _quasi_polynomial(periodic: dict[int, Wave], n: Expression) -> list[Expression]:
+def _quasi_polynomial(periodic: dict[int, Wave], n: Expr) -> list[Expr]:
     """Each period that divides no other gets one table, from which its commonest entry is taken."""
     tables: dict[int, list[fmpq_poly]] = {}
     for d in sorted(periodic, reverse=True):
@@ -168,12 +162,12 @@ def _quasi_polynomial(periodic: dict[int, Wave], n: Expression) -> list[Expressi
         counts = Counter(tuple(p.coeffs()) for p in table)
         shared += (usual := fmpq_poly(list(max(counts, key=lambda p: (counts[p], not p)))))
         parts += [
-            multiply(polynomial(p - usual, n), Residue(n, period, r)) for r, p in enumerate(table)
+            multiply(polynomial(p - usual, n), congruent(n, period, r)) for r, p in enumerate(table)
         ]
     return [polynomial(shared, n), *parts]
 
 
-def formula(top: fmpq_poly, bottom: fmpq_poly, n: Expression) -> Expression:
+def formula(top: fmpq_poly, bottom: fmpq_poly, n: Expr) -> Expr:
     """Coefficient n of top/bottom, beyond the degree of its polynomial part."""
     parts, periodic = [], {}
     for wave in waves(top, bottom):

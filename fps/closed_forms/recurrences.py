@@ -13,36 +13,27 @@ from fps.closed_forms import rational, terms
 from fps.engine.relations.attempts import first_of
 from fps.engine.relations.sequences import Sequence
 from fps.errors import DomainError
-from fps.expressions import exact
-from fps.expressions.tree import (
-    Expression,
-    Fold,
-    K,
-    N,
-    Residue,
-    Symbol,
-    add,
-    call,
-    expanded,
-    multiply,
-)
+from fps.expressions.domains import RationalDomain
+from fps.expressions.simplify import add, call, congruent, expanded, multiply
+from fps.expressions.tree import Expr, K, N, RangeFold, Symbol, number
 from fps.kernels.linear import RationalFunction
 from fps.operators import laws, shortening, solutions
 from fps.operators.elimination import over_one_denominator
 from fps.operators.polynomials import constant, moved, parts, past_roots, translated
 from fps.operators.solutions import Solution
 
-Found = tuple[Expression, int]
+Found = tuple[Expr, int]
 
 _SAME = fmpq_poly([0, 1])
 
 
 def earliest(
-    form: Expression, letter: Symbol, term: Callable[[int], fmpq], start: int, least: int
+    form: Expr, letter: Symbol, term: Callable[[int], fmpq], start: int, least: int
 ) -> int:
     """How far down from `start` the form goes on giving the terms."""
+    value = RationalDomain().compile(form)
     with suppress(DomainError):
-        while start > least and exact.value(form, {letter: fmpq(start - 1)}) == term(start - 1):
+        while start > least and value({letter: fmpq(start - 1)}) == term(start - 1):
             start -= 1
     return start
 
@@ -115,7 +106,7 @@ def _interlaced(a: Sequence, modulus: int) -> Found:
     forms, start = [], 0
     for r in range(modulus):
         form, first = hypergeometric(a.section(modulus, r).shortened(), (_SAME - r) / modulus)
-        forms.append(multiply(Residue(N, modulus, r), form))
+        forms.append(multiply(congruent(N, modulus, r), form))
         start = max(start, modulus * first + r)
     return add(*forms), start
 
@@ -147,7 +138,7 @@ def _summed(a: Sequence, h: Solution) -> Found:
     differences = Sequence(law, lambda k: u(k) - u(k - 1), 0, lowest)
     body, start = hypergeometric(differences, letter=K)
     start = earliest(body, K, differences.term, max(start, lowest), lowest)
-    total = add(u(start - 1), Fold("Sum", K, fmpq(start), N, body))
+    total = add(u(start - 1), RangeFold(body, K, False, number(start), N))
     return multiply(terms.expression(h, _SAME, N), total), max(start - 1, lowest)
 
 

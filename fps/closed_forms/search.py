@@ -19,7 +19,7 @@ from fps.engine.relations.plainer import plainest
 from fps.engine.relations.sequences import Sequence
 from fps.engine.valuation import first_terms
 from fps.errors import DomainError
-from fps.expressions.tree import Expression, N
+from fps.expressions.tree import Expr, N
 
 # For each kind of form. The first two methods also pay for the recurrence, and get ten times this.
 _WORK = 3 * MILLION // 2
@@ -82,7 +82,7 @@ def closed_form(node: Node, listed: Node) -> ClosedForm:
     )
 
 
-def _checked(node: Node, form: Expression, start: int) -> ClosedForm:
+def _checked(node: Node, form: Expr, start: int) -> ClosedForm:
     first, lowest = linear.first_index(node), linear.lowest_index(node)
     start = max(start, first)
     term = linear.terms_of(node, start + _CHECKED)

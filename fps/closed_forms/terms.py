@@ -8,17 +8,8 @@ from flint import fmpq, fmpq_poly
 
 from fps.basics.budget import NotApplicable
 from fps.closed_forms.rational import polynomial, shortest
-from fps.expressions.tree import (
-    Expression,
-    Fold,
-    Symbol,
-    call,
-    collected,
-    expanded,
-    factored,
-    multiply,
-    power,
-)
+from fps.expressions.simplify import call, collected, expanded, factored, multiply, power
+from fps.expressions.tree import ZERO, Expr, Index, RangeFold, Symbol
 from fps.kernels.linear import RationalFunction
 from fps.operators.hypergeometric import PLAIN, Shape, gamma
 from fps.operators.polynomials import parts
@@ -27,7 +18,7 @@ from fps.operators.summands import ALONG_N, UNIT, Binomial, Factorial, Linear, S
 
 Atoms = list[tuple[Factorial | Binomial, int]]
 
-_FACTOR = Symbol("j")
+_FACTOR = Index("j")
 
 
 def _multiple(slope: int, offset: int | fmpq = 0) -> Linear:
@@ -85,7 +76,7 @@ def _value(atoms: Atoms) -> tuple[Shape, RationalFunction]:
     return next(iter(found.items()))
 
 
-def expression(term: Solution, n: fmpq_poly, letter: Symbol) -> Expression:
+def expression(term: Solution, n: fmpq_poly, letter: Symbol) -> Expr:
     """The term at n, which is a polynomial of degree 1 in the letter."""
 
     def size(atoms: Atoms) -> int:
@@ -94,7 +85,7 @@ def expression(term: Solution, n: fmpq_poly, letter: Symbol) -> Expression:
         except NotApplicable:
             return 10**9
 
-    def linear(form: Linear) -> Expression:
+    def linear(form: Linear) -> Expr:
         p = form.by_n * n + form.offset
         return expanded(p, letter) if p[1].q == 1 else collected(p, letter)
 
@@ -114,7 +105,7 @@ def expression(term: Solution, n: fmpq_poly, letter: Symbol) -> Expression:
             factor, last = fmpq_poly(list(p)), linear(_multiple(1, -1))
             base /= fmpq(factor.denom()) ** e
             body = expanded(fmpq_poly(factor.numer()), _FACTOR)
-            factors.append(power(Fold("Product", _FACTOR, fmpq(), last, body), e))
+            factors.append(power(RangeFold(body, _FACTOR, True, ZERO, last), e))
     index, rest = linear(_multiple(1)), multiply(*factors, power(factored(bottom, letter), -1))
     growth = power(1 / base, multiply(-1, index)) if base.p == 1 else power(base, index)
     return shortest(

@@ -19,7 +19,7 @@ from fps.oeis.data import Data
 from fps.oeis.matching import is_dead, lookup
 from fps.series.core import Series
 from fps.series.making import listed
-from fps.series.printing import value_latex
+from fps.series.printing import show, value_latex
 from fps.series.relations import AlgebraicEquation, Recurrence
 from fps.settings import limits
 from fps.term_files.reading import Terms
@@ -96,7 +96,13 @@ class _Finder:
                 lambda: formulas.hypergeometric(law.series, law.series.recurrence())
             )
         if formula:
-            return [(law.basis, f"{label}: {formula.text}", rf"\text{{{label}: }} {formula.latex}")]
+            return [
+                (
+                    law.basis,
+                    f"{label}: {show(formula)}",
+                    rf"\text{{{label}: }} {show(formula, True)}",
+                )
+            ]
         return []
 
     def equation(self) -> Found:

@@ -22,10 +22,12 @@ from fps.engine.nodes import termwise
 from fps.engine.nodes.analytic import Compose, Function, Revert
 from fps.engine.nodes.arithmetic import Power, Product, Sum
 from fps.engine.nodes.leaves import VARIABLE, Known, Recurrent, Stored
-from fps.engine.sums import forms, terms
+from fps.engine.sums.graph_exprs import Composition, Graph
 from fps.engine.sums.nodes import Family, Infinite
-from fps.engine.sums.values import as_node
 from fps.engine.valuation import first_terms
+from fps.expressions import structure
+from fps.expressions.functions import BUILTINS
+from fps.expressions.tree import Add, Call, Expr, Fold, Mul, Pow, Rewritten
 from fps.kernels import taylor
 
 # So many first terms of an equation's solution suggest a step, which its symmetry must then prove.
@@ -180,33 +182,33 @@ class _Supports:
         if not family.tested or (written := family.source.written()) is None:
             raise _Unknown
 
-        def values(exponent: terms.Term) -> Progression:
+        def values(exponent: Expr) -> Progression:
             """Those of a numeric term, as the index runs."""
-            if (p := forms.polynomial(exponent, written.letter, written.around)) is not None:
+            if (p := structure.polynomial(exponent, written.symbol, written.around)) is not None:
                 ks = (written.start + written.step * j for j in range(len(p) + 1))
                 return _union(Progression(to_number(p(k)), 0) for k in ks)
-            if forms.is_whole(exponent):
+            if structure.is_whole(exponent):
                 return Progression(0, 1)
             raise _Unknown
 
-        def of_term(term: terms.Term) -> Progression:
+        def of_term(term: Expr) -> Progression:
             match term:
                 case _ if term.numeric:
                     return _CONSTANT
-                case terms.Fixed(value):
-                    return self.of(family.view(as_node(value)))
-                case terms.Add() | terms.Multiply():
-                    join = _union if isinstance(term, terms.Add) else _product
+                case Graph(value):
+                    return self.of(family.view(value))
+                case Add() | Mul():
+                    join = _union if isinstance(term, Add) else _product
                     return join(map(of_term, term.parts))
-                case terms.Power(base, exponent) if exponent.numeric:
+                case Pow(base, exponent) if exponent.numeric:
                     return _composed(values(exponent), of_term(base))
-                case terms.Elementary(argument, name):
+                case Call(name, (argument,)) if BUILTINS[name].of_series:
                     return _of_function(name, of_term(argument))
-                case terms.Composed(outer, argument):
+                case Composition(outer, argument):
                     return _composed(self.of(family.view(outer)), of_term(argument))
-                case terms.Hinted(inner):
+                case Rewritten(inner):
                     return of_term(inner)
-                case terms.Fold(body=body, product=product):
+                case Fold(body=body, product=product):
                     return of_term(body).multiples if product else of_term(body)
             raise _Unknown
 

@@ -1,1 +1,1 @@
-"""Formulas that fps gives as results: their trees, and their text and LaTeX."""
+"""Formulas as values: one tree, one table of functions, one compiler and one printer."""

@@ -7,14 +7,14 @@ from itertools import combinations_with_replacement
 from flint import fmpq, fmpq_poly, fmpz_poly, nmod_poly
 
 from fps.basics import modular
-from fps.basics.exponents import power_text
 from fps.errors import FPSError
+from fps.expressions.structure import times
+from fps.expressions.tree import Expr, X
 from fps.guessing.data import SEARCHED, SPARE, Data
 from fps.guessing.result import Guess
 from fps.guessing.shapes import widest
 from fps.notation.reader import parse
-from fps.series.printing import as_latex, combination_text, terms_text
-from fps.series.relations import derivative_name
+from fps.series.printing import applied, combination, of_terms, power_of, show
 
 # A product of derivatives of the series, as their sorted orders: (0, 0, 1) is A^2 A'.
 Monomial = tuple[int, ...]
@@ -125,9 +125,9 @@ def differential(data: Data) -> Guess | None:
     return None
 
 
-def _name(monomial: Monomial, letter: str) -> str:
+def _name(monomial: Monomial, letter: str) -> Expr:
     counts = {order: monomial.count(order) for order in monomial}
-    return "*".join(power_text(e, derivative_name(order, letter)) for order, e in counts.items())
+    return times(*(power_of(e, applied(letter, X, order)) for order, e in counts.items()))
 
 
 def _solved(
@@ -146,26 +146,28 @@ def _solved(
     starts = [next(i for i in range(len(part)) if part[i]) for _, part in pairs]
     low, sign = min(starts), fmpq(-1 if pairs[0][1][starts[0]] < 0 else 1)
     letter = "A" if shift == data.shift else "B"
-    left = combination_text(
-        [((p.right_shift(low) * sign).coeffs(), _name(m, letter)) for m, p in pairs], "x"
+    left = combination(
+        [((p.right_shift(low) * sign).coeffs(), _name(m, letter)) for m, p in pairs], X
     )
-    factor = power_text(data.shift)
+    factor = power_of(data.shift)
     opening = (
-        f"{data.label} A(x) satisfies" if letter == "A" else f"{data.label}: {factor}*B(x), where"
+        f"{data.label} A(x) satisfies"
+        if letter == "A"
+        else f"{data.label}: {show(factor)}*B(x), where"
     )
     for count in (1, 2, 3, 4, 6, 9, 14, 24, 48):
         if not data.convincing(needed := max(fixed, data.terms_in(count))):
             break
         end = shift + data.stride * (count - 1) + 1
-        head = data.core[:count], shift, data.stride, end
-        text = f"{opening} {left} = 0, with {letter}(x) = {terms_text(*head)}"
+        head = of_terms(data.core[:count], shift, data.stride, end)
+        text = f"{opening} {show(left)} = 0, with {letter}(x) = {show(head)}"
         try:
             series = parse(text, "x")
             series[data.shift + data.stride * 48]  # A fork further on needs more initial terms.
         except FPSError:
             continue
-        subject = "A(x)" if letter == "A" else f"{as_latex(factor)} B(x)"
-        latex = f"\\text{{{data.label} }} {subject}: \\quad {as_latex(left)} = 0, \\quad "
-        latex += f"{letter}(x) = {terms_text(*head, latex=True)}"
+        subject = "A(x)" if letter == "A" else f"{show(factor, True)} B(x)"
+        latex = f"\\text{{{data.label} }} {subject}: \\quad {show(left, True)} = 0, \\quad "
+        latex += f"{letter}(x) = {show(head, True)}"
         return data.guess(kind, text, latex, series, needed)
     return None

@@ -4,12 +4,14 @@ from flint import fmpq, fmpq_poly, nmod_poly
 
 from fps import transforms
 from fps.basics import modular
-from fps.basics.exponents import power_text
 from fps.basics.numbers import rational_poly
+from fps.expressions.simplify import expanded, power
+from fps.expressions.structure import times
+from fps.expressions.tree import ONE, Add, Expr, K, Mul, X, negated, number
 from fps.guessing.data import SPARE, Data
 from fps.guessing.result import Guess
 from fps.series.making import polynomial, x
-from fps.series.printing import as_latex, polynomial_text, terms_text
+from fps.series.printing import power_of, show
 
 HIGHEST_DEGREE = 6
 _IRREGULAR = 3
@@ -67,29 +69,34 @@ def _through(values: list[fmpq], first: int) -> fmpq_poly:
     return result
 
 
-def _factor(power: fmpq_poly, exponent: fmpq_poly) -> str:
-    """(1 - x^power)^-exponent, where both are polynomials in k."""
-
-    def raised(p: fmpq_poly) -> str:
-        text = polynomial_text(p.coeffs(), "k", descending=True)
-        return "" if text == "1" else f"^{text}" if text.isalnum() else f"^({text})"
-
-    if exponent.leading_coefficient() < 0:
-        return f"*(1 - x{raised(power)}){raised(-exponent)}"
-    return f"/(1 - x{raised(power)}){raised(exponent)}"
+def _factor(degree: fmpq_poly, exponent: fmpq_poly) -> tuple[str, Expr]:
+    """(1 - x^degree)^-exponent, where both are polynomials in k, with its sign * or /."""
+    base = Add((ONE, negated(power(X, expanded(degree, K)))))
+    above = exponent.leading_coefficient() < 0
+    return "*" if above else "/", Mul((power(base, expanded(-exponent if above else exponent, K)),))
 
 
 def _written(data: Data, e: list[fmpq], skip: int, period: int, degree: int) -> tuple[str, str]:
-    front = terms_text(data.core[:1])
-    if data.shift:
-        front = power_text(data.shift) if front == "1" else f"{front}*{power_text(data.shift)}"
-    for n, value in enumerate(e[:skip], 1):
-        front += _factor(fmpq_poly([n * data.stride]), fmpq_poly([value])) if value else ""
-    body = "1"
-    for first in range(skip + 1, skip + period + 1):
-        if exponent := _through(e[first - 1 :: period][: degree + 1], 1):
-            body += _factor(fmpq_poly([first - period, period]) * data.stride, exponent)
-    front = "" if front == "1" else front.removeprefix("1*") + " * "
-    body = body.removeprefix("1*")
-    latex = f"\\text{{{data.label}: }} {as_latex(front)}\\prod_{{k \\ge 1}} {as_latex(body)}"
-    return f"{data.label}: {front}Product_{{k>=1}} {body}", latex
+    """The text and the LaTeX. As in the OEIS, each factor has its own sign of division."""
+    lead = times(number(data.core[0]), power_of(data.shift))
+    front = [
+        _factor(fmpq_poly([n * data.stride]), fmpq_poly([value]))
+        for n, value in enumerate(e[:skip], 1)
+        if value
+    ]
+    body = [
+        _factor(fmpq_poly([first - period, period]) * data.stride, exponent)
+        for first in range(skip + 1, skip + period + 1)
+        if (exponent := _through(e[first - 1 :: period][: degree + 1], 1))
+    ]
+
+    def written(as_latex: bool, first: Expr, factors: list[tuple[str, Expr]]) -> str:
+        rest = (sign + show(factor, as_latex) for sign, factor in factors)
+        line = (show(first, as_latex) + "".join(rest)).removeprefix("1*")
+        return line.replace("*", " ") if as_latex else line
+
+    line, tex = f"Product_{{k>=1}} {written(False, ONE, body)}", written(True, ONE, body)
+    tex = rf"\prod_{{k \ge 1}} {tex}"
+    if lead != ONE or front:
+        line, tex = f"{written(False, lead, front)} * {line}", f"{written(True, lead, front)} {tex}"
+    return f"{data.label}: {line}", rf"\text{{{data.label}: }} {tex}"

@@ -3,12 +3,13 @@
 from flint import fmpq_poly, fmpz_poly, nmod_poly
 
 from fps.basics import modular
-from fps.basics.exponents import power_text
 from fps.basics.numbers import primitive, rational_poly
+from fps.expressions.simplify import quotient
+from fps.expressions.tree import Add, Expr, Mul
 from fps.guessing.data import MOST_EXCEPTIONS, Data
 from fps.guessing.result import Guess
 from fps.series.making import polynomial, x
-from fps.series.printing import factored_text, quotient_text, terms_text
+from fps.series.printing import in_factors, of_polynomial, power_of, show
 
 
 def largest_degree(count: int) -> int:
@@ -54,17 +55,13 @@ def find(data: Data) -> Guess | None:
         return None
     inner = x**data.stride
     series = x**data.shift * polynomial(top)(inner) / polynomial(bottom)(inner)
-    above, latex = quotient_text(_numerator(top, data), factored_text(bottom, data.stride))
+    formula = quotient(_numerator(top, data), in_factors(bottom, data.stride))
     fixed = data.terms_in(len(top) + bottom.degree())
-    latex = f"\\text{{{data.label}: }} {latex}"
-    return data.guess("rational", f"{data.label}: {above}", latex, series, fixed)
+    latex = f"\\text{{{data.label}: }} {show(formula, as_latex=True)}"
+    return data.guess("rational", f"{data.label}: {show(formula)}", latex, series, fixed)
 
 
-def _text(p: fmpz_poly, stride: int, shift: int = 0) -> str:
-    return terms_text(fmpq_poly(p).coeffs(), shift, stride)
-
-
-def _numerator(top: fmpz_poly, data: Data) -> str:
+def _numerator(top: fmpz_poly, data: Data) -> Expr:
     if len(top) == 1 and data.shift >= 0 or not data.shift:
-        return _text(top, data.stride, data.shift)
-    return f"{power_text(data.shift)}*({_text(top, data.stride)})"
+        return of_polynomial(top, data.stride, data.shift)
+    return Mul((power_of(data.shift), Add((of_polynomial(top, data.stride),))))

@@ -8,13 +8,14 @@ from flint import fmpq, fmpq_poly, fmpz_poly
 from fps.basics import modular
 from fps.basics.exponents import power_text
 from fps.basics.numbers import primitive, text
+from fps.expressions.tree import X
 from fps.guessing.data import MOST_EXCEPTIONS, SPARE, Data
 from fps.guessing.result import Guess
 from fps.guessing.shapes import widest
 from fps.operators.differential import left_side
 from fps.series import relations
 from fps.series.making import recurrent, x
-from fps.series.printing import combination_text, terms_text, value_latex
+from fps.series.printing import applied, combination, of_terms, show, value_latex
 
 _HIGHEST_ORDER = 40
 
@@ -108,8 +109,8 @@ def _differential_equation(weights: list[fmpz_poly], initial: Sequence[fmpq], fi
         for n in range(len(initial))
     ]
     name = "B" if first else "A"
-    names = [relations.derivative_name(k, name) for k in range(len(coefficients))]
-    left = combination_text([(p.coeffs(), n) for p, n in zip(coefficients, names)][::-1], "x")
+    pairs = [(p.coeffs(), applied(name, X, k)) for k, p in enumerate(coefficients)]
+    left = show(combination(pairs[::-1], X))
     opening = f"G.f.: {power_text(first)}*B(x), where" if first else "G.f. A(x) satisfies"
-    start = terms_text(initial, order=len(initial))
-    return f"{opening} {left} = {terms_text(right)}, with {name}(x) = {start}"
+    start = show(of_terms(initial, order=len(initial)))
+    return f"{opening} {left} = {show(of_terms(right))}, with {name}(x) = {start}"

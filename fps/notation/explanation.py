@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from fps.errors import FPSError, ParseError, PrecisionError
+from fps.expressions.tree import Argument, Unknown
 from fps.notation.citations import Entries
-from fps.notation.names.printing import Printer
-from fps.notation.names.tree import Argument, Unknown
+from fps.notation.names.printing import ExplicitPrinter
 from fps.notation.reader import Reading, Understood, citations_from, read, understand
 from fps.notation.sequences.cases import Resolver
 from fps.notation.sequences.printing import statements
@@ -57,7 +57,7 @@ def explanation(
         raise
     except FPSError as error:
         refusals.append(f"refused: {error}")
-    printer, source = Printer(understood.formula), understood.source
+    printer, source = ExplicitPrinter(understood.formula), understood.source
     if understood.resolver:
         formula, roles = _recurrence(understood.resolver, printer, initial)
     else:
@@ -68,7 +68,7 @@ def explanation(
 
 
 def _recurrence(
-    resolver: Resolver, printer: Printer, initial: Sequence[SeriesLike] | None
+    resolver: Resolver, printer: ExplicitPrinter, initial: Sequence[SeriesLike] | None
 ) -> tuple[str, list[str]]:
     names = list(resolver.sequences)
     parts = statements(resolver.sequences.values(), printer)
@@ -80,10 +80,10 @@ def _recurrence(
     ] + printer.roles()[1:]
 
 
-def _formula(understood: Understood, printer: Printer) -> str:
+def _formula(understood: Understood, printer: ExplicitPrinter) -> str:
     formula = understood.formula
-    variable, main = formula.variable.name, printer.text(formula.main, {})
-    if formula.variable not in formula.main.needs and formula.parameters:
+    variable, main = formula.variable.name, printer.write(formula.main)
+    if formula.variable not in formula.main.free and formula.parameters:
         main = f"({main}) + (0 * {variable})"
     clauses = [printer.definition(function) for function in formula.definitions]
     clauses += [printer.equation(e) for system in formula.systems for e in system.equations]
@@ -97,7 +97,7 @@ def _formula(understood: Understood, printer: Printer) -> str:
     )
     for claim in formula.claims:
         if alone and claim.left is formula.main:
-            main += f" = {printer.text(claim.right, {})}"
+            main += f" = {printer.write(claim.right)}"
         else:
             clauses.append(printer.equation(claim))
     where = f", where {', '.join(clauses)}" if clauses else ""
@@ -108,10 +108,10 @@ def _formula(understood: Understood, printer: Printer) -> str:
     return main + where + (f" in powers of {variable}" if variable != "x" else "")
 
 
-def _first_terms(printer: Printer, unknown: Unknown, terms: Sequence[SeriesLike]) -> str:
-    letters = printer.binding([c for c in unknown.letters if isinstance(c, Argument)], {})
-    names = [letters.get(letter, letter.name) for letter in unknown.letters]
-    own = names[unknown.own]
+def _first_terms(printer: ExplicitPrinter, unknown: Unknown, terms: Sequence[SeriesLike]) -> str:
+    with printer.binding([c for c in unknown.letters if isinstance(c, Argument)]):
+        names = [printer.letter(letter) for letter in unknown.letters]
+    own = names[unknown.series_place]
     parts = [f"(({to_series(term)}) * ({own}^{n}))" for n, term in enumerate(terms)]
     return f"{unknown.name}({', '.join(names)}) = {' + '.join(parts)} + O({own}^{len(terms)})"
 

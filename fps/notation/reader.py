@@ -12,12 +12,13 @@ from typing import TYPE_CHECKING
 from fps.basics.numbers import factorial
 from fps.basics.switch import was_stored
 from fps.errors import DomainError, FPSError, LimitError, ParseError
+from fps.expressions.tree import Apply, NamedSequence, RangeFold, Unknown
 from fps.notation.citations import Citations, Entries
 from fps.notation.meaning import habits
 from fps.notation.meaning.solving import Solver
 from fps.notation.names.formula import resolve
 from fps.notation.names.outline import survey
-from fps.notation.names.tree import Formula, Listed, Nest, RangeFold, Unknown, Use
+from fps.notation.names.program import ContinuedDefinition, Program
 from fps.notation.source import Source
 from fps.notation.syntax import dots, phrases
 from fps.notation.syntax.chains import check_nesting, read_chains
@@ -52,7 +53,7 @@ class Understood:
 
     source: Source
     prose: Prose
-    formula: Formula
+    formula: Program
     stated: bool
     # For a text that defines a sequence by its terms.
     resolver: Resolver | None = field(default=None, kw_only=True)
@@ -246,10 +247,10 @@ def _looks_up_without_end(understood: Understood) -> bool:
     if not (citations := understood.source.citations) or not (citations.used or citations.own):
         return False
     parts = list(understood.formula.walk())
-    functions = [part.function for part in parts if isinstance(part, Use)]
-    cited = (citations(f.name) for f in functions if isinstance(f, Listed))
+    functions = [part.function for part in parts if isinstance(part, Apply)]
+    cited = (citations(f.name) for f in functions if isinstance(f, NamedSequence))
     endless = any(isinstance(p, RangeFold) and None in (p.first, p.last) for p in parts)
-    endless = endless or any(isinstance(f, Nest) for f in functions)
+    endless = endless or any(isinstance(f, ContinuedDefinition) for f in functions)
     return bool(understood.resolver) or (endless and any(c and not c.endless for c in cited))
 
 

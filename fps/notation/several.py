@@ -4,8 +4,8 @@ from collections.abc import Callable
 from inspect import signature
 
 from fps.errors import DomainError
+from fps.expressions.tree import Symbol
 from fps.notation.meaning.solving import Solver
-from fps.notation.names.tree import Symbol
 from fps.notation.reader import Understood, understand
 from fps.notation.vocabulary import USUAL_LETTERS
 from fps.series.core import Series, SeriesLike, to_series
@@ -37,7 +37,7 @@ def letters(understood: Understood) -> list[Symbol]:
     """The variables: those of a head such as A(x, y), or else x, y, z and then by the alphabet."""
     formula = understood.formula
     found: list[Symbol] = [formula.variable, *formula.parameters]
-    if formula.variable not in formula.main.needs and formula.parameters:
+    if formula.variable not in formula.main.free and formula.parameters:
         del found[0]
     head = [letter.name for letter in formula.subject.letters] if formula.subject else []
     if len(named := [s for name in head for s in found if s.name == name]) > 1:
@@ -56,7 +56,7 @@ def _graded(understood: Understood, text: str, variable: str | None) -> Series:
     formula, symbols = understood.formula, letters(understood)
     if understood.prose.point or understood.prose.reverted or understood.prose.step != 1:
         raise DomainError("several variables go only with a plain formula, expanded at 0")
-    if formula.variable in formula.main.needs and formula.variable not in symbols:
+    if formula.variable in formula.main.free and formula.variable not in symbols:
         raise DomainError(f"{formula.variable.name} must be one of the variables")
     evaluator = Solver(understood.source, formula, understood.prose.labelled).solve(None)
     series = evaluator.series(formula.main, dict(zip(symbols, variables(len(symbols)))))

@@ -2,89 +2,21 @@
 
 import re
 
+from fps.expressions.functions import WORDS
 from fps.notation.citations import CITATION
-from fps.series.functions import ELEMENTARY
-from fps.series.inverses import INVERSES
 
 # Letters that are taken for variables or parameters wherever they stand.
 USUAL_LETTERS = frozenset("xyztquvw")
 
 MODULAR = frozenset({"eta", "theta2", "theta3", "theta4"})
 
-# Functions of one series.
-OF_A_SERIES = frozenset(
-    {*ELEMENTARY, *INVERSES, *MODULAR, "erf", "si", "elliptic_k", "elliptic_e",
-     "euler_product", "ramanujan_phi", "psi", "chi", "cubic_a", "cubic_b",
-     "cubic_c", "catalan_series", "order"}
-)  # fmt: skip
-
-_OF_ONE = """
-revert floor ceiling abs factorial doublefactorial prime fibonacci lucas pell catalan bell bernoulli
-numbpart tau phi mu lambda omega bigomega round isprime
-numerator denominator primepi harmonic gpf rad
-""".split()
-_OF_TWO = """
-binomial min max besseli besselj agm stirling1 stirling2 gcd lcm divisorsigma polylog
-""".split()
-
-# How many arguments each function takes.
-ARITY: dict[str, tuple[int, ...]] = {
-    **dict.fromkeys([*OF_A_SERIES, *_OF_ONE], (1,)),
-    **dict.fromkeys(_OF_TWO, (2,)),
-    "sigma": (1, 2),
-    "ramanujan_f": (1, 2),
-    "hypergeom": (3,),
-    "qpochhammer": (1, 2, 3),
-}
-
-_SYNONYMS = {
-    "ln": "log", "cosec": "csc", "cotan": "cot", "tg": "tan", "cosech": "csch",
-    "asin": "arcsin", "atan": "arctan", "asinh": "arcsinh", "arsinh": "arcsinh",
-    "atanh": "arctanh", "artanh": "arctanh", "productlog": "lambertw",
-    "seriesreversion": "revert", "serreverse": "revert", "reversion": "revert",
-    "inverseseries": "revert", "dedekindeta": "eta",
-    "fib": "fibonacci", "lucasl": "lucas", "catalannumber": "catalan", "bellb": "bell",
-    "partitionsp": "numbpart", "stirlings1": "stirling1", "stirlings2": "stirling2",
-    "moebius": "mu", "mobius": "mu", "moebiusmu": "mu", "eulerphi": "phi", "totient": "phi",
-    "harmonicnumber": "harmonic", "numer": "numerator", "denom": "denominator",
-    "numdiv": "tau", "ithprime": "prime", "ceil": "ceiling", "binom": "binomial",
-    "hypergeometric": "hypergeom", "hypergeometricpfq": "hypergeom",
-    "sinintegral": "si", "ellk": "elliptic_k", "elle": "elliptic_e", "elliptickc": "elliptic_k",
-    "ellipticec": "elliptic_e", **{name.replace("arc", "a"): name for name in INVERSES},
-    **{name.replace("arc", "ar"): name for name in INVERSES if name[-1] == "h"},
-    "ramanujanpsi": "psi", "ramanujanchi": "chi",
-    **{name.replace("_", ""): name for name in ARITY if name != "order"},
+# Words whose capitals matter. With these, Greek letters name other things than the usual function.
+_BY_CASE = {
+    "O": "order", "Omega": "bigomega", "OMEGA": None, "Lambda": None, "LAMBDA": None, "gamma": None
 }  # fmt: skip
 
-# Capital Greek letters that name other functions than the small ones.
-_BY_CASE = {"O": "order", "Omega": "bigomega", "OMEGA": None, "Lambda": None, "LAMBDA": None}
-
-# What a name is taken for where the literature uses it for several things, and how it is written
-# so as to leave no doubt.
-READINGS = {
-    "eta": ("Dedekind's function, with the factor q^(1/24)", "DedekindEta"),
-    "tau": ("the number of divisors", "numdiv"),
-    "lambda": ("Liouville's function", "lambda"),
-    "phi": ("Euler's totient of a number, and Ramanujan's theta function of a series", "phi"),
-    "ramanujan_phi": ("Ramanujan's theta function", "RamanujanPhi"),
-    "psi": ("Ramanujan's theta function", "RamanujanPsi"),
-    "chi": ("Ramanujan's function", "RamanujanChi"),
-    "ramanujan_f": ("Ramanujan's general theta function", "RamanujanF"),
-    "euler_product": ("(1 - q)(1 - q^2)..., eta without q^(1/24)", "EulerProduct"),
-    "catalan_series": ("the generating function of the Catalan numbers", "CatalanSeries"),
-    "stirling1": ("the signed Stirling number of the first kind", "Stirling1"),
-    "bernoulli": ("the Bernoulli number, which is -1/2 at 1", "Bernoulli"),
-    "besseli": ("the whole modified Bessel function", "BesselI"),
-    "besselj": ("the whole Bessel function", "BesselJ"),
-    "divisorsigma": ("the sum of powers of divisors, with the power first", "DivisorSigma"),
-    "elliptic_k": ("the complete elliptic integral, of the parameter k^2", "elliptic_k"),
-    "elliptic_e": ("the complete elliptic integral, of the parameter k^2", "elliptic_e"),
-    "pi": ("the number", "Pi"),
-    "unit": ("the imaginary unit", "I"),
-    "order": ("unknown terms", "O"),
-    **{f"cubic_{c}": ("a cubic AGM theta function", f"Cubic{c.upper()}") for c in "abc"},
-}
-
+# phi and catalan are functions of an index, and by custom also the names of these series.
+OF_A_SERIES = {"phi": "ramanujan_phi", "catalan": "catalan_series"}
 CONSTANTS = {"Pi": "pi", "pi": "pi", "PI": "pi", "I": "unit", "e": "exp", "E": "exp"}
 
 BINDERS = {
@@ -101,13 +33,13 @@ def builtin(word: str) -> str | None:
     if word in _BY_CASE:
         return _BY_CASE[word]
     if match := re.fullmatch(r"(?i:bessel_?)?([IJ])_(\d{1,4})", word):
-        return f"bessel{match[1].lower()}{match[2]}"
+        return f"bessel_{match[1].lower()}{match[2]}"
     if match := re.fullmatch(r"Li_?(\d{1,3})", word):
         return f"polylog{match[1]}"
     plain = word.lower().replace("_", "")
     if match := re.fullmatch(r"(?:hypergeometric)?(\d)f(\d)", plain):
         return f"{match[1]}F{match[2]}"
-    return plain if re.fullmatch(r"sigma(?:0|[1-9]\d{0,5})", plain) else _SYNONYMS.get(plain)
+    return plain if re.fullmatch(r"sigma(?:0|[1-9]\d{0,5})", plain) else WORDS.get(plain)
 
 
 def is_entry(word: str) -> bool:

@@ -14,8 +14,8 @@ from flint import fmpq, fmpz
 
 from fps.basics.budget import MILLION, BudgetExceeded, budget
 from fps.errors import FPSError, LimitError, ParseError, PrecisionError
+from fps.expressions.tree import Index
 from fps.notation.citations import Citations, Cited
-from fps.notation.names.tree import Index
 from fps.notation.sequences.identities import Identities, Identity, terms_in
 from fps.notation.sequences.statements import read_statements
 from fps.notation.source import Source

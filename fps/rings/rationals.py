@@ -18,6 +18,7 @@ from fps.basics.numbers import (
     to_number,
 )
 from fps.basics.switch import threshold
+from fps.expressions.tree import Expr, Rational
 from fps.rings.ring import Operand, RingOf, Scalar, StoredForm
 from fps.settings import check_count, check_size
 
@@ -142,8 +143,8 @@ class Rationals(RingOf[fmpq_poly, fmpq]):
         pairs = _egf_fractions(_numerators(p, first, stop), p.denom(), start + first * step, step)
         return [quotient(*pair) for pair in pairs]
 
-    def fraction_text(self, value: fmpq) -> tuple[str, str]:
-        return str(value.p), str(value.q)
+    def expression(self, value: fmpq) -> Expr:
+        return Rational(value)
 
     def is_negative(self, value: fmpq) -> bool:
         return value < 0

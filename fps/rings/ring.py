@@ -17,6 +17,7 @@ from fps.basics.exponents import Exponent
 from fps.basics.forecast import Size
 from fps.basics.numbers import Number
 from fps.errors import Cause
+from fps.expressions.tree import Expr
 
 # A number, or a value of the same ring or of the rationals. The ring sees to their mixing.
 Operand: TypeAlias = Any
@@ -209,8 +210,8 @@ class RingOf(ABC, Generic[P, S]):
         return found + [0] * (stop - first - len(found))
 
     @abstractmethod
-    def fraction_text(self, value: S) -> tuple[str, str]:
-        """A numerator and a denominator, as `parse` reads them."""
+    def expression(self, value: S) -> Expr:
+        """A coefficient as a formula, for printing."""
 
     def is_negative(self, value: S) -> bool:
         """Whether it is real and below 0, for small positive parameters."""

@@ -381,7 +381,7 @@ class Series:
 
     def __str__(self) -> str:
         """A polynomial or truncated series in full; of an endless one, the first few terms."""
-        return printing.block_text(self._shown())
+        return printing.show(printing.of_block(self._shown()))
 
     def __repr__(self) -> str:
         try:
@@ -391,7 +391,7 @@ class Series:
 
     def latex(self) -> str:
         """What `str` shows, as LaTeX."""
-        return printing.block_text(self._shown(), latex=True)
+        return printing.show(printing.of_block(self._shown()), as_latex=True)
 
     def _repr_latex_(self) -> str | None:
         """None makes a notebook fall back on `repr`."""

@@ -23,7 +23,7 @@ from fps.kernels.block import block
 from fps.operators import laws
 from fps.operators.differential import Equation
 from fps.series import relations
-from fps.series.printing import block_text
+from fps.series.printing import of_block, show
 
 T = TypeVar("T")
 
@@ -51,7 +51,7 @@ def _required(node: Node, what: str, example: str, method: Callable[[], T]) -> T
 def _head(node: Node, count: int) -> str | None:
     """The first terms, if it is a power series."""
     terms = expand(node, count).limit(count)
-    return block_text(terms) if terms.whole and terms.start >= 0 else None
+    return show(of_block(terms)) if terms.whole and terms.start >= 0 else None
 
 
 def differential_equation(node: Node) -> relations.DifferentialEquation:

@@ -1,48 +1,38 @@
-"""Sums and products whose term is given with a symbolic index, so that its form can be used."""
+"""The door to the engine's sums, for a term that is given with a symbolic index."""
+
+from __future__ import annotations
 
 from flint import fmpq
 
 from fps.engine.node import Node
 from fps.engine.sums import indexed
-from fps.engine.sums.forms import is_whole, power, times
-from fps.engine.sums.terms import (
-    CONDITIONS,
-    Add,
-    Arithmetic,
-    Composed,
-    DivisorFold,
-    Elementary,
-    Fixed,
-    Hinted,
-    Index,
-    Multiply,
+from fps.engine.sums.graph_exprs import (
+    BigO,
+    BySign,
+    Composition,
+    Graph,
+    InverseOf,
+    NumberOrNode,
     Opaque,
-    RangeFold,
-    Reverted,
-    Sided,
-    Term,
-    Vague,
-    Value,
-    negated,
-    number,
+    fixed,
 )
+from fps.expressions.tree import Expr
 from fps.series.core import Series, node_of, wrap
 
 __all__ = [
-    "CONDITIONS", "Add", "Arithmetic", "Composed", "DivisorFold", "Elementary", "Fixed", "Hinted",
-    "Index", "Multiply", "Node", "Opaque", "RangeFold", "Reverted", "Sided", "Term", "Vague",
-    "Value", "evaluated", "held", "is_whole", "negated", "number", "power", "released", "times",
+    "BigO", "BySign", "Composition", "Graph", "InverseOf", "Node", "NumberOrNode", "Opaque",
+    "evaluated", "fixed", "held", "released",
 ]  # fmt: skip
 
 
-def held(value: fmpq | Series) -> Value:
+def held(value: fmpq | Series) -> NumberOrNode:
     """A number or a series, as a term holds it."""
     return value if isinstance(value, fmpq) else node_of(value)
 
 
-def released(value: Value) -> fmpq | Series:
+def released(value: NumberOrNode) -> fmpq | Series:
     return value if isinstance(value, fmpq) else wrap(value)
 
 
-def evaluated(term: Term) -> Series:
+def evaluated(term: Expr) -> Series:
     return wrap(indexed.evaluated(term))

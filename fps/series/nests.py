@@ -1,7 +1,6 @@
 """Continued fractions, from a function that gives each level in terms of the next."""
 
-from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Callable
 
 from fps.basics.exact_integers import Exact
 from fps.basics.numbers import to_integer
@@ -9,23 +8,20 @@ from fps.basics.switch import was_stored
 from fps.engine.node import Node
 from fps.engine.nodes.leaves import Placeholder, open_unknowns
 from fps.engine.sums.continued import ContinuedFraction
+from fps.expressions.tree import Expr, Index
 from fps.series.core import Series, SeriesLike, node_of, wrap
 from fps.series.storage import remembered
-
-if TYPE_CHECKING:
-    from fps.engine.sums.terms import Index, Term
 
 Level = Callable[[int, Series], SeriesLike]
 
 
-# The level in a symbolic index and tail, and the terms that any other placeholders stand for.
-Form = Callable[["Index", Node], "tuple[Term, Mapping[Node, Term]] | None"]
+# Gives the level as a formula in this index and tail, if it has one.
+LevelFormula = Callable[[Index, Node], Expr | None]
 
 
-def nest(level: Level, form: Form, start: int, step: int) -> Series:
+def nest(level: Level, form: LevelFormula, start: int, step: int) -> Series:
     """A level that has no form is vouched for."""
     from fps.engine.sums.tails import SymbolicLevel  # Most programs start sooner without.
-    from fps.engine.sums.terms import Index
 
     def numbered(i: int, tail: Node) -> Node:
         return node_of(level(start + step * i, wrap(tail)), "a level")
@@ -38,7 +34,7 @@ def nest(level: Level, form: Form, start: int, step: int) -> Series:
         open_unknowns.reset(token)
     if written is None:
         return wrap(ContinuedFraction(numbered, None, True))
-    symbolic = SymbolicLevel(written[0], letter, start, step, tail, written[1])
+    symbolic = SymbolicLevel(written, letter, start, step, tail)
     return wrap(ContinuedFraction(numbered, symbolic, was_stored()))
 
 
@@ -61,7 +57,7 @@ def continued_fraction(level: Level, start: int = 0) -> Series:
     pure = tracing.exact_copy(level)
     fraction = nest(
         lambda k, tail: (pure or level)(Exact(k), tail),
-        lambda index, tail: pure and tracing.traced_level(pure, index, tail),
+        lambda index, tail: pure and tracing.traced(pure, index, 1, wrap(tail)),
         start,
         1,
     )

@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 from fps.errors import DomainError
+from fps.expressions.tree import Add, Variable
 from fps.series.core import Series, SeriesLike, to_series
 from fps.series.inspection import is_constant, parameters_of
 from fps.series.making import x
-from fps.series.printing import block_text, joined
+from fps.series.printing import of_block, show
 
 
 class Point(NamedTuple):
@@ -33,5 +34,6 @@ class Point(NamedTuple):
     def shown(self, f: Series, letter: str, latex: bool = False) -> str:
         """The text of a series, in powers of the variable's distance from here."""
         if self.value is None:
-            return block_text(f._shown(), latex, letter, -1)
-        return block_text(f._shown(), latex, f"({joined([letter, str(-self.value)])})")
+            return show(of_block(f._shown(), letter, -1), latex)
+        distance = show(Add((Variable(letter), of_block((-self.value)._shown()))), latex)
+        return show(of_block(f._shown(), f"({distance})"), latex)

@@ -10,8 +10,8 @@ from flint import fmpq
 
 from fps.basics.exact_integers import Exact, lifted
 from fps.basics.numbers import as_rational, to_integer, to_number
-from fps.engine.sums.terms import Add, Arithmetic, Index, negated
 from fps.errors import DomainError
+from fps.expressions.tree import Add, Apply, Index, NamedSequence, negated
 from fps.series import tables, tracing
 from fps.series.core import Series, SeriesLike
 from fps.series.making import listed
@@ -64,8 +64,8 @@ def from_recurrence(
 
 
 def _symbolic(rule: Callable[..., Any], table: Table, start: int) -> Symbolic | None:
-    index = Index("n")
-    if (term := tracing.traced_rule(rule, index, table)) is None:
+    index, a = Index("n"), NamedSequence("a", (), frozenset(), table)
+    if (term := tracing.traced_rule(rule, index, a)) is None:
         return None
     value = tables.evaluator(term, index)
     with suppress(DomainError):
@@ -75,8 +75,6 @@ def _symbolic(rule: Callable[..., Any], table: Table, start: int) -> Symbolic | 
                 break
             if found != value(n):
                 return None
-    if not any(isinstance(part, Arithmetic) and part.name == "a()" for part in term.walk()):
+    if not any(isinstance(part, Apply) for part in term.walk()):
         return Symbolic(term, index, 0, start, True)
-    return Symbolic(
-        Add((Arithmetic("a()", value, (index,)), negated(term))), index, 0, start, False
-    )
+    return Symbolic(Add((Apply(a, (index,)), negated(term))), index, 0, start, False)

@@ -5,18 +5,15 @@ from typing import NamedTuple, TypeVar
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
-from fps.basics.exponents import power_text
 from fps.basics.numbers import Number, full_repr, primitive, text, to_number
 from fps.errors import DomainError
-from fps.series.printing import as_latex, combination_text
+from fps.expressions.simplify import add
+from fps.expressions.tree import Expr, N, X
+from fps.series.printing import applied, combination, power_of, show
 
 
 def _lists(polynomials: Sequence[fmpz_poly]) -> list[list[int]]:
     return [[int(c) for c in p.coeffs()] for p in polynomials]
-
-
-def derivative_name(order: int, name: str = "A") -> str:
-    return name + "'" * order + "(x)"
 
 
 class _Recurrence(NamedTuple):
@@ -36,11 +33,9 @@ class Recurrence(_Recurrence):
     def __repr__(self) -> str:
         return f"Recurrence(coefficients={full_repr(self.coefficients)}, start={self.start})"
 
-    def _side(self, lags: range, sign: int = 1) -> str:
-        parts = (
-            ([sign * c for c in self.coefficients[j]], f"a(n-{j})" if j else "a(n)") for j in lags
-        )
-        return combination_text(parts, "n", descending=True)
+    def _side(self, lags: range, sign: int = 1, as_latex: bool = False) -> str:
+        pairs = (([sign * c for c in self.coefficients[j]], applied("a", add(N, -j))) for j in lags)
+        return show(combination(pairs, N, falling=True), as_latex)
 
     def __str__(self) -> str:
         return f"{self._side(range(len(self.coefficients)))} = 0 for n >= {self.start}"
@@ -54,7 +49,8 @@ class Recurrence(_Recurrence):
         return f"{left} = {right} for n >= {max(self._initial) + 1}, with {given}"
 
     def latex(self) -> str:
-        return as_latex(str(self)).replace(" for n >=", r" \quad\text{for } n \ge")
+        left = self._side(range(len(self.coefficients)), as_latex=True)
+        return rf"{left} = 0 \quad\text{{for }} n \ge {self.start}"
 
     def _repr_latex_(self) -> str:
         return f"${self.latex()}$"
@@ -67,15 +63,17 @@ class _Coefficients(NamedTuple):
 class _Equation(_Coefficients):
     _head: str | None = None
 
-    def _name(self, place: int) -> str:
+    def _name(self, place: int) -> Expr:
         raise NotImplementedError
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}(coefficients={full_repr(self.coefficients)})"
 
+    def _left(self) -> Expr:
+        return combination([(p, self._name(i)) for i, p in enumerate(self.coefficients)][::-1], X)
+
     def __str__(self) -> str:
-        parts = [(p, self._name(place)) for place, p in enumerate(self.coefficients)]
-        return combination_text(parts[::-1], "x") + " = 0"
+        return f"{show(self._left())} = 0"
 
     def oeis(self, egf: bool = False) -> str:
         """A line with the first terms, which `fps.parse` reads back. `egf` sets its label."""
@@ -86,7 +84,7 @@ class _Equation(_Coefficients):
         return f"{'E.g.f.' if egf else 'G.f.'} A(x) satisfies {self}, with A(x) = {self._head}"
 
     def latex(self) -> str:
-        return as_latex(str(self))
+        return f"{show(self._left(), as_latex=True)} = 0"
 
     def _repr_latex_(self) -> str:
         return f"${self.latex()}$"
@@ -95,15 +93,15 @@ class _Equation(_Coefficients):
 class DifferentialEquation(_Equation):
     """p0(x) A + p1(x) A' + ... = 0. `coefficients` lists p0, p1, ..., by ascending powers of x."""
 
-    def _name(self, place: int) -> str:
-        return derivative_name(place)
+    def _name(self, place: int) -> Expr:
+        return applied("A", X, place)
 
 
 class AlgebraicEquation(_Equation):
     """p0(x) + p1(x) A + p2(x) A^2 + ... = 0. `coefficients` lists p0, p1, ..., by powers of x."""
 
-    def _name(self, place: int) -> str:
-        return power_text(place, "A(x)") if place else ""
+    def _name(self, place: int) -> Expr:
+        return power_of(place, applied("A"))
 
 
 E = TypeVar("E", bound=_Equation)

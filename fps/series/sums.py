@@ -20,11 +20,12 @@ from fps.engine.sums.nodes import (
 )
 from fps.engine.sums.recognition import Recogniser
 from fps.errors import Divergent
+from fps.expressions.tree import Calculus, Expr, K
 from fps.series.core import Series, SeriesLike, node_of, wrap
 from fps.settings import limits
 
 if TYPE_CHECKING:
-    from fps.engine.sums.terms import Written
+    from fps.engine.sums.graph_exprs import GeneralTerm
 
 Term = Callable[[int], SeriesLike]
 Bound = Callable[[int], NumberLike]
@@ -39,6 +40,7 @@ class Stated:
     def __init__(self, function: Term, start: int, step: int, bound: Bound | None) -> None:
         self.function, self.start, self.step, self.bound = function, start, step, bound
         self._recogniser = Recogniser(self)
+        self._traced: list[Expr | None] | None = None
 
     def unknowns(self, traced: frozenset[Node]) -> frozenset[Node]:
         return traced
@@ -46,29 +48,33 @@ class Stated:
     def whole(self, view: View) -> bool:
         return False
 
-    def parts(self, request: Request) -> Iterable[Node | int]:
-        # Most programs have no sums, and start sooner without the schemes.
-        from fps.engine.sums import indexed, terms
-        from fps.series import lifting
+    def _formula(self) -> Expr | None:
+        """Term number m is this at k = step*start + m."""
+        from fps.series import tracing  # Most programs have no sums, and start sooner without.
 
-        index = terms.Index("k")
-        if body := lifting.lifted(self.function, index, natural=self.start >= 0 and self.step > 0):
+        if self._traced is None:
+            pure = tracing.exact_copy(self.function)
+            body = pure and tracing.traced(pure, K, self.step)
+            plain = body and not any(isinstance(part, Calculus) for part in body.walk())
+            self._traced = [body if plain else None]
+        return self._traced[0]
+
+    def parts(self, request: Request) -> Iterable[Node | int]:
+        from fps.engine.sums import indexed
+
+        if body := self._formula():
             claims = [(self.promise(number)[1], number) for number in request.numbers[:3]]
-            if found := indexed.proved_parts(body, index, self.start, self.step, request, claims):
-                return found
+            if parts := indexed.proved_parts(body, K, self.step * self.start, request, claims):
+                return parts
         return self._recogniser.parts(request)
 
-    def written(self) -> Written | None:
-        from fps.engine.sums import indexed, terms
-        from fps.series import lifting
+    def written(self) -> GeneralTerm | None:
+        from fps.engine.sums import graph_exprs, indexed
 
-        index = terms.Index("k")
-        body = lifting.lifted(self.function, index, natural=self.start >= 0 and self.step > 0)
-        return (
-            terms.Written(body, index, self.start, self.step, {}, indexed.new_values().value)
-            if body
-            else None
-        )
+        if (body := self._formula()) is None:
+            return None
+        value = indexed.new_values().value
+        return graph_exprs.GeneralTerm(body, K, self.step * self.start, 1, {}, value)
 
     def term(self, number: int) -> Node:
         return node_of(self.function(Exact(self.start + self.step * number)), "a term")

@@ -18,8 +18,8 @@ from fps.engine.relations import terms
 from fps.engine.relations.attempts import optional
 from fps.engine.relations.from_laws import from_law
 from fps.engine.sums.indexed import new_values
-from fps.engine.sums.terms import Arithmetic, Fold, Index, Term
 from fps.errors import Cause, DomainError
+from fps.expressions.tree import Apply, Expr, Fold, Index
 from fps.operators import laws
 from fps.operators.laws import Law
 from fps.rings.ring import Scalar
@@ -125,16 +125,10 @@ def exact(value: object) -> Value:
     return scalar if isinstance(scalar, fmpq) else to_series(from_scalar(scalar))
 
 
-def evaluator(term: Term, index: Index) -> Callable[[int], fmpq]:
+def evaluator(term: Expr, index: Index) -> Callable[[int], fmpq]:
     """The values of a numeric term. Its inner sums go on from where they were."""
-    values = new_values()
-
-    def value(n: int) -> fmpq:
-        found = values.value(term, {index: n})
-        assert isinstance(found, fmpq)
-        return found
-
-    return value
+    value = new_values().compile(term)
+    return lambda n: value({index: n})
 
 
 class Symbolic(NamedTuple):
@@ -143,7 +137,7 @@ class Symbolic(NamedTuple):
     It is a formula for the term or, if `solved` is not set, an expression that is 0.
     """
 
-    term: Term
+    term: Expr
     letter: Index
     shift: int
     start: int
@@ -153,8 +147,8 @@ class Symbolic(NamedTuple):
 def _derivation(table: Table, given: Sequence[int], rule: Symbolic) -> Callable[[], Law]:
     """It refuses at once a linear rule that fails at some index, however far out."""
 
-    def reads(term: Term) -> bool:
-        return isinstance(term, Arithmetic) and term.name == f"{table.name}()"
+    def reads(term: Expr) -> bool:
+        return isinstance(term, Apply) and term.function.name == table.name
 
     start = max([rule.start, *(n + 1 for n in given)])
     if rule.solved:

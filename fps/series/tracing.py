@@ -14,61 +14,95 @@ from fractions import Fraction
 from types import CellType, FunctionType, SimpleNamespace
 from typing import Any, NoReturn
 
-from flint import fmpq
-
+from fps.basics.budget import NotApplicable
 from fps.basics.exact_integers import Exact
-from fps.basics.numbers import binomial, factorial, to_rational, whole_number
+from fps.basics.numbers import to_rational
 from fps.engine.node import Node
-from fps.engine.nodes.leaves import Placeholder
-from fps.engine.sums.forms import polynomial, power, times
-from fps.engine.sums.terms import Add, Arithmetic, Fixed, Index, Term, negated, number
+from fps.engine.nodes.leaves import Placeholder, open_unknowns
+from fps.engine.sums.graph_exprs import opened
+from fps.errors import FPSError
+from fps.expressions.structure import polynomial, raised, times
+from fps.expressions.tree import (
+    MINUS_ONE,
+    ZERO,
+    Add,
+    Apply,
+    Call,
+    Expr,
+    Index,
+    NamedSequence,
+    negated,
+    number,
+)
 from fps.series.core import Deferring, Series, node_of, wrap
 from fps.series.purity import is_pure
 
 # What a function may raise because it was given a stand-in, or would have raised anyway.
-_FAILURES = (TypeError, AttributeError, ArithmeticError, LookupError, ValueError, RecursionError)
+_FAILURES = (
+    TypeError,
+    AttributeError,
+    ArithmeticError,
+    LookupError,
+    ValueError,
+    RecursionError,
+    FPSError,
+)
 
 
-def _floor(term: Term) -> Term:
-    return Arithmetic("floor", _floor_of, (term,))
+def _quotient(a: Expr, b: Expr) -> Expr:
+    return times(a, raised(b, MINUS_ONE))
 
 
-def _floor_of(value: fmpq | int) -> fmpq:
-    return fmpq(fmpq(value).floor())
-
-
-def _quotient(a: Term, b: Term) -> Term:
-    return times(a, power(b, number(-1)))
-
-
-_OPERATIONS: dict[str, Callable[[Term, Term], Term]] = {
+_OPERATIONS: dict[str, Callable[[Expr, Expr], Expr]] = {
     "add": lambda a, b: Add((a, b)),
     "sub": lambda a, b: Add((a, negated(b))),
     "mul": times,
     "truediv": _quotient,
-    "pow": power,
-    "floordiv": lambda a, b: _floor(_quotient(a, b)),
-    "mod": lambda a, b: Add((a, negated(times(b, _floor(_quotient(a, b)))))),
+    "pow": raised,
+    "floordiv": lambda a, b: Call("floor", (_quotient(a, b),)),
+    "mod": lambda a, b: Call("mod", (a, b)),
 }
 
 
-class _StandIn(Deferring):
-    """A number that depends on the index. Where it meets a series, it becomes a placeholder, which
-    `parts` records; without `parts`, it may meet none."""
+class _Trace:
+    """One call. A stand-in that meets a series becomes a placeholder, which `holes` records."""
 
-    __slots__ = ("index", "parts", "term")
+    def __init__(self, index: Index) -> None:
+        self.index = index
+        self.holes: dict[Node, Expr] = {}
 
-    def __init__(self, term: Term, index: Index, parts: dict[Node, Term] | None) -> None:
-        self.term, self.index, self.parts = term, index, parts
+    def run(self, call: Callable[[], object]) -> Expr | None:
+        # A sum that is made meanwhile says that it may hold this, and so has no formula.
+        marker = Placeholder()
+        self.holes[marker] = ZERO
+        token = open_unknowns.set(open_unknowns.get() | {marker})
+        try:
+            with suppress(NotApplicable, *_FAILURES):
+                return self.expr(call())
+            return None
+        finally:
+            open_unknowns.reset(token)
 
-    def like(self, term: Term) -> _StandIn:
-        return _StandIn(term, self.index, self.parts)
+    def expr(self, value: object) -> Expr:
+        if isinstance(value, Series):
+            return opened(node_of(value), self.holes)
+        return value.term if isinstance(value, _StandIn) else number(to_rational(value))
 
-    def as_series(self, term: Term) -> Series:
-        if self.parts is None:
-            raise TypeError
-        self.parts[node := Placeholder()] = term
+    def series(self, term: Expr) -> Series:
+        self.holes[node := Placeholder()] = term
         return wrap(node)
+
+
+class _StandIn(Deferring):
+    """A number that depends on the index."""
+
+    __slots__ = ("term", "trace")
+
+    def __init__(self, term: Expr, trace: _Trace) -> None:
+        self.term, self.trace = term, trace
+
+    def like(self, term: Expr) -> _StandIn:
+        return _StandIn(term, self.trace)
 
     def __neg__(self) -> _StandIn:
         return self.like(negated(self.term))
@@ -79,18 +113,13 @@ class _StandIn(Deferring):
     __bool__ = __eq__ = __ne__ = __hash__ = __str__ = __repr__ = __format__ = _refuse
 
 
-def _term_of(value: object) -> Term:
-    return value.term if isinstance(value, _StandIn) else number(to_rational(value))
-
-
 def _method(name: str, reflected: bool) -> Callable[[_StandIn, object], object]:
     def apply(self: _StandIn, other: object) -> object:
-        order = -1 if reflected else 1
-        if not isinstance(other, Series):
-            return self.like(_OPERATIONS[name](*[self.term, _term_of(other)][::order]))
-        if name == "pow" and reflected:
-            return self.as_series(power(Fixed(node_of(other)), self.term))
-        return getattr(operator, name)(*[self.as_series(self.term), other][::order])
+        order, trace = -1 if reflected else 1, self.trace
+        if isinstance(other, Series) and not (name == "pow" and reflected):
+            return getattr(operator, name)(*[trace.series(self.term), other][::order])
+        term = _OPERATIONS[name](*[self.term, trace.expr(other)][::order])
+        return trace.series(term) if isinstance(other, Series) else self.like(term)
 
     return apply
 
@@ -100,19 +129,17 @@ for _name in _OPERATIONS:
     setattr(_StandIn, f"__r{_name}__", _method(_name, True))
 
 
-def _of_naturals(
-    name: str, real: Callable[..., int], exact: Callable[..., fmpq]
-) -> Callable[..., Any]:
+def _of_naturals(name: str, real: Callable[..., int]) -> Callable[..., Any]:
     """Python's function refuses negative arguments, so they must be seen never to fall."""
 
     def function(*values: Any) -> Any:
         if (held := next((v for v in values if isinstance(v, _StandIn)), None)) is None:
             return Exact(real(*values))
-        arguments = tuple(map(_term_of, values))
-        for p in (polynomial(argument, held.index, {}) for argument in arguments):
+        arguments = tuple(map(held.trace.expr, values))
+        for p in (polynomial(argument, held.trace.index) for argument in arguments):
             if p is None or len(p) > 2 or p.denom() != 1 or p[1] < 0:
                 raise TypeError
-        return held.like(Arithmetic(name, exact, arguments))
+        return held.like(Call(name, arguments))
 
     return function
 
@@ -124,12 +151,8 @@ def _fraction(*values: Any) -> Any:
 
 
 _MATH = {
-    "factorial": _of_naturals(
-        "factorial", math.factorial, lambda m: fmpq(factorial(whole_number(m, "n!", 0)))
-    ),
-    "comb": _of_naturals(
-        "binomial", math.comb, lambda m, j: binomial(fmpq(m), whole_number(j, "comb"))
-    ),
+    "factorial": _of_naturals("factorial", math.factorial),
+    "comb": _of_naturals("binomial", math.comb),
 }
 _REPLACED = {
     id(Fraction): _fraction,
@@ -166,22 +189,14 @@ class Reader:
     __getitem__ = __call__
 
 
-def traced_rule(rule: Callable[..., Any], index: Index, term: Callable[..., Any]) -> Term | None:
-    """rule(a, index) as a term, for an `exact_copy`. `term` is what a(...) then stands for."""
-    n = _StandIn(index, index, None)
-    with suppress(*_FAILURES):
-        return _term_of(
-            rule(Reader(lambda at: n.like(Arithmetic("a()", term, (_term_of(at),)))), n)
-        )
-    return None
+def traced_rule(rule: Callable[..., Any], index: Index, a: NamedSequence) -> Expr | None:
+    """rule(a, index) as a formula in numbers, for an `exact_copy`."""
+    n = _StandIn(index, trace := _Trace(index))
+    term = trace.run(lambda: rule(Reader(lambda at: n.like(Apply(a, (trace.expr(at),)))), n))
+    return term if term and term.numeric else None
 
 
-def traced_level(
-    level: Callable[..., Any], index: Index, tail: Node
-) -> tuple[Term, dict[Node, Term]] | None:
-    """level(index, tail) as a term, for an `exact_copy`; and what its placeholders stand for."""
-    parts: dict[Node, Term] = {}
-    with suppress(*_FAILURES):
-        value = level(_StandIn(index, index, parts), wrap(tail))
-        return Fixed(node_of(value)) if isinstance(value, Series) else _term_of(value), parts
-    return None
+def traced(function: Callable[..., Any], index: Index, sign: int, *others: object) -> Expr | None:
+    """function(sign*index, *others) as a formula, for an `exact_copy` and an index that rises."""
+    k = _StandIn(times(number(sign), index), trace := _Trace(index))
+    return trace.run(lambda: function(k, *others))

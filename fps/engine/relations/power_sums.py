@@ -10,33 +10,36 @@ from fps.engine.node import Node
 from fps.engine.nodes.leaves import UNITY
 from fps.engine.relations import terms
 from fps.engine.relations.from_laws import from_law
-from fps.engine.sums import forms
-from fps.engine.sums.terms import Add, Term, Written
+from fps.engine.sums.graph_exprs import GeneralTerm
 from fps.engine.sums.values import as_node
 from fps.engine.valuation import first_terms
+from fps.expressions import structure
+from fps.expressions.tree import Add, Expr
 from fps.rings.ring import Scalar
 
 
-def composition(written: Written) -> Node:
+def composition(written: GeneralTerm) -> Node:
     body = written.body
     parts = body.terms if isinstance(body, Add) else [body]
     return build.total(_power_series(part, written) for part in parts)
 
 
-def _power_series(body: Term, written: Written) -> Node:
+def _power_series(body: Expr, written: GeneralTerm) -> Node:
     """The sum of c(k) g^k h is a series in g."""
-    index, around, value = written.letter, written.around, written.value
+    index, around, value = written.symbol, written.around, written.value
     k = fmpq_poly([written.start, written.step])
-    numbers: list[Term] = []
+    numbers: list[Expr] = []
     ratio: Node = UNITY
     factor: Node = UNITY
-    for base, exponent in forms.factors(body):
+    for base, exponent in structure.power_factors(body):
         if base.numeric and exponent.numeric:
-            numbers.append(forms.power(base, exponent))
-        elif index not in base.indices | exponent.indices:
-            factor = build.multiply(factor, as_node(value(forms.power(base, exponent), around)))
+            numbers.append(structure.raised(base, exponent))
+        elif index not in base.free | exponent.free:
+            factor = build.multiply(
+                factor, as_node(value(structure.raised(base, exponent), around))
+            )
         else:
-            if index in base.indices or (e := forms.polynomial(exponent, index, around)) is None:
+            if index in base.free or (e := structure.polynomial(exponent, index, around)) is None:
                 raise NotApplicable
             g, e = as_node(value(base, around)), e(k)
             require(len(e) <= 2 and (head := run(first_terms(g, 32))))
@@ -44,7 +47,7 @@ def _power_series(body: Term, written: Written) -> Node:
             factor = build.multiply(factor, build.power(g, to_number(e[0])))
             ratio = build.multiply(ratio, build.power(g, to_number(e[1])))
     require(not expand(ratio, 1) or expand(ratio, 1).start > 0)
-    c = forms.times(*numbers)
+    c = structure.times(*numbers)
     law = terms.law_in(c, {index: k} | {i: fmpq_poly([n]) for i, n in around.items()})
 
     def term(m: int) -> Scalar:

@@ -7,18 +7,21 @@ from math import lcm
 from flint import fmpq, fmpq_mpoly
 
 from fps.basics.budget import NotApplicable, require
-from fps.engine.sums.terms import (
-    CONDITIONS,
+from fps.engine.sums.graph_exprs import Opaque
+from fps.expressions.domains import RationalDomain
+from fps.expressions.functions import CONDITIONS
+from fps.expressions.tree import (
     Add,
-    Arithmetic,
-    Fixed,
-    Hinted,
-    Index,
-    Multiply,
-    Opaque,
-    Power,
+    Apply,
+    Call,
+    Expr,
+    Mul,
+    Pow,
     RangeFold,
-    Term,
+    Rational,
+    Rewritten,
+    Symbol,
+    number,
 )
 from fps.operators.hypergeometric import positive_from
 from fps.operators.summands import UNIT, Atom, Binomial, Exponential, Factorial, Linear, Summand
@@ -82,33 +85,33 @@ class Summands:
     """`values` has a polynomial in n and k for each index. What this gives holds for n >=
     `start`."""
 
-    def __init__(self, values: Mapping[Index, fmpq_mpoly]) -> None:
+    def __init__(self, values: Mapping[Symbol, fmpq_mpoly]) -> None:
         self.values, self.start = values, 0
 
-    def polynomial(self, term: Term) -> fmpq_mpoly:
+    def polynomial(self, term: Expr) -> fmpq_mpoly:
         found = self.of(term) or [Summand(0 * UNIT)]
         require(len(found) == 1 and not found[0].atoms and found[0].bottom.is_constant())
         return found[0].top / found[0].bottom
 
-    def of(self, term: Term) -> list[Summand]:
+    def of(self, term: Expr) -> list[Summand]:
         match term:
-            case Fixed(fmpq() as value):
+            case Rational(value):
                 return _gathered([Summand(value * UNIT)])
-            case Index():
+            case Symbol():
                 return _gathered([Summand(self.values[term])])
-            case Hinted(inner) | Opaque(shape=Term() as inner, same=True):
+            case Rewritten(inner) | Opaque(shape=Expr() as inner, same=True):
                 return self.of(inner)
             case Add(terms):
                 return _gathered([f for part in terms for f in self.of(part)])
-            case Multiply(factors):
+            case Mul(factors):
                 if not all(map(self.of, term.conditions)):
                     return []
                 return reduce(_product, map(self.of, factors))
-            case Power(base, exponent):
+            case Pow(base, exponent):
                 return self._power(self.of(base), self.polynomial(exponent))
-            case Arithmetic():
+            case Call() | Apply() if term.numeric:
                 return _gathered([self._function(term)])
-            case RangeFold(product=True, first=Term() as first, last=Term() as last):
+            case RangeFold(product=True, first=Expr() as first, last=Expr() as last):
                 return [self._range_product(term, self.polynomial(first), self.polynomial(last))]
         raise NotApplicable
 
@@ -135,12 +138,13 @@ class Summands:
             self.start = max(self.start, positive_from(1, _offset(p) / lead) or 0)
         return (lead > 0) - (lead < 0)
 
-    def _function(self, term: Arithmetic) -> Summand:
+    def _function(self, term: Call | Apply) -> Summand:
         arguments = [self.polynomial(part) for part in term.arguments]
         if all(p.is_constant() for p in arguments):
-            return Summand(fmpq(term.function(*map(_offset, arguments))) * UNIT)
+            fixed = term.replace(arguments=tuple(number(_offset(p)) for p in arguments))
+            return Summand(RationalDomain().value(fixed) * UNIT)
         p, q = arguments[0], arguments[-1]
-        match term.name:
+        match term.name if isinstance(term, Call) else "":
             case "factorial":
                 return _atom(Factorial(linear(p)))
             case "binomial":
@@ -164,8 +168,8 @@ class Summands:
                 return Summand(p - q * _floor(p / q))
             case "abs":
                 return Summand(p * self._sign(p))
-            case "min" | "max":
-                return Summand(p if (self._sign(p - q) < 0) == (term.name == "min") else q)
+            case "min" | "max" as name:
+                return Summand(p if (self._sign(p - q) < 0) == (name == "min") else q)
             case name if name in CONDITIONS:
                 return Summand(int(CONDITIONS[name](self._sign(p - q), 0)) * UNIT)
         raise NotApplicable
@@ -174,9 +178,9 @@ class Summands:
         """Factors that are linear in the index make rising factorials. Should the range run
         backwards, a factorial is undefined there, and no wrong value is claimed."""
         # The index is stood in for by k, which then has to be free.
-        require(not any(self.values[i].degrees()[0] > 0 for i in fold.body.indices - {fold.index}))
+        require(not any(self.values[i].degrees()[0] > 0 for i in fold.body.free - {fold.symbol}))
         k = UNIT.context().gen(0)
-        inner = Summands({**self.values, fold.index: k})
+        inner = Summands({**self.values, fold.symbol: k})
         body, count = inner.of(fold.body), linear(last - first + 1)
         require(len(body) == 1 and not body[0].atoms and not inner.start)
         found, length = Summand(UNIT), _atom(Factorial(count))

@@ -11,17 +11,20 @@ from fps.engine.evaluate import expand
 from fps.engine.node import Node
 from fps.engine.relations.attempts import optional
 from fps.engine.relations.summands import Split, Summands, linear
-from fps.engine.sums import forms
-from fps.engine.sums.terms import (
+from fps.engine.sums.graph_exprs import Graph
+from fps.expressions import structure, tree
+from fps.expressions.functions import BUILTINS
+from fps.expressions.tree import (
     Add,
-    Arithmetic,
-    Fixed,
-    Hinted,
-    Index,
-    Multiply,
-    Power,
+    Apply,
+    Call,
+    Expr,
+    Mul,
+    Pow,
     RangeFold,
-    Term,
+    Rational,
+    Rewritten,
+    Symbol,
 )
 from fps.kernels.linear import RationalFunction
 from fps.operators import laws, telescoping
@@ -33,14 +36,13 @@ from fps.operators.summands import ALONG_N, UNIT, K, N
 from fps.operators.telescoping import Limit
 from fps.rings import constants
 
-Values = Mapping[Index, fmpq_mpoly]
+Values = Mapping[Symbol, fmpq_mpoly]
 
 _LARGEST_MODULUS = 120
 _CONSTANT = Law([ONE, -ONE], 1)
-_DENOMINATORS = {"fibonacci": [1, -1, -1], "lucas": [1, -1, -1], "pell": [1, -2, -1]}
 
 
-def _closed(term: Term, values: Values) -> Terms:
+def _closed(term: Expr, values: Values) -> Terms:
     summands = Summands(values)
     found = [f.on(ALONG_N) for f in summands.of(term)]
     return sum(found, Terms({}, summands.start))
@@ -51,7 +53,7 @@ def _from(a: Law, start: int) -> Law:
     return Law(a.weights, max(a.start, start + a.order))
 
 
-def law(term: Term, values: Values, modulus: int = 1) -> Law:
+def law(term: Expr, values: Values, modulus: int = 1) -> Law:
     """`values` are polynomials in n. The law says nothing of negative n."""
     try:
         found = optional(lambda: _closed(term, values))
@@ -64,16 +66,16 @@ def law(term: Term, values: Values, modulus: int = 1) -> Law:
     return laws.total([laws.spread(law(term, v, m * modulus), m, r) for r, v in enumerate(classes)])
 
 
-def _by_parts(term: Term, values: Values, modulus: int) -> Law:
+def _by_parts(term: Expr, values: Values, modulus: int) -> Law:
     summands = Summands(values)
     match term:
-        case _ if all(values[index].is_constant() for index in term.indices):
+        case _ if all(values[index].is_constant() for index in term.free):
             return _CONSTANT
-        case Hinted(inner):
+        case Rewritten(inner):
             return law(inner, values, modulus)
         case Add(terms):
             return laws.total([law(part, values, modulus) for part in terms])
-        case Multiply(factors):
+        case Mul(factors):
             closed = {f: optional(partial(_closed, f, values)) for f in factors}
             rest = reduce(
                 laws.times,
@@ -84,27 +86,27 @@ def _by_parts(term: Term, values: Values, modulus: int) -> Law:
                 return rest
             product = reduce(Terms.__mul__, known)
             return laws.times(rest, product.shortest_law() if rest.degree else product.law())
-        case Power(Fixed(Node(degree=0) as base), exponent):
+        case Pow(Graph(Node(degree=0) as base), exponent):
             e = linear(summands.polynomial(exponent))
             value = expand(base, 1).coefficient(0)
             if (bottom := constants.reciprocal_polynomial(value**e.by_n)) is not None:
                 return _from(laws.constant_coefficients(bottom, 0), summands.start)
-        case Power(base, Fixed(fmpq(q=1) as e)) if 0 < e <= 12:
+        case Pow(base, Rational(fmpq(q=1) as e)) if 0 < e <= 12:
             return reduce(laws.times, [law(base, values, modulus)] * int(e.p))
-        case Arithmetic(name, _, (argument,)) if name in _DENOMINATORS:
+        case Call(name, (argument,)) if given := BUILTINS[name].recurrence:
             e = linear(summands.polynomial(argument))
             require(e.by_n > 0)
-            own = laws.constant_coefficients(fmpq_poly(_DENOMINATORS[name]), 0)
+            own = laws.law(given.weights, given.start)
             return _from(laws.section(own, e.by_n, int(e.offset.p)), summands.start)
-        case RangeFold(first=Term() as first, last=Term() as last):
+        case RangeFold(first=Expr() as first, last=Expr() as last):
             limits = _limit(first, summands), _limit(last, summands)
             return _from(_fold(term, limits, values, modulus), summands.start)
     raise NotApplicable
 
 
-def _limit(term: Term, summands: Summands) -> Limit:
+def _limit(term: Expr, summands: Summands) -> Limit:
     """A floor needs no split of n here, which would make the recurrence longer."""
-    floored = isinstance(term, Arithmetic) and term.name == "floor"
+    floored = isinstance(term, Call) and term.name == "floor"
     p = summands.polynomial(term.parts[0] if floored else term)
     require(p.total_degree() <= 1)
     return Limit(p[0, 1], p[0, 0])
@@ -112,14 +114,14 @@ def _limit(term: Term, summands: Summands) -> Limit:
 
 def _fold(fold: RangeFold, limits: tuple[Limit, Limit], values: Values, modulus: int) -> Law:
     first, last = limits
-    others = fold.body.indices - {fold.index}
+    others = fold.body.free - {fold.symbol}
     if first.slope or last.slope <= 0 or not all(values[i].is_constant() for i in others):
         require(not fold.product)
         return _sum(fold, limits, values, K)
     if last.slope.q > 1:
         raise Split(False, int(last.slope.q))
     # Step m of a running sum or product takes in index m + low.
-    low, inner = int(first.offset.floor()), {**values, fold.index: N + first.offset.floor()}
+    low, inner = int(first.offset.floor()), {**values, fold.symbol: N + first.offset.floor()}
     if fold.product:
         ratio, start = _rational(fold.body, inner)
         (step,), below = over_one_denominator([ratio])
@@ -131,7 +133,7 @@ def _fold(fold: RangeFold, limits: tuple[Limit, Limit], values: Values, modulus:
 
 def _sum(fold: RangeFold, limits: tuple[Limit, Limit], values: Values, k: fmpq_mpoly) -> Law:
     """The limits are those of K, in which the index is `k`."""
-    summands = Summands({**values, fold.index: k})
+    summands = Summands({**values, fold.symbol: k})
     try:
         found = summands.of(fold.body)
     except Split as split:
@@ -147,7 +149,7 @@ def _sum(fold: RangeFold, limits: tuple[Limit, Limit], values: Values, k: fmpq_m
     return _from(laws.total(parts or [Law([ONE], 0)]), summands.start)
 
 
-def _rational(term: Term, values: Values) -> tuple[RationalFunction, int]:
+def _rational(term: Expr, values: Values) -> tuple[RationalFunction, int]:
     """A rational function of n, and the index from which on the term is that."""
     try:
         found = _closed(term, values)
@@ -157,12 +159,12 @@ def _rational(term: Term, values: Values) -> tuple[RationalFunction, int]:
     return found.parts.get(PLAIN, constant(0)), found.start
 
 
-def law_in(term: Term, values: Mapping[Index, fmpq_poly]) -> Law:
+def law_in(term: Expr, values: Mapping[Symbol, fmpq_poly]) -> Law:
     """`law`, where each index is given as a polynomial in n of degree at most 1."""
     return law(term, {index: p[1] * N + p[0] * UNIT for index, p in values.items()})
 
 
-def law_from(term: Term, index: Index, shift: int, start: int) -> Law:
+def law_from(term: Expr, index: Symbol, shift: int, start: int) -> Law:
     """For the terms from `start` on, where the index is n + shift."""
     return laws.shifted(law(term, {index: N + start + shift}), -start)
 
@@ -172,7 +174,7 @@ class Rule(NamedTuple):
 
     weights: list[fmpz_poly]
     denominator: fmpz_poly
-    rest: Term | None
+    rest: Expr | None
     values: Values
     start: int
 
@@ -188,30 +190,32 @@ class Rule(NamedTuple):
         return laws.after(outer, Law(self.weights, start))
 
 
-def _by_terms(term: Term, reads: Callable[[Term], bool]) -> list[tuple[Term, Term | None]]:
+def _by_terms(term: Expr, reads: Callable[[Expr], bool]) -> list[tuple[Expr, Expr | None]]:
     """(coefficient, place) for each term of the sequence in a linear form, with None for 1."""
     if not any(map(reads, term.walk())):
         return [(term, None)]
     match term:
-        case Arithmetic(arguments=(place,)) if reads(term):
-            return [(forms.ONE, place)]
+        case Apply(arguments=(place,)) if reads(term):
+            return [(tree.ONE, place)]
         case Add(terms):
             return [pair for part in terms for pair in _by_terms(part, reads)]
-        case Multiply(factors):
+        case Mul(factors):
             holding = [i for i, f in enumerate(factors) if any(map(reads, f.walk()))]
             require(len(holding) == 1)
             others = factors[: holding[0]] + factors[holding[0] + 1 :]
-            return [(forms.times(c, *others), p) for c, p in _by_terms(factors[holding[0]], reads)]
+            return [
+                (structure.times(c, *others), p) for c, p in _by_terms(factors[holding[0]], reads)
+            ]
     raise NotApplicable
 
 
-def linear_rule(equation: Term, index: Index, shift: int, reads: Callable[[Term], bool]) -> Rule:
+def linear_rule(equation: Expr, index: Symbol, shift: int, reads: Callable[[Expr], bool]) -> Rule:
     """An equation that gives term n where the index is n + shift. `reads` tells the terms."""
     values, start = {index: N + shift}, 0
     pairs, by_lag = _by_terms(equation, reads), dict[int, RationalFunction]()
     for coefficient, place in pairs:
         if place is not None:
-            p = forms.polynomial(place, index, {}) or fmpq_poly()
+            p = structure.polynomial(place, index, {}) or fmpq_poly()
             require(len(p) == 2 and p[1] == 1 and p[0].q == 1 and 0 <= -p[0] - shift <= 10**4)
             value, since = _rational(coefficient, values)
             lag, start = -int(p[0].p) - shift, max(start, since)
@@ -219,6 +223,6 @@ def linear_rule(equation: Term, index: Index, shift: int, reads: Callable[[Term]
     require(by_lag.get(0))
     weights, denominator = over_one_denominator(by_lag.values())
     table, rest = dict(zip(by_lag, weights)), tuple(c for c, place in pairs if place is None)
-    rest = tuple(term for term in rest if term != forms.ZERO)
+    rest = tuple(term for term in rest if term != tree.ZERO)
     found = [table.get(lag, ZERO) for lag in range(max(table) + 1)]
     return Rule(found, denominator, Add(rest) if rest else None, values, start)

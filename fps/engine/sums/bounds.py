@@ -16,36 +16,41 @@ from fps.engine.evaluate import expand, run
 from fps.engine.node import Node
 from fps.engine.nodes.leaves import UNITY, VARIABLE
 from fps.engine.sums import germs, growth_rates
-from fps.engine.sums.germs import ONE, SLACK, Germ, NoBound, Quantity, nonnegative, positive, vague
-from fps.engine.sums.nodes import View
-from fps.engine.sums.terms import (
-    Add,
-    Arithmetic,
-    Composed,
-    DivisorFold,
-    Elementary,
-    Fold,
-    Hinted,
-    Index,
-    Indices,
-    Multiply,
+from fps.engine.sums.germs import SLACK, Germ, NoBound, Quantity, nonnegative, positive, vague
+from fps.engine.sums.graph_exprs import (
+    BigO,
+    BySign,
+    Composition,
+    InverseOf,
+    NumberOrNode,
     Opaque,
-    Power,
+    has_value,
+)
+from fps.engine.sums.nodes import View
+from fps.engine.sums.values import GraphDomain
+from fps.engine.valuation import first_terms
+from fps.errors import FPSError
+from fps.expressions.compiler import Bindings
+from fps.expressions.functions import BUILTINS
+from fps.expressions.tree import (
+    Add,
+    Apply,
+    Call,
+    DivisorFold,
+    Expr,
+    Fold,
+    Index,
+    Mul,
+    Pow,
     RangeFold,
-    Reverted,
-    Sided,
-    Term,
-    Vague,
-    Value,
+    Rewritten,
+    Symbol,
     negated,
     number,
 )
-from fps.engine.sums.values import Values
-from fps.engine.valuation import first_terms
-from fps.errors import FPSError
 
 # What is known of the indices that run. These hide any of the same that have values.
-Germs = Mapping[Index, Germ]
+Germs = Mapping[Symbol, Germ]
 
 _EXP = build.function("exp", VARIABLE)
 _LOG = build.function("log", build.add(UNITY, VARIABLE))
@@ -54,9 +59,9 @@ _LOG = build.function("log", build.add(UNITY, VARIABLE))
 class Bounder:
     """Evaluates a term to a germ. Parts without a running index are evaluated as they are."""
 
-    def __init__(self, values: Values, around: Indices, view: View) -> None:
+    def __init__(self, values: GraphDomain, around: Bindings, view: View) -> None:
         self.values, self.around, self.view, self.depth = values, around, view, 0
-        self._fixed: dict[Term, Germ] = {}
+        self._fixed: dict[Expr, Germ] = {}
 
     def excess(self, fold: Fold, running: Germs) -> Germ:
         """The term of a sum, or the factor of a product less 1."""
@@ -64,38 +69,42 @@ class Bounder:
             return self.germ(fold.body, running)
         if (parts := _quotient_less_one(fold.body)) is not None:
             return self.germ(parts, running)
-        return self.germ(fold.body, running).plus(ONE.negated())
+        return self.germ(fold.body, running).plus(germs.ONE.negated())
 
-    def of_value(self, value: Value) -> Germ:
+    def of_value(self, value: NumberOrNode) -> Germ:
         if isinstance(value, fmpq):
             return Germ(germs.rational(value))
         return self.view(value).memo(_germ_of)
 
-    def germ(self, term: Term, running: Germs) -> Germ:
+    def germ(self, term: Expr, running: Germs) -> Germ:
         spend(50)
-        if term.indices.isdisjoint(running) and term.has_value:
+        if term.free.isdisjoint(running) and has_value(term):
             if term not in self._fixed:
                 self._fixed[term] = self.of_value(self.values.value(term, self.around))
             return self._fixed[term]
         match term:
             case Index():
                 return running[term]
-            case Add() | Multiply():
+            case Add() | Mul():
                 parts = [self.germ(part, running) for part in term.parts]
                 return reduce(Germ.plus if isinstance(term, Add) else Germ.times, parts)
-            case Power():
+            case Pow():
                 base, exponent = self.germ(term.base, running), self.germ(term.exponent, running)
                 if exponent.scalar:
                     return base.power(exponent.lead)
                 return self.composed(_EXP, exponent.times(self.logarithm(base)))
-            case Arithmetic(name, function, arguments):
+            case Call(name, arguments) if not BUILTINS[name].of_series:
                 values = [self.quantity(argument, running) for argument in arguments]
-                return Germ(growth_rates.of_call(name, function, values, self.key(term, running)))
-            case Elementary(argument, "log"):
+                return Germ(growth_rates.of_call(BUILTINS[name], values, self.key(term, running)))
+            case Apply(_, arguments):
+                for argument in arguments:
+                    self.quantity(argument, running)
+                return Germ(germs.opaque(self.key(term, running)))
+            case Call("log", (argument,)):
                 return self.logarithm(self.germ(argument, running))
-            case Elementary(argument, name):
+            case Call(name, (argument,)):
                 return self.composed(build.function(name, VARIABLE), self.germ(argument, running))
-            case Composed(outer, argument):
+            case Composition(outer, argument):
                 return self.composed(outer, self.germ(argument, running))
             case RangeFold():
                 return self._range(term, running)
@@ -105,40 +114,42 @@ class Bounder:
                 return self._finite(term, running, germs.rational(1), n, size)
         return self._of_a_shape(term, running)
 
-    def _of_a_shape(self, term: Term, running: Germs) -> Germ:
+    def _of_a_shape(self, term: Expr, running: Germs) -> Germ:
         match term:
-            case Opaque(shape=Term() as shape):
+            case Opaque(shape=Expr() as shape):
                 return self.germ(shape, running)
-            case Hinted():
+            case Rewritten():
                 with suppress(NoBound, FPSError):
-                    return self.germ(term.hint, running)
-                return self.germ(term.term, running)
-            case Vague():
+                    return self.germ(term.form, running)
+                return self.germ(term.original, running)
+            case BigO():
                 return vague([p for part in term.terms for p in self.germ(part, running).bounds])
-            case Sided():
+            case BySign():
                 u = self.germ(term.argument, running)
                 right, left = self.composed(term.right, u), self.composed(term.left, u.negated())
                 if u.dominant and (positive(u.lead.low) or positive(u.lead.negated().low)):
                     return right if positive(u.lead.low) else left
                 return _either(right, left)
-            case Reverted():
+            case InverseOf():
                 if (u := self.germ(term.argument, running)).dominant and u.start.is_one():
                     return vague([u.start])
         raise NoBound
 
-    def quantity(self, term: Term, running: Germs) -> Quantity:
+    def quantity(self, term: Expr, running: Germs) -> Quantity:
         if not (found := self.germ(term, running)).scalar:
             raise NoBound
         return found.lead
 
-    def key(self, term: Term, running: Germs) -> Hashable:
+    def key(self, term: Expr, running: Germs) -> Hashable:
         """Equal only for equal terms at equal values of their indices."""
-        if not term.has_value:
+        if not has_value(term):
             return object()
-        return term, frozenset((index, str(running[index])) for index in term.indices & {*running})
+        return term, frozenset(
+            (index, str(running[index])) for index in running if index in term.free
+        )
 
     def logarithm(self, u: Germ) -> Germ:
-        return self.composed(_LOG, u.plus(ONE.negated()))
+        return self.composed(_LOG, u.plus(germs.ONE.negated()))
 
     def composed(self, f: Node, u: Germ) -> Germ:
         """f(u) for a fixed series f."""
@@ -157,7 +168,7 @@ class Bounder:
         size = high.plus(low.negated()).plus(germs.rational(1))
         if not term.product and positive(size.low):
             # The first term apart, since it is often the one that leads.
-            first = self.germ(term.body, {**running, term.index: Germ(low)})
+            first = self.germ(term.body, {**running, term.symbol: Germ(low)})
             return first.plus(self._finite(term, running, low.plus(germs.rational(1)), high, size))
         return self._finite(term, running, low, high, size)
 
@@ -166,7 +177,7 @@ class Bounder:
     ) -> Germ:
         key = self.key(term, running), low.key
         index = Germ(germs.opaque((key, "index"), low.low, high.high))
-        each = self.germ(term.body, {**running, term.index: index})
+        each = self.germ(term.body, {**running, term.symbol: index})
         floor = SLACK.constant(0)
         if not term.product:
             if each.scalar:
@@ -194,7 +205,7 @@ class Bounder:
             origin = low or high or germs.rational(0)
             steps = [step for step, limit in ((s, high), (s.negated(), low)) if limit is None]
             terms = [
-                self.excess(term, {**running, term.index: Germ(origin.plus(step))})
+                self.excess(term, {**running, term.symbol: Germ(origin.plus(step))})
                 for step in steps
             ]
             bounds = [germs.minimised(p, self.depth) for each in terms for p in each.bounds]
@@ -204,7 +215,7 @@ class Bounder:
             return vague(bounds)
         if not all(map(positive, bounds)):
             raise NoBound
-        return ONE.plus(vague(bounds))
+        return germs.ONE.plus(vague(bounds))
 
 
 def _germ_of(node: Node) -> Germ:
@@ -226,15 +237,15 @@ def _either(a: Germ, b: Germ) -> Germ:
     return vague((*a.bounds, *b.bounds))
 
 
-def _quotient_less_one(term: Term) -> Term | None:
+def _quotient_less_one(term: Expr) -> Expr | None:
     """(a + b)/(a + c) - 1 as (b - c)/(a + c), which shows how soon the quotient is 1."""
     match term:
-        case Multiply([Add() as top, Power(Add() as bottom, e) as divisor]) if e == number(-1):
+        case Mul([Add() as top, Pow(Add() as bottom, e) as divisor]) if e == number(-1):
             above, below = list(top.terms), []
             for part in bottom.terms:
                 if part in above:
                     above.remove(part)
                 else:
                     below.append(negated(part))
-            return Multiply((Add((*above, *below, number(0))), divisor))
+            return Mul((Add((*above, *below, number(0))), divisor))
     return None

@@ -1,7 +1,6 @@
 """Bounds on the integer functions, for arguments that are only known to lie in a range."""
 
-from collections.abc import Callable, Hashable
-from math import isqrt
+from collections.abc import Hashable
 
 from flint import fmpq
 
@@ -9,17 +8,14 @@ from fps.basics.exponents import INF
 from fps.basics.numbers import to_rational
 from fps.engine.sums import germs
 from fps.engine.sums.germs import Quantity, between, least, nonnegative, opaque, positive
+from fps.expressions.builtin import Builtin
 
-# name: an offset c with f(n) >= n + c for all n >= 0 in the function's domain
-_AT_LEAST = {
-    "factorial": 0, "doublefactorial": 0, "prime": 1, "fibonacci": -1, "lucas": 0, "pell": 0,
-    "catalan": 0, "bell": 0, "numbpart": 0,
-}  # fmt: skip
+# Where f never falls, one value bounds all later ones. This late one is still quick to work out.
+_LATEST_SAMPLE = 200
 
 
-def of_call(
-    name: str, function: Callable[..., fmpq | int], arguments: list[Quantity], key: Hashable
-) -> Quantity:
+def of_call(function: Builtin, arguments: list[Quantity], key: Hashable) -> Quantity:
+    name, (excess, at_least, at_most, nonzero) = function.name, function.bounds
     n = arguments[-1]
     first = least(n.low)
     if len(arguments) == 2 and name in ("binomial", "min", "max", "gcd", "lcm"):
@@ -36,21 +32,20 @@ def of_call(
     if name == "abs":
         flipped = n.negated()
         return n if nonnegative(n.low) else flipped if nonnegative(flipped.low) else between(key, 0)
-    if name in ("mu", "lambda"):
-        return between(key, -1, 1)
     if name == "divisorsigma":
         plain = least(arguments[0].low) >= 1
         return between(key, n.low if plain and first >= 1 else 0)._replace(nonzero=True)
-    if name in ("tau", "phi") and first >= 1:
-        return between(key, max(isqrt(int(first) // 2), 1) if name == "phi" else 1, n.high)
-    if name in _AT_LEAST and first >= 0:
-        # These never fall after n = 1, so the value at a small index bounds all later ones.
-        if first >= 2:
-            early = fmpq(function(min(int(first), 200)))
-            if early > 4 * to_rational(first):
-                return between(key, early)
-        return opaque(key, n.low + _AT_LEAST[name], nonzero="factorial" in name)
-    return opaque(key)
+    if excess is not None and first >= 0:
+        if first >= 2 and (early := function.at(min(int(first), _LATEST_SAMPLE))) > 4 * to_rational(
+            first
+        ):
+            return between(key, early)
+        return opaque(key, n.low + excess, nonzero=nonzero)
+    lowest = int(max(first, (function.least or [0])[0] or 0))
+    ceiling = None
+    if at_most and (n.high is not None or not at_most[1]):
+        ceiling = at_most[0] + (at_most[1] * n.high if at_most[1] else 0)
+    return between(key, at_least and at_least(lowest), ceiling)
 
 
 def _of_pair(name: str, a: Quantity, b: Quantity, key: Hashable) -> Quantity:

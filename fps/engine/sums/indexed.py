@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
+from functools import reduce
 
 from flint import fmpq_poly
 
@@ -17,6 +18,7 @@ from fps.engine.sums import forms, germs
 from fps.engine.sums.bounds import Bounder
 from fps.engine.sums.eta_quotients import Progression, cyclotomic_exponents, eta_quotient
 from fps.engine.sums.germs import SLACK, Germ, NoBound
+from fps.engine.sums.graph_exprs import BySign, Composition, GeneralTerm, Graph, Opaque, nodes_in
 from fps.engine.sums.nodes import (
     Family,
     InfiniteProduct,
@@ -27,28 +29,18 @@ from fps.engine.sums.nodes import (
 )
 from fps.engine.sums.schemes import binomials, geometric, powers, ratios, rescaled, substituted
 from fps.engine.sums.schemes.context import Job, Outcome
-from fps.engine.sums.terms import (
-    Add,
-    Composed,
-    Fixed,
-    Index,
-    Indices,
-    Opaque,
-    Power,
-    RangeFold,
-    Sided,
-    Term,
-    Written,
-)
-from fps.engine.sums.values import Values, as_node
+from fps.engine.sums.values import GraphDomain, as_node
 from fps.errors import Divergent, DomainError, FPSError, LimitError
+from fps.expressions import structure
+from fps.expressions.compiler import Bindings
+from fps.expressions.tree import NOWHERE, ONE, Add, Expr, Pow, RangeFold, Symbol
 from fps.settings import limits
 
 
 def _by_ratios_if_rational(job: Job) -> Outcome:
     """A composition beats Horner's rule unless the ratio is a rational function."""
     bases = [base for base, _ in forms.split(job.term, job.index).rest]
-    powers = all(job.index not in base.indices for base in bases)
+    powers = all(job.index not in base.free for base in bases)
     if powers and any(job.node(base).degree is None for base in bases):
         return None
     return ratios.add_up(job)
@@ -65,16 +57,15 @@ SUM_SCHEMES: list[Callable[[Job], Outcome]] = [
 PRODUCT_SCHEMES: list[Callable[[Job], Outcome]] = [rescaled.multiply_up]
 
 
-def evaluated(term: Term) -> Node:
+def evaluated(term: Expr) -> Node:
     """The value of a term without free indices."""
     return as_node(new_values().value(term, {}))
 
 
 def proved_parts(
-    body: Term,
-    index: Index,
+    body: Expr,
+    index: Symbol,
     start: int,
-    step: int,
     request: Request,
     claims: list[tuple[Exponent, int]],
 ) -> list[Node | int] | None:
@@ -82,8 +73,8 @@ def proved_parts(
 
     Each claim, which must follow too, is a valuation and the number from which the terms have it.
     """
-    fold = RangeFold(body, index, request.product, "given", lambda _: None, None, None)
-    source, numbers = IndexedTerms(fold, {}, new_values(), start, step, None), request.numbers
+    fold = RangeFold(body, index, request.product, None, None)
+    source, numbers = IndexedTerms(fold, {}, new_values(), start, 1, None), request.numbers
     with suppress(DomainError):
         claims = [*claims, (request.n, numbers.stop), *[(1, numbers.start)] * request.product]
         if any(source.count(n, request.view) > number for n, number in claims):
@@ -94,20 +85,19 @@ def proved_parts(
     return None
 
 
-def new_values() -> Values:
-    def folded(fold: RangeFold, around: Indices, first: int | None, last: int | None) -> Node:
-        size = None if first is None or last is None else last - first + 1
-        if first is not None:
-            runs = [(first, 1)]
-        else:
-            runs = [(0, 1), (-1, -1)] if last is None else [(last, -1)]
-        parts = [IndexedTerms(fold, around, values, *run, size).node() for run in runs]
-        return (
-            parts[0] if len(parts) == 1 else (build.multiply if fold.product else build.add)(*parts)
-        )
+def _folded(
+    values: GraphDomain, fold: RangeFold, around: Bindings, first: int | None, last: int | None
+) -> Node:
+    size = None if first is None or last is None else last - first + 1
+    runs = (
+        [(first, 1)] if first is not None else [(0, 1), (-1, -1)] if last is None else [(last, -1)]
+    )
+    parts = [IndexedTerms(fold, around, values, *run, size).node() for run in runs]
+    return reduce(build.multiply if fold.product else build.add, parts)
 
-    values = Values(folded)
-    return values
+
+def new_values() -> GraphDomain:
+    return GraphDomain(_folded)
 
 
 class IndexedTerms:
@@ -116,18 +106,16 @@ class IndexedTerms:
     def __init__(
         self,
         fold: RangeFold,
-        around: Indices,
-        values: Values,
+        around: Bindings,
+        values: GraphDomain,
         start: int,
         step: int,
         size: int | None,
     ) -> None:
         self.fold, self.around, self.values = fold, around, values
         self.start, self.step, self.size = start, step, size
-        parts = list(fold.body.walk())
-        held = (v for part in parts for v in vars(part).values() if isinstance(v, Node))
-        self._nodes = list(dict.fromkeys(held))
-        self._opaque = any(isinstance(part, Opaque) and not part.numeric for part in parts)
+        self._nodes = nodes_in(fold.body)
+        self._opaque = any(isinstance(p, Opaque) and not p.numeric for p in fold.body.walk())
         self._bounds: dict[tuple[str, ...], dict[int, Exponent]] = {}
 
     def node(self) -> Node:
@@ -141,7 +129,7 @@ class IndexedTerms:
     def _job(self, numbers: range, n: Exponent, view: View) -> Job:
         first, stop = (self.start + self.step * number for number in (numbers.start, numbers.stop))
         ks = range(first, stop, self.step)
-        return Job(self.fold.body, self.fold.index, ks, n, self.around, self.values, view)
+        return Job(self.fold.body, self.fold.symbol, ks, n, self.around, self.values, view)
 
     def progressions(self) -> list[tuple[int, int, fmpq_poly]] | None:
         """If it is a product of (1 - x^(first + step*j))^e(j) over j >= 0: each first, step and
@@ -149,9 +137,9 @@ class IndexedTerms:
         job, found = self._job(range(1), 1, lambda node: node), []
         for form, exponent in rescaled.factor_forms(job) or ():
             stride, e = (
-                forms.polynomial(t, job.index, job.around) for t in (form.stride, exponent)
+                structure.polynomial(t, job.index, job.around) for t in (form.stride, exponent)
             )
-            if stride is None or e is None or form.ratio != forms.ONE:
+            if stride is None or e is None or form.ratio != ONE:
                 return None
             first, step = stride(self.start), stride[1] * self.step
             if len(stride) != 2 or stride.denom() != 1 or first <= 0 or step <= 0:
@@ -168,12 +156,12 @@ class IndexedTerms:
         return eta_quotient([Progression(first, step, e[0]) for first, step, e in found])
 
     def term(self, number: int) -> Node:
-        index = {self.fold.index: self.start + self.step * number}
+        index = {self.fold.symbol: self.start + self.step * number}
         return self.values.node(self.fold.body, {**self.around, **index})
 
-    def written(self) -> Written | None:
-        found = Written(
-            self.fold.body, self.fold.index, self.start, self.step, self.around, self.values.value
+    def written(self) -> GeneralTerm | None:
+        found = GeneralTerm(
+            self.fold.body, self.fold.symbol, self.start, self.step, self.around, self.values.value
         )
         return found if self.size is None else None
 
@@ -190,14 +178,14 @@ class IndexedTerms:
             return False
         for part in self.fold.body.walk():
             match part:
-                case Power(base, e) if not base.numeric and not forms.is_whole(e):
+                case Pow(base, e) if not base.numeric and not structure.is_whole(e):
                     return False
-                case Fixed(Node() as node) | Composed(node):
+                case Graph(node) | Composition(node):
                     with suppress(FPSError):
                         settle(node := view(node))
                     if not node.settled or not node.whole:
                         return False
-                case Sided():
+                case BySign():
                     return False
         return True
 
@@ -222,17 +210,18 @@ class IndexedTerms:
             if number not in known:
                 index = Germ(germs.polynomial(self.start + self.step * (number + SLACK.gen(0))))
                 try:
-                    found = bounder.excess(fold, {fold.index: index}).bounds
+                    found = bounder.excess(fold, {fold.symbol: index}).bounds
                     known[number] = min(map(germs.least, found), default=INF)
                 except NoBound:
                     known[number] = -INF
             return known[number]
 
+        place = f"over {fold.symbol.name}" if fold.at == NOWHERE else f"at column {fold.at + 1}"
         far = bound(10**40 + abs(self.start))
         if far != INF and (far == -INF or (far < 2**60 and far <= bound(10**10 + abs(self.start)))):
             aim = "factors tend to 1" if fold.product else "terms tend to 0"
             raise Divergent(
-                f"the {fold.kind} {fold.place} does not converge formally: nothing in its form "
+                f"the {fold.kind} {place} does not converge formally: nothing in its form "
                 f"shows that its {aim} by ever higher powers of the variable"
             )
         # Most bounds are straight lines, and then two values point at the answer.
@@ -241,7 +230,7 @@ class IndexedTerms:
             guess = min(int(-((a - n) * 16 // (b - a))) + 16, limits.terms)
         if (count := first_that(lambda number: bool(bound(number) >= n), guess)) is None:
             raise LimitError(
-                f"the {fold.kind} {fold.place} needs over {limits.terms:,} terms. Ask for less, or "
+                f"the {fold.kind} {place} needs over {limits.terms:,} terms. Ask for less, or "
                 "raise fps.limits.terms."
             )
         return count

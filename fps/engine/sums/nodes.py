@@ -18,7 +18,7 @@ from fps.kernels.block import ONE, Block, add, add_all, multiply, unknown
 from fps.settings import check_count, limits
 
 if TYPE_CHECKING:
-    from fps.engine.sums.terms import Written
+    from fps.engine.sums.graph_exprs import GeneralTerm
 
 # What has been put in place of the unknowns of any equation that a family is part of.
 View = Callable[[Node], Node]
@@ -57,7 +57,7 @@ class Source(Protocol):
     def whole(self, view: View) -> bool:
         """Whether every term surely has whole exponents."""
 
-    def written(self) -> Written | None:
+    def written(self) -> GeneralTerm | None:
         """The symbolic form of endlessly many terms, if there is one."""
 
 
@@ -127,7 +127,7 @@ class Family:
         for part in parts:
             yield (self.term(part), part) if isinstance(part, int) else (self.change(part), None)
 
-    def written(self) -> Written | None:
+    def written(self) -> GeneralTerm | None:
         return self.source.written() if self.change is self._unchanged else None
 
     def mapped(self, change: View) -> Family:

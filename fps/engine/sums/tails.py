@@ -8,7 +8,7 @@ method of value regions, as in Lorentzen and Waadeland, "Continued Fractions" (2
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
 from functools import reduce
 from itertools import islice
@@ -22,17 +22,33 @@ from fps.basics.numbers import to_number, to_rational
 from fps.engine import build
 from fps.engine.evaluate import expand, run, settle
 from fps.engine.node import Node
-from fps.engine.nodes import analytic, arithmetic, termwise
 from fps.engine.nodes.leaves import UNITY, VARIABLE
 from fps.engine.rational_form import rational_form
-from fps.engine.sums import forms, germs, terms
+from fps.engine.sums import germs
 from fps.engine.sums.bounds import Bounder
 from fps.engine.sums.eventual import Arithmetic, Atom, Head, constant, in_steps
 from fps.engine.sums.germs import SLACK, Germ, NoBound, Quantity
+from fps.engine.sums.graph_exprs import Composition, Graph, Opaque, nodes_in, opened
 from fps.engine.sums.indexed import new_values
-from fps.engine.sums.terms import Index, Term
 from fps.engine.valuation import first_terms
 from fps.errors import DomainError
+from fps.expressions import structure
+from fps.expressions.functions import BUILTINS
+from fps.expressions.tree import (
+    ZERO,
+    Add,
+    Antiderivative,
+    Apply,
+    Call,
+    Diff,
+    Expr,
+    Mul,
+    Pow,
+    Rational,
+    Rewritten,
+    Symbol,
+    number,
+)
 from fps.kernels import taylor
 from fps.kernels.block import Block, monomial, unknown
 from fps.rings import ring_of
@@ -52,16 +68,14 @@ _FIRST_LEVELS = (2, 64)
 class SymbolicLevel(NamedTuple):
     """Level number i is the body where the letter is start + step*i, and `tail` is the next level.
 
-    Any other placeholder in it stands for the term that `parts` gives. `view` is what has been put
-    in place of the unknowns of an equation around it.
+    `view` is what has been put in place of the unknowns of an equation around it.
     """
 
-    body: Term
-    letter: Index
+    body: Expr
+    letter: Symbol
     start: int
     step: int
     tail: Node
-    parts: Mapping[Node, Term]
     view: Callable[[Node], Node] = lambda node: node
 
 
@@ -85,20 +99,19 @@ class _Level:
     def __init__(self, level: SymbolicLevel, heads: Arithmetic, first: int, tail: Head) -> None:
         self.level, self.heads, self.values = level, heads, new_values()
         self.index = fmpq_poly([level.start + level.step * first, level.step])
-        self._own = {level.tail, *level.parts}
-        self._known = {level.tail: _Quotient(tail)}
+        self._known: dict[Expr, _Quotient] = {Graph(level.tail): _Quotient(tail)}
 
-    def _polynomial(self, term: Term) -> fmpq_poly | None:
-        p = forms.polynomial(term, self.level.letter, {})
+    def _polynomial(self, term: Expr) -> fmpq_poly | None:
+        p = structure.polynomial(term, self.level.letter, {})
         return None if p is None else p(self.index)
 
-    def _germ(self, term: Term) -> Germ:
+    def _germ(self, term: Expr) -> Germ:
         index = germs.polynomial(self.index[0] + self.index[1] * SLACK.gen(0))
         return Bounder(self.values, {}, self.level.view).germ(
             term, {self.level.letter: Germ(index)}
         )
 
-    def _atom(self, term: Term, lead: Quantity, exponent: fmpq_poly) -> Operand:
+    def _atom(self, term: Expr, lead: Quantity, exponent: fmpq_poly) -> Operand:
         """The coefficient of this power of x in a term."""
         if (exact := germs.in_first_slack(lead.exact)) is not None:
             return in_steps(exact)
@@ -111,14 +124,13 @@ class _Level:
         # So that 2^(k+1) at one level and 2^k at the next are one atom.
         key: Hashable = term, str(self.index)
         arguments = [self._polynomial(part) for part in term.parts]
-        if isinstance(term, terms.Arithmetic | terms.Power) and None not in arguments:
-            key = getattr(term, "name", "^"), str(arguments)
+        if isinstance(term, Call | Apply | Pow) and term.numeric and None not in arguments:
+            key = term.map(lambda _: ZERO), str(arguments)
         bounds = germs.in_first_slack(lead.low), germs.in_first_slack(lead.high)
         return self.heads.atom(key, lambda: Atom(value, *bounds, lead.nonzero))
 
-    def _by_its_germ(self, term: Term) -> Head:
-        held = (v for part in term.walk() for v in vars(part).values() if isinstance(v, Node))
-        require(all(self._own.isdisjoint(node.unknowns) for node in held))
+    def _by_its_germ(self, term: Expr) -> Head:
+        require(not any(map(self._holds_tail, nodes_in(term))))
         lead, start, rest = self._germ(term)
         e = germs.in_first_slack(start) or fmpq_poly()
         first = [(e, self._atom(term, lead, e))] if lead.factor else []
@@ -146,46 +158,58 @@ class _Level:
     def _divided(self, q: _Quotient) -> Head:
         return self._times(q.top, q.bottom and self.heads.power(q.bottom, fmpq(-1)))
 
-    def of_term(self, term: Term) -> Head:
+    def of_term(self, term: Expr) -> Head:
         return self._divided(self._term_quotient(term))
 
-    def of_node(self, node: Node) -> Head:
-        return self._divided(self._node_quotient(node))
+    def _holds_tail(self, node: Node) -> bool:
+        return self.level.tail in node.unknowns
 
-    def _term_quotient(self, term: Term) -> _Quotient:
+    def _term_quotient(self, term: Expr) -> _Quotient:
+        if term not in self._known:
+            self._known[term] = self._new_quotient(term)
+        return self._known[term]
+
+    def _new_quotient(self, term: Expr) -> _Quotient:
         if (p := self._polynomial(term)) is not None:
             return _Quotient(constant(in_steps(p)))
         match term:
-            case terms.Fixed(Node() as node):
-                return self._node_quotient(node)
-            case terms.Add() | terms.Multiply():
-                join = self._sum if isinstance(term, terms.Add) else self._product
+            case Graph(node) if self._holds_tail(node):
+                return self._term_quotient(opened(node, {self.level.tail: Graph(self.level.tail)}))
+            case Graph(node):
+                return _Quotient(self._first_terms(node))
+            case Antiderivative(series) | Diff(series):
+                head, shift = self.of_term(series), -1 if isinstance(term, Diff) else 1
+                if shift < 0 and head.terms and not head.terms[0][0]:
+                    head = Head(head.terms[1:], head.order)
+                return _Quotient(Head([], None if head.start is None else head.start + shift))
+            case Add() | Mul():
+                join = self._sum if isinstance(term, Add) else self._product
                 return reduce(join, map(self._term_quotient, term.parts))
-            case terms.Power(base, terms.Fixed(fmpq(q=1) as e)):
+            case Pow(base, Rational(fmpq(q=1) as e)):
                 return self._power(self._term_quotient(base), e)
-            case terms.Hinted(inner) | terms.Opaque(shape=Term() as inner, same=True):
+            case Rewritten(inner) | Opaque(shape=Expr() as inner, same=True):
                 return self._term_quotient(inner)
         return _Quotient(self._of_function(term))
 
-    def _of_function(self, term: Term) -> Head:
+    def _of_function(self, term: Expr) -> Head:
         with suppress(NotApplicable, DomainError):
             match term:
-                case terms.Power(base, terms.Fixed(fmpq() as e)):
+                case Pow(base, Rational(e)):
                     return self.heads.power(self.of_term(base), e)
-                case terms.Power(base, exponent) if not base.numeric and exponent.numeric:
+                case Pow(base, exponent) if not base.numeric and exponent.numeric:
                     return self._raised(self.of_term(base), exponent)
-                case terms.Elementary(argument, name):
+                case Call(name, (argument,)) if BUILTINS[name].of_series:
                     return self._function(name, self.of_term(argument))
-                case terms.Composed(outer, argument):
+                case Composition(outer, argument):
                     return self._composed(outer, self.of_term(argument))
         return self._by_its_germ(term)
 
-    def _raised(self, base: Head, exponent: Term) -> Head:
+    def _raised(self, base: Head, exponent: Expr) -> Head:
         start, c, u = self.heads.split(base)
         e = self._polynomial(exponent)
         if not isinstance(c := own(c).simplest(), fmpq) or (e is None and start):
             raise NotApplicable
-        lead = constant(c) if c == 1 else self.of_term(terms.Power(terms.number(c), exponent))
+        lead = constant(c) if c == 1 else self.of_term(Pow(number(c), exponent))
         times = self.of_term(exponent).terms
         unit = self.heads.binomial_series(u, times[0][1] if times else fmpq())
         return reduce(self.heads.multiply, [Head([(start * (e or 0), fmpq(1))]), lead, unit])
@@ -198,7 +222,13 @@ class _Level:
         return self._composed(build.function(name, inner), u)
 
     def _composed(self, outer: Node, u: Head) -> Head:
-        require(self._own.isdisjoint(outer.unknowns))
+        if self._holds_tail(outer):
+            # As in G(k+1) at x^2, where only the first term survives the change.
+            f = self.of_term(Graph(outer))
+            (e, c, _), (v, _, _) = self.heads.split(f), self.heads.split(u)
+            require(not e and self.heads.compare(v, fmpq_poly()) > 0)
+            rest = Head(f.terms[1:], f.order).start
+            return Head([(e, c)], None if rest is None else rest * v)
         settle(outer := self.level.view(outer))
         if outer.polynomial and (form := rational_form(outer)) and len(form[0].poly) < 50:
             powers = ((self.heads.power(u, to_rational(e)), c) for e, c in form[0].terms())
@@ -210,53 +240,14 @@ class _Level:
         values = [known.coefficient(e) for e in range(low, int(min(stop, known.order)))]
         return self.heads.multiply(self.heads.power(u, fmpq(low)), self.heads.compose(values, u))
 
-    def _node_quotient(self, node: Node) -> _Quotient:
-        if node in self._known:
-            return self._known[node]
-        match node:
-            case _ if node in self.level.parts:
-                found = self._term_quotient(self.level.parts[node])
-            case _ if self._own.isdisjoint(node.unknowns):
-                found = _Quotient(self._of_other_node(node))
-            case arithmetic.Sum(parts, weights):
-                pairs = zip(map(self._node_quotient, parts), map(_Quotient, map(constant, weights)))
-                found = reduce(self._sum, (self._product(*pair) for pair in pairs))
-            case arithmetic.Product():
-                found = self._product(*map(self._node_quotient, node.children))
-            case arithmetic.Power(base, e):
-                found = self._power(self._node_quotient(base), to_rational(e))
-            case _:
-                found = _Quotient(self._of_other_node(node))
-        self._known[node] = found
-        return found
-
-    def _of_other_node(self, node: Node) -> Head:
-        heads = self.heads
-        if self._own.isdisjoint(node.unknowns):
-            known = run(first_terms(node := self.level.view(node), 32))
-            if known and known.order != INF:
-                known = expand(node, known.start + (heads.width + 1) * max(node.grain, 1))
-            pairs = [(fmpq_poly([to_rational(e)]), c) for e, c in islice(known.terms(), 64)]
-            order = pairs[-1][0] if len(pairs) == 64 else None
-            rest = None if known.order == INF else fmpq_poly([to_rational(known.order)])
-            return heads.collected(pairs, order, rest)
-        match node:
-            case analytic.Function(argument, name):
-                return self._function(name, self.of_node(argument))
-            case analytic.Compose(outer, inner) if self._own.isdisjoint(outer.unknowns):
-                return self._composed(outer, self.of_node(inner))
-            case analytic.Compose(outer, inner):
-                # As in G(k+1) at x^2, where only the first term survives the change.
-                (e, c, _), (v, _, _) = (heads.split(self.of_node(p)) for p in (outer, inner))
-                require(not e and heads.compare(v, fmpq_poly()) > 0)
-                rest = Head(self.of_node(outer).terms[1:], self.of_node(outer).order).start
-                return Head([(e, c)], None if rest is None else rest * v)
-            case termwise.Integral(series) | termwise.Derivative(series):
-                head, shift = self.of_node(series), 1 if type(node) is termwise.Integral else -1
-                if shift < 0 and head.terms and not head.terms[0][0]:
-                    head = Head(head.terms[1:], head.order)
-                return Head([], None if head.start is None else head.start + shift)
-        raise NotApplicable
+    def _first_terms(self, node: Node) -> Head:
+        known = run(first_terms(node := self.level.view(node), 32))
+        if known and known.order != INF:
+            known = expand(node, known.start + (self.heads.width + 1) * max(node.grain, 1))
+        pairs = [(fmpq_poly([to_rational(e)]), c) for e, c in islice(known.terms(), 64)]
+        order = pairs[-1][0] if len(pairs) == 64 else None
+        rest = None if known.order == INF else fmpq_poly([to_rational(known.order)])
+        return self.heads.collected(pairs, order, rest)
 
 
 def _regions(head: Head) -> Iterator[Head]:

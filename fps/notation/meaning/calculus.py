@@ -12,20 +12,21 @@ from flint import fmpq
 
 from fps.basics.switch import was_stored
 from fps.errors import DomainError, FPSError
-from fps.notation.meaning import paths
-from fps.notation.meaning.values import Bindings, Context, Value, moving, value_of
-from fps.notation.names.tree import (
+from fps.expressions.compiler import Bindings
+from fps.expressions.tree import (
     Antiderivative,
     Argument,
-    Builtin,
     Calculus,
-    Expression,
+    Call,
+    DefiniteIntegral,
+    Expr,
     Index,
-    Integral,
     Parameter,
     Symbol,
     Variable,
 )
+from fps.notation.meaning import paths
+from fps.notation.meaning.values import Context, Value, moving, value_of
 from fps.series.auxiliary import averaged, bound_name, stand_in, substituted
 from fps.series.core import Series, to_series
 from fps.series.inspection import (
@@ -43,7 +44,7 @@ from fps.settings import check_count
 _ACROSS = "this integral may run across {}; split it there, if it converges"
 
 
-def side(body: Expression, point: Value) -> int:
+def side(body: Expr, point: Value) -> int:
     """-1 if the body has to be expanded to the left of 0, where sqrt(t^2) is -t."""
     if body.has_roots and not holds_unknowns(point):
         with suppress(FPSError):
@@ -67,13 +68,13 @@ def _if_about_zero(point: Value) -> Iterator[Callable[[Series], Series]]:
         yield checked
 
 
-def _has_branches(body: Expression) -> bool:
-    names = (part.name for part in body.walk() if isinstance(part, Builtin))
+def _has_branches(body: Expr) -> bool:
+    names = (part.name for part in body.walk() if isinstance(part, Call))
     return body.has_roots or any(name.startswith(("log", "arc", "lambertw")) for name in names)
 
 
 def is_in_reach(
-    context: Context, body: Expression, symbol: Symbol, bindings: Bindings, point: Value
+    context: Context, body: Expr, symbol: Symbol, bindings: Bindings, point: Value
 ) -> bool:
     """Whether the body's series about 0 still stands for it at this point."""
     with suppress(DomainError):
@@ -82,7 +83,7 @@ def is_in_reach(
 
 
 def in_own_letter(
-    context: Context, body: Expression, symbol: Symbol, bindings: Bindings, sign: int = 1
+    context: Context, body: Expr, symbol: Symbol, bindings: Bindings, sign: int = 1
 ) -> Series:
     """The body with sign*x for the symbol. No other symbol may hold x."""
     inner = {other: value for other, value in bindings.items() if other != symbol}
@@ -92,7 +93,7 @@ def in_own_letter(
 
 
 def antiderivative(
-    context: Context, body: Expression, symbol: Symbol, bindings: Bindings, point: Value
+    context: Context, body: Expr, symbol: Symbol, bindings: Bindings, point: Value
 ) -> Series:
     """The point must be in reach."""
     sign = side(body, point)
@@ -113,7 +114,7 @@ def check_letter(context: Context, tree: Calculus, bindings: Bindings) -> None:
     """In f(u) = d/dx (x*u), a series for u may be meant to be differentiated too, or not."""
     if not isinstance(tree.symbol, Variable | Parameter):
         return
-    for other in tree.body.needs:
+    for other in tree.body.free:
         if isinstance(other, Argument) and isinstance(value := bindings[other], Series):
             if (
                 may_hold_parameters(value)
@@ -127,11 +128,11 @@ def check_letter(context: Context, tree: Calculus, bindings: Bindings) -> None:
 
 
 def derivative(
-    context: Context, body: Expression, symbol: Symbol, count: int, bindings: Bindings, at: int
+    context: Context, body: Expr, symbol: Symbol, count: int, bindings: Bindings, at: int
 ) -> Series:
     point = value_of(symbol, bindings)
     if isinstance(symbol, Parameter):
-        if all(isinstance(other, Index) for other in body.needs & bindings.keys()):
+        if all(isinstance(other, Index) for other in body.free & bindings.keys()):
             if symbol not in bindings:
                 return derivatives(
                     to_series(context.value(body, bindings)), count, named(symbol.name)
@@ -168,7 +169,7 @@ def at_its_value(context: Context, tree: Calculus, bindings: Bindings) -> Series
     return in_own_letter(context, tree.body, tree.symbol, bindings).revert()(point)
 
 
-def integral(context: Context, tree: Integral, bindings: Bindings) -> Series:
+def integral(context: Context, tree: DefiniteIntegral, bindings: Bindings) -> Series:
     lower, upper = context.value(tree.lower, bindings), context.value(tree.upper, bindings)
     place = context, tree.body, tree.symbol, bindings
     reached = was_stored() or all(is_in_reach(*place, end) for end in (lower, upper))

@@ -1,30 +1,28 @@
 """What the words around a formula, and the habits of the OEIS, do to it."""
 
-from dataclasses import replace
 from string import ascii_uppercase
 
 from fps.basics.exponents import Exponent, power_text
-from fps.notation.names.tree import (
+from fps.expressions.tree import (
+    Apply,
     Definition,
-    Expression,
-    Formula,
-    Invert,
-    Letter,
-    Multiply,
-    Negate,
-    Power,
+    Expr,
+    Mul,
+    Pow,
     Reversion,
-    Use,
+    inverted,
+    negated,
     number,
 )
+from fps.notation.names.program import Program
 from fps.notation.source import Source
 from fps.series.core import Series
 from fps.series.inspection import first_exponent, head_below
 from fps.series.making import x
 
 
-def reverted(formula: Formula) -> Formula:
-    return replace(formula, main=Reversion(formula.main, formula.variable, at=formula.main.at))
+def reverted(formula: Program) -> Program:
+    return formula.replace(main=Reversion(formula.main, formula.variable, at=formula.main.at))
 
 
 def grid(series: Series) -> tuple[Exponent, int]:
@@ -34,24 +32,24 @@ def grid(series: Series) -> tuple[Exponent, int]:
     return (head.start, head.step.denominator) if head else (0, 1)
 
 
-def in_whole_powers(source: Source, formula: Formula, series: Series) -> Formula:
+def in_whole_powers(source: Source, formula: Program, series: Series) -> Program:
     """The OEIS lists a modular form without a fractional leading power, and by its least step."""
     (start, steps), main, variable = grid(series), formula.main, formula.variable
-    at, letter = main.at, Letter(variable, at=main.at)
+    at, letter = main.at, variable.replace(at=main.at)
     if start.denominator > 1:
         source.note(f"left out the factor {power_text(start, variable.name)}")
-        below = Invert(number(start.denominator, at), at=at)
-        size: Expression = Multiply((number(abs(start.numerator), at), below), at=at)
-        exponent = Negate(size, at=at) if start > 0 else size
-        main = Multiply((main, Power(letter, exponent, at=at)), at=at)
+        below = inverted(number(start.denominator, at), at=at)
+        size: Expr = Mul((number(abs(start.numerator), at), below), at=at)
+        exponent = negated(size, at=at) if start > 0 else size
+        main = Mul((main, Pow(letter, exponent, at=at)), at=at)
     if steps == 1:
-        return replace(formula, main=main)
+        return formula.replace(main=main)
     source.note(f"in powers of {variable.name}^(1/{steps})")
-    taken = {part.function.name for part in formula.walk() if isinstance(part, Use)}
+    taken = {part.function.name for part in formula.walk() if isinstance(part, Apply)}
     name = next((c for c in ascii_uppercase[5:] if c not in {*taken, variable.name, "O"}), "F0")
-    function = Definition(name, (variable,), main.needs - {variable}, main)
-    main = Use(function, (Power(letter, number(steps, at), at=at),), at=at)
-    return replace(formula, main=main, definitions=(*formula.definitions, function))
+    function = Definition(name, (variable,), main.free - {variable}, main)
+    main = Apply(function, (Pow(letter, number(steps, at), at=at),), at=at)
+    return formula.replace(main=main, definitions=(*formula.definitions, function))
 
 
 def same_but_for_a_power(f: Series, g: Series) -> bool:

@@ -4,55 +4,56 @@ Definitions are written out, and parts without an index are evaluated. What the 
 such as a derivative, stays with the evaluator, beside a shape that bounds it.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
 from typing import TypeAlias
 
 from flint import fmpq
 
-from fps.errors import DomainError, FPSError
-from fps.notation.meaning.values import Bindings, Context, Value, formal_name, simplest
-from fps.notation.names.tree import (
+from fps.errors import FPSError
+from fps.expressions.compiler import Bindings
+from fps.expressions.functions import BUILTINS
+from fps.expressions.structure import is_whole, raised, times
+from fps.expressions.tree import (
     Add,
     Antiderivative,
-    Builtin,
+    Apply,
     Calculus,
-    Coefficient,
+    Call,
+    DefiniteIntegral,
     Definition,
-    Derivative,
-    DivisorFold,
-    Expression,
+    Diff,
+    Expr,
+    Extraction,
     Fold,
-    Hypergeometric,
-    Integral,
-    Invert,
-    Letter,
-    Listed,
-    Multiply,
-    Negate,
-    Nest,
-    NoFraction,
+    Hyper,
+    Index,
+    Mul,
+    NamedSequence,
     Parameter,
-    Power,
-    Quoted,
+    Pow,
     RangeFold,
+    Rewritten,
     RootSum,
+    SquareBrackets,
     Symbol,
     Unknown,
-    Use,
+    negated,
+    number,
 )
+from fps.notation.meaning.values import Context, Value, formal_name, simplest
+from fps.notation.names.program import CitedSeries, ContinuedDefinition
 from fps.notation.vocabulary import OF_A_SERIES
-from fps.series import indexed as terms
+from fps.series import indexed
 from fps.series.auxiliary import stand_in
 from fps.series.core import Series, node_of
 from fps.series.functions import ELEMENTARY
-from fps.series.indexed import Term
+from fps.series.indexed import BigO, BySign, Composition, Graph, InverseOf, Opaque
 from fps.series.inspection import is_constant
 from fps.series.making import O, x
 
 # The terms that symbols stand for, where they depend on an index. These hide any other values.
-Running: TypeAlias = Mapping[Symbol, Term]
+Running: TypeAlias = Mapping[Symbol, Expr]
 
 # The argument of a call that is looked at as a series in that argument.
 _HOLE = Symbol("")
@@ -61,153 +62,136 @@ _NOT_ELEMENTARY = ("sqrt", "csc", "cot", "csch", "coth")
 
 
 def infinite_fold(context: Context, tree: RangeFold, bindings: Bindings) -> Series:
-    return terms.evaluated(_Lowering(context, bindings).fold(tree, {}))
+    return indexed.evaluated(_Lowering(context, bindings).fold(tree, {}))
 
 
 def lowered(
     context: Context,
-    tree: Expression,
+    tree: Expr,
     letter: Symbol,
-    index: Term,
+    index: Expr,
     bindings: Bindings | None = None,
-) -> Term:
+) -> Expr:
     """A formula for a term, in its index."""
     return _Lowering(context, bindings or {}).term(tree, {letter: index})
-
-
-def _rational(term: Callable[..., Value]) -> Callable[..., fmpq]:
-    def number(*places: Value) -> fmpq:
-        if not isinstance(value := term(*places), fmpq):
-            raise DomainError("a term that is not a rational number cannot stand here")
-        return value
-
-    return number
 
 
 class _Lowering:
     def __init__(self, context: Context, bindings: Bindings, depth: int = 0) -> None:
         self.context, self.bindings, self.depth = context, bindings, depth
 
-    def term(self, tree: Expression, running: Running) -> Term:
-        if tree.needs.isdisjoint(running):
-            return terms.Fixed(terms.held(simplest(self.context.value(tree, self.bindings))))
+    def term(self, tree: Expr, running: Running) -> Expr:
+        if tree.free.isdisjoint(running):
+            return indexed.fixed(indexed.held(simplest(self.context.value(tree, self.bindings))))
         match tree:
-            case Letter():
-                return running[tree.symbol]
-            case Add() | Multiply():
+            case Symbol():
+                return running[tree]
+            case Add() | Mul():
                 parts = []
                 for part in tree.parts:  # A comprehension would take more of Python's stack.
                     parts.append(self.term(part, running))
-                return terms.Add(tuple(parts)) if isinstance(tree, Add) else terms.times(*parts)
-            case Negate():
-                return terms.negated(self.term(tree.operand, running))
-            case Invert():
-                return terms.power(self.term(tree.operand, running), terms.number(-1))
-            case Power():
-                return terms.power(self.term(tree.base, running), self.term(tree.exponent, running))
-            case Builtin() | Hypergeometric():
+                return Add(tuple(parts)) if isinstance(tree, Add) else times(*parts)
+            case Pow():
+                return raised(self.term(tree.base, running), self.term(tree.exponent, running))
+            case Call() | Hyper():
                 return self._builtin(tree, running)
-            case Use():
+            case Apply():
                 return self._use(tree, running)
             case Fold():
                 return self.fold(tree, running)
-            case NoFraction():
+            case SquareBrackets():
                 inner = self.term(tree.operand, running)
                 return self._opaque(tree, running, inner, inner.numeric, same=True)
-            case Coefficient():
+            case Extraction():
                 return self._opaque(tree, running, None)
             case RootSum():
                 return self._opaque(tree, running, None, numeric=True)
-            case Integral():
-                between = terms.Vague(
-                    (self.term(tree.lower, running), self.term(tree.upper, running))
-                )
+            case DefiniteIntegral():
+                between = BigO((self.term(tree.lower, running), self.term(tree.upper, running)))
                 inside = self.term(tree.body, {**running, tree.symbol: between})
-                return self._opaque(tree, running, terms.Vague((terms.times(inside, between),)))
+                return self._opaque(tree, running, BigO((times(inside, between),)))
         assert isinstance(tree, Calculus)
         return self._opaque(tree, running, self._calculus(tree, running))
 
-    def fold(self, tree: Fold, running: Running) -> Term:
-        index = terms.Index((tree.symbol, self.depth))
+    def fold(self, tree: Fold, running: Running) -> Expr:
+        index = Index(tree.symbol.name, self.depth + 1)
         inner = _Lowering(self.context, self.bindings, self.depth + 1)
+        ends = {
+            name: self.term(end, running)
+            for name, end in tree.fields().items()
+            if isinstance(end, Expr) and name not in ("body", "symbol")
+        }
         body = inner.term(tree.body, {**running, tree.symbol: index})
-        common = body, index, tree.product, f"at column {tree.at + 1}", self.context.note_backwards
-        if isinstance(tree, DivisorFold):
-            return terms.DivisorFold(*common, self.term(tree.number, running))
-        assert isinstance(tree, RangeFold)
-        first, last = (self.term(end, running) if end else None for end in (tree.first, tree.last))
-        return terms.RangeFold(*common, first, last)
+        return tree.replace(body=body, symbol=index, **ends)
 
     def _opaque(
         self,
-        tree: Expression,
+        tree: Expr,
         running: Running,
-        shape: Term | None,
+        shape: Expr | None,
         numeric: bool = False,
         same: bool = False,
-    ) -> Term:
-        symbols = [symbol for symbol in running if symbol in tree.needs]
+    ) -> Expr:
+        symbols = [symbol for symbol in running if symbol in tree.free]
 
-        def evaluate(values: list[terms.Value]) -> terms.Value:
-            bindings = {**self.bindings, **dict(zip(symbols, map(terms.released, values)))}
-            return terms.held(self.context.value(tree, bindings))
+        def evaluate(values: list[indexed.NumberOrNode]) -> indexed.NumberOrNode:
+            bindings = {**self.bindings, **dict(zip(symbols, map(indexed.released, values)))}
+            return indexed.held(self.context.value(tree, bindings))
 
-        return terms.Opaque(evaluate, tuple(running[s] for s in symbols), shape, numeric, same)
+        return Opaque(evaluate, tuple(running[s] for s in symbols), shape, numeric, same)
 
-    def _builtin(self, tree: Builtin | Hypergeometric, running: Running) -> Term:
+    def _builtin(self, tree: Call | Hyper, running: Running) -> Expr:
         *others, u = (self.term(part, running) for part in tree.parts)
-        name = tree.name if isinstance(tree, Builtin) else "hypergeom"
-        if isinstance(tree, Builtin) and not tree.primes:
-            if name in ("floor", "ceiling") and u.numeric and terms.is_whole(u):
+        name = tree.name if isinstance(tree, Call) else "hypergeom"
+        if isinstance(tree, Call) and not tree.primes:
+            if name in ("floor", "ceiling") and u.numeric and is_whole(u):
                 return u
             if name == "sqrt":
-                return terms.power(u, terms.number(fmpq(1, 2)))
+                return raised(u, number(fmpq(1, 2)))
             if name in ELEMENTARY and name not in _NOT_ELEMENTARY:
-                return terms.Elementary(u, name)
+                return Call(name, (u,))
             if name in ("order", "agm") or (name == "ramanujan_f" and others):
                 return self._opaque(tree, running, None)
-            of_series = name in (*OF_A_SERIES, "ramanujan_f", "besseli", "besselj", "polylog")
-            if not of_series and (u.numeric or name not in ("phi", "catalan")):
-                found = terms.Arithmetic(name, self.context.on_numbers(name), (*others, u))
+            if BUILTINS[name].exact and (u.numeric or name not in OF_A_SERIES):
+                found = tree.replace(arguments=(*others, u))
                 if found.numeric and not (name in ("floor", "ceiling", "round") and tree.has_roots):
                     return found
                 return self._opaque(tree, running, found, found.numeric or name != "binomial")
-        if all(part.needs.isdisjoint(running) for part in tree.parts[:-1]):
-            hole = Letter(_HOLE, at=tree.at)
-            if isinstance(tree, Builtin):
-                call: Expression = replace(tree, arguments=(*tree.parts[:-1], hole))
+        if all(part.free.isdisjoint(running) for part in tree.parts[:-1]):
+            if isinstance(tree, Call):
+                call: Expr = tree.replace(arguments=(*tree.parts[:-1], _HOLE))
             else:
-                call = replace(tree, argument=hole)
-            return terms.Composed(node_of(self.context.value(call, {**self.bindings, _HOLE: x})), u)
+                call = tree.replace(argument=_HOLE)
+            return Composition(node_of(self.context.value(call, {**self.bindings, _HOLE: x})), u)
         if name == "polylog":
-            return self._opaque(tree, running, terms.Composed(node_of(x + O(x**2)), u))
+            return self._opaque(tree, running, Composition(node_of(x + O(x**2)), u))
         # A Bessel or hypergeometric series whose parameters depend on an index.
-        shape: Term = terms.Composed(node_of(1 + O(x)), u)
+        shape: Expr = Composition(node_of(1 + O(x)), u)
         if name != "hypergeom":
-            order = terms.Arithmetic("abs", abs, (others[0],))
-            shape = terms.Vague((terms.times(shape, terms.power(u, order)),))
+            order = Call("abs", (others[0],))
+            shape = BigO((times(shape, raised(u, order)),))
         return self._opaque(tree, running, shape)
 
-    def _use(self, tree: Use, running: Running) -> Term:
-        if isinstance(f := tree.function, Listed):
+    def _use(self, tree: Apply, running: Running) -> Expr:
+        if isinstance(f := tree.function, NamedSequence):
             places = tuple(self.term(argument, running) for argument in tree.arguments)
-            return terms.Arithmetic(f"{f.name}()", _rational(f.term), places)
-        if isinstance(f, Quoted):
+            return Apply(f.replace(free=frozenset()) if f.free else f, places)
+        if isinstance(f, CitedSeries):
             outer = node_of(self.context.applied(tree, [x], {}))
-            return terms.Composed(outer, self.term(tree.arguments[0], running))
-        if isinstance(f, Nest):
+            return Composition(outer, self.term(tree.arguments[0], running))
+        if isinstance(f, ContinuedDefinition):
             return self._opaque(tree, running, None)
         given = dict(zip(f.letters, tree.arguments))
-        inner = {s: running[s] for s in running if s in f.needs} | {
-            s: self.term(a, running) for s, a in given.items() if not a.needs.isdisjoint(running)
+        inner = {s: running[s] for s in running if s in f.free} | {
+            s: self.term(a, running) for s, a in given.items() if not a.free.isdisjoint(running)
         }
-        fixed = {s: v for s, v in self.bindings.items() if s in f.needs and s not in inner} | {
+        fixed = {s: v for s, v in self.bindings.items() if s in f.free and s not in inner} | {
             s: simplest(self.context.value(a, self.bindings))
             for s, a in given.items()
             if s not in inner
         }
-        own = f.letters[f.own] if f.letters else _HOLE
-        alone = self.context.variable not in f.needs and all(
+        own = f.letters[f.series_place] if f.letters else _HOLE
+        alone = self.context.variable not in f.free and all(
             is_constant(value) for symbol, value in fixed.items() if symbol != own
         )
 
@@ -221,13 +205,9 @@ class _Lowering:
         if isinstance(f, Unknown):
             if not alone:
                 return self._opaque(tree, running, None)
-            found = terms.Composed(node_of(series(1)), self.term(given[own], running))
+            found = Composition(node_of(series(1)), self.term(given[own], running))
             # Values for parameters can make a leading coefficient vanish.
-            return (
-                found
-                if inner.keys() == {own}
-                else self._opaque(tree, running, terms.Vague((found,)))
-            )
+            return found if inner.keys() == {own} else self._opaque(tree, running, BigO((found,)))
         assert isinstance(f, Definition)
         if tree.primes or own in f.acted_on and own in inner:
             written = self._opaque(tree, running, None)
@@ -238,16 +218,16 @@ class _Lowering:
             # sqrt(t^2) is t or -t, by the sign that the argument starts with.
             with suppress(FPSError):
                 if not f.body.has_roots:
-                    return terms.Hinted(written, terms.Composed(node_of(series(1)), inner[own]))
+                    return Rewritten(written, Composition(node_of(series(1)), inner[own]))
                 sides = node_of(series(1)), node_of(series(-1))
-                return terms.Hinted(written, terms.Sided(*sides, inner[own]))
+                return Rewritten(written, BySign(*sides, inner[own]))
         return written
 
-    def _calculus(self, tree: Calculus, running: Running) -> Term | None:
+    def _calculus(self, tree: Calculus, running: Running) -> Expr | None:
         """A shape, if the letter is free and no other stands for a series."""
         symbol, in_parameter = tree.symbol, isinstance(tree.symbol, Parameter)
-        for need in tree.needs:
-            if isinstance(need, Unknown):
+        for need in tree.free:
+            if not isinstance(need, Symbol):
                 continue
             if need in running:
                 plain = need != symbol and running[need].numeric
@@ -259,10 +239,10 @@ class _Lowering:
                 plain = isinstance(value, fmpq) or (is_constant(value) and not in_parameter)
             if not plain:
                 return None
-        body, variable = self.term(tree.body, running), terms.Fixed(node_of(x))
-        if isinstance(tree, Derivative):
-            lowered = terms.power(variable, terms.negated(self.term(tree.order, running)))
-            return terms.Vague((body if in_parameter else terms.times(body, lowered),))
+        body, variable = self.term(tree.body, running), Graph(node_of(x))
+        if isinstance(tree, Diff):
+            lowered = raised(variable, negated(self.term(tree.order, running)))
+            return BigO((body if in_parameter else times(body, lowered),))
         if isinstance(tree, Antiderivative):
-            return terms.Vague((terms.times(body, variable),))
-        return terms.Reverted(body)
+            return BigO((times(body, variable),))
+        return InverseOf(body)

@@ -8,21 +8,20 @@ from collections.abc import Iterator
 
 from flint import fmpq
 
-from fps.notation.meaning.values import Bindings, Context, Value
-from fps.notation.names.tree import (
-    Builtin,
+from fps.expressions.compiler import Bindings
+from fps.expressions.tree import (
+    Apply,
+    Call,
     Definition,
-    Expression,
+    Expr,
     Index,
-    Invert,
-    Multiply,
-    Negate,
-    Number,
-    Power,
+    Mul,
+    Pow,
     RangeFold,
+    Rational,
     Symbol,
-    Use,
 )
+from fps.notation.meaning.values import Context, Value
 from fps.series import real_zeros
 from fps.series.auxiliary import stand_in
 from fps.series.core import Series, to_series
@@ -34,12 +33,12 @@ _ALONG = "_along"
 _TRIED = 12
 
 
-def _factors(tree: Expression) -> Iterator[Expression]:
+def _factors(tree: Expr) -> Iterator[Expr]:
     """So that a square, which keeps its sign, still shows its zero."""
     match tree:
-        case Multiply() | Negate() | Invert():
+        case Mul():
             yield from (factor for part in tree.parts for factor in _factors(part))
-        case Power(exponent=Number()):
+        case Pow(exponent=Rational()):
             yield from _factors(tree.base)
         case _:
             yield tree
@@ -58,29 +57,29 @@ def _indices(context: Context, fold: RangeFold, bindings: Bindings) -> tuple[ran
 
 
 def _radicands(
-    context: Context, tree: Expression, bindings: Bindings, alone: bool = True
+    context: Context, tree: Expr, bindings: Bindings, alone: bool = True
 ) -> Iterator[tuple[Value, bool]]:
     """The values of the factors under its roots. One is not `alone` if it stands for those at the
     further indices of a long sum too."""
     if not tree.has_roots:
         return
-    root = isinstance(tree, Builtin) and tree.name == "sqrt"
-    if root or (isinstance(tree, Power) and not _is_whole(context, tree.exponent, bindings)):
+    root = isinstance(tree, Call) and tree.name == "sqrt"
+    if root or (isinstance(tree, Pow) and not _is_whole(context, tree.exponent, bindings)):
         yield from ((context.value(factor, bindings), alone) for factor in _factors(tree.parts[0]))
-    if isinstance(tree, Use) and isinstance(f := tree.function, Definition):
+    if isinstance(tree, Apply) and isinstance(f := tree.function, Definition):
         values = [context.value(argument, bindings) for argument in tree.arguments]
         yield from _radicands(context, f.body, {**bindings, **dict(zip(f.letters, values))}, alone)
-    if isinstance(tree, RangeFold) and tree.symbol in tree.body.needs:
+    if isinstance(tree, RangeFold) and tree.symbol in tree.body.free:
         indices, whole = _indices(context, tree, bindings)
         for k in indices:
             inner = {**bindings, tree.symbol: fmpq(k)}
             yield from _radicands(context, tree.body, inner, alone and whole)
     for part in tree.parts:
-        if all(not isinstance(need, Index) or need in bindings for need in part.needs):
+        if all(not isinstance(need, Index) or need in bindings for need in part.free):
             yield from _radicands(context, part, bindings, alone)
 
 
-def _is_whole(context: Context, exponent: Expression, bindings: Bindings) -> bool:
+def _is_whole(context: Context, exponent: Expr, bindings: Bindings) -> bool:
     return isinstance(value := context.value(exponent, bindings), fmpq) and value.q == 1
 
 
@@ -90,7 +89,7 @@ def _between(start: Value, end: Value) -> Series:
 
 def crosses_a_root(
     context: Context,
-    body: Expression,
+    body: Expr,
     symbol: Symbol,
     bindings: Bindings,
     ends: tuple[Value, Value],

@@ -1,62 +1,72 @@
 """floor and ceiling of expressions such as 1/2 + sqrt(k), decided by ball arithmetic."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
-from math import prod
-from operator import neg, truediv
 from typing import Any
 
-from flint import arb, fmpq
+from flint import arb, ctx, fmpq
 
 from fps.basics.flint_state import at_precision
 from fps.basics.switch import rational_only
 from fps.errors import DomainError, UndecidableError
+from fps.expressions.compiler import Bindings, Code
+from fps.expressions.domains import BallDomain
+from fps.expressions.tree import Add, Call, Expr, Mul, Pow
 from fps.notation.meaning.values import Value
-from fps.notation.names.tree import Add, Builtin, Expression, Invert, Multiply, Negate, Power
 from fps.series import numerical
 from fps.series.core import to_scalar
 
+# The first precision decides nearly every floor, and the second those of very large numbers.
+_PRECISIONS = (128, 2048)
+# FLINT would write out every digit of a larger ball before it found that it holds no one integer.
+_LARGEST = 2**1000
 
-def floor(tree: Expression, evaluate: Callable[[Expression], Value], sign: int) -> fmpq:
-    """sign * floor(sign * tree). `evaluate` gives a number or a constant.
+
+class RealDomain(BallDomain):
+    """Real balls. `exact` gives the value of a part as a number or a constant.
 
     Exact roots and logarithms would cost far more than balls, so they are the last resort.
     """
 
-    def exact(tree: Expression) -> fmpq:
-        with rational_only():
-            if not isinstance(value := evaluate(tree), fmpq):
-                raise DomainError("not rational")
-        return value
+    ball = arb
 
-    def ball(tree: Expression) -> Any:
-        with suppress(DomainError):
-            return arb(exact(tree))
-        if isinstance(tree, Builtin) and tree.name in ("sqrt", "log", "exp") and not tree.primes:
-            return getattr(ball(tree.arguments[0]), tree.name)()
-        if type(tree) in _OPERATIONS:
-            return _OPERATIONS[type(tree)](*map(ball, tree.parts))
-        value = numerical.ball(to_scalar(evaluate(tree)), bits)
-        return value.real if value.imag.is_zero() else arb.nan()
+    def __init__(self, exact: Callable[[Expr, Bindings], Value]) -> None:
+        super().__init__()
+        self.exact = exact
 
-    with suppress(DomainError):
-        return fmpq((sign * exact(tree)).floor() * sign)
-    for bits in (128, 2048):
-        value = at_precision(lambda: (sign * ball(tree)).floor(), bits)
-        if not value.is_finite():
-            raise DomainError("floor and ceiling need a real number")
-        if abs(value) < 2**1000 and (whole := value.unique_fmpz()) is not None:
-            return fmpq(whole * sign)
-    if isinstance(last := evaluate(tree), fmpq):
-        return fmpq((sign * last).floor() * sign)
-    raise UndecidableError("a number under floor or ceiling is too close to an integer to tell")
+    def _rational(self, expr: Expr, at: Bindings) -> fmpq | None:
+        with rational_only(), suppress(DomainError):
+            if isinstance(value := self.exact(expr, at), fmpq):
+                return value
+        return None
 
+    def translate(self, expr: Expr, parts: list[Code]) -> Code:
+        direct = isinstance(expr, Add | Mul | Pow) or (
+            isinstance(expr, Call) and expr.name in ("sqrt", "log", "exp") and not expr.primes
+        )
+        by_balls = super().translate(expr, parts)
 
-_OPERATIONS: dict[type[Expression], Callable[..., Any]] = {
-    Add: lambda *terms: sum(terms),
-    Multiply: lambda *factors: prod(factors),
-    Negate: neg,
-    Invert: partial(truediv, 1),
-    Power: pow,
-}
+        def code(domain: RealDomain, at: Bindings) -> Any:
+            if (value := domain._rational(expr, at)) is not None:
+                return arb(value)
+            if direct:
+                return by_balls(domain, at)
+            z = numerical.ball(to_scalar(domain.exact(expr, at)), ctx.prec)
+            return z.real if z.imag.is_zero() else arb.nan()
+
+        return code
+
+    def floor(self, expr: Expr, at: Bindings) -> fmpq:
+        if (value := self._rational(expr, at)) is not None:
+            return fmpq(value.floor())
+        for bits in _PRECISIONS:
+            ball = at_precision(lambda: self.value(expr, at).floor(), bits)
+            if not ball.is_finite():
+                raise DomainError("floor and ceiling need a real number")
+            if abs(ball) < _LARGEST and (whole := ball.unique_fmpz()) is not None:
+                return fmpq(whole)
+        if isinstance(last := self.exact(expr, at), fmpq):
+            return fmpq(last.floor())
+        raise UndecidableError("a number under floor or ceiling is too close to an integer to tell")

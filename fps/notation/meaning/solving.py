@@ -7,10 +7,12 @@ from flint import fmpq
 
 from fps.basics.numbers import factorial
 from fps.errors import DomainError
+from fps.expressions.compiler import Bindings
+from fps.expressions.tree import Argument, Symbol, Unknown
 from fps.notation.meaning import indicial
-from fps.notation.meaning.evaluation import Evaluator
-from fps.notation.meaning.values import Bindings, Value, formal_name
-from fps.notation.names.tree import Argument, Equation, Formula, Start, Symbol, System, Unknown
+from fps.notation.meaning.evaluation import SeriesDomain
+from fps.notation.meaning.values import Value, formal_name
+from fps.notation.names.program import EquationSystem, InitialConditions, Program, SeriesEquation
 from fps.notation.source import Source
 from fps.series.auxiliary import stand_in
 from fps.series.core import Series, SeriesLike
@@ -29,12 +31,12 @@ def _looks_zero(f: Series, count: int) -> bool:
 class Solver:
     """`chosen` holds the first terms that picked a solution, where the text did not give them."""
 
-    def __init__(self, source: Source, formula: Formula, labelled: bool) -> None:
+    def __init__(self, source: Source, formula: Program, labelled: bool) -> None:
         self.source, self.formula, self.labelled = source, formula, labelled
-        self.evaluator = Evaluator(source, formula.variable, {})
+        self.evaluator = SeriesDomain(source, formula.variable, {})
         self.chosen: dict[Unknown, Sequence[SeriesLike]] = {}
 
-    def solve(self, initial: Sequence[SeriesLike] | None) -> Evaluator:
+    def solve(self, initial: Sequence[SeriesLike] | None) -> SeriesDomain:
         """An evaluator that knows every unknown. `initial` is for the subject."""
         if initial and isinstance(self.formula.subject, Unknown):
             self.chosen[self.formula.subject] = initial
@@ -44,7 +46,7 @@ class Solver:
             self._check(claim)
         return self.evaluator
 
-    def _bindings(self, equation: Equation) -> dict[Symbol, Value]:
+    def _bindings(self, equation: SeriesEquation) -> dict[Symbol, Value]:
         """The first letter of its own runs as x, unless the variable does."""
         letters = [letter for letter in equation.letters if isinstance(letter, Argument)]
         found: dict[Symbol, Value] = {c: stand_in(formal_name(c)) for c in letters}
@@ -52,7 +54,7 @@ class Solver:
             found[letters[0]] = x
         return found
 
-    def _solve(self, system: System) -> None:
+    def _solve(self, system: EquationSystem) -> None:
         before = self.evaluator
 
         def sides(*unknowns: Series) -> list[Series]:
@@ -88,7 +90,7 @@ class Solver:
             self.source.note(f"took the solution with {shown}")
         self.evaluator = before.given(dict(zip(system.unknowns, solutions)))
 
-    def _stated(self, start: Start) -> list[SeriesLike]:
+    def _stated(self, start: InitialConditions) -> list[SeriesLike]:
         """The first coefficients, as far as A(0), A'(0), ... are given without a gap."""
         if start.terms is not None:
             terms = self.evaluator.series(start.terms.right, self._bindings(start.terms))
@@ -100,7 +102,7 @@ class Solver:
             found.append(self.evaluator.series(value, {}) / fmpq(factorial(n)))
         return found
 
-    def _check(self, claim: Equation) -> None:
+    def _check(self, claim: SeriesEquation) -> None:
         """What a text says and the solution did not need must still be true."""
         local = [letter for letter in claim.letters if isinstance(letter, Argument)]
         if not local:
@@ -117,7 +119,7 @@ class Solver:
         if not checked:
             self.source.note(f"did not check the form at column {claim.right.at + 1}")
 
-    def _compare(self, claim: Equation, bindings: Bindings) -> None:
+    def _compare(self, claim: SeriesEquation, bindings: Bindings) -> None:
         a, b = (self.evaluator.series(side, bindings) for side in (claim.left, claim.right))
         if head_below(a - b, _COMPARED):
             message = "the text calls this equal to a form that it differs from"

@@ -1,25 +1,20 @@
 """What a part of a formula comes to: a number, or a series."""
 
-from collections.abc import Callable, Iterable, Mapping
 from typing import Protocol, TypeAlias
 
 from flint import fmpq
 
-from fps.basics.budget import spend
 from fps.basics.numbers import rational_power, to_number
 from fps.basics.switch import only_rational
 from fps.errors import DomainError
-from fps.notation.names.tree import Argument, Expression, Symbol, Unknown, Use, Variable
+from fps.expressions.compiler import Bindings
+from fps.expressions.tree import Apply, Argument, Expr, Symbol, Variable
 from fps.notation.source import Source
 from fps.series.core import Series, constant_of, node_of, to_series
 from fps.series.inspection import is_constant
 from fps.series.making import named, x
-from fps.settings import check_number
 
 Value: TypeAlias = fmpq | Series
-
-# The values of bound symbols. The variable and the parameters are here only while they have others.
-Bindings: TypeAlias = Mapping[Symbol, Value]
 
 
 class Context(Protocol):
@@ -28,18 +23,16 @@ class Context(Protocol):
     source: Source
     variable: Variable
 
-    def value(self, tree: Expression, bindings: Bindings) -> Value: ...
+    def value(self, expr: Expr, at: Bindings) -> Value: ...
 
-    def on_numbers(self, name: str) -> Callable[..., fmpq]: ...
-
-    def note_backwards(self, product: bool) -> None: ...
-
-    def applied(self, tree: Use, values: list[Value], bindings: Bindings) -> Value: ...
+    def applied(self, tree: Apply, values: list[Value], bindings: Bindings) -> Value: ...
 
 
 def value_of(symbol: Symbol, bindings: Bindings) -> Value:
+    """The variable and the parameters are bound only while they have other values."""
     if symbol in bindings:
-        return bindings[symbol]
+        value: Value = bindings[symbol]
+        return value
     return x if isinstance(symbol, Variable) else named(symbol.name)
 
 
@@ -65,33 +58,7 @@ def raised(base: Value, exponent: Value) -> Value:
     return to_series(base) ** exponent
 
 
-def moving(tree: Expression, symbol: Symbol, bindings: Bindings) -> list[Symbol]:
+def moving(tree: Expr, symbol: Symbol, bindings: Bindings) -> list[Symbol]:
     """The other symbols of a tree whose values hold x."""
-    others = (need for need in tree.needs if not isinstance(need, Unknown) and need != symbol)
+    others = (need for need in tree.free if isinstance(need, Symbol) and need != symbol)
     return [other for other in others if not is_constant(value_of(other, bindings))]
-
-
-def total(values: Iterable[Value]) -> Value:
-    number, series = fmpq(), None
-    for value in values:
-        if isinstance(value, fmpq):
-            # A sum of fractions takes a gcd, which is far dearer than an addition.
-            rate = 1000 if number.q == 1 or value.q == 1 else 20
-            spend(1 + (number.height_bits() + value.height_bits()) // rate)
-            number += value
-            check_number(number.height_bits())
-        else:
-            series = value if series is None else series + value
-    return number if series is None else series + number if number else series
-
-
-def multiplied(values: Iterable[Value]) -> Value:
-    number, series = fmpq(1), None
-    for value in values:
-        if isinstance(value, fmpq):
-            check_number(number.height_bits() + value.height_bits())
-            spend(1 + (number.height_bits() + value.height_bits()) // 500)
-            number *= value
-        else:
-            series = value if series is None else series * value
-    return number if series is None else series * number

@@ -4,54 +4,55 @@ import re
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from fps.notation import vocabulary
-from fps.notation.names.tree import (
+from fps.expressions.functions import BUILTINS
+from fps.expressions.tree import (
+    ZERO,
     Argument,
-    Builtin,
-    Expression,
-    Hypergeometric,
+    Call,
+    Expr,
+    Hyper,
     Index,
-    Negate,
-    Number,
-    Power,
+    Mul,
+    Pow,
+    Rational,
     number,
+    varies,
 )
 from fps.notation.source import Source
 from fps.notation.syntax.tree import Word
+from fps.notation.vocabulary import OF_A_SERIES
 
 # An argument as written: one expression, or a list in brackets.
-Item: TypeAlias = Expression | list[Expression]
-
-_OF_A_SERIES = {"phi": "ramanujan_phi", "catalan": "catalan_series"}
+Item: TypeAlias = Expr | list[Expr]
 
 
-def call(source: Source, word: Word, name: str, groups: list[list[Item]]) -> Expression:
+def call(source: Source, word: Word, name: str, groups: list[list[Item]]) -> Expr:
     """`groups` are the arguments between semicolons."""
     if name == "hypergeom" or re.fullmatch(r"\dF\d", name):
         return _hypergeometric(source, word, name, groups)
     items = [item for group in groups for item in group]
-    arguments = [item for item in items if isinstance(item, Expression)]
+    arguments = [item for item in items if isinstance(item, Expr)]
     if len(arguments) < len(items):
         raise source.error(word.at, f"{word.text} takes no list")
-    if name.startswith("theta") and len(arguments) == 2 and arguments[0] == number(0, 0):
+    if name.startswith("theta") and len(arguments) == 2 and arguments[0] == ZERO:
         arguments = arguments[1:]
-    if numbered := re.fullmatch(r"(sigma|bessel[ij]|polylog)(\d+)", name):
+    if numbered := re.fullmatch(r"(sigma|bessel_[ij]|polylog)(\d+)", name):
         _count(source, word, arguments, (1,))
         name = numbered[1].replace("sigma", "divisorsigma")
         arguments = [number(int(numbered[2]), word.at), *arguments]
-    _count(source, word, arguments, vocabulary.ARITY[name])
+    _count(source, word, arguments, BUILTINS[name].arity)
     if word.primes and len(arguments) > 1:
         raise source.error(word.at, "a prime is unclear on a function of several arguments")
     if name == "sigma":
         name, arguments = "divisorsigma", _power_first(source, word, arguments)
-    elif name in _OF_A_SERIES and (arguments[0].varies or word.primes):
-        name = _OF_A_SERIES[name]
-    if word.text in ("besseli", "besselj") and arguments[0] != number(0, 0):
+    elif name in OF_A_SERIES and (varies(arguments[0]) or word.primes):
+        name = OF_A_SERIES[name]
+    if word.text in ("besseli", "besselj") and arguments[0] != ZERO:
         source.note(f"{word.text} is the whole function; PARI's leaves out (x/2)^n/n! in a series")
-    return Builtin(name, tuple(arguments), word.primes, at=word.at)
+    return Call(name, tuple(arguments), word.primes, at=word.at, note=source.note)
 
 
-def of_parameter(source: Source, word: Word, call: Builtin, square_bracket: bool) -> Builtin:
+def of_parameter(source: Source, word: Word, call: Call, square_bracket: bool) -> Call:
     """An elliptic integral, of k^2. Maple's and PARI's take k, and the other systems' k^2."""
     if "_" in word.text:
         return call
@@ -65,8 +66,8 @@ def of_parameter(source: Source, word: Word, call: Builtin, square_bracket: bool
         if modulus
         else f"{word.text}[...] takes the parameter k^2, as in Mathematica"
     )
-    square = Power(call.arguments[0], number(2, word.at), at=word.at)
-    return Builtin(call.name, (square,), at=word.at) if modulus else call
+    square = Pow(call.arguments[0], number(2, word.at), at=word.at)
+    return Call(call.name, (square,), at=word.at) if modulus else call
 
 
 def _count(source: Source, word: Word, items: Sequence[Item], allowed: tuple[int, ...]) -> None:
@@ -75,18 +76,18 @@ def _count(source: Source, word: Word, items: Sequence[Item], allowed: tuple[int
         raise source.error(word.at, f"{word.text} takes {wanted} argument{'s' * (allowed != (1,))}")
 
 
-def _power_first(source: Source, word: Word, arguments: list[Expression]) -> list[Expression]:
+def _power_first(source: Source, word: Word, arguments: list[Expr]) -> list[Expr]:
     """PARI writes sigma(n, k), and the OEIS often sigma(k, n). The one that runs is n."""
     if len(arguments) == 1 or arguments[0] == arguments[1]:
         return [number(1, word.at), *arguments][-2:]
 
-    def rank(tree: Expression) -> int:
-        if any(isinstance(need, Index | Argument) for need in tree.needs):
+    def rank(tree: Expr) -> int:
+        if any(isinstance(need, Index | Argument) for need in tree.free):
             return 1
         match tree:
-            case Negate(operand=Number()):
+            case Mul((Rational(-1), Rational())):
                 return -1
-        return -1 if tree == number(0, 0) else 0
+        return -1 if tree == ZERO else 0
 
     if rank(arguments[0]) == rank(arguments[1]):
         raise source.error(
@@ -97,13 +98,13 @@ def _power_first(source: Source, word: Word, arguments: list[Expression]) -> lis
     return sorted(arguments, key=rank)
 
 
-def _hypergeometric(source: Source, word: Word, name: str, groups: list[list[Item]]) -> Expression:
-    def flat(items: Sequence[Item]) -> list[Expression]:
+def _hypergeometric(source: Source, word: Word, name: str, groups: list[list[Item]]) -> Expr:
+    def flat(items: Sequence[Item]) -> list[Expr]:
         if len(items) == 1 and isinstance(items[0], list):
             return items[0]
         if any(isinstance(item, list) for item in items):
             raise source.error(word.at, f"{word.text} takes two lists and an argument")
-        return [item for item in items if isinstance(item, Expression)]
+        return [item for item in items if isinstance(item, Expr)]
 
     shape = None if name == "hypergeom" else (int(name[0]), int(name[2]))
     items: list[Item] = [*map(flat, groups[:-1]), *groups[-1]]
@@ -116,4 +117,4 @@ def _hypergeometric(source: Source, word: Word, name: str, groups: list[list[Ite
     if shape not in (None, (len(upper), len(lower))):
         message = f"{word.text} is given {len(upper)} upper and {len(lower)} lower parameters"
         raise source.error(word.at, message)
-    return Hypergeometric(upper, lower, argument, at=word.at)
+    return Hyper(upper, lower, argument, at=word.at)

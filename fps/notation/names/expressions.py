@@ -1,58 +1,57 @@
 """From a syntax tree to a resolved one, by lexical scope."""
 
+from fps.expressions.tree import (
+    Add,
+    Antiderivative,
+    Call,
+    DefiniteIntegral,
+    Diff,
+    DivisorFold,
+    Dummy,
+    Expr,
+    Extraction,
+    Index,
+    Mul,
+    Parameter,
+    Pow,
+    RangeFold,
+    Rational,
+    Reversion,
+    RootSum,
+    SquareBrackets,
+    Symbol,
+    inverted,
+    is_condition,
+    negated,
+    number,
+)
 from fps.notation import vocabulary
 from fps.notation.names import builtins, pochhammer, products
 from fps.notation.names.builtins import Item
 from fps.notation.names.outline import Outline
 from fps.notation.names.scope import Scope
-from fps.notation.names.tree import (
-    Add,
-    Antiderivative,
-    Builtin,
-    Coefficient,
-    Derivative,
-    DivisorFold,
-    Dummy,
-    Expression,
-    Index,
-    Integral,
-    Invert,
-    Letter,
-    Multiply,
-    Negate,
-    NoFraction,
-    Number,
-    Parameter,
-    Power,
-    RangeFold,
-    Reversion,
-    RootSum,
-    Symbol,
-    number,
-)
 from fps.notation.names.uses import Uses
 from fps.notation.source import Source
 from fps.notation.syntax import tree as syntax
 from fps.notation.syntax.tree import Applied, Bracket, Tree, Word
 from fps.series.functions import ELEMENTARY
-from fps.series.indexed import CONDITIONS
 
 
 class Expressions(Uses):
     def __init__(self, source: Source, outline: Outline) -> None:
         super().__init__(source, outline)
         # A piece of syntax has one scope, and may be looked at again to tell a call from a product.
-        self._resolved: dict[Tree, Expression] = {}
+        self._resolved: dict[Tree, Expr] = {}
         # Where each index starts, if that is a plain number.
         self._firsts: dict[Symbol, int] = {}
 
-    def expression(self, tree: Tree, scope: Scope) -> Expression:
+    def expression(self, tree: Tree, scope: Scope) -> Expr:
         if tree not in self._resolved:
             if isinstance(tree, syntax.Terms):
                 terms = [self.expression(term, scope) for term in tree.terms]
-                found: Expression = Add(tuple(terms), at=tree.at)
+                found: Expr = Add(tuple(terms), at=tree.at)
             elif isinstance(tree, syntax.Negative) and isinstance(tree.operand, syntax.Factors):
-                found = Negate(self.expression(tree.operand, scope), at=tree.at)
+                found = negated(self.expression(tree.operand, scope), at=tree.at)
             else:
                 written = tree.factors if isinstance(tree, syntax.Factors) else [("*", tree)]
                 found = self._product(tree.at, self._separated(list(written), scope), scope)
@@ -68,24 +67,20 @@ class Expressions(Uses):
             found += zip([sign, *[""] * len(parts)], parts)
         return found
 
-    def _product(self, at: int, written: list[tuple[str, Tree]], scope: Scope) -> Expression:
+    def _product(self, at: int, written: list[tuple[str, Tree]], scope: Scope) -> Expr:
         for (_, left), (sign, right) in zip(written, written[1:]):
             if not sign:
                 self._check_juxtaposed(left, products.leftmost(right), scope)
-        factors: list[Expression] = []
+        factors: list[Expr] = []
         for sign, tree in written:
             factor = self._factor(tree, scope)
             # A condition annuls the factors beside it, so it must not be hidden under a sign.
-            if (
-                sign != "/"
-                and isinstance(factor, Negate)
-                and _is_condition(factor.operand)
-                and written[1:]
-            ):
-                factors.append(Negate(number(1, tree.at), at=tree.at))
-                factor = factor.operand
-            factors.append(Invert(factor, at=tree.at) if sign == "/" else factor)
-        return factors[0] if len(factors) == 1 else Multiply(tuple(factors), at=at)
+            match factor:
+                case Mul((Rational(-1), u)) if sign != "/" and is_condition(u) and written[1:]:
+                    factors.append(negated(number(1, tree.at), at=tree.at))
+                    factor = u
+            factors.append(inverted(factor, at=tree.at) if sign == "/" else factor)
+        return factors[0] if len(factors) == 1 else Mul(tuple(factors), at=at)
 
     def _check_juxtaposed(self, left: Tree, right: Tree, scope: Scope) -> None:
         if isinstance(left, Bracket) and left.opener == "[" and _is_monomial(left.only):
@@ -105,38 +100,38 @@ class Expressions(Uses):
         message = f"a power of {word.text} may mean an iterate; write {word.text}(...)^n"
         return self.error(word, message)
 
-    def _factor(self, tree: Tree, scope: Scope) -> Expression:
+    def _factor(self, tree: Tree, scope: Scope) -> Expr:
         """A factor that holds no product outside brackets."""
         at = tree.at
         match tree:
             case syntax.Number():
-                return Number(tree.value, at=at)
+                return number(tree.value, at)
             case Word():
                 return self._word(tree, scope)
             case Bracket():
                 if (inside := tree.only) is None:
                     raise self.error(tree, "a list cannot stand here")
                 inner = self.expression(inside, scope)
-                plain = all(isinstance(p, Number) or p.parts for p in inner.walk())
-                return inner if tree.opener != "[" or plain else NoFraction(inner, at=at)
+                plain = all(isinstance(p, Rational) or p.parts for p in inner.walk())
+                return inner if tree.opener != "[" or plain else SquareBrackets(inner, at=at)
             case syntax.Negative():
-                return Negate(self._factor(tree.operand, scope), at=at)
+                return negated(self._factor(tree.operand, scope), at=at)
             case syntax.Power():
                 exponent = self._factor(tree.exponent, scope)
                 if self.is_e(tree.base, scope):
-                    return Builtin("exp", (exponent,), at=at)
-                return Power(self._factor(tree.base, scope), exponent, at=at)
+                    return Call("exp", (exponent,), at=at)
+                return Pow(self._factor(tree.base, scope), exponent, at=at)
             case syntax.Postfix(sign="'"):
                 body = self._factor(tree.operand, scope)
-                return Derivative(body, self._along(tree, body, scope), number(1, at), at=at)
+                return Diff(body, self._along(tree, body, scope), number(1, at), at=at)
             case syntax.Postfix():
                 name = "factorial" if tree.sign == "!" else "doublefactorial"
-                return Builtin(name, (self._factor(tree.operand, scope),), at=at)
+                return Call(name, (self._factor(tree.operand, scope),), at=at)
             case Applied() | syntax.Prefixed():
                 return self._raised(tree, scope)
             case syntax.Derivative():
                 body, order = self.expression(tree.body, scope), self.expression(tree.order, scope)
-                return Derivative(body, self._symbol(tree.letter, scope), order, at=at)
+                return Diff(body, self._symbol(tree.letter, scope), order, at=at)
             case syntax.Terms() | syntax.Factors():
                 return self.expression(tree, scope)
             case syntax.Coefficient():
@@ -145,27 +140,27 @@ class Expressions(Uses):
                     if tree.letter.text == self.variable.name
                     else Dummy(tree.letter.text)
                 )
-                inner_scope = scope.binding(symbol.name, Letter(symbol, at=at))
+                inner_scope = scope.binding(symbol.name, symbol.replace(at=at))
                 body, power = (
                     self.expression(tree.body, inner_scope),
                     self.expression(tree.power, scope),
                 )
-                return Coefficient(body, symbol, power, at=at)
+                return Extraction(body, symbol, power, at=at)
             case syntax.Operation():
                 operands = tuple(self.expression(part, scope) for part in tree.operands)
                 rounded = tree.name in ("floor", "ceiling")
-                if not rounded and any(self.variable in part.needs for part in operands):
+                if not rounded and any(self.variable in part.free for part in operands):
                     message = (
                         "mod and conditions are for numbers; for a series, use --mod or f.mod(m)"
                     )
                     raise self.error(tree, message)
-                return Builtin(tree.name, operands, at=at)
+                return Call(tree.name, operands, at=at)
             case syntax.Integral():
                 return self._integral(tree, scope)
         assert isinstance(tree, syntax.Fold)
         return self._fold(tree, scope)
 
-    def _word(self, word: Word, scope: Scope) -> Expression:
+    def _word(self, word: Word, scope: Scope) -> Expr:
         if self.declared(word, scope):
             return self.bare_use(word, scope)
         if self.source.cited(word.text):
@@ -184,16 +179,16 @@ class Expressions(Uses):
                     word, "eta may be a parameter or Dedekind's function; use a letter, or eta(q)"
                 )
         self.source.detail(f"{word.text} stands for {word.text}({self.variable.name})")
-        return builtins.call(self.source, word, name, [[Letter(self.variable, at=word.at)]])
+        return builtins.call(self.source, word, name, [[self.variable.replace(at=word.at)]])
 
-    def _constant(self, word: Word, scope: Scope) -> Expression | None:
+    def _constant(self, word: Word, scope: Scope) -> Expr | None:
         if word.text in scope.bound or word.text == self.variable.name:
             return None
         if (name := vocabulary.CONSTANTS.get(word.text)) is None:
             return None
-        return Builtin(name, (number(1, word.at),) * (name == "exp"), at=word.at)
+        return Call(name, (number(1, word.at),) * (name == "exp"), at=word.at)
 
-    def _raised(self, tree: Applied | syntax.Prefixed, scope: Scope) -> Expression:
+    def _raised(self, tree: Applied | syntax.Prefixed, scope: Scope) -> Expr:
         """A call, to the power that is written after its name."""
         if tree.power is None:
             return self._call(tree, scope)
@@ -201,11 +196,11 @@ class Expressions(Uses):
         if not name or isinstance(tree.power, syntax.Negative):
             raise self._iterate(tree.word)
         power = self.expression(tree.power, scope)
-        if name in ELEMENTARY and not isinstance(power, Number):
+        if name in ELEMENTARY and not isinstance(power, Rational):
             raise self._iterate(tree.word)
-        return Power(self._call(tree, scope), power, at=tree.at)
+        return Pow(self._call(tree, scope), power, at=tree.at)
 
-    def _call(self, tree: Applied | syntax.Prefixed, scope: Scope) -> Expression:
+    def _call(self, tree: Applied | syntax.Prefixed, scope: Scope) -> Expr:
         word = tree.word
         binomial = isinstance(tree, Applied) and self.is_binomial(tree, scope)
         name = "binomial" if binomial else self.builtin(word, scope)
@@ -224,15 +219,15 @@ class Expressions(Uses):
         if word.subscript is not None:
             name, groups = "divisorsigma", [[self.expression(word.subscript, scope)], *groups]
         found = builtins.call(self.source, word, name, groups)
-        if isinstance(found, Builtin) and name.startswith("elliptic"):
+        if isinstance(found, Call) and name.startswith("elliptic"):
             square = isinstance(tree, Applied) and tree.bracket.opener == "["
             return builtins.of_parameter(self.source, word, found, square)
-        if isinstance(found, Builtin) and name == "qpochhammer":
+        if isinstance(found, Call) and name == "qpochhammer":
             taken = {*scope.bound, *self.outline.parameters, self.variable.name}
             return pochhammer.product(
                 self.source, found, self._firsts, taken | {*self.outline.declared}
             )
-        if isinstance(found, Builtin) and name == "revert":
+        if isinstance(found, Call) and name == "revert":
             if word.primes:
                 raise self.error(word, f"put the prime after {word.text}(...)")
             (body,) = found.arguments
@@ -247,14 +242,14 @@ class Expressions(Uses):
     def _symbol(self, word: Word, scope: Scope) -> Symbol:
         """The letter of d/dx or dx."""
         found = None if self.declared(word, scope) else self.letter(word, scope)
-        if not isinstance(found, Letter) or isinstance(found.symbol, Index):
+        if not isinstance(found, Symbol) or isinstance(found, Index):
             raise self.error(word, "this derivative or integral is not in a free variable")
-        return found.symbol
+        return found
 
-    def _along(self, tree: Tree, body: Expression, scope: Scope) -> Symbol:
+    def _along(self, tree: Tree, body: Expr, scope: Scope) -> Symbol:
         """The letter of a prime, an integral or a reversion that names none."""
-        held = [symbol for symbol in scope.running() if symbol in body.needs]
-        if self.variable in body.needs:
+        held = [symbol for symbol in scope.running() if symbol in body.free]
+        if self.variable in body.free:
             held = [self.variable, *(symbol for symbol in held if isinstance(symbol, Dummy))]
         elif len(usual := [s for s in held if s.name in vocabulary.USUAL_LETTERS]) == 1:
             held = usual
@@ -265,13 +260,13 @@ class Expressions(Uses):
             return held[0] if held else self.variable
         return next(iter(scope.running()), self.variable)
 
-    def _integral(self, tree: syntax.Integral, scope: Scope) -> Expression:
+    def _integral(self, tree: syntax.Integral, scope: Scope) -> Expr:
         letter, inner = tree.letter, scope
         symbol: Symbol | None = None
         if letter and tree.limits:
             # Over the variable itself, every series in the integrand runs along.
             symbol = self.variable if letter.text == self.variable.name else Dummy(letter.text)
-            inner = scope.binding(letter.text, Letter(symbol, at=letter.at))
+            inner = scope.binding(letter.text, symbol.replace(at=letter.at))
         elif letter:
             symbol = self._symbol(letter, scope)
         body = self.expression(tree.body, inner)
@@ -281,20 +276,20 @@ class Expressions(Uses):
         if tree.limits is None:
             return Antiderivative(body, symbol, at=tree.at)
         lower, upper = (self.expression(limit, scope) for limit in tree.limits)
-        return Integral(body, symbol, lower, upper, at=tree.at)
+        return DefiniteIntegral(body, symbol, lower, upper, at=tree.at)
 
-    def _fold(self, tree: syntax.Fold, scope: Scope) -> Expression:
+    def _fold(self, tree: syntax.Fold, scope: Scope) -> Expr:
         at, over, index = tree.at, tree.over, Index(tree.index)
         if tree.index in self.outline.parameters or (
             tree.index == self.variable.name and self.outline.occurs
         ):
             message = f"{tree.index} is an index here, but also occurs outside; add brackets"
             raise self.error(tree, message)
-        meaning: Expression = Letter(index, at=at)
+        meaning: Expr = index.replace(at=at)
         if isinstance(start := getattr(over, "first", None), syntax.Number):
             self._firsts[index] = min(int(start.value), 10**9)
         if isinstance(over, syntax.Primes):
-            meaning = Builtin("prime", (meaning,), at=at)
+            meaning = Call("prime", (meaning,), at=at)
         body = self.expression(tree.body, scope.binding(tree.index, meaning))
         if isinstance(over, syntax.Primes):
             return RangeFold(body, index, tree.product, number(1, at), None, at=at)
@@ -306,11 +301,7 @@ class Expressions(Uses):
                 body, index, tree.product, self.expression(over.number, scope), at=at
             )
         first, last = (self.expression(e, scope) if e else None for e in (over.first, over.last))
-        return RangeFold(body, index, tree.product, first, last, at=at)
-
-
-def _is_condition(tree: Expression) -> bool:
-    return isinstance(tree, Builtin) and tree.name in CONDITIONS
+        return RangeFold(body, index, tree.product, first, last, at=at, note=self.source.note)
 
 
 def _is_monomial(tree: Tree | None) -> bool:

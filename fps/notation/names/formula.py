@@ -1,29 +1,31 @@
 """A whole text, resolved."""
 
 from fps.errors import LimitError
+from fps.expressions.tree import (
+    Argument,
+    Definition,
+    Expr,
+    NamedFunction,
+    Parameter,
+    Symbol,
+    Tail,
+    Unknown,
+    varies,
+)
 from fps.notation.names import forms
 from fps.notation.names.clauses import Clause, value_at_zero
 from fps.notation.names.expressions import Expressions
 from fps.notation.names.nome import with_nome
 from fps.notation.names.outline import Outline
 from fps.notation.names.plan import Group, Pair, Plan
-from fps.notation.names.scope import Scope
-from fps.notation.names.tree import (
-    Argument,
-    Definition,
-    Equation,
-    Expression,
-    Formula,
-    Function,
-    Letter,
-    Nest,
-    Parameter,
-    Start,
-    Symbol,
-    System,
-    Tail,
-    Unknown,
+from fps.notation.names.program import (
+    ContinuedDefinition,
+    EquationSystem,
+    InitialConditions,
+    Program,
+    SeriesEquation,
 )
+from fps.notation.names.scope import Scope
 from fps.notation.source import Source
 from fps.notation.syntax.tree import Applied, Word, letter_of
 from fps.notation.vocabulary import USUAL_LETTERS
@@ -32,7 +34,7 @@ from fps.notation.vocabulary import USUAL_LETTERS
 _COSTLIEST = 10**6
 
 
-def resolve(source: Source, outline: Outline) -> Formula:
+def resolve(source: Source, outline: Outline) -> Program:
     return with_nome(source, _Resolver(source, outline).formula())
 
 
@@ -41,11 +43,11 @@ class _Resolver(Expressions):
         super().__init__(source, outline)
         self.plan = Plan(source, outline)
         self.parameters = tuple(map(Parameter, outline.parameters))
-        self._functions: dict[str, Function] = {}
+        self._functions: dict[str, NamedFunction] = {}
         self._solved: set[Unknown] = set()
         self._costs: dict[Definition, int] = {}
 
-    def formula(self) -> Formula:
+    def formula(self) -> Program:
         outline, first = self.outline, self.outline.clauses[0]
         for name in self.plan.definitions:
             self.function(name)
@@ -58,18 +60,18 @@ class _Resolver(Expressions):
             main = self._at_its_letters(Word(first.members[0].at, outline.subject), subject)
         self._refuse_a_point(main)
         definitions = tuple(self._costs)
-        return Formula(main, subject, self.variable, self.parameters, definitions, systems, claims)
+        return Program(main, subject, self.variable, self.parameters, definitions, systems, claims)
 
-    def _at_its_letters(self, word: Word, subject: Function) -> Expression:
+    def _at_its_letters(self, word: Word, subject: NamedFunction) -> Expr:
         if not all(letter.name in self.outline.parameters for letter in subject.letters):
             return self.bare_use(word, Scope())
-        letters = (Letter(Parameter(letter.name), at=word.at) for letter in subject.letters)
+        letters = (Parameter(letter.name, at=word.at) for letter in subject.letters)
         return self.use(word, [*letters], Scope())
 
-    def _refuse_a_point(self, main: Expression) -> None:
+    def _refuse_a_point(self, main: Expr) -> None:
         """In "1/(4 - x^2), x = -2", the clause leaves no variable, so it names a point."""
         for name, pair in self.plan.definitions.items():
-            if name in USUAL_LETTERS and name != self.outline.subject and not main.varies:
+            if name in USUAL_LETTERS and name != self.outline.subject and not varies(main):
                 raise self.error(
                     pair.left,
                     f"this may give {name} a value or name a point to expand at; fps expands only "
@@ -86,9 +88,9 @@ class _Resolver(Expressions):
 
     def _scope(self, clause: Clause) -> Scope:
         at = clause.members[0].at
-        return Scope({s.name: Letter(s, at=at) for s in self._letters(clause.letters)})
+        return Scope({s.name: s.replace(at=at) for s in self._letters(clause.letters)})
 
-    def function(self, name: str) -> Function:
+    def function(self, name: str) -> NamedFunction:
         if name not in self._functions:
             if name in self.plan.definitions:
                 self._functions[name] = self._definition(name, self.plan.definitions[name])
@@ -105,29 +107,29 @@ class _Resolver(Expressions):
         )
         if nesting:
             # While its body is resolved, the name stands for the tail.
-            self._functions[name] = Function(name, letters, frozenset([Tail(name)]))
+            self._functions[name] = NamedFunction(name, letters, frozenset([Tail(name)]))
         body = self.expression(pair.right, self._scope(pair.clause))
-        if not letters and self.variable in body.needs:
+        if not letters and self.variable in body.free:
             letters = (self.variable,)
-        common = name, letters, body.needs.difference(letters, [Tail(name)]), body
-        found = Nest(*common, *nesting) if nesting else Definition(*common)
+        common = name, letters, body.free.difference(letters, [Tail(name)]), body
+        found = ContinuedDefinition(*common, *nesting) if nesting else Definition(*common)
         self._costs[found] = forms.cost(body, self._costs)
         if self._costs[found] > _COSTLIEST:
             raise LimitError(f"written out, {name} would have over {_COSTLIEST:,} parts")
         return found
 
-    def _equation(self, pair: Pair) -> Equation:
+    def _equation(self, pair: Pair) -> SeriesEquation:
         scope = self._scope(pair.clause)
         left, right = self.expression(pair.left, scope), self.expression(pair.right, scope)
-        return Equation(left, right, self._letters(pair.clause.letters), bool(pair.head))
+        return SeriesEquation(left, right, self._letters(pair.clause.letters), bool(pair.head))
 
-    def _system(self, group: Group) -> System:
+    def _system(self, group: Group) -> EquationSystem:
         unknowns = tuple(f for f in map(self.function, group.names) if isinstance(f, Unknown))
         equations = tuple(map(self._equation, group.equations))
         for pair, equation in zip(group.equations, equations):
             own = equation.letters[:1]
             if own and self.variable not in equation.letters:
-                if self.variable in equation.left.needs | equation.right.needs:
+                if self.variable in equation.left.free | equation.right.free:
                     raise self.error(
                         pair.left,
                         f"this is an equation in both {own[0].name} and {self.variable.name}, and "
@@ -136,19 +138,19 @@ class _Resolver(Expressions):
                     )
         starts = tuple(map(self._start, group.names))
         self._solved.update(unknowns)
-        return System(unknowns, equations, starts, group.iterate)
+        return EquationSystem(unknowns, equations, starts, group.iterate)
 
-    def _known(self, tree: Expression) -> bool:
+    def _known(self, tree: Expr) -> bool:
         """Whether it can be evaluated before the next system is solved."""
-        return all(need in self._solved for need in tree.needs if isinstance(need, Unknown))
+        return all(need in self._solved for need in tree.free if isinstance(need, Unknown))
 
-    def _is_at_origin(self, zero: Applied, function: Function) -> bool:
+    def _is_at_origin(self, zero: Applied, function: NamedFunction) -> bool:
         """Whether A(0) or A(0, y) has the 0 for the variable, and the parameters as they are."""
         wanted = [c.name if isinstance(c, Parameter) else "" for c in function.letters]
-        wanted[function.own] = "0"
+        wanted[function.series_place] = "0"
         return [letter_of(item) or "0" for item in zero.bracket.items] == wanted
 
-    def _start(self, name: str) -> Start:
+    def _start(self, name: str) -> InitialConditions:
         terms, derivatives = None, {}
         for clause in self.plan.conditions_on(name):
             if clause.name:
@@ -160,4 +162,4 @@ class _Resolver(Expressions):
                 if (zero := value_at_zero(member)) and zero.word.text == name:
                     if self._is_at_origin(zero, self.function(name)):
                         derivatives[zero.word.primes] = self.expression(value, Scope())
-        return Start(terms, {n: c for n, c in derivatives.items() if self._known(c)})
+        return InitialConditions(terms, {n: c for n, c in derivatives.items() if self._known(c)})

@@ -1,34 +1,25 @@
 """theta_3(5z) as theta_3(q^5), as the theory of modular forms writes it."""
 
-from dataclasses import fields, is_dataclass, replace
 from typing import Any, TypeVar
 
-from fps.notation.names.tree import (
-    Builtin,
-    Formula,
-    Letter,
-    Multiply,
-    Number,
-    Power,
-    Symbol,
-    Unknown,
-    Use,
-)
+from fps.expressions.record import Record
+from fps.expressions.tree import Apply, Call, Mul, Pow, Rational, Symbol, Unknown
+from fps.notation.names.program import Program
 from fps.notation.source import Source
 from fps.notation.vocabulary import MODULAR
 
 T = TypeVar("T")
 
 
-def _in_the_nome(tree: object, variable: Symbol) -> Builtin | None:
+def _in_the_nome(tree: object, variable: Symbol) -> Call | None:
     match tree:
-        case Builtin(arguments=[Multiply(factors=[Number() as n, Letter() as z])]):
-            if tree.name in MODULAR and z.symbol == variable:
-                return replace(tree, arguments=(Power(z, n, at=n.at),))
+        case Call(arguments=[Mul([Rational() as n, z])]):
+            if tree.name in MODULAR and z == variable and n.value >= 0:
+                return tree.replace(arguments=(Pow(z, n, at=n.at),))
     return None
 
 
-def with_nome(source: Source, formula: Formula) -> Formula:
+def with_nome(source: Source, formula: Program) -> Program:
     variable = formula.variable
     if variable.name not in "zt":
         return formula
@@ -36,11 +27,10 @@ def with_nome(source: Source, formula: Formula) -> Formula:
     multiples = [part for part in parts if _in_the_nome(part, variable)]
     if not multiples:
         return formula
-    z = Letter(variable, at=0)
-    modular = [part for part in parts if isinstance(part, Builtin) and part.name in MODULAR]
+    modular = [part for part in parts if isinstance(part, Call) and part.name in MODULAR]
     names = {call.name for call in modular}
-    holders = (part for part in parts if z in part.parts and not isinstance(part, Use))
-    arguments = {id(call.arguments[0]) for call in multiples if isinstance(call, Builtin)}
+    holders = (part for part in parts if variable in part.parts and not isinstance(part, Apply))
+    arguments = {id(call.arguments[0]) for call in multiples if isinstance(call, Call)}
     strays = any(part not in modular and id(part) not in arguments for part in holders)
     if strays or ("eta" in names and len(names) > 1):
         message = f"{variable.name} may be the nome or its logarithm; use q"
@@ -51,11 +41,11 @@ def with_nome(source: Source, formula: Formula) -> Formula:
     def changed(value: T) -> T:
         if isinstance(value, tuple):
             done[id(value)] = tuple(map(changed, value))
-        elif not is_dataclass(value) or isinstance(value, Symbol | Unknown | type):
+        elif not isinstance(value, Record) or isinstance(value, Symbol | Unknown):
             return value
         elif id(value) not in done:
-            new = {f.name: changed(getattr(value, f.name)) for f in fields(value) if f.init}
-            done[id(value)] = _in_the_nome(value, variable) or replace(value, **new)
+            new = {name: changed(field) for name, field in value.fields().items()}
+            done[id(value)] = _in_the_nome(value, variable) or value.replace(**new)
         result: T = done[id(value)]
         return result
 

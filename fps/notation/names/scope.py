@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from fps.notation.names.tree import Argument, Dummy, Expression, Letter, Symbol
+from fps.expressions.tree import Argument, Dummy, Expr, Symbol
 
 
 @dataclass(frozen=True)
@@ -13,14 +13,14 @@ class Scope:
     """`bound` holds the indices, dummies and arguments around that place, innermost last. The p of
     a sum over primes stands for an expression in its index."""
 
-    bound: Mapping[str, Expression] = field(default_factory=dict)
+    bound: Mapping[str, Expr] = field(default_factory=dict)
 
-    def binding(self, name: str, meaning: Expression) -> Scope:
+    def binding(self, name: str, meaning: Expr) -> Scope:
         outer = {word: value for word, value in self.bound.items() if word != name}
         return Scope({**outer, name: meaning})
 
     def symbols(self) -> list[Symbol]:
-        return [value.symbol for value in self.bound.values() if isinstance(value, Letter)]
+        return [value for value in self.bound.values() if isinstance(value, Symbol)]
 
     def running(self) -> list[Symbol]:
         """The letters that may stand for series, likeliest first."""

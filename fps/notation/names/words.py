@@ -5,24 +5,24 @@ from abc import ABC, abstractmethod
 from flint import fmpq
 
 from fps.errors import ParseError
+from fps.expressions.tree import (
+    Apply,
+    Argument,
+    Definition,
+    Dummy,
+    Expr,
+    Index,
+    NamedFunction,
+    Parameter,
+    Rational,
+    Variable,
+    varies,
+)
 from fps.notation import vocabulary
 from fps.notation.names import forms
 from fps.notation.names.mentions import mentions
 from fps.notation.names.outline import Outline
 from fps.notation.names.scope import Scope
-from fps.notation.names.tree import (
-    Argument,
-    Definition,
-    Dummy,
-    Expression,
-    Function,
-    Index,
-    Letter,
-    Number,
-    Parameter,
-    Use,
-    Variable,
-)
 from fps.notation.source import Source
 from fps.notation.syntax import tree as syntax
 from fps.notation.syntax.tree import Applied, Tree, Word
@@ -36,11 +36,11 @@ class Words(ABC):
         self.variable = Variable(outline.variable)
 
     @abstractmethod
-    def function(self, name: str) -> Function:
+    def function(self, name: str) -> NamedFunction:
         """What a declared name stands for."""
 
     @abstractmethod
-    def expression(self, tree: Tree, scope: Scope) -> Expression: ...
+    def expression(self, tree: Tree, scope: Scope) -> Expr: ...
 
     def error(self, tree: Tree, message: str) -> ParseError:
         return self.source.error(tree.at, message)
@@ -73,15 +73,15 @@ class Words(ABC):
         taken = (*scope.bound, *self.outline.declared, self.variable.name)
         return word in ("e", "E") and word not in taken
 
-    def letter(self, word: Word, scope: Scope) -> Expression:
+    def letter(self, word: Word, scope: Scope) -> Expr:
         """A word that is no function."""
         text = word.text
         if text in scope.bound:
             return scope.bound[text]
         if text == self.variable.name and text not in self.outline.declared:
-            return Letter(self.variable, at=word.at)
+            return self.variable.replace(at=word.at)
         if text in self.outline.parameters:
-            return Letter(Parameter(text), at=word.at)
+            return Parameter(text, at=word.at)
         raise self.error(word, vocabulary.unknown_name(text))
 
     def is_call(self, tree: Applied, scope: Scope) -> bool:
@@ -93,7 +93,7 @@ class Words(ABC):
         if word.primes or self.is_function(word, scope):
             return True
         match self.letter(word, scope), tree.bracket.only:
-            case Letter(symbol=Parameter()), Word() | syntax.Power(base=Word()):
+            case Parameter(), Word() | syntax.Power(base=Word()):
                 self.source.note(f"{word.text} is not defined, so {word.text}(...) is a product")
         return False
 
@@ -115,10 +115,10 @@ class Words(ABC):
         elif not origin and not summed:
             doubt = False
         elif isinstance(function, Definition) and forms.is_polynomial(function.body):
-            doubt = summed or not argument.varies
-        elif not summed and not argument.needs and origin is not None and origin > 0:
+            doubt = summed or not varies(argument)
+        elif not summed and not argument.free and origin is not None and origin > 0:
             doubt = False
-        elif origin or (bare and not self._holds_variable(inside)) or not argument.varies:
+        elif origin or (bare and not self._holds_variable(inside)) or not varies(argument):
             self.source.detail(f"{name}(...) at column {tree.at + 1} is a product")
             return False
         else:
@@ -149,17 +149,17 @@ class Words(ABC):
         if self.is_e(following, scope) or self.is_e(exponent, scope):
             return
         first, second = self.expression(exponent, scope), self.expression(following, scope)
-        if isinstance(second, Use) and second.varies:
+        if isinstance(second, Apply) and varies(second):
             return
         counts = [self._counts(part) for part in (first, second)]
         if counts[1] or not counts[0] or self.is_e(base, scope):
             raise self.error(exponent, "this exponent is ambiguous; put it in brackets, or write *")
 
-    def _counts(self, tree: Expression) -> bool:
+    def _counts(self, tree: Expr) -> bool:
         """Whether a number or letter is of the kind that counts: the n of x^n, not the x of e^x."""
         match tree:
-            case Letter(symbol=Argument(name=name)):
+            case Argument(name):
                 return name not in vocabulary.USUAL_LETTERS
-            case Letter(symbol=Variable() | Parameter() | Dummy()):
+            case Variable() | Parameter() | Dummy():
                 return False
-        return isinstance(tree, Number | Use) or any(isinstance(s, Index) for s in tree.needs)
+        return isinstance(tree, Rational | Apply) or any(isinstance(s, Index) for s in tree.free)

@@ -9,31 +9,27 @@ from typing import Any, NamedTuple
 
 from flint import fmpq_poly
 
+from fps.expressions.structure import affine
+from fps.expressions.tree import (
+    Add,
+    Apply,
+    Argument,
+    Call,
+    Definition,
+    Expr,
+    Index,
+    Mul,
+    NamedFunction,
+    NamedSequence,
+    Parameter,
+    number,
+)
 from fps.notation import vocabulary
 from fps.notation.names.expressions import Expressions
 from fps.notation.names.mentions import mentions
 from fps.notation.names.outline import Outline
+from fps.notation.names.program import Program
 from fps.notation.names.scope import Scope
-from fps.notation.names.tree import (
-    Add,
-    Argument,
-    Builtin,
-    Definition,
-    Expression,
-    Formula,
-    Function,
-    Index,
-    Invert,
-    Letter,
-    Listed,
-    Multiply,
-    Negate,
-    Number,
-    Parameter,
-    Symbol,
-    Use,
-    number,
-)
 from fps.notation.sequences.statements import Statement, head_of
 from fps.notation.source import Source
 from fps.notation.syntax import tree as syntax
@@ -47,13 +43,13 @@ class Case(NamedTuple):
     """
 
     letter: Index
-    target: Use
+    target: Apply
     slope: int
     shift: int
-    left: Expression
-    right: Expression
-    conditions: tuple[Expression, ...]
-    others: tuple[Expression, ...]
+    left: Expr
+    right: Expr
+    conditions: tuple[Expr, ...]
+    others: tuple[Expr, ...]
     otherwise: bool
     # Cases with one left side, as in "a(n) = u if ..., v if ...", are tried in order.
     written_left: Tree
@@ -69,7 +65,7 @@ class Case(NamedTuple):
         places = (
             affine(use.arguments[0], self.letter)
             for use in uses
-            if isinstance(use, Use) and use.function is self.target.function
+            if isinstance(use, Apply) and use.function is self.target.function
         )
         return any(p is not None and p[1] == self.slope and p[0] < self.shift for p in places)
 
@@ -77,7 +73,7 @@ class Case(NamedTuple):
     def recursive(self) -> bool:
         uses = (part for side in (self.left, self.right) for part in side.walk())
         f = self.target.function
-        return sum(isinstance(use, Use) and use.function is f for use in uses) > 1
+        return sum(isinstance(use, Apply) and use.function is f for use in uses) > 1
 
 
 @dataclass
@@ -85,7 +81,7 @@ class Defined:
     """One sequence. Each given term is an index and a value."""
 
     name: str
-    given: list[tuple[int, Expression]] = field(default_factory=list)
+    given: list[tuple[int, Expr]] = field(default_factory=list)
     cases: list[Case] = field(default_factory=list)
     # Set once there is a table of the terms.
     term: Callable[..., Any] | None = None
@@ -95,38 +91,14 @@ class Defined:
         return self.term(place)
 
 
-def affine(tree: Expression, letter: Symbol | None) -> fmpq_poly | None:
-    """As a polynomial of degree at most 1 in the letter, if it plainly is one."""
-    parts = [p for part in tree.parts if (p := affine(part, letter)) is not None]
-    found = None
-    match tree:
-        case _ if len(parts) < len(tree.parts):
-            pass
-        case Number():
-            found = fmpq_poly([tree.value])
-        case Letter() if tree.symbol == letter:
-            found = fmpq_poly([0, 1])
-        case Add():
-            found = sum(parts, fmpq_poly())
-        case Negate():
-            found = -parts[0]
-        case Invert() if len(parts[0]) == 1:
-            found = fmpq_poly([1 / parts[0][0]])
-        case Multiply():
-            found = fmpq_poly([1])
-            for part in parts:
-                found *= part
-    return found if found is not None and len(found) <= 2 else None
-
-
 def bounds(case: Case) -> tuple[int | None, int | None, bool]:
     """The least and greatest n that the conditions allow, and whether that is all they say."""
     lows, highs, plain = [], [], True
     for condition in (
-        part for c in case.conditions for part in (c.factors if isinstance(c, Multiply) else [c])
+        part for c in case.conditions for part in (c.factors if isinstance(c, Mul) else [c])
     ):
         sides = [affine(part, case.letter) for part in condition.parts]
-        sign = condition.name if isinstance(condition, Builtin) else ""
+        sign = condition.name if isinstance(condition, Call) else ""
         if (
             sign not in ("=", "<", "<=", ">", ">=")
             or sides[0] is None
@@ -143,7 +115,7 @@ def bounds(case: Case) -> tuple[int | None, int | None, bool]:
     return max(lows, default=None), min(highs, default=None), plain
 
 
-def linear_parts(tree: Expression, target: Use) -> tuple[Expression, Expression] | None:
+def linear_parts(tree: Expr, target: Apply) -> tuple[Expr, Expr] | None:
     """c and r, where the tree is c*target + r."""
     at, holding = tree.at, [part for part in tree.parts if target in part.walk()]
     if tree == target or not holding:
@@ -153,22 +125,18 @@ def linear_parts(tree: Expression, target: Use) -> tuple[Expression, Expression]
         return None
     if isinstance(tree, Add):
         return Add(tuple(c for c, _ in found), at=at), Add(tuple(r for _, r in found), at=at)
-    if isinstance(tree, Negate):
-        return Negate(found[0][0], at=at), Negate(found[0][1], at=at)
-    if not isinstance(tree, Multiply) or len(holding) > 1:
+    if not isinstance(tree, Mul) or len(holding) > 1:
         return None
     c, r = found[place := tree.parts.index(holding[0])]
     others = tree.parts[:place] + tree.parts[place + 1 :]
-    return Multiply((c, *others), at=at), Multiply((r, *others), at=at)
+    return Mul((c, *others), at=at), Mul((r, *others), at=at)
 
 
-def _outer_uses(tree: Expression) -> list[Use]:
+def _outer_uses(tree: Expr) -> list[Apply]:
     """The terms that stand in plain arithmetic, from left to right."""
-    if isinstance(tree, Use):
-        return [tree] if isinstance(tree.function, Listed) else []
-    return (
-        [] if isinstance(tree, Builtin) else [u for part in tree.parts for u in _outer_uses(part)]
-    )
+    if isinstance(tree, Apply):
+        return [tree] if isinstance(tree.function, NamedSequence) else []
+    return [] if isinstance(tree, Call) else [u for part in tree.parts for u in _outer_uses(part)]
 
 
 def _free_letters(tree: Tree) -> list[str]:
@@ -257,8 +225,8 @@ class Resolver(Expressions):
         self.sequences = {name: Defined(name) for name in sorted(names, key="a".__ne__)}
         needs = frozenset(() if given else self.parameters)
         terms: dict[str, Callable[..., Any]] = {**self.sequences, **given}
-        self._functions: dict[str, Function | None] = {
-            name: Listed(
+        self._functions: dict[str, NamedFunction | None] = {
+            name: NamedSequence(
                 name, (Argument("n"),) * (1 + (name == "T" and name in given)), needs, term
             )
             for name, term in terms.items()
@@ -282,21 +250,21 @@ class Resolver(Expressions):
         """Whether the statement is taken for a claim, which defines nothing."""
         return False
 
-    def formula(self) -> Formula:
+    def formula(self) -> Program:
         main = next(iter(self.sequences.values())).cases[0].target
         definitions = tuple(f for f in self._functions.values() if isinstance(f, Definition))
-        return Formula(main, main.function, self.variable, self.parameters, definitions, (), ())
+        return Program(main, main.function, self.variable, self.parameters, definitions, (), ())
 
-    def function(self, name: str) -> Function:
+    def function(self, name: str) -> NamedFunction:
         if name not in self._functions:
             self._functions[name] = None
             members, names = self._definitions[name].members, self.outline.declared[name]
             letters = tuple(self.variable if c == "x" else Argument(c) for c in names)
             known = (*map(Index, self.indices), *letters)
             body = self.expression(
-                members[1], Scope({c.name: Letter(c, at=members[0].at) for c in known})
+                members[1], Scope({c.name: c.replace(at=members[0].at) for c in known})
             )
-            self._functions[name] = Definition(name, letters, body.needs.difference(letters), body)
+            self._functions[name] = Definition(name, letters, body.free.difference(letters), body)
         if (found := self._functions[name]) is None:
             raise self.error(
                 self._definitions[name].members[0],
@@ -307,15 +275,15 @@ class Resolver(Expressions):
     def _take(self, statement: Statement) -> None:
         name = index_letter(statement, self.outline.declared)
         letter, at = Index(name or "n"), statement.members[0].at
-        scope = Scope({name: Letter(letter, at=at)} if name else {})
+        scope = Scope({name: letter.replace(at=at)} if name else {})
         left, right, *others = (self.expression(member, scope) for member in statement.members)
         if name is None:
             members = [left, right, *others]
-            if any(isinstance(need, Index) for need in members[-1].needs):
+            if any(isinstance(need, Index) for need in members[-1].free):
                 raise self.source.error(members[-1].at, "a given term cannot depend on the index")
             for term in members[:-1]:
                 if (
-                    not isinstance(term, Use)
+                    not isinstance(term, Apply)
                     or (place := affine(term.arguments[0], None)) is None
                     or place[0].q != 1
                     or term.function.name not in self.sequences
@@ -341,7 +309,7 @@ class Resolver(Expressions):
             raise self.source.error(target.at, "this rule is for no sequence that the text defines")
         self.sequences[target.function.name].cases.append(case)
 
-    def _target(self, left: Expression, right: Expression, letter: Index) -> tuple[Use, fmpq_poly]:
+    def _target(self, left: Expr, right: Expr, letter: Index) -> tuple[Apply, fmpq_poly]:
         """The latest term, of the sequence that stands first."""
         uses = _outer_uses(left) + _outer_uses(right)
         places = {
@@ -352,9 +320,9 @@ class Resolver(Expressions):
             and p.denom() == 1
             and p[1] > 0
         }
-        if left in places and isinstance(left, Use):
+        if left in places and isinstance(left, Apply):
             places = {use: p for use, p in places.items() if p[1] == places[left][1]}
-        if not places or isinstance(left, Use) and left not in places:
+        if not places or isinstance(left, Apply) and left not in places:
             raise self.source.error(
                 left.at, f"a rule must give a term such as a({letter.name}+1) or a(2*{letter.name})"
             )

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 from flint import fmpq
 
 from fps.errors import ParseError
+from fps.expressions.tree import Apply, Expr, Index, NamedSequence
 from fps.notation.citations import Citations
-from fps.notation.meaning.evaluation import Evaluator
+from fps.notation.meaning.evaluation import SeriesDomain
 from fps.notation.meaning.values import Value, simplest
 from fps.notation.names.mentions import mentions
 from fps.notation.names.scope import Scope
-from fps.notation.names.tree import Expression, Index, Letter, Listed, Use
 from fps.notation.sequences.cases import Resolver
 from fps.notation.sequences.statements import Statement, read_statements
 from fps.notation.sequences.terms import Terms
@@ -26,9 +26,9 @@ class Identity(NamedTuple):
     """The sides are equal for all values of the letters that meet the conditions."""
 
     letters: tuple[Index, ...]
-    left: Expression
-    right: Expression
-    conditions: tuple[Expression, ...]
+    left: Expr
+    right: Expr
+    conditions: tuple[Expr, ...]
     otherwise: bool
 
 
@@ -43,7 +43,7 @@ class Identities(Resolver):
         super().__init__(source, read_statements(source, prose.text), prose.aliases, given)
         if not self.found:
             raise ParseError("it says nothing of the entry's terms")
-        self.evaluator = Evaluator(source, self.variable, {})
+        self.evaluator = SeriesDomain(source, self.variable, {})
         helpers = [Terms(self.evaluator, sequence) for sequence in self.sequences.values()]
         for helper in helpers:
             helper.table.group = helpers[0].table.group
@@ -59,7 +59,7 @@ class Identities(Resolver):
             & {*self.outline.parameters, *self.indices, "n"}
         )
         letters, at = tuple(map(Index, names)), statement.members[0].at
-        scope = Scope({letter.name: Letter(letter, at=at) for letter in letters})
+        scope = Scope({letter.name: letter.replace(at=at) for letter in letters})
         left, *others = (self.expression(member, scope) for member in statement.members)
         conditions = tuple(self.expression(condition, scope) for condition in statement.conditions)
         self.found += [
@@ -67,15 +67,17 @@ class Identities(Resolver):
         ]
         return True
 
-    def value(self, tree: Expression, at: Mapping[Index, int]) -> Value:
+    def value(self, tree: Expr, at: Mapping[Index, int]) -> Value:
         value = simplest(self.evaluator.value(tree, {letter: fmpq(n) for letter, n in at.items()}))
         if not isinstance(value, fmpq):
             check_domain(value)  # An endless sum of numbers says that it does not converge.
         return value
 
 
-def terms_in(tree: Expression) -> list[Use]:
+def terms_in(tree: Expr) -> list[Apply]:
     """The terms of sequences that it looks up."""
     return [
-        part for part in tree.walk() if isinstance(part, Use) and isinstance(part.function, Listed)
+        part
+        for part in tree.walk()
+        if isinstance(part, Apply) and isinstance(part.function, NamedSequence)
     ]

@@ -12,12 +12,13 @@ from flint import fmpq
 from fps.basics.numbers import brief
 from fps.basics.switch import was_stored
 from fps.errors import DomainError, FPSError
-from fps.notation.meaning.evaluation import Evaluator
+from fps.expressions.structure import raised, times
+from fps.expressions.tree import ZERO, Add, Call, Expr, Mul, N, negated, number
+from fps.notation.meaning.evaluation import SeriesDomain
 from fps.notation.meaning.lowering import lowered
 from fps.notation.meaning.values import Value, simplest
-from fps.notation.names.tree import Add, Expression, Negate
 from fps.notation.sequences.cases import Case, Defined, Resolver, bounds, linear_parts
-from fps.series import indexed, tables
+from fps.series import tables
 from fps.series.core import Series, SeriesLike
 from fps.series.inspection import check_domain, is_constant
 from fps.series.tables import Symbolic, Table, Undetermined
@@ -28,25 +29,23 @@ _COMPARED = 10
 # So many terms cost too little to put off an error for.
 _NEAR = 200
 
-_INDEX = indexed.Index("n")
 
-
-class Formula:
+class IndexFormula:
     """An expression in an index. Where it is plainly a number, it is evaluated the quick way."""
 
-    def __init__(self, evaluator: Evaluator, tree: Expression, case: Case) -> None:
+    def __init__(self, evaluator: SeriesDomain, tree: Expr, case: Case) -> None:
         self.evaluator, self.tree, self.letter = evaluator, tree, case.letter
 
     @cached_property
-    def term(self) -> indexed.Term | None:
+    def term(self) -> Expr | None:
         """None if it holds a fixed term, such as a(1), that is not yet known."""
         with suppress(FPSError):
-            return lowered(self.evaluator, self.tree, self.letter, _INDEX)
+            return lowered(self.evaluator, self.tree, self.letter, N)
         return None
 
     @cached_property
     def _quick(self) -> Callable[[int], fmpq] | None:
-        return tables.evaluator(self.term, _INDEX) if self.term and self.term.numeric else None
+        return tables.evaluator(self.term, N) if self.term and self.term.numeric else None
 
     def __call__(self, n: int) -> Value:
         if self._quick:
@@ -64,16 +63,20 @@ class Formula:
 class Rule:
     """One case, ready to be evaluated."""
 
-    def __init__(self, evaluator: Evaluator, case: Case, table: Table) -> None:
+    def __init__(self, evaluator: SeriesDomain, case: Case, table: Table) -> None:
         self.case, self.table = case, table
-        difference = Add((case.left, Negate(case.right, at=case.right.at)), at=case.left.at)
-        self.right, self.residual = (Formula(evaluator, t, case) for t in (case.right, difference))
+        difference = Add((case.left, negated(case.right, at=case.right.at)), at=case.left.at)
+        self.right, self.residual = (
+            IndexFormula(evaluator, t, case) for t in (case.right, difference)
+        )
         self.parts = [
-            Formula(evaluator, t, case) for t in linear_parts(difference, case.target) or ()
+            IndexFormula(evaluator, t, case) for t in linear_parts(difference, case.target) or ()
         ]
-        self.conditions = [Formula(evaluator, condition, case) for condition in case.conditions]
-        self.others = [Formula(evaluator, other, case) for other in case.others]
-        self.left, self.solved = Formula(evaluator, case.left, case), case.solved
+        self.conditions = [
+            IndexFormula(evaluator, condition, case) for condition in case.conditions
+        ]
+        self.others = [IndexFormula(evaluator, other, case) for other in case.others]
+        self.left, self.solved = IndexFormula(evaluator, case.left, case), case.solved
 
     def letter_for(self, index: int) -> int | None:
         """The n at which it gives this term, if it does."""
@@ -103,7 +106,7 @@ class Rule:
 class Terms:
     """The table of one sequence."""
 
-    def __init__(self, evaluator: Evaluator, defined: Defined) -> None:
+    def __init__(self, evaluator: SeriesDomain, defined: Defined) -> None:
         self.evaluator, self.defined = evaluator, defined
         self.table = defined.term = Table(defined.name, self._term)
         cases = sorted(defined.cases, key=lambda c: (c.otherwise, not c.conditions))
@@ -240,18 +243,16 @@ class Terms:
     def _by_cases(self) -> Symbolic | None:
         """Each case times the conditions that it holds and that no earlier one does."""
 
-        def test(sign: str, value: indexed.Term) -> indexed.Term:
-            return indexed.Arithmetic(
-                sign, self.evaluator.on_numbers(sign), (value, indexed.number(0))
-            )
+        def test(sign: str, value: Expr) -> Expr:
+            return Call(sign, (value, ZERO))
 
-        parts, earlier = [], list[indexed.Term]()
+        parts, earlier = [], list[Expr]()
         for case in (rule.case for rule in self.rules):
             moved, slope = (
-                indexed.Add((_INDEX, indexed.number(-case.shift))),
-                indexed.number(case.slope),
+                Add((N, number(-case.shift))),
+                number(case.slope),
             )
-            n = indexed.times(moved, indexed.number(fmpq(1, case.slope)))
+            n = times(moved, number(fmpq(1, case.slope)))
             try:
                 value, *conditions = (
                     lowered(self.evaluator, t, case.letter, n)
@@ -259,15 +260,13 @@ class Terms:
                 )
             except FPSError:
                 return None
-            fits = test(
-                "=", indexed.Arithmetic("mod", self.evaluator.on_numbers("mod"), (moved, slope))
-            )
+            fits = test("=", Call("mod", (moved, slope)))
             holds = [fits, *(test("<>", condition) for condition in conditions)]
-            parts.append(indexed.Multiply((*holds, *earlier, value)))
-            earlier.append(test("=", indexed.Multiply(tuple(holds))))
-        covered = test("=", indexed.Multiply(tuple(earlier)))
-        whole = indexed.times(indexed.Add(tuple(parts)), indexed.power(covered, indexed.number(-1)))
-        return Symbolic(whole, _INDEX, 0, self.table.first or 0, True)
+            parts.append(Mul((*holds, *earlier, value)))
+            earlier.append(test("=", Mul(tuple(holds))))
+        covered = test("=", Mul(tuple(earlier)))
+        whole = times(Add(tuple(parts)), raised(covered, number(-1)))
+        return Symbolic(whole, N, 0, self.table.first or 0, True)
 
     def symbolic(self) -> Symbolic | None:
         """The one rule that holds for all large indices."""
@@ -284,14 +283,14 @@ class Terms:
         start = max([self.table.first or 0, *ends, *([] if low is None else [low + case.shift])])
         explicit = rule.solved and not case.recursive
         term = (rule.right if explicit else rule.residual).term
-        return None if term is None else Symbolic(term, _INDEX, -case.shift, start, explicit)
+        return None if term is None else Symbolic(term, N, -case.shift, start, explicit)
 
 
 def generating_function(
     resolver: Resolver, initial: Sequence[SeriesLike] | None
 ) -> tuple[Series, int]:
     """Of the text's first sequence, and its first index."""
-    evaluator = Evaluator(resolver.source, resolver.variable, {})
+    evaluator = SeriesDomain(resolver.source, resolver.variable, {})
     main, *others = (Terms(evaluator, defined) for defined in resolver.sequences.values())
     for terms in (*others, main):
         terms.table.group = main.table.group

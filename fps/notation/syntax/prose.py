@@ -94,8 +94,8 @@ _RAMANUJAN = r"Ramanujan(?:'s)?(?: general| two-variable)? theta functions?"
 _MEANINGS: dict[str, list[tuple[str, str]]] = {
     "f": [(_RAMANUJAN, "ramanujan_f")],
     "phi": [(_RAMANUJAN, "phi"), (r"(?:Euler(?:'s)? )?(?:totient|phi) function|A000010", "phi")],
-    "psi": [(_RAMANUJAN, "psi")],
-    "chi": [(_RAMANUJAN, "chi")],
+    "ramanujan_psi": [(_RAMANUJAN, "ramanujan_psi")],
+    "ramanujan_chi": [(_RAMANUJAN, "ramanujan_chi")],
     **{name: [(r"cubic AGM (?:theta )?functions?", f"cubic_{name}")] for name in "abc"},
     **{f"theta{i}": [(r"Jacobi(?:'s)? theta functions?", f"theta{i}")] for i in (2, 3, 4)},
     "eta": [

@@ -5,7 +5,8 @@ from flint import fmpq_mpoly
 from fps.basics.budget import spend
 from fps.basics.numbers import brief
 from fps.errors import UndecidableError
-from fps.rings.constants import numerics, text
+from fps.expressions.tree import Expr
+from fps.rings.constants import formulas, numerics
 from fps.rings.constants.atoms import ATOMS, Atom
 from fps.rings.parameters.poly import ParamPoly, bits_of, context, product
 from fps.settings import check_count, check_number, check_size
@@ -85,8 +86,8 @@ class ConstPoly(ParamPoly):
         half = self ** (exponent // 2)
         return half * half * self if exponent % 2 else half * half
 
-    def __str__(self) -> str:
-        return text.whole(self)
+    def expression(self) -> Expr:
+        return formulas.of_constant(self)
 
 
 ParamPoly.with_constants = ConstPoly

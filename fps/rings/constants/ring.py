@@ -7,7 +7,8 @@ from types import ModuleType
 from fps.basics.exponents import Exponent
 from fps.basics.numbers import Number, brief
 from fps.errors import BranchCrossed, DomainError, Obstacle
-from fps.rings.constants import laws, numerics, surds, text
+from fps.expressions.tree import Expr
+from fps.rings.constants import laws, numerics, surds
 from fps.rings.constants.atoms import ATOMS, free_parameters, held
 from fps.rings.constants.poly import ConstPoly
 from fps.rings.parameters.poly import ParamPoly, context
@@ -92,8 +93,8 @@ class Constants(RationalFunctions):
     def by_powers(self, value: Scalar, name: str) -> list[Number | Scalar] | None:
         return None if _inside(own(value), name) else super().by_powers(value, name)
 
-    def fraction_text(self, value: Scalar) -> tuple[str, str]:
-        return text.fraction(own(value))
+    def expression(self, value: Scalar) -> Expr:
+        return own(value).expression()
 
     def is_negative(self, value: Scalar) -> bool:
         return numerics.sign(own(value)) < 0

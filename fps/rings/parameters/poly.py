@@ -10,6 +10,9 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz
 
 from fps.basics.budget import spend
 from fps.errors import DivisionByZero
+from fps.expressions.printer import PreparedSum, text
+from fps.expressions.simplify import add, multiply, power, quotient
+from fps.expressions.tree import Add, Expr, Symbol
 from fps.rings.ring import Operand, Ring
 from fps.settings import check_count, check_size
 
@@ -227,13 +230,12 @@ class ParamPoly:
         names = [name for name in values if name in self.parameters()]
         return _evaluate(self.top, names, values) / _evaluate(self.bottom, names, values)
 
-    def __str__(self) -> str:
+    def expression(self) -> Expr:
         """A coefficient, with integers above and below the line."""
-        top, bottom = self.whole_parts()
-        if bottom.is_one():
-            return str(top)
-        above = f"({top})" if len(top) > 1 else str(top)
-        return f"{above}/({bottom})" if set(str(bottom)) & set(" *") else f"{above}/{bottom}"
+        return quotient(*map(_expression, self.whole_parts()))
+
+    def __str__(self) -> str:
+        return text(self.expression())
 
     def whole_parts(self) -> tuple[fmpq_mpoly, fmpq_mpoly]:
         scale = fmpz(1)
@@ -249,3 +251,13 @@ def _evaluate(p: fmpq_mpoly, names: list[str], values: Mapping[str, Operand]) ->
     for part in reversed(ParamPoly(p).by_powers(names[0])):
         result = result * values[names[0]] + _evaluate(part.top, names[1:], values)
     return result
+
+
+def _expression(p: fmpq_mpoly) -> Expr:
+    def terms() -> list[Expr]:
+        letters = [*map(Symbol, p.context().names())]
+        return [multiply(c, *map(power, letters, exponents)) for exponents, c in p.terms()]
+
+    if len(p) > 1:
+        return PreparedSum((), str(p), lambda: Add(tuple(terms())))
+    return add(*terms())

@@ -11,6 +11,7 @@ from fps.basics.exponents import Exponent
 from fps.basics.forecast import Size
 from fps.basics.numbers import Number, brief, factorial, rational_power, to_number
 from fps.errors import DomainError, Obstacle
+from fps.expressions.tree import Expr
 from fps.rings.parameters.poly import ParamPoly, bits_of, check_degree, context, gcd
 from fps.rings.rationals import QQ
 from fps.rings.ring import Operand, Poly, RingOf, Scalar, StoredForm
@@ -145,9 +146,8 @@ class RationalFunctions(RingOf[Poly, Scalar]):
     def values(self, p: Poly, first: int, stop: int) -> list[Number | Scalar]:
         return super().values(p.truncate(stop), first, stop)
 
-    def fraction_text(self, value: Scalar) -> tuple[str, str]:
-        top, bottom = own(value).whole_parts()
-        return str(top), str(bottom)
+    def expression(self, value: Scalar) -> Expr:
+        return own(value).expression()
 
     def is_negative(self, value: Scalar) -> bool:
         return _lowest(own(value)) < 0

@@ -17,6 +17,7 @@ from fps.basics import flint_state
 from fps.basics.exponents import Exponent
 from fps.basics.forecast import Size
 from fps.basics.numbers import Number, brief
+from fps.expressions.tree import Expr, Symbol
 from fps.rings.residues import giant_steps
 from fps.rings.ring import NotInvertible, Operand, Poly, RingOf, Scalar
 from fps.settings import check_count, check_size
@@ -265,8 +266,8 @@ class Residues(RingOf[Poly, Scalar]):
         values: list[Operand] = self.values(p, first, stop)
         return list(self._times_factorials(values, start + first * step, step, 1))
 
-    def fraction_text(self, value: Scalar) -> tuple[str, str]:
-        return str(value), "1"
+    def expression(self, value: Scalar) -> Expr:
+        return Symbol(str(value))
 
 
 @lru_cache(maxsize=8)

@@ -7,8 +7,6 @@ has the short ratio B/A.
 from collections.abc import Iterator
 from math import ceil
 
-from flint import fmpq
-
 from fps.basics.numbers import to_number
 from fps.engine import build
 from fps.engine.evaluate import expand, settle
@@ -16,25 +14,26 @@ from fps.engine.nodes.leaves import Known
 from fps.engine.sums import forms
 from fps.engine.sums.schemes import ratios
 from fps.engine.sums.schemes.context import Job, Outcome
-from fps.engine.sums.terms import Add, Fixed
 from fps.errors import FPSError
+from fps.expressions import structure
+from fps.expressions.tree import Add, Rational
 from fps.kernels.block import ONE
 from fps.kernels.sieve import Copies, sieve
 
 
 def add_up(job: Job) -> Outcome:
     match forms.split(job.term, job.index):
-        case (weight, shift), fixed, [(Add(terms), Fixed(fmpq() as e))]:
-            moving = [term for term in terms if job.index in term.indices]
+        case (weight, shift), fixed, [(Add(terms), Rational(e))]:
+            moving = [term for term in terms if job.index in term.free]
         case _:
             return None
     if len(moving) != 1 or len(terms) == 1:
         return None
     (c, stride), b, others = forms.split(moving[0], job.index)
-    if others or job.index in c.indices or (e.q == 1 and 0 <= e <= 2):
+    if others or job.index in c.free or (e.q == 1 and 0 <= e <= 2):
         return None
     a = job.node(Add(tuple(term for term in terms if term is not moving[0])))
-    b_node, outside = job.node(forms.times(c, b)), job.node(fixed)
+    b_node, outside = job.node(structure.times(c, b)), job.node(fixed)
     if any(node.unknowns or node.degree is None for node in (a, b_node)) or outside.unknowns:
         return None
     for node in (a, b_node, outside):

@@ -9,8 +9,9 @@ from flint import fmpq
 from fps.basics.exponents import Exponent
 from fps.engine.node import Node
 from fps.engine.sums.nodes import View
-from fps.engine.sums.terms import Index, Indices, Term
-from fps.engine.sums.values import Values
+from fps.engine.sums.values import GraphDomain
+from fps.expressions.compiler import Bindings
+from fps.expressions.tree import Expr, Symbol
 from fps.rings.ring import Operand
 from fps.settings import check_size
 
@@ -19,22 +20,22 @@ from fps.settings import check_size
 class Job:
     """The sum or product of `term` over the indices `ks`, below x^n."""
 
-    term: Term
-    index: Index
+    term: Expr
+    index: Symbol
     ks: range
     n: Exponent
-    around: Indices
-    values: Values
+    around: Bindings
+    values: GraphDomain
     view: View
 
-    def at(self, k: int) -> Indices:
+    def at(self, k: int) -> Bindings:
         return {**self.around, self.index: k}
 
-    def node(self, term: Term, k: int = 0) -> Node:
+    def node(self, term: Expr, k: int = 0) -> Node:
         return self.values.node(term, self.at(k))
 
-    def column(self, term: Term, ks: Sequence[int]) -> list[Operand]:
-        if len(ks) > 1000 and self.index in term.indices:
+    def column(self, term: Expr, ks: Sequence[int]) -> list[Operand]:
+        if len(ks) > 1000 and self.index in term.free:
             (last,) = self.values.column(term, self.index, ks[-1:], self.around)
             check_size(
                 len(ks), fmpq(last).height_bits() // 2 if isinstance(last, int | fmpq) else 0

@@ -6,17 +6,18 @@ from fps import rings
 from fps.engine import build
 from fps.engine.nodes.leaves import VARIABLE, Known
 from fps.engine.sums import forms
+from fps.engine.sums.graph_exprs import Graph
 from fps.engine.sums.schemes.context import Job, Outcome
-from fps.engine.sums.terms import Fixed
+from fps.expressions import structure
 from fps.kernels.block import block
 
 
 def add_up(job: Job) -> Outcome:
     (weight, shift), fixed, rest = forms.split(job.term, job.index)
     first, ratio = job.node(fixed), build.constant(fmpq(1))
-    for base, exponent in (*rest, (Fixed(VARIABLE), shift)):
-        p = forms.polynomial(exponent, job.index, job.around)
-        if job.index in base.indices or p is None or len(p) > 2 or p.denom() != 1:
+    for base, exponent in (*rest, (Graph(VARIABLE), shift)):
+        p = structure.polynomial(exponent, job.index, job.around)
+        if job.index in base.free or p is None or len(p) > 2 or p.denom() != 1:
             return None
         node = job.node(base)
         first = build.multiply(first, build.power(node, int(p(job.ks[0]))))

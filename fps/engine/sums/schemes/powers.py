@@ -6,13 +6,13 @@ from fps.engine import build
 from fps.engine.sums import forms
 from fps.engine.sums.gathered import Binomials
 from fps.engine.sums.schemes.context import Job, Outcome
-from fps.engine.sums.terms import Add
+from fps.expressions.tree import Add
 from fps.kernels.chains import Binomial
 
 
 def add_up(job: Job) -> Outcome:
     match forms.split(job.term, job.index):
-        case (weight, shift), fixed, [(Add(terms) as base, e)] if job.index in base.indices:
+        case (weight, shift), fixed, [(Add(terms) as base, e)] if job.index in base.free:
             moving = [forms.monomial(term) for term in terms if not term.numeric]
         case _:
             return None

@@ -15,9 +15,11 @@ from fps.engine.rational_form import rational_form
 from fps.engine.sums import forms
 from fps.engine.sums.gathered import Nested
 from fps.engine.sums.schemes.context import Job, Outcome
-from fps.engine.sums.terms import Indices, Power, RangeFold, Term
 from fps.engine.valuation import valuation
 from fps.errors import FPSError
+from fps.expressions import structure
+from fps.expressions.compiler import Bindings, note_backwards
+from fps.expressions.tree import Expr, Pow, RangeFold
 from fps.kernels.block import Block, monomial
 from fps.kernels.nested_sums import Level
 
@@ -38,7 +40,7 @@ class _Unfit(FPSError):
 
 def add_up(job: Job) -> Outcome:
     (weight, shift), fixed, rest = forms.split(job.term, job.index)
-    if not forms.is_whole(shift) and forms.polynomial(shift, job.index, job.around) is None:
+    if not structure.is_whole(shift) and structure.polynomial(shift, job.index, job.around) is None:
         return None
     growing = [(base, e, ratio) for base, e in rest if (ratio := _ratios(job, base, e))]
     others = [(base, e) for base, e in rest if all(base is not b for b, _, _ in growing)]
@@ -68,16 +70,16 @@ def _integer(value: object) -> int:
     return value
 
 
-def _factors(job: Job, base: Term, exponent: Term, at: Indices, sign: int = 1) -> Factors:
+def _factors(job: Job, base: Expr, exponent: Expr, at: Bindings, sign: int = 1) -> Factors:
     e = job.values.value(exponent, at)
     if isinstance(e, fmpq) and e.q == 1:
         return [(job.values.node(base, at), sign * int(e.p))]
-    return [(job.values.node(Power(base, exponent), at), sign)]
+    return [(job.values.node(Pow(base, exponent), at), sign)]
 
 
-def _ratios(job: Job, base: Term, exponent: Term) -> Callable[[int | None, int], Factors] | None:
+def _ratios(job: Job, base: Expr, exponent: Expr) -> Callable[[int | None, int], Factors] | None:
     """What gives the quotient of this factor at an index by that at another, or by 1."""
-    if job.index not in base.indices and forms.is_whole(exponent):
+    if job.index not in base.free and structure.is_whole(exponent):
         node, exponents = job.node(base), dict(zip(job.ks, job.column(exponent, job.ks)))
 
         def of_a_power(before: int | None, k: int) -> Factors:
@@ -89,7 +91,7 @@ def _ratios(job: Job, base: Term, exponent: Term) -> Callable[[int | None, int],
         return of_a_power
     if not isinstance(base, RangeFold) or not base.product or base.first is None:
         return None
-    if job.index in base.body.indices | exponent.indices or not forms.is_whole(exponent):
+    if job.index in base.body.free | exponent.free or not structure.is_whole(exponent):
         return None
     fold, lowest = base, base.first
 
@@ -97,7 +99,7 @@ def _ratios(job: Job, base: Term, exponent: Term) -> Callable[[int | None, int],
         first = job.values.integer(lowest, job.at(k), "a range")
         last = fold.last and job.values.integer(fold.last, job.at(k), "a range")
         if isinstance(last, int) and last < first - 1:
-            fold.remark(True)
+            note_backwards(fold)
         return first, max(last + 1, first) if isinstance(last, int) else None
 
     def of_a_product(before: int | None, k: int) -> Factors:
@@ -114,8 +116,8 @@ def _ratios(job: Job, base: Term, exponent: Term) -> Callable[[int | None, int],
         found = []
         for js, sign in ((range(old_stop or 0, stop or 0), e), (range(old_first, first), -e)):
             for j in js:
-                for factor in forms.factors(fold.body):
-                    found += _factors(job, *factor, {**job.around, fold.index: j}, sign)
+                for factor in structure.power_factors(fold.body):
+                    found += _factors(job, *factor, {**job.around, fold.symbol: j}, sign)
         return found
 
     return of_a_product

@@ -16,20 +16,12 @@ from fps.engine.evaluate import expand, settle
 from fps.engine.node import Node
 from fps.engine.nodes.leaves import UNITY, VARIABLE
 from fps.engine.sums import forms
-from fps.engine.sums.forms import ONE, ZERO, Monomial
+from fps.engine.sums.forms import Monomial
 from fps.engine.sums.gathered import Sieved, sieved_product
+from fps.engine.sums.graph_exprs import Composition, Graph
 from fps.engine.sums.schemes.context import Job, Outcome
-from fps.engine.sums.terms import (
-    Add,
-    Composed,
-    Elementary,
-    Fixed,
-    Hinted,
-    Multiply,
-    Power,
-    Term,
-    number,
-)
+from fps.expressions import structure
+from fps.expressions.tree import ONE, ZERO, Add, Call, Expr, Mul, Pow, Rewritten, number
 from fps.kernels import block
 from fps.kernels.sieve import Copies
 from fps.rings.ring import Operand
@@ -39,17 +31,17 @@ class Rescaled(NamedTuple):
     """series(ratio * x^stride)."""
 
     series: Node
-    ratio: Term
-    stride: Term
+    ratio: Expr
+    stride: Expr
 
 
 class _OtherForm(Exception):
     pass
 
 
-def _replaced(term: Term, job: Job, found: dict[Term, Monomial], new: dict[Term, Term]) -> Term:
+def _replaced(term: Expr, job: Job, found: dict[Expr, Monomial], new: dict[Expr, Expr]) -> Expr:
     """The term with `new` for its monomials in the index, each of which is noted in `found`."""
-    if job.index not in term.indices:
+    if job.index not in term.free:
         if not term.numeric and job.node(term).degree != 0:
             raise _OtherForm
         return term
@@ -57,22 +49,19 @@ def _replaced(term: Term, job: Job, found: dict[Term, Monomial], new: dict[Term,
         found[term] = single
         return new.get(term, term)
     match term:
-        case Add() | Multiply():
-            return type(term)(tuple(_replaced(part, job, found, new) for part in term.parts))
-        case Power() if job.index not in term.exponent.indices:
-            exponent = _replaced(term.exponent, job, found, new)
-            return Power(_replaced(term.base, job, found, new), exponent)
-        case Elementary() | Composed():
-            return replace(term, argument=_replaced(term.argument, job, found, new))
-        case Hinted():
+        case Pow() if job.index in term.exponent.free:
+            pass
+        case Add() | Mul() | Pow() | Call() | Composition():
+            return term.map(lambda part: _replaced(part, job, found, new))
+        case Rewritten():
             return _replaced(
-                term.hint if type(term.hint) is Composed else term.term, job, found, new
+                term.form if type(term.form) is Composition else term.original, job, found, new
             )
     raise _OtherForm
 
 
-def as_rescaled(term: Term, job: Job) -> Rescaled | None:
-    found: dict[Term, Monomial] = {}
+def as_rescaled(term: Expr, job: Job) -> Rescaled | None:
+    found: dict[Expr, Monomial] = {}
     try:
         _replaced(term, job, found, {})
     except _OtherForm:
@@ -80,34 +69,34 @@ def as_rescaled(term: Term, job: Job) -> Rescaled | None:
     monomials = list(found.values())
     if not monomials or any(single.exponent == ZERO for single in monomials):
         return None
-    if any(job.index in single.coefficient.indices for single in monomials):
+    if any(job.index in single.coefficient.free for single in monomials):
         # A root of -x^k is not that of x at -x^k.
-        roots = (isinstance(t, Power) and not forms.is_whole(t.exponent) for t in term.walk())
+        roots = (isinstance(t, Pow) and not structure.is_whole(t.exponent) for t in term.walk())
         if len(set(monomials)) > 1 or any(roots):
             return None
-        new: dict[Term, Term] = dict.fromkeys(found, Fixed(VARIABLE))
+        new: dict[Expr, Expr] = dict.fromkeys(found, Graph(VARIABLE))
         return Rescaled(job.node(_replaced(term, job, {}, new)), *monomials[0])
     if (multiples := _as_multiples([single.exponent for single in monomials], job)) is None:
         return None
     stride, degrees = multiples
     new = {
-        old: forms.times(single.coefficient, Fixed(build.power(VARIABLE, degree)))
+        old: structure.times(single.coefficient, Graph(build.power(VARIABLE, degree)))
         for (old, single), degree in zip(found.items(), degrees)
     }
     return Rescaled(job.node(_replaced(term, job, {}, new)), ONE, stride)
 
 
-def _as_multiples(exponents: list[Term], job: Job) -> tuple[Term, list[int]] | None:
+def _as_multiples(exponents: list[Expr], job: Job) -> tuple[Expr, list[int]] | None:
     """A stride of which each is a constant multiple, and those multiples."""
     if len(set(exponents)) == 1:
         return exponents[0], [1] * len(exponents)
-    found = [forms.polynomial(e, job.index, job.around) or fmpq_poly() for e in exponents]
+    found = [structure.polynomial(e, job.index, job.around) or fmpq_poly() for e in exponents]
     leads = [p.leading_coefficient() for p in found]
     if not all(lead and p * leads[0] == found[0] * lead for p, lead in zip(found, leads)):
         return None
     whole = fmpq_poly(leads).numer()
     degrees = [int(c // whole.content()) for c in whole.coeffs()]
-    return forms.times(exponents[0], number(fmpq(1, degrees[0]))), degrees
+    return structure.times(exponents[0], number(fmpq(1, degrees[0]))), degrees
 
 
 def _integers(values: list[Operand]) -> list[Operand]:
@@ -117,7 +106,7 @@ def _integers(values: list[Operand]) -> list[Operand]:
 
 
 def _copies(
-    job: Job, form: Rescaled, weight: Term, shift: Term, floor: Exponent, n: Exponent
+    job: Job, form: Rescaled, weight: Expr, shift: Expr, floor: Exponent, n: Exponent
 ) -> tuple[Copies, list[int]]:
     """The copies that reach below x^n, and the indices that do not fit.
 
@@ -138,7 +127,7 @@ def add_up(job: Job) -> Outcome:
     (weight, shift), fixed, rest = forms.split(job.term, job.index)
     form: Rescaled | None = Rescaled(UNITY, ONE, ONE)
     if rest:
-        form = as_rescaled(forms.times(*(forms.power(*factor) for factor in rest)), job)
+        form = as_rescaled(structure.times(*(structure.raised(*factor) for factor in rest)), job)
     if form is None:
         return None
     outside = job.node(fixed)
@@ -150,13 +139,13 @@ def add_up(job: Job) -> Outcome:
     return [build.multiply(outside, Sieved(form.series, copies))], left
 
 
-def factor_forms(job: Job) -> list[tuple[Rescaled, Term]] | None:
+def factor_forms(job: Job) -> list[tuple[Rescaled, Expr]] | None:
     """Each factor as a rescaled series that starts with 1, and its exponent."""
     found = []
-    for base, exponent in forms.factors(job.term):
+    for base, exponent in structure.power_factors(job.term):
         # Powers of a series that starts with 1 multiply, whatever the exponents.
-        while isinstance(base, Power) and forms.monomial(base) is None:
-            exponent = forms.times(base.exponent, exponent)
+        while isinstance(base, Pow) and forms.monomial(base) is None:
+            exponent = structure.times(base.exponent, exponent)
             base = base.base
         if (single := forms.monomial(exponent)) is None or single.exponent != ZERO:
             return None

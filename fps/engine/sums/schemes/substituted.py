@@ -8,52 +8,51 @@ from fps.engine import build
 from fps.engine.evaluate import expand
 from fps.engine.node import Node
 from fps.engine.nodes.leaves import VARIABLE
-from fps.engine.sums import forms
+from fps.engine.sums.graph_exprs import Graph
 from fps.engine.sums.schemes.context import Job
-from fps.engine.sums.terms import Add, Elementary, Fixed, Multiply, Power, Term
+from fps.expressions import structure
+from fps.expressions.tree import MINUS_ONE, Add, Call, Expr, Mul, Pow
 
 
 class _OtherForm(Exception):
     pass
 
 
-def _sign_apart(exponent: Term) -> tuple[int, Term]:
+def _sign_apart(exponent: Expr) -> tuple[int, Expr]:
     match exponent:
-        case Multiply((a, b)) if forms.MINUS_ONE in (a, b):
-            sign, rest = _sign_apart(b if a == forms.MINUS_ONE else a)
+        case Mul((a, b)) if MINUS_ONE in (a, b):
+            sign, rest = _sign_apart(b if a == MINUS_ONE else a)
             return -sign, rest
     return 1, exponent
 
 
-def _flat(term: Term) -> list[Term]:
-    return [f for part in term.factors for f in _flat(part)] if type(term) is Multiply else [term]
+def _flat(term: Expr) -> list[Expr]:
+    return [f for part in term.factors for f in _flat(part)] if type(term) is Mul else [term]
 
 
-def _in_x(term: Term, job: Job, found: list[Node]) -> Term:
+def _in_x(term: Expr, job: Job, found: list[Node]) -> Expr:
     """With x for each series that is raised to a power with the index. Those go in `found`."""
     if term.numeric:
         return term
-    if job.index not in term.indices:
+    if job.index not in term.free:
         raise _OtherForm
-    kept, groups = [], dict[Term, Node]()
+    kept, groups = [], dict[Expr, Node]()
     for factor in _flat(term):
         match factor:
             case _ if factor.numeric:
                 kept.append(factor)
-            case Power(base, e) if job.index not in base.indices and forms.is_whole(e):
+            case Pow(base, e) if job.index not in base.free and structure.is_whole(e):
                 sign, e = _sign_apart(e)
                 series = build.power(job.node(base), sign)
                 groups[e] = build.multiply(groups[e], series) if e in groups else series
-            case Power(base, e) if e.numeric:
-                kept.append(Power(_in_x(base, job, found), e))
-            case Add(terms):
-                kept.append(Add(tuple(_in_x(part, job, found) for part in terms)))
-            case Elementary(argument):
-                kept.append(replace(factor, argument=_in_x(argument, job, found)))
+            case Pow(base, e) if e.numeric:
+                kept.append(Pow(_in_x(base, job, found), e))
+            case Add() | Call():
+                kept.append(factor.map(lambda part: _in_x(part, job, found)))
             case _:
                 raise _OtherForm
     found += groups.values()
-    return forms.times(*kept, *(Power(Fixed(VARIABLE), e) for e in groups))
+    return structure.times(*kept, *(Pow(Graph(VARIABLE), e) for e in groups))
 
 
 def outer_job(job: Job) -> tuple[Job, Node] | None:

@@ -1,0 +1,159 @@
+"""The kinds of `Expr` that hold nodes of the graph, or only bound a series.
+
+In the term of a sum, every part that is free of the indices has been evaluated, to a `Rational` or
+a `Graph`. So the only symbols left in it are indices.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple, TypeAlias
+
+from flint import fmpq
+
+from fps.basics.budget import NotApplicable
+from fps.basics.numbers import to_rational
+from fps.engine.node import Node, walk
+from fps.engine.nodes.analytic import Compose, Function
+from fps.engine.nodes.arithmetic import Power, Product, Sum
+from fps.engine.nodes.leaves import Known
+from fps.engine.nodes.termwise import Derivative, Integral
+from fps.expressions.compiler import Bindings
+from fps.expressions.structure import raised, times
+from fps.expressions.tree import (
+    ONE,
+    Add,
+    Antiderivative,
+    Call,
+    Diff,
+    Expr,
+    Rational,
+    Rewritten,
+    Symbol,
+    X,
+    number,
+)
+
+NumberOrNode: TypeAlias = fmpq | Node
+
+
+class _HoldingNodes(Expr):
+    def _identity(self) -> list[object]:
+        return [v.identity() if isinstance(v, Node) else v for v in super()._identity()]
+
+
+class Graph(_HoldingNodes):
+    """A fixed series."""
+
+    node: Node
+
+
+class Composition(_HoldingNodes):
+    """A fixed series, which may hold unknowns, at an argument."""
+
+    outer: Node
+    argument: Expr
+
+
+class Opaque(Expr):
+    """What only its maker can evaluate, from the values of the `inputs`.
+
+    Whatever bounds the `shape` bounds this. With `same`, it is the shape wherever it has a value.
+    """
+
+    evaluate: Callable[[list[NumberOrNode]], NumberOrNode]
+    inputs: tuple[Expr, ...]
+    shape: Expr | None
+    is_number: bool = False
+    same: bool = False
+
+    def _is_numeric(self) -> bool:
+        return self.is_number
+
+
+class Shape(Expr):
+    """It has bounds but no value."""
+
+
+class BigO(Shape):
+    """A series that starts no earlier than the earliest of these."""
+
+    terms: tuple[Expr, ...]
+
+
+class BySign(Shape, _HoldingNodes):
+    """right(u) if u starts with a positive coefficient, and otherwise left(-u)."""
+
+    right: Node
+    left: Node
+    argument: Expr
+
+
+class InverseOf(Shape):
+    """The compositional inverse."""
+
+    argument: Expr
+
+
+class GeneralTerm(NamedTuple):
+    """Term number m of a sum is the body where the symbol is start + step*m."""
+
+    body: Expr
+    symbol: Symbol
+    start: int
+    step: int
+    around: Bindings
+    value: Callable[[Expr, Bindings], NumberOrNode]
+
+
+def fixed(value: NumberOrNode) -> Expr:
+    return Rational(value) if isinstance(value, fmpq) else Graph(value)
+
+
+def has_value(u: Expr) -> bool:
+    """Whether it is more than a shape."""
+    parts = (
+        u.inputs if isinstance(u, Opaque) else u.parts[: 1 if isinstance(u, Rewritten) else None]
+    )
+    return not isinstance(u, Shape) and all(map(has_value, parts))
+
+
+def nodes_in(u: Expr) -> list[Node]:
+    held = (v for part in u.walk() for v in part.fields().values() if isinstance(v, Node))
+    return list(dict.fromkeys(held))
+
+
+def opened(node: Node, holes: Mapping[Node, Expr]) -> Expr:
+    """A graph as a formula, in which each placeholder among the `holes` is what that stands for.
+
+    Parts without such a placeholder stay graphs. It gives up at an operation that has no formula.
+    """
+    forms = dict(holes)
+    for part in walk(node, lambda each: not each.unknowns.isdisjoint(holes)):
+        match part:
+            case _ if part in holes:
+                pass
+            case Known(terms, degree=0) if isinstance(c := terms.coefficient(0), fmpq):
+                forms[part] = Rational(c)
+            case _ if part.unknowns.isdisjoint(holes):
+                forms[part] = Graph(part)
+            case Sum(terms, weights):
+                scaled = [times(Rational(c), forms[term]) for term, c in zip(terms, weights)]
+                forms[part] = Add(tuple(scaled)) if scaled[1:] else scaled[0]
+            case Product(left, right):
+                forms[part] = times(forms[left], forms[right])
+            case Power(base, e):
+                forms[part] = raised(forms[base], number(to_rational(e)))
+            case Function(argument, name):
+                forms[part] = Call(name, (forms[argument],))
+            case Compose(outer, inner) if all(
+                forms[h] == Graph(h) for h in outer.unknowns & {*holes}
+            ):
+                forms[part] = Composition(outer, forms[inner])
+            case Integral(series):
+                forms[part] = Antiderivative(forms[series], X)
+            case Derivative(series):
+                forms[part] = Diff(forms[series], X, ONE)
+            case _:
+                raise NotApplicable
+    return forms[node]
