@@ -1,5 +1,11 @@
 """The errors that fps raises. Each is also the built-in exception a caller would expect."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+T = TypeVar("T")
+
 
 class FPSError(Exception):
     """The base of every refusal."""
@@ -71,3 +77,27 @@ class Obstacle(Cause):
         super().__init__(message)
         self.value = value
         self.degree = degree
+
+
+def users_code(function: Callable[..., T], *arguments: object) -> T:
+    """Call a function that a user may have written. An error is marked, and passes on."""
+    try:
+        return function(*arguments)
+    except Exception as error:
+        vars(error)["_from_users_code"] = True
+        raise
+
+
+@contextmanager
+def unrequested() -> Iterator[None]:
+    """Around work on terms that nobody asked for, which must not be the cause of an error.
+
+    It ends quietly at a refusal, or where a user's function fails. A fault of fps still shows.
+    """
+    try:
+        yield
+    except Exception as error:
+        if not isinstance(error, FPSError | RecursionError) and "_from_users_code" not in vars(
+            error
+        ):
+            raise

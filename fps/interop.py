@@ -1,19 +1,23 @@
 """Conversions to SymPy, python-flint and NumPy."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable
+from functools import reduce
 from operator import mul
 
-from flint import fmpq_poly, fmpq_series
+from flint import fmpq, fmpq_poly, fmpq_series
 
-from fps.basics.exponents import INF, Exponent
 from fps.basics.numbers import NumberLike, to_count
 from fps.errors import DomainError
+from fps.expressions.compiler import Code, Domain
+from fps.expressions.printer import PreparedSum
+from fps.expressions.tree import Call, Expr, Symbol, X
 from fps.optional import Foreign, require
 from fps.series import inspection
-from fps.series.core import Coefficient, Series, to_series
+from fps.series.core import Series, to_series
 from fps.series.functions import ELEMENTARY
 
 SYMPY_NAMES = {name: name.replace("arc", "a") for name in ELEMENTARY} | {"lambertw": "LambertW"}
+_IN_CONSTANTS = {"pi": "pi", "unit": "I", "erf": "erf", "si": "Si"}
 
 
 def to_fmpq_poly(f: Series, n: int | None = None) -> fmpq_poly:
@@ -39,39 +43,45 @@ def to_numpy(f: Series, count: int, egf: bool = False) -> Foreign:
     return array
 
 
-class _SymPy:
+class _SymPyDomain(Domain):
     def __init__(self, variable: Foreign) -> None:
+        super().__init__()
         self.sympy = require("sympy", "sympy")
         self.symbol = self.sympy.Symbol(variable) if isinstance(variable, str) else variable
 
-    def number(self, value: Coefficient) -> Foreign:
-        if str(self.symbol) in inspection.parameters_of(value):
+    def number(self, value: fmpq) -> Foreign:
+        return self.sympy.Rational(int(value.p), int(value.q))
+
+    def add(self, terms: Iterable[Foreign]) -> Foreign:
+        return self.sympy.Add(*terms)
+
+    def multiply(self, factors: Iterable[Foreign]) -> Foreign:
+        return reduce(mul, factors)
+
+    def power(self, base: Foreign, exponent: Foreign) -> Foreign:
+        return base**exponent
+
+    def call(self, call: Call, arguments: list[Foreign]) -> Foreign:
+        if call.name == "order":
+            return self.sympy.O(*arguments, self.symbol)
+        theirs = getattr(self.sympy, (SYMPY_NAMES | _IN_CONSTANTS)[call.name])
+        return theirs(*arguments) if arguments else theirs
+
+    def translate(self, expr: Expr, parts: list[Code]) -> Code:
+        if isinstance(expr, PreparedSum):
+            return self.code(expr.expand())
+        if not isinstance(expr, Symbol):
+            return super().translate(expr, parts)
+        if expr != X and expr.name == str(self.symbol):
             raise DomainError(
                 f"{self.symbol} is a parameter of this series; choose another variable"
             )
-        return inspection.coefficient_to_sympy(value, self.sympy)
-
-    def terms(self, terms: Sequence[tuple[Exponent, Coefficient]], order: Exponent) -> Foreign:
-        z = self.symbol
-        total = self.sympy.Add(*(self.number(c) * z ** self.number(e) for e, c in terms))
-        return total if order == INF else total + self.sympy.O(z ** self.number(order), z)
-
-    def sum(self, weights: Sequence[Coefficient], terms: Sequence[Foreign]) -> Foreign:
-        return self.sympy.Add(*map(mul, map(self.number, weights), terms))
-
-    def product(self, left: Foreign, right: Foreign) -> Foreign:
-        return left * right
-
-    def power(self, base: Foreign, exponent: Exponent, negative: Callable[[], bool]) -> Foreign:
-        """SymPy's odd root of what is negative is complex, so the sign is taken out."""
-        sign = -1 if exponent.denominator > 1 and exponent.denominator % 2 and negative() else 1
-        return sign ** (exponent.numerator % 2) * (sign * base) ** self.number(exponent)
-
-    def function(self, name: str, argument: Foreign) -> Foreign:
-        return getattr(self.sympy, SYMPY_NAMES[name])(argument)
+        symbol = self.symbol if expr == X else self.sympy.Symbol(expr.name)
+        return lambda domain, at: symbol
 
 
 def to_sympy(f: Series, n: NumberLike | None = None, variable: Foreign = "x") -> Foreign:
     """The terms below x^n, plus O(x^n). Without n, a truncated series whole, or the formula."""
     f = to_series(f)
-    return inspection.rebuilt(f if n is None else f.truncate(n), _SymPy(variable), "SymPy")
+    domain = _SymPyDomain(variable)
+    return domain.value(inspection.formula_of(f if n is None else f.truncate(n), "SymPy"))

@@ -9,7 +9,7 @@ from fps import parse, x
 from fps.basics import budget as budgets
 from fps.basics.budget import BudgetExceeded, attempt, budget, spend
 from fps.basics.switch import shortcuts_off
-from fps.engine.relations import oracle
+from fps.engine import upcalls
 from fps.series.core import node_of
 
 
@@ -61,7 +61,7 @@ def test_an_expansion_that_is_cut_short_leaves_the_series_usable():
 
 def test_a_search_for_a_recurrence_costs_a_small_part_of_the_expansion():
     with budget(10**9) as searching:
-        assert oracle.law(node_of(f := (x * fps.exp(x)).revert()), 500) is None
+        assert upcalls.recurrence(node_of(f := (x * fps.exp(x)).revert()), 500) is None
     with budget(10**9) as expanding, shortcuts_off():
         f[:500]
     assert searching.spent < expanding.spent / 4

@@ -43,6 +43,8 @@ def layer(name):
 
 def test_imports_run_one_way():
     graph = {name: set(imports(path)) for name, path in MODULES.items()}
+    # The one exception, whose imports all wait until they are needed.
+    graph["fps.engine.upcalls"] = set()
     upward = [(a, b) for a, needed in graph.items() for b in needed if layer(b) > layer(a)]
     assert upward == []
     assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(MODULES)

@@ -13,6 +13,7 @@ from fps.asymptotics.contour import largest
 from fps.asymptotics.numbers import num, roots
 from fps.basics.budget import NotApplicable, require
 from fps.basics.exponents import INF
+from fps.basics.generic import taylor_shift
 from fps.engine.equations.nodes import Solution
 from fps.engine.node import Node
 from fps.engine.nodes.analytic import Compose, Function, Revert
@@ -25,7 +26,6 @@ from fps.engine.relations.plainer import plainest
 from fps.engine.sums.nodes import Infinite
 from fps.errors import FPSError
 from fps.kernels import taylor
-from fps.operators.polynomials import moved
 
 # A geometric bound may hold only from a later term on. So many terms may be looked at singly first.
 _SINGLE_TERMS = (0, 4, 16, 64)
@@ -69,7 +69,7 @@ class Convergence:
                     return False
                 return Convergence({**self.assumed, **own}).of_truncations(census, radius)
         law = linear.law(node, QUICK)
-        growths = formal.growths([moved(weight, law.order) for weight in law.weights[::-1]])
+        growths = formal.growths([taylor_shift(weight, law.order) for weight in law.weights[::-1]])
         return all(
             s < 0 or (s == 0 and all(abs(z.ball) * radius < 1 for z in roots(p)))
             for s, p, _ in growths

@@ -12,6 +12,7 @@ from flint import acb, acb_poly, arb, ctx, fmpq, fmpz_mat, fmpz_poly
 from fps.asymptotics import forms
 from fps.asymptotics.forms import Form
 from fps.basics.budget import NotApplicable, require, spend
+from fps.basics.generic import binary_power, horner
 from fps.expressions.domains import BallDomain
 from fps.expressions.printer import text
 from fps.expressions.simplify import call
@@ -22,6 +23,8 @@ BITS = 384
 _LONGEST_FORM, _LONGEST_TEXT = 6, 64
 # In bits. Repeated squaring would make a form's numbers grow without bound.
 _LONGEST_NUMBER = 20_000
+# The exact form of a higher power would be too long to show.
+_HIGHEST_EXACT_POWER = 1000
 _HALF = fmpq(1, 2)
 _unnamed = count()
 
@@ -71,10 +74,9 @@ class Num:
         if e < 0:
             require(self)
             return Num(1 / self.ball, forms.inverse(self.form) if self.form else None) ** -e
-        if e < 2:
-            return self if e else num(1)
-        half = self ** (e // 2) if e < 1000 else Num(self.ball ** (e // 2))
-        return half * half * self ** (e % 2)
+        if e >= _HIGHEST_EXACT_POWER:
+            return Num(self.ball**e)
+        return binary_power(self, e) if e else num(1)
 
     def conjugate(self) -> Num:
         return Num(self.ball.conjugate(), None if self.form is None else forms.conjugate(self.form))
@@ -225,7 +227,7 @@ def gamma(z: fmpq) -> Num:
 
 
 def polynomial_at(coefficients: Sequence[Num], z: Num) -> Num:
-    return sum((c * z**i for i, c in enumerate(coefficients)), num(0))
+    return horner(coefficients, z, num(0))
 
 
 def quadratic_roots(a: Num, b: Num, c: Num) -> list[Num]:

@@ -22,12 +22,13 @@ from fps.asymptotics.terms import size_near
 from fps.asymptotics.waves import Scale, Wave, first_scale, largest_scale, waves_of, with_conjugates
 from fps.basics.budget import MILLION, BudgetExceeded, NotApplicable, budget, require, spend
 from fps.basics.flint_state import at_precision
+from fps.basics.generic import taylor_shift
 from fps.closed_forms.recurrences import as_quotient
 from fps.engine.relations.attempts import optional
 from fps.engine.relations.from_laws import MOST_INITIAL
 from fps.engine.relations.sequences import Sequence
 from fps.operators import laws
-from fps.operators.polynomials import moved, past_roots
+from fps.operators.polynomials import past_roots
 
 # The constants are first fitted near this index, and then at four times as much, and so on.
 _FIRST_END = 1200
@@ -125,7 +126,7 @@ class _Growth(NamedTuple):
 class _Connection:
     def __init__(self, a: Sequence, count: int) -> None:
         self.order, self.count = a.law.order, count
-        self.weights = [moved(weight, self.order) for weight in a.law.weights[::-1]]
+        self.weights = [taylor_shift(weight, self.order) for weight in a.law.weights[::-1]]
         self.growths = [
             _Growth(s, z, p, times)
             for s, p, times in formal.growths(self.weights)

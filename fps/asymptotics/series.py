@@ -9,6 +9,7 @@ from flint import fmpq
 
 from fps.asymptotics.numbers import Like, Num, num
 from fps.basics.budget import NotApplicable, require
+from fps.basics.generic import binary_power
 
 # The key of u^e log(u)^k is e*UNIT + k, so that keys add up under multiplication.
 LOGS = 1024
@@ -91,8 +92,7 @@ class Series:
         if e == 0 or e == 1:
             return self if e else fixed(1)
         if fmpq(e).q == 1 and e > 0:
-            half = self.power(int(fmpq(e).p) // 2)
-            return half * half * self.power(int(fmpq(e).p) % 2)
+            return binary_power(self, int(fmpq(e).p))
         lead, rest = self._unit()
         found = rest._unrolled(lambda j, k: e * j - k)
         return found.scaled(lead.power(fmpq(e), turns), key_of(fmpq(self.start, UNIT) * e))

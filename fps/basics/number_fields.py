@@ -5,8 +5,13 @@ from functools import cached_property
 
 from flint import fmpq, fmpq_poly
 
+from fps.basics.generic import binary_power
 from fps.errors import DivisionByZero
 from fps.settings import check_size
+
+# The size of a high power is forecast from this one, unless that has so few bits that the root may
+# be one of unity.
+_SAMPLED_POWER, _SETTLED = 2**14, 1000
 
 
 class Field:
@@ -31,12 +36,12 @@ class Field:
         return inverse
 
     def power(self, a: fmpq_poly, e: int) -> fmpq_poly:
-        a, found = self.inverse(a) if e < 0 else a, fmpq_poly([1])
-        for place, digit in enumerate(digits := bin(abs(e))[2:], 1):
-            found = self.product([found, found, a][: 2 + (digit == "1")])
-            if (bits := max(found.numer().height_bits(), found.denom().bit_length())) > 10**4:
-                check_size(len(self.modulus), bits << (len(digits) - place))
-        return found
+        a = self.inverse(a) if e < 0 else a % self.modulus
+        if abs(e) > _SAMPLED_POWER:
+            sample = self.power(a, _SAMPLED_POWER)
+            if (bits := max(sample.numer().height_bits(), sample.denom().bit_length())) > _SETTLED:
+                check_size(len(self.modulus), bits * (abs(e) // _SAMPLED_POWER) // 2)
+        return binary_power(a, abs(e), lambda *pair: self.product(pair)) if e else fmpq_poly([1])
 
     @cached_property
     def _slope(self) -> fmpq_poly:

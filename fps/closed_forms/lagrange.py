@@ -14,11 +14,10 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from fps.basics.budget import NotApplicable, require
 from fps.closed_forms import shapes
-from fps.closed_forms.shapes import Exp, Monomial, Plus, Shape, Times
 from fps.engine.node import Node
 from fps.errors import DomainError
 from fps.expressions.simplify import add, call, congruent, factors_of, multiply, power
-from fps.expressions.tree import ZERO, Expr, K, N, RangeFold, number
+from fps.expressions.tree import MINUS_ONE, ZERO, Call, Expr, K, N, RangeFold, number
 
 # The two indices, the power of F, and the power of x.
 _RING = fmpq_mpoly_ctx.get(("i", "j", "m", "n"), "lex")
@@ -41,37 +40,36 @@ class _Expansion:
         self.limits: list[fmpq_mpoly] = []
         self.of_x = self.of_a = _ZERO
 
-    def take(self, shape: Shape, e: fmpq_mpoly) -> None:
-        match shape:
-            case Monomial(c, p, q):
-                require(c == 1 or all(weight.q == 1 for weight in e.coeffs()))
-                for base in (abs(c), c / abs(c)):
-                    self.bases[base] = self.bases.get(base, _ZERO) + e
-                self.of_x, self.of_a = self.of_x + p * e, self.of_a + q * e
-                return
-            case Times(factors):
-                for factor, times in factors:
-                    self.take(factor, e * times)
-                return
+    def take(self, shape: Expr, e: fmpq_mpoly) -> None:
+        """Multiply the general term by shape^e."""
+        c = shapes.coefficient(shape)
+        require(c == 1 or all(weight.q == 1 for weight in e.coeffs()))
+        for base in (abs(c), c / abs(c)):
+            self.bases[base] = self.bases.get(base, _ZERO) + e
+        self.of_x += shapes.order(shape) * e
+        self.of_a += shapes.order(shape, shapes.A) * e
+        for factor, times in shapes.exponents(shape).items():
+            if factor.parts:
+                self._expand(factor, e * times)
+
+    def _expand(self, factor: Expr, e: fmpq_mpoly) -> None:
+        """A power of exp(u) or of 1 + u takes a new index."""
         require(len(self.limits) < 2)
-        k = _INDICES[len(self.limits)]
+        k, u = _INDICES[len(self.limits)], factor.parts[-1]
         self.limits.append(e)
-        if isinstance(shape, Exp):
-            require(shapes.order(shape.argument) > 0)
-            sign = fmpq(-1 if max(e.coeffs(), default=0) < 0 else 1)
+        if isinstance(factor, Call):
+            require(shapes.order(u) > 0)
+            sign = -1 if max(e.coeffs(), default=0) < 0 else 1
             self.factors += [("power", sign * e, k), ("factorial", k, _ZERO - 1)]
-            self.take(Monomial(sign, fmpq(), fmpq()), k)
-            self.take(shape.argument, k)
+            self.take(number(sign), k)
         else:
-            assert isinstance(shape, Plus)
-            require(shapes.order(shape.rest) > 0 or _is_natural(e))
+            require(shapes.order(u) > 0 or _is_natural(e))
             if all(c.q == 1 and c < 0 for c in e.coeffs()):
                 self.factors += [("binomial", k - e - 1, k)] * (e != -1 + _ZERO)
-                self.take(Monomial(fmpq(-1), fmpq(), fmpq()), k)
+                self.take(MINUS_ONE, k)
             else:
                 self.factors.append(("binomial", e, k))
-            self.take(shape.first, e - k)
-            self.take(shape.rest, k)
+        self.take(u, k)
 
 
 def _linear(p: fmpq_mpoly) -> Expr:
@@ -81,9 +79,10 @@ def _linear(p: fmpq_mpoly) -> Expr:
     return add(*terms[:: -1 if p[0, 0, 0, 1] < 0 < k else 1], p[0, 0, 0, 0])
 
 
-def _single_sum(shape: Shape, outer: Monomial) -> Expr:
+def _single_sum(shape: Expr, outer: Expr) -> Expr:
     """For c x^p A^q with A = shape, or if q is 0, for c x^p times the shape."""
-    found, (c, shift, r) = _Expansion(), outer
+    found, c = _Expansion(), shapes.coefficient(outer)
+    shift, r = shapes.order(outer), shapes.order(outer, shapes.A)
     found.take(shape, _M if r else _ZERO + 1)
     m, n = found.of_a + r, _N - shift
     if r:
@@ -140,7 +139,7 @@ def _times_factorial(form: Expr) -> Expr:
     return found
 
 
-def formula(node: Node, reading: Callable[[Node], tuple[Shape, Monomial]], egf: bool) -> Expr:
+def formula(node: Node, reading: Callable[[Node], tuple[Expr, Expr]], egf: bool) -> Expr:
     """For the coefficients from the series' first term on, times n! if `egf`."""
     try:
         form = _single_sum(*reading(node))

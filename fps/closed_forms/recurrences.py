@@ -8,6 +8,7 @@ from math import gcd, prod
 from flint import fmpq, fmpq_mat, fmpq_poly
 
 from fps.basics.budget import require
+from fps.basics.generic import taylor_shift
 from fps.basics.numbers import factorial, rational_poly
 from fps.closed_forms import rational, terms
 from fps.engine.relations.attempts import first_of
@@ -19,7 +20,7 @@ from fps.expressions.tree import Expr, K, N, RangeFold, Symbol, number
 from fps.kernels.linear import RationalFunction
 from fps.operators import laws, shortening, solutions
 from fps.operators.elimination import over_one_denominator
-from fps.operators.polynomials import constant, moved, parts, past_roots, translated
+from fps.operators.polynomials import constant, parts, past_roots, translated
 from fps.operators.solutions import Solution
 
 Found = tuple[Expr, int]
@@ -125,7 +126,7 @@ def _summed(a: Sequence, h: Solution) -> Found:
     ratio = RationalFunction(*h.step()) * translated(h.factor, 1) / h.factor
     factor, weights = constant(1), []
     for i, weight in enumerate(a.law.weights[::-1]):
-        weights.append(RationalFunction(fmpq_poly(moved(weight, a.law.order))) * factor)
+        weights.append(RationalFunction(fmpq_poly(taylor_shift(weight, a.law.order))) * factor)
         factor *= translated(ratio, i)
     tails = [sum(weights[i:], constant(0)) for i in range(1, len(weights))]
     # Difference number k is u(k) - u(k-1).

@@ -43,7 +43,7 @@ def closed_form(node: Node, listed: Node) -> ClosedForm:
             raise NotApplicable
         return recurrences.of_quotient(*found)
 
-    def single_sum(reading: Callable[[Node], tuple[shapes.Shape, shapes.Monomial]]) -> Found:
+    def single_sum(reading: Callable[[Node], tuple[Expr, Expr]]) -> Found:
         require(head := run(first_terms(node, 64)))
         return lagrange.formula(plainest(node), reading, listed is not node), ceil(head.start)
 

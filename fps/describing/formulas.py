@@ -4,6 +4,7 @@ from math import prod
 
 from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 
+from fps.basics.generic import taylor_shift
 from fps.basics.numbers import to_rational
 from fps.expressions.simplify import call, quotient
 from fps.expressions.structure import times
@@ -61,7 +62,7 @@ def hypergeometric(f: Series, recurrence: Recurrence) -> Expr | None:
     ):
         return None
     # In k = n - s - 1, term k + 1 is term k times above/below.
-    below, above = (fmpq_poly(p)(fmpq_poly([s + 1, 1])) for p in recurrence.coefficients)
+    below, above = (taylor_shift(fmpq_poly(p), s + 1) for p in recurrence.coefficients)
     lists = [sorted(-root for root, e in p.roots() for _ in range(e)) for p in (above, below)]
     upper, lower = lists
     if [len(upper), len(lower)] != [above.degree(), below.degree()] or any(

@@ -9,7 +9,8 @@ from flint import fmpq
 from fps.basics import switch
 from fps.basics.exponents import INF, Exponent, checked, gcd
 from fps.basics.switch import threshold
-from fps.engine.node import Beyond, Node
+from fps.engine import upcalls
+from fps.engine.node import Node
 from fps.engine.nodes.analytic import Compose, Function, Revert
 from fps.engine.nodes.arithmetic import Power, Product, Sum
 from fps.engine.nodes.leaves import NOTHING, UNITY, VARIABLE, Known
@@ -25,7 +26,6 @@ from fps.rings.ring import Scalar
 _FOLDED_TERMS, _FOLDED_BITS = 48, 4096
 
 _ONE = fmpq(1)
-_beyond: Beyond | None = None
 _shared: WeakValueDictionary[tuple[object, ...], Node] = WeakValueDictionary()
 
 Fields = ParamSpec("Fields")
@@ -122,14 +122,12 @@ def multiply(a: Node, b: Node) -> Node:
     return scale(power(a, 2) if a is b else make(Product, a, b), u * v)
 
 
-def widen(beyond: Beyond) -> None:
-    """`engine/beyond.py` builds on this module, so it is handed in from above."""
-    global _beyond
-    _beyond = beyond
+def may_widen(operand: Node) -> bool:
+    """Whether an operand outside a node's usual domain is met by argument reduction, or refused.
 
-
-def beyond_for(operand: Node) -> Beyond | None:
-    return None if operand.unknowns or switch.only_rational() else _beyond
+    The solver learns its conditions from such refusals, and the bounds on sums rely on them.
+    """
+    return not operand.unknowns and not switch.only_rational()
 
 
 def _has_root(terms: Block, e: Exponent) -> bool:
@@ -145,11 +143,11 @@ def power(base: Node, e: Exponent, method: str = "auto") -> Node:
         return UNITY
     if e == 1:
         return base
-    beyond = None if type(e) is int else beyond_for(base)
+    widened = type(e) is not int and may_widen(base)
     if method == "auto" and (p := _small(base)) is not None:
-        if beyond and not _has_root(p, e):
-            node = make(Power, base, e, method, beyond)
-            return node if p.step else beyond(node, p) or node
+        if widened and not _has_root(p, e):
+            node = make(Power, base, e, method, widened)
+            return node if p.step else upcalls.reduced_argument(node, p) or node
         if not p.step and p.order == INF and p.poly == block.ONE.poly:
             return Known(Block(p.poly, checked(p.start * e), 0, INF))
         if not p or (not p.step and p.order == INF and p.lead == -1):
@@ -161,7 +159,7 @@ def power(base: Node, e: Exponent, method: str = "auto") -> Node:
         # A negative power stays in place, since it is what refuses a zero base.
         if method == base.method and base.exponent > 0:
             return power(base.base, e * base.exponent, method)
-    return make(Power, base, e, method, beyond)
+    return make(Power, base, e, method, widened)
 
 
 def divide(a: Node, b: Node) -> Node:
@@ -173,19 +171,23 @@ def divide(a: Node, b: Node) -> Node:
 
 
 def function(name: str, argument: Node) -> Node:
-    beyond = beyond_for(argument)
+    widened = may_widen(argument)
     if type(argument) is Known and argument.degree == 0:
         if argument.block.coefficient(0) == int(name == "log"):
             return UNITY if taylor.shape(name)[0] == 0 else NOTHING
-        if beyond and (found := beyond(Function(argument, name), argument.block)) is not None:
+        if (
+            widened
+            and (found := upcalls.reduced_argument(Function(argument, name), argument.block))
+            is not None
+        ):
             return found
-    return make(Function, argument, name, beyond)
+    return make(Function, argument, name, widened)
 
 
 def compose(outer: Node, inner: Node) -> Node:
     if is_variable(inner) or (type(outer) is Known and outer.degree == 0):
         return outer
-    return inner if is_variable(outer) else make(Compose, outer, inner, beyond_for(inner))
+    return inner if is_variable(outer) else make(Compose, outer, inner, may_widen(inner))
 
 
 def is_variable(node: Node) -> bool:

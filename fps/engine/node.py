@@ -19,10 +19,6 @@ Task: TypeAlias = Generator[object, Any, T]
 # An exact numerator and denominator.
 Quotient: TypeAlias = tuple[Block, Block]
 
-# Another graph, or None, for a node whose operand starts with these terms and so is outside its
-# usual domain. The equation solver learns from those refusals, so nodes with unknowns have none.
-Beyond: TypeAlias = Callable[["Node", Block], "Node | None"]
-
 _NONE: frozenset[Node] = frozenset()
 _HUGE = 10**30
 

@@ -15,7 +15,7 @@ from fps.engine.nodes.analytic import Compose
 from fps.engine.nodes.arithmetic import Product
 from fps.engine.nodes.leaves import Rule, active_rules
 from fps.engine.valuation import first_terms, horizon
-from fps.errors import PrecisionError, UndecidableError
+from fps.errors import PrecisionError, UndecidableError, unrequested
 from fps.kernels.block import Block, monomial
 from fps.rings import ring_of
 from fps.rings.ring import Scalar
@@ -82,11 +82,9 @@ def terms_below(node: Node, n: Exponent) -> Block:
     if cache is not None and not active_rules.get() and node.memo(_Habits).lookahead:
         ahead = node.floor + _rung(node, ceil(cache[1] - node.floor))
         if ahead > n:
-            try:
+            with unrequested():
                 return expand(node, ahead)
-            except Exception:
-                # Terms that nobody asked for must not be the cause of an error.
-                node.memo(_Habits).lookahead = False
+            node.memo(_Habits).lookahead = False
     return expand(node, n)
 
 

@@ -14,7 +14,7 @@ from flint import fmpq
 from fps.basics.budget import MILLION, budget
 from fps.basics.exponents import INF, Exponent, gcd
 from fps.basics.numbers import to_number
-from fps.engine import build, insight
+from fps.engine import build, upcalls
 from fps.engine.equations.nodes import Solution, solved
 from fps.engine.evaluate import expand, run, settle
 from fps.engine.node import Node, walk
@@ -77,9 +77,7 @@ def is_zero_at(node: Node, residue: int, modulus: int) -> bool:
         mirrored = build.compose(node, build.scale(VARIABLE, fmpq(-1)))
         parts.insert(0, build.add(node, mirrored, -1 if residue % 2 else 1))
     with budget(MILLION, essential=False):
-        return any(
-            not run(first_terms(part, 16)) and insight.ask().vanishes(part) for part in parts
-        )
+        return any(not run(first_terms(part, 16)) and upcalls.vanishes(part) for part in parts)
 
 
 def _union(parts: Iterable[Progression]) -> Progression:

@@ -1,7 +1,7 @@
 """The bounded search for a first nonzero term."""
 
 from fps.basics.exponents import INF, Exponent, power_text
-from fps.engine import insight
+from fps.engine import upcalls
 from fps.engine.node import Node, Task
 from fps.engine.rational_form import rational_form
 from fps.errors import UndecidableError
@@ -44,7 +44,7 @@ def valuation(node: Node) -> Task[Exponent]:
         return terms.start
     if form := rational_form(node):
         return form[0].start
-    if insight.ask().vanishes(node):
+    if upcalls.vanishes(node):
         return INF
     terms = yield from first_terms(node, horizon(node))
     if terms or terms.order == INF:

@@ -4,6 +4,7 @@ from flint import fmpq, fmpq_poly, nmod_poly
 
 from fps import transforms
 from fps.basics import modular
+from fps.basics.generic import interpolate
 from fps.basics.numbers import rational_poly
 from fps.expressions.simplify import expanded, power
 from fps.expressions.structure import times
@@ -60,15 +61,6 @@ def find(data: Data) -> Guess | None:
     return None
 
 
-def _through(values: list[fmpq], first: int) -> fmpq_poly:
-    """The polynomial that takes these values at first, first + 1, ..."""
-    result, basis = fmpq_poly(), fmpq_poly([1])
-    for k, value in enumerate(values, first):
-        result += basis * ((value - result(k)) / basis(k))
-        basis *= fmpq_poly([-k, 1])
-    return result
-
-
 def _factor(degree: fmpq_poly, exponent: fmpq_poly) -> tuple[str, Expr]:
     """(1 - x^degree)^-exponent, where both are polynomials in k, with its sign * or /."""
     base = Add((ONE, negated(power(X, expanded(degree, K)))))
@@ -87,7 +79,7 @@ def _written(data: Data, e: list[fmpq], skip: int, period: int, degree: int) -> 
     body = [
         _factor(fmpq_poly([first - period, period]) * data.stride, exponent)
         for first in range(skip + 1, skip + period + 1)
-        if (exponent := _through(e[first - 1 :: period][: degree + 1], 1))
+        if (exponent := interpolate(e[first - 1 :: period][: degree + 1], 1))
     ]
 
     def written(as_latex: bool, first: Expr, factors: list[tuple[str, Expr]]) -> str:

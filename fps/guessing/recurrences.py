@@ -7,6 +7,7 @@ from flint import fmpq, fmpq_poly, fmpz_poly
 
 from fps.basics import modular
 from fps.basics.exponents import power_text
+from fps.basics.generic import taylor_shift
 from fps.basics.numbers import primitive, text
 from fps.expressions.tree import X
 from fps.guessing.data import MOST_EXCEPTIONS, SPARE, Data
@@ -71,9 +72,7 @@ def _guess(data: Data, found: modular.Relation, order: int, skip: int) -> Guess 
         lag = (i - used[0]) * data.stride
         weights[lag] = parts[i](fmpq_poly([-lag - data.shift, 1], data.stride))
     law = relations.recurrence(primitive(weights), data.first, data.egf)
-    whole = [
-        fmpz_poly(coefficients)(fmpz_poly([data.first, 1])) for coefficients in law.coefficients
-    ]
+    whole = [taylor_shift(fmpz_poly(coefficients), data.first) for coefficients in law.coefficients]
     given = _initial_count(data, whole)
     fixed = max(data.terms_in(order + skip + found.rows - used[0]), given)
     if not data.convincing(fixed) or given - data.zeros - len(whole) >= MOST_EXCEPTIONS * data.gap:

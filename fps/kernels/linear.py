@@ -1,17 +1,12 @@
-"""Rational functions of x, and linear dependence over them."""
+"""Rational functions of one letter, over the rationals or over parameters."""
 
 from __future__ import annotations
-
-from collections.abc import Hashable, Mapping, Sequence
-from typing import TypeVar
 
 from flint import fmpq_poly
 
 from fps.basics.budget import current, spend, spend_on_bits
 from fps.rings import ring_of
 from fps.rings.ring import Poly
-
-Key = TypeVar("Key", bound=Hashable)
 
 _ONE: Poly = fmpq_poly([1])
 
@@ -62,47 +57,3 @@ class RationalFunction:
             for p in (self.top, self.bottom)
         )
         return max(sizes) - 1
-
-
-_Row = dict[Hashable, RationalFunction]
-
-
-class Dependence:
-    """Takes sparse vectors one at a time, until one is a combination of those before it."""
-
-    def __init__(self) -> None:
-        # Each reduced vector has its pivot, and the combination of the inputs that it is.
-        self._rows: list[tuple[Hashable, _Row, _Row]] = []
-
-    def append(self, vector: Mapping[Key, RationalFunction]) -> list[RationalFunction] | None:
-        """Weights that combine all the vectors so far to zero, if there are any."""
-        row: _Row = dict(vector.items())
-        weights: _Row = {len(self._rows): RationalFunction(_ONE)}
-        for pivot, earlier, combination in self._rows:
-            if pivot in row:
-                factor = -row[pivot] / earlier[pivot]
-                row, weights = _plus(row, factor, earlier), _plus(weights, factor, combination)
-        if not row:
-            zero = RationalFunction(fmpq_poly())
-            return [weights.get(i, zero) for i in range(len(self._rows) + 1)]
-        self._rows.append((min(row, key=lambda key: row[key].degree()), row, weights))
-        return None
-
-    def degree(self) -> int:
-        """The highest degree in the last vector, after reduction."""
-        return max(value.degree() for part in self._rows[-1][1:] for value in part.values())
-
-
-def _plus(row: _Row, factor: RationalFunction, other: _Row) -> _Row:
-    result = dict(row)
-    for key, value in other.items():
-        result[key] = result[key] + factor * value if key in result else factor * value
-    return {key: value for key, value in result.items() if value}
-
-
-def cleared(values: Sequence[RationalFunction]) -> list[Poly]:
-    """Polynomials in the same proportion."""
-    for i in range(len(values)):
-        factor = RationalFunction(values[i].bottom)
-        values = [value * factor for value in values]
-    return [value.top for value in values]

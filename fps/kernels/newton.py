@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from flint import fmpq, fmpq_poly
 
+from fps.basics.generic import binary_power
 from fps.rings.ring import Poly, Ring
 
 _ONE: Poly = fmpq_poly([1])
@@ -105,12 +106,7 @@ def lambertw(ring: Ring, p: Poly, length: int, exponential: Callable[[Poly, int]
 
 def power(ring: Ring, p: Poly, exponent: int, length: int) -> Poly:
     """p^exponent for exponent >= 1, by repeated squaring."""
-    result = p = p.truncate(length)
-    for digit in bin(exponent)[3:]:
-        result = ring.multiply(result, result, length)
-        if digit == "1":
-            result = ring.multiply(result, p, length)
-    return result
+    return binary_power(p.truncate(length), exponent, lambda a, b: ring.multiply(a, b, length))
 
 
 def revert(ring: Ring, p: Poly, length: int, compose: Callable[[Poly, Poly, int], Poly]) -> Poly:

@@ -7,6 +7,7 @@ from flint import fmpq, fmpq_poly, fmpz, fmpz_mat, fmpz_poly
 
 from fps.basics.budget import spend, spend_on_bits
 from fps.basics.forecast import Forecast, Size
+from fps.basics.generic import taylor_shift
 from fps.basics.numbers import over_one_denominator
 from fps.basics.switch import threshold
 from fps.rings.ring import Poly, Ring
@@ -114,7 +115,7 @@ def _steps(weights: Weights, count: int) -> tuple[list[fmpz_poly], fmpz_poly]:
     rows = [[fmpz_poly([int(i == j)]) for j in range(reach)] for i in range(reach)]
     scale = fmpz_poly([1])
     for shift in range(count):
-        lead, *rest = (w(fmpz_poly([shift, 1])) for w in weights)
+        lead, *rest = (taylor_shift(w, shift) for w in weights)
         top = [-sum((w * row[j] for w, row in zip(rest, rows)), fmpz_poly()) for j in range(reach)]
         rows, scale = [top, *([lead * p for p in row] for row in rows[:-1])], scale * lead
     return [p for row in rows for p in row], scale

@@ -7,6 +7,7 @@ from flint import arb, fmpq, fmpz, fmpz_mat
 
 from fps.basics.budget import spend_on_bits
 from fps.basics.flint_state import at_precision, free_tables_with_thread
+from fps.basics.generic import binary_power
 from fps.basics.numbers import factorial, factorial_bits
 from fps.settings import check_number
 
@@ -87,12 +88,7 @@ def _secant_run(low: int, high: int) -> list[fmpz]:
 
 
 def _fixed_power(base: fmpz, exponent: int, bits: int) -> fmpz:
-    result = base
-    for digit in bin(exponent)[3:]:
-        result = (result * result) >> bits
-        if digit == "1":
-            result = (result * base) >> bits
-    return result
+    return binary_power(base, exponent, lambda a, b: (a * b) >> bits)
 
 
 def _pi(bits: int) -> fmpz:

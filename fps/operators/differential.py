@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
+from fps.basics.generic import taylor_shift
 from fps.basics.numbers import primitive
 from fps.operators.laws import Law, law
-from fps.operators.polynomials import ZERO, coprime, moved
+from fps.operators.polynomials import ZERO, coprime
 
 
 class Equation(NamedTuple):
@@ -47,7 +48,7 @@ def to_recurrences(equations: Sequence[Sequence[fmpz_poly]]) -> tuple[list[list[
         # x^j D^i sends x^m to m (m-1) ... (m-i+1) x^(m-i+j), and here m = n - lag.
         for i, j, c in terms:
             weights[reach - i + j] += c * falling[i]
-    return [[moved(w, -lag) for lag, w in enumerate(weights)] for weights in found], reach
+    return [[taylor_shift(w, -lag) for lag, w in enumerate(weights)] for weights in found], reach
 
 
 def left_side(weights: Sequence[fmpz_poly]) -> list[fmpz_poly]:
@@ -55,7 +56,7 @@ def left_side(weights: Sequence[fmpz_poly]) -> list[fmpz_poly]:
     coefficients = [ZERO] * max(map(len, weights))
     for lag, weight in enumerate(weights):
         # With t = x d/dx, t (t - 1) ... (t - k + 1) is x^k D^k, so divide by each factor in turn.
-        rest = moved(weight, lag)
+        rest = taylor_shift(weight, lag)
         for k in range(len(weight)):
             rest, remainder = divmod(rest, fmpz_poly([-k, 1]))
             coefficients[k] += remainder.left_shift(k + lag)

@@ -1,4 +1,4 @@
-"""Linear dependence over Q(x).
+"""Linear dependence over Q(x), or over Q(x) with parameters, by fraction-free elimination.
 
 Ranks are taken at one point modulo one prime, which can only understate them. The exact elimination
 then runs once, on as many coordinates as it needs, and takes each row's content out at every step.
@@ -6,13 +6,16 @@ That keeps the entries far smaller than the minors that Bareiss's method would c
 """
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from math import prod
+from typing import Any, NamedTuple
+from zlib import crc32
 
-from flint import fmpz_poly, nmod, nmod_mat, nmod_poly
+from flint import fmpq, fmpq_poly, fmpz_poly, nmod, nmod_mat, nmod_poly
 
 from fps.basics.budget import NotApplicable, require, spend, spend_on_bits
 from fps.kernels.linear import RationalFunction
 from fps.operators.polynomials import ONE, ZERO, bits_in, coprime, parts
+from fps.rings.parameters.poly import primitive_parts
 
 _PRIME, _POINT = 2**61 - 1, 1234567891
 
@@ -23,21 +26,35 @@ _LARGEST = 3 * 10**7
 class Vector(NamedTuple):
     """Entries over one denominator. Those beyond the end are 0."""
 
-    entries: Sequence[fmpz_poly]
-    denominator: fmpz_poly = ONE
+    entries: Sequence[Any]
+    denominator: Any = ONE
 
     def lowest(self) -> "Vector":
         *entries, denominator = coprime([*self.entries, self.denominator])
-        require(len(denominator) * denominator.height_bits() < _LARGEST)
+        require(bits_in([denominator]) < _LARGEST)
         return Vector(entries, denominator)
 
 
 def over_one_denominator(values: Iterable[RationalFunction]) -> Vector:
+    values = list(values)
+    if not all(type(v.top) is type(v.bottom) is fmpq_poly for v in values):
+        scale = prod((v.bottom for v in values), start=fmpq_poly([1]))
+        tops = [(v * RationalFunction(scale)).top for v in values]
+        *entries, denominator = primitive_parts([*tops, scale])
+        return Vector(entries, denominator)
     pairs = [(p.numer() * q.denom(), q.numer() * p.denom()) for p, q in map(parts, values)]
     common = ONE
     for _, bottom in pairs:
         common *= bottom // common.gcd(bottom)
     return Vector([top * (common // bottom) for top, bottom in pairs], common)
+
+
+def _at_the_point(p: Any) -> nmod:
+    if type(p) is fmpz_poly:
+        return nmod_poly(p, _PRIME)(_POINT)
+    # Each parameter takes a value that depends on its name alone, and x takes the usual one.
+    point = [_POINT, *(crc32(name.encode()) for name in p.top.context().names()[1:])]
+    return nmod(p.top(*map(fmpq, point)), _PRIME)
 
 
 class Span:
@@ -52,7 +69,7 @@ class Span:
         """Coprime weights that combine all the vectors so far to zero, the last one not by 0."""
         spend(20 + 2 * len(vector.entries) * (len(self._values) + 3))
         number, self._count = self._count, self._count + 1
-        values = [*self._values, [nmod_poly(p, _PRIME)(_POINT) for p in vector.entries]]
+        values = [*self._values, [*map(_at_the_point, vector.entries)]]
         width = max(1, *map(len, values))
         padded = [[*row, *[nmod(0, _PRIME)] * (width - len(row))] for row in values]
         reduced, rank = nmod_mat(padded, _PRIME).rref()
@@ -92,24 +109,23 @@ def _null_vector(rows: list[list[fmpz_poly]]) -> list[fmpz_poly]:
     size, pivots = len(rows), []
     free = set(range(size + 1))
     for i in range(size):
-        _, a, b = min((len(rows[a][b]), a, b) for a in range(i, size) for b in free if rows[a][b])
+        options = [(len(rows[a][b]), a, b) for a in range(i, size) for b in free if rows[a][b]]
+        require(options)  # Relations among constants can hide a dependence from the ranks.
+        _, a, b = min(options)
         rows[i], rows[a] = rows[a], rows[i]
         free.remove(b)
         pivots.append(b)
         pivot = rows[i][b]
         for a in range(i + 1, size):
             if entry := rows[a][b]:
-                require(len(entry) * entry.height_bits() < _LARGEST)
+                require(bits_in([entry]) < _LARGEST)
                 spend_on_bits(2 * bits_in([*rows[a], *rows[i]]))
-                common = pivot.gcd(entry)
-                s, t = pivot // common, entry // common
+                s, t = coprime([pivot, entry])
                 rows[a] = coprime([p * s - q * t for p, q in zip(rows[a], rows[i])])
     found = [ONE if j in free else ZERO for j in range(size + 1)]
     for row, b in zip(rows[::-1], pivots[::-1]):
         spend_on_bits(2 * bits_in([*row, *found]))
-        total = _dot(row, found)
-        common = total.gcd(row[b])
-        scale = row[b] // common
+        scale, total = coprime([row[b], _dot(row, found)])
         found = [p * scale for p in found]
-        found[b] = -total // common
+        found[b] = -total
     return found

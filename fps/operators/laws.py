@@ -13,9 +13,10 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_poly, fmpz_poly
 
 from fps.basics.budget import require
+from fps.basics.generic import taylor_shift
 from fps.basics.numbers import primitive
 from fps.operators.elimination import Vector, first_dependence
-from fps.operators.polynomials import ONE, ZERO, common_factor, moved, past_roots
+from fps.operators.polynomials import ONE, ZERO, common_factor, past_roots
 
 _LARGEST_DIMENSION = 400
 
@@ -51,7 +52,7 @@ class Law(NamedTuple):
 def law(weights: Sequence[fmpz_poly], start: int) -> Law:
     """In normal form. Dividing by a common factor loses the indices up to its last root."""
     used = [lag for lag, weight in enumerate(weights) if weight]
-    kept = [moved(weight, used[0]) for weight in weights[used[0] : used[-1] + 1]]
+    kept = [taylor_shift(weight, used[0]) for weight in weights[used[0] : used[-1] + 1]]
     common = common_factor(kept) * (-1 if kept[0].leading_coefficient() < 0 else 1)
     return Law([weight // common for weight in kept], past_roots(common, start - used[0]))
 
@@ -63,18 +64,18 @@ def constant_coefficients(denominator: fmpq_poly, start: int) -> Law:
 def forward(weights: Sequence[fmpz_poly], first: int) -> Law:
     """From c0(n) a(n) + c1(n) a(n+1) + ... = 0 for n >= first."""
     order = len(weights) - 1
-    return law([moved(weight, -order) for weight in weights[::-1]], first + order)
+    return law([taylor_shift(weight, -order) for weight in weights[::-1]], first + order)
 
 
 def shifts(a: Law) -> Iterator[Vector]:
     """a(n), a(n+1), ... in terms of the first r of them, for n >= a.regular - r."""
     r = a.order
-    lead, *lower = (moved(weight, r) for weight in a.weights)
+    lead, *lower = (taylor_shift(weight, r) for weight in a.weights)
     vector = Vector([ONE if i == 0 else ZERO for i in range(r)])
     while True:
         yield vector
-        *entries, top = [ZERO, *(moved(p, 1) for p in vector.entries)]
-        denominator = moved(vector.denominator, 1)
+        *entries, top = [ZERO, *(taylor_shift(p, 1) for p in vector.entries)]
+        denominator = taylor_shift(vector.denominator, 1)
         if top:
             entries = [p * lead - top * weight for p, weight in zip(entries, lower[::-1])]
             denominator *= lead
@@ -116,7 +117,7 @@ def times(a: Law, b: Law) -> Law:
 
 def shifted(a: Law, places: int) -> Law:
     """For a(n + places)."""
-    return Law([moved(weight, places) for weight in a.weights], a.start - places)
+    return Law([taylor_shift(weight, places) for weight in a.weights], a.start - places)
 
 
 def section(a: Law, modulus: int, residue: int) -> Law:
@@ -126,7 +127,7 @@ def section(a: Law, modulus: int, residue: int) -> Law:
     require(modulus * a.order <= 50 * _LARGEST_DIMENSION)
     weights = first_dependence(islice(shifts(a), 0, None, modulus))
     first = -((residue - _first(a)) // modulus)
-    return forward([moved(weight, residue, modulus) for weight in weights], first)
+    return forward([taylor_shift(weight, residue, modulus) for weight in weights], first)
 
 
 def spread(a: Law, modulus: int, residue: int) -> Law:
@@ -142,7 +143,7 @@ def after(outer: Law, inner: Law) -> Law:
     weights = [ZERO] * (outer.order + inner.order + 1)
     for i, u in enumerate(outer.weights):
         for j, v in enumerate(inner.weights if u else ()):
-            weights[i + j] += u * moved(v, -i)
+            weights[i + j] += u * taylor_shift(v, -i)
     return law(weights, max(outer.start, inner.start + outer.order))
 
 

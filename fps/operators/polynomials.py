@@ -2,24 +2,26 @@
 
 from collections.abc import Iterable, Sequence
 from math import prod
+from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
-from fps.basics.budget import spend, spend_on_bits
+from fps.basics.budget import spend_on_bits
+from fps.basics.generic import taylor_shift
 from fps.kernels.linear import RationalFunction
+from fps.rings.parameters.poly import bits_of, primitive_parts
 
 ZERO, ONE = fmpz_poly(), fmpz_poly([1])
 
 
-def bits_in(polynomials: Iterable[fmpz_poly]) -> int:
+def bits_in(polynomials: Iterable[Any]) -> int:
     """Their size, which measures the work of multiplying them."""
-    return sum(len(p) * (p.height_bits() + 32) for p in polynomials)
-
-
-def moved(p: fmpz_poly, shift: int, stride: int = 1) -> fmpz_poly:
-    """p(stride*n + shift)."""
-    spend(3 + bits_in([p]) * len(p) // 20_000)
-    return p(fmpz_poly([shift, stride]))
+    return sum(
+        len(p) * (p.height_bits() + 32)
+        if type(p) is fmpz_poly
+        else len(p.top) * (bits_of(p.top) + 200)
+        for p in polynomials
+    )
 
 
 def common_factor(polynomials: Iterable[fmpz_poly]) -> fmpz_poly:
@@ -31,7 +33,10 @@ def common_factor(polynomials: Iterable[fmpz_poly]) -> fmpz_poly:
     return common
 
 
-def coprime(polynomials: Sequence[fmpz_poly]) -> list[fmpz_poly]:
+def coprime(polynomials: Sequence[Any]) -> list[Any]:
+    """In the same proportion, without a common factor. They are `fmpz_poly` or have parameters."""
+    if not all(type(p) is fmpz_poly for p in polynomials):
+        return primitive_parts(polynomials)
     common = common_factor(polynomials)
     return (
         list(polynomials) if not common or common.is_one() else [p // common for p in polynomials]
@@ -41,7 +46,7 @@ def coprime(polynomials: Sequence[fmpz_poly]) -> list[fmpz_poly]:
 def past_roots(p: fmpz_poly, least: int) -> int:
     """The first integer, from `least` on, that is above every integer root."""
     # By Descartes's rule of signs, which spares most of the factoring.
-    if (q := moved(p, least))[0] and len({c > 0 for c in q.coeffs() if c}) == 1:
+    if (q := taylor_shift(p, least))[0] and len({c > 0 for c in q.coeffs() if c}) == 1:
         return least
     spend_on_bits(5000 + 30 * bits_in([p]))
     return max([least, *(int(root) + 1 for root, _ in p.roots())])
@@ -61,8 +66,7 @@ def translated(
     value: RationalFunction, shift: int | fmpq, stride: int | fmpq = 1
 ) -> RationalFunction:
     """value(stride*n + shift)."""
-    top, bottom = (p(fmpq_poly([shift, stride])) for p in parts(value))
-    return RationalFunction(top, bottom)
+    return RationalFunction(*(taylor_shift(p, shift, stride) for p in parts(value)))
 
 
 def constant(value: int | fmpq) -> RationalFunction:

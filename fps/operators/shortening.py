@@ -13,9 +13,10 @@ from flint import fmpq, fmpz_poly
 
 from fps.basics import modular
 from fps.basics.budget import NotApplicable, require, spend, spend_on_bits
+from fps.basics.generic import taylor_shift
 from fps.operators import laws
 from fps.operators.laws import Law
-from fps.operators.polynomials import ZERO, bits_in, coprime, moved
+from fps.operators.polynomials import ZERO, bits_in, coprime
 
 # terms(first, stop) lists a(first), ..., a(stop - 1).
 Terms = Callable[[int, int], list[fmpq]]
@@ -28,7 +29,7 @@ def _remainder(a: list[fmpz_poly], b: list[fmpz_poly]) -> list[fmpz_poly]:
     while len(a) >= len(b):
         spend_on_bits(4 * bits_in([*a, *b]))
         gap = len(a) - len(b)
-        multiple = [*[ZERO] * gap, *(moved(weight, -gap) for weight in b)]
+        multiple = [*[ZERO] * gap, *(taylor_shift(weight, -gap) for weight in b)]
         a = coprime([p * multiple[-1] - q * a[-1] for p, q in zip(a, multiple)])
         while a and not a[-1]:
             a.pop()
@@ -74,7 +75,7 @@ def _guessed(terms: Terms, first: int, order: int, degree: int) -> Law:
     ) is None:
         raise NotApplicable
     rows = (found.weights[i : i + width] for i in range(0, len(found.weights), width))
-    return laws.law([moved(fmpz_poly(row), -lag) for lag, row in enumerate(rows)], first)
+    return laws.law([taylor_shift(fmpz_poly(row), -lag) for lag, row in enumerate(rows)], first)
 
 
 def shortest(known: Law, terms: Terms, order: int) -> Law:

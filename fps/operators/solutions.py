@@ -14,10 +14,11 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_poly, fmpz_mat, fmpz_poly
 
 from fps.basics.budget import require, spend
+from fps.basics.generic import taylor_shift
 from fps.basics.numbers import primitive
 from fps.kernels.linear import RationalFunction
 from fps.operators.laws import Law
-from fps.operators.polynomials import moved, rising
+from fps.operators.polynomials import rising
 
 _ONE = fmpq_poly([1])
 _HIGHEST_DEGREE = 200
@@ -51,19 +52,15 @@ def _classes(p: fmpq_poly) -> dict[Class, Counter[int]]:
     for factor, e in p.factor()[1]:
         monic, degree = factor / factor.leading_coefficient(), factor.degree()
         t = int((monic[degree - 1] / degree).ceil()) - 1
-        found[tuple(monic(fmpq_poly([-t, 1])).coeffs())][t] += e
+        found[tuple(taylor_shift(monic, -t).coeffs())][t] += e
     return found
-
-
-def _at(p: fmpq_poly, shift: int) -> fmpq_poly:
-    return p(fmpq_poly([shift, 1]))
 
 
 def _twisted(weights: Sequence[fmpq_poly], top: fmpq_poly, bottom: fmpq_poly) -> list[fmpq_poly]:
     """The operator for a/h, where h has the ratio top/bottom."""
     order = len(weights) - 1
     return [
-        prod((_at(top if j < i else bottom, j) for j in range(order)), start=weight)
+        prod((taylor_shift(top if j < i else bottom, j) for j in range(order)), start=weight)
         for i, weight in enumerate(weights)
     ]
 
@@ -100,17 +97,17 @@ def _rational_solutions(weights: Sequence[fmpq_poly], degree: int) -> list[Ratio
     """Those whose numerator's degree exceeds the denominator's by at most this. The denominator is
     Abramov's."""
     order, bottom = len(weights) - 1, _ONE
-    leading, trailing = _classes(_at(weights[-1], -order)), _classes(weights[0])
+    leading, trailing = _classes(taylor_shift(weights[-1], -order)), _classes(weights[0])
     for p in leading.keys() & trailing.keys():
         require(max(leading[p]) - min(trailing[p]) <= _HIGHEST_DEGREE)
         for t in range(min(trailing[p]), max(leading[p]) + 1):
             above = sum(e for u, e in leading[p].items() if u >= t)
             below = sum(e for u, e in trailing[p].items() if u <= t)
-            bottom *= _at(fmpq_poly(list(p)), t) ** min(above, below)
+            bottom *= taylor_shift(fmpq_poly(list(p)), t) ** min(above, below)
     if (count := degree + len(bottom)) <= 0:
         return []
     require(count <= _HIGHEST_DEGREE)
-    scaled, images = primitive(_twisted(weights, bottom, _at(bottom, 1))), []
+    scaled, images = primitive(_twisted(weights, bottom, taylor_shift(bottom, 1))), []
     for _ in range(count):
         images.append(sum(scaled, fmpz_poly()))
         scaled = [p * fmpz_poly([i, 1]) for i, p in enumerate(scaled)]
@@ -125,7 +122,7 @@ def _rational_solutions(weights: Sequence[fmpq_poly], degree: int) -> list[Ratio
 def hypergeometric(law: Law) -> list[Solution]:
     """Independent hypergeometric solutions. It gives up unless every solution grows as such a term
     does, as all do if the recurrence is made of factors of order 1."""
-    weights = [fmpq_poly(moved(weight, law.order)) for weight in law.weights[::-1]]
+    weights = [fmpq_poly(taylor_shift(weight, law.order)) for weight in law.weights[::-1]]
     above, below = _classes(weights[0]), _classes(weights[-1])
     classes = sorted(above.keys() | below.keys())
     # A long factor that both ends share is next to always an apparent singularity.

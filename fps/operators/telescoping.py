@@ -17,12 +17,13 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz_poly
 
 from fps.basics.budget import NotApplicable, require, spend
+from fps.basics.generic import taylor_shift
 from fps.kernels.linear import RationalFunction
 from fps.operators import hypergeometric, laws
 from fps.operators.elimination import Span, over_one_denominator
 from fps.operators.hypergeometric import Terms
 from fps.operators.laws import Law
-from fps.operators.polynomials import ONE, moved
+from fps.operators.polynomials import ONE
 from fps.operators.summands import RING, UNIT, K, Line, N, Summand
 
 _HIGHEST_ORDER, _WIDEST_WINDOW = 12, 200
@@ -172,4 +173,4 @@ def law_of_sum(f: Summand, first: Limit, last: Limit) -> Law:
     start = modulus * max(rest.start for rest in rests)
     parts = [laws.spread(rest.law(), modulus, r) for r, rest in enumerate(rests) if rest.parts]
     outer = laws.shifted(laws.total([*parts, Law([ONE], start)]), -order)
-    return laws.after(outer, Law([moved(w, -order) for w in weights[::-1]], start + order))
+    return laws.after(outer, Law([taylor_shift(w, -order) for w in weights[::-1]], start + order))

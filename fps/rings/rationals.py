@@ -1,7 +1,6 @@
 """The rational numbers, on `fmpq_poly` and `fmpq_series`."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from types import ModuleType
 
 from flint import fmpq, fmpq_poly, fmpq_series, fmpz, fmpz_poly
 
@@ -148,9 +147,6 @@ class Rationals(RingOf[fmpq_poly, fmpq]):
 
     def is_negative(self, value: fmpq) -> bool:
         return value < 0
-
-    def to_sympy(self, value: fmpq, sympy: ModuleType) -> object:
-        return sympy.Rational(int(value.p), int(value.q))
 
     def store(self, value: fmpq_poly | fmpq) -> StoredForm:
         if isinstance(value, fmpq):

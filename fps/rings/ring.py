@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from types import ModuleType
 from typing import Any, Generic, Protocol, TypeAlias, TypeVar
 
 from flint import fmpq
@@ -216,9 +215,6 @@ class RingOf(ABC, Generic[P, S]):
     def is_negative(self, value: S) -> bool:
         """Whether it is real and below 0, for small positive parameters."""
         return False
-
-    def to_sympy(self, value: S, sympy: ModuleType) -> object:
-        return sympy.sympify(self.number(value))
 
     def store(self, value: P | S) -> StoredForm:
         """The form in docs/storage.md, which one of the ring's `LOADERS` reads."""

@@ -6,7 +6,7 @@ from flint import fmpq
 
 from fps.basics.budget import MILLION, BudgetExceeded, budget
 from fps.basics.exponents import INF, power_text
-from fps.engine import insight
+from fps.engine import upcalls
 from fps.engine.evaluate import expand, run
 from fps.engine.node import Node
 from fps.engine.nodes.arithmetic import Sum
@@ -35,7 +35,7 @@ def equal(a: Node, b: Node) -> bool:
     if run(first_terms(difference, min(horizon(difference), 16))):
         return False
     with budget(3 * _WORK) as search:
-        if (proved := insight.ask().vanishes(difference)) is not None:
+        if (proved := upcalls.vanishes(difference)) is not None:
             return proved
     # Without a proof, a term that differs still settles it.
     count, reached = 16, terms.order

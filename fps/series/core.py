@@ -21,8 +21,7 @@ from fps.basics.numbers import (
     to_number,
     to_rational,
 )
-from fps.basics.switch import rational_only
-from fps.engine import build, insight, reading
+from fps.engine import build, reading, upcalls
 from fps.engine.evaluate import expand, run, settle
 from fps.engine.node import Node
 from fps.engine.nodes import termwise
@@ -43,22 +42,6 @@ if TYPE_CHECKING:
     from fps.closed_forms.result import ClosedForm
     from fps.series.residues import Modular
 
-
-def _beyond(node: Node, head: Block) -> Node | None:
-    from fps.engine import beyond  # Most programs have no constants, and start sooner without.
-
-    with rational_only(False):
-        return beyond.graph(node, head)
-
-
-def _insight() -> insight.Insight:
-    from fps.engine.relations import oracle  # Short expansions need none of it.
-
-    return oracle
-
-
-build.widen(_beyond)
-insight.install(_insight)
 
 # An int or a Fraction; or, where it holds parameters or constants, a Series that is constant in x.
 Coefficient: TypeAlias = Any
@@ -372,7 +355,7 @@ class Series:
             if (order := reading.order_of(node)) != INF:
                 return expand(node, order).limit(order)
         head: Block = run(first_terms(node, 32))
-        if not head and head.order != INF and insight.ask().vanishes(node):
+        if not head and head.order != INF and upcalls.vanishes(node):
             return ZERO
         if not head:
             return head.limit(max(node.floor + 7, 7)) if head.order != INF else head

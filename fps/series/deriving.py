@@ -9,6 +9,7 @@ from flint import fmpq_poly
 
 from fps.basics.budget import MILLION, NotApplicable, budget, failure
 from fps.basics.exponents import INF
+from fps.basics.generic import horner
 from fps.engine import build
 from fps.engine.evaluate import expand, run
 from fps.engine.node import Node
@@ -69,9 +70,8 @@ def algebraic_equation(node: Node) -> relations.AlgebraicEquation:
         node, "algebraic equation", "exp(x)", lambda: polynomials.minimal_polynomial(node)
     )
     # No other root shares more terms with this one than the derivative's valuation.
-    slope: Node = NOTHING
-    for e in range(len(found) - 1, 0, -1):
-        slope = build.add(build.multiply(slope, node), Known(block(fmpq_poly(e * found[e]))))
+    derived: list[Node] = [Known(block(fmpq_poly(e * p))) for e, p in enumerate(found) if e]
+    slope = horner(derived, node, NOTHING, build.multiply, build.add)
     return relations.equation(
         relations.AlgebraicEquation, found, _head(node, max(ceil(run(valuation(slope))), 0) + 1)
     )

@@ -1,13 +1,11 @@
 """What the layers above may ask of a series beyond its public methods."""
 
-from collections.abc import Callable, Sequence
-from functools import partial
-from types import ModuleType
-from typing import NamedTuple, Protocol, TypeVar
+from typing import NamedTuple
 
 from flint import fmpq_poly
 
 from fps.basics.exponents import INF, Exponent
+from fps.basics.numbers import to_rational
 from fps.engine import evaluate, reading
 from fps.engine.node import Node, walk
 from fps.engine.nodes.analytic import Function
@@ -16,13 +14,12 @@ from fps.engine.nodes.leaves import Known
 from fps.engine.rational_form import rational_form
 from fps.engine.valuation import first_terms
 from fps.errors import DomainError
+from fps.expressions.tree import Add, Call, Expr, Mul, Pow, X, number
 from fps.kernels import termwise
 from fps.kernels.block import ONE, Block
 from fps.rings import ring_of
 from fps.series import comparison
-from fps.series.core import Coefficient, Series, SeriesLike, from_scalar, node_of, to_scalar, wrap
-
-T = TypeVar("T")
+from fps.series.core import Coefficient, Series, SeriesLike, node_of, to_scalar
 
 
 class Head(NamedTuple):
@@ -110,47 +107,44 @@ def as_fmpq_poly(f: Series) -> fmpq_poly:
     return fmpq_poly(p)
 
 
-class Builder(Protocol[T]):
-    """Another system's expressions, as `rebuilt` makes them."""
+def formula_of(f: Series, what: str) -> Expr:
+    """The formula of a series if it is elementary, and otherwise all of its terms.
 
-    def terms(self, terms: Sequence[tuple[Exponent, Coefficient]], order: Exponent) -> T: ...
-    def sum(self, weights: Sequence[Coefficient], terms: Sequence[T]) -> T: ...
-    def product(self, left: T, right: T) -> T: ...
-    def power(self, base: T, exponent: Exponent, negative: Callable[[], bool]) -> T: ...
-    def function(self, name: str, argument: T) -> T: ...
+    An odd root is of a base that starts positive, so that its principal value is the real one.
+    """
 
-
-def rebuilt(f: Series, builder: Builder[T], what: str) -> T:
-    """The formula of a series if it is elementary, and otherwise all of its terms."""
-
-    def given(terms: Block) -> T:
-        return builder.terms([(e, from_scalar(c)) for e, c in terms.terms()], terms.order)
+    def given(terms: Block) -> Expr:
+        parts: list[Expr] = [
+            Mul((ring_of(c).expression(c), Pow(X, number(to_rational(e)))))
+            for e, c in terms.terms()
+        ]
+        if terms.order != INF:
+            parts.append(Call("order", (Pow(X, number(to_rational(terms.order))),)))
+        return Add(tuple(parts))
 
     nodes = list(walk(root := node_of(f)))
     if not root.closed or any(type(n) not in (Known, Sum, Product, Power, Function) for n in nodes):
         return given(_all_terms(f, what))
     evaluate.settle(root)
-    found: dict[Node, T] = {}
+    forms: dict[Node, Expr] = {}
     for node in nodes:
         match node:
             case Known(terms):
-                found[node] = given(terms)
+                forms[node] = given(terms)
             case Sum(parts, weights):
-                found[node] = builder.sum([*map(from_scalar, weights)], [found[p] for p in parts])
+                forms[node] = Add(tuple(Mul((number(c), forms[p])) for p, c in zip(parts, weights)))
             case Product(left, right):
-                found[node] = builder.product(found[left], found[right])
+                forms[node] = Mul((forms[left], forms[right]))
             case Power(base, e):
-                found[node] = builder.power(found[base], e, partial(starts_negative, wrap(base)))
+                odd = e.denominator > 1 and e.denominator % 2
+                sign = -1 if odd and comparison.starts_negative(base) else 1
+                root_of = Pow(Mul((number(sign), forms[base])), number(to_rational(e)))
+                forms[node] = Mul((number(sign ** (e.numerator % 2)), root_of))
             case Function(argument, name):
-                found[node] = builder.function(name, found[argument])
-    return found[root]
+                forms[node] = Call(name, (forms[argument],))
+    return forms[root]
 
 
 def parameters_of(value: Coefficient) -> frozenset[str]:
     scalar = to_scalar(value)
     return ring_of(scalar).parameters(scalar)
-
-
-def coefficient_to_sympy(value: Coefficient, sympy: ModuleType) -> object:
-    scalar = to_scalar(value)
-    return ring_of(scalar).to_sympy(scalar, sympy)

@@ -81,6 +81,7 @@ def in_factors(p: fmpz_poly, step: int = 1) -> Expr:
         sign = -1 if factor[0] < 0 else 1
         content *= sign**e
         base = of_polynomial(factor * sign, step)
+        base = X if text(base) == "x" else base
         parts.append(Pow(base, number(e)) if e > 1 else base)
     product, whole = Mul((number(content), *parts)), Mul((of_polynomial(p, step),))
     shortest = product if len(text(product)) <= len(text(whole)) + _FACTORS_ARE_WORTH else whole

@@ -204,7 +204,7 @@ def load(version: int, steps: Sequence[Step]) -> Series:
         else:
             fields = _decode(data)
             if _KINDS[name] in _WIDENED:
-                fields = *fields, build.beyond_for(children[-1])
+                fields = *fields, build.may_widen(children[-1])
             node = _KINDS[name](*children, *fields)
         nodes.append(node)
     return wrap(nodes[-1])

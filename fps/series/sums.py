@@ -19,7 +19,7 @@ from fps.engine.sums.nodes import (
     first_that,
 )
 from fps.engine.sums.recognition import Recogniser
-from fps.errors import Divergent
+from fps.errors import Divergent, users_code
 from fps.expressions.tree import Calculus, Expr, K
 from fps.series.core import Series, SeriesLike, node_of, wrap
 from fps.settings import limits
@@ -83,7 +83,9 @@ class Stated:
         index = self.start + self.step * number
         if self.bound is None:
             return index, min(number, index) if self.step > 0 else number
-        return index, to_number(to_rational(self.bound(Exact(index)), "a valuation bound"))
+        return index, to_number(
+            to_rational(users_code(self.bound, Exact(index)), "a valuation bound")
+        )
 
     def count(self, n: Exponent, view: View) -> int:
         if self.bound is None:

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from fps.basics.exponents import INF, Exponent, checked, gcd, power_text, ratio, slots
 from fps.basics.numbers import brief
-from fps.engine.node import Beyond, Node, Quotient, Task
+from fps.engine import upcalls
+from fps.engine.node import Node, Quotient, Task
 from fps.engine.rational_form import rational_form
 from fps.engine.valuation import valuation
 from fps.errors import DomainError, Obstacle, PrecisionError
@@ -27,13 +28,13 @@ def _require_constant_term(terms: Block, what: str) -> None:
 
 
 class Function(Node):
-    """An elementary function. Without `beyond`, its argument must have the usual constant term."""
+    """An elementary function. Without `widened`, its argument must have the usual constant term."""
 
-    __slots__ = ("argument", "beyond", "name")
-    __match_args__ = ("argument", "name", "beyond")
+    __slots__ = ("argument", "widened", "name")
+    __match_args__ = ("argument", "name", "widened")
 
-    def __init__(self, argument: Node, name: str, beyond: Beyond | None = None) -> None:
-        self.argument, self.name, self.beyond = argument, name, beyond
+    def __init__(self, argument: Node, name: str, widened: bool = False) -> None:
+        self.argument, self.name, self.widened = argument, name, widened
         super().__init__(argument)
 
     def settle(self) -> Task[Exponent]:
@@ -44,7 +45,7 @@ class Function(Node):
             terms = yield from _head(child)
         _require_constant_term(terms, name)
         if terms.start <= 0:
-            if self.beyond and (other := self.beyond(self, (yield child, 1))):
+            if self.widened and (other := upcalls.reduced_argument(self, (yield child, 1))):
                 return (yield from self.hand_over(other))
             raise Obstacle(_outside_domain(name, terms), terms.lead)
         self.whole = child.whole
@@ -90,11 +91,11 @@ class Compose(Node):
     """Once settled, `inner_floor` bounds the valuation of the inner series. If that is not
     positive, the outer one is a polynomial, and `outer_terms` holds it."""
 
-    __slots__ = ("beyond", "inner", "inner_floor", "outer", "outer_terms")
-    __match_args__ = ("outer", "inner", "beyond")
+    __slots__ = ("widened", "inner", "inner_floor", "outer", "outer_terms")
+    __match_args__ = ("outer", "inner", "widened")
 
-    def __init__(self, outer: Node, inner: Node, beyond: Beyond | None = None) -> None:
-        self.outer, self.inner, self.beyond = outer, inner, beyond
+    def __init__(self, outer: Node, inner: Node, widened: bool = False) -> None:
+        self.outer, self.inner, self.widened = outer, inner, widened
         self.inner_floor: Exponent = INF
         self.outer_terms: Block | None = None
         super().__init__(outer, inner)
@@ -116,7 +117,7 @@ class Compose(Node):
             _require_constant_term(terms, "composition")
             form = rational_form(outer)
             if form is None or form[1] is not ONE:
-                if self.beyond and (other := self.beyond(self, terms)):
+                if self.widened and (other := upcalls.reduced_argument(self, terms)):
                     return (yield from self.hand_over(other))
                 found = "a pole" if v < 0 else f"constant term {brief(terms.lead)}"
                 raise Obstacle(

@@ -6,7 +6,8 @@ from flint import fmpq
 
 from fps.basics.exponents import INF, Exponent, checked
 from fps.basics.switch import threshold
-from fps.engine.node import Beyond, Node, Quotient, Task, done
+from fps.engine import upcalls
+from fps.engine.node import Node, Quotient, Task, done
 from fps.engine.valuation import valuation
 from fps.errors import DomainError
 from fps.kernels.block import ONE, ZERO, Block, add, add_all, multiply, unknown
@@ -117,13 +118,11 @@ class Power(Node):
     """The exponent is not 0. Once settled, `base_floor` is the valuation of the base, or for a
     natural power a bound for it."""
 
-    __slots__ = ("base", "base_floor", "beyond", "exponent", "method")
-    __match_args__ = ("base", "exponent", "method", "beyond")
+    __slots__ = ("base", "base_floor", "widened", "exponent", "method")
+    __match_args__ = ("base", "exponent", "method", "widened")
 
-    def __init__(
-        self, base: Node, exponent: Exponent, method: str, beyond: Beyond | None = None
-    ) -> None:
-        self.base, self.exponent, self.method, self.beyond = base, exponent, method, beyond
+    def __init__(self, base: Node, exponent: Exponent, method: str, widened: bool = False) -> None:
+        self.base, self.exponent, self.method, self.widened = base, exponent, method, widened
         self.base_floor: Exponent = 0
         super().__init__(base)
 
@@ -148,7 +147,7 @@ class Power(Node):
             try:
                 self.symbolic |= type(scalar_power(head.lead, e)) is not fmpq
             except DomainError:
-                if not self.beyond or (other := self.beyond(self, head)) is None:
+                if not self.widened or (other := upcalls.reduced_argument(self, head)) is None:
                     raise
                 return (yield from self.hand_over(other))
         floor = checked(v * e)

@@ -11,7 +11,7 @@ from fps.basics.budget import spend, spend_on_bits
 from fps.basics.exponents import INF, Exponent, gcd
 from fps.basics.forecast import Forecast, Size
 from fps.engine.node import Node, Quotient, Task, done
-from fps.errors import DomainError
+from fps.errors import DomainError, users_code
 from fps.kernels import recurrence
 from fps.kernels.block import ONE, ZERO, Block, X, block, from_coefficients
 from fps.rings.ring import Scalar
@@ -103,7 +103,7 @@ class Rule(_Listed):
                 )
             token = active_rules.set((*active, (self, n)))
             try:
-                values[n] = self.function(n)
+                values[n] = users_code(self.function, n)
             finally:
                 active_rules.reset(token)
             if type(value := values[n]) is fmpq:
@@ -132,7 +132,7 @@ class Batch(_Listed):
         super().__init__()
 
     def compute(self, n: Exponent) -> Task[Block]:
-        return done(from_coefficients(self.first_terms(ceil(n)), ceil(n)))
+        return done(from_coefficients(users_code(self.first_terms, ceil(n)), ceil(n)))
 
 
 class Recurrent(_Listed):

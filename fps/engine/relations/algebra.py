@@ -8,14 +8,16 @@ are used, so the equation is true; relations that go unnoticed can only make it 
 
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
+from itertools import chain
 from math import lcm
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
 from fps import rings
 from fps.basics.budget import NotApplicable, require, spend
 from fps.basics.exponents import INF, whole
+from fps.basics.generic import binary_power
 from fps.engine import build
 from fps.engine.equations.nodes import Solution, solved
 from fps.engine.evaluate import run
@@ -31,7 +33,7 @@ from fps.engine.relations.plainer import plainest
 from fps.engine.relations.polynomials import minimal_polynomial
 from fps.engine.slopes import slope
 from fps.engine.valuation import first_terms
-from fps.kernels.linear import Dependence, RationalFunction, cleared
+from fps.kernels.linear import RationalFunction
 from fps.operators.differential import Equation
 from fps.operators.elimination import Vector, first_dependence, over_one_denominator
 from fps.rings.ring import Poly, Scalar
@@ -54,6 +56,9 @@ QUICK, THOROUGH = Effort(8, 120, 8), Effort(48, 1000, 48)
 
 
 _ONE: Element = {(): RationalFunction(fmpq_poly([1]))}
+
+
+_ZERO = RationalFunction(fmpq_poly())
 
 
 def _number(value: Scalar | int) -> Element:
@@ -109,13 +114,7 @@ class _Algebra:
         return result
 
     def power(self, a: Element, e: int) -> Element:
-        if e < 0:
-            a = self.inverse(a)
-        result = _ONE
-        for digit in bin(abs(e))[2:]:
-            result = self.multiply(result, result)
-            result = self.multiply(result, a) if digit == "1" else result
-        return result
+        return binary_power(self.inverse(a) if e < 0 else a, abs(e), self.multiply) if e else _ONE
 
     def inverse(self, a: Element) -> Element:
         if len(a) == 1 and not any(number in self.implicit for number, _ in next(iter(a))):
@@ -124,11 +123,14 @@ class _Algebra:
         if not a or any(number not in self.radicals for m in a for number, _ in m):
             raise NotApplicable
         # An algebraic a has c0 + c1 a + ... + a^d = 0, so 1/a is a polynomial in a.
-        powers, dependence = [_ONE], Dependence()
-        while (weights := dependence.append(powers[-1])) is None:
-            if len(powers) > self.effort.monomials:
-                raise NotApplicable
-            powers.append(self.multiply(powers[-1], a))
+        powers = [_ONE]
+
+        def elements() -> Iterator[Element]:
+            for _ in range(self.effort.monomials + 1):
+                yield powers[-1]
+                powers.append(self.multiply(powers[-1], a))
+
+        weights = [RationalFunction(fmpq_poly([1]) * w) for w in _dependence(elements())]
         if not weights[0]:
             raise NotApplicable
         result: Element = {}
@@ -362,26 +364,24 @@ def _derivatives(node: Node, algebra: _Algebra) -> Iterator[Element]:
         element = algebra.derivative(element)
 
 
-def equation(node: Node, effort: Effort, equation_of: Callable[[Node], Equation]) -> Equation:
-    """Of a settled node without parameters."""
+def _dependence(elements: Iterable[Element]) -> list[Any]:
+    """The weights of the first linear relation among them."""
     places: dict[Monomial, None] = {(): None}
 
-    def vectors() -> Iterator[Vector]:
-        yield over_one_denominator(_ONE.values())
-        for element in _derivatives(node, _Algebra(effort, equation_of)):
-            places.update(dict.fromkeys(element))
-            require(all(type(p) is fmpq_poly for c in element.values() for p in (c.top, c.bottom)))
-            yield over_one_denominator(element.get(place, _number(0)[()]) for place in places)
+    def vector(element: Element) -> Vector:
+        places.update(dict.fromkeys(element))
+        return over_one_denominator(element.get(place, _ZERO) for place in places)
 
-    right, *coefficients = first_dependence(vectors())
-    return Equation(coefficients, -right)
+    return first_dependence(map(vector, elements))
+
+
+def equation(node: Node, effort: Effort, equation_of: Callable[[Node], Equation]) -> Equation:
+    """Of a settled node without parameters."""
+    weights = _dependence(chain([_ONE], _derivatives(node, _Algebra(effort, equation_of))))
+    require(all(type(p) is fmpz_poly for p in weights))
+    return Equation(weights[1:], -weights[0])
 
 
 def operator(node: Node, effort: Effort) -> list[Poly]:
     """p0, p1, ... with p0 f + p1 f' + ... = 0, for a settled node that may hold parameters."""
-    dependence = Dependence()
-    for element in _derivatives(node, _Algebra(effort, None)):
-        if (weights := dependence.append(element)) is not None:
-            return cleared(weights)
-        require(dependence.degree() <= effort.degree)
-    raise NotApplicable
+    return [fmpq_poly([1]) * p for p in _dependence(_derivatives(node, _Algebra(effort, None)))]

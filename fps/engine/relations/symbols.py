@@ -18,6 +18,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
 from fps.basics.budget import NotApplicable, require, spend
 from fps.basics.exponents import INF, whole
+from fps.basics.generic import binary_power, horner
 from fps.engine import build
 from fps.engine.equations.nodes import Solution, solved
 from fps.engine.evaluate import run
@@ -80,12 +81,8 @@ class Ratio(NamedTuple):
     def power(self, e: int) -> Ratio:
         base = self if e >= 0 else Ratio(self.bottom, self.top)
         require(not base.bottom.is_zero() and abs(e) <= 10**6)
-        top, bottom = _UNIT, _UNIT
-        for digit in bin(abs(e))[2:]:
-            top, bottom = checked(top * top), checked(bottom * bottom)
-            if digit == "1":
-                top, bottom = checked(top * base.top), checked(bottom * base.bottom)
-        return Ratio(top, bottom)
+        sides = (binary_power(p, abs(e), lambda a, b: checked(a * b)) if e else _UNIT for p in base)
+        return Ratio(*sides)
 
 
 class _Point(NamedTuple):
@@ -231,10 +228,11 @@ class Symbols:
         require(len(terms.poly) <= _MOST_TERMS)
         q = lcm(terms.start.denominator, terms.step.denominator)
         base = at.value if q == 1 else self._root(VARIABLE, q, at)
-        step, found = base.power(whole(terms.step * q)), _NOUGHT
-        for i in reversed(range(len(terms.poly))):
-            found = found.times(step).plus(self._number(terms.poly[i]))
-        return found.times(base.power(whole(terms.start * q)))
+        step = base.power(whole(terms.step * q))
+        falling = [self._number(terms.poly[i]) for i in reversed(range(len(terms.poly)))]
+        return horner(falling[::-1], step, _NOUGHT, Ratio.times, Ratio.plus).times(
+            base.power(whole(terms.start * q))
+        )
 
     def _root(self, base: Node, q: int, at: _Point) -> Ratio:
         u, key = self.of(base, at), (base.identity(), q, at.series)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz_poly
 
 from fps.basics.budget import NotApplicable, require
+from fps.basics.generic import taylor_shift
 from fps.engine.evaluate import expand
 from fps.engine.node import Node
 from fps.engine.relations.attempts import optional
@@ -31,7 +32,7 @@ from fps.operators import laws, telescoping
 from fps.operators.elimination import over_one_denominator
 from fps.operators.hypergeometric import PLAIN, Terms
 from fps.operators.laws import Law
-from fps.operators.polynomials import ONE, ZERO, constant, moved, past_roots
+from fps.operators.polynomials import ONE, ZERO, constant, past_roots
 from fps.operators.summands import ALONG_N, UNIT, K, N
 from fps.operators.telescoping import Limit
 from fps.rings import constants
@@ -185,7 +186,7 @@ class Rule(NamedTuple):
             return laws.law(self.weights, start)
         outer = law(self.rest, self.values)
         if len(self.denominator) > 1:
-            scale = laws.law([moved(self.denominator, -1), -self.denominator], start + 1)
+            scale = laws.law([taylor_shift(self.denominator, -1), -self.denominator], start + 1)
             outer = laws.times(outer, scale)
         return laws.after(outer, Law(self.weights, start))
 

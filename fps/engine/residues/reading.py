@@ -10,6 +10,7 @@ from fps.engine.evaluate import settle
 from fps.engine.node import Node
 from fps.engine.residues import far_terms, rules
 from fps.engine.residues.reduction import Reduction
+from fps.errors import unrequested
 from fps.kernels.block import Block
 from fps.rings.residues import Residues
 from fps.rings.ring import NotInvertible
@@ -40,7 +41,7 @@ def terms_below(node: Node, n: int, ring: Residues, mixed: bool) -> Block | None
         check_size(ceil((n - node.floor) / max(node.grain, 1)), ring.modulus.bit_length())
     # Terms that are read one after another are worked out in runs that double.
     if node.floor < (reach := reduction.reach(node)) < n and node.order == INF:
-        with suppress(Exception):
+        with unrequested():
             return reduction.terms(node, max(n, 2 * reach - node.floor), mixed=False)
     with suppress(NotInvertible):
         return reduction.terms(node, n, mixed)

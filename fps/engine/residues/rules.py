@@ -7,7 +7,7 @@ from flint import fmpq, fmpq_poly
 
 from fps.basics import switch
 from fps.basics.exponents import INF, Exponent, ratio
-from fps.engine import insight
+from fps.engine import upcalls
 from fps.engine.equations.nodes import Solution
 from fps.engine.evaluate import expand
 from fps.engine.node import Node, Task
@@ -111,7 +111,7 @@ def _task(reduction: Reduction, node: Node, n: Exponent) -> Task[Block]:
         case equations.Given(terms):
             return terms.cut(n)
         case Rule(law=law) if (
-            law and switch.enabled() and (other := insight.ask().plainer(node, ceil(n)))
+            law and switch.enabled() and (other := upcalls.rewritten(node, ceil(n)))
         ):
             return cast(Block, (yield other, n))
         case Rule():

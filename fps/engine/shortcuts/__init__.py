@@ -12,7 +12,7 @@ from fps.basics import switch
 from fps.basics.exponents import Exponent, whole
 from fps.basics.numbers import factorial
 from fps.basics.switch import threshold
-from fps.engine import insight
+from fps.engine import upcalls
 from fps.engine.node import Node, Task
 from fps.engine.nodes.arithmetic import Product, Sum
 from fps.engine.nodes.leaves import Known, Rule, Stored
@@ -67,7 +67,7 @@ def far_term(node: Node, n: int, egf: bool) -> Task[Scalar | None]:
         return None
     if n < node.floor:
         return fmpq()
-    if type(node) is Rule and node.law and (other := insight.ask().plainer(node, n)):
+    if type(node) is Rule and node.law and (other := upcalls.rewritten(node, n)):
         return cast(Scalar | None, (yield far_term(other, n, egf)))
     for rule in () if node.symbolic else FAR_RULES:
         if (value := (yield from rule(node, n, egf))) is not None:

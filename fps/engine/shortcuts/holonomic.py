@@ -9,7 +9,7 @@ from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 from fps.basics.exponents import INF, Exponent, slots, whole
 from fps.basics.numbers import factorial, factorial_bits
 from fps.basics.switch import threshold
-from fps.engine import insight
+from fps.engine import upcalls
 from fps.engine.node import Node, Task, walk
 from fps.engine.nodes.analytic import Compose, Function, Revert
 from fps.engine.nodes.arithmetic import Power, Product, Sum
@@ -64,7 +64,7 @@ def _plan(node: Node, n: int) -> Plan | None:
         return None
     if n < threshold(_ALWAYS_SEARCH, 0) and _is_unpromising(node, n):
         return None
-    if node.floor == INF or (law := insight.ask().law(node, n)) is None:
+    if node.floor == INF or (law := upcalls.recurrence(node, n)) is None:
         return None
     start = ceil(node.floor)
     return Plan(law.weights, start, 1, max(law.regular - start, 1))
@@ -156,7 +156,7 @@ def of_rule(node: Node, n: Exponent) -> Task[Block | None]:
     """Terms that a formula in n gives, by its recurrence."""
     if type(node) is not Rule or not node.law:
         return None
-    if (other := insight.ask().plainer(node, ceil(n))) is None:
+    if (other := upcalls.rewritten(node, ceil(n))) is None:
         return None
     terms: Block = yield other, n
     return terms

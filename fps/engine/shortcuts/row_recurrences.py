@@ -11,7 +11,7 @@ from fps.basics.exponents import INF, Exponent
 from fps.basics.forecast import Forecast, Size
 from fps.basics.numbers import primitive
 from fps.basics.switch import threshold
-from fps.engine import insight
+from fps.engine import upcalls
 from fps.engine.node import Node, Task, walk
 from fps.engine.nodes.leaves import Known
 from fps.engine.rational_form import rational_form
@@ -46,7 +46,7 @@ def _plan(node: Node) -> _Plan | None:
     if node.degree is not None and node.degree <= 200 and (form := rational_form(node)):
         # The denominator times the series is a polynomial.
         operator, given = [form[1].spread(0, 1)], ceil(form[0].last) + 1 if form[0] else 0
-    elif (found := insight.ask().operator(node)) is not None:
+    elif (found := upcalls.annihilator(node)) is not None:
         operator, given = found, 0
     else:
         return None

@@ -30,7 +30,14 @@ from fps.engine.nodes.leaves import Known, Placeholder, open_unknowns
 from fps.engine.rational_form import rational_form
 from fps.engine.substitution import Substitution
 from fps.engine.valuation import first_terms
-from fps.errors import Divergent, DivisionByZero, DomainError, PrecisionError
+from fps.errors import (
+    Divergent,
+    DivisionByZero,
+    DomainError,
+    PrecisionError,
+    unrequested,
+    users_code,
+)
 from fps.kernels import mobius
 from fps.kernels.block import ONE, ZERO, Block, monomial, unknown
 from fps.kernels.mobius import Mobius
@@ -97,7 +104,7 @@ class ContinuedFraction(Node):
     def level(self, i: int) -> Node:
         token = open_unknowns.set(self._around | {self._tail})
         try:
-            return self.step(i, self._tail)
+            return users_code(self.step, i, self._tail)
         finally:
             open_unknowns.reset(token)
 
@@ -114,15 +121,16 @@ class ContinuedFraction(Node):
         return done(self._below(1).start)
 
     def _try_far_levels(self) -> None:
-        for depth in _FAR:
-            # No level is owed that no term needs, so any other fault there is passed over.
+        """No level is owed that no term needs, so only divergence counts as a fault there."""
+        divergence = None
+        with unrequested():
             try:
-                if not self._sampled_first_term(depth):
-                    break  # Tails that tend to 0 take ever more terms to tell apart.
-            except Divergent:
-                raise
-            except Exception:
-                break
+                # Tails that tend to 0 take ever more terms to tell apart, so they end the trial.
+                all(map(self._sampled_first_term, _FAR))
+            except Divergent as error:
+                divergence = error
+        if divergence:
+            raise divergence
 
     def compute(self, n: Exponent) -> Task[Block]:
         return done(self._below(n))

@@ -8,12 +8,13 @@ coefficient, notes the least s from which on it is valid.
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from functools import cmp_to_key, reduce
+from functools import cmp_to_key
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly, fmpq_poly
 
 from fps.basics.budget import NotApplicable, require, spend
+from fps.basics.generic import binary_power, horner, taylor_shift
 from fps.basics.numbers import to_number
 from fps.engine.sums.nodes import first_that
 from fps.rings import ring_of, scalar_power
@@ -58,7 +59,7 @@ def _signed_from(p: fmpq_poly) -> int:
     """An s from which on p has the sign of its leading coefficient, by Descartes's rule."""
 
     def signed(s: int) -> bool:
-        q = p(fmpq_poly([s, 1])) * p.leading_coefficient()
+        q = taylor_shift(p, s) * p.leading_coefficient()
         return bool(q[0] > 0) and all(c >= 0 for c in q.coeffs())
 
     if (least := first_that(signed)) is None:
@@ -168,10 +169,8 @@ class Arithmetic:
     def compose(self, coefficients: Sequence[Operand], u: Head) -> Head:
         """At a small u, a power series that starts with these coefficients."""
         require(u.start is None or self.compare(u.start, fmpq_poly()) > 0)
-        total = Head([], fmpq_poly())
-        for c in reversed(coefficients):
-            total = self.add(self.multiply(total, u), constant(c))
-        return total
+        terms = [*map(constant, coefficients)]
+        return horner(terms, u, Head([], fmpq_poly()), self.multiply, self.add)
 
     def split(self, a: Head) -> tuple[fmpq_poly, Operand, Head]:
         """e, c and u, where it is c*x^e*(1 + u)."""
@@ -188,12 +187,8 @@ class Arithmetic:
         return self.compose(coefficients, u)
 
     def power(self, a: Head, e: fmpq) -> Head:
-        if e.q == 1 and 0 <= e <= 2:
-            return reduce(self.multiply, [a] * int(e.p), constant(fmpq(1)))
-        if e.q == 1 and e > 0:
-            return self.multiply(
-                self.power(self.power(a, fmpq(e.p // 2)), fmpq(2)), self.power(a, fmpq(e.p % 2))
-            )
+        if e.q == 1 and e >= 0:
+            return binary_power(a, int(e.p), self.multiply) if e else constant(fmpq(1))
         start, c, u = self.split(a)
         require(e.q == 1 or isinstance(c := own(c).simplest(), fmpq))
         lead = Head([(start * e, scalar_power(c, to_number(e)))])

@@ -12,7 +12,7 @@ from fps.engine.node import Node, T, Task
 from fps.engine.nodes.arithmetic import Product, collect
 from fps.engine.nodes.leaves import UNITY, open_unknowns
 from fps.engine.substitution import Substitution
-from fps.errors import Obstacle
+from fps.errors import Obstacle, unrequested, users_code
 from fps.kernels import composition
 from fps.kernels.block import ONE, Block, add, add_all, multiply, unknown
 from fps.settings import check_count, limits
@@ -95,17 +95,17 @@ class Family:
 
     def _template(self, number: int) -> Node:
         if not self._traced:
-            return self.source.term(number)
+            return users_code(self.source.term, number)
         # Terms in an unknown hold no coefficients, and are used many times.
         if number not in self._templates:
-            self._templates[number] = self._tracing(lambda: self.source.term(number))
+            self._templates[number] = self._tracing(lambda: users_code(self.source.term, number))
         return self._templates[number]
 
     def term(self, number: int) -> Node:
         return self.change(self._template(number))
 
     def count(self, n: Exponent) -> int:
-        count = self._tracing(lambda: self.source.count(n, self.view))
+        count = self._tracing(lambda: users_code(self.source.count, n, self.view))
         check_count(count, "this sum or product")
         return count
 
@@ -179,9 +179,10 @@ class Infinite(Node):
             take(terms, number is not None)
         if family.tested and family.source.promise(0) is not None:
             for number in range(count, max(count + _TESTED_BEYOND, _ALWAYS_TESTED)):
-                try:
+                term = None
+                with unrequested():
                     term = family.term(number)
-                except Exception:
+                if term is None:
                     break  # No term is owed that the bound rules out.
                 self._test(number, (yield term, n))
                 if term.grain > 10**6:

@@ -7,9 +7,10 @@ of I. Its values at a few whole r give it.
 from collections.abc import Callable
 from contextlib import suppress
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq
 
 from fps.basics.exponents import power_text
+from fps.basics.generic import interpolate
 from fps.basics.numbers import as_rational, to_number
 from fps.errors import FPSError
 from fps.series.core import Series
@@ -31,11 +32,9 @@ def _roots(residual: Callable[[Series], Series]) -> list[fmpq]:
     shift = min(image.valuation() - r for image, r in zip(images, _POWERS))
     if not isinstance(shift, int):
         return []
-    found, basis = fmpq_poly(), fmpq_poly([1])
-    for image, r in zip(images, _POWERS):
-        if (value := as_rational(image[r + shift])) is None:
-            return []
-        found += basis * ((value - found(r)) / basis(r))
-        basis *= fmpq_poly([-r, 1])
+    values = [as_rational(image[r + shift]) for image, r in zip(images, _POWERS)]
+    if len(rational := [value for value in values if value is not None]) < len(values):
+        return []
+    found = interpolate(rational, _POWERS[0])
     # Values that fix a polynomial with none to spare are those of no differential equation.
     return sorted(root for root, _ in found.roots()) if len(found) < len(_POWERS) - 1 else []

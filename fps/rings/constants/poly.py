@@ -3,6 +3,7 @@
 from flint import fmpq_mpoly
 
 from fps.basics.budget import spend
+from fps.basics.generic import binary_power
 from fps.basics.numbers import brief
 from fps.errors import UndecidableError
 from fps.expressions.tree import Expr
@@ -83,8 +84,7 @@ class ConstPoly(ParamPoly):
             return super().__pow__(exponent)
         if exponent > 10**5:
             check_number((bits_of((self**64).top) - 2) * exponent // 128)
-        half = self ** (exponent // 2)
-        return half * half * self if exponent % 2 else half * half
+        return binary_power(self, exponent)
 
     def expression(self) -> Expr:
         return formulas.of_constant(self)

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from math import prod
-from types import ModuleType
 
 from fps.basics.exponents import Exponent
 from fps.basics.numbers import Number, brief
@@ -15,8 +14,6 @@ from fps.rings.parameters.poly import ParamPoly, context
 from fps.rings.parameters.ring import RationalFunctions, listed, own
 from fps.rings.parameters.solving import open_names
 from fps.rings.ring import Operand, Poly, Scalar, StoredForm
-
-_SYMPY = {"arcsin": "asin", "arctan": "atan", "lambertw": "LambertW"}
 
 # Exponents, x first, and an integer.
 _Terms = Sequence[tuple[Sequence[int], int]]
@@ -98,19 +95,6 @@ class Constants(RationalFunctions):
 
     def is_negative(self, value: Scalar) -> bool:
         return numerics.sign(own(value)) < 0
-
-    def to_sympy(self, value: Scalar, sympy: ModuleType) -> object:
-        def converted(name: str) -> Operand:
-            if (atom := ATOMS.get(name)) is None or atom.kind == "pi":
-                return sympy.pi if atom else sympy.Symbol(name)
-            u: Operand = self.to_sympy(atom.argument, sympy)
-            if atom.kind == "root":
-                return u ** sympy.Rational(1, atom.order)
-            return getattr(sympy, _SYMPY.get(atom.kind, atom.kind))(u / atom.order)
-
-        letters = [1, *map(converted, _names(value := own(value)))]
-        top, bottom = (sympy.sympify(_evaluated(part, letters)) for part in listed(value))
-        return top / bottom
 
     def store(self, value: Poly | Scalar) -> StoredForm:
         value = own(value)

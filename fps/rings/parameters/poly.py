@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
 from math import prod
 from typing import ClassVar
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_poly
 
 from fps.basics.budget import spend
+from fps.basics.generic import horner
 from fps.errors import DivisionByZero
 from fps.expressions.printer import PreparedSum, text
 from fps.expressions.simplify import add, multiply, power, quotient
@@ -94,8 +96,8 @@ class ParamPoly:
             return ParamPoly(
                 value.top.project_to_context(ctx), value.bottom.project_to_context(ctx)
             )
-        if isinstance(value, fmpq_poly):
-            rest = (0,) * (ctx.nvars() - 1)
+        if isinstance(value, fmpq_poly | fmpz_poly):
+            value, rest = fmpq_poly(value), (0,) * (ctx.nvars() - 1)
             terms = {(i, *rest): c for i, c in enumerate(value.numer().coeffs()) if c}
             return ParamPoly(ctx.from_dict(terms) / value.denom())
         return ParamPoly(ctx.constant(value))
@@ -244,13 +246,23 @@ class ParamPoly:
         return self.top * scale, self.bottom * scale
 
 
+def primitive_parts(values: Sequence[Operand]) -> list[ParamPoly]:
+    """Polynomials in the same proportion, with no denominator and no common factor."""
+    names = (v.top.context().names()[1:] for v in values if isinstance(v, ParamPoly))
+    ctx = context({name for each in names for name in each})
+    lifted, scale = [ParamPoly.lift(value, ctx) for value in values], ctx.constant(1)
+    for value in lifted:
+        scale *= value.bottom / gcd(scale, value.bottom)
+    tops = [product(value.top, scale / value.bottom) for value in lifted]
+    common = reduce(gcd, tops) or scale
+    return [ParamPoly(top / common) for top in tops]
+
+
 def _evaluate(p: fmpq_mpoly, names: list[str], values: Mapping[str, Operand]) -> ParamPoly:
     if not names:
         return ParamPoly(p)
-    result = ParamPoly(p * 0)
-    for part in reversed(ParamPoly(p).by_powers(names[0])):
-        result = result * values[names[0]] + _evaluate(part.top, names[1:], values)
-    return result
+    parts = [_evaluate(part.top, names[1:], values) for part in ParamPoly(p).by_powers(names[0])]
+    return horner(parts, values[names[0]], ParamPoly(p * 0))
 
 
 def _expression(p: fmpq_mpoly) -> Expr:

@@ -2,10 +2,8 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from math import prod
-from types import ModuleType
 
-from flint import fmpq, fmpq_mpoly, fmpq_poly
+from flint import fmpq, fmpq_poly
 
 from fps.basics.exponents import Exponent
 from fps.basics.forecast import Size
@@ -14,7 +12,7 @@ from fps.errors import DomainError, Obstacle
 from fps.expressions.tree import Expr
 from fps.rings.parameters.poly import ParamPoly, bits_of, check_degree, context, gcd
 from fps.rings.rationals import QQ
-from fps.rings.ring import Operand, Poly, RingOf, Scalar, StoredForm
+from fps.rings.ring import Poly, RingOf, Scalar, StoredForm
 from fps.settings import check_count
 
 # The start of the name of a parameter that one operation brings in and takes out again.
@@ -151,16 +149,6 @@ class RationalFunctions(RingOf[Poly, Scalar]):
 
     def is_negative(self, value: Scalar) -> bool:
         return _lowest(own(value)) < 0
-
-    def to_sympy(self, value: Scalar, sympy: ModuleType) -> object:
-        symbols = [sympy.Symbol(name) for name in own(value).top.context().names()]
-
-        def converted(p: fmpq_mpoly) -> Operand:
-            terms = ((int(c.p), zip(symbols, map(int, e))) for e, c in p.terms())
-            return sympy.Add(*(c * prod(s**k for s, k in powers) for c, powers in terms))
-
-        top, bottom = own(value).whole_parts()
-        return converted(top) / converted(bottom)
 
     def store(self, value: Poly | Scalar) -> StoredForm:
         return "symbolic", list(own(value).top.context().names()[1:]), *listed(own(value))

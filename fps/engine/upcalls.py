@@ -1,0 +1,93 @@
+"""The only calls that go up the layers, from evaluation to what is built on it.
+
+The mathematics is circular here. A long expansion asks for a recurrence, and deriving one reads
+first terms. exp(1 + x) is rewritten as e*exp(x), and that builds nodes. So each function below
+imports its module when it is first called, which also keeps `import fps` quick.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, TypeVar
+
+from fps.basics.budget import MILLION, budget
+from fps.basics.switch import rational_only, threshold
+from fps.settings import limits
+
+if TYPE_CHECKING:
+    from fps.engine.node import Node
+    from fps.kernels.block import Block
+    from fps.operators.laws import Law
+    from fps.rings.ring import Poly
+
+T = TypeVar("T")
+
+# A search that only saves time may cost this part of the work that it could save.
+_SPECULATION = 1 / 4
+
+
+def _work_allowed(node: Node) -> dict[str, float]:
+    """For each kind of search that has failed on a node, how much work it was given."""
+    return {}
+
+
+def _speculate(node: Node, kind: str, saving: float, search: Callable[[], T]) -> T | None:
+    """A search that has failed is tried again only once twice as much is at stake."""
+    allowed, work = node.memo(_work_allowed), max(_SPECULATION * saving, threshold(0, MILLION))
+    if work <= 2 * allowed.get(kind, 0):
+        return None
+    with budget(work / limits.effort, essential=False):
+        result = search()
+    allowed[kind] = 0 if result else work
+    return result
+
+
+def recurrence(node: Node, terms: int) -> Law | None:
+    """Of a settled node, if deriving it takes much less work than so many terms would."""
+    from fps.engine.relations import algebra, attempts, linear
+
+    # Cockle's method pays for an algebraic degree d from about 120*d terms on.
+    effort = algebra.QUICK._replace(roots=min(max(terms // 120, 8), algebra.THOROUGH.roots))
+    known = node.memo(_recurrences)
+    if not known:
+        # The generic path takes about terms^2/2 units on an algebraic series, and more on others.
+        saving = min(terms, 15_000) ** 2 / 2
+        search = partial(attempts.optional, lambda: linear.law(node, effort))
+        known += filter(None, [_speculate(node, "recurrence", saving, search)])
+    return known[0] if known else None
+
+
+def _recurrences(node: Node) -> list[Law]:
+    return []
+
+
+def rewritten(node: Node, terms: int) -> Node | None:
+    """A graph with the same terms that shows more of what they are, on the same condition."""
+    from fps.engine.relations.plainer import plainer
+
+    # A rule with a sum in it takes about 4 terms^2 units. One without is analysed when it is made.
+    return _speculate(node, "rewriting", 4 * min(terms, 2500) ** 2, lambda: plainer(node))
+
+
+def annihilator(node: Node) -> list[Poly] | None:
+    """A short differential operator that sends the series to 0. It may hold parameters."""
+    from fps.engine.relations import algebra, attempts
+
+    with budget(2 * MILLION, essential=False):
+        return attempts.optional(lambda: algebra.operator(node, algebra.QUICK))
+
+
+def vanishes(node: Node) -> bool | None:
+    """Whether a series that begins with zeros is zero, or None if no method decides."""
+    from fps.engine.relations import proofs
+
+    return proofs.vanishes(node)
+
+
+def reduced_argument(node: Node, head: Block) -> Node | None:
+    """Another graph for a node whose operand starts with these terms, outside its usual domain."""
+    from fps.engine import beyond
+
+    with rational_only(False):
+        return beyond.graph(node, head)
