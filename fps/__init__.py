@@ -33,6 +33,7 @@ from fps.families import (
     tangent_triangle,
 )
 from fps.interop import to_fmpq_poly, to_fmpq_series, to_numpy, to_sympy
+from fps.series.continued_fractions import continued_fraction
 from fps.series.core import Series
 from fps.series.equations import fixed_point, solve
 from fps.series.functions import (
@@ -59,7 +60,6 @@ from fps.series.functions import (
 )
 from fps.series.inverses import arccos, arccosh, arccot, arccoth, arccsc, arccsch, arcsec, arcsech
 from fps.series.making import O, egf, ogf, parameter, polynomial, x
-from fps.series.nests import continued_fraction
 from fps.series.sums import infinite_product, infinite_sum
 from fps.settings import limits
 from fps.version import __version__ as __version__

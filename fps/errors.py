@@ -47,6 +47,10 @@ class WrongKind(FPSError, TypeError):
     """This series is not of the kind that a Python protocol needs, as an endless one is no list."""
 
 
+class OtherForm(Exception):
+    """A formula lacks the form that an analysis looks for. That analysis catches it."""
+
+
 class Cause(DomainError):
     """A kind of DomainError that only fps tells apart. Users see it by the public name."""
 

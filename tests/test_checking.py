@@ -26,7 +26,7 @@ from entries import (
 import fps
 from fps import oeis
 from fps.basics.isolation import ChildStopped, Isolated
-from fps.oeis import running
+from fps.oeis import parallel
 
 
 def entry(terms, *lines):
@@ -215,12 +215,12 @@ def test_a_stopped_run_resumes(command, file, tmp_path):
 
 
 def test_a_killed_worker_costs_one_line(command, file, monkeypatch):
-    def deadly(entry, line, *rest, original=running.check_line):
+    def deadly(entry, line, *rest, original=parallel.check_line):
         if (entry.number, line) == ("A900101", LINES[2]):
             os.kill(os.getpid(), signal.SIGKILL)
         return original(entry, line, *rest)
 
-    monkeypatch.setattr(running, "check_line", deadly)
+    monkeypatch.setattr(parallel, "check_line", deadly)
     found = statuses(command("check", file, "--format", "json", "--jobs", 2)[1])
     assert found.count("agrees") == 8 and found.count("differs") == 3 and found[7] == "unread"
 
@@ -233,8 +233,8 @@ def test_a_dask_cluster(command, file, data):
     words = ["check", file, "--format", "json", "--data", data.path]
     with LocalCluster(n_workers=2, threads_per_worker=1, dashboard_address=None) as cluster:
         status, out, _ = command(*words, "--scheduler", cluster.scheduler_address)
-        setting = running.Setting(None, 10, 2**30)
-        with running.executor(1, cluster.scheduler_address) as submit:
+        setting = parallel.Setting(None, 10, 2**30)
+        with parallel.executor(1, cluster.scheduler_address) as submit:
             cluster.scale(0)
             cluster.sync(cluster._correct_state)
             pending = submit(entry(FIBONACCI), "a(n) = 1.", setting)
@@ -279,8 +279,8 @@ def test_a_line_is_checked_against_the_data_as_it_is_now(tmp_path):
     found = []
     for terms in (FIBONACCI, CATALAN):
         path.write_text(internal("A900001", terms))
-        setting = running.Setting((path, oeis.Data(path)._state), 10, 2**30)
-        found += running.task(citing, "a(n) = A900001(n).", setting)
+        setting = parallel.Setting((path, oeis.Data(path)._state), 10, 2**30)
+        found += parallel.task(citing, "a(n) = A900001(n).", setting)
     assert [verdict.status for verdict in found] == ["agrees", "differs"]
 
 
@@ -321,9 +321,9 @@ def test_a_full_disk(file, tmp_path):
 
 
 def test_stopping_does_not_wait_for_a_line(monkeypatch):
-    monkeypatch.setattr(running, "check_line", lambda *_: time.sleep(600))
-    with running.executor(1, None) as submit:
-        pending = submit(entry(FIBONACCI), "a(n) = 1.", running.Setting(None, 600, 2**30))
+    monkeypatch.setattr(parallel, "check_line", lambda *_: time.sleep(600))
+    with parallel.executor(1, None) as submit:
+        pending = submit(entry(FIBONACCI), "a(n) = 1.", parallel.Setting(None, 600, 2**30))
         while not pending.running():
             time.sleep(0.01)
     assert pending.result()[0].note == "its process was killed"

@@ -11,7 +11,7 @@ from flint import fmpz
 import fps
 from fps import exp, parse, transforms, x
 from fps.basics.switch import shortcuts_off, thresholds_lowered
-from fps.engine.sums import indexed, recognition
+from fps.engine.sums import like_terms, symbolic_terms
 from fps.kernels.sieve import Copies
 from fps.series import sums
 
@@ -77,16 +77,16 @@ def terms(text, m=None):
 @pytest.mark.parametrize("scheme", FORMS)
 def test_a_scheme_fires_and_is_right(scheme, cases, monkeypatch):
     module, name = scheme.split(".")
-    original, fired = getattr(getattr(indexed, module), name), []
+    original, fired = getattr(getattr(symbolic_terms, module), name), []
 
     def watched(job):
         fired.append(found := original(job))
         return found
 
     for schemes in ("SUM_SCHEMES", "PRODUCT_SCHEMES"):
-        listed = [watched if f is original else f for f in getattr(indexed, schemes)]
-        monkeypatch.setattr(indexed, schemes, listed)
-    monkeypatch.setattr(getattr(indexed, module), name, watched)
+        listed = [watched if f is original else f for f in getattr(symbolic_terms, schemes)]
+        monkeypatch.setattr(symbolic_terms, schemes, listed)
+    monkeypatch.setattr(getattr(symbolic_terms, module), name, watched)
     for rng in cases(45):
         form, m = rng.choice(FORMS[scheme]), rng.choice([2, 7, 12, 101])
         text = re.sub(r"\b[CMREGF]\b", lambda mark: f"({rng.choice(PIECES[mark[0]])})", form)  # noqa: B023
@@ -121,8 +121,8 @@ def test_the_terms_of_a_function_are_sieved(make, monkeypatch):
     with shortcuts_off():
         expected = make().coefficients(40)
     sieves = []
-    monkeypatch.setattr(sums.Stated, "_formula", lambda _: None)
-    monkeypatch.setattr(recognition, "Copies", lambda *c: sieves.append(c) or Copies(*c))
+    monkeypatch.setattr(sums.FunctionTerms, "_formula", lambda _: None)
+    monkeypatch.setattr(like_terms, "Copies", lambda *c: sieves.append(c) or Copies(*c))
     assert make().coefficients(40) == expected and sieves
 
 
@@ -154,8 +154,8 @@ def test_an_arithmetical_function_is_read_as_its_formula(cases):
 
 
 def test_an_arithmetical_function_is_not_called_for_every_term(monkeypatch):
-    calls, term = [], sums.Stated.term
-    monkeypatch.setattr(sums.Stated, "term", lambda *a: calls.append(a) or term(*a))
+    calls, term = [], sums.FunctionTerms.term
+    monkeypatch.setattr(sums.FunctionTerms, "term", lambda *a: calls.append(a) or term(*a))
     assert fps.infinite_sum(lambert, 1).coefficients(1001)[1000] == 2340
     assert fps.infinite_product(lambda k: 1 / (1 - x**k), 1)[:400] == naive.partitions(400)
     assert len(calls) < 300

@@ -10,7 +10,7 @@ import fps
 from fps import parse
 from fps.basics.switch import shortcuts_off, thresholds_lowered
 from fps.engine.shortcuts import row_recurrences
-from fps.engine.triangles import forms
+from fps.engine.triangles import riordan_forms
 
 PIECES = {
     "F": "x sin(x) x/(1-x) exp(x)-1 x^2 log(1+x) 2x+x^3 x*exp(x) tan(x) 0*x".split(),
@@ -19,7 +19,7 @@ PIECES = {
 }
 
 FORMS = {
-    forms: [
+    riordan_forms: [
         "G*exp(Y*F)", "G/(1-Y*F)", "(G+Y*F)/(2+F-y*F)", "G*(1+F)^Y", "exp(F+Y*F)/(1+F)",
         "Y/(y-exp(Y*x))", "(y-1)/(y-exp((y-1)*x))*exp(Y*x)", "(1-y)/(1-y*(1+F))", "G/(Y+F)",
     ],
@@ -39,7 +39,7 @@ def rows(text, egf):
 
 @pytest.mark.parametrize("route", FORMS)
 def test_a_route_is_taken_and_is_right(route, cases, monkeypatch):
-    name = "rows" if route is forms else "_plan"
+    name = "rows" if route is riordan_forms else "_plan"
     original, found = getattr(route, name), []
     monkeypatch.setattr(route, name, lambda *a: found.append(original(*a)) or found[-1])
     for rng in cases(80):

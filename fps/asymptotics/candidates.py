@@ -13,16 +13,16 @@ from typing import NamedTuple
 
 from flint import acb, arb, fmpz_poly
 
+from fps.asymptotics.ball_numbers import Num, num, roots, widened
 from fps.asymptotics.circuit import Circuit, Gate, Trigger
 from fps.asymptotics.continuation import FINE, Values, along, descendants
 from fps.asymptotics.contour import Contour, Sample, moment, winding
-from fps.asymptotics.expansion import GAP, Expansion
-from fps.asymptotics.numbers import Num, num, roots, widened
-from fps.asymptotics.series import UNIT, Series, fixed, parts_of
-from fps.asymptotics.terms import Terms, log_radius
+from fps.asymptotics.local_expansion import GAP, LocalExpansion
+from fps.asymptotics.log_puiseux import UNIT, LogPuiseuxSeries, fixed, parts_of
+from fps.asymptotics.term_balls import TermBalls, log_radius
 from fps.basics.budget import MILLION, NotApplicable, require, spend
 from fps.engine.evaluate import run, settle
-from fps.engine.relations.linear import quotient
+from fps.engine.relations.d_finite import quotient
 from fps.engine.valuation import first_terms
 
 # The spectrum of so many terms of an equation's solution is taken at so many angles.
@@ -121,7 +121,7 @@ def _fold_seeds(root: Gate) -> Iterator[acb]:
     """The nearest branch points show as peaks in the spectrum of the terms."""
     assert root.series
     settle(root.series)
-    values = Terms(root.series).reach(_TERMS, 2 * MILLION)
+    values = TermBalls(root.series).reach(_TERMS, 2 * MILLION)
     radius, count = arb(log_radius(values)).exp(), len(values)
     # A smooth window keeps the peaks apart, and n^(3/2) levels the terms.
     window = [
@@ -136,7 +136,7 @@ def _fold_seeds(root: Gate) -> Iterator[acb]:
         yield (radius * (1 - 2 / count) * acb(0, 2 * pi * j / _ANGLES).exp()).mid()
 
 
-def _safe_gap(series: Series) -> float:
+def _safe_gap(series: LogPuiseuxSeries) -> float:
     """A distance within which an expansion's first term outweighs the rest, so it has no zero."""
     sizes = [(*parts_of(key), abs(c.ball).mid()) for key, c in series.terms.items()]
     gap = 0.0
@@ -197,7 +197,7 @@ class Census:
         if (key := (gate, value, point)) not in self._local:
             branches = along([gate], point.ball, GAP).branches
             for order in (3, 12, 40):
-                expansion = Expansion(self.circuit, Num(point.ball), branches, order)
+                expansion = LocalExpansion(self.circuit, Num(point.ball), branches, order)
                 with suppress(NotApplicable):
                     if (series := expansion(gate).series() + fixed(-value)).terms:
                         break

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 from flint import acb, acb_poly, arb, arb_poly, fmpq, fmpq_poly
 
-from fps.asymptotics.numbers import Like, Num, imaginary, num, widened
-from fps.asymptotics.terms import Terms, ball_of, log_radius
+from fps.asymptotics.ball_numbers import Like, Num, imaginary, num, widened
+from fps.asymptotics.term_balls import TermBalls, ball_of, log_radius
 from fps.basics.budget import require, spend
 from fps.basics.exponents import whole
 from fps.basics.numbers import to_rational
@@ -26,8 +26,8 @@ from fps.engine.nodes.analytic import Compose, Function, Revert
 from fps.engine.nodes.arithmetic import Power, Product, Sum
 from fps.engine.nodes.leaves import VARIABLE, Known
 from fps.engine.nodes.termwise import Derivative
-from fps.engine.relations.plainer import plainest
-from fps.engine.relations.polynomials import minimal_polynomial
+from fps.engine.relations.resultants import minimal_polynomial
+from fps.engine.relations.rewrite import rewritten
 from fps.engine.sums.nodes import Infinite
 from fps.kernels.block import Block, block
 
@@ -61,8 +61,8 @@ class Truncation:
     """
 
     def __init__(self, node: Node) -> None:
-        require(node.floor >= 0)
-        self.terms, self.whole, self.first = Terms(node), node, 0
+        require(node.valuation_bound >= 0)
+        self.terms, self.whole, self.first = TermBalls(node), node, 0
 
     @cached_property
     def _parts(self) -> tuple[BallPolynomial, int, arb, arb]:
@@ -124,7 +124,7 @@ class Trigger(NamedTuple):
     series: Node
 
 
-class _Point(NamedTuple):
+class _InnerGate(NamedTuple):
     """What stands for x."""
 
     gate: Gate
@@ -139,8 +139,8 @@ class Circuit:
         # The roots whose branch points no trigger shows.
         self.implicit: list[Gate] = []
         self._made: dict[Hashable, Gate] = {}
-        self._open: dict[Node, _Point] = {}
-        self.output = self._of(node, _Point(self.x, VARIABLE))
+        self._open: dict[Node, _InnerGate] = {}
+        self.output = self._of(node, _InnerGate(self.x, VARIABLE))
 
     def _gate(self, key: Hashable, gate: Gate) -> Gate:
         if (key := (gate.kind, gate.inputs, key)) not in self._made:
@@ -232,18 +232,18 @@ class Circuit:
                 outer = gate if gate.kind == "exp" else self.power(u, -1)
         return self.times(outer, slopes[0])
 
-    def _of(self, node: Node, at: _Point) -> Gate:
+    def _of(self, node: Node, at: _InnerGate) -> Gate:
         # Within an equation, its unknown at another point is no root but a truncation.
         if (
             key := (node, at.gate, *[frozenset(self._open.values())] * bool(self._open))
         ) not in self._made:
             settle(node)
             self._made[key] = self._convert(
-                node if isinstance(node, Infinite) else plainest(node), at
+                node if isinstance(node, Infinite) else rewritten(node), at
             )
         return self._made[key]
 
-    def _given(self, terms: Block, at: _Point) -> Gate:
+    def _given(self, terms: Block, at: _InnerGate) -> Gate:
         if not terms:
             return self.number(0)
         require(terms.whole and len(terms.poly) <= 2000)
@@ -257,16 +257,16 @@ class Circuit:
     def _watch(self, gate: Gate, series: Node, value: Like = 0) -> None:
         self.triggers += [Trigger(gate, num(value), series)] * (gate is not self.x or bool(value))
 
-    def _zeros(self, node: Node, at: _Point) -> None:
+    def _zeros(self, node: Node, at: _InnerGate) -> None:
         """Watch for those of each factor."""
-        if factors := (node := plainest(node)).factors():
+        if factors := (node := rewritten(node)).factors():
             for factor, e in factors:
                 if e > 0:
                     self._zeros(factor, at)
         elif not (isinstance(node, Function) and node.name in ("exp", "sec", "sech")):
             self._watch(self._of(node, at), build.compose(node, at.series))
 
-    def _convert(self, node: Node, at: _Point) -> Gate:
+    def _convert(self, node: Node, at: _InnerGate) -> Gate:
         match node:
             case Known(terms):
                 return self._given(terms, at)
@@ -282,7 +282,9 @@ class Circuit:
                 series = None if type(e) is int else build.compose(node, at.series)
                 return self.power(self._of(base, at), to_rational(e), series)
             case Compose(outer, inner):
-                return self._of(outer, _Point(self._of(inner, at), build.compose(inner, at.series)))
+                return self._of(
+                    outer, _InnerGate(self._of(inner, at), build.compose(inner, at.series))
+                )
             case Function():
                 return self._function(node, at)
             case Derivative(series) if not self._open:
@@ -295,13 +297,13 @@ class Circuit:
                 return self._defined(
                     root,
                     self.add(
-                        self._of(series, _Point(root, build.compose(node, at.series))),
+                        self._of(series, _InnerGate(root, build.compose(node, at.series))),
                         self.times(-1, at.gate),
                     ),
                 )
             case Solution(system) if system not in self._open or self._open[system].gate is at.gate:
                 return self._solution(node, at)
-            case Infinite(family) if (other := plainest(node)) is not node:
+            case Infinite(family) if (other := rewritten(node)) is not node:
                 return self._of(other, at)
             case Infinite(family) if getattr(family.source, "size", None) is None:
                 # Its first terms hold its nearest singularities, more often than not.
@@ -315,11 +317,11 @@ class Circuit:
                 return self.times(*parts) if node.product else self.add(*parts)
         return self._truncated(node, at)
 
-    def _truncated(self, node: Node, at: _Point) -> Gate:
+    def _truncated(self, node: Node, at: _InnerGate) -> Gate:
         settle(node)
         return self._gate(node, Gate("truncation", (at.gate,), truncation=node.memo(Truncation)))
 
-    def _root(self, key: Hashable, node: Node, at: _Point) -> Gate:
+    def _root(self, key: Hashable, node: Node, at: _InnerGate) -> Gate:
         root = self._made[key] = Gate("root", series=build.compose(node, at.series))
         root.roots = frozenset([root])
         return root
@@ -331,7 +333,7 @@ class Circuit:
         self.gates.append(root)
         return root
 
-    def _solution(self, node: Solution, at: _Point) -> Gate:
+    def _solution(self, node: Solution, at: _InnerGate) -> Gate:
         if (key := (node.system, node.number, at.gate)) in self._made:
             return self._made[key]
         root, residuals = self._root(key, node, at), node.system.memo(solved)[1]
@@ -346,7 +348,7 @@ class Circuit:
         require(root in residual.roots)
         return self._defined(root, residual)
 
-    def _function(self, node: Function, at: _Point) -> Gate:
+    def _function(self, node: Function, at: _InnerGate) -> Gate:
         """The circular functions are the hyperbolic ones at i times the argument."""
         name, u, series = (
             node.name,

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from flint import acb, arb
 
-from fps.asymptotics.numbers import Num
-from fps.asymptotics.waves import Term, Wave, known_terms
+from fps.asymptotics.ball_numbers import Num
+from fps.asymptotics.components import AsymptoticComponent, AsymptoticTerm, known_terms
 from fps.basics.budget import require, spend
 
 # No more classes than this are looked at one by one.
@@ -22,7 +22,7 @@ _MOST_CLASSES = 5040
 class Piece(NamedTuple):
     """The expansion of a sequence that is 0 at each n where mask[n mod its length] is false."""
 
-    waves: Sequence[Wave]
+    components: Sequence[AsymptoticComponent]
     mask: tuple[bool, ...] = (True,)
 
 
@@ -31,11 +31,11 @@ class ClassLaw(NamedTuple):
 
     residue: int
     modulus: int
-    terms: list[Term]
+    terms: list[AsymptoticTerm]
     known: bool
 
 
-def _turns_apart(a: Wave, b: Wave) -> int | None:
+def _turns_apart(a: AsymptoticComponent, b: AsymptoticComponent) -> int | None:
     """The order of the quotient of their bases, if the waves differ only by a root of unity."""
     if (a.head + b.head.scaled(-1)).terms:
         return None
@@ -44,29 +44,34 @@ def _turns_apart(a: Wave, b: Wave) -> int | None:
     return None if turns is None else int(turns.q)
 
 
-def _cancellations(term: Term) -> list[bool]:
+def _cancellations(term: AsymptoticTerm) -> list[bool]:
     """For each residue modulo its length, whether the term is 0 in that class."""
     # A wave without a partner cannot cancel, unless its own pattern has zeros.
-    groups: list[list[Wave]] = []
-    period = lcm(*(len(wave.pattern) or 1 for wave in term.waves))
-    for wave in term.waves:
+    groups: list[list[AsymptoticComponent]] = []
+    period = lcm(*(len(component.pattern) or 1 for component in term.components))
+    for component in term.components:
         for group in groups:
-            if order := _turns_apart(wave, group[0]):
-                group.append(wave)
+            if order := _turns_apart(component, group[0]):
+                group.append(component)
                 period = lcm(period, order)
                 break
         else:
-            groups.append([wave])
+            groups.append([component])
     if any(len(group) == 1 and all(group[0].pattern) for group in groups):
         return [False]
 
-    def cancels(group: list[Wave], r: int) -> bool:
+    def cancels(group: list[AsymptoticComponent], r: int) -> bool:
         spend(5 * len(group))
         parts = (
-            next(iter(wave.series.terms.values())).ball
-            * (wave.pattern[r % len(wave.pattern)].ball if wave.pattern else 1)
-            * (wave.base.ball / group[0].base.ball if wave.base is not group[0].base else 1) ** r
-            for wave in group
+            next(iter(component.series.terms.values())).ball
+            * (component.pattern[r % len(component.pattern)].ball if component.pattern else 1)
+            * (
+                component.base.ball / group[0].base.ball
+                if component.base is not group[0].base
+                else 1
+            )
+            ** r
+            for component in group
         )
         return bool(sum(parts, acb()).contains(0))
 
@@ -78,8 +83,8 @@ def class_laws(pieces: Sequence[Piece], count: int) -> list[ClassLaw]:
     """With up to `count` terms each. A class is split only if its first term cancels somewhere."""
 
     @cache
-    def ordered(active: tuple[int, ...]) -> tuple[list[Term], bool]:
-        return known_terms([wave for i in active for wave in pieces[i].waves])
+    def ordered(active: tuple[int, ...]) -> tuple[list[AsymptoticTerm], bool]:
+        return known_terms([component for i in active for component in pieces[i].components])
 
     @cache
     def cancellations(active: tuple[int, ...], place: int) -> list[bool]:
@@ -87,8 +92,8 @@ def class_laws(pieces: Sequence[Piece], count: int) -> list[ClassLaw]:
 
     def split(residue: int, modulus: int) -> Iterator[ClassLaw]:
         active = tuple(i for i, (_, mask) in enumerate(pieces) if mask[residue % len(mask)])
-        (terms, complete), kept = ordered(active), list[Term]()
-        if complete and len(terms) == 1 and len(terms[0].waves) > 3:
+        (terms, complete), kept = ordered(active), list[AsymptoticTerm]()
+        if complete and len(terms) == 1 and len(terms[0].components) > 3:
             # There is nothing smaller to fall back on, so long periods need not be gone through.
             yield ClassLaw(residue, modulus, terms, True)
             return
@@ -112,20 +117,25 @@ def class_laws(pieces: Sequence[Piece], count: int) -> list[ClassLaw]:
     return [law for r in range(period) for law in split(r, period)]
 
 
-def one_law(pieces: Sequence[Piece], laws: Sequence[ClassLaw], count: int) -> list[Term] | None:
+def one_law(
+    pieces: Sequence[Piece], laws: Sequence[ClassLaw], count: int
+) -> list[AsymptoticTerm] | None:
     """Terms that serve for every class, if each class that is not 0 starts at the same scale."""
     firsts = [law.terms[0].scale for law in laws if law.terms]
     if len(laws) == 1 or not firsts:
         return laws[0].terms
     if any(firsts[0].compare(scale) for scale in firsts):
         return None
-    terms = known_terms([wave for piece in pieces for wave in piece.waves])[0]
+    terms = known_terms([component for piece in pieces for component in piece.components])[0]
     terms = [term for term in terms if term.scale.compare(firsts[0]) <= 0]
     return terms[:count] if terms and not terms[0].scale.compare(firsts[0]) else None
 
 
 def value(laws: Sequence[ClassLaw], n: int) -> arb:
-    return sum((wave.value(n).real for term in at(laws, n).terms for wave in term.waves), arb())
+    return sum(
+        (component.value(n).real for term in at(laws, n).terms for component in term.components),
+        arb(),
+    )
 
 
 def at(laws: Sequence[ClassLaw], n: int) -> ClassLaw:
@@ -135,5 +145,5 @@ def at(laws: Sequence[ClassLaw], n: int) -> ClassLaw:
 def masked(piece: Piece, mask: tuple[bool, ...]) -> Piece:
     own, period = piece.mask, lcm(len(piece.mask), len(mask))
     return Piece(
-        piece.waves, tuple(own[n % len(own)] and mask[n % len(mask)] for n in range(period))
+        piece.components, tuple(own[n % len(own)] and mask[n % len(mask)] for n in range(period))
     )

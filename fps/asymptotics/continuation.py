@@ -9,9 +9,9 @@ from operator import add, mul
 
 from flint import acb, arb
 
+from fps.asymptotics.ball_numbers import widened
 from fps.asymptotics.circuit import Gate
-from fps.asymptotics.numbers import widened
-from fps.asymptotics.terms import ball_of
+from fps.asymptotics.term_balls import ball_of
 from fps.basics.budget import NotApplicable, require, spend
 from fps.basics.numbers import to_rational
 from fps.engine.evaluate import expand, run
@@ -120,8 +120,8 @@ class Values:
 
 def _near_zero(node: Node, x: acb) -> acb:
     terms = (
-        expand(node, run(first_terms(node, 64)).start + 12 * max(node.grain, 1))
-        if node.floor < 10**9
+        expand(node, run(first_terms(node, 64)).start + 12 * max(node.stride, 1))
+        if node.valuation_bound < 10**9
         else None
     )
     pairs = terms.terms() if terms else ()

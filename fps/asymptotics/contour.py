@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from flint import acb, arb
 
+from fps.asymptotics.ball_numbers import widened
 from fps.asymptotics.circuit import Circuit, Gate
 from fps.asymptotics.continuation import (
     ROUGH,
@@ -22,7 +23,6 @@ from fps.asymptotics.continuation import (
     branching,
     descendants,
 )
-from fps.asymptotics.numbers import widened
 from fps.basics.budget import require
 
 # A step below this part of the distance to the nearest tip means that a zero is in the way.

@@ -6,11 +6,11 @@ from math import prod
 
 from flint import arb, fmpq
 
-from fps.asymptotics import formal, tails
+from fps.asymptotics import formal_solutions, majorants
+from fps.asymptotics.ball_numbers import num, roots
 from fps.asymptotics.candidates import Census
 from fps.asymptotics.circuit import Circuit, Gate
 from fps.asymptotics.contour import largest
-from fps.asymptotics.numbers import num, roots
 from fps.basics.budget import NotApplicable, require
 from fps.basics.exponents import INF
 from fps.basics.generic import taylor_shift
@@ -20,9 +20,9 @@ from fps.engine.nodes.analytic import Compose, Function, Revert
 from fps.engine.nodes.arithmetic import Power, Product, Sum
 from fps.engine.nodes.leaves import Known, Pentagonal
 from fps.engine.nodes.termwise import Derivative, DivisorSum, Integral
-from fps.engine.relations import linear
-from fps.engine.relations.algebra import QUICK
-from fps.engine.relations.plainer import plainest
+from fps.engine.relations import d_finite
+from fps.engine.relations.annihilator import QUICK
+from fps.engine.relations.rewrite import rewritten
 from fps.engine.sums.nodes import Infinite
 from fps.errors import FPSError
 from fps.kernels import taylor
@@ -46,7 +46,7 @@ class Convergence:
         return False
 
     def _converges(self, node: Node, radius: arb, first: int) -> bool:
-        match node := node if first else plainest(node):
+        match node := node if first else rewritten(node):
             case Known():
                 return node.order == INF
             case Sum() | Product() | Derivative() | Integral():
@@ -68,8 +68,10 @@ class Convergence:
                 if any(abs(each.point.ball) < radius for each in census.candidates()):
                     return False
                 return Convergence({**self.assumed, **own}).of_truncations(census, radius)
-        law = linear.law(node, QUICK)
-        growths = formal.growths([taylor_shift(weight, law.order) for weight in law.weights[::-1]])
+        recurrence = d_finite.recurrence(node, QUICK)
+        growths = formal_solutions.growths(
+            [taylor_shift(weight, recurrence.order) for weight in recurrence.weights[::-1]]
+        )
         return all(
             s < 0 or (s == 0 and all(abs(z.ball) * radius < 1 for z in roots(p)))
             for s, p, _ in growths
@@ -80,7 +82,11 @@ class Convergence:
         if (stop := getattr(family.source, "size", None)) is None:
             starts = (first + more for more in _SINGLE_TERMS)
             stop = next(
-                (k for k in starts if tails.tail_converges(family, node.product, k, radius, self)),
+                (
+                    k
+                    for k in starts
+                    if majorants.tail_converges(family, node.product, k, radius, self)
+                ),
                 None,
             )
         return stop is not None and all(self(family.term(k), radius) for k in range(first, stop))

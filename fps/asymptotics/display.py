@@ -6,11 +6,11 @@ from math import lcm
 
 from flint import arb, fmpq, fmpq_poly, fmpz_poly
 
+from fps.asymptotics.ball_numbers import Num, num, pi, turned
 from fps.asymptotics.classes import ClassLaw
-from fps.asymptotics.numbers import Num, num, pi, turned
+from fps.asymptotics.components import AsymptoticComponent, AsymptoticTerm
+from fps.asymptotics.log_puiseux import parts_of
 from fps.asymptotics.result import Constant
-from fps.asymptotics.series import parts_of
-from fps.asymptotics.waves import Term, Wave
 from fps.basics.budget import require, spend
 from fps.expressions.printer import text
 from fps.expressions.simplify import add, call, congruent, expanded, factors_of, multiply, power
@@ -31,17 +31,17 @@ from fps.expressions.tree import (
 _LONGEST_PERIOD = 120
 
 
-def _turns(wave: Wave) -> fmpq | None:
+def _turns(component: AsymptoticComponent) -> fmpq | None:
     """If its phase is periodic, the fraction of a turn that it makes at each step."""
-    if any(not c.is_real for c in wave.head.terms.values()):
+    if any(not c.is_real for c in component.head.terms.values()):
         return None
-    turns = (wave.base.angle() / (pi() * 2)).rational()
+    turns = (component.base.angle() / (pi() * 2)).rational()
     return turns if turns is not None and turns.q <= _LONGEST_PERIOD else None
 
 
-def _coefficient(wave: Wave) -> Num:
+def _coefficient(component: AsymptoticComponent) -> Num:
     """Of powers of log n, not of log(1/n)."""
-    ((key, c),) = wave.series.terms.items()
+    ((key, c),) = component.series.terms.items()
     return -c if parts_of(key)[1] % 2 else c
 
 
@@ -62,16 +62,20 @@ def _absorbed(e: Expr) -> Expr:
     return e
 
 
-def _tables(waves: Sequence[Wave], residue: int, modulus: int) -> list[list[Num]]:
+def _tables(
+    components: Sequence[AsymptoticComponent], residue: int, modulus: int
+) -> list[list[Num]]:
     """The periodic waves by residue classes, merged while the period stays short. Only the indices
     with this residue matter."""
     tables: list[list[Num]] = []
-    periodic = [(wave, turns) for wave in waves if (turns := _turns(wave)) is not None]
-    for wave, turns in sorted(
+    periodic = [
+        (component, turns) for component in components if (turns := _turns(component)) is not None
+    ]
+    for component, turns in sorted(
         periodic, key=lambda pair: -max(len(pair[0].pattern), int(pair[1].q))
     ):
-        pattern = wave.pattern or [turned(pi() * (2 * turns * r)) for r in range(int(turns.q))]
-        values = [(_coefficient(wave) * factor).real for factor in pattern]
+        pattern = component.pattern or [turned(pi() * (2 * turns * r)) for r in range(int(turns.q))]
+        values = [(_coefficient(component) * factor).real for factor in pattern]
         values = values if modulus % len(values) else [values[residue % len(values)]]
         for i, table in enumerate(tables):
             if (period := lcm(len(table), len(values))) <= max(len(table), 12):
@@ -121,10 +125,10 @@ class Display:
             *(multiply(self.named(c, "c"), congruent(N, period, r)) for r, c in enumerate(table))
         )
 
-    def _oscillation(self, wave: Wave, c: Num) -> Expr:
+    def _oscillation(self, component: AsymptoticComponent, c: Num) -> Expr:
         """A wave and its conjugate, of which only one is passed."""
-        shapes: list[tuple[Num, Expr, str]] = [(wave.base.angle(), N, "t")]
-        for key, b in wave.head.terms.items():
+        shapes: list[tuple[Num, Expr, str]] = [(component.base.angle(), N, "t")]
+        for key, b in component.head.terms.items():
             shapes.append(
                 (-b.imag, call("log", N), "b")
                 if key == 1
@@ -143,23 +147,26 @@ class Display:
             )
         return multiply(self.named(size, "c"), call("cos", add(phase, self.named(angle, "p"))))
 
-    def _factor(self, term: Term, unit: Num) -> Expr:
+    def _factor(self, term: AsymptoticTerm, unit: Num) -> Expr:
         parts = [
             self._periodic([_over(c, unit) for c in table])
-            for table in _tables(term.waves, *self._class)
+            for table in _tables(term.components, *self._class)
         ]
-        for wave in (wave for wave in term.waves if _turns(wave) is None):
-            phases = [wave.base, *(-c if key == 1 else c for key, c in wave.head.terms.items())]
+        for component in (component for component in term.components if _turns(component) is None):
+            phases = [
+                component.base,
+                *(-c if key == 1 else c for key, c in component.head.terms.items()),
+            ]
             if next(z for z in phases if not z.is_real).ball.imag > 0:
-                parts.append(self._oscillation(wave, _coefficient(wave) / unit))
+                parts.append(self._oscillation(component, _coefficient(component) / unit))
         return add(*parts)
 
-    def _growth(self, term: Term) -> Expr:
-        scale, wave = (
+    def _growth(self, term: AsymptoticTerm) -> Expr:
+        scale, component = (
             term.scale,
-            min(term.waves, key=lambda wave: abs(wave.base.angle().ball).mid()),
+            min(term.components, key=lambda component: abs(component.base.angle().ball).mid()),
         )
-        base = self.named(scale.modulus, "d", _root_remark(wave.base, wave.polynomial))
+        base = self.named(scale.modulus, "d", _root_remark(component.base, component.polynomial))
         inverse = (scale.modulus**-1).shown()
         simple = isinstance(base, Pow) or text(base).startswith("1/")
         growth = (
@@ -178,11 +185,13 @@ class Display:
             call("exp", stretched) if scale.stretched else 1,
         )
 
-    def _block(self, terms: Sequence[Term]) -> Expr:
+    def _block(self, terms: Sequence[AsymptoticTerm]) -> Expr:
         """Terms with the same exponential growth."""
         first, growth, unit = terms[0].scale, self._growth(terms[0]), num(1)
-        tables = _tables(terms[0].waves, *self._class)
-        if len(tables) == 1 and all(_turns(wave) is not None for wave in terms[0].waves):
+        tables = _tables(terms[0].components, *self._class)
+        if len(tables) == 1 and all(
+            _turns(component) is not None for component in terms[0].components
+        ):
             unit = next((c for c in tables[0] if c), unit)
             unit = unit if all(not c or not abs(c) - abs(unit) for c in tables[0]) else num(1)
         front, parts = self.named(unit, "c"), []
@@ -207,8 +216,8 @@ class Display:
     def _exponent(self, e: Num) -> Expr:
         return self.named(e, "s") if (simple := e.rational()) is None else number(simple)
 
-    def formula(self, terms: Sequence[Term]) -> Expr:
-        blocks: list[list[Term]] = []
+    def formula(self, terms: Sequence[AsymptoticTerm]) -> Expr:
+        blocks: list[list[AsymptoticTerm]] = []
         for term in terms:
             if not blocks or term.scale.compare(blocks[-1][0].scale, exponentials_only=True):
                 blocks.append([])

@@ -10,7 +10,7 @@ from flint import arb
 
 from fps.asymptotics import classes
 from fps.asymptotics.classes import ClassLaw
-from fps.asymptotics.terms import Terms, ball_of
+from fps.asymptotics.term_balls import TermBalls, ball_of
 from fps.basics.budget import MILLION, BudgetExceeded, budget
 from fps.engine.reading import coefficient
 from fps.errors import LimitError
@@ -31,11 +31,13 @@ def _error(laws: Sequence[ClassLaw], n: int, term: arb) -> tuple[arb, arb]:
     """The relative error at n, and as much of it as the constants' own errors account for."""
     if not (terms := classes.at(laws, n).terms):
         return arb(int(not term.is_zero())), arb()
-    size = sum((abs(wave.value(n)) for wave in terms[0].waves), arb())
+    size = sum((abs(component.value(n)) for component in terms[0].components), arb())
     doubt = arb(2) ** -100
-    for wave in terms[0].waves:
-        (c,), power = wave.series.terms.values(), terms[0].scale.power
-        doubt += c.ball.rad() / abs(c.ball) + n * wave.base.ball.rad() / abs(wave.base.ball)
+    for component in terms[0].components:
+        (c,), power = component.series.terms.values(), terms[0].scale.power
+        doubt += c.ball.rad() / abs(c.ball) + n * component.base.ball.rad() / abs(
+            component.base.ball
+        )
         doubt += power.ball.rad() * arb(n).log()
     return (abs(classes.value(laws, n) - term) / size).mid(), doubt.mid()
 
@@ -52,7 +54,7 @@ def _far_indices(values: Sequence[arb]) -> Iterator[list[int]]:
         end = 3 * end + 1
 
 
-def _spikes(terms: Terms, count: int) -> list[int]:
+def _spikes(terms: TermBalls, count: int) -> list[int]:
     """Where further terms stand out most from their neighbours. Scattered indices miss those."""
     values = terms.reach(_CONSECUTIVE, _WORK / 8)
     sizes = [float(abs(v).mid().log()) if not v.is_zero() else 0.0 for v in values]
@@ -60,7 +62,7 @@ def _spikes(terms: Terms, count: int) -> list[int]:
     return nlargest(3, later, key=lambda n: abs(2 * sizes[n] - sizes[n - 1] - sizes[n + 1]))
 
 
-def refutes(terms: Terms, laws: Sequence[ClassLaw], count: int) -> bool:
+def refutes(terms: TermBalls, laws: Sequence[ClassLaw], count: int) -> bool:
     """Whether the error of a law that so many terms suggest fails to fall at far ones.
 
     It goes as far as its budget allows. A truncated series has no further terms to test.

@@ -14,41 +14,41 @@ from flint import acb, arb, fmpq, fmpq_poly
 
 from fps.asymptotics import (
     classes,
-    estimate,
-    exponents,
-    products,
-    rational,
-    recurrences,
+    connection,
+    euler_exponents,
+    extrapolation,
+    meinardus,
+    poles,
     refutation,
-    saddle,
+    saddle_point,
     singularities,
     zero_classes,
 )
+from fps.asymptotics.ball_numbers import BITS
 from fps.asymptotics.classes import ClassLaw, Piece, class_laws
+from fps.asymptotics.components import Scale, first_scale, largest_scale, remainder
 from fps.asymptotics.convergence import Convergence
 from fps.asymptotics.display import Display
-from fps.asymptotics.numbers import BITS
 from fps.asymptotics.precision import extra_bits, highest_power
 from fps.asymptotics.result import Asymptotics
-from fps.asymptotics.terms import Terms, ball_of, relative_error, settles
-from fps.asymptotics.waves import Scale, first_scale, largest_scale, remainder
+from fps.asymptotics.term_balls import TermBalls, ball_of, relative_error, settles
 from fps.basics.budget import MILLION, NotApplicable, budget, failure, require
 from fps.basics.exponents import INF, whole
 from fps.basics.flint_state import at_precision, call
-from fps.closed_forms.recurrences import as_quotient
+from fps.closed_forms.from_operators import as_quotient
 from fps.engine import build
 from fps.engine.evaluate import expand, run, settle
 from fps.engine.node import Node
 from fps.engine.nodes.arithmetic import Sum
 from fps.engine.nodes.termwise import Laplace
 from fps.engine.reading import coefficient, holds_symbols
-from fps.engine.relations import linear, sequences
+from fps.engine.relations import d_finite, p_recursive
 from fps.engine.relations.attempts import optional
-from fps.engine.relations.from_laws import rational_values
-from fps.engine.relations.plainer import plainest
+from fps.engine.relations.from_recurrences import rational_values
+from fps.engine.relations.rewrite import rewritten
 from fps.engine.valuation import first_terms
 from fps.errors import DomainError, LimitError
-from fps.kernels.linear import RationalFunction
+from fps.kernels.rational_functions import RationalFunction
 from fps.rings import ring_of
 from fps.settings import limits
 
@@ -78,7 +78,11 @@ class _Answer(NamedTuple):
 def _alike(law: Callable[[int], arb], laws: Sequence[ClassLaw], tolerance: float) -> bool:
     """Whether a law is the sum of these terms."""
     for n in range(40, 52):
-        parts = [wave.value(n) for term in classes.at(laws, n).terms for wave in term.waves]
+        parts = [
+            component.value(n)
+            for term in classes.at(laws, n).terms
+            for component in term.components
+        ]
         error = abs(law(n) - sum(parts, acb()).real).mid()
         if parts and not error <= tolerance * sum(map(abs, parts), arb()).mid():
             return False
@@ -86,14 +90,14 @@ def _alike(law: Callable[[int], arb], laws: Sequence[ClassLaw], tolerance: float
 
 
 def _summands(node: Node, weight: fmpq) -> Iterator[tuple[Node, fmpq]]:
-    if isinstance(node := plainest(node), Sum) and node.degree is None:
+    if isinstance(node := rewritten(node), Sum) and node.degree is None:
         for term, own in zip(node.terms, node.weights):
             yield from _summands(term, weight * own)
     else:
         yield node, weight
 
 
-class _Search:
+class _LawSearch:
     """The waves are those of the coefficients. `egf` only puts n! in front of the law.
 
     No estimate may contradict `doubted`, a derived law that the terms in reach do not bear out, nor
@@ -101,11 +105,11 @@ class _Search:
     """
 
     def __init__(self, node: Node, egf: bool, count: int) -> None:
-        self.node, self.egf, self.count, self.terms = node, egf, count, Terms(node)
+        self.node, self.egf, self.count, self.terms = node, egf, count, TermBalls(node)
         self.doubted: Scale | None = None
         self.hidden: arb | None = None
         self.refuted = False
-        self._parts: dict[Node, _Search] = {}
+        self._parts: dict[Node, _LawSearch] = {}
 
     def _borne_out(
         self, law: Callable[[int], arb], finer: Callable[[int], arb] | None, stages: Stages | None
@@ -116,8 +120,14 @@ class _Search:
 
     def _answer(self, pieces: Sequence[Piece], basis: str = "") -> _Answer:
         listed = [
-            Piece([wave._replace(factorial=wave.factorial + self.egf) for wave in waves], mask)
-            for waves, mask in pieces
+            Piece(
+                [
+                    component._replace(factorial=component.factorial + self.egf)
+                    for component in components
+                ],
+                mask,
+            )
+            for components, mask in pieces
         ]
         laws, display = class_laws(listed, self.count), Display()
         require(all(each.known for each in laws))
@@ -188,32 +198,35 @@ class _Search:
 
     def _of_quotient(self, top: fmpq_poly, bottom: fmpq_poly, shift: int, e: int = 0) -> _Answer:
         """The terms are n!^e times the coefficients of x^shift top/bottom."""
-        waves = [wave._replace(factorial=fmpq(e)) for wave in rational.waves(top, bottom, shift)]
+        components = [
+            component._replace(factorial=fmpq(e))
+            for component in poles.components(top, bottom, shift)
+        ]
         # The sum over all poles is exact, so it is held to the terms themselves.
         for n in range(end := max(shift + len(top), 0), end + 6):
-            parts = [wave.value(n).real for wave in waves]
+            parts = [component.value(n).real for component in components]
             term = ball_of(coefficient(self.node, n)).real
             require(abs(sum(parts, -term)).mid() <= sum(map(abs, parts), arb()).mid() * 1e-20)
-        return self._answer([Piece(waves)])
+        return self._answer([Piece(components)])
 
     def quotient(self) -> _Answer:
-        if self.node.symbolic or (found := linear.quotient(plainest(self.node))) is None:
+        if self.node.symbolic or (found := d_finite.quotient(rewritten(self.node))) is None:
             raise NotApplicable
         return self._of_quotient(*found)
 
     def _product(self, e: RationalFunction, basis: str = "") -> _Answer:
         require((head := run(first_terms(self.node, 64))) and not self.node.symbolic)
-        waves = products.waves(
+        components = meinardus.components(
             e, rational_values([head.lead])[0], whole(head.start), self.count + _FINER
         )
-        return self._checked([Piece(waves)], [Piece(waves)], basis)
+        return self._checked([Piece(components)], [Piece(components)], basis)
 
     def product(self) -> _Answer:
-        return self._product(exponents.derived(self.node))
+        return self._product(euler_exponents.derived(self.node))
 
     def singular(self) -> _Answer:
         try:
-            found = singularities.waves(self.node, self.terms, self.count, self.count + _FINER)
+            found = singularities.components(self.node, self.terms, self.count, self.count + _FINER)
         except singularities.Hidden as error:
             self.hidden = error.radius
             raise
@@ -226,18 +239,26 @@ class _Search:
         require(1 < len(parts) <= _MOST_PARTS)
         pieces, lawless, basis = list[Piece](), [], ""
         for node, weight in parts:
-            search = self._parts.setdefault(node, _Search(node, self.egf, self.count))
+            search = self._parts.setdefault(node, _LawSearch(node, self.egf, self.count))
             if (found := search.best(estimates)) is None or found.pieces is None:
                 lawless.append(node)
                 continue
             basis = basis or found.basis
             pieces += [
-                Piece([wave._replace(series=wave.series.scaled(weight)) for wave in waves], mask)
-                for waves, mask in found.pieces
+                Piece(
+                    [
+                        component._replace(series=component.series.scaled(weight))
+                        for component in components
+                    ],
+                    mask,
+                )
+                for components, mask in found.pieces
             ]
         if lawless:
             # A part without a law of its own may still be seen to be exponentially smaller.
-            scales = [first_scale(w) for piece in pieces for w in piece.waves if w.series.terms]
+            scales = [
+                first_scale(w) for piece in pieces for w in piece.components if w.series.terms
+            ]
             require(scales and (top := largest_scale(scales)).factorial >= 0)
             radius = arb(2) ** -20 if top.factorial else (1.01 / top.modulus.ball.real).upper()
             require(all(Convergence()(node, radius) for node in lawless))
@@ -254,20 +275,22 @@ class _Search:
 
     def recurrent(self) -> _Answer:
         with budget(3 * MILLION):
-            found = sequences.of(self.node).shortened()
+            found = p_recursive.of(self.node).shortened()
         with suppress(NotApplicable):
             return self._of_quotient(*as_quotient(found))
         with suppress(NotApplicable):
             require(self.egf)
-            return self._of_quotient(*as_quotient(sequences.of(build.make(Laplace, self.node))), -1)
-        pieces, certain = recurrences.pieces(
+            return self._of_quotient(
+                *as_quotient(p_recursive.of(build.make(Laplace, self.node))), -1
+            )
+        pieces, certain = connection.pieces(
             found, self.count + _FINER, partial(Convergence(), self.node)
         )
         basis = "" if certain else "since a larger solution of the recurrence is not ruled out"
-        return self._checked(pieces, pieces, basis, partial(recurrences.far_terms, found))
+        return self._checked(pieces, pieces, basis, partial(connection.far_terms, found))
 
     def entire(self) -> _Answer:
-        found = saddle.Analysis(self.node, self.terms, self.count + 1)
+        found = saddle_point.SaddleAnalysis(self.node, self.terms, self.count + 1)
         require(self._borne_out(found.law(self.count), found.law(self.count + 1), None))
         basis = "" if found.certain else "from the highest saddle point that could be found"
         return _Answer(found.law(self.count, self.egf, basis), None, basis)
@@ -280,7 +303,7 @@ class _Search:
         count = len(self.terms.reach(400, 0.3 * MILLION))
         self._require_all_in_view(count)
         return self._product(
-            exponents.guessed(self.node, count),
+            euler_exponents.guessed(self.node, count),
             f"from the Euler product that {count} terms suggest",
         )
 
@@ -292,10 +315,14 @@ class _Search:
                 break
             # More terms overrule what fewer suggested.
             used, before = values, pieces
-            pieces = optional(partial(estimate.pieces, used, self.count)) or []
+            pieces = optional(partial(extrapolation.pieces, used, self.count)) or []
             enough = len(used) >= 200 and len(used) > highest_power(self.node)
             if before and pieces and enough and self._error(before, used) < 1e-3:
-                if all(wave.base.ball.rad() < 1e-14 for waves, _ in pieces for wave in waves):
+                if all(
+                    component.base.ball.rad() < 1e-14
+                    for components, _ in pieces
+                    for component in components
+                ):
                     break
         require(pieces and self._error(pieces, used) < (0.04 if len(used) > 90 else 0.5))
         self._require_all_in_view(len(used))
@@ -345,11 +372,13 @@ def asymptotics(node: Node, listed: Node, count: int) -> Asymptotics:
     """`listed` has the sequence for its coefficients. It is the node, or its Laplace transform."""
     if not 1 <= count <= 20:
         raise DomainError(f"terms must be from 1 to 20, not {count}")
-    if holds_symbols(node) and ring_of(p := expand(node, node.floor + 16).poly).parameters(p):
+    if holds_symbols(node) and ring_of(
+        p := expand(node, node.valuation_bound + 16).poly
+    ).parameters(p):
         raise DomainError("the terms hold parameters; give those values with subs")
 
     def search() -> Asymptotics:
-        state = _Search(node, listed is not node, count)
+        state = _LawSearch(node, listed is not node, count)
         # Nine methods, each with a budget of its own.
         with budget(9 * (4 + count) * MILLION) as work:
             if (found := state.best()) is not None:

@@ -9,26 +9,32 @@ from typing import NamedTuple
 
 from flint import acb, acb_poly, arb, fmpz_mpoly_ctx, fmpz_poly
 
-from fps.asymptotics import solving
+from fps.asymptotics import exact_singularities
+from fps.asymptotics.ball_numbers import Num, num, recognised, root_of
 from fps.asymptotics.candidates import Candidate, Census, ZerosMissing
 from fps.asymptotics.circuit import Circuit
+from fps.asymptotics.components import (
+    AsymptoticComponent,
+    components_of,
+    known_terms,
+    remainder,
+    with_conjugates,
+)
 from fps.asymptotics.continuation import Branches, along
 from fps.asymptotics.convergence import Convergence
-from fps.asymptotics.expansion import GAP, Expansion, limit
-from fps.asymptotics.numbers import Num, num, recognised, root_of
+from fps.asymptotics.local_expansion import GAP, LocalExpansion, limit
+from fps.asymptotics.log_puiseux import UNIT, LogPuiseuxSeries
 from fps.asymptotics.precision import MOST_EXTRA_BITS, wanted_bits
-from fps.asymptotics.series import UNIT, Series
-from fps.asymptotics.terms import Terms, log_radius
+from fps.asymptotics.term_balls import TermBalls, log_radius
 from fps.asymptotics.transfer import transferred
-from fps.asymptotics.waves import Wave, known_terms, remainder, waves_of, with_conjugates
 from fps.basics.budget import MILLION, NotApplicable, attempt, budget, require, spend
 from fps.engine import build
 from fps.engine.node import Node
 from fps.engine.nodes.leaves import VARIABLE
 from fps.engine.nodes.termwise import Integral
 from fps.engine.relations.attempts import optional
-from fps.engine.relations.plainer import plainest
-from fps.engine.relations.polynomials import minimal_polynomial
+from fps.engine.relations.resultants import minimal_polynomial
+from fps.engine.relations.rewrite import rewritten
 
 _PLANE = fmpz_mpoly_ctx.get(("y", "x"), "lex")
 
@@ -60,15 +66,17 @@ class _Site:
         self.circuit, self.candidate = circuit, candidate
         self.branches: Branches = along([circuit.output], candidate.point.ball, GAP).branches
 
-    def waves(self, point: Num, polynomial: fmpz_poly | None, count: int) -> list[Wave]:
+    def components(
+        self, point: Num, polynomial: fmpz_poly | None, count: int
+    ) -> list[AsymptoticComponent]:
         """With so many terms if there are, and none if the function is analytic here."""
-        found: list[Wave] = []
+        found: list[AsymptoticComponent] = []
         for order in (count + 2, 2 * count + 6, 2 * count + 24):
-            expansion = Expansion(self.circuit, point, self.branches, order)
+            expansion = LocalExpansion(self.circuit, point, self.branches, order)
             try:
                 local = expansion(self.circuit.output)
                 reversed_ = polynomial and fmpz_poly(polynomial.coeffs()[::-1])
-                found = waves_of(transferred(local, count), point**-1, reversed_)
+                found = components_of(transferred(local, count), point**-1, reversed_)
             except NotApplicable:
                 require(order < 2 * count + 6)
                 continue
@@ -76,10 +84,14 @@ class _Site:
                 not w.head.terms and w.series.order > UNIT for w in found
             ):
                 # Poles give finitely many terms.
-                return [w._replace(series=Series(w.series.terms)) for w in found if w.series.terms]
+                return [
+                    w._replace(series=LogPuiseuxSeries(w.series.terms))
+                    for w in found
+                    if w.series.terms
+                ]
             if len(known := known_terms(found)[0]) >= count or (known and order > count + 2):
                 break
-        return found if any(wave.series.terms for wave in found) else []
+        return found if any(component.series.terms for component in found) else []
 
     def exact(self, node: Node) -> tuple[Num, fmpz_poly | None]:
         point, polynomial, trigger, root = self.candidate
@@ -90,7 +102,7 @@ class _Site:
             return root_of(polynomial, point.ball), polynomial
         with suppress(NotApplicable):
             if trigger:
-                return solving.exact_zero(
+                return exact_singularities.exact_zero(
                     trigger.gate, trigger.value, point.ball, self.branches, {}
                 ), None
             if (
@@ -98,24 +110,27 @@ class _Site:
                 and (y := recognised(limit(self.circuit, root, point.ball, self.branches)[0]))
                 is not None
             ):
-                found = solving.exact_zero(
+                found = exact_singularities.exact_zero(
                     root.inputs[0], num(0), point.ball, self.branches, {root: y}
                 )
                 require(
-                    solving.Solver(found, self.branches, {root: y}).value(root.inputs[1]).form == {}
+                    exact_singularities.SingularitySolver(found, self.branches, {root: y})
+                    .value(root.inputs[1])
+                    .form
+                    == {}
                 )
                 return found, None
         return point, None
 
 
-class Analysis(NamedTuple):
+class SingularityAnalysis(NamedTuple):
     """To the terms that are shown, with exact constants where there are any; and to more terms.
 
     `certain` says that all nearer singularities are ruled out.
     """
 
-    shown: list[Wave]
-    finer: list[Wave]
+    shown: list[AsymptoticComponent]
+    finer: list[AsymptoticComponent]
     certain: bool
 
 
@@ -126,7 +141,7 @@ class Hidden(NotApplicable):
         self.radius = radius
 
 
-class _Search:
+class _SingularitySearch:
     """For the nearest singularities: the disc is widened until it holds one."""
 
     def __init__(self, node: Node, finer: int) -> None:
@@ -134,20 +149,23 @@ class _Search:
         require(self.circuit.triggers or self.circuit.implicit)
         self.census = Census(self.circuit)
         # None marks a point at which there is no expansion.
-        self._sites: dict[Num, tuple[_Site, list[Wave]] | None] = {}
+        self._sites: dict[Num, tuple[_Site, list[AsymptoticComponent]] | None] = {}
         self.hidden: arb | None = None
         self._short_of_bits = wanted_bits(node) > MOST_EXTRA_BITS
 
-    def nearest(self, within: arb) -> list[tuple[_Site, list[Wave]]]:
+    def nearest(self, within: arb) -> list[tuple[_Site, list[AsymptoticComponent]]]:
         """The singular ones among the candidates so far in a disc, of least modulus."""
-        found: list[tuple[_Site, list[Wave]]] = []
+        found: list[tuple[_Site, list[AsymptoticComponent]]] = []
         for each in self.census.candidates():
             if abs(each.point.ball) > (abs(found[0][0].candidate.point.ball) if found else within):
                 break
             if each.point not in self._sites:
                 self._sites[each.point] = None
                 site = _Site(self.circuit, each)
-                self._sites[each.point] = site, site.waves(Num(each.point.ball), None, self.finer)
+                self._sites[each.point] = (
+                    site,
+                    site.components(Num(each.point.ball), None, self.finer),
+                )
             if (known := self._sites[each.point]) is None:
                 raise NotApplicable
             found += [known] * bool(known[1])
@@ -192,14 +210,14 @@ class _Search:
         return Convergence().of_truncations(self.census, min(radius, (least * 1.002).mid()))
 
 
-def waves(node: Node, terms: Terms, count: int, finer: int) -> Analysis:
-    if isinstance(node := plainest(node), Integral):
-        *found, certain = waves(build.multiply(node.series, VARIABLE), terms, count, finer)
+def components(node: Node, terms: TermBalls, count: int, finer: int) -> SingularityAnalysis:
+    if isinstance(node := rewritten(node), Integral):
+        *found, certain = components(build.multiply(node.series, VARIABLE), terms, count, finer)
         shown, checked = (
             [w._replace(series=w.series.scaled(1, UNIT)) for w in each] for each in found
         )
-        return Analysis(shown, checked, certain)
-    search = _Search(node, finer)
+        return SingularityAnalysis(shown, checked, certain)
+    search = _SingularitySearch(node, finer)
     # The terms only suggest where to start. They decide nothing.
     size = optional(lambda: log_radius(terms.reach(96, 2 * MILLION)))
     guess = None if size is None else arb(size + _MARGIN).exp().mid()
@@ -215,13 +233,17 @@ def waves(node: Node, terms: Terms, count: int, finer: int) -> Analysis:
         exact = None
         if point.form:
             with budget(3 * MILLION // 2, essential=False):
-                exact = optional(partial(site.waves, point, polynomial, count))
+                exact = optional(partial(site.components, point, polynomial, count))
         reversed_ = polynomial and fmpz_poly(polynomial.coeffs()[::-1])
-        shown += exact or [wave._replace(base=point**-1, polynomial=reversed_) for wave in rough]
+        shown += exact or [
+            component._replace(base=point**-1, polynomial=reversed_) for component in rough
+        ]
         checked += rough
     certain = radius is not None and bool(
         attempt(MILLION, partial(search.is_certain, radius, least))
     )
     # Singularities further out are left out.
     rest = remainder(1 / (least * (1 + arb(2) ** -200)))
-    return Analysis([*with_conjugates(shown), rest], [*with_conjugates(checked), rest], certain)
+    return SingularityAnalysis(
+        [*with_conjugates(shown), rest], [*with_conjugates(checked), rest], certain
+    )

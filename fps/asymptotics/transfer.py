@@ -10,8 +10,16 @@ from math import comb, factorial
 
 from flint import acb, acb_series, fmpq
 
-from fps.asymptotics.numbers import Num, constant, gamma, num, pi
-from fps.asymptotics.series import LOGS, UNIT, Local, Series, fixed, key_of, parts_of
+from fps.asymptotics.ball_numbers import Num, constant, gamma, num, pi
+from fps.asymptotics.log_puiseux import (
+    LOGS,
+    UNIT,
+    ExponentialSum,
+    LogPuiseuxSeries,
+    fixed,
+    key_of,
+    parts_of,
+)
 from fps.basics.budget import require
 from fps.basics.numbers import binomial
 from fps.expressions.simplify import call
@@ -29,20 +37,22 @@ def _reciprocal_gamma(z: fmpq, offset: Num | None, order: int) -> Num:
     return Num(acb_series([point, 1], order + 1).rgamma()[order] * factorial(order))
 
 
-def _of_powers(head: Series, series: Series) -> Local:
+def _of_powers(head: LogPuiseuxSeries, series: LogPuiseuxSeries) -> ExponentialSum:
     """u^e becomes w^(e+1)/Gamma(-e), and a logarithm is a derivative in e."""
-    found = Series({}, series.order + UNIT)
+    found = LogPuiseuxSeries({}, series.order + UNIT)
     for key, c in series.terms.items():
         e, k = parts_of(key)
         weights = (
             _reciprocal_gamma(-e, head.terms.get(1), j) * (comb(k, j) * (-1) ** j)
             for j in range(k + 1)
         )
-        found += Series({key + UNIT - j: c * weight for j, weight in enumerate(weights)})
-    return Local([(head, found)])
+        found += LogPuiseuxSeries({key + UNIT - j: c * weight for j, weight in enumerate(weights)})
+    return ExponentialSum([(head, found)])
 
 
-def _at_saddle(head: Series, series: Series, turns: int, count: int) -> Local:
+def _at_saddle(
+    head: LogPuiseuxSeries, series: LogPuiseuxSeries, turns: int, count: int
+) -> ExponentialSum:
     poles = [(parts_of(key)[0], c) for key, c in head.terms.items() if key < 0]
     (first, lead), pace = poles[0], 1 / (1 - poles[0][0])
     size = lead * -first
@@ -52,9 +62,9 @@ def _at_saddle(head: Series, series: Series, turns: int, count: int) -> Local:
     ]
     gap = min([-first, *filter(None, gaps)]) * pace
     reach = min(key_of(gap * count), key_of(fmpq(series.order - series.start, UNIT) * pace))
-    v = Series({0: num(1)}, reach + key_of(-first * pace))
+    v = LogPuiseuxSeries({0: num(1)}, reach + key_of(-first * pace))
 
-    def raised(e: fmpq) -> Series:
+    def raised(e: fmpq) -> LogPuiseuxSeries:
         return v.power(e).scaled(size.power(e * pace, turns), key_of(e * pace))
 
     for _ in range(int(v.order // key_of(gap)) if poles[1:] else 0):
@@ -66,7 +76,8 @@ def _at_saddle(head: Series, series: Series, turns: int, count: int) -> Local:
     saddle, offset = raised(fmpq(1)), head.terms.get(1, num(0))
     values = [(e, raised(e).scaled(c)) for e, c in poles]
     phase = [
-        sum((s.scaled(binomial(e, j)) for e, s in values), Series({})) for j in range(degree + 3)
+        sum((s.scaled(binomial(e, j)) for e, s in values), LogPuiseuxSeries({}))
+        for j in range(degree + 3)
     ]
     amplitude = []
     for key, c in series.terms.items():
@@ -75,22 +86,24 @@ def _at_saddle(head: Series, series: Series, turns: int, count: int) -> Local:
             amplitude.append((offset + e, raised(e).scaled(c)))
     slow, growing = [], [fixed(1)]
     for j in range(degree + 1):
-        slow.append(sum((s for _, s in amplitude), Series({})))
+        slow.append(sum((s for _, s in amplitude), LogPuiseuxSeries({})))
         amplitude = [(e, s.scaled((e - j) / (j + 1))) for e, s in amplitude]
         steps = ((phase[i] * growing[j + 1 - i]).scaled(fmpq(i, j + 1)) for i in range(3, j + 2))
-        growing.append(sum(steps, Series({})))
-    total, moment, variance = Series({}), fixed(1), phase[2].scaled(-2).power(-1)
+        growing.append(sum(steps, LogPuiseuxSeries({})))
+    total, moment, variance = LogPuiseuxSeries({}), fixed(1), phase[2].scaled(-2).power(-1)
     for j in range(0, degree + 1, 2):
-        total += sum((slow[i] * growing[j - i] for i in range(j + 1)), Series({})) * moment
+        total += (
+            sum((slow[i] * growing[j - i] for i in range(j + 1)), LogPuiseuxSeries({})) * moment
+        )
         moment = (moment * variance).scaled(j + 1)
     width = phase[2].scaled(pi() * 4 / size.power(pace, turns)).power(fmpq(-1, 2))
     total = (total * width * v).scaled(size.power(pace / 2, turns), key_of(pace))
-    logarithm = v.log() + Series({0: size.log(turns) * pace, 1: num(pace)})
+    logarithm = v.log() + LogPuiseuxSeries({0: size.log(turns) * pace, 1: num(pace)})
     exponent = phase[0] + saddle.scaled(1, -UNIT) + logarithm.scaled(offset)
-    return exponent.exp() * Local([(Series({}), total.cut(total.start + reach))])
+    return exponent.exp() * ExponentialSum([(LogPuiseuxSeries({}), total.cut(total.start + reach))])
 
 
-def transferred(local: Local, count: int) -> Iterator[Local]:
+def transferred(local: ExponentialSum, count: int) -> Iterator[ExponentialSum]:
     """At a saddle, so many terms are worked out."""
     for head, series in local.parts:
         if head.start >= 0:

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from math import lcm
 
-from fps.asymptotics.terms import Terms
+from fps.asymptotics.term_balls import TermBalls
 from fps.basics.budget import require
 from fps.engine.node import Node
 from fps.engine.support import is_zero_at
 
 
 def mask(
-    node: Node, terms: Terms, classes: Sequence[tuple[int, int]]
+    node: Node, terms: TermBalls, classes: Sequence[tuple[int, int]]
 ) -> tuple[tuple[bool, ...], bool]:
     """False at each of these residues and moduli, and whether the terms there are proved to be 0.
 

@@ -16,7 +16,7 @@ Column = Sequence[int]
 _MOST_PRIMES = 400
 
 
-class Relation(NamedTuple):
+class LinearRelation(NamedTuple):
     """Integer weights of the first columns, and how many rows it took to fix them."""
 
     weights: list[int]
@@ -69,7 +69,7 @@ def reconstruct(residue: int, modulus: int) -> fmpq | None:
 
 def relation(
     moduli: Iterable[int], columns_modulo: Callable[[int], Sequence[Column] | None], tests: int = 2
-) -> Relation | None:
+) -> LinearRelation | None:
     """The relation that uses the fewest leading columns. The caller confirms it exactly.
 
     Beyond the rows that fix it, `tests` more must be able to refute it. Rows of zeros cannot.
@@ -91,7 +91,7 @@ def relation(
             weights = [w + (r - w) * inverse % p * modulus for w, r in zip(weights, found)]
             modulus *= p
             if (lifted := _lift(weights, modulus)) is not None:
-                return Relation(lifted, rows)
+                return LinearRelation(lifted, rows)
     return None
 
 

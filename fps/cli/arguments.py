@@ -44,7 +44,7 @@ _EXAMPLES = {
 }
 
 
-class _Parser(argparse.ArgumentParser):
+class _ArgumentParser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise ParseError(
             f"{message.replace(_SHIELD, '')}; see {self.prog} --help".replace("\\x00", "")
@@ -99,7 +99,7 @@ def _check_options(check: argparse.ArgumentParser) -> None:
 def _parser() -> argparse.ArgumentParser:
     examples = [lines[0] for lines in _EXAMPLES.values()]
     about = "Exact formal power series and generating functions."
-    parser: _Parser = _new(_Parser, "fps", examples, description=about)
+    parser: _ArgumentParser = _new(_ArgumentParser, "fps", examples, description=about)
     parser.add_argument("--version", action="version", version=f"fps {__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
 

@@ -14,7 +14,7 @@ from fps.basics.escaping import for_csv, for_latex, printable
 from fps.cli.expanding import data_of
 from fps.cli.terminal import note, progress, write
 from fps.errors import DomainError, ParseError
-from fps.oeis import running
+from fps.oeis import parallel
 from fps.oeis.data import Data
 from fps.oeis.entries import Entry, entries_in, warn
 from fps.oeis.verdicts import Verdict
@@ -99,7 +99,7 @@ def check(args: Namespace) -> int:
         if not args.resume:
             raise DomainError(f"{path} exists; add --resume to go on with it, or remove it")
         done = _earlier(path, statuses)
-    setting = running.Setting(
+    setting = parallel.Setting(
         (data.path, data._state) if data else None, args.seconds, args.memory << 20
     )
 
@@ -110,8 +110,8 @@ def check(args: Namespace) -> int:
             statuses.update(verdict.status for verdict in verdicts)
             yield "\n".join(_shown(v, form, len(verdicts) - i) for i, v in enumerate(verdicts, 1))
 
-    with running.executor(args.jobs, args.scheduler) as pool:
-        found = rows(running.checked(_lines(entries, done), pool, setting))
+    with parallel.executor(args.jobs, args.scheduler) as pool:
+        found = rows(parallel.checked(_lines(entries, done), pool, setting))
         if path and form == "json":
             with path.open("ab") as file:
                 for row in found:

@@ -13,7 +13,7 @@ from math import gcd
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from fps.basics.budget import NotApplicable, require
-from fps.closed_forms import shapes
+from fps.closed_forms import binomial_form
 from fps.engine.node import Node
 from fps.errors import DomainError
 from fps.expressions.simplify import add, call, congruent, factors_of, multiply, power
@@ -31,7 +31,7 @@ def _is_natural(e: fmpq_mpoly) -> bool:
     return e.degrees()[2] <= 0 and all(c.q == 1 and c > 0 for c in e.coeffs())
 
 
-class _Expansion:
+class _MultinomialTerm:
     """The general term of a power. `limits` has the exponent that each index expands."""
 
     def __init__(self) -> None:
@@ -42,13 +42,13 @@ class _Expansion:
 
     def take(self, shape: Expr, e: fmpq_mpoly) -> None:
         """Multiply the general term by shape^e."""
-        c = shapes.coefficient(shape)
+        c = binomial_form.coefficient(shape)
         require(c == 1 or all(weight.q == 1 for weight in e.coeffs()))
         for base in (abs(c), c / abs(c)):
             self.bases[base] = self.bases.get(base, _ZERO) + e
-        self.of_x += shapes.order(shape) * e
-        self.of_a += shapes.order(shape, shapes.A) * e
-        for factor, times in shapes.exponents(shape).items():
+        self.of_x += binomial_form.order(shape) * e
+        self.of_a += binomial_form.order(shape, binomial_form.A) * e
+        for factor, times in binomial_form.exponents(shape).items():
             if factor.parts:
                 self._expand(factor, e * times)
 
@@ -58,12 +58,12 @@ class _Expansion:
         k, u = _INDICES[len(self.limits)], factor.parts[-1]
         self.limits.append(e)
         if isinstance(factor, Call):
-            require(shapes.order(u) > 0)
+            require(binomial_form.order(u) > 0)
             sign = -1 if max(e.coeffs(), default=0) < 0 else 1
             self.factors += [("power", sign * e, k), ("factorial", k, _ZERO - 1)]
             self.take(number(sign), k)
         else:
-            require(shapes.order(u) > 0 or _is_natural(e))
+            require(binomial_form.order(u) > 0 or _is_natural(e))
             if all(c.q == 1 and c < 0 for c in e.coeffs()):
                 self.factors += [("binomial", k - e - 1, k)] * (e != -1 + _ZERO)
                 self.take(MINUS_ONE, k)
@@ -81,8 +81,8 @@ def _linear(p: fmpq_mpoly) -> Expr:
 
 def _single_sum(shape: Expr, outer: Expr) -> Expr:
     """For c x^p A^q with A = shape, or if q is 0, for c x^p times the shape."""
-    found, c = _Expansion(), shapes.coefficient(outer)
-    shift, r = shapes.order(outer), shapes.order(outer, shapes.A)
+    found, c = _MultinomialTerm(), binomial_form.coefficient(outer)
+    shift, r = binomial_form.order(outer), binomial_form.order(outer, binomial_form.A)
     found.take(shape, _M if r else _ZERO + 1)
     m, n = found.of_a + r, _N - shift
     if r:

@@ -7,16 +7,16 @@ from math import ceil
 
 from fps.basics.budget import MILLION, NotApplicable, budget, failure, require
 from fps.basics.exponents import INF
-from fps.closed_forms import lagrange, recurrences, shapes
-from fps.closed_forms.recurrences import Found, earliest
+from fps.closed_forms import binomial_form, from_operators, lagrange
+from fps.closed_forms.from_operators import FormAndStart, earliest
 from fps.closed_forms.result import ClosedForm
 from fps.engine.evaluate import run, settle
 from fps.engine.node import Node
 from fps.engine.reading import holds_symbols
-from fps.engine.relations import linear, sequences
+from fps.engine.relations import d_finite, p_recursive
 from fps.engine.relations.attempts import optional
-from fps.engine.relations.plainer import plainest
-from fps.engine.relations.sequences import Sequence
+from fps.engine.relations.p_recursive import PRecursiveSequence
+from fps.engine.relations.rewrite import rewritten
 from fps.engine.valuation import first_terms
 from fps.errors import DomainError
 from fps.expressions.tree import Expr, N
@@ -38,37 +38,37 @@ def closed_form(node: Node, listed: Node) -> ClosedForm:
             "fps.guess."
         )
 
-    def quotient() -> Found:
-        if (found := linear.quotient(plainest(listed))) is None:
+    def quotient() -> FormAndStart:
+        if (found := d_finite.quotient(rewritten(listed))) is None:
             raise NotApplicable
-        return recurrences.of_quotient(*found)
+        return from_operators.of_quotient(*found)
 
-    def single_sum(reading: Callable[[Node], tuple[Expr, Expr]]) -> Found:
+    def single_sum(reading: Callable[[Node], tuple[Expr, Expr]]) -> FormAndStart:
         require(head := run(first_terms(node, 64)))
-        return lagrange.formula(plainest(node), reading, listed is not node), ceil(head.start)
+        return lagrange.formula(rewritten(node), reading, listed is not node), ceil(head.start)
 
     @cache
-    def sequence() -> Sequence | None:
-        return optional(lambda: sequences.of(listed).shortened())
+    def sequence() -> PRecursiveSequence | None:
+        return optional(lambda: p_recursive.of(listed).shortened())
 
-    def by(method: Callable[[Sequence], Found]) -> Callable[[], Found]:
-        def attempt() -> Found:
+    def by(method: Callable[[PRecursiveSequence], FormAndStart]) -> Callable[[], FormAndStart]:
+        def attempt() -> FormAndStart:
             if (found := sequence()) is None:
                 raise NotApplicable
             return method(found)
 
         return attempt
 
-    methods: list[Callable[[], Found]] = [
+    methods: list[Callable[[], FormAndStart]] = [
         quotient,
-        by(recurrences.hypergeometric),
-        by(recurrences.exponential_polynomial),
-        by(recurrences.times_factorial),
-        partial(single_sum, shapes.of_equation),
-        by(recurrences.interlaced),
-        by(recurrences.indefinite_sum),
-        partial(single_sum, shapes.of_polynomial),
-        partial(single_sum, shapes.of_formula),
+        by(from_operators.hypergeometric),
+        by(from_operators.exponential_polynomial),
+        by(from_operators.times_factorial),
+        partial(single_sum, binomial_form.of_equation),
+        by(from_operators.interlaced),
+        by(from_operators.indefinite_sum),
+        partial(single_sum, binomial_form.of_polynomial),
+        partial(single_sum, binomial_form.of_formula),
     ]
     with budget(len(methods) * 10 * _WORK) as search:
         for method in methods:
@@ -83,9 +83,9 @@ def closed_form(node: Node, listed: Node) -> ClosedForm:
 
 
 def _checked(node: Node, form: Expr, start: int) -> ClosedForm:
-    first, lowest = linear.first_index(node), linear.lowest_index(node)
+    first, lowest = d_finite.first_index(node), d_finite.lowest_index(node)
     start = max(start, first)
-    term = linear.terms_of(node, start + _CHECKED)
+    term = d_finite.terms_of(node, start + _CHECKED)
     require((found := earliest(form, N, term, start + _CHECKED, max(first, lowest - 64))) <= start)
     start = found
     given = [n for n in range(lowest, start) if term(n)]

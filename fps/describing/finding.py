@@ -35,7 +35,7 @@ _LOOKED_UP, _MATCHES = 30, 5
 _WORK = 10 * MILLION
 
 
-class _Law(NamedTuple):
+class _KnownSeries(NamedTuple):
     """An endless series with the subject's terms, and how it is known that it has them."""
 
     series: Series
@@ -61,16 +61,16 @@ class _Finder:
         return None
 
     @cached_property
-    def law(self) -> _Law:
+    def law(self) -> _KnownSeries:
         """The subject itself, unless only a guess has a recurrence."""
         s = self.subject
         if s.series.order is None and (found := self._tried(lambda: s.series.recurrence(s.egf))):
-            return _Law(s.series, s.egf, s.basis, found)
+            return _KnownSeries(s.series, s.egf, s.basis, found)
         if (g := s.guess) is not None and g._step == 1:
             found = self._tried(lambda: g.series.recurrence(g.egf))
             if found or s.series.order is not None:
-                return _Law(g.series, g.egf, "guessed", found)
-        return _Law(s.series, s.egf, s.basis, None)
+                return _KnownSeries(g.series, g.egf, "guessed", found)
+        return _KnownSeries(s.series, s.egf, s.basis, None)
 
     @cached_property
     def algebraic(self) -> AlgebraicEquation | None:

@@ -51,7 +51,7 @@ def leaves_by_the_far_side(name: str, u: Node, head: Block) -> bool:
     count = _SEARCHED
     if u.degree is not None and rational_form(u):
         count = max(count, 2 * int(u.degree) + 2)
-    terms = expand(u, head.start + count * max(u.grain, 1))
+    terms = expand(u, head.start + count * max(u.stride, 1))
     for _, value in terms.terms():
         if not (off := (_ball(value) / across).real).contains(0):
             return _jumps(name, c, across * off)

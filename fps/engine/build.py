@@ -165,7 +165,7 @@ def power(base: Node, e: Exponent, method: str = "auto") -> Node:
 def divide(a: Node, b: Node) -> Node:
     inverse = power(b, -1)
     # 0/b is still a division, so it keeps the node that refuses a zero b.
-    if type(a) is Known and a.floor == INF and type(inverse) is not Known:
+    if type(a) is Known and a.valuation_bound == INF and type(inverse) is not Known:
         return make(Product, a, inverse)
     return multiply(a, inverse)
 

@@ -47,8 +47,8 @@ def settle(node: Node) -> None:
 def _ready(node: Node, n: Exponent) -> Block | None:
     if not node.settled:
         return None
-    if n <= node.floor:
-        return unknown(node.floor)
+    if n <= node.valuation_bound:
+        return unknown(node.valuation_bound)
     cache = node.cache
     # Always cut: what a parent sees must not depend on what was asked before.
     return cache[0].cut(n) if cache is not None and cache[1] >= n else None
@@ -61,7 +61,7 @@ def _fill(node: Node, n: Exponent) -> Task[Block]:
             if not operand.settled:
                 yield operand, -INF
             node.symbolic |= operand.symbolic
-        node.floor = yield from node.settle()
+        node.valuation_bound = yield from node.settle()
         node.settled = True
         if (ready := _ready(node, n)) is not None:
             return ready

@@ -28,31 +28,31 @@ class Node:
     those nodes on as the `children`.
 
     Known from the start, without reading a coefficient:
-      order      where the terms end: INF if nowhere, None if that takes evaluation to find
-      unknowns   the placeholders of equations that it may depend on
-      symbolic   whether its coefficients may hold parameters
-      closed     whether it is a formula in x alone, which shortcuts may take apart
-      degree     for a rational function a bound on the degree, otherwise None
-      polynomial whether it looks like a polynomial; `rational_form` has the last word
-      heavy      whether a composition or an equation makes its terms expensive
-      size       the number of operations in it, counted as a tree
-      grain      the likely gap between exponents; it steers searches and never a result
+      order       where the terms end: INF if nowhere, None if that takes evaluation to find
+      unknowns    the placeholders of equations that it may depend on
+      symbolic    whether its coefficients may hold parameters
+      closed      whether it is a formula in x alone, which shortcuts may take apart
+      degree      for a rational function a bound on the degree, otherwise None
+      polynomial  whether it looks like a polynomial; `rational_form` has the last word
+      heavy       whether a composition or an equation makes its terms expensive
+      size        the number of operations in it, counted as a tree
+      stride      the likely gap between exponents; it steers searches and never a result
 
     Set by `settle`, which also refuses what is outside the operation's domain:
-      settled    whether that has been done
-      floor      a lower bound for the valuation
-      sharp      whether that bound is the valuation
-      delegate   another graph with the same terms, if those are to be taken from it
-      whole      whether all exponents are surely integers
+      settled             whether that has been done
+      valuation_bound     a lower bound for the exponent of the first nonzero term
+      valuation_is_exact  whether that bound is the valuation
+      delegate            another graph with the same terms, if those are to be taken from it
+      whole               whether all exponents are surely integers
 
     `cache` and the memos only ever gain true facts, each in a single assignment. So an interruption
     leaves a node valid, and threads need no lock.
     """
 
     __slots__ = (
-        "__weakref__", "_memos", "cache", "children", "closed", "degree", "delegate", "floor",
-        "grain", "heavy", "order", "polynomial", "settled", "sharp", "size", "symbolic",
-        "unknowns", "uses", "whole",
+        "__weakref__", "_memos", "cache", "children", "closed", "degree", "delegate", "heavy",
+        "order", "polynomial", "settled", "size", "stride", "symbolic", "unknowns", "uses",
+        "valuation_bound", "valuation_is_exact", "whole",
     )  # fmt: skip
 
     # Whether equations define it, so that its terms take Newton's iteration.
@@ -65,11 +65,13 @@ class Node:
         self.unknowns: frozenset[Node] = _NONE
         self.degree: Exponent | None = None
         self.delegate: Node | None = None
-        self.symbolic = self.heavy = self.polynomial = self.sharp = self.settled = False
+        self.symbolic = self.heavy = self.polynomial = self.valuation_is_exact = self.settled = (
+            False
+        )
         self.closed = self.whole = True
         self.size, self.uses = 1, 0
-        self.grain: Exponent = 0
-        self.floor = -INF
+        self.stride: Exponent = 0
+        self.valuation_bound = -INF
         # The longest answer so far, and the n up to which it serves.
         self.cache: tuple[Block, Exponent] | None = None
         self._memos: dict[object, object] = {}
@@ -83,7 +85,7 @@ class Node:
             self.heavy |= child.heavy
             self.closed &= child.closed
             self.size = min(self.size + child.size, _HUGE)
-            self.grain = gcd(self.grain, child.grain)
+            self.stride = gcd(self.stride, child.stride)
         self.describe()
         if self.degree is not None and self.degree > _HUGE:
             self.degree = _HUGE
@@ -109,18 +111,22 @@ class Node:
         return self.children
 
     def settle(self) -> Task[Exponent]:
-        """Check the domain, set `sharp` and `whole`, and return the floor."""
+        """Check the domain, set the other facts of settling, and return the valuation bound."""
         raise NotImplementedError
 
     def hand_over(self, delegate: Node) -> Task[Exponent]:
         """Settle as another graph."""
         yield delegate, -INF
-        self.delegate, self.sharp, self.whole = delegate, delegate.sharp, delegate.whole
+        self.delegate, self.valuation_is_exact, self.whole = (
+            delegate,
+            delegate.valuation_is_exact,
+            delegate.whole,
+        )
         self.symbolic |= delegate.symbolic
-        return delegate.floor
+        return delegate.valuation_bound
 
     def compute(self, n: Exponent) -> Task[Block]:
-        """The terms below x^n, for n above the floor. Not asked of a node with a delegate."""
+        """The terms below x^n, for n above the valuation bound, unless there is a delegate."""
         raise NotImplementedError
 
     def quotient(self, parts: Sequence[Quotient]) -> Quotient | None:

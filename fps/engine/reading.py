@@ -51,7 +51,7 @@ def _forecast(node: Node, span: int) -> None:
     """
 
     def sample(stage: int) -> Size:
-        p = expand(node, node.floor + stage).poly
+        p = expand(node, node.valuation_bound + stage).poly
         return ring_of(p).size(p)
 
     forecast(sample, min(span, limits.terms), letters=1 + node.symbolic, farthest=4096)
@@ -63,24 +63,24 @@ def terms_below(node: Node, n: Exponent) -> Block:
     if cache is not None and cache[1] >= n:
         return cache[0]
     settle(node)
-    if n <= node.floor:
+    if n <= node.valuation_bound:
         return expand(node, n)
     if node.order is None:
         if n <= min(_input_orders(node)):
-            _forecast(node, ceil(n - node.floor))
+            _forecast(node, ceil(n - node.valuation_bound))
         # Find where a truncated series ends before its endless parts are taken all the way to n.
-        span = ceil(n - node.floor)
+        span = ceil(n - node.valuation_bound)
         far = span >= threshold(128, 4) and n > 2 * min(_input_orders(node))
         for shift in range(span.bit_length() - threshold(6, 1) if far else 0, 1, -2):
-            probe = node.floor + (span >> shift)
+            probe = node.valuation_bound + (span >> shift)
             if (terms := expand(node, probe)).order < probe:
                 return terms
     elif node.order < n:
         return expand(node, node.order)
     if not node.polynomial and (node.degree is None or node.symbolic):
-        _forecast(node, ceil(n - node.floor))
+        _forecast(node, ceil(n - node.valuation_bound))
     if cache is not None and not active_rules.get() and node.memo(_Habits).lookahead:
-        ahead = node.floor + _rung(node, ceil(cache[1] - node.floor))
+        ahead = node.valuation_bound + _rung(node, ceil(cache[1] - node.valuation_bound))
         if ahead > n:
             with unrequested():
                 return expand(node, ahead)
@@ -88,7 +88,7 @@ def terms_below(node: Node, n: Exponent) -> Block:
     return expand(node, n)
 
 
-def beyond(exponent: Exponent, order: Exponent) -> PrecisionError:
+def past_the_order(exponent: Exponent, order: Exponent) -> PrecisionError:
     return PrecisionError(
         f"the coefficient of {power_text(exponent)} is unknown: a truncated input limits this "
         f"series to O({power_text(order)}). Give more terms."
@@ -107,7 +107,7 @@ def coefficient(node: Node, exponent: Exponent, egf: bool = False) -> Scalar:
     else:
         terms = terms_below(node, exponent // 1 + 1)
     if terms.order <= exponent:
-        raise beyond(exponent, terms.order)
+        raise past_the_order(exponent, terms.order)
     value = terms.coefficient(exponent)
     return value * factorial(whole(exponent)) if egf and value else value
 
@@ -129,9 +129,9 @@ def far_coefficient(node: Node, n: Exponent, egf: bool) -> Scalar | None:
 def holds_symbols(node: Node) -> bool:
     """Whether a settled node is seen to have parameters or irrational constants. A rule shows them
     only in its terms, so some of those are read."""
-    if node.symbolic or node.floor == INF:
+    if node.symbolic or node.valuation_bound == INF:
         return node.symbolic
-    return type(expand(node, node.floor + 16).poly) is not fmpq_poly
+    return type(expand(node, node.valuation_bound + 16).poly) is not fmpq_poly
 
 
 def order_of(node: Node) -> Exponent:
@@ -139,15 +139,15 @@ def order_of(node: Node) -> Exponent:
     if node.order is not None:
         return node.order
     settle(node)
-    if node.floor == INF:
+    if node.valuation_bound == INF:
         return INF
     width = 8
     while True:
-        n = node.floor + width
+        n = node.valuation_bound + width
         terms = expand(node, n)
         if terms.order < n or terms.order == INF:
             return terms.order
-        if width > horizon(node) * max(node.grain, 1):
+        if width > horizon(node) * max(node.stride, 1):
             if not terms or (n > 2 * max(_input_orders(node)) and _hides_its_end(node)):
                 raise UndecidableError(
                     f"the order depends on a first nonzero term, but none is below {power_text(n)}"

@@ -25,6 +25,7 @@ from fps.engine.nodes.leaves import VARIABLE, Known, Recurrent, Stored
 from fps.engine.sums.graph_exprs import Composition, Graph
 from fps.engine.sums.nodes import Family, Infinite
 from fps.engine.valuation import first_terms
+from fps.errors import OtherForm
 from fps.expressions import structure
 from fps.expressions.functions import BUILTINS
 from fps.expressions.tree import Add, Call, Expr, Fold, Mul, Pow, Rewritten
@@ -53,16 +54,12 @@ class Progression(NamedTuple):
 _CONSTANT = Progression(0, 0)
 
 
-class _Unknown(Exception):
-    """The form shows nothing, and the exponents may not even be whole."""
-
-
 def support(node: Node) -> Progression | None:
     """None if the form shows nothing."""
     settle(node)
     try:
         return _Supports({}).of(node)
-    except _Unknown:
+    except OtherForm:
         return None
 
 
@@ -93,7 +90,7 @@ def _product(parts: Iterable[Progression]) -> Progression:
 def _composed(outer: Progression, inner: Progression) -> Progression:
     """A fractional power of the inner series depends on which of its exponents is the first."""
     if outer.residue.denominator > 1 or outer.step.denominator > 1:
-        raise _Unknown
+        raise OtherForm
     return Progression(outer.residue * inner.residue, gcd(outer.step * inner.residue, inner.step))
 
 
@@ -114,7 +111,7 @@ class _Supports:
                 settle(node)
                 try:
                     self._known[node] = self._of(node)
-                except _Unknown:
+                except OtherForm:
                     if not node.whole:
                         raise
                     self._known[node] = Progression(0, 1)
@@ -129,13 +126,13 @@ class _Supports:
             case Sum() | Product():
                 return (_union if isinstance(node, Sum) else _product)(map(self.of, node.children))
             case Power(base, e):
-                first = self.of(base).residue if type(e) is int else node.base_floor
+                first = self.of(base).residue if type(e) is int else node.base_bound
                 return Progression(e * first, self.of(base).step) if first != INF else _CONSTANT
             case Function(argument, name):
                 return _of_function(name, self.of(argument))
             case Compose(outer, inner):
                 return _composed(self.of(outer), self.of(inner))
-            case Revert(series) if node.floor == 1:
+            case Revert(series) if node.valuation_bound == 1:
                 return Progression(1, self.of(series).step)
             case termwise.Derivative(series) | termwise.Integral(series):
                 residue, step = self.of(series)
@@ -155,7 +152,7 @@ class _Supports:
             case Infinite(family, product):
                 each = self._of_family(family)
                 return each.multiples if product else each
-        raise _Unknown
+        raise OtherForm
 
     def _of_solution(self, node: Solution) -> Progression:
         """If turning x by a root of unity keeps the equations and the first terms, it keeps the
@@ -167,7 +164,7 @@ class _Supports:
         heads = [expand(unknown, count) for unknown in unknowns]
         step: Exponent = reduce(gcd, (head.step for head in heads))
         if step <= 1 or not all(heads):
-            raise _Unknown
+            raise OtherForm
         guess: dict[Node, Progression] = {
             u: Progression(head.start, step) for u, head in zip(unknowns, heads)
         }
@@ -178,7 +175,7 @@ class _Supports:
 
     def _of_family(self, family: Family) -> Progression:
         if not family.tested or (written := family.source.written()) is None:
-            raise _Unknown
+            raise OtherForm
 
         def values(exponent: Expr) -> Progression:
             """Those of a numeric term, as the index runs."""
@@ -187,7 +184,7 @@ class _Supports:
                 return _union(Progression(to_number(p(k)), 0) for k in ks)
             if structure.is_whole(exponent):
                 return Progression(0, 1)
-            raise _Unknown
+            raise OtherForm
 
         def of_term(term: Expr) -> Progression:
             match term:
@@ -208,6 +205,6 @@ class _Supports:
                     return of_term(inner)
                 case Fold(body=body, product=product):
                     return of_term(body).multiples if product else of_term(body)
-            raise _Unknown
+            raise OtherForm
 
         return of_term(written.body)

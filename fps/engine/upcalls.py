@@ -18,7 +18,7 @@ from fps.settings import limits
 if TYPE_CHECKING:
     from fps.engine.node import Node
     from fps.kernels.block import Block
-    from fps.operators.laws import Law
+    from fps.operators.ore import RecurrenceOperator
     from fps.rings.ring import Poly
 
 T = TypeVar("T")
@@ -43,51 +43,51 @@ def _speculate(node: Node, kind: str, saving: float, search: Callable[[], T]) ->
     return result
 
 
-def recurrence(node: Node, terms: int) -> Law | None:
+def recurrence(node: Node, terms: int) -> RecurrenceOperator | None:
     """Of a settled node, if deriving it takes much less work than so many terms would."""
-    from fps.engine.relations import algebra, attempts, linear
+    from fps.engine.relations import annihilator, attempts, d_finite
 
     # Cockle's method pays for an algebraic degree d from about 120*d terms on.
-    effort = algebra.QUICK._replace(roots=min(max(terms // 120, 8), algebra.THOROUGH.roots))
+    effort = annihilator.QUICK._replace(roots=min(max(terms // 120, 8), annihilator.THOROUGH.roots))
     known = node.memo(_recurrences)
     if not known:
         # The generic path takes about terms^2/2 units on an algebraic series, and more on others.
         saving = min(terms, 15_000) ** 2 / 2
-        search = partial(attempts.optional, lambda: linear.law(node, effort))
+        search = partial(attempts.optional, lambda: d_finite.recurrence(node, effort))
         known += filter(None, [_speculate(node, "recurrence", saving, search)])
     return known[0] if known else None
 
 
-def _recurrences(node: Node) -> list[Law]:
+def _recurrences(node: Node) -> list[RecurrenceOperator]:
     return []
 
 
 def rewritten(node: Node, terms: int) -> Node | None:
     """A graph with the same terms that shows more of what they are, on the same condition."""
-    from fps.engine.relations.plainer import plainer
+    from fps.engine.relations.rewrite import rewritten_once
 
     # A rule with a sum in it takes about 4 terms^2 units. One without is analysed when it is made.
-    return _speculate(node, "rewriting", 4 * min(terms, 2500) ** 2, lambda: plainer(node))
+    return _speculate(node, "rewriting", 4 * min(terms, 2500) ** 2, lambda: rewritten_once(node))
 
 
 def annihilator(node: Node) -> list[Poly] | None:
     """A short differential operator that sends the series to 0. It may hold parameters."""
-    from fps.engine.relations import algebra, attempts
+    from fps.engine.relations import annihilator, attempts
 
     with budget(2 * MILLION, essential=False):
-        return attempts.optional(lambda: algebra.operator(node, algebra.QUICK))
+        return attempts.optional(lambda: annihilator.operator(node, annihilator.QUICK))
 
 
 def vanishes(node: Node) -> bool | None:
     """Whether a series that begins with zeros is zero, or None if no method decides."""
-    from fps.engine.relations import proofs
+    from fps.engine.relations import zero_test
 
-    return proofs.vanishes(node)
+    return zero_test.vanishes(node)
 
 
 def reduced_argument(node: Node, head: Block) -> Node | None:
     """Another graph for a node whose operand starts with these terms, outside its usual domain."""
-    from fps.engine import beyond
+    from fps.engine import argument_reduction
 
     with rational_only(False):
-        return beyond.graph(node, head)
+        return argument_reduction.reduced(node, head)

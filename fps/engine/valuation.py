@@ -18,10 +18,10 @@ def horizon(node: Node) -> int:
 def first_terms(node: Node, count: int) -> Task[Block]:
     """A block that shows the first nonzero term, if one is among `count` terms from the floor."""
     yield node, -INF
-    terms: Block = yield node, node.floor
+    terms: Block = yield node, node.valuation_bound
     width = 1
     while not terms and terms.order != INF:
-        n = node.floor + min(width, count) * max(node.grain, 1)
+        n = node.valuation_bound + min(width, count) * max(node.stride, 1)
         terms = yield node, n
         if terms.order < n or width >= count:
             break
@@ -32,8 +32,8 @@ def first_terms(node: Node, count: int) -> Task[Block]:
 def valuation(node: Node) -> Task[Exponent]:
     """The exponent of the first nonzero term, or INF if the series is provably zero."""
     yield node, -INF
-    if node.sharp:
-        return node.floor
+    if node.valuation_is_exact:
+        return node.valuation_bound
     if factors := node.factors():
         total: Exponent = 0
         for factor, multiplicity in factors:

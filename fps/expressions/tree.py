@@ -120,12 +120,12 @@ class Expr(Record):
         return False
 
 
-class _Arithmetic(Expr):
+class _KeepsNumbers(Expr):
     def _is_numeric(self) -> bool:
         return all(part.numeric for part in self.parts)
 
 
-class Rational(_Arithmetic):
+class Rational(_KeepsNumbers):
     value: fmpq
 
 
@@ -146,7 +146,7 @@ class Parameter(Symbol):
     """A free letter of the coefficients. A definition such as A(x, y) may give it a value."""
 
 
-class Index(Symbol, _Arithmetic):
+class Index(Symbol, _KeepsNumbers):
     """An integer, such as the n of a(n) or the k of a sum.
 
     `depth` keeps the indices of nested sums apart once definitions have been written out in them.
@@ -167,11 +167,11 @@ class Tail(Symbol):
     """The G(k+1) in the definition of a continued fraction G(k)."""
 
 
-class Add(_Arithmetic):
+class Add(_KeepsNumbers):
     terms: tuple[Expr, ...]
 
 
-class Mul(_Arithmetic):
+class Mul(_KeepsNumbers):
     factors: tuple[Expr, ...]
 
     @cached_property
@@ -181,12 +181,12 @@ class Mul(_Arithmetic):
         return [factor for factor in self.factors if is_condition(factor)]
 
 
-class Pow(_Arithmetic):
+class Pow(_KeepsNumbers):
     base: Expr
     exponent: Expr
 
 
-class Call(_Arithmetic):
+class Call(_KeepsNumbers):
     """A function of `functions.BUILTINS`, or with `primes` its derivative."""
 
     name: str
@@ -230,7 +230,7 @@ class Definition(NamedFunction):
         return {part.symbol for part in self.body.walk() if isinstance(part, kinds)}
 
 
-class Apply(_Arithmetic):
+class Apply(_KeepsNumbers):
     """A named function at its arguments. Primes differentiate it as a series."""
 
     function: NamedFunction

@@ -16,7 +16,7 @@ from fps.series.triangles import check_triangle
 Case = tuple[str, Any, Any]
 
 
-class Verdict(NamedTuple):
+class PaperCheck(NamedTuple):
     """`mismatch` describes the first case that failed, and is None if all `cases` held."""
 
     name: str
@@ -146,7 +146,7 @@ _RESULTS: list[tuple[str, str, Callable[[_Extracted], Iterator[Case]]]] = [
 ]
 
 
-def verify(up_to: int = 13) -> Iterator[Verdict]:
+def verify(up_to: int = 13) -> Iterator[PaperCheck]:
     """A verdict on each proposition and the corollary, for all indices up to `up_to`."""
     up_to = to_count(up_to, "the last index")
     check_triangle(4 * up_to)
@@ -154,9 +154,9 @@ def verify(up_to: int = 13) -> Iterator[Verdict]:
     return (_judge(name, subject, cases(table)) for name, subject, cases in _RESULTS)
 
 
-def _judge(name: str, subject: str, cases: Iterator[Case]) -> Verdict:
+def _judge(name: str, subject: str, cases: Iterator[Case]) -> PaperCheck:
     count = 0
     for count, (what, claim, truth) in enumerate(cases, 1):
         if claim != truth:
-            return Verdict(name, subject, count, f"{what} is {brief(claim)}, not {brief(truth)}")
-    return Verdict(name, subject, count, None)
+            return PaperCheck(name, subject, count, f"{what} is {brief(claim)}, not {brief(truth)}")
+    return PaperCheck(name, subject, count, None)

@@ -10,9 +10,9 @@ from fps.basics import modular
 from fps.errors import FPSError
 from fps.expressions.structure import times
 from fps.expressions.tree import Expr, X
-from fps.guessing.data import SEARCHED, SPARE, Data
+from fps.guessing.ansatz_sizes import widest
 from fps.guessing.result import Guess
-from fps.guessing.shapes import widest
+from fps.guessing.samples import SEARCHED, SPARE, Sample
 from fps.notation.reader import parse
 from fps.series.printing import applied, combination, of_terms, power_of, show
 
@@ -38,7 +38,7 @@ def shapes(count: int) -> list[tuple[int, int]]:
 class _Products:
     """Columns x^j times a monomial in x^shift core(x^stride), modulo any prime."""
 
-    def __init__(self, data: Data, shift: int, stride: int) -> None:
+    def __init__(self, data: Sample, shift: int, stride: int) -> None:
         self.data, self.shift, self.stride = data, shift, stride
         self.length = shift + stride * data.length
         self.series, self.values = cache(self._series), cache(self._values)
@@ -60,7 +60,7 @@ class _Products:
 
     def relation(
         self, monomials: list[Monomial], degree: int, rows: int
-    ) -> modular.Relation | None:
+    ) -> modular.LinearRelation | None:
         """One that the first rows obey."""
 
         def columns(p: int) -> list[list[int]] | None:
@@ -71,7 +71,7 @@ class _Products:
 
         return modular.relation(self.data.primes(), columns)
 
-    def holds(self, monomials: list[Monomial], found: modular.Relation) -> bool:
+    def holds(self, monomials: list[Monomial], found: modular.LinearRelation) -> bool:
         """Whether all the terms obey it, modulo a prime. That is far quicker than solving it."""
         p, _ = self.data.reduced
         total = nmod_poly([], p)
@@ -82,7 +82,7 @@ class _Products:
         return not total.truncate(known)
 
 
-def algebraic(data: Data) -> Guess | None:
+def algebraic(data: Sample) -> Guess | None:
     products, count = _Products(data, 0, 1), len(data.core)
     for power, degree in shapes(count):
         monomials: list[Monomial] = [(0,) * k for k in range(power + 1)]
@@ -103,7 +103,7 @@ def algebraic(data: Data) -> Guess | None:
     return None
 
 
-def differential(data: Data) -> Guess | None:
+def differential(data: Sample) -> Guess | None:
     shift = data.shift if 0 <= data.shift <= _NEAR else 0
     products = _Products(data, shift, min(data.stride, 8))
     if products.stride != data.stride:
@@ -131,7 +131,7 @@ def _name(monomial: Monomial, letter: str) -> Expr:
 
 
 def _solved(
-    data: Data,
+    data: Sample,
     kind: str,
     monomials: list[Monomial],
     parts: Sequence[fmpq_poly],

@@ -9,8 +9,8 @@ from fps.basics.numbers import rational_poly
 from fps.expressions.simplify import expanded, power
 from fps.expressions.structure import times
 from fps.expressions.tree import ONE, Add, Expr, K, Mul, X, negated, number
-from fps.guessing.data import SPARE, Data
 from fps.guessing.result import Guess
+from fps.guessing.samples import SPARE, Sample
 from fps.series.making import polynomial, x
 from fps.series.printing import power_of, show
 
@@ -18,7 +18,7 @@ HIGHEST_DEGREE = 6
 _IRREGULAR = 3
 
 
-def _exponents(data: Data) -> list[fmpq] | None:
+def _exponents(data: Sample) -> list[fmpq] | None:
     """e(1), e(2), ... with core/core(0) the product of (1 - x^n)^-e(n), if all are small."""
     p, a = next((p, a) for p in data.primes() if (a := data.residues(p)) and a[0])
     f, count = nmod_poly(a, p), len(data.core)
@@ -37,7 +37,7 @@ def _exponents(data: Data) -> list[fmpq] | None:
     return found
 
 
-def find(data: Data) -> Guess | None:
+def find(data: Sample) -> Guess | None:
     if (e := _exponents(data)) is None:
         return None
     series = rational_poly(e)
@@ -68,7 +68,7 @@ def _factor(degree: fmpq_poly, exponent: fmpq_poly) -> tuple[str, Expr]:
     return "*" if above else "/", Mul((power(base, expanded(-exponent if above else exponent, K)),))
 
 
-def _written(data: Data, e: list[fmpq], skip: int, period: int, degree: int) -> tuple[str, str]:
+def _written(data: Sample, e: list[fmpq], skip: int, period: int, degree: int) -> tuple[str, str]:
     """The text and the LaTeX. As in the OEIS, each factor has its own sign of division."""
     lead = times(number(data.core[0]), power_of(data.shift))
     front = [

@@ -6,8 +6,8 @@ from fps.basics import modular
 from fps.basics.numbers import primitive, rational_poly
 from fps.expressions.simplify import quotient
 from fps.expressions.tree import Add, Expr, Mul
-from fps.guessing.data import MOST_EXCEPTIONS, Data
 from fps.guessing.result import Guess
+from fps.guessing.samples import MOST_EXCEPTIONS, Sample
 from fps.series.making import polynomial, x
 from fps.series.printing import in_factors, of_polynomial, power_of, show
 
@@ -16,7 +16,7 @@ def largest_degree(count: int) -> int:
     return (count - 1) // 2
 
 
-def _degrees(data: Data) -> tuple[int, int]:
+def _degrees(data: Sample) -> tuple[int, int]:
     """The numerator's length and the denominator's degree that leave the most terms to spare.
 
     Euclid's algorithm passes through every Padé approximant.
@@ -36,7 +36,7 @@ def _degrees(data: Data) -> tuple[int, int]:
     return min(fitting, key=sum, default=(count, 0))
 
 
-def find(data: Data) -> Guess | None:
+def find(data: Sample) -> Guess | None:
     count, (length, degree) = len(data.core), _degrees(data)
 
     def columns(p: int) -> list[list[int]] | None:
@@ -61,7 +61,7 @@ def find(data: Data) -> Guess | None:
     return data.guess("rational", f"{data.label}: {show(formula)}", latex, series, fixed)
 
 
-def _numerator(top: fmpz_poly, data: Data) -> Expr:
+def _numerator(top: fmpz_poly, data: Sample) -> Expr:
     if len(top) == 1 and data.shift >= 0 or not data.shift:
         return of_polynomial(top, data.stride, data.shift)
     return Mul((power_of(data.shift), Add((of_polynomial(top, data.stride),))))

@@ -10,9 +10,9 @@ from fps.basics.exponents import power_text
 from fps.basics.generic import taylor_shift
 from fps.basics.numbers import primitive, text
 from fps.expressions.tree import X
-from fps.guessing.data import MOST_EXCEPTIONS, SPARE, Data
+from fps.guessing.ansatz_sizes import widest
 from fps.guessing.result import Guess
-from fps.guessing.shapes import widest
+from fps.guessing.samples import MOST_EXCEPTIONS, SPARE, Sample
 from fps.operators.differential import left_side
 from fps.series import relations
 from fps.series.making import recurrent, x
@@ -27,12 +27,12 @@ def shapes(count: int, skip: int = 0) -> list[tuple[int, int]]:
     return [shape for shape in found if shape[1]]
 
 
-def find(data: Data, highest: int = _HIGHEST_ORDER) -> Guess | None:
+def find(data: Sample, highest: int = _HIGHEST_ORDER) -> Guess | None:
     found = filter(None, _candidates(data, highest))
     return min(found, key=lambda guess: (guess.kind != "hypergeometric", guess.fixed), default=None)
 
 
-def _candidates(data: Data, highest: int) -> Iterator[Guess | None]:
+def _candidates(data: Sample, highest: int) -> Iterator[Guess | None]:
     count = len(data.core)
 
     @cache
@@ -63,7 +63,7 @@ def _candidates(data: Data, highest: int) -> Iterator[Guess | None]:
             return
 
 
-def _guess(data: Data, found: modular.Relation, order: int, skip: int) -> Guess | None:
+def _guess(data: Sample, found: modular.LinearRelation, order: int, skip: int) -> Guess | None:
     """From the sum of weight(i, j) (m - i)^j core(m - i), to a recurrence in the user's index."""
     parts = [fmpq_poly(found.weights[i :: order + 1]) for i in range(order + 1)]
     used = [i for i, part in enumerate(parts) if part]
@@ -71,19 +71,23 @@ def _guess(data: Data, found: modular.Relation, order: int, skip: int) -> Guess 
     for i in used:
         lag = (i - used[0]) * data.stride
         weights[lag] = parts[i](fmpq_poly([-lag - data.shift, 1], data.stride))
-    law = relations.recurrence(primitive(weights), data.first, data.egf)
-    whole = [taylor_shift(fmpz_poly(coefficients), data.first) for coefficients in law.coefficients]
+    recurrence = relations.recurrence(primitive(weights), data.first, data.egf)
+    whole = [
+        taylor_shift(fmpz_poly(coefficients), data.first)
+        for coefficients in recurrence.coefficients
+    ]
     given = _initial_count(data, whole)
     fixed = max(data.terms_in(order + skip + found.rows - used[0]), given)
     if not data.convincing(fixed) or given - data.zeros - len(whole) >= MOST_EXCEPTIONS * data.gap:
         return None
-    law, initial = law._replace(start=data.first + given), data.terms[:given]
+    recurrence, initial = recurrence._replace(start=data.first + given), data.terms[:given]
     series = x**data.first * recurrent(whole, initial)
     values = [(data.first + i, term) for i, term in enumerate(initial)]
     return data.guess(
         "hypergeometric" if len(used) == 2 and used[1] - used[0] == 1 else "recurrence",
-        f"{law}, with " + ", ".join(f"a({n}) = {text(term)}" for n, term in values),
-        f"{law.latex()}, \\quad " + ",\\ ".join(f"a({n}) = {value_latex(c)}" for n, c in values),
+        f"{recurrence}, with " + ", ".join(f"a({n}) = {text(term)}" for n, term in values),
+        f"{recurrence.latex()}, \\quad "
+        + ",\\ ".join(f"a({n}) = {value_latex(c)}" for n, c in values),
         series,
         fixed,
         _differential_equation(whole, initial, data.first),
@@ -91,7 +95,7 @@ def _guess(data: Data, found: modular.Relation, order: int, skip: int) -> Guess 
     )
 
 
-def _initial_count(data: Data, weights: list[fmpz_poly]) -> int:
+def _initial_count(data: Sample, weights: list[fmpz_poly]) -> int:
     """The terms that must be given: up to the last that breaks the law, or that it cannot give."""
     a, lags = data.terms, [(j, w) for j, w in enumerate(weights) if w]
     checked = range(min(len(a), data.terms_in(len(data.core))))

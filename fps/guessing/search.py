@@ -8,8 +8,8 @@ from flint import fmpq
 
 from fps.basics.numbers import NumberLike, to_integer, to_rational
 from fps.guessing import equations, products, rational, recurrences
-from fps.guessing.data import SEARCHED, SPARE, Data
 from fps.guessing.result import Guess, Guesses
+from fps.guessing.samples import SEARCHED, SPARE, Sample
 from fps.series.making import listed, x
 from fps.term_files.reading import Terms
 
@@ -55,14 +55,14 @@ def _zero(count: int, offset: int) -> list[Guess]:
     ]
 
 
-def _readings(values: list[fmpq], offset: int) -> list[Data]:
-    readings = [Data(values, offset, egf=False)]
+def _readings(values: list[fmpq], offset: int) -> list[Sample]:
+    readings = [Sample(values, offset, egf=False)]
     if 0 <= offset <= _LATEST_EGF and readings[0].shift + readings[0].stride <= _LATEST_EGF:
-        readings.append(Data(values, offset, egf=True))
+        readings.append(Sample(values, offset, egf=True))
     return readings
 
 
-def _all(values: list[fmpq], readings: list[Data]) -> list[Guess]:
+def _all(values: list[fmpq], readings: list[Sample]) -> list[Guess]:
     found = [g for data in readings if (g := rational.find(data))]
     # A law implies laws of the later kinds, which would add nothing.
     if not found:
@@ -76,7 +76,7 @@ def _all(values: list[fmpq], readings: list[Data]) -> list[Guess]:
     if not found and all(values):
         # The OEIS lists an even or odd e.g.f., such as that of the tangent numbers, without zeros.
         for first in (1, 0):
-            if g := equations.differential(Data(values, first, egf=True, step=2)):
+            if g := equations.differential(Sample(values, first, egf=True, step=2)):
                 phrase = f" ({'odd' if first else 'even'} powers only)"
                 return [replace(g, text=g.text + phrase, equation=g.text + phrase)]
     return sorted(found, key=lambda g: (_KINDS.index(g.kind), g.fixed))

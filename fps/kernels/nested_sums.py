@@ -18,7 +18,7 @@ from fps.rings import ring_of
 from fps.rings.ring import Poly
 
 
-class Level(NamedTuple):
+class HornerLevel(NamedTuple):
     """The ratio above/below and the weight top/bottom, as factors that count as exact and start at
     x^0; and the valuation of this level's term in the whole sum."""
 
@@ -58,7 +58,7 @@ def _shifted(p: Poly, places: int, length: int) -> Poly:
     return p.truncate(max(length - places, 0)).left_shift(places) if places else p
 
 
-def total(levels: Sequence[Level], n: Exponent) -> Block:
+def total(levels: Sequence[HornerLevel], n: Exponent) -> Block:
     """The sum below x^n. Every level's valuation, or that of one further in, is below n."""
     lows, end = [levels[-1].valuation], whole(-(-n // 1))
     for level in reversed(levels):

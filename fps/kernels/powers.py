@@ -10,7 +10,7 @@ from fps.basics import switch
 from fps.basics.exponents import INF, Exponent, checked, power_text, slots
 from fps.basics.switch import threshold
 from fps.errors import DivisionByZero, DomainError, PrecisionError
-from fps.kernels import newton, operations, recurrence
+from fps.kernels import newton, operations, unrolling
 from fps.kernels.block import ONE, Block, block, unknown
 from fps.rings import ring_of, scalar_power
 from fps.rings.ring import Poly, Scalar
@@ -32,7 +32,7 @@ def gould(p: Poly, e: Exponent, length: int) -> Poly:
             terms.append(terms[-1] * (b * (top + 1 - n)) // n)
         return fmpq_poly(fmpz_poly(terms))
     if isinstance(p, fmpq_poly):
-        return recurrence.unroll(gould_weights(p, e), [fmpq(1)], length)
+        return unrolling.unroll(gould_weights(p, e), [fmpq(1)], length)
     base = [(r, value) for r, value in enumerate(ring.coefficients(p)) if r and value]
     found: list[Scalar] = [fmpq(1)]
     for n in range(1, length):

@@ -12,8 +12,8 @@ from fps import rings
 from fps.basics.budget import current, spend
 from fps.basics.exponents import INF, Exponent, whole
 from fps.kernels import composition
+from fps.kernels.binomial_sums import add_chain, whole_weights
 from fps.kernels.block import Block, add_all, block, unknown
-from fps.kernels.chains import add_chain, whole_weights
 from fps.rings.ring import Operand
 from fps.settings import check_count
 

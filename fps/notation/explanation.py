@@ -6,9 +6,9 @@ from contextlib import suppress
 from fps.errors import FPSError, ParseError, PrecisionError
 from fps.expressions.tree import Argument, Unknown
 from fps.notation.citations import Entries
-from fps.notation.names.printing import ExplicitPrinter
+from fps.notation.names.explicit_printer import ExplicitPrinter
 from fps.notation.reader import Reading, Understood, citations_from, read, understand
-from fps.notation.sequences.cases import Resolver
+from fps.notation.sequences.cases import SequenceResolver
 from fps.notation.sequences.printing import statements
 from fps.series.core import SeriesLike, to_series
 
@@ -68,7 +68,7 @@ def explanation(
 
 
 def _recurrence(
-    resolver: Resolver, printer: ExplicitPrinter, initial: Sequence[SeriesLike] | None
+    resolver: SequenceResolver, printer: ExplicitPrinter, initial: Sequence[SeriesLike] | None
 ) -> tuple[str, list[str]]:
     names = list(resolver.sequences)
     parts = statements(resolver.sequences.values(), printer)

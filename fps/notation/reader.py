@@ -14,11 +14,11 @@ from fps.basics.switch import was_stored
 from fps.errors import DomainError, FPSError, LimitError, ParseError
 from fps.expressions.tree import Apply, NamedSequence, RangeFold, Unknown
 from fps.notation.citations import Citations, Entries
-from fps.notation.meaning import habits
-from fps.notation.meaning.solving import Solver
-from fps.notation.names.formula import resolve
+from fps.notation.meaning import oeis_conventions
+from fps.notation.meaning.solving import ProgramSolver
 from fps.notation.names.outline import survey
 from fps.notation.names.program import ContinuedDefinition, Program
+from fps.notation.names.resolution import resolve
 from fps.notation.source import Source
 from fps.notation.syntax import dots, phrases
 from fps.notation.syntax.chains import check_nesting, read_chains
@@ -33,7 +33,7 @@ from fps.series.storage import remembered
 from fps.settings import check_count
 
 if TYPE_CHECKING:
-    from fps.notation.sequences.cases import Resolver
+    from fps.notation.sequences.cases import SequenceResolver
 
 # A term such as a(n), F(2k+1) or a_n, with an equals sign after it.
 _TERM = re.compile(
@@ -56,7 +56,7 @@ class Understood:
     formula: Program
     stated: bool
     # For a text that defines a sequence by its terms.
-    resolver: Resolver | None = field(default=None, kw_only=True)
+    resolver: SequenceResolver | None = field(default=None, kw_only=True)
 
 
 @dataclass
@@ -170,7 +170,7 @@ def _understood(source: Source, variable: str | None, eta: str | None, as_rule: 
 
     source = Source(source.text, citations=source.citations)
     with _within_the_stack():
-        resolver = cases.Resolver(
+        resolver = cases.SequenceResolver(
             source, statements.read_statements(source, prose.text), prose.aliases
         )
     return Understood(source, prose, resolver.formula(), True, resolver=resolver)
@@ -288,16 +288,16 @@ def _read(
 
 def _of_terms(
     understood: Understood,
-    resolver: Resolver,
+    resolver: SequenceResolver,
     points: list[Point],
     initial: Sequence[SeriesLike] | None,
 ) -> Reading:
-    from fps.notation.sequences import terms
+    from fps.notation.sequences import tabulation
 
     if points and not points[0].is_origin:
         raise DomainError("only a plain formula can be expanded at another point than 0")
     with _within_the_stack():
-        series, offset = terms.generating_function(resolver, initial)
+        series, offset = tabulation.generating_function(resolver, initial)
     return Reading(**vars(understood), series=series, chosen={}, offset=offset)
 
 
@@ -308,7 +308,7 @@ def _elsewhere(
     if formula.systems or initial is not None or prose.reverted or prose.step != 1:
         raise DomainError("only a plain formula can be expanded at another point than 0")
     with _within_the_stack():
-        evaluator = Solver(source, formula, False).solve(None)
+        evaluator = ProgramSolver(source, formula, False).solve(None)
         series = evaluator.series(
             formula.main, {formula.variable: point.variable(formula.variable.name)}
         )
@@ -327,25 +327,25 @@ def _evaluated(
 ) -> Reading:
     source, prose, formula = understood.source, understood.prose, understood.formula
     with _within_the_stack():
-        solver = Solver(source, formula, prose.labelled)
+        solver = ProgramSolver(source, formula, prose.labelled)
         evaluator = solver.solve(initial)
         series = evaluator.series(formula.main, {})
         if initial is not None and not series.agrees_with(polynomial(initial), len(initial)):
             raise DomainError("the initial terms contradict the formula")
         if prose.reverted:
-            formula = habits.reverted(formula)
+            formula = oeis_conventions.reverted(formula)
             series = evaluator.series(formula.main, {})
         if prose.labelled and (calls := formula.calls()) & _FRACTIONAL:
             if "eta" in calls and (plain := _with_plain_eta(understood, variable, series)):
                 return plain
-            formula = habits.in_whole_powers(source, formula, series)
+            formula = oeis_conventions.in_whole_powers(source, formula, series)
             series = evaluator.series(formula.main, {})
     return Reading(source, prose, formula, understood.stated, series, solver.chosen)
 
 
 def _with_plain_eta(understood: Understood, variable: str | None, series: Series) -> Reading | None:
     """PARI's eta has no factor q^(1/24). This is that reading, if the powers show it is meant."""
-    source, (start, steps) = understood.source, habits.grid(series)
+    source, (start, steps) = understood.source, oeis_conventions.grid(series)
     in_x = understood.formula.variable.name == "x"
     if "eta" in understood.prose.aliases or not (steps > 1 or (in_x and start.denominator > 1)):
         return None
@@ -353,7 +353,7 @@ def _with_plain_eta(understood: Understood, variable: str | None, series: Series
         other = _evaluated(
             understand(source.text, variable, "euler_product", source.citations), variable, None
         )
-        first, others = habits.grid(other.series)
+        first, others = oeis_conventions.grid(other.series)
     except FPSError:
         return None
     if first.denominator > 1 or others > 1 or "eta" in other.formula.calls():
@@ -364,7 +364,7 @@ def _with_plain_eta(understood: Understood, variable: str | None, series: Series
             "eta may be Dedekind's function, which mixes fractional powers here, or PARI's, which "
             "has no factor q^(1/24); write DedekindEta or EulerProduct",
         )
-    if steps > 1 or not habits.same_but_for_a_power(series, other.series):
+    if steps > 1 or not oeis_conventions.same_but_for_a_power(series, other.series):
         return None
     other.source.note("eta is taken without its factor x^(1/24), as in PARI")
     return other

@@ -5,7 +5,7 @@ from inspect import signature
 
 from fps.errors import DomainError
 from fps.expressions.tree import Symbol
-from fps.notation.meaning.solving import Solver
+from fps.notation.meaning.solving import ProgramSolver
 from fps.notation.reader import Understood, understand
 from fps.notation.vocabulary import USUAL_LETTERS
 from fps.series.core import Series, SeriesLike, to_series
@@ -58,6 +58,6 @@ def _graded(understood: Understood, text: str, variable: str | None) -> Series:
         raise DomainError("several variables go only with a plain formula, expanded at 0")
     if formula.variable in formula.main.free and formula.variable not in symbols:
         raise DomainError(f"{formula.variable.name} must be one of the variables")
-    evaluator = Solver(understood.source, formula, understood.prose.labelled).solve(None)
+    evaluator = ProgramSolver(understood.source, formula, understood.prose.labelled).solve(None)
     series = evaluator.series(formula.main, dict(zip(symbols, variables(len(symbols)))))
     return remembered(series, "notation.several.graded", text, variable)

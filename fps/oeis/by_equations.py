@@ -12,8 +12,8 @@ from fps.errors import FPSError
 from fps.notation.citations import Citations
 from fps.notation.reader import citations_from, read
 from fps.oeis import lines, verdicts
+from fps.oeis.budgeted_coefficients import BudgetedCoefficients
 from fps.oeis.entries import Entry
-from fps.oeis.staged import Coefficients
 from fps.oeis.verdicts import Verdict
 
 _SUBJECT = re.compile(
@@ -44,7 +44,7 @@ def _vanishes(entry: Entry, text: str, citations: Citations, spoilt: int | None 
     own = citations_from(citations.data)
     terms = [term + 977 * (i == spoilt) for i, term in enumerate(entry.terms)]
     own.own[entry.number] = entry.offset, terms, entry.keywords
-    c = Coefficients(read(text, citations=own).series, egf=False)
+    c = BudgetedCoefficients(read(text, citations=own).series, egf=False)
     return not any(c(n) for n in range(c.first, 2 * ((entry.offset or 0) + len(terms)) + 2))
 
 

@@ -12,9 +12,9 @@ from fps.errors import DomainError, FPSError
 from fps.notation import several
 from fps.notation.citations import Citations
 from fps.notation.reader import Reading, read
-from fps.oeis import fractions, lines, verdicts
+from fps.oeis import frac_entries, lines, verdicts
+from fps.oeis.budgeted_coefficients import WORK_FOR_TERMS
 from fps.oeis.entries import Entry
-from fps.oeis.staged import WORK_FOR_TERMS
 from fps.oeis.verdicts import Verdict
 from fps.series.core import Series
 
@@ -36,7 +36,9 @@ def _flattened(
 
 
 def _compared(entry: Entry, rows: Sequence[Sequence[Any]], how: str) -> Verdict:
-    return fractions.best(entry, lambda part: _matched(entry, [[*map(part, r)] for r in rows], how))
+    return frac_entries.best(
+        entry, lambda part: _matched(entry, [[*map(part, r)] for r in rows], how)
+    )
 
 
 def _matched(entry: Entry, rows: Sequence[Sequence[Any]], how: str) -> Verdict:

@@ -11,10 +11,10 @@ from fps.errors import FPSError
 from fps.notation.citations import Citations
 from fps.notation.reader import Reading, read, understand
 from fps.notation.syntax import dots
-from fps.oeis import by_rows, fractions, lines, verdicts
+from fps.oeis import by_rows, frac_entries, lines, verdicts
+from fps.oeis.budgeted_coefficients import BudgetedCoefficients
 from fps.oeis.by_equations import substituted
 from fps.oeis.entries import Entry
-from fps.oeis.staged import Coefficients
 from fps.oeis.verdicts import Verdict
 from fps.series.core import Series
 
@@ -44,13 +44,13 @@ def _agreement(entry: Entry, value: Callable[[int], Any], loose: int) -> int | N
 
 
 def compared(entry: Entry, f: Series, egf: bool, step: int = 1, residue: int = 0) -> Verdict:
-    c = Coefficients(f, egf)
+    c = BudgetedCoefficients(f, egf)
     present = [n for n in range(c.first, 26) if c(n)]
 
     def by(part: Callable[[Any], Any]) -> Verdict:
         return _compared(entry, lambda n: part(c(n)), present, step, residue)
 
-    return fractions.best(entry, by)
+    return frac_entries.best(entry, by)
 
 
 def _compared(
@@ -132,7 +132,9 @@ def _misstated(reading: Reading, listed: list[str]) -> Verdict | None:
     for side in listed if not reading.formula.parameters else ():
         with suppress(FPSError):
             stated = read(dots.spelt_out("=" + side)[0][1:], reading.formula.variable.name).series
-            right, given = (Coefficients(f, reading.prose.egf) for f in (reading.series, stated))
+            right, given = (
+                BudgetedCoefficients(f, reading.prose.egf) for f in (reading.series, stated)
+            )
             for n in range(ceil(stated.order or 0)):
                 if None not in (pair := (right(n), given(n))) and pair[0] != pair[1]:
                     return verdicts.differs(n, *pair, _MISSTATED)

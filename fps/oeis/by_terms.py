@@ -20,7 +20,7 @@ from fps.notation.sequences.identities import Identities, Identity, terms_in
 from fps.notation.sequences.statements import read_statements
 from fps.notation.source import Source
 from fps.notation.syntax.prose import read_prose
-from fps.oeis import fractions, lines, verdicts
+from fps.oeis import frac_entries, lines, verdicts
 from fps.oeis.entries import Entry
 from fps.oeis.verdicts import Verdict
 from fps.series.core import Series
@@ -42,7 +42,7 @@ _PRIME_LETTERS = ("p", "q")
 _USUAL = {"F": "Fibonacci", "L": "Lucas", "C": "Catalan", "d": "tau", "p": "prime"}
 
 
-class _Terms:
+class _EntryTerms:
     """The entry's terms. It notes which were read, and one of them can be spoilt."""
 
     def __init__(self, entry: Entry) -> None:
@@ -95,7 +95,7 @@ def _values(letters: tuple[Index, ...], entry: Entry) -> Iterator[dict[Index, in
 
 class _Test:
     def __init__(self, entry: Entry, text: str, citations: Citations) -> None:
-        self.entry, self.terms = entry, _Terms(entry)
+        self.entry, self.terms = entry, _EntryTerms(entry)
         given = {name: self.terms for name in ("a", "T") if name == "a" or "tabl" in entry.keywords}
         self.text = Identities(
             re.sub(rf"\b{entry.number}(?=\([^(),]*\))", "a", text), citations, given
@@ -198,7 +198,7 @@ class _Test:
             self.part = part
             return self._verdict(identity)
 
-        found = fractions.best(self.entry, by)
+        found = frac_entries.best(self.entry, by)
         # A recurrence may be about the fractions, of which the entry has only a half.
         relates = len(terms_in(identity.left) + terms_in(identity.right)) > 1
         if found.status == "differs" and relates and "frac" in self.entry.keywords:

@@ -91,17 +91,17 @@ class _Dirichlet:
     def _linear(self, tree: syntax.Tree) -> tuple[fmpq, fmpq]:
         """a and b."""
         match tree := syntax.unbracketed(tree):
-            case syntax.Number():
+            case syntax.Numeral():
                 return fmpq(), fmpq(tree.value)
             case syntax.Word(text="s"):
                 return fmpq(1), fmpq()
             case syntax.Negative():
                 a, b = self._linear(tree.operand)
                 return -a, -b
-            case syntax.Terms():
+            case syntax.SumSyntax():
                 slopes, offsets = zip(*map(self._linear, tree.terms))
                 return sum(slopes, fmpq()), sum(offsets, fmpq())
-            case syntax.Factors(factors=[(_, first), (sign, second)]) if sign != "/":
+            case syntax.ProductSyntax(factors=[(_, first), (sign, second)]) if sign != "/":
                 (a, b), (c, d) = self._linear(first), self._linear(second)
                 if not a * c:
                     return a * d + b * c, b * d
@@ -116,30 +116,30 @@ class _Dirichlet:
 
     def value(self, tree: syntax.Tree, inverse: bool = False) -> Series:
         match tree := syntax.unbracketed(tree):
-            case syntax.Power(base=syntax.Number(value=m)) if (e := self._linear(tree.exponent))[
-                0
-            ] and m < 10**9:
+            case syntax.PowerSyntax(base=syntax.Numeral(value=m)) if (
+                e := self._linear(tree.exponent)
+            )[0] and m < 10**9:
                 sign = 1 if inverse else -1
                 return self._powers(range(m, m + 1), sign * e[0], sign * e[1], tree.at)
-            case syntax.Power() if (
+            case syntax.PowerSyntax() if (
                 not (e := self._linear(tree.exponent))[0] and e[1].q == 1 and 0 < abs(e[1]) < 100
             ):
                 return reduce(
                     transforms.dirichlet_product,
                     [self.value(tree.base, inverse != (e[1] < 0))] * abs(int(e[1].p)),
                 )
-            case syntax.Factors():
+            case syntax.ProductSyntax():
                 return reduce(
                     transforms.dirichlet_product,
                     (self.value(part, inverse != (sign == "/")) for sign, part in tree.factors),
                 )
             case _ if inverse:
                 return transforms.dirichlet_inverse(self.value(tree))
-            case syntax.Number():
+            case syntax.Numeral():
                 return (tree.value * x).truncate(self.count)
             case syntax.Negative():
                 return -self.value(tree.operand)
-            case syntax.Terms():
+            case syntax.SumSyntax():
                 return reduce(Series.__add__, map(self.value, tree.terms))
             case syntax.Applied(
                 word=syntax.Word(text="zeta" | "Zeta", primes=0),

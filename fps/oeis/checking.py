@@ -7,7 +7,7 @@ from fps.basics.budget import MILLION, BudgetExceeded, budget
 from fps.errors import FPSError, LimitError
 from fps.notation.citations import Entries
 from fps.notation.reader import citations_from
-from fps.oeis import by_series, by_terms, by_transforms, habits, lines, verdicts
+from fps.oeis import by_series, by_terms, by_transforms, lenient_readings, lines, verdicts
 from fps.oeis.entries import Entry
 from fps.oeis.verdicts import Verdict
 
@@ -49,7 +49,9 @@ def _tested(entry: Entry, kind: str, text: str, data: Entries | None) -> Verdict
 
 
 def _may_be_cut_off(entry: Entry, formula: lines.Formula, data: Entries | None) -> bool:
-    later = (_tested(entry, formula.kind, t, data) for t in habits.cut_off_later(formula.text))
+    later = (
+        _tested(entry, formula.kind, t, data) for t in lenient_readings.cut_off_later(formula.text)
+    )
     return any(v.status != "differs" and "it differs" not in v.note for v in later)
 
 
@@ -60,10 +62,10 @@ def _verdict(entry: Entry, formula: lines.Formula, data: Entries | None) -> Verd
         with budget(_WORK):
             verdict = _tested(entry, formula.kind, formula.text, data)
             for text, assumed in (
-                habits.readings(formula.text) if verdict.status != "agrees" else ()
+                lenient_readings.readings(formula.text) if verdict.status != "agrees" else ()
             ):
                 if (other := _tested(entry, formula.kind, text, data)).status == "agrees":
-                    if assumed != habits.CUT_OFF or _may_be_cut_off(entry, formula, data):
+                    if assumed != lenient_readings.CUT_OFF or _may_be_cut_off(entry, formula, data):
                         return verdicts.noting(other, assumed)
     except BudgetExceeded:
         return verdicts.unread(

@@ -7,11 +7,11 @@ from flint import fmpq, fmpq_poly, fmpz_poly
 
 from fps.basics.generic import taylor_shift
 from fps.basics.numbers import primitive
-from fps.operators.laws import Law, law
+from fps.operators.ore import RecurrenceOperator, normalised
 from fps.operators.polynomials import ZERO, coprime
 
 
-class Equation(NamedTuple):
+class LinearODE(NamedTuple):
     """p0 f + p1 f' + ... = right."""
 
     coefficients: list[fmpz_poly]
@@ -26,10 +26,10 @@ class Equation(NamedTuple):
         pairs = zip([*p, ZERO], [ZERO, *p])
         return coprime([(a.derivative() + b) * q - a * slope for a, b in pairs])
 
-    def law(self, first: int) -> Law:
+    def recurrence(self, first: int) -> RecurrenceOperator:
         """For the coefficients of a solution, from index `first` on."""
         weights, reach = to_recurrences([self.coefficients])
-        return law(weights[0], max(first, len(self.right) + reach) if self.right else first)
+        return normalised(weights[0], max(first, len(self.right) + reach) if self.right else first)
 
 
 def to_recurrences(equations: Sequence[Sequence[fmpz_poly]]) -> tuple[list[list[fmpz_poly]], int]:
@@ -63,9 +63,9 @@ def left_side(weights: Sequence[fmpz_poly]) -> list[fmpz_poly]:
     return coefficients
 
 
-def from_law(a: Law, term: Callable[[int], fmpq], first: int) -> Equation:
+def from_recurrence(a: RecurrenceOperator, term: Callable[[int], fmpq], first: int) -> LinearODE:
     """For the generating function of terms that are 0 before index `first`, which is at most 0."""
     right = fmpq_poly([a.residual(term, n) for n in range(first, a.start)])
     left = [fmpq_poly(p).left_shift(-first) for p in left_side(a.weights)]
     *coefficients, rest = coprime(primitive([*left, right]))
-    return Equation(coefficients, rest)
+    return LinearODE(coefficients, rest)

@@ -13,7 +13,7 @@ from zlib import crc32
 from flint import fmpq, fmpq_poly, fmpz_poly, nmod, nmod_mat, nmod_poly
 
 from fps.basics.budget import NotApplicable, require, spend, spend_on_bits
-from fps.kernels.linear import RationalFunction
+from fps.kernels.rational_functions import RationalFunction
 from fps.operators.polynomials import ONE, ZERO, bits_in, coprime, parts
 from fps.rings.parameters.poly import primitive_parts
 

@@ -12,13 +12,13 @@ from flint import fmpq, fmpq_poly
 
 from fps.basics.budget import require
 from fps.basics.numbers import rational_power
-from fps.kernels.linear import RationalFunction
-from fps.operators import laws
+from fps.kernels.rational_functions import RationalFunction
+from fps.operators import ore
 from fps.operators.elimination import Vector, first_dependence, over_one_denominator
-from fps.operators.polynomials import constant, parts, past_roots, rising, translated
+from fps.operators.polynomials import constant, parts, past_roots, rising, shifted_function
 
 
-class Shape(NamedTuple):
+class SimilarityClass(NamedTuple):
     """base^n times rising factorials (a)_n to some powers, with each a in (0, 1].
 
     Terms of different shapes are independent over the rational functions.
@@ -27,11 +27,11 @@ class Shape(NamedTuple):
     base: fmpq
     powers: tuple[tuple[fmpq, int], ...] = ()
 
-    def times(self, other: Shape, e: int = 1) -> Shape:
+    def times(self, other: SimilarityClass, e: int = 1) -> SimilarityClass:
         counts = Counter(dict(self.powers))
         counts.update({a: k * e for a, k in other.powers})
         kept = sorted(pair for pair in counts.items() if pair[1])
-        return Shape(self.base * rational_power(other.base, e), tuple(kept))
+        return SimilarityClass(self.base * rational_power(other.base, e), tuple(kept))
 
     def ratio(self) -> RationalFunction:
         """Its value at n + 1 over that at n."""
@@ -45,29 +45,29 @@ class Shape(NamedTuple):
         return RationalFunction(top * self.base, bottom)
 
 
-PLAIN = Shape(fmpq(1))
+PLAIN = SimilarityClass(fmpq(1))
 
 
-class Terms:
+class HypergeometricSum:
     """A rational function times each shape. It is defined, and has that value, from `start` on."""
 
-    def __init__(self, parts: Mapping[Shape, RationalFunction], start: int = 0) -> None:
+    def __init__(self, parts: Mapping[SimilarityClass, RationalFunction], start: int = 0) -> None:
         self.parts = {shape: value for shape, value in parts.items() if value}
         self.start = start
 
-    def __add__(self, other: Terms) -> Terms:
+    def __add__(self, other: HypergeometricSum) -> HypergeometricSum:
         found = dict(self.parts)
         for shape, value in other.parts.items():
             found[shape] = found[shape] + value if shape in found else value
-        return Terms(found, max(self.start, other.start))
+        return HypergeometricSum(found, max(self.start, other.start))
 
-    def __mul__(self, other: Terms) -> Terms:
-        found = Terms({}, max(self.start, other.start))
+    def __mul__(self, other: HypergeometricSum) -> HypergeometricSum:
+        found = HypergeometricSum({}, max(self.start, other.start))
         for shape, value in self.parts.items():
-            found += Terms({shape.times(s): value * v for s, v in other.parts.items()})
+            found += HypergeometricSum({shape.times(s): value * v for s, v in other.parts.items()})
         return found
 
-    def __pow__(self, e: int) -> Terms:
+    def __pow__(self, e: int) -> HypergeometricSum:
         """Of a single term, or a natural power of 0."""
         if e == 1 or (e > 0 and not self.parts):
             return self
@@ -75,35 +75,37 @@ class Terms:
         ((shape, value),) = self.parts.items()
         top, bottom = parts(value if e > 0 else value.inverse())
         start = self.start if e > 0 else past_roots(bottom.numer(), self.start)
-        return Terms(
+        return HypergeometricSum(
             {PLAIN.times(shape, e): RationalFunction(top ** abs(e), bottom ** abs(e))}, start
         )
 
-    def law(self) -> laws.Law:
+    def recurrence(self) -> ore.RecurrenceOperator:
         """With constant coefficients, if it is an exponential polynomial."""
         if all(not s.powers and len(value.bottom) == 1 for s, value in self.parts.items()):
             factors = (fmpq_poly([1, -s.base]) ** len(v.top) for s, v in self.parts.items())
             denominator = prod(factors, start=fmpq_poly([1]))
-            return laws.constant_coefficients(denominator, self.start + denominator.degree())
-        return self.shortest_law()
+            return ore.constant_coefficients(denominator, self.start + denominator.degree())
+        return self.shortest_recurrence()
 
-    def shortest_law(self) -> laws.Law:
-        return laws.forward(first_dependence(self._shifts()), self.start)
+    def shortest_recurrence(self) -> ore.RecurrenceOperator:
+        return ore.from_forward_form(first_dependence(self._shifts()), self.start)
 
     def _shifts(self) -> Iterator[Vector]:
         values, ratios = list(self.parts.values()), [shape.ratio() for shape in self.parts]
         while True:
             yield over_one_denominator(values)
-            values = [translated(value, 1) * ratio for value, ratio in zip(values, ratios)]
+            values = [shifted_function(value, 1) * ratio for value, ratio in zip(values, ratios)]
 
 
-def polynomial(p: fmpq_poly) -> Terms:
-    return Terms({PLAIN: RationalFunction(p)})
+def polynomial(p: fmpq_poly) -> HypergeometricSum:
+    return HypergeometricSum({PLAIN: RationalFunction(p)})
 
 
-def exponential(base: fmpq, slope: int, offset: int) -> Terms:
+def exponential(base: fmpq, slope: int, offset: int) -> HypergeometricSum:
     """base^(slope*n + offset)."""
-    return Terms({Shape(rational_power(base, slope)): constant(rational_power(base, offset))})
+    return HypergeometricSum(
+        {SimilarityClass(rational_power(base, slope)): constant(rational_power(base, offset))}
+    )
 
 
 def positive_from(slope: int, offset: fmpq) -> int | None:
@@ -114,7 +116,7 @@ def positive_from(slope: int, offset: fmpq) -> int | None:
 
 
 @lru_cache(512)
-def gamma(slope: int, offset: fmpq) -> Terms:
+def gamma(slope: int, offset: fmpq) -> HypergeometricSum:
     """Gamma(slope*n + offset)/Gamma(c), where c in (0, 1] differs from the offset by an integer."""
     steps = int(offset.ceil()) - 1
     c, size = offset - steps, abs(slope)
@@ -124,5 +126,5 @@ def gamma(slope: int, offset: fmpq) -> Terms:
     # Gauss's multiplication formula, and for a negative slope (c)_(-m) = (-1)^m/(1 - c)_m.
     first, sign = (c, 1) if slope >= 0 else (1 - c, -1)
     powers = tuple(((first + i) / size, sign) for i in range(size))
-    shape = Shape(rational_power(fmpq(slope), slope), powers)
-    return Terms({shape: rest if steps >= 0 else rest.inverse()}, start or 0)
+    shape = SimilarityClass(rational_power(fmpq(slope), slope), powers)
+    return HypergeometricSum({shape: rest if steps >= 0 else rest.inverse()}, start or 0)

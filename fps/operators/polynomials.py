@@ -8,7 +8,7 @@ from flint import fmpq, fmpq_poly, fmpz_poly
 
 from fps.basics.budget import spend_on_bits
 from fps.basics.generic import taylor_shift
-from fps.kernels.linear import RationalFunction
+from fps.kernels.rational_functions import RationalFunction
 from fps.rings.parameters.poly import bits_of, primitive_parts
 
 ZERO, ONE = fmpz_poly(), fmpz_poly([1])
@@ -62,7 +62,7 @@ def parts(value: RationalFunction) -> tuple[fmpq_poly, fmpq_poly]:
     return value.top, value.bottom
 
 
-def translated(
+def shifted_function(
     value: RationalFunction, shift: int | fmpq, stride: int | fmpq = 1
 ) -> RationalFunction:
     """value(stride*n + shift)."""

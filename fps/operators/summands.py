@@ -11,70 +11,72 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 from fps.basics.budget import require, spend
 from fps.basics.numbers import rational_power
 from fps.operators import hypergeometric
-from fps.operators.hypergeometric import Terms, gamma, positive_from
+from fps.operators.hypergeometric import HypergeometricSum, gamma, positive_from
 
 RING = fmpq_mpoly_ctx.get(("k", "n"), "lex")
 K, N = RING.gens()
 UNIT = RING.constant(1)
 
 
-class Line(NamedTuple):
+class LatticeLine(NamedTuple):
     """n and k as polynomials of degree at most 1 in another integer, which is large."""
 
     n: fmpq_poly
     k: fmpq_poly
 
-    def restricted(self, p: fmpq_mpoly) -> Terms:
+    def restricted(self, p: fmpq_mpoly) -> HypergeometricSum:
         terms = (
             c * self.k ** int(i) * self.n ** int(j) for (i, j), c in zip(p.monoms(), p.coeffs())
         )
         return hypergeometric.polynomial(sum(terms, fmpq_poly()))
 
 
-ALONG_N = Line(fmpq_poly([0, 1]), fmpq_poly())
+ALONG_N = LatticeLine(fmpq_poly([0, 1]), fmpq_poly())
 
 
-class Linear(NamedTuple):
+class LinearForm(NamedTuple):
     """by_n*n + by_k*k + offset."""
 
     by_n: int
     by_k: int
     offset: fmpq
 
-    def plus(self, c: int) -> Linear:
+    def plus(self, c: int) -> LinearForm:
         return self._replace(offset=self.offset + c)
 
-    def minus(self, other: Linear) -> Linear:
-        return Linear(self.by_n - other.by_n, self.by_k - other.by_k, self.offset - other.offset)
+    def minus(self, other: LinearForm) -> LinearForm:
+        return LinearForm(
+            self.by_n - other.by_n, self.by_k - other.by_k, self.offset - other.offset
+        )
 
-    def on(self, line: Line) -> tuple[int, fmpq]:
+    def on(self, line: LatticeLine) -> tuple[int, fmpq]:
         """Its slope and offset there."""
         p = self.by_n * line.n + self.by_k * line.k + self.offset
         return int(p[1].p), p[0]
 
 
 class Factorial(NamedTuple):
-    argument: Linear
+    argument: LinearForm
 
-    def gammas(self) -> list[tuple[Linear, int]]:
+    def gammas(self) -> list[tuple[LinearForm, int]]:
         return [(self.argument.plus(1), 1)]
 
-    def on(self, line: Line) -> Terms:
+    def on(self, line: LatticeLine) -> HypergeometricSum:
         return gamma(*self.argument.plus(1).on(line))
 
 
 class Binomial(NamedTuple):
     """The bottom is an integer. At a negative one the value is 0, unless bottom <= top < 0."""
 
-    top: Linear
-    bottom: Linear
+    top: LinearForm
+    bottom: LinearForm
 
-    def gammas(self) -> list[tuple[Linear, int]]:
+    def gammas(self) -> list[tuple[LinearForm, int]]:
         """Wherever it is not 0, its ratios are those of this quotient."""
         top, bottom = self
         return [(top.plus(1), 1), (bottom.plus(1), -1), (top.minus(bottom).plus(1), -1)]
 
-    def on(self, line: Line) -> Terms:
+    def on(self, line: LatticeLine) -> HypergeometricSum:
         a, b, rest = (form.on(line) for form, _ in self.gammas())
         natural = [positive_from(*form) is not None for form in (a, b, rest)]
         # From here on, none of the three changes its sign.
@@ -86,20 +88,20 @@ class Binomial(NamedTuple):
             value = hypergeometric.exponential(fmpq(-1), low[0], int(low[1].p) - 1)
             value *= gamma(-other[0], 1 - other[1]) * (gamma(*low) * gamma(-a[0], 1 - a[1])) ** -1
         else:
-            return Terms({}, start)
-        return Terms(value.parts, max(start, value.start))
+            return HypergeometricSum({}, start)
+        return HypergeometricSum(value.parts, max(start, value.start))
 
 
 class Exponential(NamedTuple):
     """The base is not 0, and the exponent is an integer."""
 
     base: fmpq
-    exponent: Linear
+    exponent: LinearForm
 
-    def gammas(self) -> list[tuple[Linear, int]]:
+    def gammas(self) -> list[tuple[LinearForm, int]]:
         return []
 
-    def on(self, line: Line) -> Terms:
+    def on(self, line: LatticeLine) -> HypergeometricSum:
         slope, offset = self.exponent.on(line)
         return hypergeometric.exponential(self.base, slope, int(offset.p))
 
@@ -126,7 +128,7 @@ class Summand(NamedTuple):
         atoms = tuple((atom, k * e) for atom, k in self.atoms)
         return Summand(top ** abs(e), bottom ** abs(e), atoms)
 
-    def on(self, line: Line) -> Terms:
+    def on(self, line: LatticeLine) -> HypergeometricSum:
         """It gives up where the value is undefined."""
         spend(100)
         found = line.restricted(self.top) * line.restricted(self.bottom) ** -1
@@ -134,7 +136,7 @@ class Summand(NamedTuple):
             found *= atom.on(line) ** e
         return found
 
-    def gammas(self) -> Iterator[tuple[Linear, int]]:
+    def gammas(self) -> Iterator[tuple[LinearForm, int]]:
         return ((form, k * e) for atom, e in self.atoms for form, k in atom.gammas())
 
     def ratio(self, dn: int, dk: int) -> tuple[fmpq_mpoly, fmpq_mpoly]:

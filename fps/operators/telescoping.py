@@ -18,13 +18,13 @@ from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz_poly
 
 from fps.basics.budget import NotApplicable, require, spend
 from fps.basics.generic import taylor_shift
-from fps.kernels.linear import RationalFunction
-from fps.operators import hypergeometric, laws
+from fps.kernels.rational_functions import RationalFunction
+from fps.operators import hypergeometric, ore
 from fps.operators.elimination import Span, over_one_denominator
-from fps.operators.hypergeometric import Terms
-from fps.operators.laws import Law
+from fps.operators.hypergeometric import HypergeometricSum
+from fps.operators.ore import RecurrenceOperator
 from fps.operators.polynomials import ONE
-from fps.operators.summands import RING, UNIT, K, Line, N, Summand
+from fps.operators.summands import RING, UNIT, K, LatticeLine, N, Summand
 
 _HIGHEST_ORDER, _WIDEST_WINDOW = 12, 200
 
@@ -127,7 +127,7 @@ def _boundary(
     limits: tuple[Limit, Limit],
     lines: Sequence[Limit],
     n: fmpq_poly,
-) -> Terms:
+) -> HypergeometricSum:
     """The sum of weights[j](n) S(n + j), where n runs through one residue class."""
 
     def place(line: Limit, dn: int = 0) -> tuple[fmpq, int]:
@@ -139,7 +139,9 @@ def _boundary(
         marks[slope].append(offset)
     windows = [(slope, min(found) - 1, max(found)) for slope, found in sorted(marks.items())]
     apart = [(b[0] - a[0], fmpq(b[1] - a[2])) for a, b in zip(windows, windows[1:])]
-    found = Terms({}, max([0, *(hypergeometric.positive_from(int(s.p), c) or 0 for s, c in apart)]))
+    found = HypergeometricSum(
+        {}, max([0, *(hypergeometric.positive_from(int(s.p), c) or 0 for s, c in apart)])
+    )
     lowest, highest = ends[0][0][0], ends[0][1][0]
     for slope, first, last in windows:
         if not lowest <= slope <= highest:
@@ -147,16 +149,18 @@ def _boundary(
         require(last - first <= _WIDEST_WINDOW)
         for j, weight in enumerate(weights):
             ks = (k for k in range(first, last + 1) if ends[j][0] <= (slope, k) <= ends[j][1])
-            column = sum((f.on(Line(n + j, fmpq_poly([k, slope]))) for k in ks), Terms({}))
+            column = sum(
+                (f.on(LatticeLine(n + j, fmpq_poly([k, slope]))) for k in ks), HypergeometricSum({})
+            )
             found += column * hypergeometric.polynomial(fmpq_poly(weight)(n))
         if slope > lowest:
-            found += g.on(Line(n, fmpq_poly([first, slope])))
+            found += g.on(LatticeLine(n, fmpq_poly([first, slope])))
         if slope < highest:
-            found += g._replace(top=-g.top).on(Line(n, fmpq_poly([last + 1, slope])))
+            found += g._replace(top=-g.top).on(LatticeLine(n, fmpq_poly([last + 1, slope])))
     return found
 
 
-def law_of_sum(f: Summand, first: Limit, last: Limit) -> Law:
+def recurrence_of_sum(f: Summand, first: Limit, last: Limit) -> RecurrenceOperator:
     """For the sum of f from k = first to last, which is 0 if that range is empty."""
     found = next(filter(None, (_telescoper(f, r) for r in range(_HIGHEST_ORDER + 1))), None)
     if found is None:
@@ -171,6 +175,10 @@ def law_of_sum(f: Summand, first: Limit, last: Limit) -> Law:
         for r in range(modulus)
     ]
     start = modulus * max(rest.start for rest in rests)
-    parts = [laws.spread(rest.law(), modulus, r) for r, rest in enumerate(rests) if rest.parts]
-    outer = laws.shifted(laws.total([*parts, Law([ONE], start)]), -order)
-    return laws.after(outer, Law([taylor_shift(w, -order) for w in weights[::-1]], start + order))
+    parts = [
+        ore.interlaced(rest.recurrence(), modulus, r) for r, rest in enumerate(rests) if rest.parts
+    ]
+    outer = ore.shifted(ore.lclm_of_all([*parts, RecurrenceOperator([ONE], start)]), -order)
+    return ore.compose(
+        outer, RecurrenceOperator([taylor_shift(w, -order) for w in weights[::-1]], start + order)
+    )

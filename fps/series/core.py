@@ -261,7 +261,7 @@ class Series:
         end = checked(extraction.exponent(n))
         terms = reading.terms_below((self - to_series(other))._node, end).cut(end)
         if not terms and terms.order < end:
-            raise reading.beyond(terms.order, terms.order)
+            raise reading.past_the_order(terms.order, terms.order)
         return not terms
 
     def __eq__(self, other: object) -> bool:
@@ -347,7 +347,7 @@ class Series:
         node = self._settled()
         if type(node) is Known:
             return node.block
-        if node.degree is not None and node.degree <= 1000 * max(node.grain, 1):
+        if node.degree is not None and node.degree <= 1000 * max(node.stride, 1):
             form = rational_form(node)
             if form is not None and form[1] is ONE:
                 return form[0]
@@ -358,7 +358,7 @@ class Series:
         if not head and head.order != INF and upcalls.vanishes(node):
             return ZERO
         if not head:
-            return head.limit(max(node.floor + 7, 7)) if head.order != INF else head
+            return head.limit(max(node.valuation_bound + 7, 7)) if head.order != INF else head
         end = ceil(head.start + 6 if head.start else 7)
         return expand(node, end).limit(end)
 

@@ -16,13 +16,13 @@ from fps.engine.node import Node
 from fps.engine.nodes.leaves import NOTHING, Known
 from fps.engine.nodes.termwise import Laplace
 from fps.engine.reading import holds_symbols
-from fps.engine.relations import linear, polynomials, sequences
-from fps.engine.relations.algebra import THOROUGH
+from fps.engine.relations import d_finite, p_recursive, resultants
+from fps.engine.relations.annihilator import THOROUGH
 from fps.engine.valuation import valuation
 from fps.errors import DomainError
 from fps.kernels.block import block
-from fps.operators import laws
-from fps.operators.differential import Equation
+from fps.operators import ore
+from fps.operators.differential import LinearODE
 from fps.series import relations
 from fps.series.printing import of_block, show
 
@@ -57,9 +57,9 @@ def _head(node: Node, count: int) -> str | None:
 
 def differential_equation(node: Node) -> relations.DifferentialEquation:
     found = _required(
-        node, _LINEAR, "tan(x)", lambda: linear.equation(node, THOROUGH).homogeneous()
+        node, _LINEAR, "tan(x)", lambda: d_finite.equation(node, THOROUGH).homogeneous()
     )
-    count = max(linear.last_start(Equation(found)), 0) // 1 + 1
+    count = max(d_finite.last_start(LinearODE(found)), 0) // 1 + 1
     return relations.equation(
         relations.DifferentialEquation, found, _head(node, count) if count < 2000 else None
     )
@@ -67,7 +67,7 @@ def differential_equation(node: Node) -> relations.DifferentialEquation:
 
 def algebraic_equation(node: Node) -> relations.AlgebraicEquation:
     found = _required(
-        node, "algebraic equation", "exp(x)", lambda: polynomials.minimal_polynomial(node)
+        node, "algebraic equation", "exp(x)", lambda: resultants.minimal_polynomial(node)
     )
     # No other root shares more terms with this one than the derivative's valuation.
     derived: list[Node] = [Known(block(fmpq_poly(e * p))) for e, p in enumerate(found) if e]
@@ -80,7 +80,7 @@ def algebraic_equation(node: Node) -> relations.AlgebraicEquation:
 def sequence_of(node: Node, egf: bool) -> Node:
     """The series whose coefficients are the terms that are meant."""
     with budget(2 * MILLION), suppress(NotApplicable):
-        if (egf and expand(node, 0)) or not linear.is_whole(node, THOROUGH):
+        if (egf and expand(node, 0)) or not d_finite.is_whole(node, THOROUGH):
             raise DomainError("this series has powers of x that the sequence would leave out")
     return build.make(Laplace, node) if egf else node
 
@@ -89,12 +89,16 @@ def recurrence(node: Node, egf: bool) -> relations.Recurrence:
     node = sequence_of(node, egf)
 
     def method() -> relations.Recurrence:
-        sequence = sequences.of(node)
-        law = sequence.shortest()
-        if (law := laws.tightened(law, sequence.term, sequence.lowest)).start == sequence.lowest:
-            law = law._replace(start=sequence.first)
-        start = max(law.regular, sequence.first + max(law.order, 1))
-        first = max(min(sequence.lowest, start - max(law.order, 1)), sequence.first)
-        return relations.with_initial(*law, {n: sequence.term(n) for n in range(first, start)})
+        sequence = p_recursive.of(node)
+        recurrence = sequence.shortest()
+        if (
+            recurrence := ore.tightened(recurrence, sequence.term, sequence.lowest)
+        ).start == sequence.lowest:
+            recurrence = recurrence._replace(start=sequence.first)
+        start = max(recurrence.regular, sequence.first + max(recurrence.order, 1))
+        first = max(min(sequence.lowest, start - max(recurrence.order, 1)), sequence.first)
+        return relations.with_initial(
+            *recurrence, {n: sequence.term(n) for n in range(first, start)}
+        )
 
     return _required(node, _LINEAR, "tan(x)", method)

@@ -7,7 +7,7 @@ from fps.basics.numbers import Number, factorial_bits, quotient, to_integer, to_
 from fps.engine import shortcuts
 from fps.engine.evaluate import run, settle
 from fps.engine.node import Node
-from fps.engine.reading import beyond, order_of, terms_below
+from fps.engine.reading import order_of, past_the_order, terms_below
 from fps.errors import DomainError
 from fps.kernels.block import Block
 from fps.rings import ring_of
@@ -33,7 +33,7 @@ def indices(node: Node, n: slice) -> range:
 
 def check_known(node: Node, first: int, stop: int) -> None:
     if node.order is not None and node.order <= stop - 1:
-        raise beyond(max(first, ceil(node.order)), node.order)
+        raise past_the_order(max(first, ceil(node.order)), node.order)
 
 
 def values(node: Node, first: int, stop: int, egf: bool = False) -> list[Number | Scalar]:
@@ -54,7 +54,7 @@ def values(node: Node, first: int, stop: int, egf: bool = False) -> list[Number 
 def listed(terms: Block, first: int, stop: int, egf: bool) -> list[Number | Scalar]:
     """The same, from a block."""
     if terms.order <= stop - 1:
-        raise beyond(max(first, -(-terms.order // 1)), terms.order)
+        raise past_the_order(max(first, -(-terms.order // 1)), terms.order)
     if not terms.whole:
         terms = _whole_part(terms.cut(stop))
     result: list[Number | Scalar] = [0] * (stop - first)

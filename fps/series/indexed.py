@@ -5,7 +5,7 @@ from __future__ import annotations
 from flint import fmpq
 
 from fps.engine.node import Node
-from fps.engine.sums import indexed
+from fps.engine.sums import symbolic_terms
 from fps.engine.sums.graph_exprs import (
     BigO,
     BySign,
@@ -35,4 +35,4 @@ def released(value: NumberOrNode) -> fmpq | Series:
 
 
 def evaluated(term: Expr) -> Series:
-    return wrap(indexed.evaluated(term))
+    return wrap(symbolic_terms.evaluated(term))

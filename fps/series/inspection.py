@@ -22,7 +22,7 @@ from fps.series import comparison
 from fps.series.core import Coefficient, Series, SeriesLike, node_of, to_scalar
 
 
-class Head(NamedTuple):
+class ExponentGrid(NamedTuple):
     """Where some terms of a series start, and the step between them, which is 0 for one term."""
 
     start: Exponent
@@ -34,10 +34,10 @@ def check_domain(f: Series) -> None:
     evaluate.settle(node_of(f))
 
 
-def head_below(f: Series, n: Exponent) -> Head | None:
+def head_below(f: Series, n: Exponent) -> ExponentGrid | None:
     """None if there is no known term below x^n."""
     terms = evaluate.expand(node_of(f), n)
-    return Head(terms.start, terms.step) if terms else None
+    return ExponentGrid(terms.start, terms.step) if terms else None
 
 
 def first_exponent(f: Series, count: int) -> Exponent | None:
@@ -53,7 +53,7 @@ def proved_step(f: Series) -> int:
     node = node_of(f)
     if not (head := evaluate.run(first_terms(node, 256))) or not head.whole:
         return 1
-    head = evaluate.expand(node, head.start + 24 * max(node.grain, 1))
+    head = evaluate.expand(node, head.start + 24 * max(node.stride, 1))
     step, first = int(head.step), int(head.start)
     if 1 < step <= 12 and all(is_zero_at(node, (first + r) % step, step) for r in range(1, step)):
         return step

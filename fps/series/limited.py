@@ -21,22 +21,24 @@ class Limited(Node):
         super().__init__()
 
     def describe(self) -> None:
-        self.order, self.closed, self.heavy, self.grain = None, False, True, 1
+        self.order, self.closed, self.heavy, self.stride = None, False, True, 1
         self.symbolic = self.series.symbolic
 
     def settle(self) -> Task[Exponent]:
         settle(self.series)
         self.whole = self.series.whole
-        return done(self.series.floor)
+        return done(self.series.valuation_bound)
 
     def compute(self, n: Exponent) -> Task[Block]:
-        found = expand(self.series, self.floor)
-        known, failed = 0, int(min(-((self.floor - n) // 1), _FARTHEST)) + 1
+        found = expand(self.series, self.valuation_bound)
+        known, failed = 0, int(min(-((self.valuation_bound - n) // 1), _FARTHEST)) + 1
         trial = failed - 1
         while trial > known:
             try:
                 found, known = (
-                    expand(self.series, self.floor + trial).limit(self.floor + trial),
+                    expand(self.series, self.valuation_bound + trial).limit(
+                        self.valuation_bound + trial
+                    ),
                     trial,
                 )
             except PrecisionError:

@@ -20,12 +20,12 @@ from fps.rings.ring import Scalar
 from fps.series.core import Series, SeriesLike, node_of, to_scalar, wrap
 from fps.settings import check_count, check_size
 
-Terms = Iterable[SeriesLike] | Callable[[int], SeriesLike]
+TermsLike = Iterable[SeriesLike] | Callable[[int], SeriesLike]
 
 x = wrap(VARIABLE)
 
 
-class Coefficients:
+class CoefficientFunction:
     """A user's function of n, with its values checked."""
 
     def __init__(self, function: Callable[[int], SeriesLike]) -> None:
@@ -73,21 +73,21 @@ def polynomial(coefficients: Iterable[SeriesLike] | fmpq_poly | fmpz_poly) -> Se
     return wrap(Known(_block_of(coefficients, exact=True)))
 
 
-def ogf(terms: Terms | fmpq_series | fmpz_series) -> Series:
+def ogf(terms: TermsLike | fmpq_series | fmpz_series) -> Series:
     """The sum of a(n) x^n. A list is known only as far as it goes; a function of n is endless.
 
     >>> ogf([1, 2, 3])
     1 + 2*x + 3*x^2 + O(x^3)
     """
     if callable(terms) and not isinstance(terms, _OBJECTS):
-        return wrap(Rule(Coefficients(terms)))
+        return wrap(Rule(CoefficientFunction(terms)))
     return wrap(Known(_block_of(terms, exact=False)))
 
 
 _OBJECTS = (Series, fmpq_series, fmpz_series, fmpq_poly, fmpz_poly)
 
 
-def egf(terms: Terms) -> Series:
+def egf(terms: TermsLike) -> Series:
     """The sum of a(n) x^n/n!, from a list or a function of n.
 
     >>> egf([1, 2, 3])

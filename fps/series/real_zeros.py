@@ -25,7 +25,9 @@ from fps.series.making import x
 def denominators(f: Series) -> list[Series]:
     """Polynomials whose zeros are the poles that f shows: all if it is rational, and else x = 0."""
     settle(node := node_of(f))
-    found = [x] if node.floor < 0 and (head := expand(node, 0)) and head.start <= -1 else []
+    found = (
+        [x] if node.valuation_bound < 0 and (head := expand(node, 0)) and head.start <= -1 else []
+    )
     if (form := rational_form(node)) is not None and (bottom := form[1]).step:
         p = bottom.poly
         # A square keeps its sign, so it is taken apart where that is easy.

@@ -16,12 +16,12 @@ def _lists(polynomials: Sequence[fmpz_poly]) -> list[list[int]]:
     return [[int(c) for c in p.coeffs()] for p in polynomials]
 
 
-class _Recurrence(NamedTuple):
+class _RecurrenceFields(NamedTuple):
     coefficients: list[list[int]]
     start: int
 
 
-class Recurrence(_Recurrence):
+class Recurrence(_RecurrenceFields):
     """p0(n) a(n) + p1(n) a(n-1) + ... = 0 for n >= start.
 
     `coefficients` lists p0, p1, ..., each by ascending powers of n. Terms before the sequence's
@@ -56,11 +56,11 @@ class Recurrence(_Recurrence):
         return f"${self.latex()}$"
 
 
-class _Coefficients(NamedTuple):
+class _EquationFields(NamedTuple):
     coefficients: list[list[int]]
 
 
-class _Equation(_Coefficients):
+class _DerivedEquation(_EquationFields):
     _head: str | None = None
 
     def _name(self, place: int) -> Expr:
@@ -90,21 +90,21 @@ class _Equation(_Coefficients):
         return f"${self.latex()}$"
 
 
-class DifferentialEquation(_Equation):
+class DifferentialEquation(_DerivedEquation):
     """p0(x) A + p1(x) A' + ... = 0. `coefficients` lists p0, p1, ..., by ascending powers of x."""
 
     def _name(self, place: int) -> Expr:
         return applied("A", X, place)
 
 
-class AlgebraicEquation(_Equation):
+class AlgebraicEquation(_DerivedEquation):
     """p0(x) + p1(x) A + p2(x) A^2 + ... = 0. `coefficients` lists p0, p1, ..., by powers of x."""
 
     def _name(self, place: int) -> Expr:
         return power_of(place, applied("A"))
 
 
-E = TypeVar("E", bound=_Equation)
+E = TypeVar("E", bound=_DerivedEquation)
 
 
 def equation(kind: type[E], polynomials: Sequence[fmpz_poly], head: str | None) -> E:

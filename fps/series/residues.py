@@ -143,5 +143,5 @@ class Modular:
         if terms is None:
             return self._reduced(exact.coefficient(node, n, egf), n, egf)
         if terms.order <= n:
-            raise exact.beyond(n, terms.order)
+            raise exact.past_the_order(n, terms.order)
         return ring.integer(terms.coefficient(n) * (ring.factorial(n) if egf else 1))

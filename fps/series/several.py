@@ -21,10 +21,10 @@ from fps.engine.nodes.arithmetic import Power, Product, Sum
 from fps.engine.nodes.leaves import Known, Placeholder, Stored
 from fps.engine.nodes.termwise import Expect, ParameterDerivative, Substitute
 from fps.engine.rational_form import rational_form
-from fps.engine.sums.continued import ContinuedFraction
+from fps.engine.sums.continued_fraction import ContinuedFraction
 from fps.engine.sums.nodes import Infinite
 from fps.errors import DomainError
-from fps.kernels import boxes
+from fps.kernels import multivariate_rational
 from fps.kernels.block import Block
 from fps.rings.ring import Operand, Scalar
 from fps.series import printing
@@ -129,7 +129,9 @@ class Multivariate:
             raise DomainError(f"give {self._count} exponents, one for each variable")
         *place, last = (to_count(e, "an exponent") for e in given)
         if form := self._rational():
-            ((_, line),) = deque(boxes.lines(*form, [e + 1 for e in (*place, last)]), 1)
+            ((_, line),) = deque(
+                multivariate_rational.lines(*form, [e + 1 for e in (*place, last)]), 1
+            )
             return from_scalar(line[0])
         return from_scalar(self._part(sum(place) + last).get((*place, last), fmpq()))
 
@@ -151,12 +153,12 @@ class Multivariate:
     def _part(self, degree: int) -> dict[tuple[int, ...], Scalar]:
         value = to_scalar(self._graded[degree])
         node = node_of(self._graded)
-        if node.floor < 0 or not node.whole:
+        if node.valuation_bound < 0 or not node.whole:
             if (head := expand(node, degree + 1)) and (head.start < 0 or not head.whole):
                 raise _no_series(next(e for e, _ in head.terms() if e < 0 or e.denominator > 1))
         return _homogeneous(value, degree, self._count)
 
-    def _rational(self) -> tuple[boxes.Terms, boxes.Terms] | None:
+    def _rational(self) -> tuple[multivariate_rational.Terms, multivariate_rational.Terms] | None:
         """Its numerator and denominator, if they are short and have rational coefficients."""
         settle(node := node_of(self._graded))
         if self._count < 2 or not switch.enabled() or node.degree is None or node.degree > 500:
@@ -166,7 +168,7 @@ class Multivariate:
         top, bottom = map(self._numbers, form)
         return None if top is None or bottom is None else (top, bottom)
 
-    def _numbers(self, p: Block) -> boxes.Terms | None:
+    def _numbers(self, p: Block) -> multivariate_rational.Terms | None:
         if not p.whole or p.start < 0:
             raise _no_series(p.start)
         parts = (_homogeneous(c, int(e), self._count) for e, c in p.terms())
@@ -176,7 +178,7 @@ class Multivariate:
 
     def _diagonal_terms(self, count: int) -> Sequence[Scalar]:
         if count and (form := self._rational()):
-            found = boxes.lines(*form, [count] * self._count)
+            found = multivariate_rational.lines(*form, [count] * self._count)
             return [line[count - 1 - k[0]] for k, line in found if min(k) == max(k)]
         k = self._count
         return [self._part(k * n).get((n,) * k, fmpq()) for n in reversed(range(count))][::-1]

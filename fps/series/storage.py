@@ -19,15 +19,15 @@ from fps.engine.equations.nodes import Solution, System
 from fps.engine.node import Node, walk
 from fps.engine.nodes import analytic, arithmetic, termwise
 from fps.engine.nodes.leaves import Batch, Known, Pentagonal, Placeholder, Recurrent, Rule, Stored
-from fps.engine.sums.continued import ContinuedFraction
+from fps.engine.sums.continued_fraction import ContinuedFraction
 from fps.engine.sums.nodes import Family, Infinite, InfiniteProduct, InfiniteSum
 from fps.errors import DomainError, FPSError
 from fps.kernels.block import Block, block
 from fps.rings import LOADERS, ring_of
 from fps.series.core import Series, node_of, wrap
 from fps.series.limited import Limited
-from fps.series.making import Coefficients
-from fps.series.sums import Stated
+from fps.series.making import CoefficientFunction
+from fps.series.sums import FunctionTerms
 
 # Format 2 is written only for a series that holds constants.
 VERSION = 2
@@ -137,9 +137,9 @@ def _step(node: Node, number: Callable[[Node], int]) -> Step:
                 _storable(a) if callable(a) and not isinstance(a, Series) else a for a in arguments
             ]
             return "call", [], [name, stored]
-        case Rule(Coefficients(function=function)):
+        case Rule(CoefficientFunction(function=function)):
             return "rule", [], [_storable(function)]
-        case Infinite(Family(source=Stated() as s)):
+        case Infinite(Family(source=FunctionTerms() as s)):
             data = [_storable(s.function), s.start, s.step, _storable(s.bound)]
             if node.unknowns:
                 raise NotStorable(
@@ -193,10 +193,10 @@ def load(version: int, steps: Sequence[Step]) -> Series:
             with as_stored():
                 node = node_of(getattr(import_module(module), function)(*data[1]))
         elif name == "rule":
-            node = Rule(Coefficients(data[0]))
+            node = Rule(CoefficientFunction(data[0]))
         elif name.startswith("infinite"):
             kind = InfiniteSum if name == "infinite-sum" else InfiniteProduct
-            node = kind(Family(Stated(*data)), kind is InfiniteProduct)
+            node = kind(Family(FunctionTerms(*data)), kind is InfiniteProduct)
         elif name == "system":
             node = System(children, tuple(nodes[i] for i in data[0]), _decode(data[1]), data[2])
         elif name == "sum":

@@ -9,16 +9,16 @@ from fps.basics.exact_integers import Exact
 from fps.basics.exponents import Exponent
 from fps.basics.numbers import NumberLike, to_integer, to_number, to_rational
 from fps.engine.node import Node
+from fps.engine.sums.like_terms import LikeTerms
 from fps.engine.sums.nodes import (
     Family,
     InfiniteProduct,
     InfiniteSum,
     Request,
-    Source,
+    TermSource,
     View,
     first_that,
 )
-from fps.engine.sums.recognition import Recogniser
 from fps.errors import Divergent, users_code
 from fps.expressions.tree import Calculus, Expr, K
 from fps.series.core import Series, SeriesLike, node_of, wrap
@@ -27,19 +27,21 @@ from fps.settings import limits
 if TYPE_CHECKING:
     from fps.engine.sums.graph_exprs import GeneralTerm
 
-Term = Callable[[int], SeriesLike]
-Bound = Callable[[int], NumberLike]
+TermFunction = Callable[[int], SeriesLike]
+ValuationPromise = Callable[[int], NumberLike]
 
 # A stated bound counts as reached once it holds, and has not fallen, over this many indices.
 _WINDOW = 16
 
 
-class Stated:
+class FunctionTerms:
     """The terms at start, start + step, ..., whose valuations the caller vouches for."""
 
-    def __init__(self, function: Term, start: int, step: int, bound: Bound | None) -> None:
+    def __init__(
+        self, function: TermFunction, start: int, step: int, bound: ValuationPromise | None
+    ) -> None:
         self.function, self.start, self.step, self.bound = function, start, step, bound
-        self._recogniser = Recogniser(self)
+        self._recogniser = LikeTerms(self)
         self._traced: list[Expr | None] | None = None
 
     def unknowns(self, traced: frozenset[Node]) -> frozenset[Node]:
@@ -60,20 +62,22 @@ class Stated:
         return self._traced[0]
 
     def parts(self, request: Request) -> Iterable[Node | int]:
-        from fps.engine.sums import indexed
+        from fps.engine.sums import symbolic_terms
 
         if body := self._formula():
             claims = [(self.promise(number)[1], number) for number in request.numbers[:3]]
-            if parts := indexed.proved_parts(body, K, self.step * self.start, request, claims):
+            if parts := symbolic_terms.proved_parts(
+                body, K, self.step * self.start, request, claims
+            ):
                 return parts
         return self._recogniser.parts(request)
 
     def written(self) -> GeneralTerm | None:
-        from fps.engine.sums import graph_exprs, indexed
+        from fps.engine.sums import graph_exprs, symbolic_terms
 
         if (body := self._formula()) is None:
             return None
-        value = indexed.new_values().value
+        value = symbolic_terms.new_values().value
         return graph_exprs.GeneralTerm(body, K, self.step * self.start, 1, {}, value)
 
     def term(self, number: int) -> Node:
@@ -105,12 +109,16 @@ class Stated:
         return count
 
 
-def from_source(source: Source, product: bool) -> Series:
+def from_source(source: TermSource, product: bool) -> Series:
     return wrap((InfiniteProduct if product else InfiniteSum)(Family(source), product))
 
 
 def _halves(
-    term: Term, start: int, valuation: Bound | None, two_sided: bool, product: bool
+    term: TermFunction,
+    start: int,
+    valuation: ValuationPromise | None,
+    two_sided: bool,
+    product: bool,
 ) -> list[Series]:
     start = to_integer(start, "start")
     if not callable(term) or isinstance(term, Series):
@@ -118,11 +126,15 @@ def _halves(
     if valuation is not None and not callable(valuation):
         raise TypeError("valuation must be a function of the index, such as lambda k: k // 2")
     runs = [(start, 1), (start - 1, -1)] if two_sided else [(start, 1)]
-    return [from_source(Stated(term, *run, valuation), product) for run in runs]
+    return [from_source(FunctionTerms(term, *run, valuation), product) for run in runs]
 
 
 def infinite_sum(
-    term: Term, start: int = 0, *, valuation: Bound | None = None, two_sided: bool = False
+    term: TermFunction,
+    start: int = 0,
+    *,
+    valuation: ValuationPromise | None = None,
+    two_sided: bool = False,
 ) -> Series:
     """The sum of term(k) for k >= start, or with `two_sided` for all integers k.
 
@@ -139,7 +151,11 @@ def infinite_sum(
 
 
 def infinite_product(
-    term: Term, start: int = 0, *, valuation: Bound | None = None, two_sided: bool = False
+    term: TermFunction,
+    start: int = 0,
+    *,
+    valuation: ValuationPromise | None = None,
+    two_sided: bool = False,
 ) -> Series:
     """The product of term(k). As `infinite_sum`, where the promise is about term(k) - 1.
 

@@ -14,14 +14,14 @@ from fps.basics.budget import MILLION, attempt, budget, spend
 from fps.basics.numbers import brief, whole_number
 from fps.engine import build
 from fps.engine.nodes.leaves import VARIABLE, Rule
-from fps.engine.relations import terms
+from fps.engine.relations import formula_recurrences
 from fps.engine.relations.attempts import optional
-from fps.engine.relations.from_laws import from_law
-from fps.engine.sums.indexed import new_values
+from fps.engine.relations.from_recurrences import from_recurrence
+from fps.engine.sums.symbolic_terms import new_values
 from fps.errors import Cause, DomainError
 from fps.expressions.tree import Apply, Expr, Fold, Index
-from fps.operators import laws
-from fps.operators.laws import Law
+from fps.operators import ore
+from fps.operators.ore import RecurrenceOperator
 from fps.rings.ring import Scalar
 from fps.series.core import Series, from_scalar, to_scalar, to_series, wrap
 from fps.settings import check_count
@@ -144,7 +144,9 @@ class Symbolic(NamedTuple):
     solved: bool
 
 
-def _derivation(table: Table, given: Sequence[int], rule: Symbolic) -> Callable[[], Law]:
+def _derivation(
+    table: Table, given: Sequence[int], rule: Symbolic
+) -> Callable[[], RecurrenceOperator]:
     """It refuses at once a linear rule that fails at some index, however far out."""
 
     def reads(term: Expr) -> bool:
@@ -152,8 +154,10 @@ def _derivation(table: Table, given: Sequence[int], rule: Symbolic) -> Callable[
 
     start = max([rule.start, *(n + 1 for n in given)])
     if rule.solved:
-        return lambda: terms.law_from(rule.term, rule.letter, rule.shift, start)
-    linear = terms.linear_rule(rule.term, rule.letter, rule.shift, reads)
+        return lambda: formula_recurrences.recurrence_from(
+            rule.term, rule.letter, rule.shift, start
+        )
+    linear = formula_recurrences.linear_rule(rule.term, rule.letter, rule.shift, reads)
     for p, fault in (
         (linear.weights[0], "its coefficient is 0"),
         (linear.denominator, "it divides by 0"),
@@ -163,7 +167,7 @@ def _derivation(table: Table, given: Sequence[int], rule: Symbolic) -> Callable[
                 f"the rule does not give {table.label(min(late))}, since {fault} there; give "
                 "that term"
             )
-    return lambda: linear.law(start)
+    return lambda: linear.recurrence(start)
 
 
 def generating_function(
@@ -178,9 +182,9 @@ def generating_function(
     def term(n: int) -> Scalar:
         return to_scalar(table(first + n))
 
-    def law() -> Law:
+    def recurrence() -> RecurrenceOperator:
         assert derive
-        return laws.shifted(derive(), first)
+        return ore.shifted(derive(), first)
 
     # What is missing or undefined at the start is reported now.
     symbols = [type(term(n)) is not fmpq for n in range(len(given) + 1)]
@@ -193,8 +197,8 @@ def generating_function(
         and not any(isinstance(p, Fold) for p in rule.term.walk())
     ):
         with budget(MILLION // 2, essential=False):
-            node = optional(lambda: from_law(law(), term))
+            node = optional(lambda: from_recurrence(recurrence(), term))
     if node is None:
-        node = Rule(term, law if derive else None)
+        node = Rule(term, recurrence if derive else None)
         node.symbolic = parameters or any(symbols)
     return wrap(build.multiply(build.power(VARIABLE, first), node))

@@ -9,7 +9,7 @@ from fps.engine.evaluate import run, settle
 from fps.engine.node import Node, walk
 from fps.engine.nodes.analytic import Function
 from fps.engine.shortcuts import row_recurrences
-from fps.engine.triangles import forms
+from fps.engine.triangles import riordan_forms
 from fps.engine.triangles.riordan import banded_rows as banded_rows
 from fps.engine.triangles.riordan import production as production
 from fps.errors import DomainError, FPSError, LimitError
@@ -54,10 +54,10 @@ def _direct(
     if own is None or name not in (None, own) or node.order != INF or not switch.enabled():
         return None
     settle(node)
-    if node.degree is None and count >= switch.threshold(16, 4) and node.floor >= 0:
+    if node.degree is None and count >= switch.threshold(16, 4) and node.valuation_bound >= 0:
         try:
             check_triangle(count, egf or any(type(part) is Function for part in walk(node)))
-            rows = forms.rows(node, own, count, egf)
+            rows = riordan_forms.rows(node, own, count, egf)
         except LimitError:
             raise
         except FPSError:

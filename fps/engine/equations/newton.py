@@ -29,7 +29,7 @@ from fps.kernels.block import ZERO, Block, add, monomial, multiply, unknown
 from fps.kernels.powers import power
 
 
-class Step:
+class NewtonStep:
     """The linearised equation at one state. The first four methods say how it is evaluated."""
 
     def __init__(self, problem: Problem, state: State, linear: Linearisation) -> None:
@@ -103,13 +103,13 @@ def next_goal(m: int, target: int) -> int:
     return target
 
 
-def is_regular(step: Step) -> bool:
+def is_regular(step: NewtonStep) -> bool:
     """Whether the leading terms of L alone determine the next coefficients."""
     rows = step.columns(step.m, ZERO)
     return _one_coefficient(step, rows, step.m, [ZERO] * len(rows))[0].order > step.m
 
 
-def pointwise_step(step: Step, target: int) -> State | None:
+def pointwise_step(step: NewtonStep, target: int) -> State | None:
     """Newton's step, where L is multiplication by a matrix of series."""
     width, state = target - step.m, step.state
     rows = step.columns(step.m, ZERO)
@@ -132,12 +132,12 @@ def pointwise_step(step: Step, target: int) -> State | None:
     return step.improved(change)
 
 
-def general_step(step: Step, target: int) -> State | None:
+def general_step(step: NewtonStep, target: int) -> State | None:
     """For any L, one coefficient after another; each half is taken out of the rest at once."""
     return _by_halves(step, target, 0) or _by_halves(step, target, 3)
 
 
-def _by_halves(step: Step, target: int, depth: int) -> State | None:
+def _by_halves(step: NewtonStep, target: int, depth: int) -> State | None:
     def solve(low: int, high: int, residuals: list[Block]) -> list[Block]:
         if high - low == 1:
             return _one_coefficient(step, step.movers(low, depth), low, residuals)
@@ -161,7 +161,7 @@ def _by_halves(step: Step, target: int, depth: int) -> State | None:
 
 
 def _one_coefficient(
-    step: Step, rows: list[list[Node]], k: int, residuals: list[Block]
+    step: NewtonStep, rows: list[list[Node]], k: int, residuals: list[Block]
 ) -> list[Block]:
     system = []
     for row, residual in zip(rows, residuals):
@@ -175,7 +175,7 @@ def _one_coefficient(
     return [add(monomial(terms.coefficient(0), k), unknown(k + 1)) for terms in change]
 
 
-def _solve(system: list[list[Block]], step: Step) -> list[Block] | None:
+def _solve(system: list[list[Block]], step: NewtonStep) -> list[Block] | None:
     """Power series e with the sum of row[i] e[i], plus row[-1], zero for each row of blocks.
 
     None unless every constant term is determined.

@@ -38,7 +38,7 @@ class System(Node):
 
     def describe(self) -> None:
         self.unknowns -= frozenset(self.placeholders)
-        self.closed, self.heavy, self.grain = False, True, 1
+        self.closed, self.heavy, self.stride = False, True, 1
 
     def rebuild(self, change: Callable[[Node], Node]) -> Node:
         residuals = [change(residual) for residual in self.residuals]
@@ -103,7 +103,7 @@ class Solution(Node):
 
     def settle(self) -> Task[Exponent]:
         terms = self._terms(0)
-        self.sharp = bool(terms)
+        self.valuation_is_exact = bool(terms)
         return done(terms.start)
 
     def compute(self, n: Exponent) -> Task[Block]:

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import TypeAlias
 
 from fps.basics.exponents import INF, Exponent, power_text, whole
-from fps.engine.equations.tangent import Tangent, is_twisted
+from fps.engine.equations.linearisation import Tangent, is_twisted
 from fps.engine.evaluate import expand
 from fps.engine.node import Node, walk
 from fps.engine.nodes.leaves import Known, Placeholder

@@ -37,7 +37,7 @@ class _Evaluator:
         for node in walk(root, lambda node: bool(node.unknowns)):
             if not node.unknowns:
                 terms = expand(node, longest)
-                if node.floor < 0 or not node.whole:
+                if node.valuation_bound < 0 or not node.whole:
                     raise _Irregular
                 self.fixed[node] = terms.spread(0, 1)
             elif node.children:

@@ -11,7 +11,7 @@ from fps.engine.equations.problem import Contradiction, Problem, State, length, 
 from fps.engine.evaluate import expand
 from fps.errors import Cause, Divergent, DomainError, FPSError, PrecisionError
 from fps.kernels.block import Block, add, from_coefficients, monomial, unknown
-from fps.rings.parameters.solving import Opaque
+from fps.rings.parameters.solving import NotSymbolic
 from fps.rings.ring import Scalar
 
 # How many terms past a fork each branch is followed, to see whether it lives.
@@ -35,7 +35,7 @@ def begin(problem: Problem, iterate: bool) -> State:
     state = tuple(from_coefficients(terms[:known], known) for terms in problem.initial)
     try:
         return follow(problem, state, given + _LOOKAHEAD)
-    except (Ambiguous, Opaque):
+    except (Ambiguous, NotSymbolic):
         raise
     except DomainError as error:
         if not isinstance(error, Contradiction) or problem.doubt:
@@ -118,10 +118,12 @@ def _regular_step(
     m, best = length(state), None
     try:
         if m and pointwise:
-            best = newton.pointwise_step(newton.Step(problem, state, problem.pointwise), goal)
+            best = newton.pointwise_step(newton.NewtonStep(problem, state, problem.pointwise), goal)
             if best is not None and 2 * (length(best) - m) > goal - m:
                 return best, True
-        if m and (other := newton.general_step(newton.Step(problem, state, problem.general), goal)):
+        if m and (
+            other := newton.general_step(newton.NewtonStep(problem, state, problem.general), goal)
+        ):
             if best is None or length(other) > length(best):
                 return other, m < 16
     except (PrecisionError, Divergent):
@@ -134,8 +136,8 @@ def _branches(problem: Problem, state: State, depth: int) -> list[State] | None:
     m = length(state)
     try:
         found = undetermined.candidates(problem, state)
-    except Opaque as error:
-        raise Opaque(
+    except NotSymbolic as error:
+        raise NotSymbolic(
             f"cannot tell how the solution goes on at {power_text(m)}, since {error}. "
             "Give its first terms as initial."
         ) from None
@@ -167,7 +169,7 @@ def _lives(problem: Problem, state: State, depth: int) -> bool:
                 (better,) = branches
             state = better
         problem.check(state)
-    except Opaque:
+    except NotSymbolic:
         return True
     except PrecisionError:
         return problem.truncated

@@ -5,8 +5,8 @@ equation p c + q d + r = 0. That has one solution if p is 0 and s can be undone.
 identity, applying s gives a second equation for the same two.
 """
 
+from fps.engine.equations.linearisation import is_twisted
 from fps.engine.equations.problem import Problem, State, to_the_end
-from fps.engine.equations.tangent import is_twisted
 from fps.engine.node import Node, walk
 from fps.engine.nodes.arithmetic import Power
 from fps.engine.nodes.leaves import Known

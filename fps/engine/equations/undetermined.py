@@ -9,15 +9,15 @@ from collections.abc import Iterator
 from itertools import takewhile
 from typing import cast
 
+from fps.engine.equations.linearisation import is_twisted
 from fps.engine.equations.problem import Problem, State, length, to_the_end
-from fps.engine.equations.tangent import is_twisted
 from fps.engine.node import Node, walk
 from fps.engine.nodes.arithmetic import Power
 from fps.engine.nodes.leaves import Known
 from fps.engine.substitution import Substitution
 from fps.errors import Divergent, DomainError, Obstacle, PrecisionError
 from fps.kernels.block import add, from_coefficients
-from fps.rings.parameters.solving import Opaque, Trial, cases, open_names, undetermined
+from fps.rings.parameters.solving import NotSymbolic, Trial, cases, open_names, undetermined
 from fps.rings.ring import Scalar
 
 
@@ -73,7 +73,7 @@ def _explore(problem: Problem, state: State, trial: Trial, level: int) -> Iterat
             yield trial  # It may converge once the unknown shows where it starts.
     except DomainError as error:
         if any(open_names(value) for row in trial for value in row):
-            raise Opaque(str(error)) from None
+            raise NotSymbolic(str(error)) from None
         problem.doubt = str(error)
     else:
         yield from cases([value for b in blocks for _, value in b.terms()], trial)
@@ -85,5 +85,5 @@ def _explore(problem: Problem, state: State, trial: Trial, level: int) -> Iterat
     for condition in conditions:
         for case in cases([condition], trial, thorough=True):
             if case == trial or level > 12:
-                raise Opaque("it is too involved at an unknown coefficient")
+                raise NotSymbolic("it is too involved at an unknown coefficient")
             yield from _explore(problem, state, case, level + 1)

@@ -18,7 +18,7 @@ from fps.rings import ring_of, scalar_power
 
 def _head(node: Node) -> Task[Block]:
     """Enough terms to tell whether the valuation is positive."""
-    terms: Block = yield node, node.floor if node.floor > 0 else 1
+    terms: Block = yield node, node.valuation_bound if node.valuation_bound > 0 else 1
     return terms
 
 
@@ -50,9 +50,13 @@ class Function(Node):
             raise Obstacle(_outside_domain(name, terms), terms.lead)
         self.whole = child.whole
         if taylor.shape(name)[0] == 0:
-            self.sharp = True
+            self.valuation_is_exact = True
             return 0
-        self.sharp = bool(terms) or terms.order == INF or (child.sharp and child.floor > 0)
+        self.valuation_is_exact = (
+            bool(terms)
+            or terms.order == INF
+            or (child.valuation_is_exact and child.valuation_bound > 0)
+        )
         return terms.start
 
     def compute(self, n: Exponent) -> Task[Block]:
@@ -102,8 +106,8 @@ class Compose(Node):
 
     def describe(self) -> None:
         outer, inner = self.outer, self.inner
-        self.grain = inner.grain
-        self.heavy |= not inner.polynomial or inner.size > 1 or inner.degree != inner.grain
+        self.stride = inner.stride
+        self.heavy |= not inner.polynomial or inner.size > 1 or inner.degree != inner.stride
         if outer.degree is not None and inner.degree is not None:
             self.degree = 2 * outer.degree * inner.degree
             self.polynomial = outer.polynomial and inner.polynomial
@@ -111,7 +115,7 @@ class Compose(Node):
     def settle(self) -> Task[Exponent]:
         outer, inner = self.outer, self.inner
         terms = yield from _head(inner)
-        v, plain = terms.start, outer.floor >= 0 and outer.whole
+        v, plain = terms.start, outer.valuation_bound >= 0 and outer.whole
         self.whole = outer.whole and inner.whole
         if v <= 0:
             _require_constant_term(terms, "composition")
@@ -138,16 +142,20 @@ class Compose(Node):
                     raise no_leading_term(INF)
                 return 0
         self.inner_floor = v
-        self.sharp = outer.sharp and (outer.floor == 0 or inner.sharp or bool(terms) or not plain)
-        return checked(outer.floor * v) if outer.floor else 0
+        self.valuation_is_exact = outer.valuation_is_exact and (
+            outer.valuation_bound == 0 or inner.valuation_is_exact or bool(terms) or not plain
+        )
+        return checked(outer.valuation_bound * v) if outer.valuation_bound else 0
 
     def compute(self, n: Exponent) -> Task[Block]:
         outer, inner = self.outer, self.inner
         v = self.inner_floor
         if (p := self.outer_terms) is not None:
-            return composition.evaluate_polynomial(p, (yield inner, n - self.floor + v), n)
+            return composition.evaluate_polynomial(
+                p, (yield inner, n - self.valuation_bound + v), n
+            )
         # A term x^a of the outer series needs n + (1 - a) v terms of the inner one.
-        lowest: Exponent = outer.floor or (1 if outer.whole else 0)
+        lowest: Exponent = outer.valuation_bound or (1 if outer.whole else 0)
         terms: Block = yield inner, 1 if v == INF else max(n + (1 - lowest) * v, v)
         if terms.step and terms.order >= n > _LONG * terms.start and outer.order == INF:
             # An outer series that begins densely is taken to go on so, before all of it is made.
@@ -188,7 +196,7 @@ class Revert(Node):
         super().__init__(series)
 
     def describe(self) -> None:
-        self.heavy, self.grain = True, 1
+        self.heavy, self.stride = True, 1
 
     def settle(self) -> Task[Exponent]:
         child = self.series
@@ -203,9 +211,9 @@ class Revert(Node):
                 terms.lead,
             )
         scalar_power(terms.lead, ratio(1, v))
-        self.sharp, self.whole = True, child.whole and v == 1
+        self.valuation_is_exact, self.whole = True, child.whole and v == 1
         return ratio(1, v)
 
     def compute(self, n: Exponent) -> Task[Block]:
-        v = ratio(1, self.floor)
+        v = ratio(1, self.valuation_bound)
         return composition.revert((yield self.series, (n + 1) * v - 1), n)

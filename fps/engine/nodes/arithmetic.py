@@ -42,9 +42,11 @@ class Sum(Node):
             self.degree = max(degrees) if self.polynomial else sum(degrees)
 
     def settle(self) -> Task[Exponent]:
-        floor = min(child.floor for child in self.children)
-        lowest = [child for child in self.children if child.floor == floor]
-        self.sharp = floor == INF or (len(lowest) == 1 and lowest[0].sharp)
+        floor = min(child.valuation_bound for child in self.children)
+        lowest = [child for child in self.children if child.valuation_bound == floor]
+        self.valuation_is_exact = floor == INF or (
+            len(lowest) == 1 and lowest[0].valuation_is_exact
+        )
         self.whole = all(child.whole for child in self.children)
         return done(floor)
 
@@ -56,8 +58,8 @@ class Sum(Node):
         while pending:
             outer, node = pending.pop()
             for weight, child in zip(node.weights, node.terms):
-                if child.floor >= n:
-                    parts.append(unknown(child.floor))
+                if child.valuation_bound >= n:
+                    parts.append(unknown(child.valuation_bound))
                 elif type(child) is Sum and child.uses == 1 and child.cache is None:
                     # A sum built in a loop keeps one block, not one for every step.
                     pending.append((outer * weight, child))
@@ -96,13 +98,16 @@ class Product(Node):
 
     def settle(self) -> Task[Exponent]:
         a, b = self.left, self.right
-        floor = checked(a.floor + b.floor)
-        self.sharp, self.whole = floor == INF or (a.sharp and b.sharp), a.whole and b.whole
+        floor = checked(a.valuation_bound + b.valuation_bound)
+        self.valuation_is_exact, self.whole = (
+            floor == INF or (a.valuation_is_exact and b.valuation_is_exact),
+            a.whole and b.whole,
+        )
         return done(floor)
 
     def compute(self, n: Exponent) -> Task[Block]:
         a, b = self.left, self.right
-        left: Block = yield a, n - b.floor
+        left: Block = yield a, n - b.valuation_bound
         right: Block = yield b, n - left.start
         return multiply(left, right, n)
 
@@ -118,12 +123,12 @@ class Power(Node):
     """The exponent is not 0. Once settled, `base_floor` is the valuation of the base, or for a
     natural power a bound for it."""
 
-    __slots__ = ("base", "base_floor", "widened", "exponent", "method")
+    __slots__ = ("base", "base_bound", "widened", "exponent", "method")
     __match_args__ = ("base", "exponent", "method", "widened")
 
     def __init__(self, base: Node, exponent: Exponent, method: str, widened: bool = False) -> None:
         self.base, self.exponent, self.method, self.widened = base, exponent, method, widened
-        self.base_floor: Exponent = 0
+        self.base_bound: Exponent = 0
         super().__init__(base)
 
     @property
@@ -138,7 +143,7 @@ class Power(Node):
 
     def settle(self) -> Task[Exponent]:
         base, e = self.base, self.exponent
-        v = base.floor if self.natural else (yield valuation(base))
+        v = base.valuation_bound if self.natural else (yield valuation(base))
         if v == INF:
             if e < 0:
                 raise no_leading_term(INF)
@@ -151,13 +156,13 @@ class Power(Node):
                     raise
                 return (yield from self.hand_over(other))
         floor = checked(v * e)
-        self.base_floor = v
-        self.sharp = base.sharp or not self.natural
+        self.base_bound = v
+        self.valuation_is_exact = base.valuation_is_exact or not self.natural
         self.whole = base.whole and (v == INF or type(floor) is int)
         return floor
 
     def compute(self, n: Exponent) -> Task[Block]:
-        base: Block = yield self.base, n - self.floor + self.base_floor
+        base: Block = yield self.base, n - self.valuation_bound + self.base_bound
         return power(base, self.exponent, n, self.method)
 
     def quotient(self, parts: Sequence[Quotient]) -> Quotient:

@@ -12,13 +12,13 @@ from fps.basics.exponents import INF, Exponent, gcd
 from fps.basics.forecast import Forecast, Size
 from fps.engine.node import Node, Quotient, Task, done
 from fps.errors import DomainError, users_code
-from fps.kernels import recurrence
+from fps.kernels import unrolling
 from fps.kernels.block import ONE, ZERO, Block, X, block, from_coefficients
 from fps.rings.ring import Scalar
 from fps.settings import check_count
 
 if TYPE_CHECKING:
-    from fps.operators.laws import Law
+    from fps.operators.ore import RecurrenceOperator
 
 
 class Known(Node):
@@ -30,12 +30,12 @@ class Known(Node):
         super().__init__()
         self.block, self.settled = terms, True
         self.cache = terms, INF
-        self.order, self.floor, self.whole = terms.order, terms.start, terms.whole
+        self.order, self.valuation_bound, self.whole = terms.order, terms.start, terms.whole
         self.closed = self.polynomial = terms.order == INF
         self.symbolic = type(terms.poly) is not fmpq_poly
-        self.sharp = self.closed or bool(terms)
+        self.valuation_is_exact = self.closed or bool(terms)
         if terms:
-            self.grain = gcd(terms.start, terms.step)
+            self.stride = gcd(terms.start, terms.step)
         if self.closed:
             self.degree = max(terms.last, 0) - min(terms.start, 0) if terms else 0
 
@@ -69,7 +69,7 @@ class _Listed(Node):
     __slots__ = ()
 
     def describe(self) -> None:
-        self.closed, self.grain = False, 1
+        self.closed, self.stride = False, 1
 
     def settle(self) -> Task[Exponent]:
         return done(0)
@@ -81,13 +81,15 @@ class Rule(_Listed):
     `law` derives their recurrence, or gives up.
     """
 
-    __slots__ = ("_values", "function", "law")
-    __match_args__ = ("function", "law")
+    __slots__ = ("_values", "function", "recurrence")
+    __match_args__ = ("function", "recurrence")
 
     def __init__(
-        self, function: Callable[[int], Scalar], law: "Callable[[], Law] | None" = None
+        self,
+        function: Callable[[int], Scalar],
+        recurrence: "Callable[[], RecurrenceOperator] | None" = None,
     ) -> None:
-        self.function, self.law = function, law
+        self.function, self.recurrence = function, recurrence
         self._values: dict[int, Scalar] = {}
         super().__init__()
 
@@ -147,7 +149,7 @@ class Recurrent(_Listed):
 
     def compute(self, n: Exponent) -> Task[Block]:
         count = ceil(n)
-        return done(block(recurrence.unroll(self.weights, self.initial, count), 0, 1, count))
+        return done(block(unrolling.unroll(self.weights, self.initial, count), 0, 1, count))
 
 
 class Pentagonal(_Listed):
@@ -156,7 +158,7 @@ class Pentagonal(_Listed):
     __slots__ = ()
 
     def settle(self) -> Task[Exponent]:
-        self.sharp = True
+        self.valuation_is_exact = True
         return done(0)
 
     def compute(self, n: Exponent) -> Task[Block]:
@@ -178,7 +180,7 @@ class Placeholder(Node):
     __slots__ = ()
 
     def describe(self) -> None:
-        self.closed, self.grain, self.unknowns = False, 1, frozenset([self])
+        self.closed, self.stride, self.unknowns = False, 1, frozenset([self])
 
     def settle(self) -> Task[Exponent]:
         raise DomainError(
@@ -202,8 +204,8 @@ class Stored(Node):
 
     def settle(self) -> Task[Exponent]:
         child = self.series
-        self.sharp, self.whole = child.sharp, child.whole
-        return done(child.floor)
+        self.valuation_is_exact, self.whole = child.valuation_is_exact, child.whole
+        return done(child.valuation_bound)
 
     def compute(self, n: Exponent) -> Task[Block]:
         terms: Block = yield self.series, n

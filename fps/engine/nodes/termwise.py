@@ -19,7 +19,7 @@ def _quotient_rule(part: Quotient, slope: Callable[[Block], Block]) -> Quotient:
     )
 
 
-class Linear(Node):
+class LinearMap(Node):
     """A linear map of one series. By default it keeps each term's exponent."""
 
     __slots__ = ("series",)
@@ -33,7 +33,7 @@ class Linear(Node):
 
     def settle(self) -> Task[Exponent]:
         self.whole = self.series.whole
-        return done(self.series.floor)
+        return done(self.series.valuation_bound)
 
     def compute(self, n: Exponent) -> Task[Block]:
         return self.apply((yield self.series, n))
@@ -42,7 +42,7 @@ class Linear(Node):
         raise NotImplementedError
 
 
-class Derivative(Linear):
+class Derivative(LinearMap):
     __slots__ = ()
     __match_args__ = ("series",)
 
@@ -53,10 +53,13 @@ class Derivative(Linear):
 
     def settle(self) -> Task[Exponent]:
         child = self.series
-        self.whole, self.sharp = child.whole, child.sharp and child.floor != 0
-        if child.floor == 0 and child.whole and child.order == INF:
+        self.whole, self.valuation_is_exact = (
+            child.whole,
+            child.valuation_is_exact and child.valuation_bound != 0,
+        )
+        if child.valuation_bound == 0 and child.whole and child.order == INF:
             return done(0)
-        return done(child.floor - 1)
+        return done(child.valuation_bound - 1)
 
     def compute(self, n: Exponent) -> Task[Block]:
         return termwise.derivative((yield self.series, n + 1))
@@ -65,7 +68,7 @@ class Derivative(Linear):
         return _quotient_rule(parts[0], termwise.derivative)
 
 
-class Integral(Linear):
+class Integral(LinearMap):
     __slots__ = ()
     __match_args__ = ("series",)
 
@@ -76,10 +79,10 @@ class Integral(Linear):
 
     def settle(self) -> Task[Exponent]:
         child = self.series
-        if child.floor <= -1:
+        if child.valuation_bound <= -1:
             termwise.integral((yield child, 0))
-        self.whole, self.sharp = child.whole, child.sharp
-        return child.floor + 1
+        self.whole, self.valuation_is_exact = child.whole, child.valuation_is_exact
+        return child.valuation_bound + 1
 
     def compute(self, n: Exponent) -> Task[Block]:
         terms: Block = yield self.series, max(n - 1, 0)
@@ -90,15 +93,15 @@ class Integral(Linear):
         return None if bottom.step else (termwise.integral(top), bottom)
 
 
-class _OnPowerSeries(Linear):
+class _OnPowerSeries(LinearMap):
     """Applying the map to the terms up to x^0 finds a pole or a forbidden constant term."""
 
     __slots__ = ()
 
     def settle(self) -> Task[Exponent]:
         child = self.series
-        if child.floor > 0:
-            return child.floor
+        if child.valuation_bound > 0:
+            return child.valuation_bound
         return self.apply((yield child, 1)).start
 
 
@@ -130,8 +133,8 @@ class DivisorSum(_OnPowerSeries):
 
     def settle(self) -> Task[Exponent]:
         child = self.series
-        if child.floor > 0:
-            return child.floor
+        if child.valuation_bound > 0:
+            return child.valuation_bound
         return self.apply((yield child, 1).limit(1)).start
 
     def compute(self, n: Exponent) -> Task[Block]:
@@ -141,7 +144,7 @@ class DivisorSum(_OnPowerSeries):
         return termwise.divisor_sum(terms, self.alternating, self.undo)
 
 
-class Section(Linear):
+class Section(LinearMap):
     """The terms at modulus*n + residue."""
 
     __slots__ = ("modulus", "residue")
@@ -153,7 +156,7 @@ class Section(Linear):
 
     def describe(self) -> None:
         order, modulus, residue = self.series.order, self.modulus, self.residue
-        self.closed, self.grain = False, 1
+        self.closed, self.stride = False, 1
         if order is not None and order != INF:
             self.order = slots(order - residue, modulus)
 
@@ -166,7 +169,7 @@ class Section(Linear):
         return termwise.section(terms, modulus, residue)
 
 
-class _OnParameters(Linear):
+class _OnParameters(LinearMap):
     __slots__ = ()
 
     def describe(self) -> None:
@@ -189,12 +192,16 @@ class Substitute(_OnParameters):
 
     def settle(self) -> Task[Exponent]:
         series = self.series
-        if series.symbolic and series.floor != INF and any(part.delegate for part in walk(series)):
+        if (
+            series.symbolic
+            and series.valuation_bound != INF
+            and any(part.delegate for part in walk(series))
+        ):
             try:
-                self.apply((yield series, series.floor + 2))
+                self.apply((yield series, series.valuation_bound + 2))
             except BranchCrossed:
                 # The values go in first, so that each root and logarithm picks its branch anew.
-                if not series.children or isinstance(series, Linear) or series.implicit:
+                if not series.children or isinstance(series, LinearMap) or series.implicit:
                     raise
                 inside = series.rebuild(lambda part: Substitute(part, self.values))
                 return (yield from self.hand_over(inside))
@@ -227,7 +234,7 @@ class ParameterDerivative(_OnParameters):
         return _quotient_rule(parts[0], self.apply)
 
 
-class ParameterAverage(Linear):
+class ParameterAverage(LinearMap):
     """The integral from 0 to 1 in a parameter."""
 
     __slots__ = ("name",)
@@ -265,7 +272,7 @@ class Expect(Node):
                 f"{what} needs constant term {constant}, since {cure}, but it is {brief(found)}",
                 found - constant,
             )
-        self.sharp = bool(terms)
+        self.valuation_is_exact = bool(terms)
         return terms.start
 
     def compute(self, n: Exponent) -> Task[Block]:
@@ -289,7 +296,7 @@ class Hadamard(Node):
 
     def settle(self) -> Task[Exponent]:
         self.whole = any(child.whole for child in self.children)
-        floors = [child.floor for child in self.children]
+        floors = [child.valuation_bound for child in self.children]
         return done(max(floors) if self.order == INF else min(floors))
 
     def compute(self, n: Exponent) -> Task[Block]:

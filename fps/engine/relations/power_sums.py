@@ -8,10 +8,10 @@ from fps.engine import build
 from fps.engine.evaluate import expand, run
 from fps.engine.node import Node
 from fps.engine.nodes.leaves import UNITY
-from fps.engine.relations import terms
-from fps.engine.relations.from_laws import from_law
+from fps.engine.relations import formula_recurrences
+from fps.engine.relations.from_recurrences import from_recurrence
+from fps.engine.sums.graph_domain import as_node
 from fps.engine.sums.graph_exprs import GeneralTerm
-from fps.engine.sums.values import as_node
 from fps.engine.valuation import first_terms
 from fps.expressions import structure
 from fps.expressions.tree import Add, Expr
@@ -48,10 +48,12 @@ def _power_series(body: Expr, written: GeneralTerm) -> Node:
             ratio = build.multiply(ratio, build.power(g, to_number(e[1])))
     require(not expand(ratio, 1) or expand(ratio, 1).start > 0)
     c = structure.times(*numbers)
-    law = terms.law_in(c, {index: k} | {i: fmpq_poly([n]) for i, n in around.items()})
+    recurrence = formula_recurrences.recurrence_in(
+        c, {index: k} | {i: fmpq_poly([n]) for i, n in around.items()}
+    )
 
     def term(m: int) -> Scalar:
         found = value(c, {**around, index: written.start + written.step * m})
         return found if isinstance(found, fmpq) else expand(found, 1).coefficient(0)
 
-    return build.multiply(factor, build.compose(from_law(law, term), ratio))
+    return build.multiply(factor, build.compose(from_recurrence(recurrence, term), ratio))

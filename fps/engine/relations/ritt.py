@@ -15,7 +15,13 @@ from fps.basics.budget import NotApplicable, require, spend
 from fps.engine import build
 from fps.engine.evaluate import expand
 from fps.engine.node import Node
-from fps.engine.relations.symbols import RING, Ratio, Symbols, checked, symbols_in
+from fps.engine.relations.differential_field import (
+    RING,
+    DifferentialField,
+    FieldElement,
+    checked,
+    symbols_in,
+)
 from fps.engine.valuation import horizon
 
 
@@ -26,11 +32,11 @@ class _Link(NamedTuple):
     known: bool
 
 
-class _Reduction(NamedTuple):
+class _PseudoRemainder(NamedTuple):
     """The multiples of the unproved links that were taken away, by each link's leading symbol."""
 
     remainder: fmpq_mpoly
-    cofactors: dict[int, Ratio]
+    cofactors: dict[int, FieldElement]
 
 
 def _leading(p: fmpq_mpoly, symbol: int) -> fmpq_mpoly:
@@ -39,8 +45,8 @@ def _leading(p: fmpq_mpoly, symbol: int) -> fmpq_mpoly:
     return p
 
 
-class _Chain:
-    def __init__(self, symbols: Symbols) -> None:
+class _AscendingChain:
+    def __init__(self, symbols: DifferentialField) -> None:
         self.symbols = symbols
         self.links: dict[int, _Link] = {}
         self.pending: list[_Link] = []
@@ -51,7 +57,7 @@ class _Chain:
     def _leader(self, p: fmpq_mpoly) -> int:
         return max(symbols_in(p), key=self.symbols.rank, default=0)
 
-    def reduce(self, f: Ratio, proved_only: bool = False) -> _Reduction:
+    def reduce(self, f: FieldElement, proved_only: bool = False) -> _PseudoRemainder:
         p, scale, cofactors = f.top, f.bottom, {}
         for i in sorted(
             self._proved() if proved_only else self.links, key=self.symbols.rank, reverse=True
@@ -69,8 +75,8 @@ class _Chain:
                     quotient * factor + step,
                 )
             if not known and not quotient.is_zero():
-                cofactors[i] = Ratio(quotient, scale)
-        return _Reduction(p, cofactors)
+                cofactors[i] = FieldElement(quotient, scale)
+        return _PseudoRemainder(p, cofactors)
 
     def insert(self, p: fmpq_mpoly, known: bool) -> None:
         """A polynomial that looks zero but is not 0. A reduced one lowers the chain's rank."""
@@ -93,17 +99,19 @@ class _Chain:
         self.pending += [_Link(p, True) for p in self.symbols.relations()][::-1]
         while self.pending:
             p, known = self.pending.pop()
-            remainder, cofactors = self.reduce(Ratio(p), proved_only=known)
+            remainder, cofactors = self.reduce(FieldElement(p), proved_only=known)
             # What is proved stays so, unless it has to take the place of a link that is not.
             if known and self.links.keys() & {self._leader(remainder)} - self._proved():
-                remainder, cofactors = self.reduce(Ratio(remainder))
+                remainder, cofactors = self.reduce(FieldElement(remainder))
             if not remainder.is_zero():
                 self.insert(remainder, known and not cofactors)
 
-    def system(self, goal: Ratio) -> dict[int, dict[int, Ratio]] | None:
+    def system(self, goal: FieldElement) -> dict[int, dict[int, FieldElement]] | None:
         """H, once everything reduces to 0. Until then this adds a link and gives None."""
         guessed = [i for i, link in self.links.items() if not link.known]
-        slopes = {i: self.symbols.derivative(Ratio(self.links[i].polynomial)) for i in guessed}
+        slopes = {
+            i: self.symbols.derivative(FieldElement(self.links[i].polynomial)) for i in guessed
+        }
         before = dict(self.links)
         self.absorb()
         if any(self.links[i] is not link for i, link in before.items()) or any(
@@ -120,7 +128,7 @@ class _Chain:
         del rows[0]
         return rows
 
-    def _prove(self, block: set[int], rows: dict[int, dict[int, Ratio]]) -> None:
+    def _prove(self, block: set[int], rows: dict[int, dict[int, FieldElement]]) -> None:
         """Links whose derivatives depend on no other unproved ones."""
         series, bound = self.symbols.series, fmpq()
         for i in block:
@@ -138,7 +146,7 @@ class _Chain:
             node = series(self.links[i].polynomial)
             require(bound <= horizon(node) and not expand(node, int(bound.floor()) + 1))
 
-    def prove(self, rows: dict[int, dict[int, Ratio]]) -> None:
+    def prove(self, rows: dict[int, dict[int, FieldElement]]) -> None:
         left = set(rows)
         while left:
             block = next(({i} for i in left if left & rows[i].keys() <= {i}), left)
@@ -146,8 +154,8 @@ class _Chain:
             left = left - block
 
 
-def vanishes(node: Node, symbols: Symbols) -> bool:
-    goal, chain = symbols.of(node), _Chain(symbols)
+def vanishes(node: Node, symbols: DifferentialField) -> bool:
+    goal, chain = symbols.of(node), _AscendingChain(symbols)
     if goal.top.is_zero():
         return True
     chain.absorb()

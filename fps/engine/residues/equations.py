@@ -34,17 +34,17 @@ class Given(Node):
         super().__init__()
 
     def describe(self) -> None:
-        self.closed, self.grain, self.order, self.unknowns = False, 1, None, frozenset([self])
+        self.closed, self.stride, self.order, self.unknowns = False, 1, None, frozenset([self])
 
     def settle(self) -> Task[Exponent]:
-        self.sharp = bool(self.head)
+        self.valuation_is_exact = bool(self.head)
         return done(self.head.start)
 
     def compute(self, n: Exponent) -> Task[Block]:
         return done(self.head)
 
 
-class _Step(newton.Step):
+class _ModularStep(newton.NewtonStep):
     def __init__(
         self, reduction: Reduction, system: System, state: State, linear: Linearisation
     ) -> None:
@@ -86,11 +86,13 @@ def solution(reduction: Reduction, node: Solution, count: int) -> Block:
         while (m := length(state)) < count:
             goal, better = newton.next_goal(m, count), None
             if pointwise and newton.is_regular(
-                step := _Step(reduction, system, state, problem.pointwise)
+                step := _ModularStep(reduction, system, state, problem.pointwise)
             ):
                 better = newton.pointwise_step(step, goal)
             if better is None or 2 * (length(better) - m) <= goal - m:
-                other = newton.general_step(_Step(reduction, system, state, problem.general), goal)
+                other = newton.general_step(
+                    _ModularStep(reduction, system, state, problem.general), goal
+                )
                 if other and (better is None or length(other) > length(better)):
                     better, pointwise = other, False
             if better is None or length(better) <= m:

@@ -8,15 +8,15 @@ from fps.engine.node import Node
 from fps.engine.nodes.arithmetic import Power, Sum
 from fps.engine.nodes.leaves import Known, Recurrent, Stored
 from fps.engine.shortcuts import euler_products, holonomic, rational
-from fps.engine.shortcuts.holonomic import Plan
-from fps.kernels import powers, recurrence
+from fps.engine.shortcuts.holonomic import StridedRecurrence
+from fps.kernels import powers, unrolling
 from fps.rings import scalar_power
 from fps.rings.residues import Residues
 
 
 def term(node: Node, n: int, egf: bool, ring: Residues) -> int | None:
     """Of a settled node. NotInvertible or None where this way is closed."""
-    if n < node.floor:
+    if n < node.valuation_bound:
         return 0
     if (value := run(euler_products.far_term(node, n, False))) is None:
         value = rational.term_in(node, n, ring.lift)
@@ -42,22 +42,20 @@ def term(node: Node, n: int, egf: bool, ring: Residues) -> int | None:
 
 
 def egf_terms(node: Node, count: int, ring: Residues) -> list[int] | None:
-    if node.floor < 0 or (found := _recurrence(node, count, True)) is None:
+    if node.valuation_bound < 0 or (found := _recurrence(node, count, True)) is None:
         return None
     (weights, start, step, _), initial = found
-    values = ring.unpack(recurrence.unroll_in(ring, weights, initial, slots(count - start, step)))[
-        0
-    ]
+    values = ring.unpack(unrolling.unroll_in(ring, weights, initial, slots(count - start, step)))[0]
     terms = [0] * count
     terms[start : start + step * len(values) : step] = values
     return terms
 
 
-def _recurrence(node: Node, n: int, egf: bool) -> tuple[Plan, list[fmpq]] | None:
-    found: tuple[Plan, list[fmpq]] | None
+def _recurrence(node: Node, n: int, egf: bool) -> tuple[StridedRecurrence, list[fmpq]] | None:
+    found: tuple[StridedRecurrence, list[fmpq]] | None
     match node:
         case Recurrent(weights, initial):
-            found = Plan(list(weights), 0, 1, len(initial)), list(initial)
+            found = StridedRecurrence(list(weights), 0, 1, len(initial)), list(initial)
         case Power(Known(base, order=order), e) if (
             order == INF and node.whole and 1 < len(base.poly) <= 12
         ):
@@ -70,7 +68,12 @@ def _recurrence(node: Node, n: int, egf: bool) -> tuple[Plan, list[fmpq]] | None
                 return None
             lead = scalar_power(base.lead, e)
             assert isinstance(lead, fmpq)
-            found = Plan(powers.gould_weights(p, e), whole(node.floor), whole(base.step), 1), [lead]
+            found = (
+                StridedRecurrence(
+                    powers.gould_weights(p, e), whole(node.valuation_bound), whole(base.step), 1
+                ),
+                [lead],
+            )
         case _:
             found = run(holonomic.prepared(node, n))
     if found and egf:

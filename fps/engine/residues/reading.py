@@ -37,12 +37,14 @@ def terms_below(node: Node, n: int, ring: Residues, mixed: bool) -> Block | None
     if not switch.enabled():
         return None
     reduction = _reduction(node, ring)
-    if n > node.floor and not node.polynomial:
-        check_size(ceil((n - node.floor) / max(node.grain, 1)), ring.modulus.bit_length())
+    if n > node.valuation_bound and not node.polynomial:
+        check_size(
+            ceil((n - node.valuation_bound) / max(node.stride, 1)), ring.modulus.bit_length()
+        )
     # Terms that are read one after another are worked out in runs that double.
-    if node.floor < (reach := reduction.reach(node)) < n and node.order == INF:
+    if node.valuation_bound < (reach := reduction.reach(node)) < n and node.order == INF:
         with unrequested():
-            return reduction.terms(node, max(n, 2 * reach - node.floor), mixed=False)
+            return reduction.terms(node, max(n, 2 * reach - node.valuation_bound), mixed=False)
     with suppress(NotInvertible):
         return reduction.terms(node, n, mixed)
     return None

@@ -78,8 +78,8 @@ class Reduction:
 
     def _fill(self, node: Node, n: Exponent, exact: bool, keep: bool = True) -> Task[Block]:
         settle(node)
-        if n <= node.floor:
-            return unknown(node.floor)
+        if n <= node.valuation_bound:
+            return unknown(node.valuation_bound)
         if self.reach(node) >= n:
             return self._cache[node][0].cut(n)
         try:

@@ -27,11 +27,11 @@ from fps.engine.nodes.termwise import (
 from fps.engine.residues import equations
 from fps.engine.residues.reduction import Reduction
 from fps.engine.shortcuts import inner_graph
-from fps.engine.sums.gathered import Binomials, Nested, Sieved
 from fps.engine.sums.nodes import InfiniteProduct, InfiniteSum
-from fps.kernels import nested_sums, recurrence, taylor
+from fps.engine.sums.partial_sums import Binomials, Nested, Sieved
+from fps.kernels import nested_sums, taylor, unrolling
 from fps.kernels.block import Block, add, add_all, block, monomial, multiply, unknown
-from fps.kernels.nested_sums import Level
+from fps.kernels.nested_sums import HornerLevel
 from fps.kernels.powers import power
 from fps.rings import scalar_power
 from fps.rings.residues import Residues
@@ -67,7 +67,9 @@ def _task(reduction: Reduction, node: Node, n: Exponent) -> Task[Block]:
             return add_all(parts)
         case Product(left, right):
             # Terms that a factor's zero residues would hide must still have residues.
-            return multiply((yield left, n - right.floor), (yield right, n - left.floor), n)
+            return multiply(
+                (yield left, n - right.valuation_bound), (yield right, n - left.valuation_bound), n
+            )
         case Power():
             return (yield from _power(ring, node, n))
         case Function(argument):
@@ -88,14 +90,14 @@ def _task(reduction: Reduction, node: Node, n: Exponent) -> Task[Block]:
             _require(series.whole)
         case Integral(series):
             _require(series.whole)
-            ring.require_inverses(ceil(max(n, -node.floor + 1)) - 1)
+            ring.require_inverses(ceil(max(n, -node.valuation_bound + 1)) - 1)
         case Borel():
             ring.require_inverses(ceil(n) - 1)
         case Sieved(series, copies):
             ring.entries([*copies.weights, *(copies.ratios or ())])
-            _require(not copies.ratios or (series.floor >= 0 and series.whole))
+            _require(not copies.ratios or (series.valuation_bound >= 0 and series.whole))
         case InfiniteProduct():
-            ring.require_inverses(ceil(n - node.floor) - 1)
+            ring.require_inverses(ceil(n - node.valuation_bound) - 1)
             return (yield from _of_whole_parts(node.compute(n)))
         case Nested(levels, reach):
             return nested_sums.total([_level(ring, level) for level in levels], reach)
@@ -110,15 +112,15 @@ def _task(reduction: Reduction, node: Node, n: Exponent) -> Task[Block]:
             return equations.solution(reduction, node, ceil(n))
         case equations.Given(terms):
             return terms.cut(n)
-        case Rule(law=law) if (
-            law and switch.enabled() and (other := upcalls.rewritten(node, ceil(n)))
+        case Rule(recurrence=recurrence) if (
+            recurrence and switch.enabled() and (other := upcalls.rewritten(node, ceil(n)))
         ):
             return cast(Block, (yield other, n))
         case Rule():
             check_count(count := ceil(n))
             return block(ring.build([node.value(i) for i in range(count)]), 0, 1, count)
         case Recurrent(weights, initial):
-            return block(recurrence.unroll_in(ring, weights, initial, ceil(n)), 0, 1, ceil(n))
+            return block(unrolling.unroll_in(ring, weights, initial, ceil(n)), 0, 1, ceil(n))
         case _ if not node.children and not isinstance(node, _ANY_MODULUS):
             _require(not node.unknowns)
             return reduction.exactly(node, n)
@@ -134,8 +136,8 @@ def _start(node: Function) -> Exponent:
 
 
 def _power(ring: Residues, node: Power, n: Exponent) -> Task[Block]:
-    e, v = node.exponent, node.base_floor
-    base: Block = yield node.base, n - node.floor + v
+    e, v = node.exponent, node.base_bound
+    base: Block = yield node.base, n - node.valuation_bound + v
     if node.natural:
         return power(base, e, n)
     lead = expand(node.base, v + 1).lead
@@ -151,7 +153,7 @@ def _check_composition(ring: Residues, node: Compose) -> None:
     _require(outer.whole)
     if node.outer_terms is not None:
         ring.lift(node.outer_terms.poly)
-    if outer.floor < 0 or v <= 0:
+    if outer.valuation_bound < 0 or v <= 0:
         _require(v != INF and ring.is_unit(expand(node.inner, v + 1).lead))
 
 
@@ -167,10 +169,10 @@ def _of_whole_parts(work: Task[Block]) -> Task[Block]:
         _require(not isinstance(request, tuple) or request[0].whole)
 
 
-def _level(ring: Residues, level: Level) -> Level:
+def _level(ring: Residues, level: HornerLevel) -> HornerLevel:
     _require(all(ring.is_unit(factor.lead) for factor in (*level.below, *level.bottom)))
     sides = [[Block(ring.lift(f.poly), 0, f.step, INF) for f in side] for side in level[:4]]
-    return Level(sides[0], sides[1], sides[2], sides[3], level.valuation)
+    return HornerLevel(sides[0], sides[1], sides[2], sides[3], level.valuation)
 
 
 def _known_to(node: Node, n: Exponent) -> Task[Exponent]:
@@ -183,9 +185,9 @@ def _known_to(node: Node, n: Exponent) -> Task[Exponent]:
         """The child's order, and its valuation with or without the constant term."""
         terms: Block = yield child, end
         start = terms.start if constant else add(terms, monomial(-terms.coefficient(0))).start
-        if start > child.floor:
+        if start > child.valuation_bound:
             head = expand(
-                child, min(start, child.floor + 64) if child.unknowns else min(start, end)
+                child, min(start, child.valuation_bound + 64) if child.unknowns else min(start, end)
             )
             head = head if constant else add(head, monomial(-head.coefficient(0)))
             start = min(head.start, start) if head else start
@@ -193,20 +195,20 @@ def _known_to(node: Node, n: Exponent) -> Task[Exponent]:
 
     match node:
         case Product(left, right):
-            a, v = yield from exact(left, n - right.floor)
+            a, v = yield from exact(left, n - right.valuation_bound)
             b, w = yield from exact(right, n - v)
             return min(a + w, b + v)
         case Power(base, e) if node.natural:
-            order, v = yield from exact(base, n - node.floor + node.base_floor)
+            order, v = yield from exact(base, n - node.valuation_bound + node.base_bound)
             return order + (e - 1) * v
         case Function(argument, name) if name in taylor.EVEN:
             order, v = yield from exact(argument, n)
             return order + v
         case Compose(outer, inner):
             _require(node.outer_terms is None or inner.order == INF)
-            if (first := max(inner.floor, node.inner_floor)) <= 0 or first == INF:
+            if (first := max(inner.valuation_bound, node.inner_floor)) <= 0 or first == INF:
                 return INF
-            b, w = yield from exact(inner, n + (1 - min(outer.floor, 1)) * first)
+            b, w = yield from exact(inner, n + (1 - min(outer.valuation_bound, 1)) * first)
             a, v = yield from exact(outer, ceil(ratio(n, min(w, n + 1))) + 1, constant=False)
             return min(a * w, b + (v - 1) * w) if w != INF and v != INF else a * w if a else 0
     return INF

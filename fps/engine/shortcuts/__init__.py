@@ -54,7 +54,11 @@ FAR_RULES: list[Callable[[Node, int, bool], Task[Scalar | None]]] = [
 
 def attempt(node: Node, n: Exponent) -> Task[Block | None]:
     """The terms below x^n of a settled node, from the first rule that applies."""
-    if n - node.floor >= threshold(WORTHWHILE, 4) and not node.unknowns and switch.enabled():
+    if (
+        n - node.valuation_bound >= threshold(WORTHWHILE, 4)
+        and not node.unknowns
+        and switch.enabled()
+    ):
         for rule in BLOCK_RULES:
             if (terms := (yield from rule(node, n))) is not None:
                 return terms
@@ -65,9 +69,9 @@ def far_term(node: Node, n: int, egf: bool) -> Task[Scalar | None]:
     """Coefficient n of a settled node, times n! if `egf`."""
     if not switch.enabled():
         return None
-    if n < node.floor:
+    if n < node.valuation_bound:
         return fmpq()
-    if type(node) is Rule and node.law and (other := upcalls.rewritten(node, n)):
+    if type(node) is Rule and node.recurrence and (other := upcalls.rewritten(node, n)):
         return cast(Scalar | None, (yield far_term(other, n, egf)))
     for rule in () if node.symbolic else FAR_RULES:
         if (value := (yield from rule(node, n, egf))) is not None:

@@ -15,7 +15,7 @@ from fps.engine.nodes.analytic import Compose, Function, Revert
 from fps.engine.nodes.arithmetic import Power, Product, Sum
 from fps.engine.nodes.leaves import Known, Rule
 from fps.engine.sums.nodes import InfiniteSum
-from fps.kernels import recurrence
+from fps.kernels import unrolling
 from fps.kernels.block import Block, block
 from fps.settings import check_size
 
@@ -29,7 +29,7 @@ _ALWAYS_SEARCH = 3000
 _NOT_D_FINITE = ("tan", "tanh", "sec", "sech", "lambertw")
 
 
-class Plan(NamedTuple):
+class StridedRecurrence(NamedTuple):
     """A recurrence for coefficients start, start + step, ..., valid after the first `given`."""
 
     weights: list[fmpz_poly]
@@ -59,18 +59,18 @@ def _is_unpromising(node: Node, n: int) -> bool:
     return False
 
 
-def _plan(node: Node, n: int) -> Plan | None:
+def _plan(node: Node, n: int) -> StridedRecurrence | None:
     if node.order != INF or node.symbolic or node.delegate or not node.whole or node.size > 80:
         return None
     if n < threshold(_ALWAYS_SEARCH, 0) and _is_unpromising(node, n):
         return None
-    if node.floor == INF or (law := upcalls.recurrence(node, n)) is None:
+    if node.valuation_bound == INF or (recurrence := upcalls.recurrence(node, n)) is None:
         return None
-    start = ceil(node.floor)
-    return Plan(law.weights, start, 1, max(law.regular - start, 1))
+    start = ceil(node.valuation_bound)
+    return StridedRecurrence(recurrence.weights, start, 1, max(recurrence.regular - start, 1))
 
 
-def prepared(node: Node, n: int) -> Task[tuple[Plan, list[fmpq]] | None]:
+def prepared(node: Node, n: int) -> Task[tuple[StridedRecurrence, list[fmpq]] | None]:
     """The plan on the coarsest grid that fits, with its initial terms."""
     plan = _plan(node, n)
     if plan is None or threshold(4, 1) * plan.given >= n - plan.start:
@@ -88,11 +88,13 @@ def prepared(node: Node, n: int) -> Task[tuple[Plan, list[fmpq]] | None]:
     weights = [weight(index) for weight in plan.weights[::step]]
     values = (head.coefficient(start + i * step) for i in range(slots(end - start, step)))
     initial = [value for value in values if isinstance(value, fmpq)]
-    return Plan(weights, start, step, len(initial)), initial
+    return StridedRecurrence(weights, start, step, len(initial)), initial
 
 
 def expand(node: Node, n: Exponent) -> Task[Block | None]:
-    if n - node.floor < threshold(_LEAST_TERMS, 4) * max(node.grain, 1) or _is_direct(node):
+    if n - node.valuation_bound < threshold(_LEAST_TERMS, 4) * max(node.stride, 1) or _is_direct(
+        node
+    ):
         return None
     if (found := (yield from prepared(node, ceil(n)))) is None:
         return None
@@ -100,14 +102,14 @@ def expand(node: Node, n: Exponent) -> Task[Block | None]:
     count = slots(n - plan.start, plan.step)
     if threshold(12) * sum(map(bool, plan.weights)) > count:
         return None
-    return block(recurrence.unroll(plan.weights, initial, count), plan.start, plan.step, n)
+    return block(unrolling.unroll(plan.weights, initial, count), plan.start, plan.step, n)
 
 
 def egf_terms(node: Node, count: int) -> Task[tuple[fmpq, list[fmpz]] | None]:
     """From the recurrence for n! a(n), whose terms need no common denominator of (count - 1)!."""
     if (
-        node.floor < 0
-        or count - node.floor < threshold(_LEAST_TERMS, 4) * max(node.grain, 1)
+        node.valuation_bound < 0
+        or count - node.valuation_bound < threshold(_LEAST_TERMS, 4) * max(node.stride, 1)
         or not node.closed
     ):
         return None
@@ -118,13 +120,15 @@ def egf_terms(node: Node, count: int) -> Task[tuple[fmpq, list[fmpz]] | None]:
         return None
     check_size(length := slots(count - start, step), factorial_bits(count) // 2)
     plan, initial = for_egf_terms(*found)
-    p = recurrence.unroll(plan.weights, initial, length)
+    p = unrolling.unroll(plan.weights, initial, length)
     terms = [fmpz()] * count
     terms[start : start + len(p) * step : step] = p.numer().coeffs()
     return fmpq(1, p.denom()), terms
 
 
-def for_egf_terms(plan: Plan, initial: list[fmpq]) -> tuple[Plan, list[fmpq]]:
+def for_egf_terms(
+    plan: StridedRecurrence, initial: list[fmpq]
+) -> tuple[StridedRecurrence, list[fmpq]]:
     """The same for n! times coefficient n, without the factors that all weights then share."""
     (weights, start, step, _), falling, scaled = plan, fmpz_poly([1]), []
     for lag, weight in enumerate(weights):
@@ -154,7 +158,7 @@ def _is_direct(node: Node) -> bool:
 
 def of_rule(node: Node, n: Exponent) -> Task[Block | None]:
     """Terms that a formula in n gives, by its recurrence."""
-    if type(node) is not Rule or not node.law:
+    if type(node) is not Rule or not node.recurrence:
         return None
     if (other := upcalls.rewritten(node, ceil(n))) is None:
         return None
@@ -169,7 +173,7 @@ def far_term(node: Node, n: int, egf: bool) -> Task[fmpq | None]:
     index, rest = divmod(n - plan.start, plan.step)
     if rest:
         return fmpq()
-    top, bottom = recurrence.far_term(plan.weights, initial, index)
+    top, bottom = unrolling.far_term(plan.weights, initial, index)
     if egf:
         top *= factorial(n)
     whole, remainder = divmod(top, bottom)

@@ -7,7 +7,7 @@ from math import ceil, isqrt
 
 from fps.basics.exponents import INF, Exponent
 from fps.basics.switch import threshold
-from fps.engine.formula import is_formula, substituted
+from fps.engine.inner_substitution import is_elementary, substituted
 from fps.engine.node import Node, Task, walk
 from fps.engine.nodes.analytic import Compose, Function, Revert
 from fps.engine.nodes.arithmetic import Power, Product, Sum
@@ -32,11 +32,11 @@ def compose(node: Node, n: Exponent) -> Task[Block | None]:
     if type(node) is not Compose or node.order != INF or node.outer_terms is not None:
         return None
     outer, inner = node.outer, node.inner
-    if type(outer) is Known or not inner.sharp or inner.floor == INF:
+    if type(outer) is Known or not inner.valuation_is_exact or inner.valuation_bound == INF:
         return None
     if type(inner) is Known and not inner.block.step:
         return None
-    if not is_formula(outer) or threshold(_cost(outer)) ** 2 * inner.floor > 2 * n:
+    if not is_elementary(outer) or threshold(_cost(outer)) ** 2 * inner.valuation_bound > 2 * n:
         return None
     terms: Block = yield substituted(outer, inner), n
     return terms
@@ -47,7 +47,7 @@ def revert(node: Node, n: Exponent) -> Task[Block | None]:
     if type(node) is not Revert or not node.whole:
         return None
     f = node.series
-    if not is_formula(f) or threshold(_cost(f), 2) ** 2 > n:
+    if not is_elementary(f) or threshold(_cost(f), 2) ** 2 > n:
         return None
     n = ceil(n)
     terms: Block = yield node, n // 2 + 1

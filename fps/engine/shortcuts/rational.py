@@ -23,7 +23,7 @@ def _applies(node: Node, span: Exponent) -> bool:
     if node.degree is None or node.symbolic or not node.closed or node.size > 2000:
         return False
     return bool(
-        threshold(4) * node.degree <= span and node.degree <= _LARGEST_DEGREE * max(node.grain, 1)
+        threshold(4) * node.degree <= span and node.degree <= _LARGEST_DEGREE * max(node.stride, 1)
     )
 
 
@@ -42,7 +42,7 @@ def expand(node: Node, n: Exponent) -> Task[Block | None]:
     if (
         n < threshold(200)
         or _has_own_recurrence(node)
-        or not _applies(node, n - node.floor)
+        or not _applies(node, n - node.valuation_bound)
         or (form := rational_form(node)) is None
     ):
         return done(None)

@@ -24,7 +24,7 @@ from fps.rings.parameters import rows as by_rows
 _LEAST_ROWS = 40
 
 
-class _Plan(NamedTuple):
+class _RowRecurrence(NamedTuple):
     """weights[lag][d] is the polynomial in n that multiplies y^d in the weight of row n - lag."""
 
     weights: list[list[fmpz_poly]]
@@ -40,7 +40,7 @@ def only_parameter(root: Node) -> str | None:
     return names.pop() if len(names) == 1 else None
 
 
-def _plan(node: Node) -> _Plan | None:
+def _plan(node: Node) -> _RowRecurrence | None:
     if (name := only_parameter(node)) is None:
         return None
     if node.degree is not None and node.degree <= 200 and (form := rational_form(node)):
@@ -58,7 +58,7 @@ def _plan(node: Node) -> _Plan | None:
     grouped = [whole[i : i + len(parts)] for i in range(0, len(whole), len(parts))]
     weights = [list(lag) for lag in zip(*to_recurrences(grouped)[0])]
     singular = [int(root) for root, _ in reduce(fmpz_poly.gcd, weights[0]).roots()]
-    return _Plan(weights, max(given, 1, *(root + 1 for root in singular)))
+    return _RowRecurrence(weights, max(given, 1, *(root + 1 for root in singular)))
 
 
 def exact_quotient(p: fmpq_poly, q: fmpz_poly) -> fmpq_poly | None:
@@ -76,7 +76,7 @@ def rows(node: Node, count: int) -> Task[tuple[str, list[fmpq_poly]] | None]:
         return None
     if (plan := node.memo(_plan)) is None or threshold(2, 1) * plan.given >= count:
         return None
-    end = max(plan.given, ceil(node.floor) + 1)
+    end = max(plan.given, ceil(node.valuation_bound) + 1)
     head: Block = (yield node.delegate, end) if node.delegate else (yield from node.compute(end))
     if head.start < 0 or (found := by_rows.to_rows(head.spread(0, 1, plan.given), name)) is None:
         return None

@@ -22,7 +22,7 @@ _PARTS = {
 }  # fmt: skip
 
 
-class Match(NamedTuple):
+class TangentPower(NamedTuple):
     """weight * sec(u)^j tan(u)^k, or weight * arctan(u)^k if j is None, for a monomial u."""
 
     weight: fmpq
@@ -40,7 +40,7 @@ class Match(NamedTuple):
         return [-v if i % 2 else v for i, v in enumerate(values)] if self.hyperbolic else values
 
 
-def _match(node: Node) -> Match | None:
+def _match(node: Node) -> TangentPower | None:
     if not node.closed or node.symbolic or node.size > 24:
         return None
     weight = fmpq(1)
@@ -58,22 +58,22 @@ def _match(node: Node) -> Match | None:
         else:
             return None
     argument = next(iter(found)).argument
-    if type(argument) is not Known or not 0 < argument.floor < INF or argument.block.step:
+    if type(argument) is not Known or not 0 < argument.valuation_bound < INF or argument.block.step:
         return None
     if any(f.argument.identity() != argument.identity() for f in found):
         return None
     names = {f.name for f in found}
     if names in ({"arctan"}, {"arctanh"}) and (k := sum(found.values())) > 0:
-        return Match(weight, k, None, names == {"arctanh"}, argument.block)
+        return TangentPower(weight, k, None, names == {"arctanh"}, argument.block)
     if not names <= _PARTS.keys() or len({_PARTS[name][0] for name in names}) > 1:
         return None
     k, j = (sum(_PARTS[f.name][i] * e for f, e in found.items()) for i in (1, 2))
     if k < 0 or j < 0 or k + j == 0:
         return None
-    return Match(weight, k, j, _PARTS[names.pop()][0], argument.block)
+    return TangentPower(weight, k, j, _PARTS[names.pop()][0], argument.block)
 
 
-def _wins(match: Match, count: int) -> bool:
+def _wins(match: TangentPower, count: int) -> bool:
     """The identities cost k^2 + k*count operations; squaring costs log k long products."""
     return count > 0 and threshold(1) * (match.k + (match.j or 0)) <= max(count // 2, 2)
 
@@ -89,7 +89,7 @@ def expand(node: Node, n: Exponent) -> Task[Block | None]:
     return done(composition.rescale(series, u.lead, u.start).limit(n))
 
 
-def _plain(node: Node) -> Match | None:
+def _plain(node: Node) -> TangentPower | None:
     match = _match(node)
     return match if match and match.argument.start == 1 and match.argument.lead == 1 else None
 

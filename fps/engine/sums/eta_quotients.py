@@ -22,7 +22,7 @@ from fps.engine.rational_form import rational_form
 _LONGEST_PERIOD, _MOST_FACTORS = 5000, 12
 
 
-class Progression(NamedTuple):
+class FactorProgression(NamedTuple):
     """(1 - x^n)^exponent for n = first, first + step, ..."""
 
     first: int
@@ -51,7 +51,7 @@ def cyclotomic_exponents(node: Node) -> dict[int, int] | None:
     return {d: e for d, e in found.items() if e}
 
 
-def eta_quotient(progressions: Sequence[Progression]) -> Node | None:
+def eta_quotient(progressions: Sequence[FactorProgression]) -> Node | None:
     period = lcm(*(progression.step for progression in progressions))
     if period > _LONGEST_PERIOD or any(p.first > _LONGEST_PERIOD for p in progressions):
         return None
@@ -96,4 +96,6 @@ def euler_transform(node: Node) -> Node | None:
     once, rest = divmod(top - top.left_shift(period), bottom)
     if rest:
         return None
-    return eta_quotient([Progression(n, period, -c) for n, c in enumerate(once.coeffs()) if c])
+    return eta_quotient(
+        [FactorProgression(n, period, -c) for n, c in enumerate(once.coeffs()) if c]
+    )

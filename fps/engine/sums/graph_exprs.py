@@ -71,17 +71,17 @@ class Opaque(Expr):
         return self.is_number
 
 
-class Shape(Expr):
+class BoundOnly(Expr):
     """It has bounds but no value."""
 
 
-class BigO(Shape):
+class BigO(BoundOnly):
     """A series that starts no earlier than the earliest of these."""
 
     terms: tuple[Expr, ...]
 
 
-class BySign(Shape, _HoldingNodes):
+class BySign(BoundOnly, _HoldingNodes):
     """right(u) if u starts with a positive coefficient, and otherwise left(-u)."""
 
     right: Node
@@ -89,7 +89,7 @@ class BySign(Shape, _HoldingNodes):
     argument: Expr
 
 
-class InverseOf(Shape):
+class InverseOf(BoundOnly):
     """The compositional inverse."""
 
     argument: Expr
@@ -115,7 +115,7 @@ def has_value(u: Expr) -> bool:
     parts = (
         u.inputs if isinstance(u, Opaque) else u.parts[: 1 if isinstance(u, Rewritten) else None]
     )
-    return not isinstance(u, Shape) and all(map(has_value, parts))
+    return not isinstance(u, BoundOnly) and all(map(has_value, parts))
 
 
 def nodes_in(u: Expr) -> list[Node]:

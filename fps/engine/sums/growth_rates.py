@@ -6,15 +6,22 @@ from flint import fmpq
 
 from fps.basics.exponents import INF
 from fps.basics.numbers import to_rational
-from fps.engine.sums import germs
-from fps.engine.sums.germs import Quantity, between, least, nonnegative, opaque, positive
+from fps.engine.sums import valuation_bounds
+from fps.engine.sums.valuation_bounds import (
+    BoundedScalar,
+    between,
+    least,
+    nonnegative,
+    opaque,
+    positive,
+)
 from fps.expressions.builtin import Builtin
 
 # Where f never falls, one value bounds all later ones. This late one is still quick to work out.
 _LATEST_SAMPLE = 200
 
 
-def of_call(function: Builtin, arguments: list[Quantity], key: Hashable) -> Quantity:
+def of_call(function: Builtin, arguments: list[BoundedScalar], key: Hashable) -> BoundedScalar:
     name, (excess, at_least, at_most, nonzero) = function.name, function.bounds
     n = arguments[-1]
     first = least(n.low)
@@ -25,10 +32,14 @@ def of_call(function: Builtin, arguments: list[Quantity], key: Hashable) -> Quan
     if name in ("floor", "ceiling"):
         low, high = (-1, 0) if name == "floor" else (0, 1)
         if name == "floor" and first >= 0 and n.high is not None and positive(1 - n.high):
-            return germs.rational(0)
+            return valuation_bounds.rational(0)
         if name == "floor" and first >= 0 and not nonnegative(n.low - 1):
             return between(key, 0, n.high)
-        return opaque(key, n.plus(germs.rational(low)).low, n.plus(germs.rational(high)).high)
+        return opaque(
+            key,
+            n.plus(valuation_bounds.rational(low)).low,
+            n.plus(valuation_bounds.rational(high)).high,
+        )
     if name == "abs":
         flipped = n.negated()
         return n if nonnegative(n.low) else flipped if nonnegative(flipped.low) else between(key, 0)
@@ -48,7 +59,7 @@ def of_call(function: Builtin, arguments: list[Quantity], key: Hashable) -> Quan
     return between(key, at_least and at_least(lowest), ceiling)
 
 
-def _of_pair(name: str, a: Quantity, b: Quantity, key: Hashable) -> Quantity:
+def _of_pair(name: str, a: BoundedScalar, b: BoundedScalar, key: Hashable) -> BoundedScalar:
     gap = a.plus(b.negated())
     if name in ("min", "max"):
         if nonnegative(gap.low) or nonnegative(gap.negated().low):
@@ -58,12 +69,14 @@ def _of_pair(name: str, a: Quantity, b: Quantity, key: Hashable) -> Quantity:
     if name != "binomial":
         return between(key, a.low if name == "lcm" and a.nonzero and b.nonzero else 0)
     if not b.atoms and b.factor.q == 1 and 0 <= b.factor <= 12:
-        result = germs.rational(1)
+        result = valuation_bounds.rational(1)
         for i in range(int(b.factor.p)):
-            result = result.times(a.plus(germs.rational(-i))).times(germs.rational(fmpq(1, i + 1)))
+            result = result.times(a.plus(valuation_bounds.rational(-i))).times(
+                valuation_bounds.rational(fmpq(1, i + 1))
+            )
         return result
     if not a.atoms and a.factor.q == 1 and a.factor >= 0 and positive(gap.negated().low):
-        return germs.rational(0)
+        return valuation_bounds.rational(0)
     if least(b.low) >= 1 and least(gap.low) >= 1:
         return opaque(key, a.low)
     return opaque(key)

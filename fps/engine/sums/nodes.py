@@ -37,7 +37,7 @@ class Request(NamedTuple):
     template: Callable[[int], Node]
 
 
-class Source(Protocol):
+class TermSource(Protocol):
     """Terms number 0, 1, 2, ... For a product, "valuation" means that of the term minus 1."""
 
     def term(self, number: int) -> Node: ...
@@ -82,7 +82,7 @@ _ALWAYS_TESTED, _TESTED_BEYOND = 32, 4
 class Family:
     """The terms of a source, with whatever changes were made to each since."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: TermSource) -> None:
         self.source = source
         self.unknowns = self._traced = source.unknowns(open_unknowns.get())
         self.view: View = lambda node: node
@@ -160,7 +160,7 @@ class Infinite(Node):
 
     def describe(self) -> None:
         self.unknowns, self.symbolic = self.family.unknowns, self.family.symbolic
-        self.closed, self.whole, self.heavy, self.grain = False, False, True, 1
+        self.closed, self.whole, self.heavy, self.stride = False, False, True, 1
         if self.family.truncated:
             self.order = None
 
@@ -185,7 +185,7 @@ class Infinite(Node):
                 if term is None:
                     break  # No term is owed that the bound rules out.
                 self._test(number, (yield term, n))
-                if term.grain > 10**6:
+                if term.stride > 10**6:
                     break
 
     def _test(self, number: int, terms: Block) -> None:
@@ -231,12 +231,16 @@ class InfiniteProduct(Infinite):
         head = balanced_product([self.family.term(number) for number in range(first)])
         yield head, -INF
         yield from self.read(first, 1, lambda *_: None)
-        self.head, self.first, self.sharp = head, first, head.sharp and self.order == INF
+        self.head, self.first, self.valuation_is_exact = (
+            head,
+            first,
+            head.valuation_is_exact and self.order == INF,
+        )
         self.whole = self.family.source.whole(self.family.view)
-        return head.floor
+        return head.valuation_bound
 
     def compute(self, n: Exponent) -> Task[Block]:
-        rest = n - self.head.floor
+        rest = n - self.head.valuation_bound
         slopes, kept = [unknown(rest)], list[Block]()
 
         def take(terms: Block, single: bool) -> None:

@@ -10,7 +10,7 @@ from fps.errors import DomainError
 from fps.expressions.compiler import Bindings
 from fps.expressions.tree import Argument, Symbol, Unknown
 from fps.notation.meaning import indicial
-from fps.notation.meaning.evaluation import SeriesDomain
+from fps.notation.meaning.series_domain import SeriesDomain
 from fps.notation.meaning.values import Value, formal_name
 from fps.notation.names.program import EquationSystem, InitialConditions, Program, SeriesEquation
 from fps.notation.source import Source
@@ -28,7 +28,7 @@ def _looks_zero(f: Series, count: int) -> bool:
     return first_exponent(f, count) is None
 
 
-class Solver:
+class ProgramSolver:
     """`chosen` holds the first terms that picked a solution, where the text did not give them."""
 
     def __init__(self, source: Source, formula: Program, labelled: bool) -> None:

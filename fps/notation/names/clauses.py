@@ -8,13 +8,13 @@ from fps.notation.source import Source
 from fps.notation.syntax.prose import Prose
 from fps.notation.syntax.tree import (
     Applied,
-    Factors,
-    Fold,
-    Number,
+    FoldSyntax,
+    Numeral,
     Postfix,
-    Power,
+    PowerSyntax,
+    ProductSyntax,
     Range,
-    Terms,
+    SumSyntax,
     Tree,
     letter_of,
     letters_in,
@@ -62,7 +62,7 @@ def nesting(clause: Clause, body: Tree) -> tuple[int, int] | None:
             if len(items) != len(clause.letters) or len(moved) != 1:
                 return None
             match items[moved[0]]:
-                case Terms(terms=[word, Number(value=step)] | [Number(value=step), word]):
+                case SumSyntax(terms=[word, Numeral(value=step)] | [Numeral(value=step), word]):
                     if letter_of(word) == clause.letters[moved[0]] and step:
                         found.add((moved[0], int(step)))
                         continue
@@ -75,7 +75,7 @@ def value_at_zero(tree: Tree) -> Applied | None:
     if not isinstance(tree := unbracketed(tree), Applied) or tree.power:
         return None
     rest = [item for item in tree.bracket.items if not letter_of(item)]
-    return tree if len(rest) == 1 and isinstance(rest[0], Number) and not rest[0].value else None
+    return tree if len(rest) == 1 and isinstance(rest[0], Numeral) and not rest[0].value else None
 
 
 def read_clauses(
@@ -145,9 +145,9 @@ def _without_descriptions(source: Source, clauses: list[Clause], prose: Prose) -
 
 def _described(tree: Tree) -> tuple[str, bool] | None:
     """For a sum of a(n)*x^n with a weight, the letter a, and whether the weight is 1/n!."""
-    if not isinstance(tree, Fold) or tree.product or not isinstance(tree.over, Range):
+    if not isinstance(tree, FoldSyntax) or tree.product or not isinstance(tree.over, Range):
         return None
-    if tree.over.last or not isinstance(body := unbracketed(tree.body), Factors):
+    if tree.over.last or not isinstance(body := unbracketed(tree.body), ProductSyntax):
         return None
     names, powers, weights = [], [], []
     for sign, factor in body.factors:
@@ -158,7 +158,7 @@ def _described(tree: Tree) -> tuple[str, bool] | None:
             return None
         elif isinstance(factor, Applied) and factor.word.text == free[0]:
             names.append(factor.word.text)
-        elif isinstance(factor, Power) and letter_of(factor.base) == free[0]:
+        elif isinstance(factor, PowerSyntax) and letter_of(factor.base) == free[0]:
             powers.append(factor.exponent)
         else:
             return None

@@ -26,7 +26,7 @@ from fps.expressions.tree import (
     number,
 )
 from fps.notation import vocabulary
-from fps.notation.names import builtins, pochhammer, products
+from fps.notation.names import builtins, juxtaposition, pochhammer
 from fps.notation.names.builtins import Item
 from fps.notation.names.outline import Outline
 from fps.notation.names.scope import Scope
@@ -47,13 +47,15 @@ class Expressions(Uses):
 
     def expression(self, tree: Tree, scope: Scope) -> Expr:
         if tree not in self._resolved:
-            if isinstance(tree, syntax.Terms):
+            if isinstance(tree, syntax.SumSyntax):
                 terms = [self.expression(term, scope) for term in tree.terms]
                 found: Expr = Add(tuple(terms), at=tree.at)
-            elif isinstance(tree, syntax.Negative) and isinstance(tree.operand, syntax.Factors):
+            elif isinstance(tree, syntax.Negative) and isinstance(
+                tree.operand, syntax.ProductSyntax
+            ):
                 found = negated(self.expression(tree.operand, scope), at=tree.at)
             else:
-                written = tree.factors if isinstance(tree, syntax.Factors) else [("*", tree)]
+                written = tree.factors if isinstance(tree, syntax.ProductSyntax) else [("*", tree)]
                 found = self._product(tree.at, self._separated(list(written), scope), scope)
             self._resolved[tree] = found
         return self._resolved[tree]
@@ -61,7 +63,7 @@ class Expressions(Uses):
     def _separated(self, written: list[tuple[str, Tree]], scope: Scope) -> list[tuple[str, Tree]]:
         found: list[tuple[str, Tree]] = []
         for sign, factor in written:
-            parts = products.separated(
+            parts = juxtaposition.separated(
                 factor, lambda t: self.is_call(t, scope), lambda w: self.is_function(w, scope)
             )
             found += zip([sign, *[""] * len(parts)], parts)
@@ -70,7 +72,7 @@ class Expressions(Uses):
     def _product(self, at: int, written: list[tuple[str, Tree]], scope: Scope) -> Expr:
         for (_, left), (sign, right) in zip(written, written[1:]):
             if not sign:
-                self._check_juxtaposed(left, products.leftmost(right), scope)
+                self._check_juxtaposed(left, juxtaposition.leftmost(right), scope)
         factors: list[Expr] = []
         for sign, tree in written:
             factor = self._factor(tree, scope)
@@ -85,13 +87,13 @@ class Expressions(Uses):
     def _check_juxtaposed(self, left: Tree, right: Tree, scope: Scope) -> None:
         if isinstance(left, Bracket) and left.opener == "[" and _is_monomial(left.only):
             raise self.error(left, "[x^n] may mean a coefficient; use round brackets for a factor")
-        if (power := products.last_power(left)) is None:
+        if (power := juxtaposition.last_power(left)) is None:
             return
         base, exponent = power
         if isinstance(right, Word):
             self.check_exponent(base, exponent, right, scope)
         elif isinstance(right, Bracket) and isinstance(base, Word):
-            needless = not isinstance(right.only, syntax.Terms)
+            needless = not isinstance(right.only, syntax.SumSyntax)
             series = self.declared(base, scope) and self.function(base.text).letters
             if self.is_function(base, scope) or (series and needless):
                 raise self._iterate(base)
@@ -104,7 +106,7 @@ class Expressions(Uses):
         """A factor that holds no product outside brackets."""
         at = tree.at
         match tree:
-            case syntax.Number():
+            case syntax.Numeral():
                 return number(tree.value, at)
             case Word():
                 return self._word(tree, scope)
@@ -116,7 +118,7 @@ class Expressions(Uses):
                 return inner if tree.opener != "[" or plain else SquareBrackets(inner, at=at)
             case syntax.Negative():
                 return negated(self._factor(tree.operand, scope), at=at)
-            case syntax.Power():
+            case syntax.PowerSyntax():
                 exponent = self._factor(tree.exponent, scope)
                 if self.is_e(tree.base, scope):
                     return Call("exp", (exponent,), at=at)
@@ -129,12 +131,12 @@ class Expressions(Uses):
                 return Call(name, (self._factor(tree.operand, scope),), at=at)
             case Applied() | syntax.Prefixed():
                 return self._raised(tree, scope)
-            case syntax.Derivative():
+            case syntax.DerivativeSyntax():
                 body, order = self.expression(tree.body, scope), self.expression(tree.order, scope)
                 return Diff(body, self._symbol(tree.letter, scope), order, at=at)
-            case syntax.Terms() | syntax.Factors():
+            case syntax.SumSyntax() | syntax.ProductSyntax():
                 return self.expression(tree, scope)
-            case syntax.Coefficient():
+            case syntax.CoefficientSyntax():
                 symbol = (
                     self.variable
                     if tree.letter.text == self.variable.name
@@ -155,9 +157,9 @@ class Expressions(Uses):
                     )
                     raise self.error(tree, message)
                 return Call(tree.name, operands, at=at)
-            case syntax.Integral():
+            case syntax.IntegralSyntax():
                 return self._integral(tree, scope)
-        assert isinstance(tree, syntax.Fold)
+        assert isinstance(tree, syntax.FoldSyntax)
         return self._fold(tree, scope)
 
     def _word(self, word: Word, scope: Scope) -> Expr:
@@ -260,7 +262,7 @@ class Expressions(Uses):
             return held[0] if held else self.variable
         return next(iter(scope.running()), self.variable)
 
-    def _integral(self, tree: syntax.Integral, scope: Scope) -> Expr:
+    def _integral(self, tree: syntax.IntegralSyntax, scope: Scope) -> Expr:
         letter, inner = tree.letter, scope
         symbol: Symbol | None = None
         if letter and tree.limits:
@@ -278,7 +280,7 @@ class Expressions(Uses):
         lower, upper = (self.expression(limit, scope) for limit in tree.limits)
         return DefiniteIntegral(body, symbol, lower, upper, at=tree.at)
 
-    def _fold(self, tree: syntax.Fold, scope: Scope) -> Expr:
+    def _fold(self, tree: syntax.FoldSyntax, scope: Scope) -> Expr:
         at, over, index = tree.at, tree.over, Index(tree.index)
         if tree.index in self.outline.parameters or (
             tree.index == self.variable.name and self.outline.occurs
@@ -286,7 +288,7 @@ class Expressions(Uses):
             message = f"{tree.index} is an index here, but also occurs outside; add brackets"
             raise self.error(tree, message)
         meaning: Expr = index.replace(at=at)
-        if isinstance(start := getattr(over, "first", None), syntax.Number):
+        if isinstance(start := getattr(over, "first", None), syntax.Numeral):
             self._firsts[index] = min(int(start.value), 10**9)
         if isinstance(over, syntax.Primes):
             meaning = Call("prime", (meaning,), at=at)
@@ -306,5 +308,9 @@ class Expressions(Uses):
 
 def _is_monomial(tree: Tree | None) -> bool:
     """Whether it is such as x^n or x^n*y^k."""
-    factors = [part for _, part in tree.factors] if isinstance(tree, syntax.Factors) else [tree]
-    return all(isinstance(part, syntax.Power) and isinstance(part.base, Word) for part in factors)
+    factors = (
+        [part for _, part in tree.factors] if isinstance(tree, syntax.ProductSyntax) else [tree]
+    )
+    return all(
+        isinstance(part, syntax.PowerSyntax) and isinstance(part.base, Word) for part in factors
+    )

@@ -6,9 +6,9 @@ from typing import NamedTuple
 from fps.notation.syntax.tree import (
     Applied,
     Bracket,
-    Coefficient,
-    Fold,
-    Integral,
+    CoefficientSyntax,
+    FoldSyntax,
+    IntegralSyntax,
     Roots,
     Tree,
     Word,
@@ -48,13 +48,13 @@ def mentions(root: Tree, bound: Iterable[str] = ()) -> list[Mention]:
             case Applied():
                 found += [Mention(tree.word, tree.bracket)] * (tree.word.text not in inner)
                 parts[:1] = [(part, inner) for part in tree.word.parts()]
-            case Fold():
+            case FoldSyntax():
                 parts[-1] = tree.body, inner | {tree.index}
                 if isinstance(tree.over, Roots):
                     parts[0] = tree.over, inner | {tree.index}
-            case Coefficient():
+            case CoefficientSyntax():
                 parts = [(tree.power, inner), (tree.body, inner | {tree.letter.text})]
-            case Integral(letter=Word(text=letter), limits=tuple()):
+            case IntegralSyntax(letter=Word(text=letter), limits=tuple()):
                 parts = [*parts[1:-1], (tree.body, inner | {letter})]
         stack += parts[::-1]
     return found

@@ -30,7 +30,7 @@ class Group(NamedTuple):
     iterate: bool
 
 
-class Plan:
+class ClausePlan:
     def __init__(self, source: Source, outline: Outline) -> None:
         self.source, self.outline = source, outline
         self.definitions: dict[str, Pair] = {}

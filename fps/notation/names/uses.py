@@ -19,7 +19,7 @@ from fps.expressions.tree import (
     number,
     varies,
 )
-from fps.notation.names import forms
+from fps.notation.names import heuristics
 from fps.notation.names.builtins import Item
 from fps.notation.names.program import CitedSeries
 from fps.notation.names.scope import Scope
@@ -103,7 +103,7 @@ class Uses(Words, ABC):
 
     def _check_argument(self, word: Word, unknown: Unknown, argument: Expr) -> None:
         """An unknown is a power series, so it has no value at 1, at k or at x + 1."""
-        if not forms.at_origin(argument):
+        if not heuristics.at_origin(argument):
             return
         name = word.text
         if self.variable in unknown.letters and varies(argument) and self.variable.name != "n":

@@ -19,7 +19,7 @@ from fps.expressions.tree import (
     varies,
 )
 from fps.notation import vocabulary
-from fps.notation.names import forms
+from fps.notation.names import heuristics
 from fps.notation.names.mentions import mentions
 from fps.notation.names.outline import Outline
 from fps.notation.names.scope import Scope
@@ -93,28 +93,28 @@ class Words(ABC):
         if word.primes or self.is_function(word, scope):
             return True
         match self.letter(word, scope), tree.bracket.only:
-            case Parameter(), Word() | syntax.Power(base=Word()):
+            case Parameter(), Word() | syntax.PowerSyntax(base=Word()):
                 self.source.note(f"{word.text} is not defined, so {word.text}(...) is a product")
         return False
 
     def _is_call_of_own(self, tree: Applied, inside: Tree, scope: Scope) -> bool:
         """A series without letters, such as C = 1 + x*C^2, is called where only that makes sense of
         the brackets, and multiplies where a call would have no meaning."""
-        name, summed = tree.word.text, isinstance(inside, syntax.Terms)
+        name, summed = tree.word.text, isinstance(inside, syntax.SumSyntax)
         function = self.function(name)
         if not function.letters:
             return False
         lettered = name not in self.outline.letterless
-        if tree.word.primes and lettered or isinstance(inside, syntax.Number | Word):
+        if tree.word.primes and lettered or isinstance(inside, syntax.Numeral | Word):
             return True
         argument = self.expression(inside, scope)
-        origin = forms.at_origin(argument, series=fmpq())
+        origin = heuristics.at_origin(argument, series=fmpq())
         bare = self._bare_series(inside)
         if lettered:
             doubt = bool(origin) and summed and name in bare
         elif not origin and not summed:
             doubt = False
-        elif isinstance(function, Definition) and forms.is_polynomial(function.body):
+        elif isinstance(function, Definition) and heuristics.is_polynomial(function.body):
             doubt = summed or not varies(argument)
         elif not summed and not argument.free and origin is not None and origin > 0:
             doubt = False
@@ -142,7 +142,7 @@ class Words(ABC):
 
     def check_exponent(self, base: Tree, exponent: Tree, following: Word, scope: Scope) -> None:
         """Refuse x^2n and e^xt, where the letter that follows might belong to the exponent."""
-        if not following.glued or not isinstance(exponent, syntax.Number | Word):
+        if not following.glued or not isinstance(exponent, syntax.Numeral | Word):
             return
         if len(following.text) > 1 or self.is_function(following, scope):
             return

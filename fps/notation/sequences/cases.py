@@ -206,7 +206,7 @@ def index_letter(statement: Statement, declared: dict[str, tuple[str, ...]]) -> 
     return "n" if "n" in letters else next(iter(letters), None)
 
 
-class Resolver(Expressions):
+class SequenceResolver(Expressions):
     """`sequences` has what the text says of each, and `formula` is a term of the first."""
 
     def __init__(

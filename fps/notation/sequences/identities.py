@@ -10,13 +10,13 @@ from flint import fmpq
 from fps.errors import ParseError
 from fps.expressions.tree import Apply, Expr, Index, NamedSequence
 from fps.notation.citations import Citations
-from fps.notation.meaning.evaluation import SeriesDomain
+from fps.notation.meaning.series_domain import SeriesDomain
 from fps.notation.meaning.values import Value, simplest
 from fps.notation.names.mentions import mentions
 from fps.notation.names.scope import Scope
-from fps.notation.sequences.cases import Resolver
+from fps.notation.sequences.cases import SequenceResolver
 from fps.notation.sequences.statements import Statement, read_statements
-from fps.notation.sequences.terms import Terms
+from fps.notation.sequences.tabulation import SequenceTable
 from fps.notation.source import Source
 from fps.notation.syntax.prose import read_prose
 from fps.series.inspection import check_domain
@@ -32,7 +32,7 @@ class Identity(NamedTuple):
     otherwise: bool
 
 
-class Identities(Resolver):
+class Identities(SequenceResolver):
     """Those about the `given` sequences. Other statements define what they use."""
 
     def __init__(
@@ -44,7 +44,7 @@ class Identities(Resolver):
         if not self.found:
             raise ParseError("it says nothing of the entry's terms")
         self.evaluator = SeriesDomain(source, self.variable, {})
-        helpers = [Terms(self.evaluator, sequence) for sequence in self.sequences.values()]
+        helpers = [SequenceTable(self.evaluator, sequence) for sequence in self.sequences.values()]
         for helper in helpers:
             helper.table.group = helpers[0].table.group
             helper.start(())

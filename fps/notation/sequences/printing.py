@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from fps.expressions.tree import Call, Expr, Mul
-from fps.notation.names.printing import ExplicitPrinter
+from fps.notation.names.explicit_printer import ExplicitPrinter
 from fps.notation.sequences.cases import Defined
 
 

@@ -14,7 +14,15 @@ from fps.notation.syntax.conditions import QUALITIES, both
 from fps.notation.syntax.grammar import SIGNS
 from fps.notation.syntax.operators import Operators
 from fps.notation.syntax.tokens import OPENERS, Token, tokenize
-from fps.notation.syntax.tree import Applied, Coefficient, Factors, Operation, Tree, Word, letter_of
+from fps.notation.syntax.tree import (
+    Applied,
+    CoefficientSyntax,
+    Operation,
+    ProductSyntax,
+    Tree,
+    Word,
+    letter_of,
+)
 
 _IF = ("for", "if", "when", "For", "If")
 _ELSE = ("otherwise", "else")
@@ -68,7 +76,7 @@ def _as_calls(tokens: list[Token]) -> list[Token]:
     return found
 
 
-class _Parser(Operators):
+class _StatementParser(Operators):
     stops = Operators.stops | {*_IF, *_ELSE, *_JOINS}
 
     def primary(self) -> Tree:
@@ -81,7 +89,7 @@ class _Parser(Operators):
             self.deeper(1)
             body = self.product()
             self.deeper(-1)
-            return Coefficient(at, Word(letter.at, letter.text), power, body)
+            return CoefficientSyntax(at, Word(letter.at, letter.text), power, body)
         if self.accept("|"):
             self.deeper(1)
             inside = self.sum()
@@ -137,7 +145,7 @@ class _Parser(Operators):
 
     def _with_value(self, condition: Tree) -> Tree | None:
         """A condition that ends in n = 1, 2 or n != 1, 2, with the number that comes next."""
-        if isinstance(condition, Factors):
+        if isinstance(condition, ProductSyntax):
             *others, last = (part for _, part in condition.factors)
             return both([*others, longer]) if (longer := self._with_value(last)) else None
         if not isinstance(condition, Operation):
@@ -232,7 +240,7 @@ class _Parser(Operators):
 def read_statements(source: Source, text: str) -> list[Statement]:
     """`text` is the source's, with the prose blanked out."""
     tokens = words.separate(_as_calls(tokenize(text, source.text)), {"n"}, source)
-    if not (found := _Parser(source, tokens).statements()):
+    if not (found := _StatementParser(source, tokens).statements()):
         raise ParseError("the text is empty")
     return found
 

@@ -6,26 +6,28 @@ from collections.abc import Callable
 from flint import fmpz
 
 from fps.notation.syntax.grammar import SIGNS, Grammar
-from fps.notation.syntax.tree import Factors, Negative, Number, Operation, Terms, Tree
+from fps.notation.syntax.tree import Negative, Numeral, Operation, ProductSyntax, SumSyntax, Tree
 
 QUALITIES = ("even", "odd", "prime")
 
 
 def both(conditions: list[Tree]) -> Tree:
-    parts = [part for c in conditions for part in (c.factors if type(c) is Factors else [("*", c)])]
-    return Factors(conditions[0].at, tuple(parts)) if conditions[1:] else conditions[0]
+    parts = [
+        part for c in conditions for part in (c.factors if type(c) is ProductSyntax else [("*", c)])
+    ]
+    return ProductSyntax(conditions[0].at, tuple(parts)) if conditions[1:] else conditions[0]
 
 
 def congruent(value: Tree, remainder: Tree, modulus: Tree, sign: str = "=") -> Tree:
     at = value.at
-    difference = Terms(at, (value, Negative(at, remainder)))
-    return Operation(at, sign, (Operation(at, "mod", (difference, modulus)), Number(at, fmpz())))
+    difference = SumSyntax(at, (value, Negative(at, remainder)))
+    return Operation(at, sign, (Operation(at, "mod", (difference, modulus)), Numeral(at, fmpz())))
 
 
 def has_quality(tree: Tree, quality: str) -> Tree:
     if quality == "prime":
         return Operation(tree.at, "isprime", (tree,))
-    return congruent(tree, Number(tree.at, fmpz(quality == "odd")), Number(tree.at, fmpz(2)))
+    return congruent(tree, Numeral(tree.at, fmpz(quality == "odd")), Numeral(tree.at, fmpz(2)))
 
 
 class Conditions(Grammar, ABC):
@@ -72,7 +74,7 @@ class Conditions(Grammar, ABC):
                 raise self.unexpected("even, odd or prime")
             found.append(has_quality(left, after))
         elif self.accept("|", "divides"):
-            return congruent(self.sum(), Number(left.at, fmpz()), left)
+            return congruent(self.sum(), Numeral(left.at, fmpz()), left)
         while sign := self.accept(*SIGNS):
             right = self.sum()
             if sign == "=" and self.accept(".."):

@@ -21,14 +21,14 @@ from fps.notation.syntax.tokens import OPENERS
 from fps.notation.syntax.tree import (
     Applied,
     Bracket,
-    Factors,
     Negative,
-    Number,
+    Numeral,
     Operation,
     Postfix,
-    Power,
+    PowerSyntax,
     Prefixed,
-    Terms,
+    ProductSyntax,
+    SumSyntax,
     Tree,
     Word,
 )
@@ -60,7 +60,7 @@ class Grammar(Cursor, ABC):
             terms.append(term if sign == "+" else Negative(term.at, term))
         if self.peek().text == "mod":
             raise self.error(_LOOSE_MOD)
-        return terms[0] if len(terms) == 1 else Terms(terms[0].at, tuple(terms))
+        return terms[0] if len(terms) == 1 else SumSyntax(terms[0].at, tuple(terms))
 
     def remainder(self, value: Tree, modulus: Tree) -> Tree:
         if self.peek().text in ("+", "-", "*", "/", "mod"):
@@ -79,7 +79,7 @@ class Grammar(Cursor, ABC):
             factors.append((sign or "", factor))
             end = self.place
         first = factors[0][1]
-        return first if len(factors) == 1 else Factors(first.at, tuple(factors))
+        return first if len(factors) == 1 else ProductSyntax(first.at, tuple(factors))
 
     def juxtaposed(self) -> bool:
         if self.peek().kind == "number":
@@ -106,7 +106,7 @@ class Grammar(Cursor, ABC):
         self.deeper(1)
         tree = self.postfix(self.primary())
         if self.accept("^"):
-            tree = Power(tree.at, tree, self.signed())
+            tree = PowerSyntax(tree.at, tree, self.signed())
         self.deeper(-1)
         return Negative(at, tree) if negative else tree
 
@@ -142,7 +142,7 @@ class Grammar(Cursor, ABC):
             return Applied(word.at, word, power, self.bracket())
         if spelt in ELEMENTARY and (self.at_word() or self.peek().kind == "number"):
             return Prefixed(word.at, word, power, self.bare_argument(word))
-        return word if power is None else Power(word.at, word, power)
+        return word if power is None else PowerSyntax(word.at, word, power)
 
     def at_pochhammer(self) -> bool:
         return self.peek(self.past(0)).text == "_"
@@ -165,7 +165,7 @@ class Grammar(Cursor, ABC):
         """A number, a word or a bracket, with nothing attached."""
         token = self.peek()
         if token.kind == "number":
-            return Number(self.next().at, fmpz(token.text))
+            return Numeral(self.next().at, fmpz(token.text))
         if token.text in OPENERS:
             return self.bracket()
         if not self.at_word():

@@ -8,18 +8,18 @@ from fps.notation import vocabulary
 from fps.notation.names.mentions import mentions
 from fps.notation.syntax import ranges
 from fps.notation.syntax.conditions import QUALITIES, Conditions, both
-from fps.notation.syntax.ranges import Relation
+from fps.notation.syntax.ranges import RelationChain
 from fps.notation.syntax.tokens import CLOSERS, OPENERS
 from fps.notation.syntax.tree import (
-    Derivative,
-    Factors,
-    Fold,
-    Integral,
+    DerivativeSyntax,
+    FoldSyntax,
+    IntegralSyntax,
     Negative,
-    Number,
-    Power,
+    Numeral,
+    PowerSyntax,
+    ProductSyntax,
     Roots,
-    Terms,
+    SumSyntax,
     Tree,
     Word,
     letter_of,
@@ -60,7 +60,7 @@ class Operators(Conditions):
         if self.peek(bar).text != "/" or self.peek(bar + 1).kind != "differential":
             return None
         at = self.next().at
-        order, written = self.order() if raised else (Number(at, fmpz(1)), [])
+        order, written = self.order() if raised else (Numeral(at, fmpz(1)), [])
         self.accept("/")
         letter = self.differential()
         if raised and (self.peek().text != "^" or self.order()[1] != written):
@@ -68,7 +68,7 @@ class Operators(Conditions):
         body = self.product()
         if self.peek().text in ("+", "-") and self.peek(-1).text not in CLOSERS:
             raise self.error("put what is differentiated in brackets, to show where it ends", at)
-        return Derivative(at, letter, order, body)
+        return DerivativeSyntax(at, letter, order, body)
 
     def order(self) -> tuple[Tree, list[str]]:
         """What follows the ^ of a derivative, and its tokens without brackets around them."""
@@ -77,17 +77,17 @@ class Operators(Conditions):
         written = [token.text for token in self.tokens[start : self.place]]
         return tree, written[1:-1] or written
 
-    def relation(self) -> Relation:
+    def relation(self) -> RelationChain:
         members, signs = [self.sum()], []
         while sign := self.accept(*_RELATIONS):
             signs.append("|" if sign == "divides" else sign)
             open_ended = sign == ".." and self.peek().text in CLOSERS
             members.append(Word(self.peek().at, "oo") if open_ended else self.sum())
-        return Relation(members, signs)
+        return RelationChain(members, signs)
 
-    def relations(self) -> list[Relation]:
+    def relations(self) -> list[RelationChain]:
         opener = self.next()
-        found: list[Relation] = []
+        found: list[RelationChain] = []
         while not found or self.accept(",", ";", "and"):
             said = self.peek().text in (*QUALITIES, "primes") and self.peek(1).kind == "name"
             quality = self.next().text.removesuffix("s") if said else None
@@ -96,13 +96,13 @@ class Operators(Conditions):
                 self.accept("is")
                 quality = self.accept(*QUALITIES)
             found += [relation] * bool(relation.signs or not quality)
-            found += [Relation(relation.members[:1], [quality])] if quality else []
+            found += [RelationChain(relation.members[:1], [quality])] if quality else []
             if self.peek().text == "or":
                 raise self.error("write a condition with 'or' as a factor in square brackets")
         self.close(opener)
         return found
 
-    def with_upper_limit(self, lower: Relation, summed: bool) -> Relation:
+    def with_upper_limit(self, lower: RelationChain, summed: bool) -> RelationChain:
         """The range, with what a ^ adds to it."""
         if not self.accept("^"):
             return lower
@@ -115,7 +115,7 @@ class Operators(Conditions):
                 raise self.error(
                     "this may belong to the upper limit or to what follows; put the limit in braces"
                 )
-        return Relation([*lower.members, limit], [*lower.signs, ".."])
+        return RelationChain([*lower.members, limit], [*lower.signs, ".."])
 
     def over_roots(self, at: int) -> Tree:
         """Sum_{r: r^3 = r + 1} r^n."""
@@ -123,14 +123,14 @@ class Operators(Conditions):
         left = self.sum()
         if len(index.text) > 1 or not self.accept("="):
             raise self.error("a sum over roots is written Sum_{r: r^3 - r - 1 = 0}", at)
-        polynomial = Terms(left.at, (left, Negative(left.at, self.sum())))
+        polynomial = SumSyntax(left.at, (left, Negative(left.at, self.sum())))
         self.close(opener)
         self.deeper(1)
         body = self.product()
         self.deeper(-1)
-        return Fold(at, False, index.text, Roots(left.at, polynomial), body)
+        return FoldSyntax(at, False, index.text, Roots(left.at, polynomial), body)
 
-    def with_last_index(self, relation: Relation, start: int) -> Relation:
+    def with_last_index(self, relation: RelationChain, start: int) -> RelationChain:
         """In 1 <= i < j, a j that the term uses and that is known nowhere else runs too."""
         members, signs = relation
         letter = letter_of(members[-1])
@@ -141,7 +141,7 @@ class Operators(Conditions):
         places = [i for i, token in enumerate(self.tokens) if token.text == letter]
         if places[0] < start or places[-1] >= end or places[-1] < self.place:
             return relation
-        return Relation([*members, Word(members[-1].at, "oo")], [*signs, "<"])
+        return RelationChain([*members, Word(members[-1].at, "oo")], [*signs, "<"])
 
     def body(self, product: bool, indices: set[str]) -> Tree:
         """The factors up to the next sign, or up to a further sum or product that stands apart.
@@ -150,7 +150,7 @@ class Operators(Conditions):
         """
 
         def stands_apart(factor: Tree) -> bool:
-            if not isinstance(factor, Fold) or not (product or factor.index in indices):
+            if not isinstance(factor, FoldSyntax) or not (product or factor.index in indices):
                 return False
             if not indices.isdisjoint(mention.text for mention in mentions(factor)):
                 return False
@@ -190,24 +190,26 @@ class Operators(Conditions):
             self.source.note("p|n runs over all divisors; for the primes write {p|n, p prime}")
         try:
             spans, conditions, body = ranges.interpret(found, bool(subscript))
-        except ranges.Unclear as error:
+        except ranges.UnclearRange as error:
             raise self.error(str(error), at) from None
         self.deeper(len(spans))
         body = body or self.body(product, {index for index, _ in spans})
         self.deeper(-len(spans))
         if conditions and product:
-            body = Power(at, body, both(conditions))
+            body = PowerSyntax(at, body, both(conditions))
         elif conditions:
-            body = Factors(at, tuple(("*", factor) for factor in (*conditions, body)))
+            body = ProductSyntax(at, tuple(("*", factor) for factor in (*conditions, body)))
         for index, over in reversed(spans):
-            body = Fold(at, product, index, over, body)
+            body = FoldSyntax(at, product, index, over, body)
         return body
 
     def integral(self, at: int) -> Tree:
         letter, limits, named = None, None, None
         if self.accept("_"):
             found = (
-                self.relations() if self.peek().text in OPENERS else [Relation([self.atom()], [])]
+                self.relations()
+                if self.peek().text in OPENERS
+                else [RelationChain([self.atom()], [])]
             )
             if len(found) > 1:
                 raise self.error("an integral has one range", at)
@@ -231,7 +233,7 @@ class Operators(Conditions):
                 raise self.error("end this integral with dx, to show where it ends", at)
         if letter and named and letter.text != named.text:
             raise self.error(f"this integral runs over {letter.text} and over {named.text}", at)
-        return Integral(at, letter or named, limits, body)
+        return IntegralSyntax(at, letter or named, limits, body)
 
     def differential_ahead(self, ahead: int) -> bool:
         """Whether dx comes before this level of brackets ends, or the clause does."""
@@ -242,7 +244,9 @@ class Operators(Conditions):
                 return True
         return False
 
-    def limits(self, relation: Relation, at: int) -> tuple[Word | None, tuple[Tree, Tree] | None]:
+    def limits(
+        self, relation: RelationChain, at: int
+    ) -> tuple[Word | None, tuple[Tree, Tree] | None]:
         members, signs = relation
         if signs == [".."]:
             return None, (members[0], members[1])

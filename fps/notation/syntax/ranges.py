@@ -13,14 +13,14 @@ from fps.notation.syntax.tree import (
     Applied,
     Bracket,
     Divisors,
-    Factors,
     Negative,
-    Number,
+    Numeral,
     Operation,
-    Power,
+    PowerSyntax,
     Primes,
+    ProductSyntax,
     Range,
-    Terms,
+    SumSyntax,
     Tree,
     letter_of,
     plain_word,
@@ -31,20 +31,20 @@ from fps.notation.vocabulary import INFINITY
 Span: TypeAlias = tuple[str, Range | Divisors | Primes]
 
 
-class Relation(NamedTuple):
+class RelationChain(NamedTuple):
     """Expressions, and the signs between them: 1 <= k <= n, or k = 1..n."""
 
     members: list[Tree]
     signs: list[str]
 
 
-class Unclear(Exception):
+class UnclearRange(Exception):
     pass
 
 
 def _index(tree: Tree) -> str:
     if (letter := letter_of(unbracketed(tree))) is None:
-        raise Unclear("the index of a sum or product must be one letter")
+        raise UnclearRange("the index of a sum or product must be one letter")
     return letter
 
 
@@ -52,7 +52,7 @@ def _may_be_fractional(tree: Tree) -> bool:
     """Whether it has a quotient or a root outside any other function."""
     if isinstance(tree, Applied):
         return tree.word.text.lower() in ("sqrt", "log", "ln")
-    divides = isinstance(tree, Factors) and any(sign == "/" for sign, _ in tree.factors)
+    divides = isinstance(tree, ProductSyntax) and any(sign == "/" for sign, _ in tree.factors)
     return divides or any(map(_may_be_fractional, tree.parts()))
 
 
@@ -62,12 +62,12 @@ def _limit(tree: Tree, lower: bool, sign: str = "<=") -> Tree | None:
     inner, strict = unbracketed(tree), sign in ("<", ">")
     if plain_word(inner.operand if isinstance(inner, Negative) else inner) in INFINITY:
         if lower != isinstance(inner, Negative):
-            raise Unclear("this range runs the wrong way")
+            raise UnclearRange("this range runs the wrong way")
         return None
     if _may_be_fractional(tree) and sign != "=":
         tree = Operation(tree.at, "ceiling" if lower != strict else "floor", (tree,))
-    one = Number(tree.at, fmpz(1))
-    return Terms(tree.at, (tree, one if lower else Negative(tree.at, one))) if strict else tree
+    one = Numeral(tree.at, fmpz(1))
+    return SumSyntax(tree.at, (tree, one if lower else Negative(tree.at, one))) if strict else tree
 
 
 def _span(members: list[Tree], signs: list[str]) -> Span:
@@ -87,51 +87,58 @@ def _span(members: list[Tree], signs: list[str]) -> Span:
     if len(signs) == 2 and set(signs) <= {"<", "<="}:
         first = _limit(members[0], True, signs[0])
         return _index(members[1]), Range(at, first, _limit(members[2], False, signs[1]))
-    raise Unclear("this range is not understood; write k>=1, k=1..n or d|n")
+    raise UnclearRange("this range is not understood; write k>=1, k=1..n or d|n")
 
 
-def _has_index(relation: Relation) -> str | None:
+def _has_index(relation: RelationChain) -> str | None:
     """The letter that this could be the range of."""
-    with suppress(Unclear):
+    with suppress(UnclearRange):
         return _span(*relation)[0]
     return None
 
 
-def _conditions(relation: Relation) -> list[Tree]:
+def _conditions(relation: RelationChain) -> list[Tree]:
     members, signs = relation
     at = members[0].at
     if signs and signs[0] in QUALITIES:
         return [has_quality(members[0], signs[0])]
     if signs == ["|"]:
-        return [congruent(members[1], Number(at, fmpz()), members[0])]
+        return [congruent(members[1], Numeral(at, fmpz()), members[0])]
     if not signs or not set(signs) <= {*SIGNS}:
-        raise Unclear("each index needs one range, such as k>=1")
+        raise UnclearRange("each index needs one range, such as k>=1")
     return [Operation(at, sign, pair) for sign, pair in zip(signs, pairwise(members))]
 
 
-def _one_index_each(found: list[Relation]) -> Iterator[Relation]:
+def _one_index_each(found: list[RelationChain]) -> Iterator[RelationChain]:
     """1 <= i <= j <= n, 0 <= i, j <= n, d^2 | n and p <= n for primes, as simpler relations."""
     primes = {letter_of(members[0]) for members, signs in found if signs == ["prime"]}
     rising = [bool(signs) and set(signs) <= {"<", "<="} for _, signs in found]
     if len(found) == 2 and all(rising) and len(found[0].signs) == len(found[1].signs) == 1:
         ((low, i), [above]), ((j, high), [below]) = found
-        if isinstance(low, Number) and letter_of(i) and letter_of(j) not in (None, letter_of(i)):
-            yield from (Relation([low, index, high], [above, below]) for index in (i, j))
+        if isinstance(low, Numeral) and letter_of(i) and letter_of(j) not in (None, letter_of(i)):
+            yield from (RelationChain([low, index, high], [above, below]) for index in (i, j))
             return
     for (members, signs), rises in zip(found, rising):
         first = members[0]
         if rises and len(signs) > 2:
             for k in range(len(signs) - 1, 0, -1):
-                yield Relation([first, *members[k : k + 2]], [signs[0], signs[k]])
+                yield RelationChain([first, *members[k : k + 2]], [signs[0], signs[k]])
         elif rises and len(signs) == 1 and letter_of(first) in primes:
-            yield Relation([Number(first.at, fmpz(1)), *members], ["<=", *signs])
-        elif signs == ["|"] and isinstance(first, Power) and isinstance(first.exponent, Number):
-            yield from (Relation([first.base, members[1]], signs), Relation(members, signs))
+            yield RelationChain([Numeral(first.at, fmpz(1)), *members], ["<=", *signs])
+        elif (
+            signs == ["|"]
+            and isinstance(first, PowerSyntax)
+            and isinstance(first.exponent, Numeral)
+        ):
+            yield from (
+                RelationChain([first.base, members[1]], signs),
+                RelationChain(members, signs),
+            )
         else:
-            yield Relation(members, signs)
+            yield RelationChain(members, signs)
 
 
-def _restricted(found: list[Relation]) -> tuple[list[Span], list[Tree]]:
+def _restricted(found: list[RelationChain]) -> tuple[list[Span], list[Tree]]:
     """The first range of each index. What else is said are conditions."""
     spans: dict[str, Range | Divisors | Primes] = {}
     conditions, waiting = [], []
@@ -148,14 +155,16 @@ def _restricted(found: list[Relation]) -> tuple[list[Span], list[Tree]]:
             for first in [*waiting, relation.members[0]]:
                 letter, over = _span([first, *relation.members[1:]], relation.signs)
                 if spans.setdefault(letter, over) is not over:
-                    raise Unclear("each index needs one range, such as k>=1")
+                    raise UnclearRange("each index needs one range, such as k>=1")
             waiting = []
     if waiting or not spans:
-        raise Unclear("each index needs one range, such as k>=1")
+        raise UnclearRange("each index needs one range, such as k>=1")
     return list(spans.items()), conditions
 
 
-def interpret(found: list[Relation], subscript: bool) -> tuple[list[Span], list[Tree], Tree | None]:
+def interpret(
+    found: list[RelationChain], subscript: bool
+) -> tuple[list[Span], list[Tree], Tree | None]:
     """The ranges, outermost first; the conditions; and the body if it stood in the same
     brackets."""
     signs = [relation.signs for relation in found]

@@ -24,7 +24,7 @@ class Tree:
 
 
 @dataclass(frozen=True, eq=False)
-class Number(Tree):
+class Numeral(Tree):
     value: fmpz
 
 
@@ -73,7 +73,7 @@ class Prefixed(Tree):
 
 
 @dataclass(frozen=True, eq=False)
-class Terms(Tree):
+class SumSyntax(Tree):
     terms: tuple[Tree, ...]
 
 
@@ -83,14 +83,14 @@ class Negative(Tree):
 
 
 @dataclass(frozen=True, eq=False)
-class Factors(Tree):
+class ProductSyntax(Tree):
     """Each factor has the sign before it: "*", "/", or "" for none."""
 
     factors: tuple[tuple[str, Tree], ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Power(Tree):
+class PowerSyntax(Tree):
     base: Tree
     exponent: Tree
 
@@ -104,14 +104,14 @@ class Postfix(Tree):
 
 
 @dataclass(frozen=True, eq=False)
-class Derivative(Tree):
+class DerivativeSyntax(Tree):
     letter: Word
     order: Tree
     body: Tree
 
 
 @dataclass(frozen=True, eq=False)
-class Integral(Tree):
+class IntegralSyntax(Tree):
     letter: Word | None
     limits: tuple[Tree, Tree] | None
     body: Tree
@@ -151,7 +151,7 @@ class Operation(Tree):
 
 
 @dataclass(frozen=True, eq=False)
-class Coefficient(Tree):
+class CoefficientSyntax(Tree):
     """[x^n] f."""
 
     letter: Word
@@ -160,7 +160,7 @@ class Coefficient(Tree):
 
 
 @dataclass(frozen=True, eq=False)
-class Fold(Tree):
+class FoldSyntax(Tree):
     """A sum or a product over an index."""
 
     product: bool

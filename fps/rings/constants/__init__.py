@@ -5,7 +5,7 @@ uses only true relations among the atoms, so what looks zero is zero. What does 
 certified by ball arithmetic before it divides or leads a series.
 """
 
-from fps.rings.constants.laws import PI, I, function, power
+from fps.rings.constants.normal_form import PI, I, function, power
 from fps.rings.constants.numerics import approximation
 from fps.rings.constants.ring import loaded
 from fps.rings.constants.surds import reciprocal_polynomial

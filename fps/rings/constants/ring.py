@@ -7,7 +7,7 @@ from fps.basics.exponents import Exponent
 from fps.basics.numbers import Number, brief
 from fps.errors import BranchCrossed, DomainError, Obstacle
 from fps.expressions.tree import Expr
-from fps.rings.constants import laws, numerics, surds
+from fps.rings.constants import normal_form, numerics, surds
 from fps.rings.constants.atoms import ATOMS, free_parameters, held
 from fps.rings.constants.poly import ConstPoly
 from fps.rings.parameters.poly import ParamPoly, context
@@ -48,7 +48,7 @@ class Constants(RationalFunctions):
         if exponent.denominator > 1 and open_names(value):
             message = f"{brief(value)} is not a perfect power"
             raise Obstacle(message, value, exponent.denominator)
-        return laws.power(value, exponent).simplest()
+        return normal_form.power(value, exponent).simplest()
 
     def function(self, name: str, p: Poly, length: int) -> Poly | None:
         return surds.function(name, own(p), length)
@@ -67,14 +67,14 @@ class Constants(RationalFunctions):
                             f"a root or logarithm took {brief(atom.argument)} to be positive, but "
                             f"it becomes {brief(moved)}; put the value in before taking that"
                         )
-                images[name] = laws.remade(atom.kind, moved, atom.order)
+                images[name] = normal_form.remade(atom.kind, moved, atom.order)
         return p.substitute(images)
 
     def differentiate(self, p: Poly, name: str) -> ParamPoly:
         total = (p := own(p)).derivative(name)
         for letter, atom in held(p):
             if name in free_parameters(atom.argument):
-                slope = laws.SLOPES[atom.kind](atom.argument, ParamPoly.parameter(letter))
+                slope = normal_form.SLOPES[atom.kind](atom.argument, ParamPoly.parameter(letter))
                 inner = self.differentiate(atom.argument, name) / atom.order
                 total += p.derivative(letter) * slope * inner
         return total
@@ -111,7 +111,7 @@ def loaded(letters: Sequence[Operand], *parts: _Terms) -> ParamPoly:
     values = [
         ParamPoly.parameter(letter)
         if isinstance(letter, str)
-        else laws.remade(letter[0], loaded(*letter[1]), letter[2])
+        else normal_form.remade(letter[0], loaded(*letter[1]), letter[2])
         for letter in letters
     ]
     return _quotient(parts, values)

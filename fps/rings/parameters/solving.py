@@ -20,7 +20,7 @@ TWISTED, IMAGE = "_twisted", "_image"
 _HIGHEST_DEGREE = 500
 
 
-class Opaque(Cause):
+class NotSymbolic(Cause):
     """The equation cannot be evaluated at a symbolic coefficient."""
 
 
@@ -48,7 +48,7 @@ def cases(
         return
     for i, equation in enumerate(equations):
         if len(equation.top) > 1 and equation.top.total_degree() > _HIGHEST_DEGREE:
-            raise Opaque(f"that takes an equation of degree over {_HIGHEST_DEGREE}")
+            raise NotSymbolic(f"that takes an equation of degree over {_HIGHEST_DEGREE}")
         rest = [*equations[:i], *equations[i + 1 :]]
         factors = [ParamPoly(factor) for factor, _ in equation.top.factor()[1]]
         factors = [factor for factor in factors if open_names(factor)]
@@ -66,7 +66,9 @@ def cases(
                 return
         if len(names) == 1:
             if any(name.startswith(CONSTANT) for name in factors[0].parameters()):
-                raise Opaque("that takes the roots of a polynomial with irrational coefficients")
+                raise NotSymbolic(
+                    "that takes the roots of a polynomial with irrational coefficients"
+                )
             return  # An irreducible polynomial of higher degree has no rational root.
     for a, b in combinations(sorted(equations, key=lambda e: len(e.top))[:3], 2):
         shared = [name for name in open_names(a) if name in open_names(b)]

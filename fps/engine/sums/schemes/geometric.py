@@ -5,15 +5,15 @@ from flint import fmpq
 from fps import rings
 from fps.engine import build
 from fps.engine.nodes.leaves import VARIABLE, Known
-from fps.engine.sums import forms
+from fps.engine.sums import monomials
 from fps.engine.sums.graph_exprs import Graph
-from fps.engine.sums.schemes.context import Job, Outcome
+from fps.engine.sums.schemes.job import Job, Outcome
 from fps.expressions import structure
 from fps.kernels.block import block
 
 
 def add_up(job: Job) -> Outcome:
-    (weight, shift), fixed, rest = forms.split(job.term, job.index)
+    (weight, shift), fixed, rest = monomials.split(job.term, job.index)
     first, ratio = job.node(fixed), build.constant(fmpq(1))
     for base, exponent in (*rest, (Graph(VARIABLE), shift)):
         p = structure.polynomial(exponent, job.index, job.around)

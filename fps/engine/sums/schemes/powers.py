@@ -3,17 +3,17 @@
 from flint import fmpq
 
 from fps.engine import build
-from fps.engine.sums import forms
-from fps.engine.sums.gathered import Binomials
-from fps.engine.sums.schemes.context import Job, Outcome
+from fps.engine.sums import monomials
+from fps.engine.sums.partial_sums import Binomials
+from fps.engine.sums.schemes.job import Job, Outcome
 from fps.expressions.tree import Add
-from fps.kernels.chains import Binomial
+from fps.kernels.binomial_sums import BinomialTerm
 
 
 def add_up(job: Job) -> Outcome:
-    match forms.split(job.term, job.index):
+    match monomials.split(job.term, job.index):
         case (weight, shift), fixed, [(Add(terms) as base, e)] if job.index in base.free:
-            moving = [forms.monomial(term) for term in terms if not term.numeric]
+            moving = [monomials.monomial(term) for term in terms if not term.numeric]
         case _:
             return None
     if len(moving) != 1 or moving[0] is None or len(terms) == 1:
@@ -23,7 +23,7 @@ def add_up(job: Job) -> Outcome:
         return None
     rows, left = [], []
     for k, c, *numbers in zip(job.ks, *(job.column(term, job.ks) for term in columns)):
-        row = Binomial(fmpq(c), *map(int, numbers))
+        row = BinomialTerm(fmpq(c), *map(int, numbers))
         if list(row[1:]) != numbers or row.stride < 1 or not row.a or (row.e < 0 and row.a**2 > 1):
             left.append(k)
         elif c:

@@ -12,22 +12,22 @@ from fps.engine.evaluate import expand, run
 from fps.engine.node import Node
 from fps.engine.nodes.leaves import Known
 from fps.engine.rational_form import rational_form
-from fps.engine.sums import forms
-from fps.engine.sums.gathered import Nested
-from fps.engine.sums.schemes.context import Job, Outcome
+from fps.engine.sums import monomials
+from fps.engine.sums.partial_sums import Nested
+from fps.engine.sums.schemes.job import Job, Outcome
 from fps.engine.valuation import valuation
 from fps.errors import FPSError
 from fps.expressions import structure
 from fps.expressions.compiler import Bindings, note_backwards
 from fps.expressions.tree import Expr, Pow, RangeFold
 from fps.kernels.block import Block, monomial
-from fps.kernels.nested_sums import Level
+from fps.kernels.nested_sums import HornerLevel
 
 # Series to whole powers.
 Factors: TypeAlias = list[tuple[Node, int]]
 
 
-class Step(NamedTuple):
+class RatioStep(NamedTuple):
     """A term is its weight times its own ratio and all those before."""
 
     ratio: Factors
@@ -39,7 +39,7 @@ class _Unfit(FPSError):
 
 
 def add_up(job: Job) -> Outcome:
-    (weight, shift), fixed, rest = forms.split(job.term, job.index)
+    (weight, shift), fixed, rest = monomials.split(job.term, job.index)
     if not structure.is_whole(shift) and structure.polynomial(shift, job.index, job.around) is None:
         return None
     growing = [(base, e, ratio) for base, e in rest if (ratio := _ratios(job, base, e))]
@@ -47,13 +47,13 @@ def add_up(job: Job) -> Outcome:
     if not growing:
         return None
 
-    def steps() -> Iterator[Step]:
+    def steps() -> Iterator[RatioStep]:
         before = None
         for k, c, s in zip(job.ks, job.column(weight, job.ks), job.column(shift, job.ks)):
             own: Factors = [(Known(monomial(fmpq(1) * c, _integer(s))), 1)]
             own += [pair for factor in others for pair in _factors(job, *factor, job.at(k))]
             ratio = [pair for *_, find in growing for pair in find(before, k)]
-            yield Step(ratio if before is not None else [*ratio, (job.node(fixed), 1)], own)
+            yield RatioStep(ratio if before is not None else [*ratio, (job.node(fixed), 1)], own)
             before = k
 
     try:
@@ -84,7 +84,7 @@ def _ratios(job: Job, base: Expr, exponent: Expr) -> Callable[[int | None, int],
 
         def of_a_power(before: int | None, k: int) -> Factors:
             now, then = (0 if i is None else _integer(exponents[i]) for i in (k, before))
-            if node.floor == INF:
+            if node.valuation_bound == INF:
                 raise _Unfit
             return [(node, now - then)]
 
@@ -123,9 +123,9 @@ def _ratios(job: Job, base: Expr, exponent: Expr) -> Callable[[int | None, int],
     return of_a_product
 
 
-def nested(steps: Iterator[Step], n: int) -> list[Node]:
+def nested(steps: Iterator[RatioStep], n: int) -> list[Node]:
     """The sum below x^n as one node, or none if it has no terms there."""
-    levels: list[tuple[Step, int]] = []
+    levels: list[tuple[RatioStep, int]] = []
     reached: int | None = 0
     for step in steps:
         gained, own = _valuation(step.ratio), _valuation(step.weight)
@@ -138,7 +138,7 @@ def nested(steps: Iterator[Step], n: int) -> list[Node]:
     for step, start in reversed(levels):
         low = min(low, start)
         weight = _blocks(step.weight, n - low) if start < n else ([], [])
-        found.append(Level(*_blocks(step.ratio, n - low), *weight, min(start, n)))
+        found.append(HornerLevel(*_blocks(step.ratio, n - low), *weight, min(start, n)))
     return [Nested(found[::-1], n)] if found else []
 
 
@@ -148,7 +148,7 @@ def _valuation(factors: Factors) -> int | None:
     for node, e in factors:
         if node.unknowns or node.order != INF:
             raise _Unfit
-        v = node.floor if type(node) is Known else run(valuation(node))
+        v = node.valuation_bound if type(node) is Known else run(valuation(node))
         if not node.whole or (v == INF and e < 0):
             raise _Unfit
         if e and total is not None:

@@ -15,11 +15,12 @@ from fps.engine import build
 from fps.engine.evaluate import expand, settle
 from fps.engine.node import Node
 from fps.engine.nodes.leaves import UNITY, VARIABLE
-from fps.engine.sums import forms
-from fps.engine.sums.forms import Monomial
-from fps.engine.sums.gathered import Sieved, sieved_product
+from fps.engine.sums import monomials
 from fps.engine.sums.graph_exprs import Composition, Graph
-from fps.engine.sums.schemes.context import Job, Outcome
+from fps.engine.sums.monomials import Monomial
+from fps.engine.sums.partial_sums import Sieved, sieved_product
+from fps.engine.sums.schemes.job import Job, Outcome
+from fps.errors import OtherForm
 from fps.expressions import structure
 from fps.expressions.tree import ONE, ZERO, Add, Call, Expr, Mul, Pow, Rewritten, number
 from fps.kernels import block
@@ -35,17 +36,13 @@ class Rescaled(NamedTuple):
     stride: Expr
 
 
-class _OtherForm(Exception):
-    pass
-
-
 def _replaced(term: Expr, job: Job, found: dict[Expr, Monomial], new: dict[Expr, Expr]) -> Expr:
     """The term with `new` for its monomials in the index, each of which is noted in `found`."""
     if job.index not in term.free:
         if not term.numeric and job.node(term).degree != 0:
-            raise _OtherForm
+            raise OtherForm
         return term
-    if (single := forms.monomial(term)) is not None:
+    if (single := monomials.monomial(term)) is not None:
         found[term] = single
         return new.get(term, term)
     match term:
@@ -57,14 +54,14 @@ def _replaced(term: Expr, job: Job, found: dict[Expr, Monomial], new: dict[Expr,
             return _replaced(
                 term.form if type(term.form) is Composition else term.original, job, found, new
             )
-    raise _OtherForm
+    raise OtherForm
 
 
 def as_rescaled(term: Expr, job: Job) -> Rescaled | None:
     found: dict[Expr, Monomial] = {}
     try:
         _replaced(term, job, found, {})
-    except _OtherForm:
+    except OtherForm:
         return None
     monomials = list(found.values())
     if not monomials or any(single.exponent == ZERO for single in monomials):
@@ -124,7 +121,7 @@ def _copies(
 
 
 def add_up(job: Job) -> Outcome:
-    (weight, shift), fixed, rest = forms.split(job.term, job.index)
+    (weight, shift), fixed, rest = monomials.split(job.term, job.index)
     form: Rescaled | None = Rescaled(UNITY, ONE, ONE)
     if rest:
         form = as_rescaled(structure.times(*(structure.raised(*factor) for factor in rest)), job)
@@ -133,8 +130,14 @@ def add_up(job: Job) -> Outcome:
     outside = job.node(fixed)
     for node in (seen := [job.view(form.series), job.view(outside)]):
         settle(node)
-    copies, left = _copies(job, form, weight, shift, seen[0].floor, job.n - seen[1].floor)
-    if copies.ratios and not all(copies.ratios) and (seen[0].floor < 0 or not seen[0].whole):
+    copies, left = _copies(
+        job, form, weight, shift, seen[0].valuation_bound, job.n - seen[1].valuation_bound
+    )
+    if (
+        copies.ratios
+        and not all(copies.ratios)
+        and (seen[0].valuation_bound < 0 or not seen[0].whole)
+    ):
         return None
     return [build.multiply(outside, Sieved(form.series, copies))], left
 
@@ -144,10 +147,10 @@ def factor_forms(job: Job) -> list[tuple[Rescaled, Expr]] | None:
     found = []
     for base, exponent in structure.power_factors(job.term):
         # Powers of a series that starts with 1 multiply, whatever the exponents.
-        while isinstance(base, Pow) and forms.monomial(base) is None:
+        while isinstance(base, Pow) and monomials.monomial(base) is None:
             exponent = structure.times(base.exponent, exponent)
             base = base.base
-        if (single := forms.monomial(exponent)) is None or single.exponent != ZERO:
+        if (single := monomials.monomial(exponent)) is None or single.exponent != ZERO:
             return None
         if (form := as_rescaled(base, job)) is None:
             return None

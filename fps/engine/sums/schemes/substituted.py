@@ -9,13 +9,10 @@ from fps.engine.evaluate import expand
 from fps.engine.node import Node
 from fps.engine.nodes.leaves import VARIABLE
 from fps.engine.sums.graph_exprs import Graph
-from fps.engine.sums.schemes.context import Job
+from fps.engine.sums.schemes.job import Job
+from fps.errors import OtherForm
 from fps.expressions import structure
 from fps.expressions.tree import MINUS_ONE, Add, Call, Expr, Mul, Pow
-
-
-class _OtherForm(Exception):
-    pass
 
 
 def _sign_apart(exponent: Expr) -> tuple[int, Expr]:
@@ -35,7 +32,7 @@ def _in_x(term: Expr, job: Job, found: list[Node]) -> Expr:
     if term.numeric:
         return term
     if job.index not in term.free:
-        raise _OtherForm
+        raise OtherForm
     kept, groups = [], dict[Expr, Node]()
     for factor in _flat(term):
         match factor:
@@ -50,7 +47,7 @@ def _in_x(term: Expr, job: Job, found: list[Node]) -> Expr:
             case Add() | Call():
                 kept.append(factor.map(lambda part: _in_x(part, job, found)))
             case _:
-                raise _OtherForm
+                raise OtherForm
     found += groups.values()
     return structure.times(*kept, *(Pow(Graph(VARIABLE), e) for e in groups))
 
@@ -60,7 +57,7 @@ def outer_job(job: Job) -> tuple[Job, Node] | None:
     found: list[Node] = []
     try:
         term = _in_x(job.term, job, found)
-    except _OtherForm:
+    except OtherForm:
         return None
     if len({g.identity() for g in found}) != 1 or (g := found[0]).identity() == VARIABLE.identity():
         return None

@@ -1,0 +1,282 @@
+"""D-finite series: the formal solutions of the recurrence, and their connection constants.
+
+The sequence is a combination of the formal solutions, and far terms give the weights numerically.
+That can show a weight to be nonzero, but never to be zero. So the terms are taken further until the
+largest solution shows. If it never does, the law is derived only if the formula rules that out.
+"""
+
+from collections.abc import Callable, Iterator
+from collections.abc import Sequence as Listing
+from contextlib import suppress
+from functools import partial
+from math import gcd, lcm
+from typing import NamedTuple
+
+from flint import acb, acb_mat, arb, fmpq, fmpq_poly, fmpz_poly
+
+from fps.asymptotics import classes, formal_solutions, poles
+from fps.asymptotics.ball_numbers import BITS, Num, gamma, roots, unnamed, widened
+from fps.asymptotics.classes import Piece, class_laws
+from fps.asymptotics.components import (
+    AsymptoticComponent,
+    Scale,
+    components_of,
+    first_scale,
+    largest_scale,
+    with_conjugates,
+)
+from fps.asymptotics.log_puiseux import LogPuiseuxSeries
+from fps.asymptotics.term_balls import size_near
+from fps.basics.budget import MILLION, BudgetExceeded, NotApplicable, budget, require, spend
+from fps.basics.flint_state import at_precision
+from fps.basics.generic import taylor_shift
+from fps.closed_forms.from_operators import as_quotient
+from fps.engine.relations.attempts import optional
+from fps.engine.relations.from_recurrences import MOST_INITIAL
+from fps.engine.relations.p_recursive import PRecursiveSequence
+from fps.operators import ore
+from fps.operators.polynomials import past_roots
+
+# The constants are first fitted near this index, and then at four times as much, and so on.
+_FIRST_END = 1200
+
+# Gaps that are coprime to this meet every residue class, for all periods up to 7.
+_COMMON_PERIODS = 420
+
+
+class _Connected(NamedTuple):
+    """`certain` says that no larger solution is left open."""
+
+    components: list[AsymptoticComponent]
+    certain: bool
+
+
+def far_terms(a: PRecursiveSequence) -> Iterator[list[arb]]:
+    """Ever more terms, by the recurrence in floating point, for as long as the budget lasts.
+
+    Two runs that round differently show how many bits are right.
+    """
+    end, bits = max(_FIRST_END, 4 * a.recurrence.regular), 2 * BITS
+    while True:
+        first, second = (
+            at_precision(partial(_run, a, end, scale, bits), bits) for scale in (1, 1009)
+        )
+        width = 2 * a.recurrence.order + 8
+        errors = [u - v / 1009 for u, v in zip(first[-width:], second[-width:])]
+        if size_near(errors, width, width) > size_near(first, end, width) - BITS / 2:
+            bits *= 4
+            continue
+        yield first
+        end *= 4
+
+
+def _run(a: PRecursiveSequence, end: int, scale: int, bits: int) -> list[arb]:
+    """The terms below `end`, times `scale`."""
+    (lead, *rest), start = a.recurrence.weights, max(a.recurrence.regular, a.recurrence.order)
+    lags = [(-lag, -weight) for lag, weight in enumerate(rest, 1) if weight]
+    spend(end * (len(lags) + 1) * (1 + bits // 4000))
+    terms = [arb(a.term(n) * scale).mid() for n in range(start)]
+    for n in range(start, end):
+        terms.append((sum([terms[lag] * weight(n) for lag, weight in lags], arb()) / lead(n)).mid())
+    return terms
+
+
+def _hypergeometric_constant(a: PRecursiveSequence, weights: Listing[fmpz_poly], z: Num) -> Num:
+    """The terms are a quotient of gamma functions."""
+    roots = [fmpq_poly(weight).roots() for weight in weights]
+    require(all(sum(e for _, e in found) == w.degree() for found, w in zip(roots, weights)))
+    n = max(
+        [a.recurrence.regular, 0, *(int(root.floor()) + 1 for found in roots for root, _ in found)]
+    )
+    require(n < 1000)
+    constant = z**-n * a.term(n)
+    for found, sign in zip(roots, (-1, 1)):
+        for root, e in found:
+            constant *= gamma(n - root) ** (sign * int(e))
+    return constant
+
+
+def _constants(basis: Listing[AsymptoticComponent], values: Listing[arb], end: int) -> list[acb]:
+    """From terms spread over the half before `end`, in all residue classes."""
+    size = len(basis)
+    gap = next(k for k in range(max(end // 2 // size, 1), 0, -1) if gcd(k, _COMMON_PERIODS) == 1)
+    places = [end - 1 - i * gap for i in range(size)]
+    rows = [[component.value(n).mid() for component in basis] for n in places]
+    columns = [
+        max(abs(row[j] / max(map(abs, row), key=arb.mid)).mid() for row in rows)
+        for j in range(size)
+    ]
+    scales = [max(abs(entry).mid() for entry in row) for row in rows]
+    matrix = acb_mat(
+        [[entry / (s * c) for entry, c in zip(row, columns)] for row, s in zip(rows, scales)]
+    )
+    try:
+        found = matrix.solve(
+            acb_mat([[values[n] / s] for n, s in zip(places, scales)]), algorithm="approx"
+        )
+    except ZeroDivisionError:
+        raise NotApplicable from None
+    return [found[j, 0].mid() / columns[j] for j in range(size)]
+
+
+class _Growth(NamedTuple):
+    """So many solutions grow as n!^s z^n, where z is a root of the polynomial."""
+
+    s: fmpq
+    z: Num
+    polynomial: fmpz_poly
+    multiplicity: int
+
+    def exceeds(self, scale: Scale) -> bool:
+        s, modulus = scale.factorial, scale.modulus.ball.real
+        return self.s > s or (self.s == s and bool(abs(self.z.ball) > modulus))
+
+
+class _Connection:
+    def __init__(self, a: PRecursiveSequence, count: int) -> None:
+        self.order, self.count = a.recurrence.order, count
+        self.weights = [taylor_shift(weight, self.order) for weight in a.recurrence.weights[::-1]]
+        self.growths = [
+            _Growth(s, z, p, times)
+            for s, p, times in formal_solutions.growths(self.weights)
+            for z in roots(p)
+            if not z.ball.imag < 0
+        ]
+        self._solutions: dict[Num, list[AsymptoticComponent]] = {}
+
+    def solutions(self, growth: _Growth) -> list[AsymptoticComponent]:
+        s, z, p, times = growth
+        if z not in self._solutions:
+            found = components_of(
+                formal_solutions.Solutions(self.weights, s, z, times, self.count + 5), z, p
+            )
+            require(len(found) == times)
+            self._solutions[z] = with_conjugates(
+                [component._replace(factorial=s) for component in found]
+            )
+        return self._solutions[z]
+
+    def fitted(
+        self, values: Listing[arb]
+    ) -> tuple[list[AsymptoticComponent], list[AsymptoticComponent]]:
+        """Of the solutions that grow about as these terms do: those that are present, with their
+        weights, and those whose weights cannot be told from 0."""
+        end, width = len(values), 2 * self.order + 8
+        size = size_near(values, end, width)
+        rise = size - size_near(values, end // 2, width)
+
+        def predicted(growth: _Growth) -> float:
+            factorials = growth.s * (arb(end).lgamma() - arb(end // 2).lgamma())
+            return float(factorials + (end - end // 2) * abs(growth.z.ball).log())
+
+        best = min(map(predicted, self.growths), key=lambda each: abs(each - rise))
+        # A solution that falls behind by e^60 over the stretch does not disturb the fit.
+        near = [g for g in self.growths if abs(predicted(g) - best) < 60 + abs(best - rise)]
+        basis = [component for growth in near for component in self.solutions(growth)]
+        require(0 < len(basis) <= 60)
+        present, unseen = [], []
+        late, early = (_constants(basis, values, stop) for stop in (end, end * 2 // 3))
+        for component, c, other in zip(basis, late, early):
+            ball = widened(c, 2 * abs(c - other) + abs(c) * arb(2) ** -100)
+            if (
+                ball.rel_accuracy_bits() > 8
+                and abs(c * component.value(end - 1)) > arb(size - 200).exp()
+            ):
+                constant = unnamed(acb(ball.real) if ball.imag.contains(0) else ball)
+                present.append(component._replace(series=component.series.scaled(constant)))
+            else:
+                unseen.append(component)
+        return present, unseen
+
+    def leads(
+        self, top: Scale, unseen: Listing[AsymptoticComponent], converges: Callable[[arb], bool]
+    ) -> bool:
+        """Whether every solution that is larger than this scale is known to be absent."""
+        larger = [growth for growth in self.growths if growth.exceeds(top)]
+        rivals = [scale for scale in map(first_scale, unseen) if scale.compare(top) > 0]
+        if not all(
+            any(g.s == s.factorial and abs(g.z.ball).overlaps(s.modulus.ball.real) for g in larger)
+            for s in rivals
+        ):
+            return False
+        if not larger or min(growth.s for growth in larger) < 0:
+            return not larger
+        # Any disc of convergence rules out factorials, and a large enough one a geometric solution.
+        radii = [(1.001 / abs(growth.z.ball)).upper() for growth in larger if growth.s == 0]
+        return converges(max(radii, default=arb(2) ** -20 / (1 + top.modulus.ball.real.upper())))
+
+
+def _connected(a: PRecursiveSequence, count: int, converges: Callable[[arb], bool]) -> _Connected:
+    require(a.recurrence.order)
+    connection = _Connection(a, count)
+    if a.recurrence.order == 1:
+        (growth,) = connection.growths
+        if exact := optional(lambda: _hypergeometric_constant(a, connection.weights, growth.z)):
+            (component,) = connection.solutions(growth)
+            return _Connected([component._replace(series=component.series.scaled(exact))], True)
+    best: _Connected | None = None
+    # Running out of work here leaves an estimate, which more effort might improve on.
+    with budget(2 * MILLION), suppress(BudgetExceeded):
+        for values in far_terms(a):
+            present, unseen = connection.fitted(values)
+            if not present:
+                continue
+            top = largest_scale(map(first_scale, present))
+            # A smaller solution that may be present ends the known terms at its own size.
+            remainders = [
+                component._replace(series=LogPuiseuxSeries({}, component.series.start))
+                for component in unseen
+                if first_scale(component).compare(top) < 0
+            ]
+            best = _Connected(present + remainders, connection.leads(top, unseen, converges))
+            # A solution that has only just come to the fore has few digits yet.
+            leading = (
+                component for component in present if not first_scale(component).compare(top)
+            )
+            digits = (next(iter(w.series.terms.values())).ball.rel_accuracy_bits() for w in leading)
+            if best.certain and max(digits) > 36:
+                break
+    if best is None:
+        raise NotApplicable
+    return best
+
+
+def _in_class(a: PRecursiveSequence, residue: int, modulus: int) -> PRecursiveSequence | None:
+    """The sequence with its other terms made 0. None if nothing is left but some first terms."""
+    section = a.section(modulus, residue).shortened()
+    recurrence = section.recurrence
+    # Where the last weight is 0, a term may drop out for good.
+    stop = past_roots(recurrence.weights[-1], recurrence.regular)
+    require(stop - section.lowest <= MOST_INITIAL)
+    if not any(section.terms(stop - recurrence.order, stop)):
+        return None
+    recurrence = ore.interlaced(recurrence, modulus, residue)
+    return PRecursiveSequence(
+        recurrence, lambda n: a.term(n) * (n % modulus == residue), a.first, a.lowest
+    )
+
+
+def pieces(
+    a: PRecursiveSequence, count: int, converges: Callable[[arb], bool]
+) -> tuple[list[Piece], bool]:
+    """The expansion, and whether all larger solutions are ruled out.
+
+    `converges` says whether the formula shows that the series does on a disc of some radius.
+    """
+    components, certain = _connected(a, count, converges)
+    parts = class_laws([Piece(components)], 1)
+    if all(part.known for part in parts):
+        return [Piece(components)], certain
+    # The largest solutions cancel in some class, so each class is taken by its own recurrence.
+    period, found = lcm(*(part.modulus for part in parts)), []
+    kept = {r: own for r in range(period) if (own := _in_class(a, r, period))}
+    if all(classes.at(parts, r).known for r in kept):
+        return [Piece(components, tuple(r in kept for r in range(period)))], certain
+    for r, own in kept.items():
+        try:
+            components, sure = poles.components(*as_quotient(own)), True
+        except NotApplicable:
+            components, sure = _connected(own, count, converges)
+        found.append(Piece(components, tuple(n == r for n in range(period))))
+        certain &= sure
+    return found, certain

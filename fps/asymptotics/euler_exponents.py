@@ -1,0 +1,136 @@
+"""The exponents e(k) of a series that is c x^m times the product of (1 - x^k)^-e(k).
+
+They are given by their generating function, where that is rational.
+"""
+
+from flint import fmpq, fmpq_poly
+
+from fps.basics import modular
+from fps.basics.budget import NotApplicable, require
+from fps.basics.exponents import whole
+from fps.basics.numbers import rational_poly, to_rational
+from fps.engine import build
+from fps.engine.evaluate import expand, run, settle
+from fps.engine.node import Node
+from fps.engine.nodes.analytic import Compose, Function
+from fps.engine.nodes.arithmetic import Product
+from fps.engine.nodes.leaves import VARIABLE, Known, Pentagonal, Stored
+from fps.engine.nodes.termwise import Derivative, DivisorSum, Integral
+from fps.engine.relations import d_finite
+from fps.engine.relations.from_recurrences import rational_values
+from fps.engine.relations.rewrite import rewritten
+from fps.engine.sums.eta_quotients import cyclotomic_exponents
+from fps.engine.sums.nodes import InfiniteProduct
+from fps.engine.sums.symbolic_terms import SymbolicTerms
+from fps.engine.valuation import first_terms
+from fps.kernels.rational_functions import RationalFunction
+from fps.operators.polynomials import constant, parts
+
+_X = fmpq_poly([0, 1])
+
+
+def _periodic(*values: int) -> RationalFunction:
+    return RationalFunction(fmpq_poly([0, *values]), 1 - _X ** len(values))
+
+
+_THETAS = {"special.theta3": (2, -3, 2, -1), "special.ramanujan_psi": (1, -1)}
+
+
+def _at(e: RationalFunction, inner: fmpq_poly) -> RationalFunction:
+    top, bottom = parts(e)
+    return RationalFunction(top(inner), bottom(inner))
+
+
+def _negated(e: RationalFunction) -> RationalFunction:
+    """For f(-x). At an odd k, 1 + x^k is (1 - x^2k)/(1 - x^k)."""
+    odd = (e + -_at(e, -_X)) * constant(fmpq(1, 2))
+    return _at(e, -_X) + _at(odd, _X**2)
+
+
+def _progression(first: int, step: int, exponent: fmpq_poly) -> RationalFunction:
+    """(1 - x^(first + step*j))^exponent(j), for j >= 0."""
+    bottom = (1 - _X) ** len(exponent)
+    top = (fmpq_poly([exponent(j) for j in range(len(exponent))]) * bottom).truncate(len(exponent))
+    return _at(RationalFunction(-top, bottom), _X**step) * RationalFunction(_X**first)
+
+
+def derived(node: Node) -> RationalFunction:
+    settle(node)
+    match node:
+        case Stored(name=name) if name in _THETAS:
+            return _periodic(*_THETAS[name])
+        case Stored(series):
+            return derived(series)
+        case Pentagonal():
+            return _periodic(-1)
+        case Known(terms) if terms and not terms.step:
+            return constant(0)
+        case Compose(outer, Known(terms)) if (
+            not terms.step and terms.whole and terms.lead in (1, -1)
+        ):
+            require(terms.start <= 500)
+            inner = derived(outer)
+            return _at(inner if terms.lead == 1 else _negated(inner), _X ** whole(terms.start))
+        case InfiniteProduct(family) if (
+            isinstance(family.source, SymbolicTerms) and family.written()
+        ):
+            found = family.source.progressions()
+            require(found and all(max(p[:2]) <= 500 for p in found))
+            return sum((_progression(*p) for p in found or ()), constant(0))
+        case Function(
+            Integral(
+                Product(
+                    DivisorSum(Product(Known(), Derivative(series)), alternating, False),
+                    Known() as below,
+                )
+            ),
+            "exp",
+        ):
+            # As `transforms.euler` and `weigh` write it.
+            weighted = node.argument.children[0].children[0].children[0]
+            require(
+                build.is_variable(weighted.children[0])
+                and build.is_variable(build.power(below, -1))
+            )
+            if form := d_finite.quotient(rewritten(series)):
+                require(form[2] > 0)
+                e = RationalFunction(form[0].left_shift(form[2]), form[1])
+                return e + -_at(e, _X**2) if alternating else e
+    if factors := node.factors():
+        return sum(
+            (derived(factor) * constant(to_rational(e)) for factor, e in factors), constant(0)
+        )
+    require(head := run(first_terms(node, 16)))
+    if (
+        finite := cyclotomic_exponents(
+            build.divide(node, Known(head.limit(head.start + 1).exact()))
+        )
+    ) is None:
+        raise NotApplicable
+    return RationalFunction(sum((-e * _X**d for d, e in finite.items()), fmpq_poly()))
+
+
+def guessed(node: Node, count: int) -> RationalFunction:
+    """From so many terms, of which at least a third are to spare."""
+    require((head := run(first_terms(node, 16))) and count > 24)
+    slope = build.multiply(VARIABLE, build.divide(build.derivative(node), node))
+    slope = build.add(slope, build.constant(to_rational(head.start)), -1)
+    terms = expand(build.make(DivisorSum, slope, False, True), count)
+    count = int(min(count, terms.order))
+    values = [
+        c / (k or 1)
+        for k, c in enumerate(rational_values([terms.coefficient(k) for k in range(count)]))
+    ]
+    require(max(value.height_bits() for value in values) < 80)
+    order = count // 4
+
+    def columns(p: int) -> list[list[int]] | None:
+        reduced = modular.residues(values, p)
+        return reduced and [reduced[count // 3 - lag : count - lag] for lag in range(order + 1)]  # type: ignore[return-value]
+
+    if (found := modular.relation(modular.primes(values), columns, 8)) is None:
+        raise NotApplicable
+    bottom = fmpq_poly(found.weights)
+    top = (rational_poly(values) * bottom).truncate(count)
+    require(bottom[0] and len(top) <= count // 3)
+    return RationalFunction(top, bottom)

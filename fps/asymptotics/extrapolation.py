@@ -1,0 +1,177 @@
+"""A law c d^n n^s n!^r from the terms alone, by Richardson's extrapolation of their logarithms.
+
+It is fitted on a late and on two earlier stretches of terms. What those disagree on gives the
+error, and a sequence with another kind of law, or none, makes that large.
+"""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from math import gcd
+
+from flint import acb, arb, arb_mat, fmpq
+
+from fps.asymptotics.ball_numbers import Num, fraction, num, unnamed
+from fps.asymptotics.classes import Piece
+from fps.asymptotics.components import AsymptoticComponent
+from fps.asymptotics.log_puiseux import LogPuiseuxSeries, key_of
+from fps.basics.budget import NotApplicable, require, spend
+
+_SHAPES: dict[str, Callable[[int], arb]] = {
+    "factorial": lambda n: arb(n + 1).lgamma(),
+    "base": arb,
+    "power": lambda n: arb(n).log(),
+}
+
+# The largest errors with which a law is still believed.
+_TOLERANCES = {"factorial": 1e-3, "base": 2e-4, "power": 4e-3, 0: 2e-2}
+
+Fit = dict[str | int, arb]
+
+
+class _Class:
+    """The terms in one residue class, which have one sign."""
+
+    def __init__(self, values: Sequence[arb], indices: range, step: fmpq) -> None:
+        self.values, self.indices, self.step = values, indices, step
+        self.fixed: dict[str, arb] = {}
+
+    def _fit(self, end: int, count: int) -> Fit:
+        """With so many corrections, from the terms at about end/2 to end."""
+        names: list[str | int] = [
+            *(name for name in _SHAPES if name not in self.fixed),
+            *range(count + 1),
+        ]
+        usable = [n for n in self.indices if n < end]
+        require(len(usable) >= len(names))
+        places = usable[:: -max(len([n for n in usable if 2 * n >= end]) // len(names), 1)][
+            : len(names)
+        ]
+        rows = [
+            [
+                _SHAPES[k](n) if isinstance(k, str) else (arb(end) / n) ** arb(k * self.step)
+                for k in names
+            ]
+            for n in places
+        ]
+        sides = [
+            [abs(self.values[n]).log() - sum(c * _SHAPES[k](n) for k, c in self.fixed.items())]
+            for n in places
+        ]
+        spend(len(names) ** 2 * (4 + len(names) // 8))
+        found = arb_mat(rows).solve(arb_mat(sides), algorithm="approx")
+        return {
+            k: found[i, 0].mid() * (1 if isinstance(k, str) else arb(end) ** arb(k * self.step))
+            for i, k in enumerate(names)
+        }
+
+    def fit(self) -> Fit:
+        """With the number of corrections at which the stretches agree best."""
+        end, found = len(self.values), []
+        # With few terms the stretches have to be close, and their differences count for more.
+        ratio, doubt = (1 / 2, 2) if len(self.indices) > 60 else (4 / 5, 6)
+        ends = [end, int(end * ratio), int(end * ratio * (1 + ratio) / 2)]
+        for count in (0, 1, 2, 3, 4, 6, 8, 11, 14, 18):
+            if len([n for n in self.indices if n < ends[2]]) < count + 4 - len(self.fixed):
+                break
+            late, early, earliest = (self._fit(stop, count) for stop in ends)
+            found.append(
+                {k: _limit(c, early[k], earliest[k], doubt, count) for k, c in late.items()}
+            )
+        require(found)
+        best = min(found, key=lambda fit: fit[0].rad())
+        require(all(best[k].rad() < limit for k, limit in _TOLERANCES.items() if k in best))
+        return best
+
+
+def _limit(late: arb, early: arb, earliest: arb, doubt: int, corrections: int) -> arb:
+    """A ball for what three fits tend to.
+
+    Two may agree by chance, so the step before also counts, at what such a fit should have gained.
+    If the steps shrink slowly, many more are to come.
+    """
+    step, before = abs(late - early), abs(early - earliest)
+    slowness = 4 if step > before else 1
+    error = doubt * max((slowness * step).mid(), (before * 2 ** -(1 + corrections)).mid())
+    return arb(late, (error + arb(2) ** -200).abs_upper())
+
+
+def _simple(ball: arb, largest: int) -> fmpq | None:
+    """A fraction that the ball is unlikely to hold by chance."""
+    return fraction(
+        acb(ball), int(max(min(largest, (0.02 / max(float(ball.rad()), 1e-30)) ** 0.5), 1))
+    )
+
+
+class _Unlike(NotApplicable):
+    """Each class has a law, but not the same one."""
+
+
+def _in_classes(values: Sequence[arb], period: int, step: fmpq, count: int) -> list[Piece]:
+    end, classes = len(values), {}
+    for r in range(period):
+        indices = range(r + period * ((end // 5 - r) // period + 1), end, period)
+        signs = {(values[n] > 0, values[n] < 0) for n in indices}
+        require(len(signs) == 1 and len(indices) >= 6)
+        if signs != {(False, False)}:
+            classes[r] = _Class(values, indices, step)
+    require(classes)
+    try:
+        return _together(classes, period, count)
+    except _Unlike:
+        alone = ({r: _Class(values, each.indices, step)} for r, each in classes.items())
+        return [piece for each in alone for piece in _together(each, period, count)]
+
+
+def _together(classes: dict[int, _Class], period: int, count: int) -> list[Piece]:
+    """With the same d, s and r in each of these classes."""
+    constants: dict[str, Num] = {}
+    # Each exponent that turns out to be a simple fraction is fixed, which sharpens the others.
+    for name, largest in (("factorial", 6), ("power", 24), ("base", 100)):
+        fits = [each.fit()[name] for each in classes.values()]
+        if not all(fit.overlaps(fits[0]) for fit in fits):
+            raise _Unlike
+        ball = fits[0].exp() if name == "base" else fits[0]
+        simple = _simple(ball, largest)
+        require(simple is not None or name != "factorial")
+        constants[name] = Num(acb(ball)) if simple is None else num(simple)
+        for each in classes.values() if simple is not None else ():
+            each.fixed[name] = arb(simple).log() if name == "base" else arb(simple)
+    found, factorial = [], constants["factorial"].rational() or fmpq()
+    for r, each in classes.items():
+        fit, step = each.fit(), each.step
+        # Corrections are kept for as long as they have correct digits, or are plainly 0.
+        good = next(
+            (
+                j
+                for j in range(1, count + 4)
+                if j not in fit or (fit[j].rel_accuracy_bits() < 10 and fit[j].rad() > 1e-6)
+            ),
+            count + 4,
+        )
+        exponent = LogPuiseuxSeries(
+            {key_of(j * step): Num(acb(fit[j])) for j in range(1, good)}, key_of(good * step)
+        )
+        series = (exponent + LogPuiseuxSeries({1: -constants["power"]})).exp()
+        size = fit[0].exp() * (1 if each.values[each.indices[0]] > 0 else -1)
+        scale = (
+            unnamed(acb(size))
+            if size.rad() > 1e-9 or (simple := _simple(size, 100)) is None
+            else num(simple)
+        )
+        head, rest = series.single()
+        pattern = tuple(num(int(i == r)) for i in range(period)) if period > 1 else ()
+        component = AsymptoticComponent(
+            factorial, constants["base"], head, rest.scaled(scale), None, pattern
+        )
+        found.append(Piece([component], tuple(i == r for i in range(period))))
+    return found
+
+
+def pieces(values: Sequence[arb], count: int) -> list[Piece]:
+    present = [n for n, value in enumerate(values) if 2 * n >= len(values) and not value.is_zero()]
+    stride = gcd(*(n - present[0] for n in present)) or 1
+    for step in (fmpq(1), fmpq(1, 2)):
+        for period in (1, 2, 3, 4, 5, 6, 12):
+            with suppress(NotApplicable, ZeroDivisionError):
+                return _in_classes(values, period * stride, step, count)
+    raise NotApplicable

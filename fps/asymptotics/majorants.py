@@ -1,0 +1,187 @@
+"""The convergence of an infinite sum or product on a disc, by comparison with a geometric series.
+
+The term is evaluated for all indices from some first one at once. At s steps past that index, each
+part of it is within size*ratio^s of a number, wherever x is in the disc.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import reduce
+from itertools import zip_longest
+from math import factorial
+from typing import NamedTuple
+
+from flint import arb, fmpq
+
+from fps.asymptotics.term_balls import TermBalls
+from fps.basics.budget import NotApplicable, require
+from fps.basics.numbers import to_number
+from fps.engine import build
+from fps.engine.evaluate import expand, settle
+from fps.engine.node import Node
+from fps.engine.nodes.leaves import UNITY, VARIABLE
+from fps.engine.relations.from_recurrences import rational_values
+from fps.engine.sums import valuation_bounds
+from fps.engine.sums.bounding import TermBounder
+from fps.engine.sums.graph_exprs import Composition, GeneralTerm, Graph
+from fps.engine.sums.nodes import Family
+from fps.engine.sums.symbolic_terms import new_values
+from fps.engine.sums.valuation_bounds import SLACK, NoBound, SlackPolynomial, ValuationBound
+from fps.errors import FPSError
+from fps.expressions import structure
+from fps.expressions.functions import BUILTINS
+from fps.expressions.tree import Add, Call, Expr, Mul, Pow, Rational, Rewritten, number
+
+# A fixed series is bounded by so many of its terms, once it is known to converge further out.
+_MAJORANT_TERMS = 96
+
+
+class Geometric(NamedTuple):
+    """Within size*ratio^s of the centre."""
+
+    centre: fmpq
+    size: arb
+    ratio: arb
+
+    def plus(self, other: Geometric) -> Geometric:
+        ratios = [each.ratio.upper() for each in (self, other) if not each.size.is_zero()]
+        return Geometric(
+            self.centre + other.centre, self.size + other.size, max(ratios, default=arb())
+        )
+
+    def times(self, other: Geometric) -> Geometric:
+        parts = [
+            Geometric(self.centre * other.centre, self.size * other.size, self.ratio * other.ratio),
+            Geometric(fmpq(), abs(other.centre) * self.size, self.ratio),
+            Geometric(fmpq(), abs(self.centre) * other.size, other.ratio),
+        ]
+        return reduce(Geometric.plus, parts)
+
+    def about_zero(self) -> Geometric:
+        return self._replace(centre=fmpq()).plus(Geometric(fmpq(), arb(abs(self.centre)), arb(1)))
+
+
+def _number(value: fmpq | int) -> Geometric:
+    return Geometric(fmpq(value), arb(), arb())
+
+
+def _coefficients(p: SlackPolynomial | None) -> list[fmpq]:
+    """Of a polynomial in the number of steps."""
+    if (q := valuation_bounds.in_first_slack(p)) is None:
+        raise NotApplicable
+    return [q[j] for j in range(max(len(q), 2))]
+
+
+class _TailMajorant:
+    """The terms from number `first` on. `converges` says whether a fixed series does on a disc."""
+
+    def __init__(
+        self,
+        family: Family,
+        written: GeneralTerm,
+        first: int,
+        radius: arb,
+        converges: Callable[[Node, arb], bool],
+    ) -> None:
+        self.view, self.converges = family.view, converges
+        self.x = Geometric(fmpq(), radius, arb(1))
+        self.bounder = TermBounder(new_values(), written.around, family.view)
+        index = written.start + written.step * (first + SLACK.gen(0))
+        self.running = {written.symbol: ValuationBound(valuation_bounds.polynomial(index))}
+
+    def of(self, term: Expr) -> Geometric:
+        if term.numeric:
+            with suppress(NotApplicable, NoBound):
+                return self._of_polynomial_size(term)
+        match term:
+            case Graph(node):
+                return self._composed(self.view(node), self.x)
+            case Add() | Mul():
+                join = Geometric.plus if isinstance(term, Add) else Geometric.times
+                return reduce(join, map(self.of, term.parts))
+            case Pow(base, exponent):
+                return self._power(self.of(base), exponent)
+            case Call(name, (argument,)) if BUILTINS[name].of_series:
+                return self._function(name, self.of(argument))
+            case Composition(outer, argument):
+                return self._composed(self.view(outer), self.of(argument))
+            case Rewritten(inner):
+                return self.of(inner)
+            case Call("divisorsigma", (Rational(j), n)):
+                return self.of(structure.raised(n, number(max(j, fmpq()) + 1)))
+        raise NotApplicable
+
+    def _of_polynomial_size(self, term: Expr) -> Geometric:
+        """Each c*s^j is at most size*(rate*s)^j/j!, so their sum is at most size*exp(rate*s)."""
+        value = self.bounder.quantity(term, self.running)
+        if not value.atoms:
+            return _number(value.factor)
+        low, high = _coefficients(value.low), _coefficients(value.high)
+        sizes = [arb(max(map(abs, pair))) for pair in zip_longest(low, high, fillvalue=fmpq())]
+        size = sizes[0] if sizes[0] > 0 else arb(1)
+        rates = [
+            (c * factorial(j) / size).root(j).upper() for j, c in enumerate(sizes) if j and c > 0
+        ]
+        return Geometric(fmpq(), size, max(rates, default=arb()).exp())
+
+    def _power(self, base: Geometric, exponent: Expr) -> Geometric:
+        e = self.of(exponent) if base.centre == 1 or not exponent.free else None
+        if e and e.size.is_zero() and base.centre and (e.centre.q == 1 or base.centre == 1):
+            unit = base.times(_number(1 / base.centre)).plus(_number(-1))
+            shape = build.power(build.add(UNITY, VARIABLE), to_number(e.centre))
+            scale = base.centre ** int(e.centre.p)
+            return self._composed(shape, unit).times(_number(scale))
+        if e and base.centre == 1:
+            return self._function("exp", e.times(self._function("log", base)))
+        value = self.bounder.quantity(exponent, self.running)
+        if base.size.is_zero():
+            base = Geometric(fmpq(), arb(abs(base.centre)), arb(1))
+        else:
+            # Only a number is bounded from below as well, so only that may divide.
+            require(valuation_bounds.nonnegative(value.low))
+            base = base.about_zero()
+        if not value.atoms:
+            return Geometric(
+                fmpq(), base.size ** arb(value.factor), base.ratio ** arb(value.factor)
+            )
+        require(base.ratio <= 1)
+        # A small base is largest at the least exponent, and a large one at the greatest.
+        small = base.size <= 1
+        at, slope, *higher = _coefficients(value.low if small else value.high)
+        require(all(c >= 0 if small else c <= 0 for c in higher))
+        return Geometric(fmpq(), base.size ** arb(at), base.size ** arb(slope))
+
+    def _function(self, name: str, u: Geometric) -> Geometric:
+        inner = build.add(UNITY, VARIABLE) if name == "log" else VARIABLE
+        return self._composed(build.function(name, inner), u.plus(_number(-(name == "log"))))
+
+    def _composed(self, f: Node, u: Geometric) -> Geometric:
+        """By Schwarz's lemma, f(u) - f(0) shrinks as fast as the first power of u in it."""
+        settle(f)
+        require(not u.centre and u.ratio <= 1 and f.valuation_bound >= 0 and not f.symbolic)
+        reach = u.size.upper()
+        require(self.converges(f, reach * 1.01))
+        values = TermBalls(f).reach(_MAJORANT_TERMS)
+        parts = [abs(c) * reach**n for n, c in enumerate(values)][1:]
+        first = next((n for n, c in enumerate(values) if n and not c.is_zero()), len(values))
+        size = sum(parts, arb())
+        if not f.polynomial or (f.degree or 0) >= len(values):
+            require(sum(parts[len(parts) * 3 // 4 :], arb()) < size / 1000)
+            size *= 1.1
+        (constant,) = rational_values([expand(f, 1).coefficient(0)])
+        return Geometric(constant, size, u.ratio**first)
+
+
+def tail_converges(
+    family: Family, product: bool, first: int, radius: arb, converges: Callable[[Node, arb], bool]
+) -> bool:
+    """Whether the terms from number `first` on are analytic on the disc, and their sum or product
+    converges there. False proves nothing."""
+    if not family.tested or (written := family.source.written()) is None:
+        return False
+    with suppress(NotApplicable, NoBound, FPSError):
+        term = _TailMajorant(family, written, first, radius, converges).of(written.body)
+        return term.centre == int(product) and bool(term.ratio < 1) and term.size.is_finite()
+    return False

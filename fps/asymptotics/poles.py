@@ -1,0 +1,75 @@
+"""Rational functions: every pole, from the partial fractions."""
+
+from flint import acb_poly, ctx, fmpq, fmpq_poly
+
+from fps.asymptotics.ball_numbers import BITS, Num, num, roots
+from fps.asymptotics.components import AsymptoticComponent
+from fps.asymptotics.log_puiseux import UNIT, LogPuiseuxSeries
+from fps.basics.budget import spend
+from fps.basics.flint_state import at_precision
+from fps.closed_forms import partial_fractions
+
+
+def _at(p: fmpq_poly, z: Num) -> Num:
+    if z.form is None:
+        spend(len(p) * (1 + ctx.prec // 500))
+        return Num(acb_poly(p)(z.ball))
+    found = num(0)
+    for c in p.coeffs()[::-1]:
+        found = found * z + c
+    return found
+
+
+def _at_the_roots(component: partial_fractions.PolePart) -> list[tuple[Num, list[Num]]]:
+    """Each root, and the values there. None is 0 unless its polynomial is, however small it may be,
+    so the precision is raised until each has its digits."""
+
+    modulus, polynomials = component.field.modulus.numer(), component.coefficients
+
+    def values_at(z: Num) -> list[Num]:
+        if len(polynomials) == 1 and z.form is None:
+            return [Num(_at(component.quotient[0], z).ball / _at(component.quotient[1], z).ball)]
+        return [_at(p, z) for p in polynomials]
+
+    def evaluated() -> list[tuple[Num, list[Num]]]:
+        return [(z, values_at(z)) for z in roots(modulus)]
+
+    bits = BITS
+    while True:
+        found = at_precision(evaluated, bits)
+        sizes = (c.ball for _, values in found for c, p in zip(values, polynomials) if p)
+        if all(ball.rel_accuracy_bits() > BITS // 3 for ball in sizes):
+            return found
+        bits *= 2
+
+
+def components(top: fmpq_poly, bottom: fmpq_poly, shift: int) -> list[AsymptoticComponent]:
+    """Of x^shift top/bottom. Their sum is the term, from the degree of the polynomial part on."""
+    common, found = top.gcd(bottom), []
+    moved = fmpq_poly([-shift, 1])
+    for component in partial_fractions.pole_parts(top // common, bottom // common):
+        modulus = component.field.modulus.numer()
+        if period := int(modulus.is_cyclotomic()):
+            table = [p(moved) for p in partial_fractions.by_residues(component, period)]
+            for j in range(len(component.coefficients)):
+                pattern = tuple(num(table[(n - shift) % period][j]) for n in range(period))
+                found += [
+                    AsymptoticComponent(
+                        fmpq(),
+                        num(1),
+                        LogPuiseuxSeries({}),
+                        LogPuiseuxSeries({-j * UNIT: num(1)}),
+                        None,
+                        pattern,
+                    )
+                ] * any(pattern)
+            continue
+        for z, values in _at_the_roots(component):
+            series = LogPuiseuxSeries({})
+            for j, c in enumerate(values):
+                value = c * z**-shift
+                series += LogPuiseuxSeries(
+                    {-i * UNIT: value * weight for i, weight in enumerate((moved**j).coeffs())}
+                )
+            found.append(AsymptoticComponent(fmpq(), z, LogPuiseuxSeries({}), series, modulus))
+    return found

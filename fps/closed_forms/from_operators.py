@@ -1,0 +1,166 @@
+"""Closed forms that follow from a recurrence. Each comes with the index from which it is proved."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from math import gcd, prod
+
+from flint import fmpq, fmpq_mat, fmpq_poly
+
+from fps.basics.budget import require
+from fps.basics.generic import taylor_shift
+from fps.basics.numbers import factorial, rational_poly
+from fps.closed_forms import factorials, partial_fractions
+from fps.engine.relations.attempts import first_of
+from fps.engine.relations.p_recursive import PRecursiveSequence
+from fps.errors import DomainError
+from fps.expressions.domains import RationalDomain
+from fps.expressions.simplify import add, call, congruent, expanded, multiply
+from fps.expressions.tree import Expr, K, N, RangeFold, Symbol, number
+from fps.kernels.rational_functions import RationalFunction
+from fps.operators import minimal_recurrence, ore, petkovsek
+from fps.operators.elimination import over_one_denominator
+from fps.operators.petkovsek import HypergeometricSolution
+from fps.operators.polynomials import constant, parts, past_roots, shifted_function
+
+FormAndStart = tuple[Expr, int]
+
+_SAME = fmpq_poly([0, 1])
+
+
+def earliest(
+    form: Expr, letter: Symbol, term: Callable[[int], fmpq], start: int, least: int
+) -> int:
+    """How far down from `start` the form goes on giving the terms."""
+    value = RationalDomain().compile(form)
+    with suppress(DomainError):
+        while start > least and value({letter: fmpq(start - 1)}) == term(start - 1):
+            start -= 1
+    return start
+
+
+def of_quotient(top: fmpq_poly, bottom: fmpq_poly, shift: int) -> FormAndStart:
+    """For x^shift top/bottom."""
+    if 0 <= shift <= 8:
+        top, shift = top.left_shift(shift), 0
+    common = top.gcd(bottom)
+    top, bottom = top // common, bottom // common
+    start = shift + max(len(top) - bottom.degree(), 0)
+    return partial_fractions.formula(top, bottom, expanded(_SAME - shift)), start
+
+
+def as_quotient(a: PRecursiveSequence) -> tuple[fmpq_poly, fmpq_poly, int]:
+    """top, bottom and e, if the generating function proves to be x^e top/bottom."""
+    recurrence = (
+        minimal_recurrence.with_constant_coefficients(a.recurrence, a.terms)
+        if a.recurrence.degree
+        else a.recurrence
+    )
+    bottom, values = recurrence.denominator, a.terms(a.lowest, recurrence.start)
+    return (rational_poly(values) * bottom).truncate(len(values)), bottom, a.lowest
+
+
+def exponential_polynomial(a: PRecursiveSequence) -> FormAndStart:
+    return of_quotient(*as_quotient(a))
+
+
+def times_factorial(a: PRecursiveSequence) -> FormAndStart:
+    """n! times an exponential polynomial."""
+    require(a.lowest >= 0)
+    recurrence = ore.with_factorial(a.recurrence, -1)
+    form, start = exponential_polynomial(
+        PRecursiveSequence(recurrence, lambda n: a.term(n) / factorial(n), 0, a.lowest)
+    )
+    return multiply(call("factorial", N), form), start
+
+
+def _value(h: HypergeometricSolution, n: int) -> fmpq:
+    (top, bottom), (p, q) = h.step(), parts(h.factor)
+    return prod((top(j) / bottom(j) for j in range(n)), start=p(n) / q(n))
+
+
+def _combination(a: PRecursiveSequence) -> tuple[list[HypergeometricSolution], int]:
+    """Hypergeometric terms whose sum solves the recurrence and starts as the sequence does."""
+    basis, order = petkovsek.hypergeometric_solutions(a.recurrence), a.recurrence.order
+    start = max(
+        [
+            a.recurrence.regular - order,
+            0,
+            *(past_roots(parts(h.factor)[1].numer(), 0) for h in basis),
+        ]
+    )
+    require(start <= 5000)
+    rows = [[*(_value(h, n) for h in basis), a.term(n)] for n in range(start, start + order)]
+    reduced, rank = fmpq_mat(rows).rref() if rows else (fmpq_mat(0, 0), 0)
+    found: dict[object, HypergeometricSolution] = {}
+    for i in range(rank):
+        require((j := next(j for j in range(len(basis) + 1) if reduced[i, j])) < len(basis))
+        h, factor = basis[j], basis[j].factor * constant(reduced[i, len(basis)])
+        if (key := (h.base, *h.powers.items())) in found:
+            factor += found[key].factor
+        found[key] = h._replace(factor=factor)
+
+    def growth(h: HypergeometricSolution) -> tuple[int, fmpq]:
+        return len(h.step()[0]) - len(h.step()[1]), abs(h.base)
+
+    return sorted((h for h in found.values() if h.factor), key=growth, reverse=True), start
+
+
+def hypergeometric(a: PRecursiveSequence, n: fmpq_poly = _SAME, letter: Symbol = N) -> FormAndStart:
+    found, start = _combination(a)
+    return add(*(factorials.expression(h, n, letter) for h in found)), start
+
+
+def _interlaced(a: PRecursiveSequence, modulus: int) -> FormAndStart:
+    forms, start = [], 0
+    for r in range(modulus):
+        form, first = hypergeometric(a.section(modulus, r).shortened(), (_SAME - r) / modulus)
+        forms.append(multiply(congruent(N, modulus, r), form))
+        start = max(start, modulus * first + r)
+    return add(*forms), start
+
+
+def interlaced(a: PRecursiveSequence) -> FormAndStart:
+    """A sum of hypergeometric terms in each residue class."""
+    stride = gcd(*(lag for lag, weight in enumerate(a.recurrence.weights) if weight))
+    moduli = [m for m in range(2, 13) if m <= a.recurrence.order <= 16]
+    moduli = [*[stride] * (1 < stride <= 200), *(m for m in moduli if m != stride)]
+    return first_of(*(partial(_interlaced, a, m) for m in moduli))
+
+
+def _summed(a: PRecursiveSequence, h: HypergeometricSolution) -> FormAndStart:
+    """With a = h u, the differences of u obey a shorter recurrence."""
+    first = max(
+        past_roots(p.numer(), max(a.recurrence.regular - a.recurrence.order, 0))
+        for p in parts(h.factor)
+    )
+    ratio = RationalFunction(*h.step()) * shifted_function(h.factor, 1) / h.factor
+    factor, weights = constant(1), []
+    for i, weight in enumerate(a.recurrence.weights[::-1]):
+        weights.append(
+            RationalFunction(fmpq_poly(taylor_shift(weight, a.recurrence.order))) * factor
+        )
+        factor *= shifted_function(ratio, i)
+    tails = [sum(weights[i:], constant(0)) for i in range(1, len(weights))]
+    # Difference number k is u(k) - u(k-1).
+    recurrence = ore.shifted(ore.from_forward_form(over_one_denominator(tails).entries, first), -1)
+    lowest = past_roots(parts(h.factor)[0].numer() * parts(h.factor)[1].numer(), 0)
+
+    def u(n: int) -> fmpq:
+        return a.term(n) / _value(h, n) if n >= lowest else fmpq()
+
+    differences = PRecursiveSequence(recurrence, lambda k: u(k) - u(k - 1), 0, lowest)
+    body, start = hypergeometric(differences, letter=K)
+    start = earliest(body, K, differences.term, max(start, lowest), lowest)
+    total = add(u(start - 1), RangeFold(body, K, False, number(start), N))
+    return multiply(factorials.expression(h, _SAME, N), total), max(start - 1, lowest)
+
+
+def indefinite_sum(a: PRecursiveSequence) -> FormAndStart:
+    """A hypergeometric term times a running sum of others."""
+    require(a.recurrence.order > 1)
+    monic = (
+        h._replace(factor=h.factor * constant(1 / parts(h.factor)[0].leading_coefficient()))
+        for h in petkovsek.hypergeometric_solutions(a.recurrence)
+    )
+    return first_of(*(partial(_summed, a, h) for h in monic))

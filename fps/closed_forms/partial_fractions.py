@@ -1,0 +1,187 @@
+"""The coefficients of a rational function, by partial fractions.
+
+A pole 1/r of order e gives r^n times a polynomial in n of degree e - 1. Conjugate poles are taken
+together, in the field of r.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from math import comb
+from typing import NamedTuple
+
+from flint import fmpq, fmpq_poly, fmpz
+
+from fps.basics.budget import spend
+from fps.basics.number_fields import Field
+from fps.expressions.printer import text
+from fps.expressions.simplify import (
+    add,
+    call,
+    collected,
+    congruent,
+    expanded,
+    factored,
+    multiply,
+    power,
+)
+from fps.expressions.tree import Add, Expr, Rewritten, RootSum, Symbol
+from fps.operators.polynomials import rising
+
+_ROOT = Symbol("r")
+
+
+class PolePart(NamedTuple):
+    """The sum of r^n (c0 + c1 n + ...) over the roots r of the field's polynomial.
+
+    For simple poles, c0 is also given as a quotient, which is often far shorter.
+    """
+
+    field: Field
+    coefficients: list[fmpq_poly]
+    quotient: tuple[fmpq_poly, fmpq_poly]
+
+
+def _reversed(values: Sequence[fmpq], degree: int) -> fmpq_poly:
+    return fmpq_poly(list(values)[::-1]).left_shift(degree + 1 - len(values))
+
+
+def pole_parts(top: fmpq_poly, bottom: fmpq_poly) -> list[PolePart]:
+    """For a quotient in lowest terms whose bottom is not 0 at 0."""
+    found, degree = [], max(top.degree(), bottom.degree())
+    for factor, order in bottom.numer().factor()[1]:
+        spend(100)
+        field = Field(fmpq_poly(factor.coeffs()[::-1]) * (1 if factor[0] > 0 else -1))
+
+        def taylor(p: fmpq_poly, j: int) -> fmpq_poly:
+            """The coefficient of t^j in r^degree p((1 - t)/r)."""
+            values = [(-1) ** j * comb(i, j) * c for i, c in enumerate(p.coeffs())]
+            return _reversed(values, degree) % field.modulus  # noqa: B023
+
+        below = [taylor(bottom, order + j) for j in range(order)]
+        inverse, series = field.inverse(below[0]), list[fmpq_poly]()
+        coefficients = [fmpq_poly()] * order
+        for j in range(order):
+            spend(100)
+            rest = taylor(top, j) - sum(
+                (a * b for a, b in zip(series[::-1], below[1:])), fmpq_poly()
+            )
+            series.append(field.product([rest, inverse]))
+            # 1/t^(k+1) has the coefficients binomial(n + k, k) r^n.
+            counts = rising(fmpq_poly([1, 1]), k := order - 1 - j) / fmpz.fac_ui(fmpz(k))
+            coefficients = [c + counts[i] * series[-1] for i, c in enumerate(coefficients)]
+        found.append(PolePart(field, coefficients, (taylor(top, 0), below[0])))
+    return found
+
+
+def shortest(*forms: Expr) -> Expr:
+    return min(forms, key=lambda form: len(text(form)))
+
+
+def polynomial(p: fmpq_poly, n: Expr) -> Expr:
+    return shortest(factored(p, n), collected(p, n), expanded(p, n))
+
+
+def square_part(value: fmpq) -> tuple[fmpq, fmpz]:
+    """s and d with value = s^2 d, where the integer d has no small square factor."""
+    scale, rest = fmpq(1, value.q), value.p * value.q
+    for p, e in abs(rest).factor_smooth(16):
+        p, e = (p.isqrt(), 2 * e) if p.is_square() else (p, e)
+        scale, rest = scale * p ** (int(e) // 2), rest // p ** (int(e) // 2 * 2)
+    return scale, rest
+
+
+def quadratic_roots(modulus: fmpq_poly) -> tuple[fmpq, fmpq, Expr]:
+    """a, b and a square root w, where the roots are a + b w and a - b w, with b positive."""
+    middle = -modulus[1] / (2 * modulus[2])
+    scale, rest = square_part(middle**2 - modulus[0] / modulus[2])
+    return middle, scale, multiply(power(abs(rest), fmpq(1, 2)), call("unit") if rest < 0 else 1)
+
+
+def surd(a: fmpq, b: fmpq, root: Expr) -> Expr:
+    """a + b root, over one denominator."""
+    common = a.q.lcm(b.q)
+    return multiply(fmpq(1, common), add(a * common, multiply(b * common, root)))
+
+
+def _radicals(pole: PolePart, n: Expr) -> Expr:
+    middle, scale, root = quadratic_roots(pole.field.modulus)
+    even = fmpq_poly([c(middle) for c in pole.coefficients])
+    odd = fmpq_poly([c[1] * scale for c in pole.coefficients])
+    plus, minus = (power(surd(middle, sign * scale, root), n) for sign in (1, -1))
+    apart = add(
+        multiply(polynomial(even, n), add(plus, minus)),
+        multiply(polynomial(odd, n), root, add(plus, multiply(-1, minus))),
+    )
+    if len(pole.coefficients) > 1:
+        return apart
+    return shortest(
+        apart,
+        add(*(multiply(surd(even[0], s * odd[0], root), p) for s, p in ((1, plus), (-1, minus)))),
+    )
+
+
+def _over_roots(pole: PolePart, n: Expr) -> Expr:
+    parts = [multiply(collected(c, _ROOT), power(n, j)) for j, c in enumerate(pole.coefficients)]
+    factor, modulus = add(*parts[::-1]), pole.field.modulus
+    if len(parts) == 1:
+        top, bottom = (collected(p, _ROOT) for p in pole.quotient)
+        factor = shortest(factor, multiply(top, power(bottom, -1)))
+    if modulus.degree() == 2:
+        over_roots = RootSum(multiply(factor, power(_ROOT, n)), _ROOT, expanded(modulus, _ROOT))
+        return Rewritten(over_roots, _radicals(pole, n))
+    sign = -1 if text(factor).startswith("-") and not isinstance(factor, Add) else 1
+    body = multiply(sign, factor, power(_ROOT, n))
+    return multiply(sign, RootSum(body, _ROOT, expanded(modulus, _ROOT)))
+
+
+def by_residues(pole: PolePart, period: int) -> list[fmpq_poly]:
+    """The polynomial in n that a wave of roots of unity is in each residue class."""
+    field, values, found = pole.field, pole.coefficients, []
+    for _ in range(period):
+        spend(100)
+        found.append(fmpq_poly([field.trace(c) for c in values]))
+        values = [c.left_shift(1) % field.modulus for c in values]
+    return found
+
+
+def _quasi_polynomial(periodic: dict[int, PolePart], n: Expr) -> list[Expr]:
+    """Each period that divides no other gets one table, from which its commonest entry is taken."""
+    tables: dict[int, list[fmpq_poly]] = {}
+    for d in sorted(periodic, reverse=True):
+        period = next((period for period in tables if period % d == 0), d)
+        values = by_residues(periodic[d], d) * (period // d)
+        tables[period] = [
+            a + b for a, b in zip(values, tables.get(period, [0 * p for p in values]))
+        ]
+    shared, parts = fmpq_poly(), []
+    for period, table in tables.items():
+        if period == 2:
+            shared += (table[0] + table[1]) / 2
+            parts.append(multiply(polynomial((table[0] - table[1]) / 2, n), power(-1, n)))
+            continue
+        counts = Counter(tuple(p.coeffs()) for p in table)
+        shared += (usual := fmpq_poly(list(max(counts, key=lambda p: (counts[p], not p)))))
+        parts += [
+            multiply(polynomial(p - usual, n), congruent(n, period, r)) for r, p in enumerate(table)
+        ]
+    return [polynomial(shared, n), *parts]
+
+
+def formula(top: fmpq_poly, bottom: fmpq_poly, n: Expr) -> Expr:
+    """Coefficient n of top/bottom, beyond the degree of its polynomial part."""
+    parts, periodic = [], {}
+    for pole in pole_parts(top, bottom):
+        modulus = pole.field.modulus
+        if period := modulus.numer().is_cyclotomic():
+            periodic[int(period)] = pole
+        elif modulus.degree() == 1:
+            factor = polynomial(fmpq_poly([c[0] for c in pole.coefficients]), n)
+            parts.append((-abs(pole.field.root[0]), multiply(factor, power(pole.field.root[0], n))))
+        else:
+            parts.append(
+                (-abs(modulus[0]) - abs(modulus[modulus.degree() - 1]), _over_roots(pole, n))
+            )
+    return add(
+        *(part for _, part in sorted(parts, key=lambda pair: pair[0])),
+        *_quasi_polynomial(periodic, n),
+    )

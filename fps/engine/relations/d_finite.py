@@ -1,0 +1,138 @@
+"""The linear differential equation and the recurrence of a series that is D-finite by its form.
+
+Operations on sequences are taken on recurrences, and those on functions on differential equations.
+"""
+
+from collections.abc import Callable
+from math import ceil
+
+from flint import fmpq, fmpq_poly
+
+from fps.basics.budget import NotApplicable, require
+from fps.basics.exponents import INF, Exponent, whole
+from fps.basics.numbers import to_number
+from fps.engine.evaluate import expand
+from fps.engine.node import Node, walk
+from fps.engine.nodes.arithmetic import Product, Sum
+from fps.engine.nodes.leaves import Known, Recurrent, Rule
+from fps.engine.nodes.termwise import Borel, Hadamard, Laplace, Section
+from fps.engine.rational_form import rational_form
+from fps.engine.relations import annihilator
+from fps.engine.relations.annihilator import QUICK, Effort
+from fps.engine.relations.attempts import derived, first_of
+from fps.engine.relations.from_recurrences import MOST_INITIAL, rational_values
+from fps.engine.relations.resultants import minimal_polynomial
+from fps.engine.relations.rewrite import rewritten
+from fps.engine.sums.nodes import InfiniteSum
+from fps.operators import cockle, differential, ore
+from fps.operators.differential import LinearODE
+from fps.operators.ore import RecurrenceOperator
+
+_ON_SEQUENCES = (Recurrent, Hadamard, Borel, Laplace, Section)
+
+
+def first_index(node: Node) -> int:
+    """Before this, which is at most 0, a settled node has no terms."""
+    return ceil(min(expand(node, 0).start, 0))
+
+
+def lowest_index(node: Node) -> int:
+    """The same, as late as its floor allows."""
+    first = first_index(node)
+    return first if node.valuation_bound == INF else max(ceil(node.valuation_bound), first)
+
+
+def terms_of(node: Node, stop: int) -> Callable[[int], fmpq]:
+    """The coefficients below an index, which must be rational."""
+    require(stop - node.valuation_bound <= MOST_INITIAL)
+    terms = expand(node, stop)
+    return lambda n: rational_values([terms.coefficient(n)])[0]
+
+
+def equation(node: Node, effort: Effort) -> LinearODE:
+    return derived(_equation, rewritten(node), effort)
+
+
+def recurrence(node: Node, effort: Effort) -> RecurrenceOperator:
+    """For the coefficients of the whole powers."""
+    return derived(_recurrence, rewritten(node), effort)
+
+
+def quotient(node: Node) -> tuple[fmpq_poly, fmpq_poly, int] | None:
+    """top, bottom and e, for x^e top/bottom."""
+    if node.degree is None or node.degree > 20_000 or (form := rational_form(node)) is None:
+        return None
+    top, bottom = form
+    require(top.whole and bottom.whole)
+    e = whole(top.start) if top else 0
+    p, q = top.spread(e, 1), bottom.spread(0, 1)
+    if not isinstance(p, fmpq_poly) or not isinstance(q, fmpq_poly):
+        raise NotApplicable
+    return p, q, e
+
+
+def _equation(node: Node, effort: Effort) -> LinearODE:
+    require(node.order == INF and not node.symbolic)
+    if isinstance(node, _ON_SEQUENCES):
+        require(node.whole)
+        found = recurrence(node, effort)
+        return differential.from_recurrence(found, terms_of(node, found.start), first_index(node))
+
+    def by_algebra(effort: Effort) -> LinearODE:
+        return annihilator.equation(node, effort, lambda part: equation(part, effort))
+
+    def by_polynomial() -> LinearODE:
+        require(len(p := minimal_polynomial(node)) <= effort.roots + 1)
+        return cockle.equation(p)
+
+    methods = [lambda: by_algebra(QUICK), by_polynomial][:: -1 if node.heavy else 1]
+    return first_of(*methods, *[lambda: by_algebra(effort)] * (effort.monomials > QUICK.monomials))
+
+
+def _recurrence(node: Node, effort: Effort) -> RecurrenceOperator:
+    require(node.order == INF and not node.symbolic)
+    if (form := quotient(node)) is not None:
+        return ore.constant_coefficients(form[1], form[2] + len(form[0]))
+    match node:
+        case Recurrent(weights, initial):
+            return ore.normalised(weights, len(initial))
+        case Hadamard(left, right):
+            return ore.symmetric_product(recurrence(left, effort), recurrence(right, effort))
+        case Borel(series) | Laplace(series):
+            require(is_whole(series, effort))
+            return ore.with_factorial(
+                recurrence(series, effort), 1 if type(node) is Laplace else -1
+            )
+        case Section(series, modulus, residue):
+            found = ore.section(recurrence(series, effort), modulus, residue)
+            return RecurrenceOperator(found.weights, max(found.start, found.order))
+        case Product(Known(terms), other) | Product(other, Known(terms)) if (
+            terms and not terms.step and terms.whole
+        ):
+            return ore.shifted(recurrence(other, effort), -whole(terms.start))
+
+    def by_equation() -> RecurrenceOperator:
+        return equation(node, effort).recurrence(first_index(node))
+
+    def by_parts() -> RecurrenceOperator:
+        return ore.lclm_of_all([recurrence(term, effort) for term in node.children])
+
+    if type(node) is not Sum:
+        return by_equation()
+    listed = any(isinstance(part, (*_ON_SEQUENCES, Rule, InfiniteSum)) for part in walk(node))
+    return first_of(*[by_equation, by_parts][:: -1 if listed else 1])
+
+
+def last_start(found: LinearODE) -> Exponent:
+    """No solution of the homogeneous equation, in any rational powers, starts after this."""
+    (weights,), _ = differential.to_recurrences([found.coefficients])
+    return max((to_number(root) for root, _ in fmpq_poly(weights[0]).roots()), default=-INF)
+
+
+def is_whole(node: Node, effort: Effort) -> bool:
+    """The powers in each class modulo 1 would make a solution of their own."""
+    if node.whole or (node := rewritten(node)).whole:
+        return True
+    last = max(last_start(equation(node, effort)), 0)
+    require(last - node.valuation_bound <= MOST_INITIAL)
+    return expand(node, last + 1).whole

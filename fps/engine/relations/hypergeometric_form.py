@@ -1,0 +1,195 @@
+"""A numeric term in one or two indices, as a sum of hypergeometric summands."""
+
+from collections.abc import Mapping
+from functools import reduce
+from math import lcm
+
+from flint import fmpq, fmpq_mpoly
+
+from fps.basics.budget import NotApplicable, require
+from fps.engine.sums.graph_exprs import Opaque
+from fps.expressions.domains import RationalDomain
+from fps.expressions.functions import CONDITIONS
+from fps.expressions.tree import (
+    Add,
+    Apply,
+    Call,
+    Expr,
+    Mul,
+    Pow,
+    RangeFold,
+    Rational,
+    Rewritten,
+    Symbol,
+    number,
+)
+from fps.operators.hypergeometric import positive_from
+from fps.operators.summands import UNIT, Atom, Binomial, Exponential, Factorial, LinearForm, Summand
+
+_MOST = 64
+
+
+class NeedsResidueClasses(Exception):
+    """The form depends on the residue of n, or of k, modulo this."""
+
+    def __init__(self, of_k: bool, modulus: int) -> None:
+        self.of_k, self.modulus = of_k, modulus
+
+
+def _offset(p: fmpq_mpoly) -> fmpq:
+    return p(fmpq(), fmpq())
+
+
+def _whole_slopes(p: fmpq_mpoly) -> None:
+    """Ask for a split unless every coefficient but the constant one is an integer."""
+    terms = [(i > 0, int(c.q)) for (i, j), c in zip(p.monoms(), p.coeffs()) if i + j and c.q > 1]
+    if terms:
+        of_k = max(terms)[0]
+        raise NeedsResidueClasses(of_k, lcm(*(q for has_k, q in terms if has_k == of_k)))
+
+
+def linear(p: fmpq_mpoly, whole: bool = True) -> LinearForm:
+    require(p.total_degree() <= 1)
+    _whole_slopes(p)
+    require(not whole or _offset(p).q == 1)
+    return LinearForm(int(p[0, 1].p), int(p[1, 0].p), _offset(p))
+
+
+def _floor(p: fmpq_mpoly) -> fmpq_mpoly:
+    _whole_slopes(p)
+    return p - _offset(p) + _offset(p).floor()
+
+
+def _atom(atom: Atom) -> Summand:
+    return Summand(UNIT, UNIT, ((atom, 1),))
+
+
+def _gathered(summands: list[Summand]) -> list[Summand]:
+    """No denominator is cancelled, since the term is undefined where one vanishes."""
+    found: dict[object, Summand] = {}
+    for f in summands:
+        if (g := found.get(f.atoms)) is not None:
+            common = f.bottom.gcd(g.bottom)
+            p, q = f.bottom / common, g.bottom / common
+            f = Summand(f.top * q + g.top * p, f.bottom * q, f.atoms)
+        found[f.atoms] = f
+    require(len(found) <= _MOST)
+    return [f for f in found.values() if not f.top.is_zero()]
+
+
+def _product(a: list[Summand], b: list[Summand]) -> list[Summand]:
+    return _gathered([f.times(g) for f in a for g in b])
+
+
+class SummandReader:
+    """`values` has a polynomial in n and k for each index. What this gives holds for n >=
+    `start`."""
+
+    def __init__(self, values: Mapping[Symbol, fmpq_mpoly]) -> None:
+        self.values, self.start = values, 0
+
+    def polynomial(self, term: Expr) -> fmpq_mpoly:
+        found = self.of(term) or [Summand(0 * UNIT)]
+        require(len(found) == 1 and not found[0].atoms and found[0].bottom.is_constant())
+        return found[0].top / found[0].bottom
+
+    def of(self, term: Expr) -> list[Summand]:
+        match term:
+            case Rational(value):
+                return _gathered([Summand(value * UNIT)])
+            case Symbol():
+                return _gathered([Summand(self.values[term])])
+            case Rewritten(inner) | Opaque(shape=Expr() as inner, same=True):
+                return self.of(inner)
+            case Add(terms):
+                return _gathered([f for part in terms for f in self.of(part)])
+            case Mul(factors):
+                if not all(map(self.of, term.conditions)):
+                    return []
+                return reduce(_product, map(self.of, factors))
+            case Pow(base, exponent):
+                return self._power(self.of(base), self.polynomial(exponent))
+            case Call() | Apply() if term.numeric:
+                return _gathered([self._function(term)])
+            case RangeFold(product=True, first=Expr() as first, last=Expr() as last):
+                return [self._range_product(term, self.polynomial(first), self.polynomial(last))]
+        raise NotApplicable
+
+    def _power(self, base: list[Summand], e: fmpq_mpoly) -> list[Summand]:
+        if e.is_constant():
+            require((count := _offset(e)).q == 1 and (len(base) == 1 or 0 <= count <= _MOST))
+            if len(base) == 1 and count:
+                return [base[0].power(int(count.p))]
+            return reduce(_product, [base] * int(count.p), [Summand(UNIT)])
+        if not base:
+            return [_atom(Binomial(linear(0 * UNIT), linear(e)))]
+        require(len(base) == 1 and not base[0].atoms)
+        require(base[0].top.is_constant() and base[0].bottom.is_constant())
+        value = _offset(base[0].top) / _offset(base[0].bottom)
+        if value == -1 and e.total_degree() > 1:
+            e -= 2 * _floor(e / 2)
+        return [_atom(Exponential(value, linear(e)))]
+
+    def _sign(self, p: fmpq_mpoly) -> int:
+        """That of a polynomial in n, for large n."""
+        require(p.total_degree() <= 1 and not p[1, 0])
+        lead = p[0, 1] or _offset(p)
+        if p[0, 1]:
+            self.start = max(self.start, positive_from(1, _offset(p) / lead) or 0)
+        return (lead > 0) - (lead < 0)
+
+    def _function(self, term: Call | Apply) -> Summand:
+        arguments = [self.polynomial(part) for part in term.arguments]
+        if all(p.is_constant() for p in arguments):
+            fixed = term.replace(arguments=tuple(number(_offset(p)) for p in arguments))
+            return Summand(RationalDomain().value(fixed) * UNIT)
+        p, q = arguments[0], arguments[-1]
+        match term.name if isinstance(term, Call) else "":
+            case "factorial":
+                return _atom(Factorial(linear(p)))
+            case "binomial":
+                return _atom(Binomial(linear(p, whole=False), linear(q)))
+            case "catalan":
+                return _atom(Binomial(linear(2 * p), linear(p))).times(Summand(UNIT, p + 1))
+            case "doublefactorial":
+                half = _floor((p + 1) / 2)
+                even = _atom(Factorial(linear(half))).times(
+                    _atom(Exponential(fmpq(2), linear(half)))
+                )
+                odd = 2 * half != p
+                return _atom(Factorial(linear(2 * half))).times(even.power(-1)) if odd else even
+            case "floor":
+                return Summand(_floor(p))
+            case "ceiling":
+                return Summand(-_floor(-p))
+            case "round":
+                return Summand(_floor(p + fmpq(1, 2)))
+            case "mod" if q.is_constant() and _offset(q) > 0:
+                return Summand(p - q * _floor(p / q))
+            case "abs":
+                return Summand(p * self._sign(p))
+            case "min" | "max" as name:
+                return Summand(p if (self._sign(p - q) < 0) == (name == "min") else q)
+            case name if name in CONDITIONS:
+                return Summand(int(CONDITIONS[name](self._sign(p - q), 0)) * UNIT)
+        raise NotApplicable
+
+    def _range_product(self, fold: RangeFold, first: fmpq_mpoly, last: fmpq_mpoly) -> Summand:
+        """Factors that are linear in the index make rising factorials. Should the range run
+        backwards, a factorial is undefined there, and no wrong value is claimed."""
+        # The index is stood in for by k, which then has to be free.
+        require(not any(self.values[i].degrees()[0] > 0 for i in fold.body.free - {fold.symbol}))
+        k = UNIT.context().gen(0)
+        inner = SummandReader({**self.values, fold.symbol: k})
+        body, count = inner.of(fold.body), linear(last - first + 1)
+        require(len(body) == 1 and not body[0].atoms and not inner.start)
+        found, length = Summand(UNIT), _atom(Factorial(count))
+        for p, sign in ((body[0].top, 1), (body[0].bottom, -1)):
+            scale, factors = p.factor()
+            for factor, e in factors:
+                require(factor.total_degree() == 1 and (slope := factor[1, 0]))
+                scale *= slope**e
+                top = linear(factor / slope - k + last, whole=False)
+                found = found.times(_atom(Binomial(top, count)).times(length).power(sign * e))
+            found = found.times(_atom(Exponential(scale, count)).power(sign))
+        return found.times(length).times(length.power(-1))

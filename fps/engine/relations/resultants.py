@@ -1,0 +1,64 @@
+"""The minimal polynomial of an algebraic series.
+
+Resultants take the symbols out one by one. Of each result's factors, the terms of the series rule
+out all but one, which must therefore vanish.
+"""
+
+from math import prod
+
+from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz_poly
+
+from fps.basics.budget import require, spend
+from fps.basics.numbers import primitive
+from fps.engine.node import Node
+from fps.engine.relations.attempts import derived
+from fps.engine.relations.differential_field import RING, DifferentialField, symbols_in
+
+# A bound on the degree of a resultant in all its letters, times the size of its determinant.
+_LARGEST_RESULTANT = 60_000
+
+
+def minimal_polynomial(node: Node) -> list[fmpz_poly]:
+    """The irreducible p0 + p1 y + ... that a settled node is a root of."""
+    return derived(_eliminated, node)
+
+
+def _eliminated(node: Node) -> list[fmpz_poly]:
+    require(not node.symbolic)
+    symbols = DifferentialField()
+    value = symbols.of(node)
+    relations = symbols.relations()
+    y = symbols.symbol("y", node, lambda: symbols.derivative(value)).top
+    (own,) = symbols_in(y)
+
+    def vanishing(p: fmpq_mpoly) -> fmpq_mpoly:
+        return prod(symbols.vanishing_factors(p, known=True), start=RING.constant(1))
+
+    pool = [vanishing(p) for p in (y * value.bottom - value.top, *relations)]
+    while not (done := [p for p in pool if symbols_in(p) == [own]]):
+        # A symbol that only one relation holds takes that relation with it.
+        costs = [
+            (sum(q.degrees()[i] > 0 for q in pool), p.degrees()[i], -i, j)
+            for j, p in enumerate(pool)
+            for i in symbols_in(p)
+            if i != own
+        ]
+        require(costs)
+        *_, i, j = min(costs)
+        pivot, rest, pool = pool.pop(j), pool, []
+        for p in rest:
+            if (degree := p.degrees()[-i]) > 0:
+                other = pivot.degrees()[-i]
+                total = degree * pivot.total_degree() + other * p.total_degree()
+                require(min(degree, other) == 1 or total * degree * other <= _LARGEST_RESULTANT)
+                spend(len(p) * len(pivot) * int(degree * other) // 8)
+                if (p := p.resultant(pivot, -i)).is_zero():
+                    continue
+                p = vanishing(p)
+            pool.append(p)
+    found, *rivals = symbols.vanishing_factors(done[0], known=True)
+    require(not rivals)
+    rows = [fmpq_poly() for _ in range(found.degrees()[own] + 1)]
+    for exponents, c in zip(found.monoms(), found.coeffs()):
+        rows[exponents[own]][exponents[0]] = fmpq(c)
+    return primitive(rows)

@@ -1,0 +1,65 @@
+"""Whether a series is zero, by each method of proof in turn."""
+
+from flint import fmpq_poly
+
+from fps.basics.budget import MILLION, budget, require
+from fps.basics.exponents import INF, Exponent
+from fps.engine import build
+from fps.engine.evaluate import expand
+from fps.engine.node import Node
+from fps.engine.nodes.leaves import NOTHING, Known
+from fps.engine.relations import d_finite, ritt
+from fps.engine.relations.annihilator import QUICK, THOROUGH
+from fps.engine.relations.attempts import derived, optional
+from fps.engine.relations.differential_field import DifferentialField
+from fps.engine.relations.resultants import minimal_polynomial
+from fps.engine.valuation import horizon
+from fps.kernels.block import block
+
+
+def _zero_below(node: Node, end: Exponent) -> bool:
+    require(end - node.valuation_bound <= 2 * horizon(node) * max(node.stride, 1) + 200)
+    return not expand(node, end)
+
+
+def _by_operator(node: Node) -> bool:
+    """A nonzero solution starts at a singular index."""
+    if node.whole:
+        return _zero_below(node, d_finite.recurrence(node, THOROUGH).regular)
+    found = d_finite.equation(node, THOROUGH)
+    return not found.right and _zero_below(node, max(d_finite.last_start(found), 0) + 1)
+
+
+def _by_polynomial(node: Node) -> bool:
+    return not minimal_polynomial(node)[0]
+
+
+def _residual(node: Node) -> Node | None:
+    """The differential equation of a node that is no formula."""
+    if (found := optional(lambda: d_finite.equation(node, QUICK))) is None:
+        return None
+    total: Node = NOTHING
+    for p in found.coefficients:
+        total = build.add(total, build.multiply(Known(block(fmpq_poly(p))), node))
+        node = build.derivative(node)
+    return build.add(total, Known(block(fmpq_poly(found.right))), -1)
+
+
+def _by_reduction(node: Node) -> bool:
+    return ritt.vanishes(node, DifferentialField(_residual))
+
+
+def vanishes(node: Node) -> bool | None:
+    if node.order != INF or node.unknowns:
+        return None
+    # Most identities fall to a short reduction, so that is tried before the methods that cost more.
+    for method, work, essential in (
+        (_by_reduction, MILLION // 20, False),
+        (_by_polynomial, MILLION // 5, True),
+        (_by_operator, MILLION * 3 // 5, True),
+        (_by_reduction, MILLION * 3 // 5, True),
+    ):
+        with budget(work, essential=essential):
+            if (found := optional(lambda: derived(method, node))) is not None:  # noqa: B023
+                return found
+    return None

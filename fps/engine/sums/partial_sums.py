@@ -1,0 +1,83 @@
+"""Nodes that stand for many terms of a sum at once."""
+
+from collections.abc import Iterable, Sequence
+from math import ceil
+
+from fps.basics.exponents import INF, Exponent
+from fps.engine import build
+from fps.engine.node import Node, Task, done
+from fps.engine.nodes.leaves import VARIABLE
+from fps.engine.nodes.termwise import Integral, LinearMap
+from fps.kernels import nested_sums
+from fps.kernels.binomial_sums import BinomialTerm, binomial_sum
+from fps.kernels.block import Block
+from fps.kernels.nested_sums import HornerLevel
+from fps.kernels.sieve import Copies, sieve
+
+
+class Sieved(LinearMap):
+    """A sum of rescaled copies of a series. Being linear in that, it is its own linearisation."""
+
+    __slots__ = ("copies",)
+    __match_args__ = ("series", "copies")
+
+    def __init__(self, series: Node, copies: Copies) -> None:
+        self.copies = copies
+        super().__init__(series)
+
+    def describe(self) -> None:
+        self.closed, self.stride = False, 1
+        self.order = INF if self.series.order == INF else None
+
+    def settle(self) -> Task[Exponent]:
+        self.whole = self.series.whole
+        return done(self.copies.least(self.series.valuation_bound))
+
+    def compute(self, n: Exponent) -> Task[Block]:
+        return sieve((yield self.series, self.copies.needs(n)), self.copies, n)
+
+
+def sieved_product(factors: Iterable[tuple[Node, Copies]]) -> Node:
+    """The product of copies of series that start with 1, with the weights for exponents."""
+    slopes = []
+    for factor, copies in factors:
+        slope = build.divide(build.multiply(VARIABLE, build.derivative(factor)), factor)
+        weights = [c * m for c, m in zip(copies.weights, copies.strides)]
+        slopes.append(Sieved(slope, copies._replace(weights=weights, shifts=[-1] * len(weights))))
+    return build.function("exp", Integral(build.total(slopes)))
+
+
+class Binomials(Node):
+    __slots__ = __match_args__ = ("rows",)
+
+    def __init__(self, rows: Sequence[BinomialTerm]) -> None:
+        self.rows = rows
+        super().__init__()
+
+    def describe(self) -> None:
+        self.closed, self.stride = False, 1
+
+    def settle(self) -> Task[Exponent]:
+        return done(min(row.shift for row in self.rows))
+
+    def compute(self, n: Exponent) -> Task[Block]:
+        return done(binomial_sum(self.rows, ceil(n)))
+
+
+class Nested(Node):
+    """A sum in Horner's form, whose levels are known well enough for its terms below x^reach."""
+
+    __slots__ = __match_args__ = ("levels", "reach")
+
+    def __init__(self, levels: Sequence[HornerLevel], reach: Exponent) -> None:
+        self.levels, self.reach = levels, reach
+        super().__init__()
+
+    def describe(self) -> None:
+        self.closed, self.stride = False, 1
+
+    def settle(self) -> Task[Exponent]:
+        return done(min(level.valuation for level in self.levels))
+
+    def compute(self, n: Exponent) -> Task[Block]:
+        return done(nested_sums.total(self.levels, self.reach))

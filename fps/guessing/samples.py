@@ -1,0 +1,120 @@
+"""The terms under one reading, and the test that every candidate must pass."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import tee
+from math import gcd
+
+from flint import fmpq
+
+from fps.basics import modular
+from fps.basics.numbers import factorial, to_number
+from fps.errors import FPSError
+from fps.guessing.result import Guess
+from fps.series.core import Series
+
+# The fewest spare terms, not counting those that a pattern of zeros accounts for. A large guess
+# has more ways to fit by chance, and needs one for every six that fixed it.
+SPARE = 3
+
+# Small terms agree by chance. The spare ones must hold this many bits, or else be twice as many as
+# those that fixed the guess.
+_EVIDENCE_BITS = 20
+
+# A law that only starts after so many terms describes a stretch of the sequence, as a straight line
+# does between two powers of 2.
+MOST_EXCEPTIONS = 24
+
+# The search uses no more terms than this; all are used to confirm.
+SEARCHED = 400
+
+
+class Sample:
+    """Term i is the coefficient of x^(first + step*i), times its factorial if `egf`.
+
+    The series is x^shift * core(x^stride), where the core starts with a nonzero term.
+    """
+
+    def __init__(self, terms: Sequence[fmpq], first: int, egf: bool, step: int = 1) -> None:
+        self.terms, self.first, self.egf, self.step = terms, first, egf, step
+        places = [i for i, term in enumerate(terms) if term]
+        self.zeros = places[0]
+        self.gap = gcd(*(i - places[0] for i in places)) if len(places) > 2 else 1
+        self.shift, self.stride = first + step * self.zeros, step * self.gap
+        self.core = list(terms[self.zeros :: self.gap][:SEARCHED])
+        self.length = len(range(self.zeros, len(terms), self.gap))
+        if egf:
+            self.core = [
+                c / factorial(self.shift + self.stride * i) for i, c in enumerate(self.core)
+            ]
+        self.label = "E.g.f." if egf else "G.f."
+        # The kind of each law that fits but lacks terms to confirm it, and how many do.
+        self.unconfirmed: list[tuple[str, int]] = []
+        self._primes = modular.primes(terms)
+        self._residues: dict[int, list[int] | None] = {}
+
+    def residues(self, p: int) -> list[int] | None:
+        """The core modulo p: all `length` terms of it, where `core` has only those searched."""
+        if p not in self._residues:
+            values = self._residues[p] = modular.residues(self.terms[self.zeros :: self.gap], p)
+            if self.egf and values:
+                weight, done = 1, 0
+                for i in range(len(values)):
+                    n = self.shift + self.stride * i
+                    for factor in range(done + 1, n + 1):
+                        weight = weight * factor % p
+                    values[i], done = values[i] * pow(weight, -1, p) % p, n
+        return self._residues[p]
+
+    def primes(self) -> Iterator[int]:
+        self._primes, copy = tee(self._primes)
+        return copy
+
+    @cached_property
+    def reduced(self) -> tuple[int, list[int]]:
+        """The first prime that divides no denominator, and the residues modulo it."""
+        return next((p, a) for p in self.primes() if (a := self.residues(p)))
+
+    def terms_in(self, core_terms: int) -> int:
+        """How many of the user's terms reach as far as so many of the core."""
+        return self.zeros + self.gap * (core_terms - 1) + 1
+
+    def convincing(self, fixed: int) -> bool:
+        spare = self.terms[fixed:]
+        if len(spare) < max(SPARE * self.gap, (fixed - self.zeros) // 6):
+            return False
+        sizes = [term.p.bit_length() + term.q.bit_length() for term in spare if term]
+        bits = sum(sizes) - 1.5 * len(sizes)
+        return bits >= _EVIDENCE_BITS or len(spare) >= 2 * (fixed - self.zeros)
+
+    def guess(
+        self,
+        kind: str,
+        text: str,
+        latex: str,
+        series: Series,
+        fixed: int,
+        equation: str = "",
+        egf: bool = True,
+    ) -> Guess | None:
+        """The guess, if it is convincing, gives every term exactly, and can go on.
+
+        With `egf` off, the series is an o.g.f. whatever the reading.
+        """
+        count = len(self.terms)
+        if count - fixed < self.gap:
+            return None
+        guess = Guess(
+            kind, text, equation or text, series, egf and self.egf, fixed, count - fixed,
+            _latex=latex, _first=self.first, _step=self.step,
+        )  # fmt: skip
+        try:
+            found = guess.terms(count + 8)
+        except FPSError:
+            return None
+        if found[:count] != list(map(to_number, self.terms)):
+            return None
+        if not self.convincing(fixed):
+            self.unconfirmed.append((kind, count - fixed))
+            return None
+        return guess

@@ -1,0 +1,153 @@
+"""The hypergeometric solutions of a recurrence, over the rationals.
+
+This is Petkovšek's algorithm, with the factors of the first and last coefficient taken in classes
+modulo shifts, and with the candidates sifted by their growth, as in van Hoeij, "Finite
+singularities and hypergeometric solutions of linear recurrence equations" (1999).
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import product
+from math import comb, prod
+from typing import NamedTuple
+
+from flint import fmpq, fmpq_poly, fmpz_mat, fmpz_poly
+
+from fps.basics.budget import require, spend
+from fps.basics.generic import taylor_shift
+from fps.basics.numbers import primitive
+from fps.kernels.rational_functions import RationalFunction
+from fps.operators.ore import RecurrenceOperator
+from fps.operators.polynomials import rising
+
+_ONE = fmpq_poly([1])
+_HIGHEST_DEGREE = 200
+
+# The coefficients of a monic irreducible polynomial whose roots have their mean in [-1, 0).
+ShiftClass = tuple[fmpq, ...]
+
+
+class HypergeometricSolution(NamedTuple):
+    """factor(n) base^n, times p(0) p(1) ... p(n-1) to a power for each class p."""
+
+    factor: RationalFunction
+    base: fmpq
+    powers: dict[ShiftClass, int]
+
+    def step(self) -> tuple[fmpq_poly, fmpq_poly]:
+        """The ratio of consecutive values of all but the factor."""
+        top, bottom = (
+            prod(
+                (fmpq_poly(list(p)) ** abs(e) for p, e in self.powers.items() if e * sign > 0),
+                start=_ONE,
+            )
+            for sign in (1, -1)
+        )
+        return top * self.base, bottom
+
+
+def _classes(p: fmpq_poly) -> dict[ShiftClass, Counter[int]]:
+    """For each class q, how often each q(n + t) divides p."""
+    found: dict[ShiftClass, Counter[int]] = defaultdict(Counter)
+    for factor, e in p.factor()[1]:
+        monic, degree = factor / factor.leading_coefficient(), factor.degree()
+        t = int((monic[degree - 1] / degree).ceil()) - 1
+        found[tuple(taylor_shift(monic, -t).coeffs())][t] += e
+    return found
+
+
+def _twisted(weights: Sequence[fmpq_poly], top: fmpq_poly, bottom: fmpq_poly) -> list[fmpq_poly]:
+    """The operator for a/h, where h has the ratio top/bottom."""
+    order = len(weights) - 1
+    return [
+        prod((taylor_shift(top if j < i else bottom, j) for j in range(order)), start=weight)
+        for i, weight in enumerate(weights)
+    ]
+
+
+def _degrees(weights: Sequence[fmpq_poly]) -> list[fmpq]:
+    """The rational g for which a solution may grow as n^g."""
+    by_difference = [
+        sum((comb(i, j) * w for i, w in enumerate(weights)), fmpq_poly())
+        for j in range(len(weights))
+    ]
+    height = max(q.degree() - j for j, q in enumerate(by_difference) if q)
+    parts = (
+        q[height + j] * rising(fmpq_poly([1 - j, 1]), j)
+        for j, q in enumerate(by_difference)
+        if height + j >= 0
+    )
+    return [root for root, _ in sum(parts, fmpq_poly()).roots()]
+
+
+def _growths(weights: Sequence[fmpq_poly]) -> Iterator[tuple[int, fmpq, int]]:
+    """The (s, z) for which a solution may grow as n!^s z^n, and how many may, by the Newton
+    polygon."""
+    widest = max(map(len, weights))
+    for s in range(-widest, widest + 1):
+        height = max(w.degree() + i * s for i, w in enumerate(weights) if w)
+        edge = [
+            w.leading_coefficient() if w.degree() + i * s == height else 0
+            for i, w in enumerate(weights)
+        ]
+        yield from ((s, root, count) for root, count in fmpq_poly(edge).roots() if root)
+
+
+def _rational_solutions(weights: Sequence[fmpq_poly], degree: int) -> list[RationalFunction]:
+    """Those whose numerator's degree exceeds the denominator's by at most this. The denominator is
+    Abramov's."""
+    order, bottom = len(weights) - 1, _ONE
+    leading, trailing = _classes(taylor_shift(weights[-1], -order)), _classes(weights[0])
+    for p in leading.keys() & trailing.keys():
+        require(max(leading[p]) - min(trailing[p]) <= _HIGHEST_DEGREE)
+        for t in range(min(trailing[p]), max(leading[p]) + 1):
+            above = sum(e for u, e in leading[p].items() if u >= t)
+            below = sum(e for u, e in trailing[p].items() if u <= t)
+            bottom *= taylor_shift(fmpq_poly(list(p)), t) ** min(above, below)
+    if (count := degree + len(bottom)) <= 0:
+        return []
+    require(count <= _HIGHEST_DEGREE)
+    scaled, images = primitive(_twisted(weights, bottom, taylor_shift(bottom, 1))), []
+    for _ in range(count):
+        images.append(sum(scaled, fmpz_poly()))
+        scaled = [p * fmpz_poly([i, 1]) for i, p in enumerate(scaled)]
+    rows = [[p[j] for p in images] for j in range(max(1, *map(len, images)))]
+    basis, nullity = fmpz_mat(rows).nullspace()
+    return [
+        RationalFunction(fmpq_poly([basis[i, j] for i in range(count)]), bottom)
+        for j in range(nullity)
+    ]
+
+
+def hypergeometric_solutions(recurrence: RecurrenceOperator) -> list[HypergeometricSolution]:
+    """Independent hypergeometric solutions. It gives up unless every solution grows as such a term
+    does, as all do if the recurrence is made of factors of order 1."""
+    weights = [
+        fmpq_poly(taylor_shift(weight, recurrence.order)) for weight in recurrence.weights[::-1]
+    ]
+    above, below = _classes(weights[0]), _classes(weights[-1])
+    classes = sorted(above.keys() | below.keys())
+    # A long factor that both ends share is next to always an apparent singularity.
+    classes = [p for p in classes if len(p) <= 3 or above[p].total() != below[p].total()]
+    ranges = [range(-below[p].total(), above[p].total() + 1) for p in classes]
+    growths = list(_growths(weights))
+    require(sum(count for *_, count in growths) == recurrence.order)
+    require(prod(map(len, ranges)) <= 10**6)
+    found: list[HypergeometricSolution] = []
+    for s, z, count in growths:
+        n, enough = fmpq_poly([0, 1]), len(found) + count
+        degrees = _degrees(_twisted(weights, z * n ** max(s, 0), n ** max(-s, 0)))
+        for exponents in product(*ranges) if degrees else ():
+            spend(10)
+            if len(found) == enough:
+                break
+            if sum(e * (len(p) - 1) for p, e in zip(classes, exponents)) != s:
+                continue
+            drift = sum((e * p[-2] for p, e in zip(classes, exponents)), fmpq())
+            if fitting := [int((g - drift).p) for g in degrees if (g - drift).q == 1]:
+                h = HypergeometricSolution(
+                    RationalFunction(_ONE), z, {p: e for p, e in zip(classes, exponents) if e}
+                )
+                factors = _rational_solutions(_twisted(weights, *h.step()), max(fitting))
+                found += [h._replace(factor=factor) for factor in factors]
+    return found
