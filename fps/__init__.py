@@ -60,6 +60,7 @@ from fps.series.functions import (
 )
 from fps.series.inverses import arccos, arccosh, arccot, arccoth, arccsc, arccsch, arcsec, arcsech
 from fps.series.making import O, egf, ogf, parameter, polynomial, x
+from fps.series.relations import AlgebraicEquation, DifferentialEquation, Recurrence
 from fps.series.sums import infinite_product, infinite_sum
 from fps.settings import limits
 from fps.version import __version__ as __version__
@@ -78,18 +79,30 @@ _LATER = {
     "describe": "fps.describing.finding",
     "guess": "fps.guessing.search",
     "Guess": "fps.guessing.result",
+    "ClosedForm": "fps.closed_forms.result",
+    "Asymptotics": "fps.asymptotics.result",
+    "Multivariate": "fps.series.several",
+    "Modular": "fps.series.residues",
+    "Description": "fps.describing.result",
+    "Line": "fps.describing.result",
+    "Guesses": "fps.guessing.result",
 }
 
 if _typing.TYPE_CHECKING:
     from fps import oeis
+    from fps.asymptotics.result import Asymptotics
+    from fps.closed_forms.result import ClosedForm
     from fps.describing.finding import describe
-    from fps.guessing.result import Guess
+    from fps.describing.result import Description, Line
+    from fps.guessing.result import Guess, Guesses
     from fps.guessing.search import guess
     from fps.notation.explanation import explain
     from fps.notation.reader import parse
     from fps.notation.several import multivariate
     from fps.series.constants import I, pi
     from fps.series.recurrences import from_recurrence
+    from fps.series.residues import Modular
+    from fps.series.several import Multivariate
     from fps.sympy_input import from_sympy
     from fps.term_files.reading import Terms, read_terms
 else:
@@ -106,18 +119,17 @@ else:
 
 
 __all__ = [
-    "DomainError", "EffortError", "FPSError", "Guess", "I", "LimitError", "O", "ParseError",
-    "PrecisionError",
-    "Riordan", "Series", "Terms", "UndecidableError", "arccos", "arccosh", "arccot", "arccoth",
-    "arccsc", "arccsch", "arcsec", "arcsech", "arcsin", "arcsinh", "arctan",
-    "arctangent_number", "arctangent_series", "arctangent_triangle", "arctanh", "classical",
-    "complete_bell", "continued_fraction",
-    "cos", "cosh", "cot", "coth", "csc", "csch", "derivative_polynomial", "describe", "egf",
-    "exp", "explain", "families", "fixed_point", "from_recurrence", "from_sympy", "guess",
-    "infinite_product",
-    "infinite_sum", "lambertw", "limits", "log", "multivariate", "oeis", "ogf",
-    "parameter", "parse", "partial_bell", "pi", "plot", "polynomial", "read_terms",
-    "sec", "secant_number", "secant_series", "secant_triangle", "sech", "sin", "sinh",
-    "solve", "special", "sqrt", "tan", "tangent_number", "tangent_series", "tangent_triangle",
-    "tanh", "to_fmpq_poly", "to_fmpq_series", "to_numpy", "to_sympy", "transforms", "x",
+    "AlgebraicEquation", "Asymptotics", "ClosedForm", "Description", "DifferentialEquation",
+    "DomainError", "EffortError", "FPSError", "Guess", "Guesses", "I", "LimitError", "Line",
+    "Modular", "Multivariate", "O", "ParseError", "PrecisionError", "Recurrence", "Riordan",
+    "Series", "Terms", "UndecidableError", "arccos", "arccosh", "arccot", "arccoth", "arccsc",
+    "arccsch", "arcsec", "arcsech", "arcsin", "arcsinh", "arctan", "arctangent_number",
+    "arctangent_series", "arctangent_triangle", "arctanh", "classical", "complete_bell",
+    "continued_fraction", "cos", "cosh", "cot", "coth", "csc", "csch", "derivative_polynomial",
+    "describe", "egf", "exp", "explain", "families", "fixed_point", "from_recurrence", "from_sympy",
+    "guess", "infinite_product", "infinite_sum", "lambertw", "limits", "log", "multivariate",
+    "oeis", "ogf", "parameter", "parse", "partial_bell", "pi", "plot", "polynomial", "read_terms",
+    "sec", "secant_number", "secant_series", "secant_triangle", "sech", "sin", "sinh", "solve",
+    "special", "sqrt", "tan", "tangent_number", "tangent_series", "tangent_triangle", "tanh",
+    "to_fmpq_poly", "to_fmpq_series", "to_numpy", "to_sympy", "transforms", "x",
 ]  # fmt: skip

@@ -16,7 +16,7 @@ from flint import acb, arb, fmpz_poly
 from fps.asymptotics.ball_numbers import Num, num, roots, widened
 from fps.asymptotics.circuit import Circuit, Gate, Trigger
 from fps.asymptotics.continuation import FINE, Values, along, descendants
-from fps.asymptotics.contour import Contour, Sample, moment, winding
+from fps.asymptotics.contour import Contour, ContourSample, moment, winding
 from fps.asymptotics.local_expansion import GAP, LocalExpansion
 from fps.asymptotics.log_puiseux import UNIT, LogPuiseuxSeries, fixed, parts_of
 from fps.asymptotics.term_balls import TermBalls, log_radius
@@ -161,7 +161,7 @@ class Census:
         # The branch points behind which nothing has been counted.
         self.notches: list[acb] = []
         self._local: dict[tuple[Gate, Num, Num], tuple[int, float]] = {}
-        self._windings: dict[tuple[Gate, Num, str], tuple[float, list[Sample]]] = {}
+        self._windings: dict[tuple[Gate, Num, str], tuple[float, list[ContourSample]]] = {}
         for root in circuit.implicit:
             self._uncounted.append(source := Candidate(num(0), fold=root))
             with suppress(NotApplicable):
@@ -268,7 +268,9 @@ def _valuation(source: Candidate, radius: arb) -> float:
     return round(log2(float(near / nearer)), 3)
 
 
-def _seeds(samples: Sequence[Sample], value: acb, orders: Sequence[tuple[acb, int]]) -> list[acb]:
+def _seeds(
+    samples: Sequence[ContourSample], value: acb, orders: Sequence[tuple[acb, int]]
+) -> list[acb]:
     """Where to look for further zeros: where the contour feels their pull most, and beside poles,
     since a zero and a pole that are close cancel at a distance."""
     pulls = [

@@ -70,7 +70,7 @@ def _apart(a: arb, b: arb) -> arb:
     return (abs(gap - round(float(gap))) * 2 * arb.pi()).mid()
 
 
-class Sample(NamedTuple):
+class ContourSample(NamedTuple):
     """A gate's value and slope at x. It changes by at most `change` over the stretch around x."""
 
     x: acb
@@ -81,14 +81,14 @@ class Sample(NamedTuple):
 
 def walk(
     circuit: Circuit, gate: Gate, contour: Contour, allowed: Callable[[acb], arb], half: bool
-) -> Iterator[Sample]:
+) -> Iterator[ContourSample]:
     """Once around, or the upper half, in stretches over which the gate changes by less than
     allowed(its value). The first and the last sample are on the real axis.
     """
     slope, gates = circuit.slope(gate, circuit.x), branching([gate])
     rates = {root: circuit.slope(root, circuit.x) for root in gates if root.kind == "root"}
 
-    def sample(x: acb, reach: arb, before: Values) -> tuple[Sample, Values]:
+    def sample(x: acb, reach: arb, before: Values) -> tuple[ContourSample, Values]:
         near: Branches = dict(before.branches)
         for root, rate in rates.items():
             near[root] += (before(rate) * (x - before.x)).mid()
@@ -107,7 +107,7 @@ def walk(
             reach * around(rate).abs_upper() < room[root] for root, rate in rates.items()
         ):
             raise Lost
-        return Sample(x, centre(gate), centre(slope), change), centre
+        return ContourSample(x, centre(gate), centre(slope), change), centre
 
     angle, end, start = arb(), (arb.pi() * (1 if half else 2)).mid(), contour.point(arb())
     first, values = sample(start, arb(), along([gate], start * (1 + arb(ROUGH)), ROUGH))
@@ -137,7 +137,7 @@ def _is_real(gate: Gate) -> bool:
 
 def winding(
     circuit: Circuit, gate: Gate, value: acb, contour: Contour
-) -> tuple[float, list[Sample]]:
+) -> tuple[float, list[ContourSample]]:
     """The turns that gate - value makes about 0, which count its zeros less its poles; and the
     samples on the way."""
     half = _is_real(gate) and value.imag.is_zero()
@@ -146,7 +146,7 @@ def winding(
     return sum(map(float, angles)) / tau * (1 + half), samples
 
 
-def moment(samples: Sequence[Sample], value: acb) -> acb:
+def moment(samples: Sequence[ContourSample], value: acb) -> acb:
     """Roughly the sum of the zeros less that of the poles, as in Delves and Lyness (1967)."""
     steps = (
         (a.x + b.x) / 2 * logarithm((b.value - value) / (a.value - value))

@@ -12,7 +12,7 @@ from fps.errors import DomainError, FPSError, UndecidableError
 from fps.series.core import Coefficient, Series, SeriesLike, node_of, to_series
 from fps.series.functions import exp
 from fps.series.making import x
-from fps.series.printing import Triangle, table_latex
+from fps.series.printing import RowList, table_latex
 from fps.series.sequence_maps import expect
 from fps.series.triangles import banded_rows, check_triangle, production
 
@@ -100,8 +100,8 @@ class Riordan:
         check_triangle(count, self.exponential)
         if switch.enabled():
             if found := banded_rows(node_of(self.g), node_of(self.f), count, self.exponential):
-                return Triangle(found)
-        rows, column = Triangle([] for _ in range(count)), self.g
+                return RowList(found)
+        rows, column = RowList([] for _ in range(count)), self.g
         for k in range(count):
             for row, entry in zip(rows[k:], self._terms(column, count)[k:]):
                 row.append(entry)
@@ -156,7 +156,7 @@ class Riordan:
         count = to_count(count, "the number of rows")
         check_triangle(count, self.exponential)
         a, z = self.a_sequence().coefficients(count), self.z_sequence().coefficients(count)
-        return Triangle(
+        return RowList(
             [
                 _plain(production(a, z, n, k, self.exponential)) if k <= n + 1 else 0
                 for k in range(count)

@@ -84,7 +84,7 @@ class Builtin(NamedTuple):
     latex       its head, or a template with #1 and #2 for the arguments
     meaning     what it is taken for, where the literature has several functions of that name
     called      a pattern for the words in "where F is the Fibonacci numbers"
-    letters     the short names by which such a remark picks it from others that are called alike
+    letters     the short name that such a remark may give it, as F is there
     """
 
     name: str

@@ -73,6 +73,7 @@ define(
     bounds=Bounds(excess=-1),
     latex="F_{#1}",
     called="Fibonacci numbers?|A000045",
+    letters="F",
 )
 define(
     "lucas",
@@ -83,6 +84,7 @@ define(
     bounds=_AT_LEAST_N,
     latex="L_{#1}",
     called="Lucas numbers?",
+    letters="L",
 )
 define(
     "factorial",
@@ -156,7 +158,7 @@ define(
     least=(1,),
     exact=integers.prime,
     bounds=Bounds(excess=1),
-    called="prime(?: number)?|A000040",
+    called="(?<=th )prime(?: number)?|A000040",
 )
 define("primepi", least=(None,), exact=integers.prime_count)
 define("isprime", least=(None,), exact=lambda n: int(n > 1 and factors(n) == [(n, 1)]))
@@ -178,6 +180,7 @@ define(
     text="numdiv",
     meaning="the number of divisors",
     called="number of divisors(?: of [a-z])?|A000005",
+    letters="d",
 )
 define(
     "phi",
@@ -244,7 +247,7 @@ for _sign, _holds in CONDITIONS.items():
 # Elementary and special functions of a series.
 
 _of_series = partial(define, of_series=True)
-_RAMANUJAN = "Ramanujan(?:'s)?(?: general| two-variable)? theta functions?"
+_RAMANUJAN = "Ramanujan(?:'s)?(?: general| two-variable)? theta (?:function|constant)s?"
 _DEDEKIND = r"Dedekind(?:'s)? (?:eta(?:\(q\))? )?function"
 
 _of_series("sqrt", ball=methodcaller("sqrt"), ramified=True, latex=r"\sqrt{#1}")
@@ -266,7 +269,7 @@ for _name in ("cos", "cot", "sec", "csc"):
     _of_series(f"arc{_name}", f"a{_name}")
 for _name in ("sinh", "cosh", "tanh", "coth", "sech", "csch"):
     _of_series(f"arc{_name}", f"a{_name} ar{_name}")
-_of_series("lambertw", "productlog", called="Lambert(?:'s)? (?:W[- ])?function")
+_of_series("lambertw", "productlog", called="Lambert(?:'s)? (?:W[- ])?function", letters="W")
 _of_series("si", "sinintegral", text="Si")
 _of_series("polylog", arity=(2,))
 _of_series("agm", arity=(2,))
@@ -300,7 +303,9 @@ _of_series(
     called=_DEDEKIND,
 )
 for _name in ("theta2", "theta3", "theta4"):
-    _of_series(_name, ramified=_name == "theta2", called="Jacobi(?:'s)? theta functions?")
+    _of_series(
+        _name, ramified=_name == "theta2", called="Jacobi(?:'s)? theta (?:function|constant)s?"
+    )
 for _name, _spellings, _arity, _meaning in (
     ("phi", "", (1,), "Ramanujan's theta function"),
     ("psi", "psi", (1,), "Ramanujan's theta function"),
@@ -328,7 +333,11 @@ for _name in "abc":
 
 # Words that the parser turns into other formulas.
 
-define("sigma", arity=(1, 2), called="sum of (?:the )?divisors(?: of [a-z])?|A000203")
+define(
+    "sigma",
+    arity=(1, 2),
+    called="sum of (?:the )?(?:[a-z]-?th powers of (?:the )?)?divisors(?: of [a-z])?|A000203",
+)
 define("revert", "seriesreversion serreverse reversion inverseseries", text="Series_Reversion")
 define("hypergeom", "hypergeometric hypergeometricpfq", arity=(3,))
 define("qpochhammer", arity=(1, 2, 3))

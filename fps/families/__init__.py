@@ -19,12 +19,28 @@ from fps.families.numbers import (
 )
 from fps.families.series import arctangent_series, secant_series, tangent_series
 from fps.families.triangles import arctangent_triangle, secant_triangle, tangent_triangle
-from fps.families.verification import verify
+from fps.families.verification import PaperCheck, verify
 
 __all__ = [
-    "arctangent_number", "arctangent_series", "arctangent_triangle", "bell_form",
-    "carlitz_scoville_secant", "carlitz_scoville_tangent", "derivative_polynomial",
-    "lomont_number", "row_sum", "secant_number", "secant_series", "secant_triangle",
-    "shifted_row_sum", "tan_power_in_derivatives", "tangent_combination", "tangent_number",
-    "tangent_series", "tangent_triangle", "vanishes", "verify",
+    "PaperCheck",
+    "arctangent_number",
+    "arctangent_series",
+    "arctangent_triangle",
+    "bell_form",
+    "carlitz_scoville_secant",
+    "carlitz_scoville_tangent",
+    "derivative_polynomial",
+    "lomont_number",
+    "row_sum",
+    "secant_number",
+    "secant_series",
+    "secant_triangle",
+    "shifted_row_sum",
+    "tan_power_in_derivatives",
+    "tangent_combination",
+    "tangent_number",
+    "tangent_series",
+    "tangent_triangle",
+    "vanishes",
+    "verify",
 ]  # fmt: skip

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from itertools import count, islice
 
 from fps.basics.numbers import to_count
-from fps.series.printing import Triangle
+from fps.series.printing import RowList
 from fps.series.triangles import check_triangle
 
 Row = list[int]
@@ -45,7 +45,7 @@ def arctangent_rows() -> Iterator[Row]:
 def _triangle(source: Iterator[Row], rows: int) -> list[Row]:
     rows = to_count(rows, "the number of rows")
     check_triangle(rows)
-    return Triangle(islice(source, rows))
+    return RowList(islice(source, rows))
 
 
 def tangent_triangle(rows: int) -> list[Row]:

@@ -155,6 +155,7 @@ def understand(
 
 def _understood(source: Source, variable: str | None, eta: str | None, as_rule: bool) -> Understood:
     prose = read_prose(source.text, source.citations)
+    source.notes += prose.notes
     if eta:
         prose.aliases.setdefault("eta", eta)
     if not as_rule:

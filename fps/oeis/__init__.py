@@ -3,6 +3,7 @@
 from fps.oeis.checking import check
 from fps.oeis.data import Data
 from fps.oeis.entries import Entry, read_entries
-from fps.oeis.matching import lookup
+from fps.oeis.matching import Match, lookup
+from fps.oeis.verdicts import Verdict
 
-__all__ = ["Data", "Entry", "check", "lookup", "read_entries"]
+__all__ = ["Data", "Entry", "Match", "Verdict", "check", "lookup", "read_entries"]

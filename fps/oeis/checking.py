@@ -65,8 +65,10 @@ def _verdict(entry: Entry, formula: lines.Formula, data: Entries | None) -> Verd
                 lenient_readings.readings(formula.text) if verdict.status != "agrees" else ()
             ):
                 if (other := _tested(entry, formula.kind, text, data)).status == "agrees":
-                    if assumed != lenient_readings.CUT_OFF or _may_be_cut_off(entry, formula, data):
-                        return verdicts.noting(other, assumed)
+                    if lenient_readings.CUT_OFF not in assumed or _may_be_cut_off(
+                        entry, formula, data
+                    ):
+                        return verdicts.noting(other, *assumed)
     except BudgetExceeded:
         return verdicts.unread(
             "it takes more work than its budget, which fps.limits.effort or --seconds raises"

@@ -7,6 +7,7 @@ them can make it agree, with a note, but can never make it differ.
 import re
 from collections.abc import Callable, Iterator
 
+from fps.notation.vocabulary import builtin
 from fps.oeis.lines import GF, outside_brackets
 
 _INSIDE = r"(?:[^()]|\((?:[^()]|\([^()]*\))*\))*"
@@ -17,32 +18,35 @@ _ENDS = r"(?=$|[,;]| =| (?:for|where|with|if) )"
 CUT_OFF = "the sum is cut off at n"
 _ENDLESS = r"(?<=Sum_\{)([a-m]) ?>= ?(\d)\}"
 
-_WORDING = [
-    (r" (?:appears|seems) to (?:equal|be):?| also(?= \W)", ":"),
-    (r"is the (?:unique )?solution (?:to|of)(?: the [a-z ]+(?:problem|equation))?", "satisfies"),
-    (r"(?:,|where) ([A-Za-z]\([a-z]\)) satisfies(?: the [a-z ]*equation)?:?", "where"),
-    (rf"(?<=\)) = [^=]*\.\.\.(?: = [^=]*?)? (?=is (?:the )?{GF})", " "),
-    (rf"({GF}) (?:of|for) [A-Za-z ]+(?:, (?:cf\. )?| \()(A\d{{6}})\)?", r"\1 of \2"),
-    (r"\(x\) - (?=(?:the )?[eo]\.g\.f)", "(x) is "),
-    (r"(?<=\w): =", " ="),
-    (r"^L\.g\.f\.?:? (.*?)(?: = .*)?$", r"G.f.: x*(d/dx(\1))"),
-    (r"(?:the )?coefficient of ([xzt]\^\w)/n! in(?: the)?(?: expansion of)?", r"n!*[\1]"),
-    (r"(?:the )?coefficient of ([xzt]\^\w) in(?: the)?(?: expansion of)?", r"[\1]"),
-    (r"\b(?:iff|if and only if)\b", "if"),
-    (r"(?<!evaluated) at (?=[a-w] ?=)", ", where "),
-    (
-        rf"= if ({_SIDE}|\w+ ?= ?\d+) then ({_SIDE}),? (?:else|otherwise) ",
-        r"= \2 if \1, otherwise ",
-    ),
-    (rf"\b([Nn]umerator|[Dd]enominator) of (.+?)\.?{_ENDS}", r"\1(\2)"),
-    (rf"\bderiv\(({_INSIDE})\)", r"(d/dx(\1))"),
-    (r"subs\(q ?= ?(q\^\w), ?(\w+)\(q\)\)", r"\2(\1)"),
-    (r"(?<=\))(?=\d)|(?<=\b[a-z]) (?=\d+\^)", "*"),
-    (rf"\b(?:Gamma|GAMMA)\(({_INSIDE})\)", r"factorial(\1-1)"),
-    (rf"\bfract?\(({_INSIDE})\)", r"((\1) mod 1)"),
-]
+_Change = tuple[str, str | Callable[[re.Match[str]], str]]
 
-_MEANINGS: dict[str, tuple[str, str | Callable[[re.Match[str]], str]]] = {
+# Operations that are named in words or in another system's syntax. All that occur are spelt out.
+_IN_WORDS: dict[str, _Change] = {
+    "the listed terms are left out": (
+        rf"(?<=\)) = [^=]*\.\.\.(?: = [^=]*?)? (?=is (?:the )?{GF})",
+        " ",
+    ),
+    "an l.g.f. is the sum of a(n)*x^n/n": (
+        r"^L\.g\.f\.?:? (.*?)(?: = .*)?$",
+        r"G.f.: x*(d/dx(\1))",
+    ),
+    "only the 'if' of 'if and only if' is tested": (r"\b(?:iff|if and only if)\b", "if"),
+    "'of' takes in all that follows": (
+        rf"\b(?:the )?([A-Za-z]{{5,}}) of (.+?)\.?{_ENDS}",
+        lambda match: f"{match[1]}({match[2]})" if builtin(match[1]) else match[0],
+    ),
+    "a coefficient is taken of the first product": (
+        r"(?:the )?coefficient of ([xzt]\^(\w))(/\2!)? in(?: the)?"
+        r"(?:(?: [A-Za-z]+)? expansion of)?",
+        lambda match: f"{match[2]}!*" * bool(match[3]) + f"[{match[1]}]",
+    ),
+    "subs puts its value for the letter": (
+        rf"\bsubs\(([a-z]) ?= ?({_ARGUMENT}), ?({_INSIDE})\)",
+        lambda match: "(" + re.sub(rf"\b{match[1]}\b", f"({match[2]})", match[3]) + ")",
+    ),
+}
+# Each of these is tried alone.
+_MEANINGS: dict[str, _Change] = {
     "phi is the golden ratio": (r"\bphi\b(?! ?[(=]| is)", "((1+sqrt(5))/2)"),
     "i is the imaginary unit": (r"\bi\b(?!\^2 ?=| ?=| is)", "I"),
     "pi counts primes": (r"\b[Pp]i(?=\([^()]*[a-z])", "primepi"),
@@ -84,18 +88,19 @@ def cut_off_later(text: str) -> list[str]:
     return [longer, re.sub(rf"\b(binomial|C)\(({_ARGUMENT}),", r"\1(max(\2,0),", longer)]
 
 
-def readings(text: str) -> Iterator[tuple[str, str]]:
+def readings(text: str) -> Iterator[tuple[str, list[str]]]:
     """Other texts that may be meant, each with what was assumed."""
-    plain = text
-    for pattern, new in _WORDING:
-        plain = re.sub(pattern, new, plain)
+    plain, assumed = text, list[str]()
+    for note, (pattern, change) in _IN_WORDS.items():
+        if (other := re.sub(pattern, change, plain)) != plain:
+            plain, assumed = other, [*assumed, note]
     for name, number in re.findall(r"\b([A-Za-z]\w*) = (A\d{6})\b(?!\()", plain):
         plain = re.sub(rf"(?:,|,? where|,? and) {name} = {number}", "", plain)
         plain = re.sub(rf"\b{name}(?=\()", number, plain)
     if plain != text:
-        yield plain, ""
+        yield plain, assumed
     for note, (pattern, change) in _MEANINGS.items():
         if (other := re.sub(pattern, change, plain)) != plain:
-            yield other, note
+            yield other, [*assumed, note]
     if (other := _wide_bodies(plain)) != plain:
-        yield other, "a sum or product takes in all that follows"
+        yield other, [*assumed, "a sum or product takes in all that follows"]

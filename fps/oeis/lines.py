@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import accumulate
 from typing import NamedTuple
 
-from fps.notation.syntax.prose import DATE, NAME, SIGNATURE
+from fps.notation.syntax.prose import DATE, DOUBTFUL, NAME, SIGNATURE
 
 _CREDITS = [
     r"^\s*(?:From|Contribution from|Comments? from|Formulas? from) .{2,120}?: ?(?=\(Start\)|$)",
@@ -31,6 +31,7 @@ _STARTS = {
 _ABBREVIATION = re.compile(
     r"(?i)(?:g\. ?f|\b[eo]|e\.g|i\.e|\bcf|\beq|\bp|\bpp|\bvol|\bal|\bresp|\.\.)$"
 )
+_CONDITIONAL = re.compile(r"(?<==) if .*? then .*(?:else|otherwise) ")
 _CLAUSE = re.compile(
     r"\s*[,;] ?(?:and |where |with )?|\s+(?:where|with|and)\s+"
     r"|\s+(?=(?:evaluated|at|for|if|when|otherwise|else)\b)"
@@ -48,6 +49,8 @@ class Formula(NamedTuple):
 
 
 def outside_brackets(text: str, pattern: re.Pattern[str] | str) -> Iterator[re.Match[str]]:
+    # if ... then ... else encloses what is between, as a pair of brackets does.
+    text = _CONDITIONAL.sub(lambda match: f"({'_' * (len(match[0]) - 2)})", text)
     depths = [0, *accumulate((c in "([{") - (c in ")]}") for c in text)]
     return (match for match in re.finditer(pattern, text) if depths[match.start()] <= 0)
 
@@ -144,12 +147,7 @@ def members(text: str) -> list[str]:
 
 def is_harmless(clause: str) -> bool:
     """Whether leaving it out cannot have changed what a formula claims."""
-    doubtful = (
-        r"(?i)[=<>]|\b(?:for|if|when|where|offset|shift\w*|except|"
-        r"otherwise|else|sign\w*|unsigned|even|odd|zero\w*|omit\w*|"
-        r"drop\w*|ignor\w*|start\w*|initial|with|without|up to|is|as|mod|at|in)\b"
-    )
-    return not re.search(doubtful, clause)
+    return not re.search(DOUBTFUL, clause)
 
 
 def needed(main: str, clauses: list[str]) -> tuple[str, list[str]]:

@@ -243,7 +243,7 @@ class Series:
         """
         name = None if parameter is None else _name_of(parameter)
         found = triangles.rows(self._node, to_count(count, "count"), egf, name)
-        return printing.Triangle(map(_for_the_user, found))
+        return printing.RowList(map(_for_the_user, found))
 
     def mod(self, m: int) -> Modular:
         """The same readings, with each exact coefficient reduced modulo m."""

@@ -121,7 +121,7 @@ def table_latex(rows: Sequence[Sequence[object]]) -> str:
     return f"\\begin{{array}}{{{'r' * width}}}\n" + " \\\\\n".join(lines) + "\n\\end{array}"
 
 
-class Triangle(list[list[Any]]):
+class RowList(list[list[Any]]):
     """A list of rows that Jupyter shows as a table."""
 
     def __repr__(self) -> str:

@@ -47,7 +47,7 @@ def _residue(value: object, ring: Residues, name: str, *places: object) -> int:
 
 def reduced_rows(rows: Iterable[Sequence[object]], m: int) -> list[list[int]]:
     ring, name = _ring(m), "entry {1} of row {0}"
-    return printing.Triangle(
+    return printing.RowList(
         [_residue(entry, ring, name, n, k) for k, entry in enumerate(row)]
         for n, row in enumerate(rows)
     )
@@ -104,7 +104,7 @@ class Modular:
         """The rows of the series, entry by entry, so that each is as long as the exact one."""
         count = to_count(count, "count")
         if not self._node.symbolic:
-            return printing.Triangle([value] for value in self._terms(range(count), egf))
+            return printing.RowList([value] for value in self._terms(range(count), egf))
         return reduced_rows(triangles.rows(self._node, count, egf, None), self._ring.modulus)
 
     def _reduced(self, value: object, n: Exponent, egf: bool) -> int:

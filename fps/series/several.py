@@ -145,7 +145,7 @@ class Multivariate:
             raise DomainError("only a series in two variables has antidiagonals")
         check_count((count := to_count(count, "count")) * (count + 1) // 2, "this array")
         parts = [self._part(n) for n in reversed(range(count))][::-1]
-        return printing.Triangle(
+        return printing.RowList(
             [from_scalar(part.get((i, n - i), fmpq())) for i in range(n + 1)]
             for n, part in enumerate(parts)
         )

@@ -5,6 +5,8 @@ import re
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from flint import fmpz
+
 from fps.basics.switch import was_stored
 from fps.errors import ParseError
 from fps.notation.names.mentions import mentions
@@ -17,8 +19,10 @@ from fps.notation.syntax.tokens import OPENERS, Token, tokenize
 from fps.notation.syntax.tree import (
     Applied,
     CoefficientSyntax,
+    Numeral,
     Operation,
     ProductSyntax,
+    SumSyntax,
     Tree,
     Word,
     letter_of,
@@ -90,6 +94,8 @@ class _StatementParser(Operators):
             body = self.product()
             self.deeper(-1)
             return CoefficientSyntax(at, Word(letter.at, letter.text), power, body)
+        if texts[0] == "if" and any(self.peek(i).text == "then" for i in self.level(0)):
+            return self.conditional()
         if self.accept("|"):
             self.deeper(1)
             inside = self.sum()
@@ -98,6 +104,23 @@ class _StatementParser(Operators):
                 raise self.unexpected("the closing |")
             return Operation(at, "abs", (inside,))
         return super().primary()
+
+    def conditional(self) -> Tree:
+        """if c then u else v is [c]*u + [not c]*v, in which only one of u and v is worked out."""
+        at = self.next().at
+        self.deeper(1)
+        holds = self.condition(lambda: True)
+        if not self.accept("then"):
+            raise self.unexpected("then")
+        first, _ = self.sum(), self.accept(",")
+        if not self.accept(*_ELSE):
+            raise self.unexpected("else or otherwise")
+        cases = (
+            ProductSyntax(at, (("*", Operation(at, sign, (holds, Numeral(at, fmpz())))), ("*", u)))
+            for sign, u in (("<>", first), ("=", self.sum()))
+        )
+        self.deeper(-1)
+        return SumSyntax(at, tuple(cases))
 
     @cached_property
     def index_letters(self) -> set[str]:

@@ -10,6 +10,7 @@ A word with a bracket after it is one primary. If it proves to be a product, the
 it apart again.
 """
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
@@ -21,6 +22,7 @@ from fps.notation.syntax.tokens import OPENERS
 from fps.notation.syntax.tree import (
     Applied,
     Bracket,
+    DerivativeSyntax,
     Negative,
     Numeral,
     Operation,
@@ -83,6 +85,9 @@ class Grammar(Cursor, ABC):
 
     def juxtaposed(self) -> bool:
         if self.peek().kind == "number":
+            # (1+x)2 may have lost its ^ in a paste. A number that is itself raised has not.
+            if self.peek(1).text == "^" and self.peek(-1).kind != "number":
+                return True
             raise self.error("an operator is missing before this number")
         return self.at_word() or (self.peek().text in OPENERS and not self.at_aside())
 
@@ -131,6 +136,9 @@ class Grammar(Cursor, ABC):
             if len(inside) != 2:
                 raise self.error("mod takes 2 arguments", at)
             return Operation(at, "mod", tuple(inside))
+        if self.peek().text in ("deriv", "diff") and self.peek(1).text == "(":
+            if not re.search(rf"\b{self.peek().text}\([^()]*\) ?=", self.source.text):
+                return self.derivative_call()
         if not self.at_word():
             return self.pochhammer(self.bracket()) if self.peek().text in OPENERS else self.atom()
         if (tree := self.operator()) is not None:
@@ -143,6 +151,16 @@ class Grammar(Cursor, ABC):
         if spelt in ELEMENTARY and (self.at_word() or self.peek().kind == "number"):
             return Prefixed(word.at, word, power, self.bare_argument(word))
         return word if power is None else PowerSyntax(word.at, word, power)
+
+    def derivative_call(self) -> Tree:
+        """PARI's deriv(f) and deriv(f, x), and Maple's diff(f, x), unless the text defines them."""
+        word, bracket = self.next(), self.bracket()
+        match bracket.items:
+            case [_]:
+                return Postfix(word.at, bracket, "'")
+            case [body, Word() as letter]:
+                return DerivativeSyntax(word.at, letter, Numeral(word.at, fmpz(1)), body)
+        raise self.error(f"{word.text} takes a formula and a letter", word.at)
 
     def at_pochhammer(self) -> bool:
         return self.peek(self.past(0)).text == "_"

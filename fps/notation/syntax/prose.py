@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
+from fps.expressions.functions import BUILTINS
 from fps.notation.citations import Citations
 from fps.notation.syntax import references
 from fps.notation.vocabulary import builtin
@@ -27,6 +28,8 @@ class Prose:
     residue: int = 0
     # Short names that a remark has tied to built-in functions.
     aliases: dict[str, str] = field(default_factory=dict)
+    # What was left out although it might have a bearing.
+    notes: list[str] = field(default_factory=list)
 
     def blank(self, start: int, end: int) -> None:
         self.text = self.text[:start] + " " * (end - start) + self.text[end:]
@@ -43,10 +46,9 @@ _WORD = r"[^\W\d_](?:[^\W\d_]|[.'-])*"
 NAME = rf"(?=[A-Z]){_WORD}(?: {_WORD}){{1,4}}"
 _PERSON = rf"(?:_[^_]{{2,60}}_|{NAME})(?: \((?:[^()]|\(AT\)){{0,60}}\))?"
 SIGNATURE = (
-    rf"(?:(?<=\s)[-–—] (?:{_PERSON}, {DATE}|_[^_]{{2,60}}_)|\[(?:From )?{_PERSON}, {DATE}\]"
-    rf"|\[(?:[A-Za-z]+ ){{1,3}}by {_PERSON}(?:, {DATE})?\.?\]"
-    rf"|(?<=\s)[-–—] _[^_]{{2,60}}_(?: and _[^_]{{2,60}}_, {DATE}"
-    rf"| in (?:his|her|their) \d{{4}} dissertation))"
+    rf"(?:(?<=\s)[-–—] (?:{_PERSON}, {DATE}|_[^_]{{2,60}}_(?:[\w ,.]*\d{{4}}[a-z ]*)?)"
+    rf"|\[(?:From )?{_PERSON}, {DATE}\]"
+    rf"|\[(?:[A-Za-z]+ ){{1,3}}by {_PERSON}(?:, {DATE})?\.?\])"
 )
 _END = r"(?=[\s.]*$)"
 
@@ -61,74 +63,41 @@ _LABEL = re.compile(
     re.VERBOSE,
 )
 _AFTER_LABEL = re.compile(
-    r"""\s*(?::=|[:=]|(?:is|equals|of|the|given\sby|polynomial|function|series(?!\sreversion)
-        |(?:Jacobi|Ramanujan)\stheta\s(?:constant|function))\b(?!_)
+    r"""\s*(?::=|[:=]|(?:is|equals?|of|the|also|given\sby|polynomial|function|series(?!\sreversion)
+        |(?:appears|seems)\sto(?:\sbe)?)\b(?!_)
     |(?P<reverted>(?:series\s)?reversion\sof\b))""",
     re.VERBOSE,
 )
-_SATISFIES = re.compile(
-    rf"""\s*(?:{_HEAD}(?:\s*=\s*Sum_\{{n\s?>=\s?[01]\}}\s*a\(n\)\s?\*?\s?[a-z]\^n(?P<egf>/n!)?)?,?\s+)?
-    (?:(?:that|which)\s)?(?:satisfies|satisfying|such\sthat|(?:is\s)?defined\sby)\b
-    (?:\sthe(?:\s[a-z]+)?\sequation)?\s*:?""",
-    re.VERBOSE,
+# The words that lead from the name of a series to its equation.
+_OBEYS = (
+    r"(?:(?:that|which) )?(?:satisfies|satisfying|obeys|such that|(?:is )?defined by"
+    r"|is the (?:unique )?solution (?:to|of))\b(?: the(?: [a-z]+){0,2} (?:equation|problem))?\s*:?"
 )
-
+_DESCRIBED_SUM = r"\s*=\s*Sum_\{n ?>= ?[01]\}\s*a\(n\) ?\*? ?[a-z]\^n(?P<egf>/n!)?"
+_SATISFIES = re.compile(rf"\s*(?:{_HEAD}(?:{_DESCRIBED_SUM})?,?\s+)?{_OBEYS}")
 _TERMS = r"(?:powers(?: of [a-z])?|terms|coefficients|part)"
 _PARITY = rf"(?:only )?(?:the )?(even|odd)(?:[- ]index(?:ed)?)? {_TERMS}(?: only)?"
 _NO_ZEROS = r"(?:zeros omitted|omitting (?:the )?zeros|(?:only )?nonzero terms(?: only)?)"
-_ASIDES = r"(?:read by rows|a power series in [a-z] with integer coefficients|cf\. A\d{6})"
+_ASIDES = r"(?:read by rows|a power series in [a-z] with integer coefficients)"
 
 CONTINUED = (
     r"(?:[;,.]? *\((?:a |recursively defined )?[Cc]ontinued fractions?(?:[ ,;][\w ,.'-]{0,60})?\)"
     r"|[;,] (?:a )?continued fraction)"
 )
 
-# Closing words that only say what the result is.
-_RESTATED = (
-    r"(?:(?<=\s)\(an? [A-Za-z]{3,20} polynomial\)"
-    r"|; (?:\d+-fold|self-)? ?convolution of A\d{6}(?: \([\w ]{1,40}\))?)"
+# Words that may change which terms a formula stands for.
+DOUBTFUL = (
+    r"(?i)[=<>]|\b(?:for|if|when|where|offset|shift\w*|except|otherwise|else|sign\w*|unsigned|even"
+    r"|odd|zero\w*|omit\w*|drop\w*|ignor\w*|start\w*|initial|with|without|up to|is|as|mod|at|in)\b"
 )
-
-# What a remark must say of a name to agree with the built-in meaning.
-_RAMANUJAN = r"Ramanujan(?:'s)?(?: general| two-variable)? theta functions?"
-_MEANINGS: dict[str, list[tuple[str, str]]] = {
-    "f": [(_RAMANUJAN, "ramanujan_f")],
-    "phi": [(_RAMANUJAN, "phi"), (r"(?:Euler(?:'s)? )?(?:totient|phi) function|A000010", "phi")],
-    "ramanujan_psi": [(_RAMANUJAN, "ramanujan_psi")],
-    "ramanujan_chi": [(_RAMANUJAN, "ramanujan_chi")],
-    **{name: [(r"cubic AGM (?:theta )?functions?", f"cubic_{name}")] for name in "abc"},
-    **{f"theta{i}": [(r"Jacobi(?:'s)? theta functions?", f"theta{i}")] for i in (2, 3, 4)},
-    "eta": [
-        (
-            r"Dedekind(?:'s)? (?:eta(?:\(q\))? )?function without the q\^\(1/24\) factor",
-            "euler_product",
-        ),
-        (r"Dedekind(?:'s)? (?:eta(?:\(q\))? )?function", "eta"),
-    ],
-    "mu": [(r"M(?:oe|ö|o)bius function|A008683", "mu")],
-    "lambda": [(r"Liouville(?:'s)? function|A008836", "lambda")],
-    "tau": [(r"number of divisors(?: of [a-z])?|A000005", "tau")],
-    "d": [(r"number of divisors(?: of [a-z])?|A000005", "tau")],
-    "sigma": [(r"sum of (?:the )?divisors(?: of [a-z])?|A000203", "sigma")],
-    "prime": [(r"[a-z]-th prime(?: number)?|A000040", "prime")],
-    "fibonacci": [(r"(?:[a-z]-th )?Fibonacci numbers?|A000045", "fibonacci")],
-    "F": [(r"(?:[a-z]-th )?Fibonacci numbers?", "fibonacci")],
-    "L": [(r"(?:[a-z]-th )?Lucas numbers?", "lucas")],
-    "lambertw": [(r"Lambert(?:'s)? W[- ]function", "lambertw")],
-    "W": [(r"Lambert(?:'s)? (?:W[- ])?function", "lambertw")],
-}
-_NAMED = r"[A-Za-z]\w{0,12}(?:\([a-z]?(?:, ?[a-z]?)?\))?"
+# A closing remark in words: "(a Salem polynomial)", or after a semicolon one that cites an entry.
+_COMMENT = r"(?<=\s)\(an?(?: [A-Za-z'-]{3,}){2,5}\)|; [\w '-]{1,60} of A\d{6}(?: \([\w ]{1,40}\))?"
+_NAMED = r"[A-Za-z]\w{0,12}(?:\{[a-z]\})?(?:\([a-z]?(?:, ?[a-z]?)?\))?"
 _REMARK = re.compile(
     rf"(?:,\s*)?(?:\bwhere|\band|,)\s(?P<names>{_NAMED}(?:(?:, ?|,? and ){_NAMED}){{0,6}})"
-    r" (?:is|are|=|denotes) (?:(?:an?|the) )?"
+    r" (?:is|are|=|equals|denotes) (?:(?:an?|the) )?"
 )
 _REMARK_END = r"(?:,? \(?A\d{6}\)?)?(?=[\s.]*$|\s*[,;]|\s+and\b)"
-
-_SIGMA = (
-    r",? (?:where|and) sigma_\{?([a-z])\}?\(([a-z])\) (?:is|equals|=) the sum of (?:the )?\1-?th "
-    r"powers of (?:the )?divisors of \2"
-)
-
 # After a complete definition, "is the g.f. of ..." can only describe it.
 _DESCRIPTION = re.compile(
     r"(?:,\s*)?(?<=[\s,])is (?:(?:the|an?) |(?=(?:[eo]\.)?g\.f\.))[^=]*?"
@@ -148,17 +117,44 @@ def read_prose(text: str, citations: Citations | None = None) -> Prose:
         prose.take(rf"\(End\){_END}")
         prose.take(rf"\(a guess: \d+ terms? fixed it, \d+ more confirmed it\){_END}")
         prose.take(CONTINUED + _END)
-        prose.take(_RESTATED + _END)
+        _comment(prose)
         _opening(prose)
         _closing(prose)
         _remarks(prose)
+        while prose.take(rf"(?:(?<=,)|(?<=where)) [A-Za-z]\([a-z]\) {_OBEYS}"):
+            pass
         if citations:
             prose.text = references.rewritten(prose.text, citations)
+        _aside(prose, r"cf\. A\d{6}")
         _descriptions(prose)
     end = len(prose.text.rstrip())
     if prose.text[:end].endswith((".", ";")) and not prose.text[:end].endswith(".."):
         prose.blank(end - 1, end)
     return prose
+
+
+def _comment(prose: Prose) -> None:
+    if (match := re.search(f"(?:{_COMMENT}){_END}", prose.text)) is not None:
+        named = any(map(builtin, re.findall(r"\w+", match[0])))
+        if not named and not re.search(DOUBTFUL, match[0]):
+            prose.notes.append(f"left out the remark '{match[0].strip('; ')}'")
+            prose.blank(*match.span())
+
+
+def _described(word: str, text: str, at: int, following: str) -> tuple[str, int] | None:
+    """The built-in function that the words at this place say a name is, and where they end."""
+    fitting = {
+        name: said.end()
+        for name, function in BUILTINS.items()
+        if function.called
+        and (said := re.compile(f"(?:[a-z]-th )?(?:{function.called}){following}").match(text, at))
+    }
+    # "Ramanujan theta functions" describes several, and then the name has to say which.
+    meant = [name for name in fitting if name == builtin(word) or BUILTINS[name].letters == word]
+    # Any other name has to be written as a function: in "p is the n-th prime", p is a number.
+    if not meant and len(fitting) == 1 and re.search(rf"\b{word}\([a-z]?\)[\w ,=]*$", text[:at]):
+        meant = list(fitting)
+    return next(((name, fitting[name]) for name in meant), None)
 
 
 def _opening(prose: Prose) -> None:
@@ -170,6 +166,13 @@ def _opening(prose: Prose) -> None:
         if found.get("reverted"):
             prose.reverted = True
             break
+    # A title such as "Jacobi theta constant" adds nothing if the formula names that function.
+    for name in (
+        {builtin(word) for word in re.findall(r"[A-Za-z]\w*", prose.text[at:])} if at else ()
+    ):
+        if called := name in BUILTINS and BUILTINS[name].called:
+            title = re.compile(rf"\s*(?:{called})(?= [\w(])").match(prose.text, at)
+            at = title.end() if title and " " in title[0].strip() else at
     if match := _SATISFIES.match(prose.text, at):
         prose.subject, at = match["name"], match.end()
         prose.letters = tuple(re.findall("[a-z]", match["letters"] or ""))
@@ -178,6 +181,9 @@ def _opening(prose: Prose) -> None:
 
 
 def _closing(prose: Prose) -> None:
+    if re.match(r"\s*[aT]\(n\b", prose.text):
+        # Terms have no point of expansion, so there "at m = 2" gives a letter its value.
+        prose.text = re.sub(r"(?<!evaluated) at (?=[a-w] ?=)", " ,  ", prose.text)
     if match := prose.take(
         rf"(?:, *)?\b(?:at|about|around) ([a-z]) ?= ?([^=,; ][^=,;]{{0,200}}?){_END}"
     ):
@@ -187,18 +193,19 @@ def _closing(prose: Prose) -> None:
     elif match := prose.take(rf"\bin powers of (\()?([a-z]) ?([-+][^=,;]{{1,200}}?)(?(1)\)){_END}"):
         prose.variable, prose.point = match[2], f"-(0{match[3]})"
     elif match := prose.take(
-        r"\bin powers of ([A-Za-z])(?:\^([1-9]\d{0,3}))?(?=[\s.,;]|$)(?! *[-+*/^=])"
+        r"\bin powers of ([A-Za-z])(?:\^([1-9]\d{0,3})| = exp\([^()]*\))?"
+        r"(?=[\s.,;]|$)(?! *[-+*/^=])"
     ):
         prose.variable, prose.step = match[1], int(match[2] or 1)
-    elif match := prose.take(r"\bin powers of (q) = exp\((?:2 ?\*? ?)?Pi ?\*? ?i ?\*? ?[tz]\)"):
-        prose.variable = match[1]
-    prose.take(_SIGMA + _REMARK_END)
-    for phrase in (_PARITY, _NO_ZEROS, _ASIDES):
-        match = prose.take(rf"\({phrase}\)") or prose.take(rf"[,;] {phrase}(?=[\s.]*$|,| +where)")
-        if match and phrase is _PARITY:
-            prose.step, prose.residue = 2, int(match[1] == "odd")
-        elif match and phrase is _NO_ZEROS:
-            prose.step = 0
+    if match := _aside(prose, _PARITY):
+        prose.step, prose.residue = 2, int(match[1] == "odd")
+    if _aside(prose, _NO_ZEROS):
+        prose.step = 0
+    _aside(prose, _ASIDES)
+
+
+def _aside(prose: Prose, phrase: str) -> re.Match[str] | None:
+    return prose.take(rf"\({phrase}\)") or prose.take(rf"[,;] {phrase}(?=[\s.]*$|,| +where)")
 
 
 def _remarks(prose: Prose) -> None:
@@ -206,13 +213,11 @@ def _remarks(prose: Prose) -> None:
     while match := _REMARK.search(prose.text, at):
         at = match.start("names")
         aliases, end = {}, match.end()
-        for word in re.findall(r"\b(?!and\b)[A-Za-z]\w*", re.sub(r"\(.*?\)", "", match["names"])):
-            for pattern, meaning in _MEANINGS.get(word) or _MEANINGS.get(builtin(word) or "", []):
-                if said := re.compile(f"(?:{pattern}){_REMARK_END}").match(prose.text, match.end()):
-                    aliases[word], end = meaning, said.end()
-                    break
-            else:
+        names = re.sub(r"\(.*?\)|_\{?[a-z]\b\}?", "", match["names"])
+        for word in re.findall(r"\b(?!and\b)[A-Za-z]\w*", names):
+            if (said := _described(word, prose.text, match.end(), _REMARK_END)) is None:
                 break
+            aliases[word], end = said
         else:
             prose.aliases |= aliases
             prose.blank(match.start(), end)

@@ -11,12 +11,12 @@ _KIND = (
     r"(?:the )?(?P<kind>(?:[eEoO]\.? ?)?[gG]\.? ?f\b\.?"
     r"|(?:exponential |ordinary )?generating function)"
 )
-_WORDS = r"(?:(?:the )?(?:[A-Za-zö'-]{2,} ){1,5}|[A-Za-zö' -]{2,60}, (?:cf\.|see) )?"
+_WORDS = r"(?:(?:the )?(?:[A-Za-zö'-]{2,} ){1,5}|[A-Za-zö' -]{2,60}, (?:cf\. |see )?)?"
 _ENTRY = rf"(?:of |for )?{_WORDS}(?P<open>\()?{_NUMBER}(?(open)\))(?: \([a-zA-Z ]+\))?"
 _HEAD = r"(?P<head>\b[A-Za-z](?:\((?P<letter>[a-z])\))?)"
 _ENDS = r"(?=\s*(?:[,;.]|and\b|$))"
 
-_DEFINED = re.compile(rf"{_HEAD}(?: is| =| being| denotes|,)? {_KIND} {_ENTRY}{_ENDS}")
+_DEFINED = re.compile(rf"{_HEAD}(?: is| =| being| denotes| -|,)? {_KIND} {_ENTRY}{_ENDS}")
 _NAMED = re.compile(rf"{_HEAD}(?: is| =| being)? {_KIND} (?:of|for) (?P<name>[A-Za-zö ]+?){_ENDS}")
 _INLINE = re.compile(rf"(?<=[-+*/(]) ?{_KIND} (?:of|for) {_NUMBER}(?= ?[-+*/)])")
 _DESCRIBED = re.compile(

@@ -7,7 +7,25 @@ from fps.notation.vocabulary import USUAL_LETTERS, builtin
 from fps.series.functions import ELEMENTARY
 
 _ENGLISH = frozenset(
-    {"at", "it", "is", "of", "on", "or", "an", "as", "by", "if", "the", "mod", "Pi"}
+    {
+        "at",
+        "it",
+        "is",
+        "of",
+        "on",
+        "or",
+        "an",
+        "as",
+        "by",
+        "if",
+        "the",
+        "mod",
+        "Pi",
+        "deriv",
+        "diff",
+        "then",
+        "else",
+    }
 )
 _CLAUSE_STARTS = ("", ",", ";", "where", "with", "and", "for", "Here")
 
