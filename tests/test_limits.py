@@ -201,3 +201,20 @@ def test_dropping_a_series_frees_its_cache():
     del f
     gc.collect()
     assert [node() for node in nodes] == [None, None]
+
+
+def test_terms_that_nobody_asked_for_raise_nothing():
+    class Private(Exception):
+        pass
+
+    def term(n):
+        if n > 70:
+            raise Private
+        return n
+
+    f = fps.ogf(term) * fps.exp(x)
+    assert [f[n] for n in range(71)] == (fps.ogf(range(71)) * fps.exp(x))[:71]
+    with pytest.raises(Private):
+        f[71]
+    with pytest.raises(AssertionError), fps.errors.unrequested():
+        raise AssertionError("a fault of fps itself")

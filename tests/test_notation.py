@@ -1,4 +1,5 @@
 import re
+from fractions import Fraction
 from fractions import Fraction as F
 from math import comb, factorial, isqrt
 
@@ -201,3 +202,34 @@ def test_dots_words_and_conditions(text, plain):
 def test_dots_and_words_that_leave_a_doubt(text):
     with pytest.raises(fps.ParseError):
         parse(text)
+
+
+@pytest.mark.parametrize(
+    "text, terms",
+    [
+        ("a(n) = if n = 0 then 1 else if n is even then a(n/2) else 2*a(n-1)", [1, 2, 2, 4, 2]),
+        ("a(n) = (4^n - n 2^(n+1))/2 + 1/2", [1, Fraction(1, 2), Fraction(1, 2), Fraction(17, 2)]),
+        ("a(n) = n^m at m = 3", [0, 1, 8, 27]),
+        ("a(n) = Gamma(n+1) + 2*frac(n/2)", [1, 2, 2, 7]),
+        ("a(n) = p(n+1), where p(n) is the n-th prime", [2, 3, 5, 7]),
+        ("diff(x^3, x) + deriv(x^2)", [0, 2, 3, 0]),
+        ("diff(n) = 2*diff(n-1), diff(0) = 1", [1, 2, 4, 8]),
+        ("G.f. A(x) is the solution to the functional equation A = 1 + x*A^2", [1, 1, 2, 5]),
+        ("G.f.: x*B(x), where B(x) satisfies B(x) = 1 + x*B(x)^2", [0, 1, 1, 2]),
+    ],
+)
+def test_rules_of_the_grammar(text, terms):
+    assert parse(text)[: len(terms)] == terms
+
+
+def test_words_that_may_matter_leave_a_note_or_are_refused():
+    assert "left out the remark" in fps.explain(
+        "Expansion of 1/(1 - x - x^2) (a Pisot polynomial)."
+    )
+    for text in (
+        "1/(1 - x) (a shifted version)",
+        "a(n) = p(n+1), where p is the n-th prime",
+        "(1+x)2",
+    ):
+        with pytest.raises(fps.ParseError):
+            parse(text)

@@ -43,12 +43,14 @@ def to_recurrences(equations: Sequence[Sequence[fmpz_poly]]) -> tuple[list[list[
     reach, falling = max(shifts), [fmpz_poly([1])]
     for i in range(max(map(len, equations))):
         falling.append(falling[-1] * fmpz_poly([-i, 1]))
-    found = [[ZERO] * (reach - min(shifts) + 1) for _ in tables]
-    for weights, terms in zip(found, tables):
+    operators = [[ZERO] * (reach - min(shifts) + 1) for _ in tables]
+    for weights, terms in zip(operators, tables):
         # x^j D^i sends x^m to m (m-1) ... (m-i+1) x^(m-i+j), and here m = n - lag.
         for i, j, c in terms:
             weights[reach - i + j] += c * falling[i]
-    return [[taylor_shift(w, -lag) for lag, w in enumerate(weights)] for weights in found], reach
+    return [
+        [taylor_shift(w, -lag) for lag, w in enumerate(weights)] for weights in operators
+    ], reach
 
 
 def left_side(weights: Sequence[fmpz_poly]) -> list[fmpz_poly]:

@@ -17,6 +17,7 @@ from fps.kernels.rational_functions import RationalFunction
 from fps.operators.polynomials import ONE, ZERO, bits_in, coprime, parts
 from fps.rings.parameters.poly import primitive_parts
 
+# A prime that fills a machine word, and a point of no significance.
 _PRIME, _POINT = 2**61 - 1, 1234567891
 
 # One gcd of polynomials with this many bits is a whole search's work.
@@ -83,11 +84,11 @@ class Span:
             [v.entries[j] if j < len(v.entries) else ZERO for v in vectors] for j in range(width)
         ]
         pivots = [next(j for j in range(width) if int(reduced[i, j])) for i in range(rank)]
-        found = _null_vector([coprime(rows[j]) for j in pivots])
+        solution = _null_vector([coprime(rows[j]) for j in pivots])
         others = (row for j, row in enumerate(rows) if j not in pivots)
-        require(found[-1] and not any(_dot(row, found) for row in others))
+        require(solution[-1] and not any(_dot(row, solution) for row in others))
         weights = [ZERO] * self._count
-        for i, weight, v in zip([*self._kept, number], found, vectors):
+        for i, weight, v in zip([*self._kept, number], solution, vectors):
             weights[i] = weight * v.denominator
         return coprime(weights)
 
@@ -122,10 +123,10 @@ def _null_vector(rows: list[list[fmpz_poly]]) -> list[fmpz_poly]:
                 spend_on_bits(2 * bits_in([*rows[a], *rows[i]]))
                 s, t = coprime([pivot, entry])
                 rows[a] = coprime([p * s - q * t for p, q in zip(rows[a], rows[i])])
-    found = [ONE if j in free else ZERO for j in range(size + 1)]
+    solution = [ONE if j in free else ZERO for j in range(size + 1)]
     for row, b in zip(rows[::-1], pivots[::-1]):
-        spend_on_bits(2 * bits_in([*row, *found]))
-        scale, total = coprime([row[b], _dot(row, found)])
-        found = [p * scale for p in found]
-        found[b] = -total
-    return found
+        spend_on_bits(2 * bits_in([*row, *solution]))
+        scale, total = coprime([row[b], _dot(row, solution)])
+        solution = [p * scale for p in solution]
+        solution[b] = -total
+    return solution

@@ -15,13 +15,24 @@ from fps.basics.numbers import rational_power
 from fps.kernels.rational_functions import RationalFunction
 from fps.operators import ore
 from fps.operators.elimination import Vector, first_dependence, over_one_denominator
-from fps.operators.polynomials import constant, parts, past_roots, rising, shifted_function
+from fps.operators.polynomials import (
+    above_and_below,
+    constant,
+    parts,
+    past_roots,
+    rising,
+    shifted_function,
+)
+
+# Gamma(s*n + c) becomes s rising factorials and a polynomial of degree c, so both have limits.
+_STEEPEST, _FARTHEST = 200, 500
 
 
 class SimilarityClass(NamedTuple):
     """base^n times rising factorials (a)_n to some powers, with each a in (0, 1].
 
-    Terms of different shapes are independent over the rational functions.
+    Terms of different classes are independent over the rational functions. See Petkovšek, Wilf and
+    Zeilberger, "A = B" (1996), section 5.6.
     """
 
     base: fmpq
@@ -35,13 +46,7 @@ class SimilarityClass(NamedTuple):
 
     def ratio(self) -> RationalFunction:
         """Its value at n + 1 over that at n."""
-        top, bottom = (
-            prod(
-                (fmpq_poly([a, 1]) ** abs(e) for a, e in self.powers if e * sign > 0),
-                start=fmpq_poly([1]),
-            )
-            for sign in (1, -1)
-        )
+        top, bottom = above_and_below((fmpq_poly([a, 1]), e) for a, e in self.powers)
         return RationalFunction(top * self.base, bottom)
 
 
@@ -49,23 +54,25 @@ PLAIN = SimilarityClass(fmpq(1))
 
 
 class HypergeometricSum:
-    """A rational function times each shape. It is defined, and has that value, from `start` on."""
+    """A rational function for each class. It is defined, and has that value, from `start` on."""
 
     def __init__(self, parts: Mapping[SimilarityClass, RationalFunction], start: int = 0) -> None:
         self.parts = {shape: value for shape, value in parts.items() if value}
         self.start = start
 
     def __add__(self, other: HypergeometricSum) -> HypergeometricSum:
-        found = dict(self.parts)
+        parts = dict(self.parts)
         for shape, value in other.parts.items():
-            found[shape] = found[shape] + value if shape in found else value
-        return HypergeometricSum(found, max(self.start, other.start))
+            parts[shape] = parts[shape] + value if shape in parts else value
+        return HypergeometricSum(parts, max(self.start, other.start))
 
     def __mul__(self, other: HypergeometricSum) -> HypergeometricSum:
-        found = HypergeometricSum({}, max(self.start, other.start))
+        product = HypergeometricSum({}, max(self.start, other.start))
         for shape, value in self.parts.items():
-            found += HypergeometricSum({shape.times(s): value * v for s, v in other.parts.items()})
-        return found
+            product += HypergeometricSum(
+                {shape.times(s): value * v for s, v in other.parts.items()}
+            )
+        return product
 
     def __pow__(self, e: int) -> HypergeometricSum:
         """Of a single term, or a natural power of 0."""
@@ -121,7 +128,7 @@ def gamma(slope: int, offset: fmpq) -> HypergeometricSum:
     steps = int(offset.ceil()) - 1
     c, size = offset - steps, abs(slope)
     start = positive_from(slope, offset) if c == 1 else 0
-    require(start is not None and size <= 200 and abs(steps) <= 500)
+    require(start is not None and size <= _STEEPEST and abs(steps) <= _FARTHEST)
     rest = RationalFunction(rising(fmpq_poly([min(c, offset), slope]), abs(steps)))
     # Gauss's multiplication formula, and for a negative slope (c)_(-m) = (-1)^m/(1 - c)_m.
     first, sign = (c, 1) if slope >= 0 else (1 - c, -1)

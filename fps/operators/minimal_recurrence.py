@@ -1,4 +1,4 @@
-"""Shorter recurrences, guessed from terms and then proved.
+"""The minimal recurrence of a sequence, guessed from its terms and proved by right division.
 
 If G is a right factor of a known recurrence L, then far enough out every solution of G solves L. So
 a solution of L that obeys G at as many consecutive indices as the order of L obeys it for ever.
@@ -21,7 +21,12 @@ from fps.operators.polynomials import ZERO, bits_in, coprime
 # terms(first, stop) lists a(first), ..., a(stop - 1).
 TermRange = Callable[[int, int], list[fmpq]]
 
-_MOST_UNKNOWNS, _MOST_PRIMES, _SPARE = 220, 14, 12
+# The guess only polishes an answer, so its linear system and its coefficients stay small.
+_MOST_UNKNOWNS, _MOST_PRIMES = 220, 14
+# So many equations beyond the unknowns keep a chance solution from costing a failed proof.
+_SPARE = 12
+# The highest order at which constant coefficients are looked for.
+LONGEST_CONSTANT = 48
 
 
 def _remainder(a: list[fmpz_poly], b: list[fmpz_poly]) -> list[fmpz_poly]:
@@ -74,10 +79,10 @@ def _guessed(terms: TermRange, first: int, order: int, degree: int) -> Recurrenc
         return [scaled(j)[order - i : order - i + count] for i in lags for j in range(width)]
 
     if (
-        found := modular.relation(islice(modular.primes(values[:8]), _MOST_PRIMES), columns, 0)
+        relation := modular.relation(islice(modular.primes(values[:8]), _MOST_PRIMES), columns, 0)
     ) is None:
         raise NotApplicable
-    rows = (found.weights[i : i + width] for i in range(0, len(found.weights), width))
+    rows = (relation.weights[i : i + width] for i in range(0, len(relation.weights), width))
     return ore.normalised(
         [taylor_shift(fmpz_poly(row), -lag) for lag, row in enumerate(rows)], first
     )
@@ -95,7 +100,7 @@ def shortest(known: RecurrenceOperator, terms: TermRange, order: int) -> Recurre
 
 
 def with_constant_coefficients(
-    known: RecurrenceOperator, terms: TermRange, order: int = 48
+    known: RecurrenceOperator, terms: TermRange, order: int = LONGEST_CONSTANT
 ) -> RecurrenceOperator:
     """One that is proved, if there is one up to this order."""
     guess = _guessed(terms, first := known.regular, order, 0)

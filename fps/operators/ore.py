@@ -1,4 +1,4 @@
-"""Linear recurrences with polynomial coefficients, and their closure under operations on sequences.
+"""Recurrence operators in the Ore algebra Q[n]<S>, and the closure of P-recursive sequences.
 
 Past its last singular index, a recurrence of order r writes every a(n+i) in a(n), ..., a(n+r-1).
 The shifts of a sum, product or section then lie in a space of finite dimension, and the first
@@ -18,7 +18,10 @@ from fps.basics.numbers import primitive
 from fps.operators.elimination import Vector, first_dependence
 from fps.operators.polynomials import ONE, ZERO, common_factor, past_roots
 
+# Elimination over Q(n) in more dimensions would not end within any budget.
 _LARGEST_DIMENSION = 400
+# A section steps through modulus*order shifts, which is cheaper than eliminating among them.
+_MOST_SHIFTS = 20_000
 
 
 class RecurrenceOperator(NamedTuple):
@@ -89,7 +92,7 @@ def _first(*recurrences: RecurrenceOperator) -> int:
 
 
 def lclm(a: RecurrenceOperator, b: RecurrenceOperator) -> RecurrenceOperator:
-    """For every linear combination."""
+    """The least common left multiple, which every linear combination of solutions obeys."""
     if a.weights == b.weights:
         return max(a, b, key=lambda each: each.start)
     if a.degree == b.degree == 0:
@@ -109,7 +112,7 @@ def lclm_of_all(recurrences: Sequence[RecurrenceOperator]) -> RecurrenceOperator
 
 
 def symmetric_product(a: RecurrenceOperator, b: RecurrenceOperator) -> RecurrenceOperator:
-    """For the termwise product."""
+    """The operator that the termwise product of solutions obeys."""
     require(a.order * b.order <= _LARGEST_DIMENSION)
     vectors = (
         Vector([p * q for p in u for q in v], d * e) for (u, d), (v, e) in zip(shifts(a), shifts(b))
@@ -128,7 +131,7 @@ def section(a: RecurrenceOperator, modulus: int, residue: int) -> RecurrenceOper
     """For a(modulus*n + residue), with a positive modulus."""
     if modulus == 1:
         return shifted(a, residue)
-    require(modulus * a.order <= 50 * _LARGEST_DIMENSION)
+    require(modulus * a.order <= _MOST_SHIFTS)
     weights = first_dependence(islice(shifts(a), 0, None, modulus))
     first = -((residue - _first(a)) // modulus)
     return from_forward_form([taylor_shift(weight, residue, modulus) for weight in weights], first)
@@ -143,7 +146,7 @@ def interlaced(a: RecurrenceOperator, modulus: int, residue: int) -> RecurrenceO
 
 
 def compose(outer: RecurrenceOperator, inner: RecurrenceOperator) -> RecurrenceOperator:
-    """For a sequence whose residuals under `inner` obey `outer`, from inner.start on."""
+    """The product of operators. A sequence obeys it if its residuals under `inner` obey `outer`."""
     weights = [ZERO] * (outer.order + inner.order + 1)
     for i, u in enumerate(outer.weights):
         for j, v in enumerate(inner.weights if u else ()):

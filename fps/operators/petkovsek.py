@@ -18,10 +18,13 @@ from fps.basics.generic import taylor_shift
 from fps.basics.numbers import primitive
 from fps.kernels.rational_functions import RationalFunction
 from fps.operators.ore import RecurrenceOperator
-from fps.operators.polynomials import rising
+from fps.operators.polynomials import above_and_below, rising
 
 _ONE = fmpq_poly([1])
+# A rational solution of a higher degree would be no readable formula.
 _HIGHEST_DEGREE = 200
+# The choices of exponents for the classes are tried one by one.
+_MOST_CANDIDATES = 10**6
 
 # The coefficients of a monic irreducible polynomial whose roots have their mean in [-1, 0).
 ShiftClass = tuple[fmpq, ...]
@@ -36,24 +39,18 @@ class HypergeometricSolution(NamedTuple):
 
     def step(self) -> tuple[fmpq_poly, fmpq_poly]:
         """The ratio of consecutive values of all but the factor."""
-        top, bottom = (
-            prod(
-                (fmpq_poly(list(p)) ** abs(e) for p, e in self.powers.items() if e * sign > 0),
-                start=_ONE,
-            )
-            for sign in (1, -1)
-        )
+        top, bottom = above_and_below((fmpq_poly(list(p)), e) for p, e in self.powers.items())
         return top * self.base, bottom
 
 
 def _classes(p: fmpq_poly) -> dict[ShiftClass, Counter[int]]:
     """For each class q, how often each q(n + t) divides p."""
-    found: dict[ShiftClass, Counter[int]] = defaultdict(Counter)
+    shifts: dict[ShiftClass, Counter[int]] = defaultdict(Counter)
     for factor, e in p.factor()[1]:
         monic, degree = factor / factor.leading_coefficient(), factor.degree()
         t = int((monic[degree - 1] / degree).ceil()) - 1
-        found[tuple(taylor_shift(monic, -t).coeffs())][t] += e
-    return found
+        shifts[tuple(taylor_shift(monic, -t).coeffs())][t] += e
+    return shifts
 
 
 def _twisted(weights: Sequence[fmpq_poly], top: fmpq_poly, bottom: fmpq_poly) -> list[fmpq_poly]:
@@ -132,14 +129,14 @@ def hypergeometric_solutions(recurrence: RecurrenceOperator) -> list[Hypergeomet
     ranges = [range(-below[p].total(), above[p].total() + 1) for p in classes]
     growths = list(_growths(weights))
     require(sum(count for *_, count in growths) == recurrence.order)
-    require(prod(map(len, ranges)) <= 10**6)
-    found: list[HypergeometricSolution] = []
+    require(prod(map(len, ranges)) <= _MOST_CANDIDATES)
+    solutions: list[HypergeometricSolution] = []
     for s, z, count in growths:
-        n, enough = fmpq_poly([0, 1]), len(found) + count
+        n, enough = fmpq_poly([0, 1]), len(solutions) + count
         degrees = _degrees(_twisted(weights, z * n ** max(s, 0), n ** max(-s, 0)))
         for exponents in product(*ranges) if degrees else ():
             spend(10)
-            if len(found) == enough:
+            if len(solutions) == enough:
                 break
             if sum(e * (len(p) - 1) for p, e in zip(classes, exponents)) != s:
                 continue
@@ -149,5 +146,5 @@ def hypergeometric_solutions(recurrence: RecurrenceOperator) -> list[Hypergeomet
                     RationalFunction(_ONE), z, {p: e for p, e in zip(classes, exponents) if e}
                 )
                 factors = _rational_solutions(_twisted(weights, *h.step()), max(fitting))
-                found += [h._replace(factor=factor) for factor in factors]
-    return found
+                solutions += [h._replace(factor=factor) for factor in factors]
+    return solutions

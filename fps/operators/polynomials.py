@@ -15,7 +15,7 @@ ZERO, ONE = fmpz_poly(), fmpz_poly([1])
 
 
 def bits_in(polynomials: Iterable[Any]) -> int:
-    """Their size, which measures the work of multiplying them."""
+    """Their size, with some bits for the upkeep of each term. It measures the work on them."""
     return sum(
         len(p) * (p.height_bits() + 32)
         if type(p) is fmpz_poly
@@ -54,6 +54,14 @@ def past_roots(p: fmpz_poly, least: int) -> int:
 
 def rising(base: fmpq_poly, count: int) -> fmpq_poly:
     return prod((base + i for i in range(count)), start=fmpq_poly([1]))
+
+
+def above_and_below(powers: Iterable[tuple[fmpq_poly, int]]) -> list[fmpq_poly]:
+    """The numerator and the denominator of a product of polynomials to these powers."""
+    sides = [fmpq_poly([1])] * 2
+    for p, e in powers:
+        sides[e < 0] *= p ** abs(e)
+    return sides
 
 
 def parts(value: RationalFunction) -> tuple[fmpq_poly, fmpq_poly]:

@@ -18,6 +18,11 @@ K, N = RING.gens()
 UNIT = RING.constant(1)
 
 
+# Guards on the size of a summand: the terms of a product, the degree of a power, and the linear
+# factors that one step of n or k takes from a Gamma function.
+_MOST_TERMS, _HIGHEST_DEGREE, _MOST_FACTORS = 10**5, 400, 60
+
+
 class LatticeLine(NamedTuple):
     """n and k as polynomials of degree at most 1 in another integer, which is large."""
 
@@ -118,23 +123,23 @@ class Summand(NamedTuple):
 
     def times(self, other: Summand) -> Summand:
         """An atom is never cancelled against its inverse, since it may be 0."""
-        require(len(self.top) * len(other.top) < 10**5)
+        require(len(self.top) * len(other.top) < _MOST_TERMS)
         atoms = tuple(sorted((*self.atoms, *other.atoms), key=repr))
         return Summand(self.top * other.top, self.bottom * other.bottom, atoms)
 
     def power(self, e: int) -> Summand:
         top, bottom = (self.top, self.bottom) if e > 0 else (self.bottom, self.top)
-        require(abs(e) * (1 + max(top.total_degree(), bottom.total_degree())) <= 400)
+        require(abs(e) * (1 + max(top.total_degree(), bottom.total_degree())) <= _HIGHEST_DEGREE)
         atoms = tuple((atom, k * e) for atom, k in self.atoms)
         return Summand(top ** abs(e), bottom ** abs(e), atoms)
 
     def on(self, line: LatticeLine) -> HypergeometricSum:
         """It gives up where the value is undefined."""
         spend(100)
-        found = line.restricted(self.top) * line.restricted(self.bottom) ** -1
+        product = line.restricted(self.top) * line.restricted(self.bottom) ** -1
         for atom, e in self.atoms:
-            found *= atom.on(line) ** e
-        return found
+            product *= atom.on(line) ** e
+        return product
 
     def gammas(self) -> Iterator[tuple[LinearForm, int]]:
         return ((form, k * e) for atom, e in self.atoms for form, k in atom.gammas())
@@ -148,7 +153,7 @@ class Summand(NamedTuple):
                 sides[0] *= rational_power(atom.base, e * steps)
         for form, e in self.gammas():
             steps, p = form.by_n * dn + form.by_k * dk, form.by_n * N + form.by_k * K + form.offset
-            require(abs(steps * e) <= 60)
+            require(abs(steps * e) <= _MOST_FACTORS)
             factors = (p + i for i in range(min(steps, 0), max(steps, 0)))
             sides[steps * e < 0] *= prod(factors, start=UNIT) ** abs(e)
         common = sides[0].gcd(sides[1])

@@ -1,4 +1,4 @@
-"""The recurrence of a sum over k, by Zeilberger's algorithm.
+"""The recurrence of a sum over k, by creative telescoping: Zeilberger's algorithm.
 
 It finds c0(n) F(n, k) + c1(n) F(n+1, k) + ... = G(n, k+1) - G(n, k). That is true of the values
 only away from a few lines in the plane: the limits, the poles, and where a binomial changes its
@@ -26,7 +26,8 @@ from fps.operators.ore import RecurrenceOperator
 from fps.operators.polynomials import ONE
 from fps.operators.summands import RING, UNIT, K, LatticeLine, N, Summand
 
-_HIGHEST_ORDER, _WIDEST_WINDOW = 12, 200
+# Orders are tried in turn. A window is added up term by term, in each residue class of n.
+_HIGHEST_ORDER, _WIDEST_WINDOW, _MOST_CLASSES = 12, 200, 60
 
 
 class Limit(NamedTuple):
@@ -37,10 +38,10 @@ class Limit(NamedTuple):
 
 
 def _by_k(p: fmpq_mpoly) -> list[fmpq_poly]:
-    found = [fmpq_poly() for _ in range(p.degrees()[0] + 1)]
+    rows = [fmpq_poly() for _ in range(p.degrees()[0] + 1)]
     for (i, j), c in zip(p.monoms(), p.coeffs()):
-        found[i][j] = c
-    return found
+        rows[i][j] = c
+    return rows
 
 
 def _in_n(p: fmpz_poly) -> fmpq_mpoly:
@@ -98,9 +99,9 @@ def _telescoper(f: Summand, order: int) -> tuple[list[fmpz_poly], Summand] | Non
     span, unknowns = Span(), [b * K**i - a * (K + 1) ** i for i in range(count)]
     for i, column in enumerate([*unknowns, *sides]):
         vector = over_one_denominator(map(RationalFunction, _by_k(column)))
-        if (found := span.append(vector, solve=i >= count)) is not None:
-            solution = sum((_in_n(w) * K**j for j, w in enumerate(found[:count])), 0 * UNIT)
-            return found[count:], Summand(b * solution, c * common * f.bottom, f.atoms)
+        if (weights := span.append(vector, solve=i >= count)) is not None:
+            solution = sum((_in_n(w) * K**j for j, w in enumerate(weights[:count])), 0 * UNIT)
+            return weights[count:], Summand(b * solution, c * common * f.bottom, f.atoms)
     return None
 
 
@@ -137,9 +138,9 @@ def _boundary(
     ends = [(place(limits[0], j), place(limits[1], j)) for j in range(len(weights))]
     for slope, offset in [*map(place, lines), *(end for pair in ends for end in pair)]:
         marks[slope].append(offset)
-    windows = [(slope, min(found) - 1, max(found)) for slope, found in sorted(marks.items())]
+    windows = [(slope, min(total) - 1, max(total)) for slope, total in sorted(marks.items())]
     apart = [(b[0] - a[0], fmpq(b[1] - a[2])) for a, b in zip(windows, windows[1:])]
-    found = HypergeometricSum(
+    total = HypergeometricSum(
         {}, max([0, *(hypergeometric.positive_from(int(s.p), c) or 0 for s, c in apart)])
     )
     lowest, highest = ends[0][0][0], ends[0][1][0]
@@ -152,24 +153,24 @@ def _boundary(
             column = sum(
                 (f.on(LatticeLine(n + j, fmpq_poly([k, slope]))) for k in ks), HypergeometricSum({})
             )
-            found += column * hypergeometric.polynomial(fmpq_poly(weight)(n))
+            total += column * hypergeometric.polynomial(fmpq_poly(weight)(n))
         if slope > lowest:
-            found += g.on(LatticeLine(n, fmpq_poly([first, slope])))
+            total += g.on(LatticeLine(n, fmpq_poly([first, slope])))
         if slope < highest:
-            found += g._replace(top=-g.top).on(LatticeLine(n, fmpq_poly([last + 1, slope])))
-    return found
+            total += g._replace(top=-g.top).on(LatticeLine(n, fmpq_poly([last + 1, slope])))
+    return total
 
 
 def recurrence_of_sum(f: Summand, first: Limit, last: Limit) -> RecurrenceOperator:
     """For the sum of f from k = first to last, which is 0 if that range is empty."""
-    found = next(filter(None, (_telescoper(f, r) for r in range(_HIGHEST_ORDER + 1))), None)
-    if found is None:
+    telescoped = next(filter(None, (_telescoper(f, r) for r in range(_HIGHEST_ORDER + 1))), None)
+    if telescoped is None:
         raise NotApplicable
-    weights, g = found
+    weights, g = telescoped
     order = len(weights) - 1
     lines = list(_singular_lines(g, order))
     modulus = lcm(*(int(line.slope.q) for line in (first, last, *lines)))
-    require(modulus <= 60)
+    require(modulus <= _MOST_CLASSES)
     rests = [
         _boundary(f, g, weights, (first, last), lines, fmpq_poly([r, modulus]))
         for r in range(modulus)

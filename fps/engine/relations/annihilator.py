@@ -1,9 +1,13 @@
-"""Deriving a linear differential equation from a formula, by exact algebra.
+"""The annihilator of a formula: a linear differential equation, by the closure of D-finite series.
 
 A series is written as a polynomial, over Q(x), in the parts that are not rational: exponentials,
 roots, logarithms and so on. The chain rule differentiates such a polynomial. If the derivatives
 stay within finitely many monomials, one is a combination of those before it. Only true identities
-are used, so the equation is true; relations that go unnoticed can only make it longer.
+are used, so the equation is true; relations that go unnoticed can only make it longer. See Stanley,
+"Differentiably finite power series" (1980).
+
+This needs a vector space with a basis, so it divides only by units. `differential_field` divides by
+anything, and has no basis.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -21,7 +25,6 @@ from fps.basics.generic import binary_power
 from fps.engine import build
 from fps.engine.derivatives import outer_derivative
 from fps.engine.equations.nodes import Solution, solved
-from fps.engine.evaluate import run
 from fps.engine.inner_substitution import is_elementary, substituted
 from fps.engine.node import Node, walk
 from fps.engine.nodes.analytic import Compose, Function, Revert
@@ -29,10 +32,9 @@ from fps.engine.nodes.arithmetic import Power, Product, Sum
 from fps.engine.nodes.leaves import VARIABLE, Known, Placeholder
 from fps.engine.nodes.termwise import Derivative, Integral
 from fps.engine.rational_form import rational_form
-from fps.engine.relations.attempts import first_of
+from fps.engine.relations.attempts import first_of, is_seen_nonzero
 from fps.engine.relations.resultants import minimal_polynomial
 from fps.engine.relations.rewrite import rewritten
-from fps.engine.valuation import first_terms
 from fps.kernels.rational_functions import RationalFunction
 from fps.operators.differential import LinearODE
 from fps.operators.elimination import Vector, first_dependence, over_one_denominator
@@ -52,8 +54,11 @@ class Effort(NamedTuple):
     roots: int
 
 
+# The first is for speeding up an expansion, and the second for a relation that a user asks for.
 QUICK, THOROUGH = Effort(8, 120, 8), Effort(48, 1000, 48)
 
+# A larger graph could exhaust Python's stack, since its conversion is recursive.
+_LARGEST_GRAPH = 600
 
 _ONE: Element = {(): RationalFunction(fmpq_poly([1]))}
 
@@ -213,7 +218,7 @@ class _DifferentialAlgebra:
         assert self.equation_of
         if (key := (outer, inner.identity(), 0)) in self.numbers:
             return self.generator(key, outer)
-        require(run(first_terms(inner, 64)))
+        require(is_seen_nonzero(inner))
         u, (left, right) = self.convert(inner), self.equation_of(outer)
         *lower, lead, rest = (
             self._evaluated(((e, fmpq(c)) for e, c in enumerate(p.coeffs()) if c), u)
@@ -303,9 +308,9 @@ class _DifferentialAlgebra:
 
     def polynomial_in(self, residual: Node) -> dict[int, RationalFunction]:
         """The numerator of a rational expression in generator 0, by powers of that."""
-        found: dict[Node, tuple[Element, Element]] = {}
+        fractions: dict[Node, tuple[Element, Element]] = {}
         for node in walk(residual, lambda node: bool(node.unknowns)):
-            parts = [found[child] for child in node.children] if node.unknowns else []
+            parts = [fractions[child] for child in node.children] if node.unknowns else []
             if not parts:
                 top, bottom = self.convert(node), _ONE
             elif type(node) is Sum:
@@ -323,8 +328,8 @@ class _DifferentialAlgebra:
                 top, bottom = self.convert(node), _ONE
             else:
                 raise NotApplicable
-            found[node] = top, bottom
-        return {dict(monomial).get(0, 0): c for monomial, c in found[residual][0].items()}
+            fractions[node] = top, bottom
+        return {dict(monomial).get(0, 0): c for monomial, c in fractions[residual][0].items()}
 
     def _slope(self, number: int) -> Element:
         if number not in self.slopes:
@@ -359,7 +364,7 @@ def _by_powers(polynomial: list[fmpz_poly]) -> dict[int, RationalFunction]:
 
 
 def _derivatives(node: Node, algebra: _DifferentialAlgebra) -> Iterator[Element]:
-    require(node.order == INF and node.size <= 600)
+    require(node.order == INF and node.size <= _LARGEST_GRAPH)
     element = algebra.convert(node)
     for _ in range(algebra.effort.monomials + 1):
         yield element

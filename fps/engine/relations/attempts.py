@@ -8,11 +8,15 @@ from types import MappingProxyType
 from typing import NamedTuple, TypeVar, cast
 
 from fps.basics.budget import NotApplicable, budget, current
+from fps.engine.evaluate import run
 from fps.engine.node import Node
+from fps.engine.valuation import first_terms
 from fps.errors import FPSError
 from fps.settings import limits
 
 T = TypeVar("T")
+
+_TERMS_INSPECTED = 64
 
 # The derivations under way, each with a mark for every time that a later one has needed it.
 _open: ContextVar[Mapping[object, list[bool]]] = ContextVar(
@@ -55,6 +59,11 @@ def derived(function: Callable[..., T], node: Node, *arguments: Hashable) -> T:
         finally:
             _open.reset(token)
     return cast(T, results[key])
+
+
+def is_seen_nonzero(node: Node) -> bool:
+    """Whether a nonzero term shows early. A derivation does not wait for a proof either way."""
+    return bool(run(first_terms(node, _TERMS_INSPECTED)))
 
 
 def first_of(*methods: Callable[[], T]) -> T:

@@ -28,6 +28,8 @@ from fps.operators import cockle, differential, ore
 from fps.operators.differential import LinearODE
 from fps.operators.ore import RecurrenceOperator
 
+# Bringing a rational function of a higher degree to lowest terms takes longer than a search may.
+_HIGHEST_DEGREE = 20_000
 _ON_SEQUENCES = (Recurrent, Hadamard, Borel, Laplace, Section)
 
 
@@ -37,7 +39,7 @@ def first_index(node: Node) -> int:
 
 
 def lowest_index(node: Node) -> int:
-    """The same, as late as its floor allows."""
+    """An index before which it has no terms, as late as its valuation bound allows."""
     first = first_index(node)
     return first if node.valuation_bound == INF else max(ceil(node.valuation_bound), first)
 
@@ -60,7 +62,11 @@ def recurrence(node: Node, effort: Effort) -> RecurrenceOperator:
 
 def quotient(node: Node) -> tuple[fmpq_poly, fmpq_poly, int] | None:
     """top, bottom and e, for x^e top/bottom."""
-    if node.degree is None or node.degree > 20_000 or (form := rational_form(node)) is None:
+    if (
+        node.degree is None
+        or node.degree > _HIGHEST_DEGREE
+        or (form := rational_form(node)) is None
+    ):
         return None
     top, bottom = form
     require(top.whole and bottom.whole)
@@ -75,8 +81,10 @@ def _equation(node: Node, effort: Effort) -> LinearODE:
     require(node.order == INF and not node.symbolic)
     if isinstance(node, _ON_SEQUENCES):
         require(node.whole)
-        found = recurrence(node, effort)
-        return differential.from_recurrence(found, terms_of(node, found.start), first_index(node))
+        operator = recurrence(node, effort)
+        return differential.from_recurrence(
+            operator, terms_of(node, operator.start), first_index(node)
+        )
 
     def by_algebra(effort: Effort) -> LinearODE:
         return annihilator.equation(node, effort, lambda part: equation(part, effort))
@@ -104,8 +112,8 @@ def _recurrence(node: Node, effort: Effort) -> RecurrenceOperator:
                 recurrence(series, effort), 1 if type(node) is Laplace else -1
             )
         case Section(series, modulus, residue):
-            found = ore.section(recurrence(series, effort), modulus, residue)
-            return RecurrenceOperator(found.weights, max(found.start, found.order))
+            sectioned = ore.section(recurrence(series, effort), modulus, residue)
+            return RecurrenceOperator(sectioned.weights, max(sectioned.start, sectioned.order))
         case Product(Known(terms), other) | Product(other, Known(terms)) if (
             terms and not terms.step and terms.whole
         ):
@@ -123,9 +131,9 @@ def _recurrence(node: Node, effort: Effort) -> RecurrenceOperator:
     return first_of(*[by_equation, by_parts][:: -1 if listed else 1])
 
 
-def last_start(found: LinearODE) -> Exponent:
+def last_start(ode: LinearODE) -> Exponent:
     """No solution of the homogeneous equation, in any rational powers, starts after this."""
-    (weights,), _ = differential.to_recurrences([found.coefficients])
+    (weights,), _ = differential.to_recurrences([ode.coefficients])
     return max((to_number(root) for root, _ in fmpq_poly(weights[0]).roots()), default=-INF)
 
 

@@ -1,8 +1,9 @@
-"""A graph as a rational function of symbols, each of which stands for a series.
+"""A finitely generated differential field that holds a graph's series.
 
-A symbol has a derivative, which is again such a function, and may have relations. The derivative of
-a series that only an equation defines is a further symbol, tied to it by that equation's
-derivative.
+The graph becomes a rational function of symbols, each of which stands for a series. A symbol has a
+derivative, which is again such a function, and may have relations. The derivative of a series that
+only an equation defines is a further symbol, tied to it by that equation's derivative. See Ritt,
+"Differential Algebra" (1950).
 """
 
 from __future__ import annotations
@@ -28,17 +29,22 @@ from fps.engine.nodes.analytic import Compose, Function, Revert
 from fps.engine.nodes.arithmetic import Power, Product, Sum
 from fps.engine.nodes.leaves import NOTHING, VARIABLE, Known
 from fps.engine.nodes.termwise import Derivative, Integral
+from fps.engine.relations.attempts import is_seen_nonzero
 from fps.engine.relations.rewrite import rewritten
 from fps.engine.valuation import first_terms
 from fps.kernels.block import Block, block
 from fps.rings.ring import Scalar
 
-# Symbol 0 is x.
+# Symbol 0 is x. FLINT needs the number of symbols in advance, and a proof with more would not end.
 RING = fmpq_mpoly_ctx.get(("v", 32), "lex")
 _UNIT = RING.constant(1)
 
 # Beyond these, one gcd or factorisation could use up a search's budget.
-_MOST_TERMS, _HIGHEST_DEGREE = 6000, 600
+_MOST_TERMS, _HIGHEST_DEGREE, _HIGHEST_GCD_DEGREE = 6000, 600, 12_000
+# A polynomial in x is written out densely, so its degree has a limit too.
+_LONGEST_IN_X = 10**5
+# Factors that look zero are told apart on so many terms, in turn. The first count screens them.
+_TERMS_COMPARED = (8, 32, 128)
 
 
 def checked(p: fmpq_mpoly) -> fmpq_mpoly:
@@ -61,7 +67,7 @@ class FieldElement(NamedTuple):
     def lowest(self) -> FieldElement:
         top, bottom = checked(self.top), checked(self.bottom)
         if min(len(top), len(bottom)) > 1:
-            require(max(top.total_degree(), bottom.total_degree()) <= 20 * _HIGHEST_DEGREE)
+            require(max(top.total_degree(), bottom.total_degree()) <= _HIGHEST_GCD_DEGREE)
         common = top.gcd(bottom) * bottom.leading_coefficient()
         return FieldElement(top / common, bottom / common)
 
@@ -80,7 +86,7 @@ class FieldElement(NamedTuple):
 
     def power(self, e: int) -> FieldElement:
         base = self if e >= 0 else FieldElement(self.bottom, self.top)
-        require(not base.bottom.is_zero() and abs(e) <= 10**6)
+        require(not base.bottom.is_zero() and abs(e) <= 10 * _LONGEST_IN_X)
         sides = (binary_power(p, abs(e), lambda a, b: checked(a * b)) if e else _UNIT for p in base)
         return FieldElement(*sides)
 
@@ -155,20 +161,20 @@ class DifferentialField:
                     equation, order = self.derivative(FieldElement(equation)).top, order + 1
                     self._relations.append(equation)
                 group.equations[i] = equation, order
-        found, self._relations = self._relations, []
-        return [p for p in found if not p.is_zero()]
+        fresh, self._relations = self._relations, []
+        return [p for p in fresh if not p.is_zero()]
 
     def _order(self, p: fmpq_mpoly, group: _Implicit) -> int:
         return max((self.symbols[i].order for i in symbols_in(p) if i in group.members), default=0)
 
     def derivative(self, f: FieldElement) -> FieldElement:
-        found = _NOUGHT
+        total = _NOUGHT
         for i in {0, *symbols_in(f.top), *symbols_in(f.bottom)}:
             if i not in self._slopes:
                 self._slopes[i] = self.symbols[i].slope()
             partial = f.top.derivative(i) * f.bottom - f.top * f.bottom.derivative(i)
-            found = found.plus(FieldElement(partial).times(self._slopes[i]))
-        return found.times(FieldElement(_UNIT, f.bottom * f.bottom))
+            total = total.plus(FieldElement(partial).times(self._slopes[i]))
+        return total.times(FieldElement(_UNIT, f.bottom * f.bottom))
 
     def of(self, node: Node, at: _InnerSeries = _ORIGIN) -> FieldElement:
         if (key := (node, at.series)) not in self._found:
@@ -193,7 +199,7 @@ class DifferentialField:
                 point = _InnerSeries(self.of(inner, at), build.compose(inner, at.series))
                 if node.outer_terms is not None:
                     return self._polynomial(node.outer_terms, point)
-                require(run(first_terms(inner, 64)))
+                require(is_seen_nonzero(inner))
                 return self.of(outer, point)
             case Derivative(series):
                 return self.derivative(self.of(series, at)).times(
@@ -236,7 +242,7 @@ class DifferentialField:
 
     def _root(self, base: Node, q: int, at: _InnerSeries) -> FieldElement:
         u, key = self.of(base, at), (base.identity(), q, at.series)
-        require(q <= _HIGHEST_DEGREE and run(first_terms(base, 64)))
+        require(q <= _HIGHEST_DEGREE and is_seen_nonzero(base))
         new, series = (
             key not in self._numbers,
             build.compose(build.power(base, Fraction(1, q)), at.series),
@@ -297,21 +303,21 @@ class DifferentialField:
         group = self._implicit.setdefault(key, _Implicit())
 
         def member(i: int, series: Node, order: int) -> FieldElement:
-            found = self.symbol(
+            symbol = self.symbol(
                 (key, i, order),
                 series,
                 lambda: member(i, build.derivative(series), order + 1),
                 order,
             )
-            group.members.update(symbols_in(found.top))
+            group.members.update(symbols_in(symbol.top))
             group.order = max(group.order, order)
-            return found
+            return symbol
 
-        found = [member(i, build.compose(u, at.series), 0) for i, u in enumerate(unknowns)]
+        members = [member(i, build.compose(u, at.series), 0) for i, u in enumerate(unknowns)]
         # An equation with A(x^2) in it would lead on to A(x^4), and so on for ever.
         if new and owner is not self._owner:
             group.unread = lambda: [self.of(residual, at) for residual in residuals()]
-        return found
+        return members
 
     def series(self, p: fmpq_mpoly) -> Node:
         """What a polynomial in the symbols stands for."""
@@ -320,7 +326,7 @@ class DifferentialField:
             rows[tuple(map(int, exponents[1:]))][int(exponents[0])] = c
         parts = []
         for rest, row in rows.items():
-            require(max(row) - (low := min(row)) <= 10**5)
+            require(max(row) - (low := min(row)) <= _LONGEST_IN_X)
             term: Node = Known(
                 block(fmpq_poly([row.get(e, 0) for e in range(low, max(row) + 1)]), low)
             )
@@ -329,7 +335,7 @@ class DifferentialField:
         return Sum(tuple(parts), (fmpq(1),) * len(parts)) if parts else NOTHING
 
     def looks_zero(self, p: fmpq_mpoly, count: int = 16) -> bool:
-        """False is certain."""
+        """False is certain. A high power of x in it delays the first term, so more are read."""
         if not symbols_in(p):
             return p.is_zero()
         return not run(first_terms(self.series(p), count + min(int(p.degrees()[0]), 200)))
@@ -337,12 +343,12 @@ class DifferentialField:
     def vanishing_factors(self, p: fmpq_mpoly, known: bool) -> list[fmpq_mpoly]:
         """The irreducible factors that look zero. If p is `known` to be zero, one of them is."""
         monomial = p.term_content()
-        found = [RING.gen(i) for i in symbols_in(monomial)]
+        factors = [RING.gen(i) for i in symbols_in(monomial)]
         if symbols_in(p := checked(p) / monomial):
             require(p.total_degree() <= _HIGHEST_DEGREE)
             spend(200 + len(p) * int(p.total_degree()))
-            found += [factor for factor, _ in p.factor()[1] if symbols_in(factor)]
-        for count in (8, 32, 128):
-            if len(found) > 1 or (count == 8 and not known):
-                found = [factor for factor in found if self.looks_zero(factor, count)]
-        return found
+            factors += [factor for factor, _ in p.factor()[1] if symbols_in(factor)]
+        for count in _TERMS_COMPARED:
+            if len(factors) > 1 or (count == _TERMS_COMPARED[0] and not known):
+                factors = [factor for factor in factors if self.looks_zero(factor, count)]
+        return factors

@@ -1,4 +1,10 @@
-"""The recurrence of a sequence that a formula in n gives, or a rule that is linear in its terms."""
+"""The recurrence of a sequence that a formula in n gives, or a rule that is linear in its terms.
+
+A hypergeometric term has one of order 1, a built-in function has that of its entry in the table,
+and a definite sum gets one by creative telescoping. The closure properties in `operators/ore` then
+follow the formula upwards. Where floor or mod make it depend on n modulo m, each class is taken
+alone, and the classes are interlaced.
+"""
 
 from collections.abc import Callable, Mapping
 from functools import partial, reduce
@@ -39,26 +45,31 @@ from fps.rings import constants
 
 Values = Mapping[Symbol, fmpq_mpoly]
 
-_LARGEST_MODULUS = 120
+# Each residue class of n takes a derivation of its own, and each class of k a telescoping.
+_LARGEST_MODULUS, _MOST_CLASSES_OF_K = 120, 12
+# The order of a power's recurrence grows as a binomial coefficient in the exponent.
+_HIGHEST_POWER = 12
+# An operator lists a coefficient for every lag up to the longest.
+_LONGEST_LAG = 10**4
 _CONSTANT = RecurrenceOperator([ONE, -ONE], 1)
 
 
 def _closed(term: Expr, values: Values) -> HypergeometricSum:
     summands = SummandReader(values)
-    found = [f.on(ALONG_N) for f in summands.of(term)]
-    return sum(found, HypergeometricSum({}, summands.start))
+    parts = [f.on(ALONG_N) for f in summands.of(term)]
+    return sum(parts, HypergeometricSum({}, summands.start))
 
 
 def _from(a: RecurrenceOperator, start: int) -> RecurrenceOperator:
-    """For a sequence that is as the law has it only from this index on."""
+    """For a sequence that obeys the recurrence only from this index on."""
     return RecurrenceOperator(a.weights, max(a.start, start + a.order))
 
 
 def recurrence(term: Expr, values: Values, modulus: int = 1) -> RecurrenceOperator:
-    """`values` are polynomials in n. The law says nothing of negative n."""
+    """`values` are polynomials in n. The recurrence says nothing of negative n."""
     try:
-        found = optional(lambda: _closed(term, values))
-        return _from(_by_parts(term, values, modulus) if found is None else found.recurrence(), 0)
+        closed = optional(lambda: _closed(term, values))
+        return _from(_by_parts(term, values, modulus) if closed is None else closed.recurrence(), 0)
     except NeedsResidueClasses as split:
         if isinstance(term, Add):
             return ore.lclm_of_all([recurrence(part, values, modulus) for part in term.terms])
@@ -85,7 +96,7 @@ def _by_parts(term: Expr, values: Values, modulus: int) -> RecurrenceOperator:
                 [recurrence(f, values, modulus) for f in factors if closed[f] is None]
                 or [_CONSTANT],
             )
-            known = [found for f in factors if (found := closed[f]) is not None]
+            known = [form for f in factors if (form := closed[f]) is not None]
             if not known:
                 return rest
             product = reduce(HypergeometricSum.__mul__, known)
@@ -97,7 +108,7 @@ def _by_parts(term: Expr, values: Values, modulus: int) -> RecurrenceOperator:
             value = expand(base, 1).coefficient(0)
             if (bottom := constants.reciprocal_polynomial(value**e.by_n)) is not None:
                 return _from(ore.constant_coefficients(bottom, 0), summands.start)
-        case Pow(base, Rational(fmpq(q=1) as e)) if 0 < e <= 12:
+        case Pow(base, Rational(fmpq(q=1) as e)) if 0 < e <= _HIGHEST_POWER:
             return reduce(ore.symmetric_product, [recurrence(base, values, modulus)] * int(e.p))
         case Call(name, (argument,)) if given := BUILTINS[name].recurrence:
             e = linear(summands.polynomial(argument))
@@ -145,32 +156,32 @@ def _sum(
     """The limits are those of K, in which the index is `k`."""
     summands = SummandReader({**values, fold.symbol: k})
     try:
-        found = summands.of(fold.body)
+        body = summands.of(fold.body)
     except NeedsResidueClasses as split:
         if not split.of_k:
             raise
-        require((m := split.modulus) * k[1, 0] <= 12)
+        require((m := split.modulus) * k[1, 0] <= _MOST_CLASSES_OF_K)
         (a, b), (c, d), parts = *limits, []
         for r in range(m):
             narrowed = Limit(a / m, (b - r + m - 1) / m), Limit(c / m, (d - r) / m)
             parts.append(_sum(fold, narrowed, values, k.compose(m * K + r, N)))
         return ore.lclm_of_all(parts)
-    parts = [telescoping.recurrence_of_sum(f, *limits) for f in found]
+    parts = [telescoping.recurrence_of_sum(f, *limits) for f in body]
     return _from(ore.lclm_of_all(parts or [RecurrenceOperator([ONE], 0)]), summands.start)
 
 
 def _rational(term: Expr, values: Values) -> tuple[RationalFunction, int]:
     """A rational function of n, and the index from which on the term is that."""
     try:
-        found = _closed(term, values)
+        closed = _closed(term, values)
     except NeedsResidueClasses:
         raise NotApplicable from None
-    require(found.parts.keys() <= {PLAIN})
-    return found.parts.get(PLAIN, constant(0)), found.start
+    require(closed.parts.keys() <= {PLAIN})
+    return closed.parts.get(PLAIN, constant(0)), closed.start
 
 
 def recurrence_in(term: Expr, values: Mapping[Symbol, fmpq_poly]) -> RecurrenceOperator:
-    """`law`, where each index is given as a polynomial in n of degree at most 1."""
+    """`recurrence`, where each index is given as a polynomial in n of degree at most 1."""
     return recurrence(term, {index: p[1] * N + p[0] * UNIT for index, p in values.items()})
 
 
@@ -230,7 +241,9 @@ def linear_rule(
     for coefficient, place in pairs:
         if place is not None:
             p = structure.polynomial(place, index, {}) or fmpq_poly()
-            require(len(p) == 2 and p[1] == 1 and p[0].q == 1 and 0 <= -p[0] - shift <= 10**4)
+            require(
+                len(p) == 2 and p[1] == 1 and p[0].q == 1 and 0 <= -p[0] - shift <= _LONGEST_LAG
+            )
             value, since = _rational(coefficient, values)
             lag, start = -int(p[0].p) - shift, max(start, since)
             by_lag[lag] = by_lag.get(lag, constant(0)) + value
@@ -238,5 +251,5 @@ def linear_rule(
     weights, denominator = over_one_denominator(by_lag.values())
     table, rest = dict(zip(by_lag, weights)), tuple(c for c, place in pairs if place is None)
     rest = tuple(term for term in rest if term != tree.ZERO)
-    found = [table.get(lag, ZERO) for lag in range(max(table) + 1)]
-    return LinearRule(found, denominator, Add(rest) if rest else None, values, start)
+    ordered = [table.get(lag, ZERO) for lag in range(max(table) + 1)]
+    return LinearRule(ordered, denominator, Add(rest) if rest else None, values, start)

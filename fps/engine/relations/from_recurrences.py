@@ -18,9 +18,9 @@ MOST_INITIAL = 12_000
 
 
 def rational_values(values: Sequence[Scalar]) -> list[fmpq]:
-    found = [value for value in values if isinstance(value, fmpq)]
-    require(len(found) == len(values))
-    return found
+    numbers = [value for value in values if isinstance(value, fmpq)]
+    require(len(numbers) == len(values))
+    return numbers
 
 
 def from_recurrence(recurrence: RecurrenceOperator, term: Callable[[int], Scalar]) -> Node:

@@ -26,7 +26,8 @@ from fps.expressions.tree import (
 from fps.operators.hypergeometric import positive_from
 from fps.operators.summands import UNIT, Atom, Binomial, Exponential, Factorial, LinearForm, Summand
 
-_MOST = 64
+# Each summand is telescoped alone, so a formula that expands to more is not taken.
+_MOST_SUMMANDS = 64
 
 
 class NeedsResidueClasses(Exception):
@@ -66,15 +67,15 @@ def _atom(atom: Atom) -> Summand:
 
 def _gathered(summands: list[Summand]) -> list[Summand]:
     """No denominator is cancelled, since the term is undefined where one vanishes."""
-    found: dict[object, Summand] = {}
+    by_atoms: dict[object, Summand] = {}
     for f in summands:
-        if (g := found.get(f.atoms)) is not None:
+        if (g := by_atoms.get(f.atoms)) is not None:
             common = f.bottom.gcd(g.bottom)
             p, q = f.bottom / common, g.bottom / common
             f = Summand(f.top * q + g.top * p, f.bottom * q, f.atoms)
-        found[f.atoms] = f
-    require(len(found) <= _MOST)
-    return [f for f in found.values() if not f.top.is_zero()]
+        by_atoms[f.atoms] = f
+    require(len(by_atoms) <= _MOST_SUMMANDS)
+    return [f for f in by_atoms.values() if not f.top.is_zero()]
 
 
 def _product(a: list[Summand], b: list[Summand]) -> list[Summand]:
@@ -89,9 +90,9 @@ class SummandReader:
         self.values, self.start = values, 0
 
     def polynomial(self, term: Expr) -> fmpq_mpoly:
-        found = self.of(term) or [Summand(0 * UNIT)]
-        require(len(found) == 1 and not found[0].atoms and found[0].bottom.is_constant())
-        return found[0].top / found[0].bottom
+        parts = self.of(term) or [Summand(0 * UNIT)]
+        require(len(parts) == 1 and not parts[0].atoms and parts[0].bottom.is_constant())
+        return parts[0].top / parts[0].bottom
 
     def of(self, term: Expr) -> list[Summand]:
         match term:
@@ -117,7 +118,9 @@ class SummandReader:
 
     def _power(self, base: list[Summand], e: fmpq_mpoly) -> list[Summand]:
         if e.is_constant():
-            require((count := _offset(e)).q == 1 and (len(base) == 1 or 0 <= count <= _MOST))
+            require(
+                (count := _offset(e)).q == 1 and (len(base) == 1 or 0 <= count <= _MOST_SUMMANDS)
+            )
             if len(base) == 1 and count:
                 return [base[0].power(int(count.p))]
             return reduce(_product, [base] * int(count.p), [Summand(UNIT)])
@@ -183,13 +186,13 @@ class SummandReader:
         inner = SummandReader({**self.values, fold.symbol: k})
         body, count = inner.of(fold.body), linear(last - first + 1)
         require(len(body) == 1 and not body[0].atoms and not inner.start)
-        found, length = Summand(UNIT), _atom(Factorial(count))
+        product, length = Summand(UNIT), _atom(Factorial(count))
         for p, sign in ((body[0].top, 1), (body[0].bottom, -1)):
             scale, factors = p.factor()
             for factor, e in factors:
                 require(factor.total_degree() == 1 and (slope := factor[1, 0]))
                 scale *= slope**e
                 top = linear(factor / slope - k + last, whole=False)
-                found = found.times(_atom(Binomial(top, count)).times(length).power(sign * e))
-            found = found.times(_atom(Exponential(scale, count)).power(sign))
-        return found.times(length).times(length.power(-1))
+                product = product.times(_atom(Binomial(top, count)).times(length).power(sign * e))
+            product = product.times(_atom(Exponential(scale, count)).power(sign))
+        return product.times(length).times(length.power(-1))

@@ -1,4 +1,4 @@
-"""The coefficients of a series, together with their recurrence."""
+"""A P-recursive sequence: the coefficients of a series, together with their recurrence."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from fps.operators.ore import RecurrenceOperator
 class PRecursiveSequence:
     """Its indices run from `first`, and its terms are 0 before `lowest`.
 
-    `given` has those before the law is regular, and the law gives the rest.
+    `given` has those before the recurrence is regular, and that gives the rest.
     """
 
     def __init__(
@@ -42,7 +42,7 @@ class PRecursiveSequence:
         return [self.term(n) for n in range(first, stop)]
 
     def shortened(self) -> PRecursiveSequence:
-        """The same terms, under the shortest law."""
+        """The same terms, under the shortest recurrence."""
         return PRecursiveSequence(self.shortest(), self.term, self.first, self.lowest)
 
     def shortest(self) -> RecurrenceOperator:
@@ -51,13 +51,15 @@ class PRecursiveSequence:
             return minimal_recurrence.shortest(
                 self.recurrence, self.terms, self.recurrence.order - 1
             )
-        found = minimal_recurrence.shortest(
+        minimal = minimal_recurrence.shortest(
             self.recurrence, self.terms, min(self.recurrence.order - 1, 1)
         )
-        if found is self.recurrence and found.order <= 48:
+        if minimal is self.recurrence and minimal.order <= minimal_recurrence.LONGEST_CONSTANT:
             with suppress(NotApplicable):
-                return minimal_recurrence.with_constant_coefficients(found, self.terms, found.order)
-        return found
+                return minimal_recurrence.with_constant_coefficients(
+                    minimal, self.terms, minimal.order
+                )
+        return minimal
 
     def section(self, modulus: int, residue: int) -> PRecursiveSequence:
         recurrence = ore.section(self.recurrence, modulus, residue)

@@ -53,7 +53,7 @@ def _power_series(body: Expr, written: GeneralTerm) -> Node:
     )
 
     def term(m: int) -> Scalar:
-        found = value(c, {**around, index: written.start + written.step * m})
-        return found if isinstance(found, fmpq) else expand(found, 1).coefficient(0)
+        weight = value(c, {**around, index: written.start + written.step * m})
+        return weight if isinstance(weight, fmpq) else expand(weight, 1).coefficient(0)
 
     return build.multiply(factor, build.compose(from_recurrence(recurrence, term), ratio))

@@ -1,7 +1,7 @@
-"""The minimal polynomial of an algebraic series.
+"""The minimal polynomial of an algebraic series, by elimination with resultants.
 
-Resultants take the symbols out one by one. Of each result's factors, the terms of the series rule
-out all but one, which must therefore vanish.
+The symbols of its differential field are taken out one by one. Of each resultant's factors, the
+terms of the series rule out all but one, which must therefore vanish.
 """
 
 from math import prod
@@ -56,9 +56,9 @@ def _eliminated(node: Node) -> list[fmpz_poly]:
                     continue
                 p = vanishing(p)
             pool.append(p)
-    found, *rivals = symbols.vanishing_factors(done[0], known=True)
+    minimal, *rivals = symbols.vanishing_factors(done[0], known=True)
     require(not rivals)
-    rows = [fmpq_poly() for _ in range(found.degrees()[own] + 1)]
-    for exponents, c in zip(found.monoms(), found.coeffs()):
+    rows = [fmpq_poly() for _ in range(minimal.degrees()[own] + 1)]
+    for exponents, c in zip(minimal.monoms(), minimal.coeffs()):
         rows[exponents[own]][exponents[0]] = fmpq(c)
     return primitive(rows)

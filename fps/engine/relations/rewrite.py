@@ -1,4 +1,8 @@
-"""For a node that hides what it is, another graph with the same terms."""
+"""Rewriting a node as another graph that has the same terms, and shows more of what they are.
+
+A stored call becomes its value, a rule for a(n) becomes its recurrence, and an infinite sum of
+powers becomes a composition.
+"""
 
 from fps.basics.budget import NotApplicable
 from fps.basics.exponents import INF
@@ -29,13 +33,13 @@ def rewritten(node: Node) -> Node:
 
 def _rewritten(node: Node) -> Node:
     if isinstance(node, Rule) and node.recurrence:
-        found = from_recurrence(node.recurrence(), node.value)
+        graph = from_recurrence(node.recurrence(), node.value)
     elif isinstance(node, InfiniteSum) and (written := node.family.written()):
         # This brings in telescoping, which takes longer to import than most expansions take.
         from fps.engine.relations import power_sums
 
-        found = power_sums.composition(written)
+        graph = power_sums.composition(written)
     else:
         raise NotApplicable
-    settle(found)
-    return found
+    settle(graph)
+    return graph

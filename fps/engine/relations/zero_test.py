@@ -18,6 +18,7 @@ from fps.kernels.block import block
 
 
 def _zero_below(node: Node, end: Exponent) -> bool:
+    # No more terms are read than twice what a search for the first one would, and a few hundred.
     require(end - node.valuation_bound <= 2 * horizon(node) * max(node.stride, 1) + 200)
     return not expand(node, end)
 
@@ -26,8 +27,8 @@ def _by_operator(node: Node) -> bool:
     """A nonzero solution starts at a singular index."""
     if node.whole:
         return _zero_below(node, d_finite.recurrence(node, THOROUGH).regular)
-    found = d_finite.equation(node, THOROUGH)
-    return not found.right and _zero_below(node, max(d_finite.last_start(found), 0) + 1)
+    ode = d_finite.equation(node, THOROUGH)
+    return not ode.right and _zero_below(node, max(d_finite.last_start(ode), 0) + 1)
 
 
 def _by_polynomial(node: Node) -> bool:
@@ -36,13 +37,13 @@ def _by_polynomial(node: Node) -> bool:
 
 def _residual(node: Node) -> Node | None:
     """The differential equation of a node that is no formula."""
-    if (found := optional(lambda: d_finite.equation(node, QUICK))) is None:
+    if (ode := optional(lambda: d_finite.equation(node, QUICK))) is None:
         return None
     total: Node = NOTHING
-    for p in found.coefficients:
+    for p in ode.coefficients:
         total = build.add(total, build.multiply(Known(block(fmpq_poly(p))), node))
         node = build.derivative(node)
-    return build.add(total, Known(block(fmpq_poly(found.right))), -1)
+    return build.add(total, Known(block(fmpq_poly(ode.right))), -1)
 
 
 def _by_reduction(node: Node) -> bool:
@@ -60,6 +61,6 @@ def vanishes(node: Node) -> bool | None:
         (_by_reduction, MILLION * 3 // 5, True),
     ):
         with budget(work, essential=essential):
-            if (found := optional(lambda: derived(method, node))) is not None:  # noqa: B023
-                return found
+            if (verdict := optional(lambda: derived(method, node))) is not None:  # noqa: B023
+                return verdict
     return None
