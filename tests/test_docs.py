@@ -1,5 +1,6 @@
 """Every example in the manual and the docstrings runs, and prints what is shown."""
 
+from fractions import Fraction
 import doctest
 import os
 import pkgutil
@@ -47,11 +48,13 @@ def test_shell_examples(page, tmp_path):
         assert doctest.OutputChecker().check_output(shown, found, FLAGS), f"{line}\n{found}"
 
 
-def test_docstrings():
+def test_docstrings(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    scope = {"x": fps.x, "fps": fps, "Fraction": Fraction}
     names = [module.name for module in pkgutil.walk_packages(fps.__path__, "fps.")]
     modules = [fps, *(import_module(name) for name in names if name != "fps.__main__")]
-    results = [doctest.testmod(module, extraglobs={"x": fps.x}) for module in modules]
-    assert sum(result.attempted for result in results) > 20
+    results = [doctest.testmod(module, extraglobs=scope) for module in modules]
+    assert sum(result.attempted for result in results) > 200
     assert sum(result.failed for result in results) == 0
 
 

@@ -1,5 +1,7 @@
 """Imports run one way, and the public names are exactly those listed."""
 
+import inspect
+import re
 import ast
 import graphlib
 import subprocess
@@ -61,19 +63,30 @@ def test_all_is_exact():
     loaded = {n for n, v in vars(fps).items() if n[0] != "_" and not isinstance(v, ModuleType)}
     assert loaded <= set(fps.__all__)
     docs = Path(__file__).parent.parent / "docs"
-    reference = "".join((docs / page).read_text("utf-8") for page in ("reference.md", "paper.md"))
-    for module in (
-        fps,
-        fps.transforms,
-        fps.families,
-        fps.classical,
-        fps.special,
-        fps.plot,
-        fps.oeis,
-    ):
-        for name in module.__all__:
-            assert getattr(module, name) is not None
-            assert name.removeprefix("inverse_") in reference, name
+    reference = (docs / "reference.md").read_text("utf-8")
+    for name in set(fps.__all__) - set(fps.families.__all__):
+        assert re.search(rf"(fps\.|`){name}\b", reference), name
+
+
+def public_things():
+    modules = fps, fps.transforms, fps.families, fps.classical, fps.special, fps.plot, fps.oeis
+    for thing in (getattr(module, name) for module in modules for name in module.__all__):
+        if inspect.isfunction(thing):
+            yield thing
+        elif inspect.isclass(thing) and not issubclass(thing, Exception):
+            yield thing
+            members = inspect.getmembers(thing, inspect.isfunction)
+            yield from (method for name, method in members if name[0] != "_")
+
+
+def test_all_that_is_public_has_an_example_and_names_its_parameters():
+    lacking = []
+    for thing in public_things():
+        text = inspect.getdoc(thing) or ""
+        names = inspect.signature(thing).parameters if inspect.isfunction(thing) else ()
+        unnamed = [n for n in names if n != "self" and not re.search(rf"\b{n}\b", text)]
+        lacking += [(thing.__qualname__, unnamed)] * bool(unnamed or ">>>" not in text)
+    assert lacking == []
 
 
 def test_import_loads_nothing_heavy():

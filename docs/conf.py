@@ -1,0 +1,34 @@
+"""The manual as a site. `sphinx-build -W docs build/manual` needs no network, and nor do the pages."""
+
+from typing import Any
+
+from docutils import nodes
+from latex2mathml.converter import convert
+
+import fps
+
+project, version = "fps", fps.__version__
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+default_role = "literal"
+smartquotes = False
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 3
+autodoc_member_order = "bysource"
+autodoc_preserve_defaults = True
+napoleon_use_ivar = True
+python_use_unqualified_type_names = True
+html_theme = "furo"
+html_title = f"fps {version}"
+html_show_copyright = False
+html_math_renderer = "mathml"
+
+
+def write_mathml(writer: Any, node: nodes.Element) -> None:
+    """Browsers render MathML themselves, so no script is fetched."""
+    display = "block" if isinstance(node, nodes.math_block) else "inline"
+    writer.body.append(convert(node.astext(), display=display))
+    raise nodes.SkipNode
+
+
+def setup(app: Any) -> None:
+    app.add_html_math_renderer("mathml", (write_mathml, None), (write_mathml, None))
