@@ -63,8 +63,8 @@ def _cancellations(term: AsymptoticTerm) -> list[bool]:
     def cancels(group: list[AsymptoticComponent], r: int) -> bool:
         spend(5 * len(group))
         parts = (
-            next(iter(component.series.terms.values())).ball
-            * (component.pattern[r % len(component.pattern)].ball if component.pattern else 1)
+            component.lead.ball
+            * component.periodic_factor(r)
             * (
                 component.base.ball / group[0].base.ball
                 if component.base is not group[0].base
@@ -131,11 +131,12 @@ def one_law(
     return terms[:count] if terms and not terms[0].scale.compare(firsts[0]) else None
 
 
+def component_values(laws: Sequence[ClassLaw], n: int) -> list[acb]:
+    return [component.value(n) for term in at(laws, n).terms for component in term.components]
+
+
 def value(laws: Sequence[ClassLaw], n: int) -> arb:
-    return sum(
-        (component.value(n).real for term in at(laws, n).terms for component in term.components),
-        arb(),
-    )
+    return sum((part.real for part in component_values(laws, n)), arb())
 
 
 def at(laws: Sequence[ClassLaw], n: int) -> ClassLaw:

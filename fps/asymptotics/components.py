@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cmp_to_key
+from functools import cmp_to_key, partial
 from typing import NamedTuple
 
 from flint import acb, arb, fmpq, fmpz_poly
 
-from fps.asymptotics.ball_numbers import Num, num
+from fps.asymptotics.ball_numbers import Like, Num, num
 from fps.asymptotics.log_puiseux import ENDLESS, ExponentialSum, LogPuiseuxSeries, parts_of
 from fps.basics.budget import spend
 
@@ -33,6 +33,16 @@ class AsymptoticComponent(NamedTuple):
         )
         return self._replace(base=self.base.conjugate(), head=head, series=series)
 
+    def scaled(self, factor: Like, shift: int = 0) -> AsymptoticComponent:
+        return self._replace(series=self.series.scaled(factor, shift))
+
+    @property
+    def lead(self) -> Num:
+        return next(iter(self.series.terms.values()))
+
+    def periodic_factor(self, n: int) -> acb | int:
+        return self.pattern[n % len(self.pattern)].ball if self.pattern else 1
+
     def value(self, n: int) -> acb:
         spend(30 + 15 * len(self.series.terms))
         log = acb(n).log()
@@ -42,8 +52,14 @@ class AsymptoticComponent(NamedTuple):
             return sum((c * (-e * log).exp() * (-log) ** k for c, e, k in parts), acb())
 
         growth = total(self.head) + (self.factorial * acb(n + 1).lgamma() if self.factorial else 0)
-        factor = self.pattern[n % len(self.pattern)].ball if self.pattern else 1
-        return growth.exp() * self.base.ball.mid() ** n * total(self.series) * factor
+        return (
+            growth.exp() * self.base.ball.mid() ** n * total(self.series) * self.periodic_factor(n)
+        )
+
+
+def geometric(base: Num, series: LogPuiseuxSeries) -> AsymptoticComponent:
+    """base^n times a series in 1/n."""
+    return AsymptoticComponent(fmpq(), base, LogPuiseuxSeries({}), series)
 
 
 def components_of(
@@ -98,23 +114,12 @@ def _scales(component: AsymptoticComponent) -> Iterator[tuple[Scale, AsymptoticC
         -parts_of(k)[0]: b for k, c in component.head.terms.items() if k < 0 and (b := c.real)
     }
     modulus, offset = abs(component.base), -component.head.terms.get(1, num(0)).real
+    scale = partial(Scale, component.factorial, modulus, stretched)
     for key, c in component.series.terms.items():
         e, logs = parts_of(key)
-        yield (
-            Scale(component.factorial, modulus, stretched, offset - e, logs),
-            component._replace(series=LogPuiseuxSeries({key: c})),
-        )
+        yield scale(offset - e, logs), component._replace(series=LogPuiseuxSeries({key: c}))
     if component.series.order < ENDLESS:
-        yield (
-            Scale(
-                component.factorial,
-                modulus,
-                stretched,
-                offset - parts_of(component.series.order)[0],
-                10**6,
-            ),
-            None,
-        )
+        yield scale(offset - parts_of(component.series.order)[0], 10**6), None
 
 
 def largest_scale(scales: Iterable[Scale]) -> Scale:
@@ -127,9 +132,7 @@ def first_scale(component: AsymptoticComponent) -> Scale:
 
 def remainder(base: arb) -> AsymptoticComponent:
     """O(base^n), for what is not known of a series beyond a disc."""
-    return AsymptoticComponent(
-        fmpq(), Num(acb(base)), LogPuiseuxSeries({}), LogPuiseuxSeries({}, 0)
-    )
+    return geometric(Num(acb(base)), LogPuiseuxSeries({}, 0))
 
 
 def known_terms(components: Sequence[AsymptoticComponent]) -> tuple[list[AsymptoticTerm], bool]:

@@ -183,7 +183,7 @@ class _Connection:
                 and abs(c * component.value(end - 1)) > arb(size - 200).exp()
             ):
                 constant = unnamed(acb(ball.real) if ball.imag.contains(0) else ball)
-                present.append(component._replace(series=component.series.scaled(constant)))
+                present.append(component.scaled(constant))
             else:
                 unseen.append(component)
         return present, unseen
@@ -213,7 +213,7 @@ def _connected(a: PRecursiveSequence, count: int, converges: Callable[[arb], boo
         (growth,) = connection.growths
         if exact := optional(lambda: _hypergeometric_constant(a, connection.weights, growth.z)):
             (component,) = connection.solutions(growth)
-            return _Connected([component._replace(series=component.series.scaled(exact))], True)
+            return _Connected([component.scaled(exact)], True)
     best: _Connected | None = None
     # Running out of work here leaves an estimate, which more effort might improve on.
     with budget(2 * MILLION), suppress(BudgetExceeded):
@@ -230,10 +230,8 @@ def _connected(a: PRecursiveSequence, count: int, converges: Callable[[arb], boo
             ]
             best = _Connected(present + remainders, connection.leads(top, unseen, converges))
             # A solution that has only just come to the fore has few digits yet.
-            leading = (
-                component for component in present if not first_scale(component).compare(top)
-            )
-            digits = (next(iter(w.series.terms.values())).ball.rel_accuracy_bits() for w in leading)
+            leading = (each.lead for each in present if not first_scale(each).compare(top))
+            digits = (c.ball.rel_accuracy_bits() for c in leading)
             if best.certain and max(digits) > 36:
                 break
     if best is None:

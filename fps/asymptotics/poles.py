@@ -1,9 +1,9 @@
 """Rational functions: every pole, from the partial fractions."""
 
-from flint import acb_poly, ctx, fmpq, fmpq_poly
+from flint import acb_poly, ctx, fmpq_poly
 
-from fps.asymptotics.ball_numbers import BITS, Num, num, roots
-from fps.asymptotics.components import AsymptoticComponent
+from fps.asymptotics.ball_numbers import BITS, Num, num, polynomial_at, roots
+from fps.asymptotics.components import AsymptoticComponent, geometric
 from fps.asymptotics.log_puiseux import UNIT, LogPuiseuxSeries
 from fps.basics.budget import spend
 from fps.basics.flint_state import at_precision
@@ -14,10 +14,7 @@ def _at(p: fmpq_poly, z: Num) -> Num:
     if z.form is None:
         spend(len(p) * (1 + ctx.prec // 500))
         return Num(acb_poly(p)(z.ball))
-    found = num(0)
-    for c in p.coeffs()[::-1]:
-        found = found * z + c
-    return found
+    return polynomial_at([num(c) for c in p.coeffs()], z)
 
 
 def _at_the_roots(component: partial_fractions.PolePart) -> list[tuple[Num, list[Num]]]:
@@ -53,16 +50,9 @@ def components(top: fmpq_poly, bottom: fmpq_poly, shift: int) -> list[Asymptotic
             table = [p(moved) for p in partial_fractions.by_residues(component, period)]
             for j in range(len(component.coefficients)):
                 pattern = tuple(num(table[(n - shift) % period][j]) for n in range(period))
-                found += [
-                    AsymptoticComponent(
-                        fmpq(),
-                        num(1),
-                        LogPuiseuxSeries({}),
-                        LogPuiseuxSeries({-j * UNIT: num(1)}),
-                        None,
-                        pattern,
-                    )
-                ] * any(pattern)
+                if any(pattern):
+                    monomial = LogPuiseuxSeries({-j * UNIT: num(1)})
+                    found.append(geometric(num(1), monomial)._replace(pattern=pattern))
             continue
         for z, values in _at_the_roots(component):
             series = LogPuiseuxSeries({})
@@ -71,5 +61,5 @@ def components(top: fmpq_poly, bottom: fmpq_poly, shift: int) -> list[Asymptotic
                 series += LogPuiseuxSeries(
                     {-i * UNIT: value * weight for i, weight in enumerate((moved**j).coeffs())}
                 )
-            found.append(AsymptoticComponent(fmpq(), z, LogPuiseuxSeries({}), series, modulus))
+            found.append(geometric(z, series)._replace(polynomial=modulus))
     return found

@@ -78,11 +78,7 @@ class _Answer(NamedTuple):
 def _alike(law: Callable[[int], arb], laws: Sequence[ClassLaw], tolerance: float) -> bool:
     """Whether a law is the sum of these terms."""
     for n in range(40, 52):
-        parts = [
-            component.value(n)
-            for term in classes.at(laws, n).terms
-            for component in term.components
-        ]
+        parts = classes.component_values(laws, n)
         error = abs(law(n) - sum(parts, acb()).real).mid()
         if parts and not error <= tolerance * sum(map(abs, parts), arb()).mid():
             return False
@@ -244,16 +240,8 @@ class _LawSearch:
                 lawless.append(node)
                 continue
             basis = basis or found.basis
-            pieces += [
-                Piece(
-                    [
-                        component._replace(series=component.series.scaled(weight))
-                        for component in components
-                    ],
-                    mask,
-                )
-                for components, mask in found.pieces
-            ]
+            for components, mask in found.pieces:
+                pieces.append(Piece([component.scaled(weight) for component in components], mask))
         if lawless:
             # A part without a law of its own may still be seen to be exponentially smaller.
             scales = [
@@ -266,12 +254,6 @@ class _LawSearch:
         known, proved = self._with_zeros(pieces)
         require(proved)
         return self._answer(known, basis)
-
-    def derived_parts(self) -> _Answer:
-        return self._by_parts(False)
-
-    def estimated_parts(self) -> _Answer:
-        return self._by_parts(True)
 
     def recurrent(self) -> _Answer:
         with budget(3 * MILLION):
@@ -346,7 +328,7 @@ class _LawSearch:
             self.quotient,
             self.product,
             self.singular,
-            self.derived_parts,
+            partial(self._by_parts, estimates=False),
             self.recurrent,
             self.entire,
         ):
@@ -359,7 +341,7 @@ class _LawSearch:
         found = self._from_the_formula if self.node.order == INF else None
         if not estimates or (found and not found.basis):
             return found if found and not found.basis else None
-        by_parts = self._tried(self.estimated_parts) if self.node.order == INF else None
+        by_parts = self._tried(partial(self._by_parts, True)) if self.node.order == INF else None
         return by_parts or found or self._tried(self.guessed_product) or self._tried(self.estimated)
 
 

@@ -66,17 +66,14 @@ class _Site:
         self.circuit, self.candidate = circuit, candidate
         self.branches: Branches = along([circuit.output], candidate.point.ball, GAP).branches
 
-    def components(
-        self, point: Num, polynomial: fmpz_poly | None, count: int
-    ) -> list[AsymptoticComponent]:
+    def components(self, point: Num, count: int) -> list[AsymptoticComponent]:
         """With so many terms if there are, and none if the function is analytic here."""
         found: list[AsymptoticComponent] = []
         for order in (count + 2, 2 * count + 6, 2 * count + 24):
             expansion = LocalExpansion(self.circuit, point, self.branches, order)
             try:
                 local = expansion(self.circuit.output)
-                reversed_ = polynomial and fmpz_poly(polynomial.coeffs()[::-1])
-                found = components_of(transferred(local, count), point**-1, reversed_)
+                found = components_of(transferred(local, count), point**-1)
             except NotApplicable:
                 require(order < 2 * count + 6)
                 continue
@@ -164,7 +161,7 @@ class _SingularitySearch:
                 site = _Site(self.circuit, each)
                 self._sites[each.point] = (
                     site,
-                    site.components(Num(each.point.ball), None, self.finer),
+                    site.components(Num(each.point.ball), self.finer),
                 )
             if (known := self._sites[each.point]) is None:
                 raise NotApplicable
@@ -213,9 +210,7 @@ class _SingularitySearch:
 def components(node: Node, terms: TermBalls, count: int, finer: int) -> SingularityAnalysis:
     if isinstance(node := rewritten(node), Integral):
         *found, certain = components(build.multiply(node.series, VARIABLE), terms, count, finer)
-        shown, checked = (
-            [w._replace(series=w.series.scaled(1, UNIT)) for w in each] for each in found
-        )
+        shown, checked = ([component.scaled(1, UNIT) for component in each] for each in found)
         return SingularityAnalysis(shown, checked, certain)
     search = _SingularitySearch(node, finer)
     # The terms only suggest where to start. They decide nothing.
@@ -233,11 +228,10 @@ def components(node: Node, terms: TermBalls, count: int, finer: int) -> Singular
         exact = None
         if point.form:
             with budget(3 * MILLION // 2, essential=False):
-                exact = optional(partial(site.components, point, polynomial, count))
+                exact = optional(partial(site.components, point, count))
         reversed_ = polynomial and fmpz_poly(polynomial.coeffs()[::-1])
-        shown += exact or [
-            component._replace(base=point**-1, polynomial=reversed_) for component in rough
-        ]
+        best = exact or [component._replace(base=point**-1) for component in rough]
+        shown += [component._replace(polynomial=reversed_) for component in best]
         checked += rough
     certain = radius is not None and bool(
         attempt(MILLION, partial(search.is_certain, radius, least))
