@@ -4,7 +4,7 @@ No form is unique, and none is asked whether it is zero. Balls decide that, and 
 if its value lies in its ball.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from math import gcd, lcm, prod
 from typing import NamedTuple, TypeAlias
 
@@ -107,11 +107,14 @@ def conjugate(a: Form, root: Atom = I) -> Form:
     return {m: -c if any(base == root for base, _ in m) else c for m, c in a.items()}
 
 
+def _content(values: Collection[fmpq]) -> fmpq:
+    """The greatest rational of which they are all whole multiples."""
+    return fmpq(gcd(*(int(c.p) for c in values)), lcm(*(int(c.q) for c in values)))
+
+
 def _factored(a: Form) -> tuple[list[tuple[Atom, fmpq]], fmpq]:
     """Powers of atoms and a sign, whose product it is."""
-    shared, content = frozenset.intersection(*a), fmpq()
-    for c in a.values():
-        content = fmpq(content.p.gcd(c.p), content.q.lcm(c.q))
+    shared, content = frozenset.intersection(*a), _content(a.values())
     rest = {monomial - shared: c / content for monomial, c in a.items()}
     powers = [*shared, *[(SumAtom(frozenset(rest.items())), _ONE)] * (len(a) > 1)]
     for side, sign in ((content.p, 1), (content.q, -1)):
@@ -214,7 +217,7 @@ def expression(a: Form) -> Expr:
         if len(m) == 1 and e == 1 and isinstance(base, Log) and isinstance(base.of, int)
     }
     if len(logs) > 1 and max(abs(a[m].p) * a[m].q for m in logs) < 30:
-        scale = fmpq(gcd(*(int(a[m].p) for m in logs)), lcm(*(int(a[m].q) for m in logs)))
+        scale = _content([a[m] for m in logs])
         value = prod(fmpq(p) ** int((a[m] / scale).p) for m, p in logs.items())
         merged = scaled(
             atom(simplify.call("log", max(value, 1 / fmpq(value)))), scale if value > 1 else -scale
@@ -224,9 +227,7 @@ def expression(a: Form) -> Expr:
         return simplify.add(
             *(simplify.multiply(c, _product(monomial)) for monomial, c in a.items())
         )
-    shared, common = frozenset.intersection(*a), fmpz(1)
-    for c in a.values():
-        common = common.lcm(c.q)
+    shared, common = frozenset.intersection(*a), _content(a.values()).q
     terms = [
         simplify.multiply(c * common, _product(monomial - shared)) for monomial, c in a.items()
     ]

@@ -13,6 +13,7 @@ from fps.asymptotics.circuit import Circuit, Gate
 from fps.asymptotics.continuation import FINE, Branches, Values, turns_to
 from fps.asymptotics.log_puiseux import LOGS, UNIT, ExponentialSum, LogPuiseuxSeries, fixed, plain
 from fps.basics.budget import NotApplicable, require
+from fps.basics.generic import horner
 
 # The branches are those at this distance from the point.
 GAP = 2.0**-30
@@ -54,17 +55,14 @@ class LocalExpansion:
                 series.log(turns) if gate.kind == "log" else series.power(gate.exponent, turns)
             )
         if gate.kind == "power":
-            return u.power(gate.exponent)
+            return u.power(int(gate.exponent.p))
         if gate.kind == "exp":
             return u.series().exp()
         coefficients = gate.coefficients
         if gate.truncation or len(coefficients) > 40:
             return plain(self._taylor(gate, u.series()))
-        return reduce(
-            lambda total, c: total * u + plain(fixed(c)),
-            coefficients[-2::-1],
-            plain(fixed(coefficients[-1])),
-        )
+        *lower, top = (plain(fixed(c)) for c in coefficients)
+        return horner(lower, u, top)
 
     def _taylor(self, gate: Gate, u: LogPuiseuxSeries) -> LogPuiseuxSeries:
         centre = u.terms.get(0, num(0))

@@ -163,12 +163,11 @@ class ExponentialSum:
         require(not head.terms)
         return series
 
-    def power(self, e: fmpq, turns: int = 0) -> ExponentialSum:
-        if len(self.parts) > 1 and e.q == 1 and 0 < e <= 12:
+    def power(self, e: int) -> ExponentialSum:
+        if len(self.parts) > 1 and 0 < e <= 12:
             return self * self.power(e - 1) if e > 1 else self
         head, series = self.single()
-        require(e.q == 1 or not head.terms)
-        return ExponentialSum([(head.scaled(e), series.power(e, turns))])
+        return ExponentialSum([(head.scaled(e), series.power(e))])
 
 
 def plain(series: LogPuiseuxSeries) -> ExponentialSum:

@@ -19,6 +19,7 @@ from fps.asymptotics.log_puiseux import (
     fixed,
     key_of,
     parts_of,
+    plain,
 )
 from fps.basics.budget import require
 from fps.basics.numbers import binomial
@@ -100,7 +101,7 @@ def _at_saddle(
     total = (total * width * v).scaled(size.power(pace / 2, turns), key_of(pace))
     logarithm = v.log() + LogPuiseuxSeries({0: size.log(turns) * pace, 1: num(pace)})
     exponent = phase[0] + saddle.scaled(1, -UNIT) + logarithm.scaled(offset)
-    return exponent.exp() * ExponentialSum([(LogPuiseuxSeries({}), total.cut(total.start + reach))])
+    return exponent.exp() * plain(total.cut(total.start + reach))
 
 
 def transferred(local: ExponentialSum, count: int) -> Iterator[ExponentialSum]:
