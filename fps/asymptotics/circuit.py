@@ -303,7 +303,7 @@ class Circuit:
                 )
             case Solution(system) if system not in self._open or self._open[system].gate is at.gate:
                 return self._solution(node, at)
-            case Infinite(family) if (other := rewritten(node)) is not node:
+            case Infinite() if (other := rewritten(node)) is not node:
                 return self._of(other, at)
             case Infinite(family) if getattr(family.source, "size", None) is None:
                 # Its first terms hold its nearest singularities, more often than not.

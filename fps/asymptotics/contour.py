@@ -14,15 +14,7 @@ from flint import acb, arb
 
 from fps.asymptotics.ball_numbers import widened
 from fps.asymptotics.circuit import Circuit, Gate
-from fps.asymptotics.continuation import (
-    ROUGH,
-    Branches,
-    Lost,
-    Values,
-    along,
-    branching,
-    descendants,
-)
+from fps.asymptotics.continuation import ROUGH, Lost, Values, along, branching, descendants
 from fps.basics.budget import require
 
 # A step below this part of the distance to the nearest tip means that a zero is in the way.
@@ -89,7 +81,7 @@ def walk(
     rates = {root: circuit.slope(root, circuit.x) for root in gates if root.kind == "root"}
 
     def sample(x: acb, reach: arb, before: Values) -> tuple[ContourSample, Values]:
-        near: Branches = dict(before.branches)
+        near = dict(before.branches)
         for root, rate in rates.items():
             near[root] += (before(rate) * (x - before.x)).mid()
         centre = Values(x, near)

@@ -5,7 +5,7 @@ and its poles give the expansion in u. The roots with the highest saddles are ke
 """
 
 import cmath
-from collections.abc import Iterator
+from collections.abc import Iterable
 from math import factorial, gcd, lcm, tau
 
 from flint import acb, acb_series, fmpq, fmpq_poly
@@ -106,7 +106,7 @@ class Exponents:
         ]
         finite = [(k, c) for k, c in enumerate(self.finite.coeffs()) if k and c]
 
-        def gathered(values: Iterator[tuple[int, Num]]) -> list[Num]:
+        def gathered(values: Iterable[tuple[int, Num]]) -> list[Num]:
             """The sum of value(k) z^(b k), for b = 1, ..., q."""
             sums = [num(0)] * q
             for k, value in values:
@@ -129,8 +129,7 @@ class Exponents:
                     for a, j, c in classes
                 ]
                 sums = [
-                    s * sign
-                    for s in gathered(iter(values + [(k, num(c * k**i)) for k, c in finite]))
+                    s * sign for s in gathered(values + [(k, num(c * k**i)) for k, c in finite])
                 ]
             if i:
                 parts_ = (s * _hurwitz(1 - i, fmpq(b, q)) for b, s in enumerate(sums, 1))
@@ -141,7 +140,7 @@ class Exponents:
                 found += fixed(exact)
                 continue
             slopes = [(a, Num(_slope(j, a, period) * c)) for a, j, c in classes]
-            derived = gathered(iter(slopes + [(k, num(k).log() * -c) for k, c in finite]))
+            derived = gathered(slopes + [(k, num(k).log() * -c) for k, c in finite])
             for b, (value, slope) in enumerate(zip(sums, derived), 1):
                 shift = acb(1).digamma() - acb(q).log() - acb(fmpq(b, q)).digamma()
                 found += fixed(Num((slope.ball + value.ball * shift) / q))
