@@ -68,12 +68,9 @@ def _tables(
     """The periodic waves by residue classes, merged while the period stays short. Only the indices
     with this residue matter."""
     tables: list[list[Num]] = []
-    periodic = [
-        (component, turns) for component in components if (turns := _turns(component)) is not None
-    ]
-    for component, turns in sorted(
-        periodic, key=lambda pair: -max(len(pair[0].pattern), int(pair[1].q))
-    ):
+    periodic = [(each, turns) for each in components if (turns := _turns(each)) is not None]
+    periodic.sort(key=lambda pair: -max(len(pair[0].pattern), int(pair[1].q)))
+    for component, turns in periodic:
         pattern = component.pattern or [turned(pi() * (2 * turns * r)) for r in range(int(turns.q))]
         values = [(_coefficient(component) * factor).real for factor in pattern]
         values = values if modulus % len(values) else [values[residue % len(values)]]
@@ -106,6 +103,11 @@ class Display:
         self.constants[symbol] = Constant(ball, remark.replace("@", symbol.name))
         return symbol
 
+    def _sinusoid(self, weights: Sequence[Num], phase: Expr) -> Expr:
+        """The first weight times cos(phase), plus the second times sin(phase)."""
+        pairs = zip(weights, ("cos", "sin"))
+        return add(*(multiply(self.named(c, "c"), call(f, phase)) for c, f in pairs))
+
     def _periodic(self, table: list[Num]) -> Expr:
         period = len(table)
         if all(not c - table[0] for c in table):
@@ -115,12 +117,7 @@ class Display:
             return add(self.named(even, "c"), multiply(self.named(odd, "c"), power(-1, N)))
         if period == 4 and not table[0] + table[2] and not table[1] + table[3]:
             quarter = multiply(fmpq(1, 2), call("pi"), N)
-            return add(
-                *(
-                    multiply(self.named(c, "c"), call(f, quarter))
-                    for c, f in zip(table, ("cos", "sin"))
-                )
-            )
+            return self._sinusoid(table, quarter)
         return add(
             *(multiply(self.named(c, "c"), congruent(N, period, r)) for r, c in enumerate(table))
         )
@@ -129,22 +126,14 @@ class Display:
         """A wave and its conjugate, of which only one is passed."""
         shapes: list[tuple[Num, Expr, str]] = [(component.base.angle(), N, "t")]
         for key, b in component.head.terms.items():
-            shapes.append(
-                (-b.imag, call("log", N), "b")
-                if key == 1
-                else (b.imag, power(N, -parts_of(key)[0]), "b")
-            )
+            shape = call("log", N) if key == 1 else power(N, -parts_of(key)[0])
+            shapes.append((-b.imag if key == 1 else b.imag, shape, "b"))
         phase = add(*(multiply(self.named(b, letter), shape) for b, shape, letter in shapes))
         size, angle, sides = abs(c) * 2, c.angle(), (c.real * 2, c.imag * -2)
         if all(side.shown() is not None or not side for side in sides) and (
             angle.shown() is None or not all(sides) or "arctan" in text(angle.shown() or N)
         ):
-            return add(
-                *(
-                    multiply(self.named(side, "c"), call(f, phase))
-                    for side, f in zip(sides, ("cos", "sin"))
-                )
-            )
+            return self._sinusoid(sides, phase)
         return multiply(self.named(size, "c"), call("cos", add(phase, self.named(angle, "p"))))
 
     def _factor(self, term: AsymptoticTerm, unit: Num) -> Expr:
@@ -153,19 +142,14 @@ class Display:
             for table in _tables(term.components, *self._class)
         ]
         for component in (component for component in term.components if _turns(component) is None):
-            phases = [
-                component.base,
-                *(-c if key == 1 else c for key, c in component.head.terms.items()),
-            ]
-            if next(z for z in phases if not z.is_real).ball.imag > 0:
+            phases = [-c if key == 1 else c for key, c in component.head.terms.items()]
+            if next(z for z in (component.base, *phases) if not z.is_real).ball.imag > 0:
                 parts.append(self._oscillation(component, _coefficient(component) / unit))
         return add(*parts)
 
     def _growth(self, term: AsymptoticTerm) -> Expr:
-        scale, component = (
-            term.scale,
-            min(term.components, key=lambda component: abs(component.base.angle().ball).mid()),
-        )
+        scale = term.scale
+        component = min(term.components, key=lambda each: abs(each.base.angle().ball).mid())
         base = self.named(scale.modulus, "d", _root_remark(component.base, component.polynomial))
         inverse = (scale.modulus**-1).shown()
         simple = isinstance(base, Pow) or text(base).startswith("1/")
@@ -189,9 +173,7 @@ class Display:
         """Terms with the same exponential growth."""
         first, growth, unit = terms[0].scale, self._growth(terms[0]), num(1)
         tables = _tables(terms[0].components, *self._class)
-        if len(tables) == 1 and all(
-            _turns(component) is not None for component in terms[0].components
-        ):
+        if len(tables) == 1 and all(_turns(each) is not None for each in terms[0].components):
             unit = next((c for c in tables[0] if c), unit)
             unit = unit if all(not c or not abs(c) - abs(unit) for c in tables[0]) else num(1)
         front, parts = self.named(unit, "c"), []
@@ -205,9 +187,8 @@ class Display:
         for term, factor in zip(terms, factors):
             own = [f for f in factors_of(factor) if f != shared]
             relative = power(N, self._exponent(term.scale.power - first.power))
-            parts.append(
-                multiply(*own, relative, power(call("log", N), term.scale.logs - first.logs))
-            )
+            logs = power(call("log", N), term.scale.logs - first.logs)
+            parts.append(multiply(*own, relative, logs))
         size = multiply(power(N, self._exponent(first.power)), power(call("log", N), first.logs))
         if len(parts) == 1:
             return multiply(shared, front, parts[0], growth, size)
@@ -231,9 +212,8 @@ class Display:
         for law in laws:
             if law.terms:
                 self._class = law.residue, law.modulus
-                classes.setdefault(self.formula(law.terms), []).append(
-                    congruent(N, law.modulus, law.residue)
-                )
+                formula = self.formula(law.terms)
+                classes.setdefault(formula, []).append(congruent(N, law.modulus, law.residue))
         return add(*(multiply(add(*where), formula) for formula, where in classes.items()))
 
 
@@ -241,7 +221,6 @@ def _root_remark(base: Num, polynomial: fmpz_poly | None) -> str:
     if polynomial is None:
         return ""
     p = fmpq_poly(polynomial)(fmpq_poly([0, -1 if base.is_real and base.ball.real < arb(0) else 1]))
-    equation = text(
-        expanded(p if p.leading_coefficient() > 0 else -p, Symbol("@" if base.is_real else "z"))
-    )
+    unknown = Symbol("@" if base.is_real else "z")
+    equation = text(expanded(p if p.leading_coefficient() > 0 else -p, unknown))
     return f"is {'a root' if base.is_real else 'the modulus of a root'} of {equation} = 0"
