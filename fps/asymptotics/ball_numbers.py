@@ -20,7 +20,8 @@ from fps.expressions.tree import Expr, Rational, Symbol
 
 BITS = 384
 
-_LONGEST_FORM, _LONGEST_TEXT = 6, 64
+# Beyond so many summands, or so many characters, decimals are easier to read than an exact form.
+_LONGEST_FORM, _LONGEST_TEXT, _LONGEST_FRACTION = 6, 64, 199
 # In bits. Repeated squaring would make a form's numbers grow without bound.
 _LONGEST_NUMBER = 20_000
 # The exact form of a higher power would be too long to show.
@@ -54,10 +55,8 @@ class Num:
 
     def __mul__(self, other: Like) -> Num:
         if not isinstance(other, Num):
-            return Num(
-                self.ball * other,
-                None if self.form is None else exact_forms.scaled(self.form, other),
-            )
+            form = None if self.form is None else exact_forms.scaled(self.form, other)
+            return Num(self.ball * other, form)
         return self._with(other, self.ball * other.ball, exact_forms.times)
 
     __radd__, __rmul__ = __add__, __mul__
@@ -80,9 +79,8 @@ class Num:
         return binary_power(self, e) if e else num(1)
 
     def conjugate(self) -> Num:
-        return Num(
-            self.ball.conjugate(), None if self.form is None else exact_forms.conjugate(self.form)
-        )
+        form = None if self.form is None else exact_forms.conjugate(self.form)
+        return Num(self.ball.conjugate(), form)
 
     @property
     def real(self) -> Num:
@@ -107,23 +105,18 @@ class Num:
         if self.is_real:
             return pi() * int(self.ball.real < 0)
         ball, re, im = acb(self.ball.arg()), self.real, self.imag
-        square = (
-            exact_forms.rational((re * re / (im * im)).form or {}) if self.form and re else fmpq()
-        )
-        if square in (fmpq(), fmpq(1), fmpq(3), fmpq(1, 3)) and (
-            turns := fraction(ball / acb.pi(), 12)
-        ):
+        # The square of the cotangent is one of these at the multiples of pi/6 and pi/4.
+        square: fmpq | None = fmpq()
+        if self.form and re:
+            square = exact_forms.rational((re * re / (im * im)).form or {})
+        special = square in (fmpq(), fmpq(1), fmpq(3), fmpq(1, 3))
+        if special and (turns := fraction(ball / acb.pi(), 12)):
             return pi() * turns
         slope = (im / re).shown() if re else None
         if slope is None:
             return Num(ball)
-        return Num(
-            ball,
-            (
-                constant(call("arctan", slope))
-                + pi() * (int(re.ball.real < 0) * (1 if im.ball.real > 0 else -1))
-            ).form,
-        )
+        half_turns = int(re.ball.real < 0) * (1 if im.ball.real > 0 else -1)
+        return Num(ball, (constant(call("arctan", slope)) + pi() * half_turns).form)
 
     def log(self, turns: int = 0) -> Num:
         require(self)
@@ -133,9 +126,8 @@ class Num:
 
     def exp(self) -> Num:
         real, imag = self.real, self.imag
-        size = Num(
-            real.ball.exp(), None if real.form is None else exact_forms.exponential(real.form)
-        )
+        form = None if real.form is None else exact_forms.exponential(real.form)
+        size = Num(real.ball.exp(), form)
         return size * turned(imag) if imag else size
 
     def power(self, e: fmpq, turns: int = 0) -> Num:
@@ -143,29 +135,28 @@ class Num:
         if e.q == 1:
             return self ** int(e.p)
         size = abs(self)
-        found = Num(size.ball ** acb(e), exact_forms.power(size.form, e) if size.form else None)
+        modulus = Num(size.ball ** acb(e), exact_forms.power(size.form, e) if size.form else None)
         if e.q == 2 and not self.is_real:
             halves = [((size + self.real * sign) / 2).power(_HALF) for sign in (1, -1)]
             root = halves[0] + halves[1] * imaginary() * (1 if self.ball.imag > 0 else -1)
             return (-root if turns % 2 else root) ** int(e.p)
-        return found * turned((self.angle() + pi() * (2 * turns)) * e)
+        return modulus * turned((self.angle() + pi() * (2 * turns)) * e)
 
     def rational(self) -> fmpq | None:
         """By its form; or, if it has none, by a ball too small to hold one by chance."""
-        if self.form is not None and (found := exact_forms.rational(self.form)) is not None:
-            return found
+        if self.form is not None and (value := exact_forms.rational(self.form)) is not None:
+            return value
         return fraction(self.ball, 10**4) if self.ball.rad() < 1e-20 else None
 
     def shown(self) -> Expr | None:
         """The exact form, if it is short and its value bears it out."""
-        if self.form is None or "?" in (
-            written := text(found := exact_forms.expression(self.form))
-        ):
+        if self.form is None:
             return None
-        short = len(written) <= _LONGEST_TEXT or (
-            isinstance(found, Rational) and len(written) < 200
-        )
-        return found if short and BallDomain().value(found).overlaps(self.ball) else None
+        written = text(formula := exact_forms.expression(self.form))
+        longest = _LONGEST_FRACTION if isinstance(formula, Rational) else _LONGEST_TEXT
+        if "?" in written or len(written) > longest:
+            return None
+        return formula if BallDomain().value(formula).overlaps(self.ball) else None
 
 
 Like: TypeAlias = Num | fmpq | int
@@ -181,11 +172,8 @@ def constant(e: Expr) -> Num:
 
 def unnamed(ball: acb) -> Num:
     """It has no exact form, but cancels against itself."""
-    return (
-        Num(ball, exact_forms.atom(Symbol(f"?{next(_unnamed)}")))
-        if ball.imag.is_zero()
-        else Num(ball)
-    )
+    form = exact_forms.atom(Symbol(f"?{next(_unnamed)}")) if ball.imag.is_zero() else None
+    return Num(ball, form)
 
 
 def pi() -> Num:
@@ -201,7 +189,7 @@ def fraction(ball: acb, largest: int) -> fmpq | None:
     if not ball.is_finite() or abs(ball) > 1e9:
         return None
     near = Fraction(float(ball.real)).limit_denominator(largest)
-    return found if ball.overlaps(acb(found := fmpq(near.numerator, near.denominator))) else None
+    return value if ball.overlaps(acb(value := fmpq(near.numerator, near.denominator))) else None
 
 
 def cosine(turns: fmpq) -> Num:
@@ -212,12 +200,8 @@ def cosine(turns: fmpq) -> Num:
     if turns.q in (1, 2, 3, 4, 6):
         square = {1: fmpq(1), 2: fmpq(), 3: fmpq(1, 4), 4: _HALF, 6: fmpq(3, 4)}[int(turns.q)]
         return num(square).power(_HALF) if square else num(0)
-    return constant(
-        call(
-            "cos",
-            exact_forms.expression(exact_forms.scaled(exact_forms.atom(exact_forms.PI), turns)),
-        )
-    )
+    angle = exact_forms.scaled(exact_forms.atom(exact_forms.PI), turns)
+    return constant(call("cos", exact_forms.expression(angle)))
 
 
 def turned(angle: Num) -> Num:
@@ -240,8 +224,8 @@ def gamma(z: fmpq) -> Num:
         factor *= c + i if steps > 0 else 1 / (z + i)
     if c.q <= 2:
         return pi().power(1 - c) * factor
-    found = constant(call("Gamma", min(c, 1 - c)))
-    return (found if c < _HALF else pi() / (found * cosine(c - _HALF))) * factor
+    base = constant(call("Gamma", min(c, 1 - c)))
+    return (base if c < _HALF else pi() / (base * cosine(c - _HALF))) * factor
 
 
 def polynomial_at(coefficients: Sequence[Num], z: Num) -> Num:
@@ -266,8 +250,8 @@ def roots(p: fmpz_poly) -> list[Num]:
             acb_poly(p).roots(maxprec=2 * BITS)
         except ValueError:
             raise NotApplicable from None
-    found = cast(list[tuple[acb, int]], p.complex_roots())
-    return [root_of(p, ball) for ball, _ in found]
+    isolated = cast(list[tuple[acb, int]], p.complex_roots())
+    return [root_of(p, ball) for ball, _ in isolated]
 
 
 def root_of(p: fmpz_poly, ball: acb) -> Num:
@@ -285,20 +269,12 @@ def recognised(ball: acb) -> Num | None:
         return None
     for degree in (1, 2):
         powers = [ball**i * 2**120 for i in range(degree + 1)]
-        rows = [
-            [
-                *(int(i == j) for j in range(degree + 1)),
-                *(_whole(part) for part in (z.real, z.imag)),
-            ]
-            for i, z in enumerate(powers)
-        ]
+        identity = [[int(i == j) for j in range(degree + 1)] for i in range(degree + 1)]
+        rows = [[*row, _whole(z.real), _whole(z.imag)] for row, z in zip(identity, powers)]
         p = fmpz_poly(fmpz_mat(rows).lll().tolist()[0][: degree + 1])
-        if (
-            p.degree() == degree
-            and p.height_bits() < 28
-            and (found := root_of(p, ball)).ball.overlaps(ball)
-        ):
-            return found
+        if p.degree() == degree and p.height_bits() < 28:
+            if (root := root_of(p, ball)).ball.overlaps(ball):
+                return root
     return None
 
 

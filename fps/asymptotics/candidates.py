@@ -59,7 +59,7 @@ def _rational_zeros(trigger: Trigger) -> list[Candidate] | None:
     return [Candidate(z, factor) for factor, _ in factors if factor[0] for z in roots(factor)]
 
 
-def _polished(trigger: Trigger, seed: acb, known: Sequence[tuple[acb, int]]) -> acb:
+def _schroeder(trigger: Trigger, seed: acb, known: Sequence[tuple[acb, int]]) -> acb:
     """A zero other than the `known` zeros and poles, which are divided out by their orders.
 
     Schröder's iteration is as quick at a multiple zero as Newton's is at a simple one.
@@ -95,16 +95,11 @@ def _fold(circuit: Circuit, root: Gate, seed: acb) -> acb:
     for _ in range(40):
         values = Values(x, branches, FINE, {root: y})
         f, g, a, b, c, d = map(values, (*gates, *slopes))
-        dx, dy, branches = (
-            (f * d - g * b) / (a * d - b * c),
-            (g * a - f * c) / (a * d - b * c),
-            values.branches,
-        )
+        determinant, branches = a * d - b * c, values.branches
+        dx, dy = (f * d - g * b) / determinant, (g * a - f * c) / determinant
         require(dx.is_finite() and dy.is_finite() and abs(x) < 2 * abs(seed))
-        if all(
-            abs(s.mid()) <= max((abs(v) * FINE).mid(), s.rad())
-            for s, v in ((dx, x), (dy, 1 + abs(y)))
-        ):
+        steps = (dx, x), (dy, 1 + abs(y))
+        if all(abs(s.mid()) <= max((abs(size) * FINE).mid(), s.rad()) for s, size in steps):
             return widened(x, 4 * abs(dx) + abs(x) * FINE)
         damping = min(1, float(abs(x) / abs(dx.mid())) / 8) if not dx.mid().is_zero() else 1
         x, y = (x - dx * damping).mid(), (y - dy * damping).mid()
@@ -184,12 +179,12 @@ class Census:
 
     def candidates(self) -> list[Candidate]:
         """Those known so far in the upper half plane, nearest first."""
-        found = [each for zeros in self._zeros.values() for each in zeros]
-        return _distinct([each for each in found if not each.point.ball.imag < 0])
+        known = [each for zeros in self._zeros.values() for each in zeros]
+        return _distinct([each for each in known if not each.point.ball.imag < 0])
 
     def complete(self, radius: arb) -> None:
         """Find all that lie within this radius, apart from any in the notch behind another."""
-        while any(self._found_more(source, radius) for source in self._uncounted):
+        while any(self._locate_another(source, radius) for source in self._uncounted):
             pass
 
     def _behaviour(self, gate: Gate, value: Num, point: Num) -> tuple[int, float]:
@@ -221,7 +216,7 @@ class Census:
                 orders += [(each.point.ball, order)] * bool(order)
         return contour, [pair for pair in orders if contour.holds(pair[0])]
 
-    def _found_more(self, source: Candidate, radius: arb) -> bool:
+    def _locate_another(self, source: Candidate, radius: arb) -> bool:
         gate, value = _vanishing(source)
         contour, orders = self.contour(gate, value, radius)
         if (key := (gate, value, str((contour.top, contour.tips)))) not in self._windings:
@@ -232,14 +227,13 @@ class Census:
             return False
         orders += [(acb(), int(at_zero))] * (at_zero == int(at_zero))
         centre = (moment(samples, value.ball) - sum(m * p for p, m in orders)) / missing
-        for seed in [centre.mid() * 1.02, *_seeds(samples, value.ball, orders)][
-            : 8 + 2 * int(missing)
-        ]:
+        seeds = [centre.mid() * 1.02, *_seeds(samples, value.ball, orders)]
+        for seed in seeds[: 8 + 2 * int(missing)]:
             with suppress(NotApplicable):
                 if source.fold:
                     point = _fold(self.circuit, source.fold, seed)
                 elif source.trigger:
-                    point = _polished(source.trigger, seed, orders)
+                    point = _schroeder(source.trigger, seed, orders)
                 if contour.holds(point) and self._add(source, point):
                     return True
         spend(1)
@@ -273,12 +267,11 @@ def _seeds(
 ) -> list[acb]:
     """Where to look for further zeros: where the contour feels their pull most, and beside poles,
     since a zero and a pole that are close cancel at a distance."""
-    pulls = [
-        float(
-            abs(each.slope / (each.value - value) - sum(m / (each.x - p) for p, m in orders)).mid()
-        )
+    logarithmic_slopes = (
+        each.slope / (each.value - value) - sum(m / (each.x - p) for p, m in orders)
         for each in samples
-    ]
+    )
+    pulls = [float(abs(slope).mid()) for slope in logarithmic_slopes]
     poles = [(p * acb(1.02, 0.002)).mid() for p, m in orders if m < 0 and not p.is_zero()]
     return [*poles[:3], *(samples[j].x for j in _peaks(pulls)[:40])]
 

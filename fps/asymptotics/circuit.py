@@ -80,10 +80,8 @@ class Truncation:
         size = abs(z).mid()
         spend(count * 2 // 3)
         require((size / radius) ** count < 1e-7)
-        return widened(
-            p(z),
-            1000 * tail * (size / radius) ** count * (count / size) ** order if size else arb(),
-        )
+        error = 1000 * tail * (size / radius) ** count * (count / size) ** order if size else arb()
+        return widened(p(z), error)
 
 
 @dataclass(eq=False)
@@ -156,9 +154,9 @@ class Circuit:
 
     def add(self, *parts: Gate) -> Gate:
         kept = tuple(part for part in parts if part.kind != "constant" or part.constant)
-        return (
-            self._gate(None, Gate("sum", kept)) if kept[1:] else kept[0] if kept else self.number(0)
-        )
+        if len(kept) > 1:
+            return self._gate(None, Gate("sum", kept))
+        return kept[0] if kept else self.number(0)
 
     def times(self, *parts: Gate | Like) -> Gate:
         gates = [part if isinstance(part, Gate) else self.number(part) for part in parts]
@@ -173,9 +171,8 @@ class Circuit:
     def power(self, base: Gate, e: fmpq | int, series: Node | None = None) -> Gate:
         if e == 0 or e == 1:
             return base if e else self.number(1)
-        return self._gate(
-            (fmpq(e), series), Gate("power", (base,), exponent=fmpq(e), series=series)
-        )
+        gate = Gate("power", (base,), exponent=fmpq(e), series=series)
+        return self._gate((gate.exponent, series), gate)
 
     def function(self, kind: str, argument: Gate) -> Gate:
         return self._gate(None, Gate(kind, (argument,)))
@@ -187,12 +184,8 @@ class Circuit:
 
     def slope(self, gate: Gate, by: Gate, fixed: frozenset[Gate] = frozenset()) -> Gate:
         """The derivative in x or in a root, while some roots are held fixed."""
-        if (
-            gate is by
-            or not gate.varies
-            or gate in fixed
-            or (by.kind == "root" and by not in gate.roots)
-        ):
+        independent = not gate.varies or (by.kind == "root" and by not in gate.roots)
+        if gate is by or independent or gate in fixed:
             return self.number(int(gate is by))
         if (key := (gate, by, fixed)) not in self._made:
             self._made[key] = self._slope(gate, by, fixed)
@@ -207,40 +200,31 @@ class Circuit:
             case "sum":
                 return self.add(*slopes)
             case "product":
-                return self.add(
-                    *(
-                        self.times(s, *gate.inputs[:i], *gate.inputs[i + 1 :])
-                        for i, s in enumerate(slopes)
-                    )
-                )
+                cofactors = (gate.inputs[:i] + gate.inputs[i + 1 :] for i in range(len(slopes)))
+                return self.add(*(self.times(s, *rest) for s, rest in zip(slopes, cofactors)))
             case "power" if gate.branches:
                 outer = self.times(gate.exponent, gate, self.power(u, -1))
             case "power":
                 outer = self.times(gate.exponent, self.power(u, gate.exponent - 1))
             case "polynomial":
-                outer = self.polynomial(
-                    tuple(c * i for i, c in enumerate(gate.coefficients))[1:], u
-                )
+                derivative = tuple(c * i for i, c in enumerate(gate.coefficients))[1:]
+                outer = self.polynomial(derivative, u)
             case "truncation":
-                outer = self._gate(
-                    (gate.truncation, gate.exponent + 1),
-                    Gate(
-                        "truncation", (u,), exponent=gate.exponent + 1, truncation=gate.truncation
-                    ),
+                higher = Gate(
+                    gate.kind, (u,), exponent=gate.exponent + 1, truncation=gate.truncation
                 )
+                outer = self._gate((gate.truncation, higher.exponent), higher)
             case _:
                 outer = gate if gate.kind == "exp" else self.power(u, -1)
         return self.times(outer, slopes[0])
 
     def _of(self, node: Node, at: _InnerGate) -> Gate:
         # Within an equation, its unknown at another point is no root but a truncation.
-        if (
-            key := (node, at.gate, *[frozenset(self._open.values())] * bool(self._open))
-        ) not in self._made:
+        key = (node, at.gate, frozenset(self._open.values())) if self._open else (node, at.gate)
+        if key not in self._made:
             settle(node)
-            self._made[key] = self._convert(
-                node if isinstance(node, Infinite) else rewritten(node), at
-            )
+            form = node if isinstance(node, Infinite) else rewritten(node)
+            self._made[key] = self._convert(form, at)
         return self._made[key]
 
     def _given(self, terms: Block, at: _InnerGate) -> Gate:
@@ -271,9 +255,8 @@ class Circuit:
             case Known(terms):
                 return self._given(terms, at)
             case Sum(terms, weights):
-                return self.add(
-                    *(self.times(w, self._of(term, at)) for term, w in zip(terms, weights))
-                )
+                summands = (self.times(w, self._of(term, at)) for term, w in zip(terms, weights))
+                return self.add(*summands)
             case Product(left, right):
                 return self.times(self._of(left, at), self._of(right, at))
             case Power(base, e):
@@ -282,25 +265,17 @@ class Circuit:
                 series = None if type(e) is int else build.compose(node, at.series)
                 return self.power(self._of(base, at), to_rational(e), series)
             case Compose(outer, inner):
-                return self._of(
-                    outer, _InnerGate(self._of(inner, at), build.compose(inner, at.series))
-                )
+                argument = _InnerGate(self._of(inner, at), build.compose(inner, at.series))
+                return self._of(outer, argument)
             case Function():
                 return self._function(node, at)
             case Derivative(series) if not self._open:
-                return self.times(
-                    self.slope(self._of(series, at), self.x),
-                    self.power(self.slope(at.gate, self.x), -1),
-                )
+                slope = self.slope(self._of(series, at), self.x)
+                return self.times(slope, self.power(self.slope(at.gate, self.x), -1))
             case Revert(series):
                 root = self._root((node, at.gate), node, at)
-                return self._defined(
-                    root,
-                    self.add(
-                        self._of(series, _InnerGate(root, build.compose(node, at.series))),
-                        self.times(-1, at.gate),
-                    ),
-                )
+                image = self._of(series, _InnerGate(root, build.compose(node, at.series)))
+                return self._defined(root, self.add(image, self.times(-1, at.gate)))
             case Solution(system) if system not in self._open or self._open[system].gate is at.gate:
                 return self._solution(node, at)
             case Infinite() if (other := rewritten(node)) is not node:
@@ -339,9 +314,8 @@ class Circuit:
         root, residuals = self._root(key, node, at), node.system.memo(solved)[1]
         if len(node.system.placeholders) > 1:
             parts = (self._given(block(fmpq_poly(p)), at) for p in minimal_polynomial(node))
-            return self._defined(
-                root, self.add(*(self.times(p, self.power(root, e)) for e, p in enumerate(parts)))
-            )
+            terms = (self.times(p, self.power(root, e)) for e, p in enumerate(parts))
+            return self._defined(root, self.add(*terms))
         self._open[node.system] = at
         residual = self._of(residuals[0], at)
         del self._open[node.system]
@@ -350,11 +324,8 @@ class Circuit:
 
     def _function(self, node: Function, at: _InnerGate) -> Gate:
         """The circular functions are the hyperbolic ones at i times the argument."""
-        name, u, series = (
-            node.name,
-            self._of(node.argument, at),
-            build.compose(node.argument, at.series),
-        )
+        name, u = node.name, self._of(node.argument, at)
+        series = build.compose(node.argument, at.series)
         if name in ("exp", "log"):
             if name == "log":
                 self._zeros(node.argument, at)
@@ -362,11 +333,8 @@ class Circuit:
         if name == "lambertw":
             self._watch(u, series, -num(-1).exp())
             root = self._root((node, at.gate), node, at)
-            return self._defined(
-                root,
-                self.add(self.times(root, self.function("exp", root)), self.times(-1, u)),
-                watched=True,
-            )
+            residual = self.add(self.times(root, self.function("exp", root)), self.times(-1, u))
+            return self._defined(root, residual, watched=True)
         turn = num(1) if name[-1] == "h" else imaginary()
         v, one, name = self.times(turn, u), self.number(1), name.removesuffix("h")
         if name.startswith("arc"):
@@ -387,9 +355,7 @@ class Circuit:
         if name in ("sin", "cos"):
             return self.times(turn**-1 / 2, odd) if name == "sin" else self.times(fmpq(1, 2), even)
         below = self.add(self.power(growing, 2), one)
-        self._watch(
-            below, build.compose(build.function("cos" + node.name[3:], node.argument), at.series)
-        )
-        return self.times(
-            *((turn**-1, odd) if name == "tan" else (2,)), growing, self.power(below, -1)
-        )
+        cosine = build.function("cos" + node.name[3:], node.argument)
+        self._watch(below, build.compose(cosine, at.series))
+        above = (turn**-1, odd) if name == "tan" else (2,)
+        return self.times(*above, growing, self.power(below, -1))

@@ -62,18 +62,11 @@ def _cancellations(term: AsymptoticTerm) -> list[bool]:
 
     def cancels(group: list[AsymptoticComponent], r: int) -> bool:
         spend(5 * len(group))
-        parts = (
-            component.lead.ball
-            * component.periodic_factor(r)
-            * (
-                component.base.ball / group[0].base.ball
-                if component.base is not group[0].base
-                else 1
-            )
-            ** r
-            for component in group
-        )
-        return bool(sum(parts, acb()).contains(0))
+        total, first = acb(), group[0].base
+        for component in group:
+            ratio = 1 if component.base is first else component.base.ball / first.ball
+            total += component.lead.ball * component.periodic_factor(r) * ratio**r
+        return bool(total.contains(0))
 
     require(period <= _MOST_CLASSES)
     return [all(cancels(group, r) for group in groups) for r in range(period)]
@@ -145,6 +138,5 @@ def at(laws: Sequence[ClassLaw], n: int) -> ClassLaw:
 
 def masked(piece: Piece, mask: tuple[bool, ...]) -> Piece:
     own, period = piece.mask, lcm(len(piece.mask), len(mask))
-    return Piece(
-        piece.components, tuple(own[n % len(own)] and mask[n % len(mask)] for n in range(period))
-    )
+    both = tuple(own[n % len(own)] and mask[n % len(mask)] for n in range(period))
+    return Piece(piece.components, both)

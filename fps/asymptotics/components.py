@@ -63,19 +63,17 @@ def geometric(base: Num, series: LogPuiseuxSeries) -> AsymptoticComponent:
 
 
 def components_of(
-    locals_: Iterable[ExponentialSum], base: Num, polynomial: fmpz_poly | None = None
+    expansions: Iterable[ExponentialSum], base: Num, polynomial: fmpz_poly | None = None
 ) -> list[AsymptoticComponent]:
     return [
         AsymptoticComponent(fmpq(), base, *part, polynomial)
-        for local in locals_
+        for local in expansions
         for part in local.parts
     ]
 
 
 def with_conjugates(components: list[AsymptoticComponent]) -> list[AsymptoticComponent]:
-    return components + [
-        component.conjugate() for component in components if not component.base.is_real
-    ]
+    return components + [each.conjugate() for each in components if not each.base.is_real]
 
 
 class Scale(NamedTuple):
@@ -137,13 +135,13 @@ def remainder(base: arb) -> AsymptoticComponent:
 
 def known_terms(components: Sequence[AsymptoticComponent]) -> tuple[list[AsymptoticTerm], bool]:
     """Those that are larger than all that is left out, and whether nothing is."""
-    found: list[AsymptoticTerm] = []
+    terms: list[AsymptoticTerm] = []
     pairs = [pair for component in components for pair in _scales(component)]
     size = cmp_to_key(Scale.compare)
     for scale, component in sorted(pairs, key=lambda pair: size(pair[0]), reverse=True):
         if component is None:
-            return found, False
-        if not found or scale.compare(found[-1].scale):
-            found.append(AsymptoticTerm(scale, []))
-        found[-1].components.append(component)
-    return found, True
+            return terms, False
+        if not terms or scale.compare(terms[-1].scale):
+            terms.append(AsymptoticTerm(scale, []))
+        terms[-1].components.append(component)
+    return terms, True

@@ -84,14 +84,13 @@ def _run(a: PRecursiveSequence, end: int, scale: int, bits: int) -> list[arb]:
 def _hypergeometric_constant(a: PRecursiveSequence, weights: Listing[fmpz_poly], z: Num) -> Num:
     """The terms are a quotient of gamma functions."""
     roots = [fmpq_poly(weight).roots() for weight in weights]
-    require(all(sum(e for _, e in found) == w.degree() for found, w in zip(roots, weights)))
-    n = max(
-        [a.recurrence.regular, 0, *(int(root.floor()) + 1 for found in roots for root, _ in found)]
-    )
+    require(all(sum(e for _, e in side) == w.degree() for side, w in zip(roots, weights)))
+    past = (int(root.floor()) + 1 for side in roots for root, _ in side)
+    n = max(a.recurrence.regular, 0, *past)
     require(n < 1000)
     constant = z**-n * a.term(n)
-    for found, sign in zip(roots, (-1, 1)):
-        for root, e in found:
+    for side, sign in zip(roots, (-1, 1)):
+        for root, e in side:
             constant *= gamma(n - root) ** (sign * int(e))
     return constant
 
@@ -110,13 +109,12 @@ def _constants(basis: Listing[AsymptoticComponent], values: Listing[arb], end: i
     matrix = acb_mat(
         [[entry / (s * c) for entry, c in zip(row, columns)] for row, s in zip(rows, scales)]
     )
+    sides = acb_mat([[values[n] / s] for n, s in zip(places, scales)])
     try:
-        found = matrix.solve(
-            acb_mat([[values[n] / s] for n, s in zip(places, scales)]), algorithm="approx"
-        )
+        solution = matrix.solve(sides, algorithm="approx")
     except ZeroDivisionError:
         raise NotApplicable from None
-    return [found[j, 0].mid() / columns[j] for j in range(size)]
+    return [solution[j, 0].mid() / columns[j] for j in range(size)]
 
 
 class _Growth(NamedTuple):
@@ -147,13 +145,10 @@ class _Connection:
     def solutions(self, growth: _Growth) -> list[AsymptoticComponent]:
         s, z, p, times = growth
         if z not in self._solutions:
-            found = components_of(
-                formal_solutions.Solutions(self.weights, s, z, times, self.count + 5), z, p
-            )
-            require(len(found) == times)
-            self._solutions[z] = with_conjugates(
-                [component._replace(factorial=s) for component in found]
-            )
+            solutions = formal_solutions.Solutions(self.weights, s, z, times, self.count + 5)
+            basis = components_of(solutions, z, p)
+            require(len(basis) == times)
+            self._solutions[z] = with_conjugates([each._replace(factorial=s) for each in basis])
         return self._solutions[z]
 
     def fitted(
@@ -178,10 +173,8 @@ class _Connection:
         late, early = (_constants(basis, values, stop) for stop in (end, end * 2 // 3))
         for component, c, other in zip(basis, late, early):
             ball = widened(c, 2 * abs(c - other) + abs(c) * arb(2) ** -100)
-            if (
-                ball.rel_accuracy_bits() > 8
-                and abs(c * component.value(end - 1)) > arb(size - 200).exp()
-            ):
+            accurate = ball.rel_accuracy_bits() > 8
+            if accurate and abs(c * component.value(end - 1)) > arb(size - 200).exp():
                 constant = unnamed(acb(ball.real) if ball.imag.contains(0) else ball)
                 present.append(component.scaled(constant))
             else:
@@ -266,7 +259,7 @@ def pieces(
     if all(part.known for part in parts):
         return [Piece(components)], certain
     # The largest solutions cancel in some class, so each class is taken by its own recurrence.
-    period, found = lcm(*(part.modulus for part in parts)), []
+    period, by_class = lcm(*(part.modulus for part in parts)), []
     kept = {r: own for r in range(period) if (own := _in_class(a, r, period))}
     if all(classes.at(parts, r).known for r in kept):
         return [Piece(components, tuple(r in kept for r in range(period)))], certain
@@ -275,6 +268,6 @@ def pieces(
             components, sure = poles.components(*as_quotient(own)), True
         except NotApplicable:
             components, sure = _connected(own, count, converges)
-        found.append(Piece(components, tuple(n == r for n in range(period))))
+        by_class.append(Piece(components, tuple(n == r for n in range(period))))
         certain &= sure
-    return found, certain
+    return by_class, certain

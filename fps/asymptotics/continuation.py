@@ -43,9 +43,9 @@ class Values:
         self.branches: Branches = {**near, **given}
 
     def __call__(self, gate: Gate) -> acb:
-        if (found := self.known.get(gate)) is None:
-            found = self.known[gate] = self._value(gate)
-        return found
+        if (value := self.known.get(gate)) is None:
+            value = self.known[gate] = self._value(gate)
+        return value
 
     def _value(self, gate: Gate) -> acb:
         spend(4 + len(gate.coefficients) // 2)
@@ -69,38 +69,28 @@ class Values:
         return u.exp() if gate.kind == "exp" else u ** int(gate.exponent.p)
 
     def _log(self, gate: Gate, u: acb) -> acb:
-        found = u.log() if u.real.mid() >= 0 else (-u).log() + acb(0, arb.pi())
-        if not found.is_finite():
+        log = u.log() if u.real.mid() >= 0 else (-u).log() + acb(0, arb.pi())
+        if not log.is_finite():
             raise Lost
         if gate in self.near:
-            angle, target = float(found.imag), float(self.near[gate].imag)
+            angle, target = float(log.imag), float(self.near[gate].imag)
             if abs(remainder(angle - target, 2 * pi)) > 1:
                 raise Lost
             turns = turns_to(angle, target)
         elif gate.series is not None:
-            wanted, options = (
-                _near_zero(gate.series, self.x),
-                range(min(int(gate.exponent.q), 1000)),
-            )
-            turns = min(
-                options,
-                key=lambda m: abs(
-                    ((found + acb(0, 2 * m * pi)) * gate.exponent).exp() - wanted
-                ).mid(),
-            )
+            wanted, count = _near_zero(gate.series, self.x), min(int(gate.exponent.q), 1000)
+            powers = [((log + acb(0, 2 * m * pi)) * gate.exponent).exp() for m in range(count)]
+            turns = min(range(count), key=lambda m: abs(powers[m] - wanted).mid())
         else:
-            turns = turns_to(float(found.imag), 0)
-        self.branches[gate] = found = found + acb(0, 2 * turns * arb.pi())
-        return found
+            turns = turns_to(float(log.imag), 0)
+        self.branches[gate] = log = log + acb(0, 2 * turns * arb.pi())
+        return log
 
     def _root(self, gate: Gate) -> acb:
         """By Newton's iteration, which has to contract quickly from its first step."""
         assert gate.series
-        y, last = (
-            self.near[gate].mid() if gate in self.near else _near_zero(gate.series, self.x),
-            None,
-        )
-        outer = self.known
+        y = self.near[gate].mid() if gate in self.near else _near_zero(gate.series, self.x)
+        outer, last = self.known, None
         for _ in range(40):
             self.known = {
                 g: v
@@ -119,23 +109,20 @@ class Values:
 
 
 def _near_zero(node: Node, x: acb) -> acb:
-    terms = (
-        expand(node, run(first_terms(node, 64)).start + 12 * max(node.stride, 1))
-        if node.valuation_bound < 10**9
-        else None
-    )
-    pairs = terms.terms() if terms else ()
+    if node.valuation_bound >= 10**9:
+        return acb()
+    pairs = expand(node, run(first_terms(node, 64)).start + 12 * max(node.stride, 1)).terms()
     return sum((ball_of(c) * x ** acb(to_rational(e)) for e, c in pairs), acb()).mid()
 
 
 def descendants(wanted: Iterable[Gate]) -> list[Gate]:
     """These gates, and those that they depend on."""
-    found, waiting = dict[Gate, None](), list(wanted)
+    seen, waiting = dict[Gate, None](), list(wanted)
     while waiting:
-        if (gate := waiting.pop()) not in found:
-            found[gate] = None
+        if (gate := waiting.pop()) not in seen:
+            seen[gate] = None
             waiting += gate.inputs
-    return list(found)
+    return list(seen)
 
 
 def branching(wanted: Iterable[Gate]) -> list[Gate]:
@@ -154,16 +141,15 @@ def along(wanted: Iterable[Gate], end: acb, gap: float) -> Values:
     def at(s: float, near: Branches) -> Values:
         """s runs over the reals, and the distances to both ends fall exponentially."""
         t = 1 / (1 + arb(s).exp())
-        values = Values(
-            (end * (1 - t) * acb(0, t * (1 - t) * min(1, 8 * float(t)) / 5).exp()).mid(), near
-        )
+        bend = t * (1 - t) * min(1, 8 * float(t)) / 5
+        values = Values((end * (1 - t) * acb(0, bend).exp()).mid(), near)
         for gate in gates:
             values(gate)
         return values
 
     last = float(arb(1 / gap - 1).log())
     s, step = -7.0 if gates else last, 0.5
-    values, before, stride = at(s, {}), Branches(), 1.0
+    values, before, last_step = at(s, {}), Branches(), 1.0
     for _ in range(2000):
         if s >= last:
             return values
@@ -172,9 +158,9 @@ def along(wanted: Iterable[Gate], end: acb, gap: float) -> Values:
         near = dict(values.branches)
         for gate in gates:
             if gate.kind == "root" and before:
-                near[gate] += (near[gate] - before[gate]) * min(step / stride, 1)
+                near[gate] += (near[gate] - before[gate]) * min(step / last_step, 1)
         try:
-            values, before, stride = at(s + step, near), values.branches, step
+            values, before, last_step = at(s + step, near), values.branches, step
             s, step = s + step, min(step * 1.5, 0.5 if abs(s) < 3 else 1.0)
         except Lost:
             step /= 3

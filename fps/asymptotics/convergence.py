@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import partial
 from math import prod
 
 from flint import arb, fmpq
@@ -81,14 +82,8 @@ class Convergence:
         family = node.family
         if (stop := getattr(family.source, "size", None)) is None:
             starts = (first + more for more in _SINGLE_TERMS)
-            stop = next(
-                (
-                    k
-                    for k in starts
-                    if majorants.tail_converges(family, node.product, k, radius, self)
-                ),
-                None,
-            )
+            converges = partial(majorants.tail_converges, family, node.product)
+            stop = next((k for k in starts if converges(k, radius, self)), None)
         return stop is not None and all(self(family.term(k), radius) for k in range(first, stop))
 
     def of_truncations(self, census: Census, radius: arb) -> bool:

@@ -74,9 +74,9 @@ def derived(node: Node) -> RationalFunction:
         case InfiniteProduct(family) if (
             isinstance(family.source, SymbolicTerms) and family.written()
         ):
-            found = family.source.progressions()
-            require(found and all(max(p[:2]) <= 500 for p in found))
-            return sum((_progression(*p) for p in found or ()), constant(0))
+            progressions = family.source.progressions()
+            require(progressions and all(max(p[:2]) <= 500 for p in progressions))
+            return sum((_progression(*p) for p in progressions or ()), constant(0))
         case Function(
             Integral(
                 Product(
@@ -97,15 +97,11 @@ def derived(node: Node) -> RationalFunction:
                 e = RationalFunction(form[0].left_shift(form[2]), form[1])
                 return e + -_at(e, _X**2) if alternating else e
     if factors := node.factors():
-        return sum(
-            (derived(factor) * constant(to_rational(e)) for factor, e in factors), constant(0)
-        )
+        exponents = (derived(factor) * constant(to_rational(e)) for factor, e in factors)
+        return sum(exponents, constant(0))
     require(head := run(first_terms(node, 16)))
-    if (
-        finite := cyclotomic_exponents(
-            build.divide(node, Known(head.limit(head.start + 1).exact()))
-        )
-    ) is None:
+    monic = build.divide(node, Known(head.limit(head.start + 1).exact()))
+    if (finite := cyclotomic_exponents(monic)) is None:
         raise NotApplicable
     return RationalFunction(sum((-e * _X**d for d, e in finite.items()), fmpq_poly()))
 
@@ -117,10 +113,8 @@ def guessed(node: Node, count: int) -> RationalFunction:
     slope = build.add(slope, build.constant(to_rational(head.start)), -1)
     terms = expand(build.make(DivisorSum, slope, False, True), count)
     count = int(min(count, terms.order))
-    values = [
-        c / (k or 1)
-        for k, c in enumerate(rational_values([terms.coefficient(k) for k in range(count)]))
-    ]
+    weighted = rational_values([terms.coefficient(k) for k in range(count)])
+    values = [c / (k or 1) for k, c in enumerate(weighted)]
     require(max(value.height_bits() for value in values) < 80)
     order = count // 4
 
@@ -128,9 +122,9 @@ def guessed(node: Node, count: int) -> RationalFunction:
         reduced = modular.residues(values, p)
         return reduced and [reduced[count // 3 - lag : count - lag] for lag in range(order + 1)]  # type: ignore[return-value]
 
-    if (found := modular.relation(modular.primes(values), columns, 8)) is None:
+    if (relation := modular.relation(modular.primes(values), columns, 8)) is None:
         raise NotApplicable
-    bottom = fmpq_poly(found.weights)
+    bottom = fmpq_poly(relation.weights)
     top = (rational_poly(values) * bottom).truncate(count)
     require(bottom[0] and len(top) <= count // 3)
     return RationalFunction(top, bottom)

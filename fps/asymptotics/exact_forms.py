@@ -58,11 +58,11 @@ def rational(a: Form) -> fmpq | None:
 
 def plus(a: Form, b: Form) -> Form:
     spend(2 + 2 * len(b))
-    found = dict(a)
+    total = dict(a)
     for monomial, c in b.items():
-        if c := found.pop(monomial, 0) + c:
-            found[monomial] = c
-    return found
+        if c := total.pop(monomial, 0) + c:
+            total[monomial] = c
+    return total
 
 
 def scaled(a: Form, factor: fmpq | int) -> Form:
@@ -82,21 +82,20 @@ def _normal(powers: Iterable[tuple[Atom, fmpq]], c: fmpq) -> Form:
             c, exponents[base] = c * (-1) ** (int((e / 2).floor()) % 2), e - 2 * (e / 2).floor()
         elif isinstance(base, SumAtom) and (e >= 1 or (e < 0 and _is_surd(dict(base.terms)))):
             exponents[base] = e - e.floor()
-            carried += [dict(base.terms) if e > 0 else inverse(dict(base.terms))] * abs(
-                int(e.floor())
-            )
-    found = {frozenset(pair for pair in exponents.items() if pair[1]): c}
+            factor = dict(base.terms) if e > 0 else inverse(dict(base.terms))
+            carried += [factor] * abs(int(e.floor()))
+    form = {frozenset(pair for pair in exponents.items() if pair[1]): c}
     for factor in carried:
-        found = times(found, factor)
-    return found
+        form = times(form, factor)
+    return form
 
 
 def times(a: Form, b: Form) -> Form:
-    found: Form = {}
+    product: Form = {}
     for p, c in a.items():
         for q, d in b.items():
-            found = plus(found, _normal([*p, *q], c * d) if p and q else {p or q: c * d})
-    return found
+            product = plus(product, _normal([*p, *q], c * d) if p and q else {p or q: c * d})
+    return product
 
 
 def _is_surd(a: Form) -> bool:
@@ -142,9 +141,8 @@ def _denested(a: Form) -> Form | None:
     norm = p * p - (rational(times(rest, rest)) or p * p)
     if p <= 0 or norm <= 0 or not (norm.p * norm.q).is_square():
         return None
-    first, second = (
-        power(number((p + s * fmpq((norm.p * norm.q).isqrt(), norm.q)) / 2), _HALF) for s in (1, -1)
-    )
+    root = fmpq((norm.p * norm.q).isqrt(), norm.q)
+    first, second = (power(number((p + sign * root) / 2), _HALF) for sign in (1, -1))
     return plus(first, scaled(second, 1 if next(iter(rest.values())) > 0 else -1))
 
 
@@ -157,10 +155,10 @@ def power(a: Form, e: fmpq) -> Form:
 
 def logarithm(a: Form) -> Form:
     """Of a positive number."""
-    found: Form = {}
+    total: Form = {}
     for base, e in _factored(a)[0]:
-        found = plus(found, {base.of: e} if isinstance(base, Exp) else scaled(atom(Log(base)), e))
-    return found
+        total = plus(total, {base.of: e} if isinstance(base, Exp) else scaled(atom(Log(base)), e))
+    return total
 
 
 def exponential(a: Form) -> Form:
@@ -168,14 +166,8 @@ def exponential(a: Form) -> Form:
     powers: list[tuple[Atom, fmpq]] = []
     for monomial, c in a.items():
         base, e = next(iter(monomial), (None, None))
-        powers.append(
-            (
-                base.of
-                if len(monomial) == 1 and isinstance(base, Log) and e == 1
-                else Exp(monomial),
-                c,
-            )
-        )
+        inverted = base.of if len(monomial) == 1 and isinstance(base, Log) and e == 1 else None
+        powers.append((Exp(monomial) if inverted is None else inverted, c))
     return _normal(powers, _ONE)
 
 
@@ -219,14 +211,11 @@ def expression(a: Form) -> Expr:
     if len(logs) > 1 and max(abs(a[m].p) * a[m].q for m in logs) < 30:
         scale = _content([a[m] for m in logs])
         value = prod(fmpq(p) ** int((a[m] / scale).p) for m, p in logs.items())
-        merged = scaled(
-            atom(simplify.call("log", max(value, 1 / fmpq(value)))), scale if value > 1 else -scale
-        )
+        log = atom(simplify.call("log", max(value, 1 / fmpq(value))))
+        merged = scaled(log, scale if value > 1 else -scale)
         a = plus({m: c for m, c in a.items() if m not in logs}, merged)
     if len(a) < 2:
-        return simplify.add(
-            *(simplify.multiply(c, _product(monomial)) for monomial, c in a.items())
-        )
+        return simplify.add(*(simplify.multiply(c, _product(m)) for m, c in a.items()))
     shared, common = frozenset.intersection(*a), _content(a.values()).q
     terms = [
         simplify.multiply(c * common, _product(monomial - shared)) for monomial, c in a.items()

@@ -37,13 +37,9 @@ class SingularitySolver:
             return u.log(turns) if gate.kind == "log" else u.power(gate.exponent, turns)
         if gate.kind == "polynomial":
             return polynomial_at(gate.coefficients, u)
-        return (
-            u.exp()
-            if gate.kind == "exp"
-            else u ** int(gate.exponent.p)
-            if gate.kind == "power"
-            else u
-        )
+        if gate.kind == "power":
+            return u ** int(gate.exponent.p)
+        return u.exp() if gate.kind == "exp" else u
 
     def _holds_x(self, gate: Gate) -> bool:
         return gate not in self.given and (
@@ -67,11 +63,10 @@ class SingularitySolver:
             case "log":
                 value = value.exp()
             case "power" if value:
-                roots = (
-                    value.power(1 / gate.exponent, m)
-                    for m in range(min(abs(int(gate.exponent.p)), 60))
+                count = min(abs(int(gate.exponent.p)), 60)
+                value = nearest(
+                    (value.power(1 / gate.exponent, m) for m in range(count)), near.ball
                 )
-                value = nearest(roots, near.ball)
             case "polynomial":
                 require(len(c := gate.coefficients) <= 3)
                 if len(c) == 2:
@@ -86,11 +81,11 @@ def exact_zero(
 ) -> Num:
     """The point in the ball where the gate has this value."""
     try:
-        found = SingularitySolver(Num(ball), branches, given).solve(gate, value)
+        point = SingularitySolver(Num(ball), branches, given).solve(gate, value)
     except NotApplicable:
         if (guess := recognised(ball)) is None:
             raise
-        found = guess
-        require((SingularitySolver(found, branches, given).value(gate) - value).form == {})
-    require(found.form is not None and found.ball.overlaps(ball))
-    return found
+        point = guess
+        require((SingularitySolver(point, branches, given).value(gate) - value).form == {})
+    require(point.form is not None and point.ball.overlaps(ball))
+    return point

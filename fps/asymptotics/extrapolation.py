@@ -28,7 +28,7 @@ _TOLERANCES = {"factorial": 1e-3, "base": 2e-4, "power": 4e-3, 0: 2e-2}
 Fit = dict[str | int, arb]
 
 
-class _Class:
+class _ResidueClass:
     """The terms in one residue class, which have one sign."""
 
     def __init__(self, values: Sequence[arb], indices: range, step: fmpq) -> None:
@@ -37,15 +37,12 @@ class _Class:
 
     def _fit(self, end: int, count: int) -> Fit:
         """With so many corrections, from the terms at about end/2 to end."""
-        names: list[str | int] = [
-            *(name for name in _SHAPES if name not in self.fixed),
-            *range(count + 1),
-        ]
+        free = [name for name in _SHAPES if name not in self.fixed]
+        names: list[str | int] = [*free, *range(count + 1)]
         usable = [n for n in self.indices if n < end]
         require(len(usable) >= len(names))
-        places = usable[:: -max(len([n for n in usable if 2 * n >= end]) // len(names), 1)][
-            : len(names)
-        ]
+        spacing = max(len([n for n in usable if 2 * n >= end]) // len(names), 1)
+        places = usable[::-spacing][: len(names)]
         rows = [
             [
                 _SHAPES[k](n) if isinstance(k, str) else (arb(end) / n) ** arb(k * self.step)
@@ -58,15 +55,15 @@ class _Class:
             for n in places
         ]
         spend(len(names) ** 2 * (4 + len(names) // 8))
-        found = arb_mat(rows).solve(arb_mat(sides), algorithm="approx")
+        solution = arb_mat(rows).solve(arb_mat(sides), algorithm="approx")
         return {
-            k: found[i, 0].mid() * (1 if isinstance(k, str) else arb(end) ** arb(k * self.step))
+            k: solution[i, 0].mid() * (1 if isinstance(k, str) else arb(end) ** arb(k * self.step))
             for i, k in enumerate(names)
         }
 
     def fit(self) -> Fit:
         """With the number of corrections at which the stretches agree best."""
-        end, found = len(self.values), []
+        end, fits = len(self.values), []
         # With few terms the stretches have to be close, and their differences count for more.
         ratio, doubt = (1 / 2, 2) if len(self.indices) > 60 else (4 / 5, 6)
         ends = [end, int(end * ratio), int(end * ratio * (1 + ratio) / 2)]
@@ -74,11 +71,11 @@ class _Class:
             if len([n for n in self.indices if n < ends[2]]) < count + 4 - len(self.fixed):
                 break
             late, early, earliest = (self._fit(stop, count) for stop in ends)
-            found.append(
+            fits.append(
                 {k: _limit(c, early[k], earliest[k], doubt, count) for k, c in late.items()}
             )
-        require(found)
-        best = min(found, key=lambda fit: fit[0].rad())
+        require(fits)
+        best = min(fits, key=lambda fit: fit[0].rad())
         require(all(best[k].rad() < limit for k, limit in _TOLERANCES.items() if k in best))
         return best
 
@@ -97,9 +94,13 @@ def _limit(late: arb, early: arb, earliest: arb, doubt: int, corrections: int) -
 
 def _simple(ball: arb, largest: int) -> fmpq | None:
     """A fraction that the ball is unlikely to hold by chance."""
-    return fraction(
-        acb(ball), int(max(min(largest, (0.02 / max(float(ball.rad()), 1e-30)) ** 0.5), 1))
-    )
+    denominator = (0.02 / max(float(ball.rad()), 1e-30)) ** 0.5
+    return fraction(acb(ball), int(max(min(largest, denominator), 1)))
+
+
+def _is_reliable(c: arb | None) -> bool:
+    """Whether it was fitted, and has three correct digits or is plainly 0."""
+    return c is not None and not (c.rel_accuracy_bits() < 10 and c.rad() > 1e-6)
 
 
 class _Unlike(NotApplicable):
@@ -113,16 +114,16 @@ def _in_classes(values: Sequence[arb], period: int, step: fmpq, count: int) -> l
         signs = {(values[n] > 0, values[n] < 0) for n in indices}
         require(len(signs) == 1 and len(indices) >= 6)
         if signs != {(False, False)}:
-            classes[r] = _Class(values, indices, step)
+            classes[r] = _ResidueClass(values, indices, step)
     require(classes)
     try:
         return _together(classes, period, count)
     except _Unlike:
-        alone = ({r: _Class(values, each.indices, step)} for r, each in classes.items())
+        alone = ({r: _ResidueClass(values, each.indices, step)} for r, each in classes.items())
         return [piece for each in alone for piece in _together(each, period, count)]
 
 
-def _together(classes: dict[int, _Class], period: int, count: int) -> list[Piece]:
+def _together(classes: dict[int, _ResidueClass], period: int, count: int) -> list[Piece]:
     """With the same d, s and r in each of these classes."""
     constants: dict[str, Num] = {}
     # Each exponent that turns out to be a simple fraction is fixed, which sharpens the others.
@@ -136,35 +137,23 @@ def _together(classes: dict[int, _Class], period: int, count: int) -> list[Piece
         constants[name] = Num(acb(ball)) if simple is None else num(simple)
         for each in classes.values() if simple is not None else ():
             each.fixed[name] = arb(simple).log() if name == "base" else arb(simple)
-    found, factorial = [], constants["factorial"].rational() or fmpq()
+    by_class, factorial = [], constants["factorial"].rational() or fmpq()
     for r, each in classes.items():
         fit, step = each.fit(), each.step
-        # Corrections are kept for as long as they have correct digits, or are plainly 0.
-        good = next(
-            (
-                j
-                for j in range(1, count + 4)
-                if j not in fit or (fit[j].rel_accuracy_bits() < 10 and fit[j].rad() > 1e-6)
-            ),
-            count + 4,
-        )
-        exponent = LogPuiseuxSeries(
-            {key_of(j * step): Num(acb(fit[j])) for j in range(1, good)}, key_of(good * step)
-        )
+        good = next((j for j in range(1, count + 4) if not _is_reliable(fit.get(j))), count + 4)
+        corrections = {key_of(j * step): Num(acb(fit[j])) for j in range(1, good)}
+        exponent = LogPuiseuxSeries(corrections, key_of(good * step))
         series = (exponent + LogPuiseuxSeries({1: -constants["power"]})).exp()
         size = fit[0].exp() * (1 if each.values[each.indices[0]] > 0 else -1)
-        scale = (
-            unnamed(acb(size))
-            if size.rad() > 1e-9 or (simple := _simple(size, 100)) is None
-            else num(simple)
-        )
+        simple = None if size.rad() > 1e-9 else _simple(size, 100)
+        scale = unnamed(acb(size)) if simple is None else num(simple)
         head, rest = series.single()
         pattern = tuple(num(int(i == r)) for i in range(period)) if period > 1 else ()
         component = AsymptoticComponent(
             factorial, constants["base"], head, rest.scaled(scale), None, pattern
         )
-        found.append(Piece([component], tuple(i == r for i in range(period))))
-    return found
+        by_class.append(Piece([component], tuple(i == r for i in range(period))))
+    return by_class
 
 
 def pieces(values: Sequence[arb], count: int) -> list[Piece]:

@@ -25,7 +25,7 @@ from fps.basics.numbers import binomial
 Polynomial = list[Num]
 
 
-def _slope(p: Polynomial) -> Polynomial:
+def _derivative(p: Polynomial) -> Polynomial:
     return [c * i for i, c in enumerate(p)][1:]
 
 
@@ -42,21 +42,21 @@ def _divided(p: Polynomial, q: Polynomial) -> tuple[Polynomial, Polynomial]:
 
 def _roots(p: Polynomial) -> Iterator[tuple[Num, int]]:
     """With their multiplicities."""
-    common, other = p, _slope(p)
+    common, other = p, _derivative(p)
     while other:
         common, other = other, _divided(common, other)[1]
     simple = _divided(p, common)[0]
     if len(simple) == 3:
-        found = quadratic_roots(*simple[::-1])
+        roots = quadratic_roots(*simple[::-1])
     elif len(simple) > 3:
         balls = acb_poly([c.ball.mid() for c in simple]).roots(tol=2.0**-200, maxprec=2000)
-        found = [Num(widened(ball, arb(2) ** -150)) for ball in balls]
+        roots = [Num(widened(ball, arb(2) ** -150)) for ball in balls]
     else:
-        found = [-simple[0] / simple[1]] if len(simple) == 2 else []
-    for z in found:
-        count, rest = 1, _slope(p)
+        roots = [-simple[0] / simple[1]] if len(simple) == 2 else []
+    for z in roots:
+        count, rest = 1, _derivative(p)
         while not polynomial_at(rest, z):
-            count, rest = count + 1, _slope(rest)
+            count, rest = count + 1, _derivative(rest)
         yield z if (simplest := z.rational()) is None else num(simplest), count
 
 
@@ -76,9 +76,8 @@ def growths(weights: Sequence[fmpz_poly]) -> Iterator[tuple[fmpq, fmpz_poly, int
     0."""
     for s, on in edges([fmpq(-w.degree()) if w else None for w in weights]):
         edge = [w.leading_coefficient() * (j in on) for j, w in enumerate(weights)]
-        yield from (
-            (s, factor, int(count)) for factor, count in fmpz_poly(edge[on[0] :]).factor()[1]
-        )
+        for factor, count in fmpz_poly(edge[on[0] :]).factor()[1]:
+            yield s, factor, int(count)
 
 
 class Solutions:
@@ -92,9 +91,9 @@ class Solutions:
         for j, weight in enumerate(weights):
             own = LogPuiseuxSeries({-i * UNIT: num(fmpq(c)) for i, c in enumerate(weight.coeffs())})
             self.twisted.append(own * factor)
-            factor = (factor * self._moved(s, j + 1)).scaled(z)
+            factor = (factor * self._shifted(s, j + 1)).scaled(z)
 
-    def _moved(self, p: fmpq, j: int) -> LogPuiseuxSeries:
+    def _shifted(self, p: fmpq, j: int) -> LogPuiseuxSeries:
         """(n + j)^p."""
         terms = {i * UNIT: num(binomial(p, i) * j**i) for i in range(self.reach // UNIT + 1)}
         return LogPuiseuxSeries(terms, self.reach + UNIT).scaled(1, -key_of(p))
@@ -121,17 +120,13 @@ class Solutions:
                     for k in range(on[0], on[-1] + 1)
                 ]
                 for c, times in _roots(leads):
-                    b, rises = (
-                        c / (1 - p),
-                        (
-                            self._moved(1 - p, j) + self._moved(1 - p, 0).scaled(-1)
-                            for j in range(len(twisted))
-                        ),
+                    b, js = c / (1 - p), range(len(twisted))
+                    rises = (
+                        self._shifted(1 - p, j) + self._shifted(1 - p, 0).scaled(-1) for j in js
                     )
-                    moved = [t * rise.scaled(b).exp().series() for t, rise in zip(twisted, rises)]
-                    yield from self._from(
-                        moved, head + LogPuiseuxSeries({-key_of(1 - p): b}), p, times
-                    )
+                    peeled = [t * rise.scaled(b).exp().series() for t, rise in zip(twisted, rises)]
+                    longer = head + LogPuiseuxSeries({-key_of(1 - p): b})
+                    yield from self._from(peeled, longer, p, times)
         lowest = min(q.start + k * UNIT for k, q in enumerate(by_derivative[: count + 1]))
         # With t = n d/dn, the operator is the sum of n^-key times a polynomial in t.
         rows: dict[int, Polynomial] = {}
@@ -149,19 +144,18 @@ class Solutions:
         )
         for power, times in _roots(rows[0]):
             for logs in range(times):
-                yield ExponentialSum(
-                    [(head + LogPuiseuxSeries({1: -power}), _frobenius(rows, power, logs, order))]
-                )
+                exponent = head + LogPuiseuxSeries({1: -power})
+                yield ExponentialSum([(exponent, _frobenius(rows, power, logs, order))])
 
 
 def _applied(p: Polynomial, power: Num, logs: Polynomial) -> Polynomial:
     """p(t) on n^power times a polynomial in log n."""
-    found = [num(0)] * len(logs)
+    image = [num(0)] * len(logs)
     for j in range(len(logs)):
-        value, p = polynomial_at(p, power) / factorial(j), _slope(p)
+        value, p = polynomial_at(p, power) / factorial(j), _derivative(p)
         for k in range(j, len(logs)):
-            found[k - j] += value * logs[k] * (comb(k, j) * factorial(j))
-    return found
+            image[k - j] += value * logs[k] * (comb(k, j) * factorial(j))
+    return image
 
 
 def _frobenius(rows: dict[int, Polynomial], power: Num, logs: int, order: int) -> LogPuiseuxSeries:
@@ -180,11 +174,10 @@ def _frobenius(rows: dict[int, Polynomial], power: Num, logs: int, order: int) -
         rest = owed.pop(key := min(owed))
         e, raised, lowest = power - parts_of(key)[0], 0, rows[0]
         while not polynomial_at(lowest, e):
-            raised, lowest = raised + 1, _slope(lowest)
+            raised, lowest = raised + 1, _derivative(lowest)
         part = [num(0)] * (len(rest) + raised)
         for k in range(len(rest) - 1, -1, -1):
-            part[k + raised] = -(rest[k] + _applied(rows[0], e, part)[k]) / (
-                polynomial_at(lowest, e) * comb(k + raised, k)
-            )
+            residual = rest[k] + _applied(rows[0], e, part)[k]
+            part[k + raised] = -residual / (polynomial_at(lowest, e) * comb(k + raised, k))
         while part and not part[-1]:
             part.pop()

@@ -31,9 +31,9 @@ class LocalExpansion:
         self.ramified = False
 
     def __call__(self, gate: Gate) -> ExponentialSum:
-        if (found := self.known.get(gate)) is None:
-            found = self.known[gate] = self._value(gate)
-        return found
+        if (expansion := self.known.get(gate)) is None:
+            expansion = self.known[gate] = self._value(gate)
+        return expansion
 
     def _value(self, gate: Gate) -> ExponentialSum:
         match gate.kind:
@@ -48,12 +48,11 @@ class LocalExpansion:
             series = u.series()
             require(series.start in series.terms)
             self.ramified |= series.start != 0
-            turns = turns_to(
-                float(series.terms[series.start].angle().ball.real), float(self.branches[gate].imag)
-            )
-            return plain(
-                series.log(turns) if gate.kind == "log" else series.power(gate.exponent, turns)
-            )
+            angle = float(series.terms[series.start].angle().ball.real)
+            turns = turns_to(angle, float(self.branches[gate].imag))
+            if gate.kind == "log":
+                return plain(series.log(turns))
+            return plain(series.power(gate.exponent, turns))
         if gate.kind == "power":
             return u.power(int(gate.exponent.p))
         if gate.kind == "exp":
@@ -68,24 +67,23 @@ class LocalExpansion:
         centre = u.terms.get(0, num(0))
         small = u + fixed(-centre)
         require(small.start > 0)
-        found, count = LogPuiseuxSeries({}, 0), -(-u.order // small.start)
+        total, count = LogPuiseuxSeries({}, 0), -(-u.order // small.start)
         for j in range(count - 1, -1, -1):
             if gate.truncation:
                 c = gate.truncation.value(centre.ball, int(gate.exponent.p) + j)
             else:
                 p = acb_poly([c.ball for c in gate.coefficients])
                 c = reduce(lambda q, _: q.derivative(), range(j), p)(centre.ball)
-            found = found * small + fixed(Num(c / factorial(j)))
-        return found
+            total = total * small + fixed(Num(c / factorial(j)))
+        return total
 
     def _with_root(self, root: Gate, y: LogPuiseuxSeries, *gates: Gate) -> list[LogPuiseuxSeries]:
         outer = self.known
-        self.known = {g: v for g, v in outer.items() if root not in g.roots or g.kind == "root"} | {
-            root: plain(y)
-        }
-        found = [self(gate).series() for gate in gates]
+        self.known = {g: v for g, v in outer.items() if root not in g.roots or g.kind == "root"}
+        self.known[root] = plain(y)
+        expansions = [self(gate).series() for gate in gates]
         self.known = {g: v for g, v in self.known.items() if root not in g.roots} | outer
-        return found
+        return expansions
 
     def _root(self, root: Gate) -> LogPuiseuxSeries:
         residual, slope = root.inputs
@@ -93,12 +91,8 @@ class LocalExpansion:
         ball, folded = limit(self.circuit, root, self.point.ball, self.branches)
         centre = Num(ball)
         if self.point.form is not None and (exact := recognised(ball)) is not None:
-            off, steep = (
-                0 in s.terms
-                for s in self._with_root(
-                    root, LogPuiseuxSeries({0: exact}, self.order * UNIT), residual, slope
-                )
-            )
+            trial = LogPuiseuxSeries({0: exact}, self.order * UNIT)
+            off, steep = (0 in s.terms for s in self._with_root(root, trial, residual, slope))
             centre = centre if off or (steep and folded) else exact
         y, order = fixed(centre), self.order * UNIT
         if folded:

@@ -73,12 +73,12 @@ class LogPuiseuxSeries:
     def _unrolled(self, weight: Callable[[int, int], fmpq | int]) -> LogPuiseuxSeries:
         """The y = 1 + ... with k y(k) = the sum of weight(j, k - j) self(j) y(k - j)."""
         require(self.order < ENDLESS or not self.terms)
-        sums, waiting, found = {0: num(1)}, [0], dict[int, Num]()
+        sums, waiting, terms = {0: num(1)}, [0], dict[int, Num]()
         while waiting:
-            require(len(found) < 2000)
+            require(len(terms) < 2000)
             key = heappop(waiting)
             e = key - key % LOGS
-            c = found[key] = sums.pop(key) / (e or 1)
+            c = terms[key] = sums.pop(key) / (e or 1)
             for j, a in self.terms.items() if c else ():
                 if key + j >= self.order:
                     break
@@ -86,7 +86,7 @@ class LogPuiseuxSeries:
                     heappush(waiting, key + j)
                 term = a * c * weight(j - j % LOGS, e)
                 sums[key + j] = sums[key + j] + term if key + j in sums else term
-        return LogPuiseuxSeries(found, self.order)
+        return LogPuiseuxSeries(terms, self.order)
 
     def power(self, e: fmpq | int, turns: int = 0) -> LogPuiseuxSeries:
         if e == 0 or e == 1:
@@ -94,33 +94,26 @@ class LogPuiseuxSeries:
         if fmpq(e).q == 1 and e > 0:
             return binary_power(self, int(fmpq(e).p))
         lead, rest = self._unit()
-        found = rest._unrolled(lambda j, k: e * j - k)
-        return found.scaled(lead.power(fmpq(e), turns), key_of(fmpq(self.start, UNIT) * e))
+        unit = rest._unrolled(lambda j, k: e * j - k)
+        return unit.scaled(lead.power(fmpq(e), turns), key_of(fmpq(self.start, UNIT) * e))
 
     def _by_exponent(self, power: int) -> LogPuiseuxSeries:
-        return LogPuiseuxSeries(
-            {key: c * parts_of(key)[0] ** power for key, c in self.terms.items()}, self.order
-        )
+        terms = {key: c * parts_of(key)[0] ** power for key, c in self.terms.items()}
+        return LogPuiseuxSeries(terms, self.order)
 
     def log(self, turns: int = 0) -> LogPuiseuxSeries:
         lead, rest = self._unit()
         slope = rest._by_exponent(1) * rest._unrolled(lambda j, k: -j - k)
-        return slope._by_exponent(-1) + LogPuiseuxSeries(
-            {0: lead.log(turns), 1: num(fmpq(self.start, UNIT))}
-        )
+        of_first_term = LogPuiseuxSeries({0: lead.log(turns), 1: num(fmpq(self.start, UNIT))})
+        return slope._by_exponent(-1) + of_first_term
 
     def exp(self) -> ExponentialSum:
-        require(
-            self.order > 0
-            and not any(1 < key < LOGS or (key < 0 and key % LOGS) for key in self.terms)
-        )
-        small = LogPuiseuxSeries(
-            {key: c for key, c in self.terms.items() if key >= LOGS}, self.order
-        )
+        large_logs = any(1 < key < LOGS or (key < 0 and key % LOGS) for key in self.terms)
+        require(self.order > 0 and not large_logs)
+        small = {key: c for key, c in self.terms.items() if key >= LOGS}
         head = LogPuiseuxSeries({key: c for key, c in self.terms.items() if key < 0 or key == 1})
-        return ExponentialSum(
-            [(head, small._unrolled(lambda j, _: j).scaled(self.terms.get(0, num(0)).exp()))]
-        )
+        series = LogPuiseuxSeries(small, self.order)._unrolled(lambda j, _: j)
+        return ExponentialSum([(head, series.scaled(self.terms.get(0, num(0)).exp()))])
 
 
 def fixed(value: Like) -> LogPuiseuxSeries:
@@ -134,10 +127,8 @@ class ExponentialSum:
         self.parts: list[tuple[LogPuiseuxSeries, LogPuiseuxSeries]] = []
         for head, series in parts:
             if 1 in head.terms and (e := head.terms[1].rational()) is not None:
-                head, series = (
-                    LogPuiseuxSeries({k: c for k, c in head.terms.items() if k != 1}),
-                    series.scaled(1, key_of(e)),
-                )
+                head = LogPuiseuxSeries({k: c for k, c in head.terms.items() if k != 1})
+                series = series.scaled(1, key_of(e))
             same = (
                 i for i, (other, _) in enumerate(self.parts) if not (other + head.scaled(-1)).terms
             )

@@ -47,9 +47,8 @@ class Geometric(NamedTuple):
 
     def plus(self, other: Geometric) -> Geometric:
         ratios = [each.ratio.upper() for each in (self, other) if not each.size.is_zero()]
-        return Geometric(
-            self.centre + other.centre, self.size + other.size, max(ratios, default=arb())
-        )
+        ratio = max(ratios, default=arb())
+        return Geometric(self.centre + other.centre, self.size + other.size, ratio)
 
     def times(self, other: Geometric) -> Geometric:
         parts = [
@@ -143,9 +142,8 @@ class _TailMajorant:
             require(valuation_bounds.nonnegative(value.low))
             base = base.about_zero()
         if not value.atoms:
-            return Geometric(
-                fmpq(), base.size ** arb(value.factor), base.ratio ** arb(value.factor)
-            )
+            k = arb(value.factor)
+            return Geometric(fmpq(), base.size**k, base.ratio**k)
         require(base.ratio <= 1)
         # A small base is largest at the least exponent, and a large one at the greatest.
         small = base.size <= 1

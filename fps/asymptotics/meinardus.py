@@ -39,17 +39,10 @@ class Exponents:
     def __init__(self, e: RationalFunction) -> None:
         top, bottom = parts(e)
         self.finite, rest = divmod(top, bottom)
-        components = {
-            int(w.field.modulus.numer().is_cyclotomic()): w
-            for w in partial_fractions.pole_parts(rest, bottom)
-        }
-        require(
-            components and 0 not in components and (period := lcm(*components)) <= _LONGEST_PERIOD
-        )
-        tables = [
-            partial_fractions.by_residues(component, d) * (period // d)
-            for d, component in components.items()
-        ]
+        poles = partial_fractions.pole_parts(rest, bottom)
+        by_order = {int(part.field.modulus.numer().is_cyclotomic()): part for part in poles}
+        require(by_order and 0 not in by_order and (period := lcm(*by_order)) <= _LONGEST_PERIOD)
+        tables = [partial_fractions.by_residues(p, d) * (period // d) for d, p in by_order.items()]
         self.table = [sum(column, fmpq_poly()) for column in zip(*tables)]
         self.degree = max(map(len, self.table)) - 1
 
@@ -82,20 +75,20 @@ class Exponents:
 
     def _plain_constant(self) -> Num | None:
         """D'(0) for D(s) = the sum of e(k)/k^s, where that is a sum of d^-s zeta(s - j)."""
-        period, left, found = len(self.table), list(self.table), num(0)
+        period, left, total = len(self.table), list(self.table), num(0)
         for d in divisors(period):
             p = left[d % period]
             left[::d] = [q - p for q in left[::d]]
             for j, c in enumerate(p.coeffs()):
                 slope = constant(call("zeta'", -j)) if j else (pi() * 2).log() / -2
-                found += (slope - num(d).log() * _hurwitz(-j, fmpq(1))) * (c * d**j)
+                total += (slope - num(d).log() * _hurwitz(-j, fmpq(1))) * (c * d**j)
         for k, c in enumerate(self.finite.coeffs()[1:], 1):
-            found -= num(k).log() * c
-        return None if any(left) else found
+            total -= num(k).log() * c
+        return None if any(left) else total
 
     def logarithm(self, turns: fmpq, order: int) -> LogPuiseuxSeries:
         """Of the product, at z exp(-u). The powers z^b of the root are taken one at a time."""
-        q, found = int(turns.q), LogPuiseuxSeries({}, order * UNIT)
+        q, series = int(turns.q), LogPuiseuxSeries({}, order * UNIT)
         period = lcm(len(self.table), q)
         roots = [turned(pi() * (2 * turns * b)) for b in range(q)]
         classes = [
@@ -128,23 +121,22 @@ class Exponents:
                     (a, _hurwitz(-i - j, fmpq(a, period)) * (c * period ** (i + j)))
                     for a, j, c in classes
                 ]
-                sums = [
-                    s * sign for s in gathered(values + [(k, num(c * k**i)) for k, c in finite])
-                ]
+                values += [(k, num(c * k**i)) for k, c in finite]
+                sums = [s * sign for s in gathered(values)]
             if i:
-                parts_ = (s * _hurwitz(1 - i, fmpq(b, q)) for b, s in enumerate(sums, 1))
-                found += LogPuiseuxSeries({i * UNIT: sum(parts_, num(0)) * fmpq(q) ** (i - 1)})
+                summands = (s * _hurwitz(1 - i, fmpq(b, q)) for b, s in enumerate(sums, 1))
+                series += LogPuiseuxSeries({i * UNIT: sum(summands, num(0)) * fmpq(q) ** (i - 1)})
                 continue
-            found += LogPuiseuxSeries({1: -sum(sums, num(0)) / q})
+            series += LogPuiseuxSeries({1: -sum(sums, num(0)) / q})
             if q == 1 and (exact := self._plain_constant()) is not None:
-                found += fixed(exact)
+                series += fixed(exact)
                 continue
             slopes = [(a, Num(_slope(j, a, period) * c)) for a, j, c in classes]
             derived = gathered(slopes + [(k, num(k).log() * -c) for k, c in finite])
             for b, (value, slope) in enumerate(zip(sums, derived), 1):
                 shift = acb(1).digamma() - acb(q).log() - acb(fmpq(b, q)).digamma()
-                found += fixed(Num((slope.ball + value.ball * shift) / q))
-        return found
+                series += fixed(Num((slope.ball + value.ball * shift) / q))
+        return series
 
 
 def _slope(j: int, a: int, period: int) -> acb:
@@ -157,10 +149,10 @@ def components(
     e: RationalFunction, lead: fmpq, shift: int, count: int
 ) -> list[AsymptoticComponent]:
     """Of lead x^shift times the product."""
-    exponents, found = Exponents(e), []
+    exponents, expansion = Exponents(e), []
     for turns in exponents.highest_roots():
         root = turned(pi() * (2 * turns))
         logarithm = exponents.logarithm(turns, count + 1) + LogPuiseuxSeries({UNIT: num(-shift)})
         local = logarithm.exp() * plain(fixed(root**shift * lead))
-        found += with_conjugates(components_of(transferred(local, count), root**-1))
-    return found
+        expansion += with_conjugates(components_of(transferred(local, count), root**-1))
+    return expansion

@@ -17,15 +17,15 @@ def _at(p: fmpq_poly, z: Num) -> Num:
     return polynomial_at([num(c) for c in p.coeffs()], z)
 
 
-def _at_the_roots(component: partial_fractions.PolePart) -> list[tuple[Num, list[Num]]]:
+def _at_the_roots(part: partial_fractions.PolePart) -> list[tuple[Num, list[Num]]]:
     """Each root, and the values there. None is 0 unless its polynomial is, however small it may be,
     so the precision is raised until each has its digits."""
 
-    modulus, polynomials = component.field.modulus.numer(), component.coefficients
+    modulus, polynomials = part.field.modulus.numer(), part.coefficients
 
     def values_at(z: Num) -> list[Num]:
         if len(polynomials) == 1 and z.form is None:
-            return [Num(_at(component.quotient[0], z).ball / _at(component.quotient[1], z).ball)]
+            return [Num(_at(part.quotient[0], z).ball / _at(part.quotient[1], z).ball)]
         return [_at(p, z) for p in polynomials]
 
     def evaluated() -> list[tuple[Num, list[Num]]]:
@@ -33,33 +33,33 @@ def _at_the_roots(component: partial_fractions.PolePart) -> list[tuple[Num, list
 
     bits = BITS
     while True:
-        found = at_precision(evaluated, bits)
-        sizes = (c.ball for _, values in found for c, p in zip(values, polynomials) if p)
+        pairs = at_precision(evaluated, bits)
+        sizes = (c.ball for _, values in pairs for c, p in zip(values, polynomials) if p)
         if all(ball.rel_accuracy_bits() > BITS // 3 for ball in sizes):
-            return found
+            return pairs
         bits *= 2
 
 
 def components(top: fmpq_poly, bottom: fmpq_poly, shift: int) -> list[AsymptoticComponent]:
     """Of x^shift top/bottom. Their sum is the term, from the degree of the polynomial part on."""
-    common, found = top.gcd(bottom), []
-    moved = fmpq_poly([-shift, 1])
-    for component in partial_fractions.pole_parts(top // common, bottom // common):
-        modulus = component.field.modulus.numer()
+    common, expansion = top.gcd(bottom), []
+    shifted = fmpq_poly([-shift, 1])
+    for part in partial_fractions.pole_parts(top // common, bottom // common):
+        modulus = part.field.modulus.numer()
         if period := int(modulus.is_cyclotomic()):
-            table = [p(moved) for p in partial_fractions.by_residues(component, period)]
-            for j in range(len(component.coefficients)):
+            table = [p(shifted) for p in partial_fractions.by_residues(part, period)]
+            for j in range(len(part.coefficients)):
                 pattern = tuple(num(table[(n - shift) % period][j]) for n in range(period))
                 if any(pattern):
                     monomial = LogPuiseuxSeries({-j * UNIT: num(1)})
-                    found.append(geometric(num(1), monomial)._replace(pattern=pattern))
+                    expansion.append(geometric(num(1), monomial)._replace(pattern=pattern))
             continue
-        for z, values in _at_the_roots(component):
+        for z, values in _at_the_roots(part):
             series = LogPuiseuxSeries({})
             for j, c in enumerate(values):
                 value = c * z**-shift
                 series += LogPuiseuxSeries(
-                    {-i * UNIT: value * weight for i, weight in enumerate((moved**j).coeffs())}
+                    {-i * UNIT: value * weight for i, weight in enumerate((shifted**j).coeffs())}
                 )
-            found.append(geometric(z, series)._replace(polynomial=modulus))
-    return found
+            expansion.append(geometric(z, series)._replace(polynomial=modulus))
+    return expansion

@@ -34,11 +34,9 @@ def _error(laws: Sequence[ClassLaw], n: int, term: arb) -> tuple[arb, arb]:
     size = sum((abs(component.value(n)) for component in terms[0].components), arb())
     doubt = arb(2) ** -100
     for component in terms[0].components:
-        (c,), power = component.series.terms.values(), terms[0].scale.power
-        doubt += c.ball.rad() / abs(c.ball) + n * component.base.ball.rad() / abs(
-            component.base.ball
-        )
-        doubt += power.ball.rad() * arb(n).log()
+        c, base = component.lead.ball, component.base.ball
+        doubt += c.rad() / abs(c) + n * base.rad() / abs(base)
+        doubt += terms[0].scale.power.ball.rad() * arb(n).log()
     return (abs(classes.value(laws, n) - term) / size).mid(), doubt.mid()
 
 
@@ -79,9 +77,7 @@ def refutes(terms: TermBalls, laws: Sequence[ClassLaw], count: int) -> bool:
                 error, doubt = _error(laws, n, ball_of(coefficient(terms.node, n)).real)
                 if doubt > 0.5:
                     return False
-                if (
-                    not error
-                    <= _LUCK * near * (count / n) ** (0 if logs else _SLOWEST_DECAY) + 2 * doubt
-                ):
+                allowed = _LUCK * near * (count / n) ** (0 if logs else _SLOWEST_DECAY)
+                if not error <= allowed + 2 * doubt:
                     return True
     return False

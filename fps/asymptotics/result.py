@@ -65,10 +65,9 @@ class Asymptotics:
 
         def value() -> arb:
             values = {s: acb(arb(m) * arb(2) ** e) for s, (m, e) in self._values.items()}
-            found: acb = BallDomain().value(
-                self._formula, {N: acb(n), **values, **(self._solve(n) if self._solve else {})}
-            )
-            return found.real
+            solved = self._solve(n) if self._solve else {}
+            ball: acb = BallDomain().value(self._formula, {N: acb(n), **values, **solved})
+            return ball.real
 
         return call(lambda: at_precision(value, 128 + 2 * n.bit_length()), 64, 0)
 
@@ -82,21 +81,18 @@ class Asymptotics:
     def __repr__(self) -> str:
         *others, last = self._where(text, str) or [""]
         where = f", where {', '.join(others)}{' and ' * bool(others)}{last}" * bool(last)
-        return (
-            f"a(n) ~ {text(self._formula, spaced=bool(self._digits))}{where}"
-            + f" ({self._remark})" * bool(self._remark)
-        )
+        remark = f" ({self._remark})" if self._remark else ""
+        return f"a(n) ~ {text(self._formula, spaced=bool(self._digits))}{where}{remark}"
 
     def latex(self) -> str:
         def words(phrase: str) -> str:
-            start, found, equation = phrase.partition("root of ")
-            return rf"\text{{{start}{found}}}{equation.replace('*', ' ')}"
+            start, separator, equation = phrase.partition("root of ")
+            return rf"\text{{{start}{separator}}}{equation.replace('*', ' ')}"
 
         clauses = [rf"a(n) \sim {latex(self._formula)}", *self._where(latex, words)]
-        found = r", \quad ".join(clauses).replace("...", r"\ldots").replace("*", r" \cdot ")
-        return re.sub(
-            r"\^(?:\((-\d+)\)|(\d+))", r"^{\1\2}", found
-        ) + rf" \quad \text{{({self._remark})}}" * bool(self._remark)
+        source = r", \quad ".join(clauses).replace("...", r"\ldots").replace("*", r" \cdot ")
+        remark = rf" \quad \text{{({self._remark})}}" if self._remark else ""
+        return re.sub(r"\^(?:\((-\d+)\)|(\d+))", r"^{\1\2}", source) + remark
 
     def _repr_latex_(self) -> str:
         return f"${self.latex()}$"

@@ -33,9 +33,9 @@ _R = Symbol("r")
 # The peaks on half a circle are looked for at so many angles.
 _SAMPLES = 180
 
-_BEYOND = arb(2) ** 10**100
+_IMMENSE = arb(2) ** 10**100
 
-_SLOPES = {
+_DERIVATIVES = {
     "exp": ("exp", 1),
     "sin": ("cos", 1),
     "cos": ("sin", -1),
@@ -48,45 +48,37 @@ def _formula(node: Node, at: Expr) -> Expr:
     """It gives up unless the function is entire by its form, but for a pole at 0."""
     match node := rewritten(node):
         case Known(terms) if terms.whole and (terms.start >= 0 or at == _R) and not node.symbolic:
+            descending = reversed(list(terms.terms()))
             return add(
-                *(
-                    multiply(to_rational(c), power(at, to_rational(e)))
-                    for e, c in list(terms.terms())[::-1]
-                )
+                *(multiply(to_rational(c), power(at, to_rational(e))) for e, c in descending)
             )
         case Sum(terms, weights):
-            return add(
-                *(multiply(weight, _formula(term, at)) for term, weight in zip(terms, weights))
-            )
+            return add(*(multiply(w, _formula(term, at)) for term, w in zip(terms, weights)))
         case Product(left, right):
             return multiply(_formula(left, at), _formula(right, at))
         case Power(base, e) if node.natural or (isinstance(base, Function) and base.name == "exp"):
             return power(_formula(base, at), to_rational(e))
-        case Function(argument, name) if name in _SLOPES:
+        case Function(argument, name) if name in _DERIVATIVES:
             return call(name, _formula(argument, at))
         case Compose(outer, inner):
             return _formula(outer, _formula(inner, at))
     raise NotApplicable
 
 
-def _moved(e: Expr) -> Expr:
+def _theta(e: Expr) -> Expr:
     """r d/dr."""
     match e:
         case Add(terms):
-            return add(*map(_moved, terms))
+            return add(*map(_theta, terms))
         case Mul(factors):
-            return add(
-                *(
-                    _spread(_moved(f), *factors[:i], *factors[i + 1 :])
-                    for i, f in enumerate(factors)
-                )
-            )
+            cofactors = (factors[:i] + factors[i + 1 :] for i in range(len(factors)))
+            return add(*(_spread(_theta(f), *rest) for f, rest in zip(factors, cofactors)))
         case Pow(base, Rational(k)):
-            return _spread(_moved(base), k, power(base, k - 1))
+            return _spread(_theta(base), k, power(base, k - 1))
         case Call("log", (u,)):
-            return multiply(_moved(u), power(u, -1))
+            return multiply(_theta(u), power(u, -1))
         case Call(name, (u,)):
-            return _spread(_moved(u), _SLOPES[name][1], call(_SLOPES[name][0], u))
+            return _spread(_theta(u), _DERIVATIVES[name][1], call(_DERIVATIVES[name][0], u))
     return e if e == _R else ZERO
 
 
@@ -132,7 +124,7 @@ class Saddle:
     """The saddle as a function of n, followed from one at a known n."""
 
     def __init__(self, f: Expr, count: int, start: complex, at: int) -> None:
-        self.slope, self.count, self.start, self.at = _moved(_logarithm(f)), count, start, at
+        self.slope, self.count, self.start, self.at = _theta(_logarithm(f)), count, start, at
 
     @cached_property
     def _compiled_slope(self) -> Callable[[Bindings], Any]:
@@ -182,9 +174,9 @@ def _height(f: _Compiled, radius: arb, angle: float | arb) -> arb:
     spend(150)
     point = {_R: (radius * acb(0, angle).exp()).mid()}
     if (size := abs(f.value(point))).is_finite():
-        return size.mid().log().mid() if size.mid() > 0 else -_BEYOND
+        return size.mid().log().mid() if size.mid() > 0 else -_IMMENSE
     height = f.logarithm(point).real
-    return height.mid() if height.is_finite() else _BEYOND
+    return height.mid() if height.is_finite() else _IMMENSE
 
 
 def _summit(f: _Compiled, radius: arb, low: float, high: float) -> arb:
@@ -223,9 +215,7 @@ class SaddleAnalysis:
     def __init__(self, node: Node, terms: TermBalls, count: int) -> None:
         self.f, values = _formula(node, _R), terms.reach(96, 2 * MILLION)
         self._compiled = _Compiled(*map(BallDomain().compile, (self.f, _logarithm(self.f))))
-        present = [
-            n for n, value in enumerate(values) if not value.is_zero() and 2 * n > len(values)
-        ]
+        present = [n for n, c in enumerate(values) if not c.is_zero() and 2 * n > len(values)]
         require(present)
         self.stride = stride = gcd(*(m - present[0] for m in present)) or 1
         self.residue, self.at = present[0] % stride, len(values) * 3 // 4
@@ -268,12 +258,9 @@ class SaddleAnalysis:
         part can come to tie with it. With others, it is followed until the radius dwarfs every
         constant, unless two transcendental parts compete, whose balance may tip at any size."""
         parts = list(walk(node))
-        competing = [
-            terms
-            for part in parts
-            if isinstance(part, Sum)
-            and len(terms := [term for term in part.terms if not term.polynomial]) > 1
-        ]
+        sums = (part.terms for part in parts if isinstance(part, Sum))
+        transcendental = ([term for term in terms if not term.polynomial] for terms in sums)
+        competing = [terms for terms in transcendental if len(terms) > 1]
         constants = [fmpq(1), *_constants(self.f)]
         circular = any(isinstance(p, Function) and p.name in ("sin", "cos") for p in parts)
         if min(constants) > 0 and not circular:
@@ -296,7 +283,7 @@ class SaddleAnalysis:
             congruent(N, stride, self.residue) if stride > 1 else 1,
             call("factorial", N) if egf else 1,
         )
-        clauses = [(saddle.slope, N), (_cumulant(2), _moved(saddle.slope))]
+        clauses = [(saddle.slope, N), (_cumulant(2), _theta(saddle.slope))]
         series = add(1, *(term for order in range(1, count) for term in _correction(order)))
         body = multiply(self.f, power(_R, multiply(-1, N)), power(width, fmpq(-1, 2)), series)
         remarks = []

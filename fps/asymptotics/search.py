@@ -62,7 +62,7 @@ _FINER = 2
 _MOST_PARTS = 12
 
 # An index at which the laws of a sum's parts are compared.
-_FAR_BEYOND = 10**60
+_FAR_INDEX = 10**60
 
 Stages = Callable[[], Iterable[Sequence[arb]]]
 
@@ -116,13 +116,7 @@ class _LawSearch:
 
     def _answer(self, pieces: Sequence[Piece], basis: str = "") -> _Answer:
         listed = [
-            Piece(
-                [
-                    component._replace(factorial=component.factorial + self.egf)
-                    for component in components
-                ],
-                mask,
-            )
+            Piece([each._replace(factorial=each.factorial + self.egf) for each in components], mask)
             for components, mask in pieces
         ]
         laws, display = class_laws(listed, self.count), Display()
@@ -169,9 +163,8 @@ class _LawSearch:
         if not proved:
             basis = basis or "since terms that are 0 so far are taken to stay 0"
         if basis:
-            self._tested(
-                more, len(self.terms.reach(_SIZES[1])) if stages else len(self.terms.balls)
-            )
+            count = len(self.terms.reach(_SIZES[1]) if stages else self.terms.balls)
+            self._tested(more, count)
         return self._answer(pieces, basis)
 
     def _tested(self, laws: Sequence[ClassLaw], count: int) -> None:
@@ -185,19 +178,17 @@ class _LawSearch:
         # A part of a sum may overtake the rest only far beyond any term that can be worked out.
         saddles = (part.best(False) for part in self._parts.values())
         for law in (each.law for each in saddles if each and each.pieces is None):
-            size = max(abs(law(_FAR_BEYOND + i)).mid() for i in range(2)).log()
-            claimed = (top.factorial + self.egf) * arb(_FAR_BEYOND).lgamma()
-            require(size < claimed + _FAR_BEYOND * (top.modulus.ball.real.mid().log() + 1))
+            size = max(abs(law(_FAR_INDEX + i)).mid() for i in range(2)).log()
+            claimed = (top.factorial + self.egf) * arb(_FAR_INDEX).lgamma()
+            require(size < claimed + _FAR_INDEX * (top.modulus.ball.real.mid().log() + 1))
         if refutation.refutes(self.terms, laws, count):
             self.refuted = True
             raise NotApplicable
 
     def _of_quotient(self, top: fmpq_poly, bottom: fmpq_poly, shift: int, e: int = 0) -> _Answer:
         """The terms are n!^e times the coefficients of x^shift top/bottom."""
-        components = [
-            component._replace(factorial=fmpq(e))
-            for component in poles.components(top, bottom, shift)
-        ]
+        geometric = poles.components(top, bottom, shift)
+        components = [component._replace(factorial=fmpq(e)) for component in geometric]
         # The sum over all poles is exact, so it is held to the terms themselves.
         for n in range(end := max(shift + len(top), 0), end + 6):
             parts = [component.value(n).real for component in components]
@@ -206,28 +197,28 @@ class _LawSearch:
         return self._answer([Piece(components)])
 
     def quotient(self) -> _Answer:
-        if self.node.symbolic or (found := d_finite.quotient(rewritten(self.node))) is None:
+        if self.node.symbolic or (form := d_finite.quotient(rewritten(self.node))) is None:
             raise NotApplicable
-        return self._of_quotient(*found)
+        return self._of_quotient(*form)
 
     def _product(self, e: RationalFunction, basis: str = "") -> _Answer:
         require((head := run(first_terms(self.node, 64))) and not self.node.symbolic)
-        components = meinardus.components(
-            e, rational_values([head.lead])[0], whole(head.start), self.count + _FINER
-        )
+        (lead,) = rational_values([head.lead])
+        components = meinardus.components(e, lead, whole(head.start), self.count + _FINER)
         return self._checked([Piece(components)], [Piece(components)], basis)
 
     def product(self) -> _Answer:
         return self._product(euler_exponents.derived(self.node))
 
     def singular(self) -> _Answer:
+        finer = self.count + _FINER
         try:
-            found = singularities.components(self.node, self.terms, self.count, self.count + _FINER)
+            analysis = singularities.components(self.node, self.terms, self.count, finer)
         except singularities.Hidden as error:
             self.hidden = error.radius
             raise
-        basis = "" if found.certain else "from the nearest singularity that could be found"
-        return self._checked([Piece(found.shown)], [Piece(found.finer)], basis)
+        basis = "" if analysis.certain else "from the nearest singularity that could be found"
+        return self._checked([Piece(analysis.shown)], [Piece(analysis.finer)], basis)
 
     def _by_parts(self, estimates: bool) -> _Answer:
         """Each part of a sum is held to its own terms, since a late one may not show in all."""
@@ -236,17 +227,16 @@ class _LawSearch:
         pieces, lawless, basis = list[Piece](), [], ""
         for node, weight in parts:
             search = self._parts.setdefault(node, _LawSearch(node, self.egf, self.count))
-            if (found := search.best(estimates)) is None or found.pieces is None:
+            if (answer := search.best(estimates)) is None or answer.pieces is None:
                 lawless.append(node)
                 continue
-            basis = basis or found.basis
-            for components, mask in found.pieces:
+            basis = basis or answer.basis
+            for components, mask in answer.pieces:
                 pieces.append(Piece([component.scaled(weight) for component in components], mask))
         if lawless:
             # A part without a law of its own may still be seen to be exponentially smaller.
-            scales = [
-                first_scale(w) for piece in pieces for w in piece.components if w.series.terms
-            ]
+            every = (component for piece in pieces for component in piece.components)
+            scales = [first_scale(component) for component in every if component.series.terms]
             require(scales and (top := largest_scale(scales)).factorial >= 0)
             radius = arb(2) ** -20 if top.factorial else (1.01 / top.modulus.ball.real).upper()
             require(all(Convergence()(node, radius) for node in lawless))
@@ -257,25 +247,23 @@ class _LawSearch:
 
     def recurrent(self) -> _Answer:
         with budget(3 * MILLION):
-            found = p_recursive.of(self.node).shortened()
+            sequence = p_recursive.of(self.node).shortened()
         with suppress(NotApplicable):
-            return self._of_quotient(*as_quotient(found))
+            return self._of_quotient(*as_quotient(sequence))
         with suppress(NotApplicable):
             require(self.egf)
-            return self._of_quotient(
-                *as_quotient(p_recursive.of(build.make(Laplace, self.node))), -1
-            )
-        pieces, certain = connection.pieces(
-            found, self.count + _FINER, partial(Convergence(), self.node)
-        )
+            listed = p_recursive.of(build.make(Laplace, self.node))
+            return self._of_quotient(*as_quotient(listed), -1)
+        converges = partial(Convergence(), self.node)
+        pieces, certain = connection.pieces(sequence, self.count + _FINER, converges)
         basis = "" if certain else "since a larger solution of the recurrence is not ruled out"
-        return self._checked(pieces, pieces, basis, partial(connection.far_terms, found))
+        return self._checked(pieces, pieces, basis, partial(connection.far_terms, sequence))
 
     def entire(self) -> _Answer:
-        found = saddle_point.SaddleAnalysis(self.node, self.terms, self.count + 1)
-        require(self._borne_out(found.law(self.count), found.law(self.count + 1), None))
-        basis = "" if found.certain else "from the highest saddle point that could be found"
-        return _Answer(found.law(self.count, self.egf, basis), None, basis)
+        saddle = saddle_point.SaddleAnalysis(self.node, self.terms, self.count + 1)
+        require(self._borne_out(saddle.law(self.count), saddle.law(self.count + 1), None))
+        basis = "" if saddle.certain else "from the highest saddle point that could be found"
+        return _Answer(saddle.law(self.count, self.egf, basis), None, basis)
 
     def _require_all_in_view(self, count: int) -> None:
         """So many terms say nothing of a formula that has a part which starts after them."""
@@ -284,10 +272,8 @@ class _LawSearch:
     def guessed_product(self) -> _Answer:
         count = len(self.terms.reach(400, 0.3 * MILLION))
         self._require_all_in_view(count)
-        return self._product(
-            euler_exponents.guessed(self.node, count),
-            f"from the Euler product that {count} terms suggest",
-        )
+        exponents = euler_exponents.guessed(self.node, count)
+        return self._product(exponents, f"from the Euler product that {count} terms suggest")
 
     def estimated(self) -> _Answer:
         pieces: list[Piece] = []
@@ -300,11 +286,8 @@ class _LawSearch:
             pieces = optional(partial(extrapolation.pieces, used, self.count)) or []
             enough = len(used) >= 200 and len(used) > highest_power(self.node)
             if before and pieces and enough and self._error(before, used) < 1e-3:
-                if all(
-                    component.base.ball.rad() < 1e-14
-                    for components, _ in pieces
-                    for component in components
-                ):
+                bases = (each.base for components, _ in pieces for each in components)
+                if all(base.ball.rad() < 1e-14 for base in bases):
                     break
         require(pieces and self._error(pieces, used) < (0.04 if len(used) > 90 else 0.5))
         self._require_all_in_view(len(used))
@@ -323,7 +306,7 @@ class _LawSearch:
     @cached_property
     def _from_the_formula(self) -> _Answer | None:
         """The first law that is derived, or else the first estimate that the formula suggests."""
-        found = None
+        estimate = None
         for method in (
             self.quotient,
             self.product,
@@ -334,18 +317,20 @@ class _LawSearch:
         ):
             if (answer := self._tried(method)) and not answer.basis:
                 return answer
-            found = found or answer
-        return found
+            estimate = estimate or answer
+        return estimate
 
     def best(self, estimates: bool = True) -> _Answer | None:
-        found = self._from_the_formula if self.node.order == INF else None
-        if not estimates or (found and not found.basis):
-            return found if found and not found.basis else None
+        answer = self._from_the_formula if self.node.order == INF else None
+        if not estimates or (answer and not answer.basis):
+            return answer if answer and not answer.basis else None
         by_parts = self._tried(partial(self._by_parts, True)) if self.node.order == INF else None
-        return by_parts or found or self._tried(self.guessed_product) or self._tried(self.estimated)
+        return (
+            by_parts or answer or self._tried(self.guessed_product) or self._tried(self.estimated)
+        )
 
 
-def _laws_found(node: Node) -> dict[tuple[int, bool, int], Asymptotics]:
+def _cached_laws(node: Node) -> dict[tuple[int, bool, int], Asymptotics]:
     """Kept so that asking again gives the same words, though more terms are then at hand."""
     return {}
 
@@ -354,17 +339,17 @@ def asymptotics(node: Node, listed: Node, count: int) -> Asymptotics:
     """`listed` has the sequence for its coefficients. It is the node, or its Laplace transform."""
     if not 1 <= count <= 20:
         raise DomainError(f"terms must be from 1 to 20, not {count}")
-    if holds_symbols(node) and ring_of(
-        p := expand(node, node.valuation_bound + 16).poly
-    ).parameters(p):
-        raise DomainError("the terms hold parameters; give those values with subs")
+    if holds_symbols(node):
+        p = expand(node, node.valuation_bound + 16).poly
+        if ring_of(p).parameters(p):
+            raise DomainError("the terms hold parameters; give those values with subs")
 
     def search() -> Asymptotics:
         state = _LawSearch(node, listed is not node, count)
         # Nine methods, each with a budget of its own.
         with budget(9 * (4 + count) * MILLION) as work:
-            if (found := state.best()) is not None:
-                return found.law
+            if (answer := state.best()) is not None:
+                return answer.law
         if state.refuted:
             reason = ": far terms refute what the first ones suggest"
         elif state.doubted or state.hidden:
@@ -379,7 +364,7 @@ def asymptotics(node: Node, listed: Node, count: int) -> Asymptotics:
         raise failure(work, "an asymptotic law", f"fps could not find an asymptotic law{reason}")
 
     settle(listed)
-    laws, key = node.memo(_laws_found), (count, listed is not node, limits.effort)
+    laws, key = node.memo(_cached_laws), (count, listed is not node, limits.effort)
     if key not in laws:
         laws[key] = call(lambda: at_precision(search, BITS + extra_bits(node)), 64, 0)
     return laws[key]

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from flint import acb, acb_poly, arb, fmpz_mpoly_ctx, fmpz_poly
 
-from fps.asymptotics import exact_singularities
 from fps.asymptotics.ball_numbers import Num, num, recognised, root_of
 from fps.asymptotics.candidates import Candidate, Census, ZerosMissing
 from fps.asymptotics.circuit import Circuit
@@ -22,6 +21,7 @@ from fps.asymptotics.components import (
 )
 from fps.asymptotics.continuation import Branches, along
 from fps.asymptotics.convergence import Convergence
+from fps.asymptotics.exact_singularities import SingularitySolver, exact_zero
 from fps.asymptotics.local_expansion import GAP, LocalExpansion, limit
 from fps.asymptotics.log_puiseux import UNIT, LogPuiseuxSeries
 from fps.asymptotics.precision import MOST_EXTRA_BITS, wanted_bits
@@ -51,10 +51,10 @@ def _polynomial_of(node: Node, point: acb) -> fmpz_poly:
     p = _PLANE.from_dict(
         {(i, j): c for i, row in enumerate(rows) for j, c in enumerate(row.coeffs()) if c}
     )
-    found = fmpz_poly()
+    resultant = fmpz_poly()
     for (_, j), c in p.resultant(p.derivative(0), 0).to_dict().items():
-        found[j] = c
-    factors = [factor for factor, _ in found.factor()[1] if acb_poly(factor)(point).contains(0)]
+        resultant[j] = c
+    factors = [factor for factor, _ in resultant.factor()[1] if acb_poly(factor)(point).contains(0)]
     require(len(factors) == 1)
     return factors[0]
 
@@ -68,27 +68,23 @@ class _Site:
 
     def components(self, point: Num, count: int) -> list[AsymptoticComponent]:
         """With so many terms if there are, and none if the function is analytic here."""
-        found: list[AsymptoticComponent] = []
+        parts: list[AsymptoticComponent] = []
         for order in (count + 2, 2 * count + 6, 2 * count + 24):
             expansion = LocalExpansion(self.circuit, point, self.branches, order)
             try:
                 local = expansion(self.circuit.output)
-                found = components_of(transferred(local, count), point**-1)
+                parts = components_of(transferred(local, count), point**-1)
             except NotApplicable:
                 require(order < 2 * count + 6)
                 continue
-            if not expansion.ramified and all(
-                not w.head.terms and w.series.order > UNIT for w in found
-            ):
+            of_poles = all(not each.head.terms and each.series.order > UNIT for each in parts)
+            if of_poles and not expansion.ramified:
                 # Poles give finitely many terms.
-                return [
-                    w._replace(series=LogPuiseuxSeries(w.series.terms))
-                    for w in found
-                    if w.series.terms
-                ]
-            if len(known := known_terms(found)[0]) >= count or (known and order > count + 2):
+                kept = (each for each in parts if each.series.terms)
+                return [each._replace(series=LogPuiseuxSeries(each.series.terms)) for each in kept]
+            if len(known := known_terms(parts)[0]) >= count or (known and order > count + 2):
                 break
-        return found if any(component.series.terms for component in found) else []
+        return parts if any(component.series.terms for component in parts) else []
 
     def exact(self, node: Node) -> tuple[Num, fmpz_poly | None]:
         point, polynomial, trigger, root = self.candidate
@@ -97,26 +93,15 @@ class _Site:
                 polynomial = optional(lambda: _polynomial_of(node, point.ball))
         if polynomial is not None:
             return root_of(polynomial, point.ball), polynomial
+        ball, branches = point.ball, self.branches
         with suppress(NotApplicable):
             if trigger:
-                return exact_singularities.exact_zero(
-                    trigger.gate, trigger.value, point.ball, self.branches, {}
-                ), None
-            if (
-                root
-                and (y := recognised(limit(self.circuit, root, point.ball, self.branches)[0]))
-                is not None
-            ):
-                found = exact_singularities.exact_zero(
-                    root.inputs[0], num(0), point.ball, self.branches, {root: y}
-                )
-                require(
-                    exact_singularities.SingularitySolver(found, self.branches, {root: y})
-                    .value(root.inputs[1])
-                    .form
-                    == {}
-                )
-                return found, None
+                return exact_zero(trigger.gate, trigger.value, ball, branches, {}), None
+            if root and (y := recognised(limit(self.circuit, root, ball, branches)[0])) is not None:
+                residual, slope = root.inputs
+                zero = exact_zero(residual, num(0), ball, branches, {root: y})
+                require(SingularitySolver(zero, branches, {root: y}).value(slope).form == {})
+                return zero, None
         return point, None
 
 
@@ -152,21 +137,18 @@ class _SingularitySearch:
 
     def nearest(self, within: arb) -> list[tuple[_Site, list[AsymptoticComponent]]]:
         """The singular ones among the candidates so far in a disc, of least modulus."""
-        found: list[tuple[_Site, list[AsymptoticComponent]]] = []
+        sites: list[tuple[_Site, list[AsymptoticComponent]]] = []
         for each in self.census.candidates():
-            if abs(each.point.ball) > (abs(found[0][0].candidate.point.ball) if found else within):
+            if abs(each.point.ball) > (abs(sites[0][0].candidate.point.ball) if sites else within):
                 break
             if each.point not in self._sites:
                 self._sites[each.point] = None
                 site = _Site(self.circuit, each)
-                self._sites[each.point] = (
-                    site,
-                    site.components(Num(each.point.ball), self.finer),
-                )
+                self._sites[each.point] = site, site.components(Num(each.point.ball), self.finer)
             if (known := self._sites[each.point]) is None:
                 raise NotApplicable
-            found += [known] * bool(known[1])
-        return found
+            sites += [known] * bool(known[1])
+        return sites
 
     def least(self, within: arb = _EVERYWHERE) -> arb | None:
         return next(
@@ -209,8 +191,8 @@ class _SingularitySearch:
 
 def components(node: Node, terms: TermBalls, count: int, finer: int) -> SingularityAnalysis:
     if isinstance(node := rewritten(node), Integral):
-        *found, certain = components(build.multiply(node.series, VARIABLE), terms, count, finer)
-        shown, checked = ([component.scaled(1, UNIT) for component in each] for each in found)
+        *lists, certain = components(build.multiply(node.series, VARIABLE), terms, count, finer)
+        shown, checked = ([component.scaled(1, UNIT) for component in each] for each in lists)
         return SingularityAnalysis(shown, checked, certain)
     search = _SingularitySearch(node, finer)
     # The terms only suggest where to start. They decide nothing.
@@ -229,15 +211,14 @@ def components(node: Node, terms: TermBalls, count: int, finer: int) -> Singular
         if point.form:
             with budget(3 * MILLION // 2, essential=False):
                 exact = optional(partial(site.components, point, count))
-        reversed_ = polynomial and fmpz_poly(polynomial.coeffs()[::-1])
+        reciprocal = polynomial and fmpz_poly(polynomial.coeffs()[::-1])
         best = exact or [component._replace(base=point**-1) for component in rough]
-        shown += [component._replace(polynomial=reversed_) for component in best]
+        shown += [component._replace(polynomial=reciprocal) for component in best]
         checked += rough
     certain = radius is not None and bool(
         attempt(MILLION, partial(search.is_certain, radius, least))
     )
     # Singularities further out are left out.
     rest = remainder(1 / (least * (1 + arb(2) ** -200)))
-    return SingularityAnalysis(
-        [*with_conjugates(shown), rest], [*with_conjugates(checked), rest], certain
-    )
+    shown, checked = ([*with_conjugates(each), rest] for each in (shown, checked))
+    return SingularityAnalysis(shown, checked, certain)

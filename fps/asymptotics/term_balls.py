@@ -43,10 +43,10 @@ class TermBalls:
 
     def first(self, count: int) -> list[arb]:
         if (count := int(min(count, self.most))) > len(self.balls):
-            found = terms_below(self.node, count).cut(count)
+            terms = terms_below(self.node, count).cut(count)
             spend(2 * count)
-            require(found.whole)
-            if isinstance(p := found.poly, fmpq_poly):
+            require(terms.whole)
+            if isinstance(p := terms.poly, fmpq_poly):
                 scale = 1 / arb(p.denom())
                 values = [arb(c) * scale for c in p.numer().coeffs()]
             else:
@@ -55,7 +55,7 @@ class TermBalls:
                 values = [ball.real for ball in balls]
             self.balls = [arb()] * count
             for i, value in enumerate(values):
-                if (n := whole(found.start + i * found.step)) >= 0:
+                if (n := whole(terms.start + i * terms.step)) >= 0:
                     self.balls[n] = value
         return self.balls[:count]
 
@@ -143,10 +143,9 @@ def settles(
 ) -> bool:
     """Whether the terms bear a law out. A finer one, with more terms, must explain its error."""
     end = len(values)
-    if (error := relative_error(finer or law, values, end)) < 1e-12:
+    best = finer or law
+    if (error := relative_error(best, values, end)) < 1e-12:
         return True
-    if error > 0.02 or error > (0.6 if finer else 0.25) * relative_error(
-        finer or law, values, end // 2
-    ):
+    if error > 0.02 or error > (0.6 if finer else 0.25) * relative_error(best, values, end // 2):
         return False
     return finer is None or error < 0.3 * min(relative_error(law, values, end), 1)

@@ -40,15 +40,15 @@ def _reciprocal_gamma(z: fmpq, offset: Num | None, order: int) -> Num:
 
 def _of_powers(head: LogPuiseuxSeries, series: LogPuiseuxSeries) -> ExponentialSum:
     """u^e becomes w^(e+1)/Gamma(-e), and a logarithm is a derivative in e."""
-    found = LogPuiseuxSeries({}, series.order + UNIT)
+    image = LogPuiseuxSeries({}, series.order + UNIT)
     for key, c in series.terms.items():
         e, k = parts_of(key)
         weights = (
             _reciprocal_gamma(-e, head.terms.get(1), j) * (comb(k, j) * (-1) ** j)
             for j in range(k + 1)
         )
-        found += LogPuiseuxSeries({key + UNIT - j: c * weight for j, weight in enumerate(weights)})
-    return ExponentialSum([(head, found)])
+        image += LogPuiseuxSeries({key + UNIT - j: c * weight for j, weight in enumerate(weights)})
+    return ExponentialSum([(head, image)])
 
 
 def _at_saddle(
@@ -93,9 +93,8 @@ def _at_saddle(
         growing.append(sum(steps, LogPuiseuxSeries({})))
     total, moment, variance = LogPuiseuxSeries({}), fixed(1), phase[2].scaled(-2).power(-1)
     for j in range(0, degree + 1, 2):
-        total += (
-            sum((slow[i] * growing[j - i] for i in range(j + 1)), LogPuiseuxSeries({})) * moment
-        )
+        products = (slow[i] * growing[j - i] for i in range(j + 1))
+        total += sum(products, LogPuiseuxSeries({})) * moment
         moment = (moment * variance).scaled(j + 1)
     width = phase[2].scaled(pi() * 4 / size.power(pace, turns)).power(fmpq(-1, 2))
     total = (total * width * v).scaled(size.power(pace / 2, turns), key_of(pace))

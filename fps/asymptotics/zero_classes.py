@@ -18,7 +18,7 @@ def mask(
     """
     period = lcm(*(modulus for _, modulus in classes))
     values = terms.reach(max(96, 4 * period))
-    found = tuple(all(n % modulus != r for r, modulus in classes) for n in range(period))
+    kept = tuple(all(n % modulus != r for r, modulus in classes) for n in range(period))
     late = range(len(values) // 2, len(values))
-    require(all(found[n % period] or values[n].is_zero() for n in late))
-    return found, all(is_zero_at(node, *each) for each in classes)
+    require(all(kept[n % period] or values[n].is_zero() for n in late))
+    return kept, all(is_zero_at(node, *each) for each in classes)
