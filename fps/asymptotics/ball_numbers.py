@@ -18,6 +18,7 @@ from fps.expressions.printer import text
 from fps.expressions.simplify import call
 from fps.expressions.tree import Expr, Rational, Symbol
 
+# The working precision, which leaves room for cancellation and for recognising exact numbers.
 BITS = 384
 
 # Beyond so many summands, or so many characters, decimals are easier to read than an exact form.
@@ -26,12 +27,18 @@ _LONGEST_FORM, _LONGEST_TEXT, _LONGEST_FRACTION = 6, 64, 199
 _LONGEST_NUMBER = 20_000
 # The exact form of a higher power would be too long to show.
 _HIGHEST_EXACT_POWER = 1000
+# A ball this narrow is unlikely to hold a fraction with such a denominator by chance.
+_NARROW, _LARGEST_DENOMINATOR = 1e-20, 10**4
+# LLL sees so many bits of a ball this narrow, and a relation has to be far shorter than they are.
+_LLL_BITS, _LLL_RADIUS, _RELATION_BITS = 120, 1e-40, 28
+# Guards against a float with too few places to show a fraction, and against a long product.
+_LARGEST_FRACTION, _MOST_GAMMA_STEPS = 1e9, 10**4
 _HALF = fmpq(1, 2)
 _unnamed = count()
 
 
 class Num:
-    """It counts as zero if its ball holds 0."""
+    """A ball and, if one is known, its exact form. It counts as zero if its ball holds 0."""
 
     __slots__ = ("ball", "form")
 
@@ -101,7 +108,7 @@ class Num:
         return Num(acb(abs(self.ball)), exact_forms.power(square, _HALF) if square else None)
 
     def angle(self) -> Num:
-        """In (-pi, pi]."""
+        """The argument, in (-pi, pi]."""
         if self.is_real:
             return pi() * int(self.ball.real < 0)
         ball, re, im = acb(self.ball.arg()), self.real, self.imag
@@ -131,7 +138,7 @@ class Num:
         return size * turned(imag) if imag else size
 
     def power(self, e: fmpq, turns: int = 0) -> Num:
-        """On the branch of log(turns)."""
+        """The power on the branch that is so many turns from the principal one."""
         if e.q == 1:
             return self ** int(e.p)
         size = abs(self)
@@ -143,10 +150,10 @@ class Num:
         return modulus * turned((self.angle() + pi() * (2 * turns)) * e)
 
     def rational(self) -> fmpq | None:
-        """By its form; or, if it has none, by a ball too small to hold one by chance."""
+        """Its value if that is rational, as shown by its form or else by a very narrow ball."""
         if self.form is not None and (value := exact_forms.rational(self.form)) is not None:
             return value
-        return fraction(self.ball, 10**4) if self.ball.rad() < 1e-20 else None
+        return fraction(self.ball, _LARGEST_DENOMINATOR) if self.ball.rad() < _NARROW else None
 
     def shown(self) -> Expr | None:
         """The exact form, if it is short and its value bears it out."""
@@ -171,7 +178,7 @@ def constant(e: Expr) -> Num:
 
 
 def unnamed(ball: acb) -> Num:
-    """It has no exact form, but cancels against itself."""
+    """A number with a private symbol for its form, so that it cancels against itself."""
     form = exact_forms.atom(Symbol(f"?{next(_unnamed)}")) if ball.imag.is_zero() else None
     return Num(ball, form)
 
@@ -185,8 +192,8 @@ def imaginary() -> Num:
 
 
 def fraction(ball: acb, largest: int) -> fmpq | None:
-    """One in the ball, with at most this denominator."""
-    if not ball.is_finite() or abs(ball) > 1e9:
+    """A fraction in the ball whose denominator is at most `largest`, if there is one."""
+    if not ball.is_finite() or abs(ball) > _LARGEST_FRACTION:
         return None
     near = Fraction(float(ball.real)).limit_denominator(largest)
     return value if ball.overlaps(acb(value := fmpq(near.numerator, near.denominator))) else None
@@ -216,9 +223,9 @@ def turned(angle: Num) -> Num:
 
 
 def gamma(z: fmpq) -> Num:
-    """Away from its poles."""
+    """Gamma(z) away from its poles, reduced to an argument in (0, 1/2] by shifts and reflection."""
     steps = int(z.ceil()) - 1
-    require(abs(steps) < 10**4)
+    require(abs(steps) < _MOST_GAMMA_STEPS)
     c, factor = z - steps, fmpq(1)
     for i in range(abs(steps)):
         factor *= c + i if steps > 0 else 1 / (z + i)
@@ -242,7 +249,7 @@ def nearest(options: Iterable[Num], ball: acb) -> Num:
 
 
 def roots(p: fmpz_poly) -> list[Num]:
-    """Of an irreducible polynomial."""
+    """The complex roots of an irreducible polynomial."""
     spend(30 * len(p) + len(p) ** 2 * (len(p) + ctx.prec // 8) // 40)
     if p.degree() > 1 and p.height_bits() > BITS:
         # Only large coefficients allow a tight cluster of roots, which FLINT takes hours to part.
@@ -255,7 +262,7 @@ def roots(p: fmpz_poly) -> list[Num]:
 
 
 def root_of(p: fmpz_poly, ball: acb) -> Num:
-    """The one in this ball, which is exact up to degree 2."""
+    """The root of p in this ball, with an exact form if p has degree 1 or 2."""
     if p.degree() == 1:
         return num(fmpq(-p[0], p[1]))
     if p.degree() > 2:
@@ -265,14 +272,14 @@ def root_of(p: fmpz_poly, ball: acb) -> Num:
 
 def recognised(ball: acb) -> Num | None:
     """A rational or quadratic number that the ball suggests. The caller has to confirm it."""
-    if ball.rad() > 1e-40 or not ball.is_finite():
+    if ball.rad() > _LLL_RADIUS or not ball.is_finite():
         return None
     for degree in (1, 2):
-        powers = [ball**i * 2**120 for i in range(degree + 1)]
+        powers = [ball**i * 2**_LLL_BITS for i in range(degree + 1)]
         identity = [[int(i == j) for j in range(degree + 1)] for i in range(degree + 1)]
         rows = [[*row, _whole(z.real), _whole(z.imag)] for row, z in zip(identity, powers)]
         p = fmpz_poly(fmpz_mat(rows).lll().tolist()[0][: degree + 1])
-        if p.degree() == degree and p.height_bits() < 28:
+        if p.degree() == degree and p.height_bits() < _RELATION_BITS:
             if (root := root_of(p, ball)).ball.overlaps(ball):
                 return root
     return None

@@ -15,7 +15,7 @@ from flint import acb, arb, fmpz_poly
 
 from fps.asymptotics.ball_numbers import Num, num, roots, widened
 from fps.asymptotics.circuit import Circuit, Gate, Trigger
-from fps.asymptotics.continuation import FINE, Values, along, descendants
+from fps.asymptotics.continuation import FINE, LEAD_SEARCH, Values, along, descendants
 from fps.asymptotics.contour import Contour, ContourSample, moment, winding
 from fps.asymptotics.local_expansion import GAP, LocalExpansion
 from fps.asymptotics.log_puiseux import UNIT, LogPuiseuxSeries, fixed, parts_of
@@ -27,13 +27,26 @@ from fps.engine.valuation import first_terms
 
 # The spectrum of so many terms of an equation's solution is taken at so many angles.
 _TERMS, _ANGLES = 96, 512
-
+# Only so many peaks are tried, and none as low as the side lobes of the spectrum's window.
+_MOST_PEAKS, _SIDE_LOBES = 40, 0.004
+# An iteration gives up after so many steps. Each moves x by at most |x|/_DAMPING, to stay nearby.
+_MOST_STEPS, _DAMPING = 40, 8
+# Relative to x: the spacing of finite differences, and a step that ends Schröder's iteration.
+_SPACING, _LAST_STEP = arb(2) ** -100, arb(2) ** -170
+# A zero is simple if |f'/f''| exceeds the first. Any other gets the second as its relative error.
+_SIMPLE, _MULTIPLE_ERROR = 1e-20, arb(2) ** -160
+# A notch's tip lies 2^-bits from its branch point, so that it leaves out only a sliver of the disc.
+_NOTCH_BITS = range(120, 7, -2)
+# A local expansion is taken to these orders in turn, until a term is left that does not cancel.
+_ORDERS = (3, 12, 40)
+# A count of zeros is a sum of rounded angles, and is taken for 0 or for 1 from these values on.
+_NONE_MISSING, _ONE_MISSING = 0.01, 0.9
 # The roots of a longer polynomial take seconds.
 _HIGHEST_DEGREE = 300
 
 
 class Candidate(NamedTuple):
-    """`polynomial` has it for a root, and `trigger` or the root gate `fold` says what it is."""
+    """A point, and what vanishes there: a polynomial, a trigger, or dF/dy for the root `fold`."""
 
     point: Num
     polynomial: fmpz_poly | None = None
@@ -65,9 +78,9 @@ def _schroeder(trigger: Trigger, seed: acb, known: Sequence[tuple[acb, int]]) ->
     Schröder's iteration is as quick at a multiple zero as Newton's is at a simple one.
     """
     values, gate = along([trigger.gate], seed, 0.02), trigger.gate
-    x, tiny = values.x, arb(2) ** -100
-    for _ in range(40):
-        h = tiny * abs(x).mid()
+    x = values.x
+    for _ in range(_MOST_STEPS):
+        h = _SPACING * abs(x).mid()
         here = [Values(x + k * h, values.branches, FINE) for k in (-1, 0, 1)]
         balls = [
             prod(((at.x - p) ** -m for p, m in known), start=at(gate) - trigger.value.ball)
@@ -77,11 +90,11 @@ def _schroeder(trigger: Trigger, seed: acb, known: Sequence[tuple[acb, int]]) ->
         slope, bend = (c - a) / (2 * h), (a - 2 * b + c) / (h * h)
         step = (b * slope / (slope * slope - b * bend)).mid() if not b.is_zero() else acb()
         require(step.is_finite() and abs(x) < 2 * abs(seed))
-        if abs(step) < abs(x) * arb(2) ** -170:
-            if abs(slope) > abs(bend) * 1e-20:  # A simple zero, where this step doubles the digits.
+        if abs(step) < abs(x) * _LAST_STEP:
+            if abs(slope) > abs(bend) * _SIMPLE:  # Here the last step doubles the digits.
                 return widened(x - step, abs(x) * FINE + 2 * balls[1].rad() / abs(slope))
-            return widened(x - step, abs(x) * arb(2) ** -160)
-        x = (x - step * min(1, float(abs(x) / abs(step)) / 8)).mid()
+            return widened(x - step, abs(x) * _MULTIPLE_ERROR)
+        x = (x - step * min(1, float(abs(x) / abs(step)) / _DAMPING)).mid()
     raise NotApplicable
 
 
@@ -92,7 +105,7 @@ def _fold(circuit: Circuit, root: Gate, seed: acb) -> acb:
         circuit.slope(g, by, frozenset([root]) - {by}) for g in gates for by in (circuit.x, root)
     ]
     x, y, branches = values.x, values(root), values.branches
-    for _ in range(40):
+    for _ in range(_MOST_STEPS):
         values = Values(x, branches, FINE, {root: y})
         f, g, a, b, c, d = map(values, (*gates, *slopes))
         determinant, branches = a * d - b * c, values.branches
@@ -101,7 +114,7 @@ def _fold(circuit: Circuit, root: Gate, seed: acb) -> acb:
         steps = (dx, x), (dy, 1 + abs(y))
         if all(abs(s.mid()) <= max((abs(size) * FINE).mid(), s.rad()) for s, size in steps):
             return widened(x, 4 * abs(dx) + abs(x) * FINE)
-        damping = min(1, float(abs(x) / abs(dx.mid())) / 8) if not dx.mid().is_zero() else 1
+        damping = min(1, float(abs(x) / abs(dx.mid())) / _DAMPING) if not dx.mid().is_zero() else 1
         x, y = (x - dx * damping).mid(), (y - dy * damping).mid()
     raise NotApplicable
 
@@ -126,8 +139,8 @@ def _fold_seeds(root: Gate) -> Iterator[acb]:
     sizes = [abs(z).mid() for z in acb.dft(window + [acb()] * (_ANGLES - count))]
     require((top := max(sizes)) > 0)
     relative = [float(size / top) for size in sizes]
-    # The window's own side lobes are below a part in 250.
-    for j in [j for j in _peaks(relative) if 2 * j <= _ANGLES and relative[j] > 0.004][:40]:
+    peaks = [j for j in _peaks(relative) if 2 * j <= _ANGLES and relative[j] > _SIDE_LOBES]
+    for j in peaks[:_MOST_PEAKS]:
         yield (radius * (1 - 2 / count) * acb(0, 2 * pi * j / _ANGLES).exp()).mid()
 
 
@@ -135,8 +148,7 @@ def _safe_gap(series: LogPuiseuxSeries) -> float:
     """A distance within which an expansion's first term outweighs the rest, so it has no zero."""
     sizes = [(*parts_of(key), abs(c.ball).mid()) for key, c in series.terms.items()]
     gap = 0.0
-    # A tip no deeper than 2^-8 leaves out only a sliver of the disc.
-    for bits in range(120, 7, -2):
+    for bits in _NOTCH_BITS:
         parts = [c * arb(2) ** (-bits * e) * (bits * 0.693) ** logs for e, logs, c in sizes]
         first = max(range(len(sizes)), key=lambda i: (-sizes[i][0], sizes[i][1]))
         if not 3 * parts[first] > 2 * sum(parts):
@@ -169,7 +181,7 @@ class Census:
             self._zeros.setdefault(trigger.gate, []).extend(exact or ())
 
     def _add(self, source: Candidate, point: acb) -> bool:
-        """With its conjugate. False if it was known."""
+        """Record a point and its conjugate, and say whether it is new."""
         known = self._zeros.setdefault(_vanishing(source)[0], [])
         if point.contains(0) or any(point.overlaps(other.point.ball) for other in known):
             return False
@@ -178,7 +190,7 @@ class Census:
         return True
 
     def candidates(self) -> list[Candidate]:
-        """Those known so far in the upper half plane, nearest first."""
+        """The candidates known so far in the upper half plane, nearest first."""
         known = [each for zeros in self._zeros.values() for each in zeros]
         return _distinct([each for each in known if not each.point.ball.imag < 0])
 
@@ -191,7 +203,7 @@ class Census:
         """The order of gate - value at a point; or, at a branch point, the gap to pass it by."""
         if (key := (gate, value, point)) not in self._local:
             branches = along([gate], point.ball, GAP).branches
-            for order in (3, 12, 40):
+            for order in _ORDERS:
                 expansion = LocalExpansion(self.circuit, Num(point.ball), branches, order)
                 with suppress(NotApplicable):
                     if (series := expansion(gate).series() + fixed(-value)).terms:
@@ -203,7 +215,7 @@ class Census:
         return self._local[key]
 
     def contour(self, gate: Gate, value: Num, radius: arb) -> tuple[Contour, list[tuple[acb, int]]]:
-        """One within which gate - value is meromorphic, and its known zeros and poles there."""
+        """A contour within which gate - value is meromorphic, and its known zeros and poles."""
         parts = descendants([gate])
         sources = [*parts, *(part.inputs[1] for part in parts if part.kind == "root")]
         contour, orders = Contour(radius), []
@@ -223,7 +235,7 @@ class Census:
             self._windings[key] = winding(self.circuit, gate, value.ball, contour)
         turns, samples = self._windings[key]
         at_zero = _valuation(source, radius)
-        if abs(missing := turns - at_zero - sum(order for _, order in orders)) < 0.01:
+        if abs(missing := turns - at_zero - sum(order for _, order in orders)) < _NONE_MISSING:
             return False
         orders += [(acb(), int(at_zero))] * (at_zero == int(at_zero))
         centre = (moment(samples, value.ball) - sum(m * p for p, m in orders)) / missing
@@ -237,7 +249,7 @@ class Census:
                 if contour.holds(point) and self._add(source, point):
                     return True
         spend(1)
-        raise ZerosMissing if source.trigger and missing > 0.9 else NotApplicable
+        raise ZerosMissing if source.trigger and missing > _ONE_MISSING else NotApplicable
 
 
 def _vanishing(source: Candidate) -> tuple[Gate, Num]:
@@ -249,9 +261,9 @@ def _vanishing(source: Candidate) -> tuple[Gate, Num]:
 
 
 def _valuation(source: Candidate, radius: arb) -> float:
-    """That of the gate less its value, at x = 0."""
+    """The valuation at x = 0 of the function whose zeros are such candidates."""
     if source.trigger:
-        require(head := run(first_terms(source.trigger.series, 64)))
+        require(head := run(first_terms(source.trigger.series, LEAD_SEARCH)))
         return float(min(head.start, 0) if source.trigger.value else head.start)
     # No graph stands for the derivative of an equation, so two points next to 0 have to tell.
     near, nearer = (
@@ -273,11 +285,11 @@ def _seeds(
     )
     pulls = [float(abs(slope).mid()) for slope in logarithmic_slopes]
     poles = [(p * acb(1.02, 0.002)).mid() for p, m in orders if m < 0 and not p.is_zero()]
-    return [*poles[:3], *(samples[j].x for j in _peaks(pulls)[:40])]
+    return [*poles[:3], *(samples[j].x for j in _peaks(pulls)[:_MOST_PEAKS])]
 
 
 def _distinct(candidates: Sequence[Candidate]) -> list[Candidate]:
-    """Nearest first. Of those at one point, the one that is known best."""
+    """The candidates, nearest first. Of several at one point, the best known is kept."""
     kept: list[Candidate] = []
     for each in sorted(candidates, key=lambda c: (c.polynomial is None, c.point.ball.rad())):
         spend(len(kept))

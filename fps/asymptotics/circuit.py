@@ -31,7 +31,16 @@ from fps.engine.relations.rewrite import rewritten
 from fps.engine.sums.nodes import Infinite
 from fps.kernels.block import Block, block
 
-_MOST_GATES = 600
+# Guards against a formula, or a polynomial in it, too large to evaluate all along a contour.
+_MOST_GATES, _LONGEST_POLYNOMIAL = 600, 2000
+# A polynomial shorter than this is evaluated directly, since that widens a ball only a little.
+_SHORT_POLYNOMIAL = 8
+# A truncation takes so many terms if it can. With fewer than the second, its radius is in doubt.
+_TERMS, _LEAST_TERMS = 320, 40
+# It serves where its terms have fallen by this factor. The tail is only estimated, hence a margin.
+_LEAST_DECAY, _TAIL_MARGIN = 1e-7, 1000
+# So many terms of an infinite sum or product get gates of their own, and fewer within an equation.
+_OWN_TERMS, _OWN_TERMS_IN_EQUATION = 6, 2
 
 
 class BallPolynomial:
@@ -49,7 +58,7 @@ class BallPolynomial:
         return BallPolynomial(self.p.derivative())
 
     def __call__(self, z: acb) -> acb:
-        if len(self.p) < 8:
+        if len(self.p) < _SHORT_POLYNOMIAL:
             return self.p(z)
         return widened(self.p(z.mid()), z.rad() * self._steepness(z.abs_upper()))
 
@@ -66,21 +75,21 @@ class Truncation:
 
     @cached_property
     def _parts(self) -> tuple[BallPolynomial, int, arb, arb]:
-        values = self.terms.reach(320)
-        require((count := len(values)) >= 40)
+        values = self.terms.reach(_TERMS)
+        require((count := len(values)) >= _LEAST_TERMS)
         radius = arb(log_radius(values)).exp()
         tail = max((abs(values[n]) * radius**n).mid() for n in range(count * 3 // 4, count))
         return BallPolynomial(acb_poly(values)), count, radius, tail
 
     def value(self, z: acb, order: int) -> acb:
-        """That derivative."""
+        """The derivative of this order at z, widened by the estimate of the tail."""
         p, count, radius, tail = self._parts
         for _ in range(order):
             p = p.derivative
         size = abs(z).mid()
         spend(count * 2 // 3)
-        require((size / radius) ** count < 1e-7)
-        error = 1000 * tail * (size / radius) ** count * (count / size) ** order if size else arb()
+        require((decay := (size / radius) ** count) < _LEAST_DECAY)
+        error = _TAIL_MARGIN * tail * decay * (count / size) ** order if size else arb()
         return widened(p(z), error)
 
 
@@ -123,7 +132,7 @@ class Trigger(NamedTuple):
 
 
 class _InnerGate(NamedTuple):
-    """What stands for x."""
+    """The gate and the series that stand for x within a composition."""
 
     gate: Gate
     series: Node
@@ -230,7 +239,7 @@ class Circuit:
     def _given(self, terms: Block, at: _InnerGate) -> Gate:
         if not terms:
             return self.number(0)
-        require(terms.whole and len(terms.poly) <= 2000)
+        require(terms.whole and len(terms.poly) <= _LONGEST_POLYNOMIAL)
         values = (terms.poly[i] for i in range(len(terms.poly)))
         coefficients = tuple(num(c) if isinstance(c, fmpq) else Num(ball_of(c)) for c in values)
         if terms.start < 0:
@@ -242,7 +251,7 @@ class Circuit:
         self.triggers += [Trigger(gate, num(value), series)] * (gate is not self.x or bool(value))
 
     def _zeros(self, node: Node, at: _InnerGate) -> None:
-        """Watch for those of each factor."""
+        """Watch for the zeros of each factor of the node."""
         if factors := (node := rewritten(node)).factors():
             for factor, e in factors:
                 if e > 0:
@@ -282,7 +291,8 @@ class Circuit:
                 return self._of(other, at)
             case Infinite(family) if getattr(family.source, "size", None) is None:
                 # Its first terms hold its nearest singularities, more often than not.
-                first = [family.term(number) for number in range(2 if self._open else 6)]
+                count = _OWN_TERMS_IN_EQUATION if self._open else _OWN_TERMS
+                first = [family.term(number) for number in range(count)]
                 rest: Node = node
                 for term in first:
                     rest = build.divide(rest, term) if node.product else build.add(rest, term, -1)

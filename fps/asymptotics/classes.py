@@ -1,7 +1,7 @@
 """The leading terms in each residue class.
 
-The largest waves may cancel in a class, as 2^n + (-2)^n does for odd n. The law there is the first
-term that does not cancel. It is 0 only if nothing at all is left, not even an unknown remainder.
+The largest components may cancel in a class, as 2^n + (-2)^n does for odd n. The law there is the
+first term that does not cancel. It is 0 only if nothing is left, not even an unknown remainder.
 """
 
 from collections.abc import Iterator, Sequence
@@ -17,6 +17,8 @@ from fps.basics.budget import require, spend
 
 # No more classes than this are looked at one by one.
 _MOST_CLASSES = 5040
+# An angle counts as a fraction of a turn if it is this close to one.
+_ANGLE_ERROR = 2.0**-100
 
 
 class Piece(NamedTuple):
@@ -36,17 +38,17 @@ class ClassLaw(NamedTuple):
 
 
 def _turns_apart(a: AsymptoticComponent, b: AsymptoticComponent) -> int | None:
-    """The order of the quotient of their bases, if the waves differ only by a root of unity."""
+    """The order of the quotient of their bases, if it is a root of unity and the heads agree."""
     if (a.head + b.head.scaled(-1)).terms:
         return None
     angle = (a.base.ball / b.base.ball).mid().arg() / (2 * arb.pi())
-    turns = Num(acb(angle + arb(0, 2.0**-100))).rational()
+    turns = Num(acb(angle + arb(0, _ANGLE_ERROR))).rational()
     return None if turns is None else int(turns.q)
 
 
 def _cancellations(term: AsymptoticTerm) -> list[bool]:
     """For each residue modulo its length, whether the term is 0 in that class."""
-    # A wave without a partner cannot cancel, unless its own pattern has zeros.
+    # A component without a partner cannot cancel, unless its own pattern has zeros.
     groups: list[list[AsymptoticComponent]] = []
     period = lcm(*(len(component.pattern) or 1 for component in term.components))
     for component in term.components:
@@ -73,7 +75,7 @@ def _cancellations(term: AsymptoticTerm) -> list[bool]:
 
 
 def class_laws(pieces: Sequence[Piece], count: int) -> list[ClassLaw]:
-    """With up to `count` terms each. A class is split only if its first term cancels somewhere."""
+    """Each class's law, to `count` terms. A class is split only where its first term cancels."""
 
     @cache
     def ordered(active: tuple[int, ...]) -> tuple[list[AsymptoticTerm], bool]:

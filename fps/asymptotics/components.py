@@ -1,4 +1,4 @@
-"""An expansion for large n as a sum of waves, and its terms in order of size."""
+"""An expansion for large n as a sum of components, and its terms in order of size."""
 
 from __future__ import annotations
 
@@ -12,11 +12,14 @@ from fps.asymptotics.ball_numbers import Like, Num, num
 from fps.asymptotics.log_puiseux import ENDLESS, ExponentialSum, LogPuiseuxSeries, parts_of
 from fps.basics.budget import spend
 
+# An error term may hold any power of log n, so it outranks every term with the same power of n.
+_ANY_LOGS = 10**6
+
 
 class AsymptoticComponent(NamedTuple):
     """n!^factorial base^n exp(head) series, in 1/n, times pattern[n mod its length].
 
-    `polynomial` has the base for a root. The waves of a real sequence come in conjugate pairs.
+    `polynomial` has the base for a root. A real sequence has components in conjugate pairs.
     """
 
     factorial: fmpq
@@ -100,14 +103,14 @@ class Scale(NamedTuple):
 
 
 class AsymptoticTerm(NamedTuple):
-    """The waves of one size, each with a single term."""
+    """The components of one size, each with a single term."""
 
     scale: Scale
     components: list[AsymptoticComponent]
 
 
 def _scales(component: AsymptoticComponent) -> Iterator[tuple[Scale, AsymptoticComponent | None]]:
-    """Of each term, and with None of what is left out."""
+    """Each term with its scale, and then the scale of the error term with None."""
     stretched = {
         -parts_of(k)[0]: b for k, c in component.head.terms.items() if k < 0 and (b := c.real)
     }
@@ -117,7 +120,7 @@ def _scales(component: AsymptoticComponent) -> Iterator[tuple[Scale, AsymptoticC
         e, logs = parts_of(key)
         yield scale(offset - e, logs), component._replace(series=LogPuiseuxSeries({key: c}))
     if component.series.order < ENDLESS:
-        yield scale(offset - parts_of(component.series.order)[0], 10**6), None
+        yield scale(offset - parts_of(component.series.order)[0], _ANY_LOGS), None
 
 
 def largest_scale(scales: Iterable[Scale]) -> Scale:
@@ -134,7 +137,7 @@ def remainder(base: arb) -> AsymptoticComponent:
 
 
 def known_terms(components: Sequence[AsymptoticComponent]) -> tuple[list[AsymptoticTerm], bool]:
-    """Those that are larger than all that is left out, and whether nothing is."""
+    """The terms that exceed every error term, largest first, and whether there is no error term."""
     terms: list[AsymptoticTerm] = []
     pairs = [pair for component in components for pair in _scales(component)]
     size = cmp_to_key(Scale.compare)

@@ -42,6 +42,17 @@ _FIRST_END = 1200
 
 # Gaps that are coprime to this meet every residue class, for all periods up to 7.
 _COMMON_PERIODS = 420
+# A second run is scaled by this odd number, so that it rounds differently.
+_SCALE = 1009
+# A solution that falls behind by e^_NEGLIGIBLE over the stretch does not disturb the fit, and one
+# that is e^_INVISIBLE below the terms cannot be seen in them.
+_NEGLIGIBLE, _INVISIBLE = 60, 200
+# With so many correct bits a constant is not 0, and with the second it has ten digits to show.
+_NONZERO_BITS, _ENOUGH_BITS = 8, 36
+# Guards against a large linear system, and against an exact constant with large factorials.
+_MOST_SOLUTIONS, _LATEST_START = 60, 1000
+# The formal solutions get so many further terms, which make the fitted constants more accurate.
+_EXTRA_DEPTH = 5
 
 
 class _Connected(NamedTuple):
@@ -59,10 +70,10 @@ def far_terms(a: PRecursiveSequence) -> Iterator[list[arb]]:
     end, bits = max(_FIRST_END, 4 * a.recurrence.regular), 2 * BITS
     while True:
         first, second = (
-            at_precision(partial(_run, a, end, scale, bits), bits) for scale in (1, 1009)
+            at_precision(partial(_run, a, end, scale, bits), bits) for scale in (1, _SCALE)
         )
         width = 2 * a.recurrence.order + 8
-        errors = [u - v / 1009 for u, v in zip(first[-width:], second[-width:])]
+        errors = [u - v / _SCALE for u, v in zip(first[-width:], second[-width:])]
         if size_near(errors, width, width) > size_near(first, end, width) - BITS / 2:
             bits *= 4
             continue
@@ -82,12 +93,12 @@ def _run(a: PRecursiveSequence, end: int, scale: int, bits: int) -> list[arb]:
 
 
 def _hypergeometric_constant(a: PRecursiveSequence, weights: Listing[fmpz_poly], z: Num) -> Num:
-    """The terms are a quotient of gamma functions."""
+    """The exact constant at order 1, where a term is z^n times a quotient of gamma functions."""
     roots = [fmpq_poly(weight).roots() for weight in weights]
     require(all(sum(e for _, e in side) == w.degree() for side, w in zip(roots, weights)))
     past = (int(root.floor()) + 1 for side in roots for root, _ in side)
     n = max(a.recurrence.regular, 0, *past)
-    require(n < 1000)
+    require(n < _LATEST_START)
     constant = z**-n * a.term(n)
     for side, sign in zip(roots, (-1, 1)):
         for root, e in side:
@@ -96,7 +107,7 @@ def _hypergeometric_constant(a: PRecursiveSequence, weights: Listing[fmpz_poly],
 
 
 def _constants(basis: Listing[AsymptoticComponent], values: Listing[arb], end: int) -> list[acb]:
-    """From terms spread over the half before `end`, in all residue classes."""
+    """The solutions' weights, fitted to terms from end/2 to `end` in all residue classes."""
     size = len(basis)
     gap = next(k for k in range(max(end // 2 // size, 1), 0, -1) if gcd(k, _COMMON_PERIODS) == 1)
     places = [end - 1 - i * gap for i in range(size)]
@@ -132,7 +143,7 @@ class _Growth(NamedTuple):
 
 class _Connection:
     def __init__(self, a: PRecursiveSequence, count: int) -> None:
-        self.order, self.count = a.recurrence.order, count
+        self.order, self.depth = a.recurrence.order, count + _EXTRA_DEPTH
         self.weights = [taylor_shift(weight, self.order) for weight in a.recurrence.weights[::-1]]
         self.growths = [
             _Growth(s, z, p, times)
@@ -145,7 +156,7 @@ class _Connection:
     def solutions(self, growth: _Growth) -> list[AsymptoticComponent]:
         s, z, p, times = growth
         if z not in self._solutions:
-            solutions = formal_solutions.Solutions(self.weights, s, z, times, self.count + 5)
+            solutions = formal_solutions.Solutions(self.weights, s, z, times, self.depth)
             basis = components_of(solutions, z, p)
             require(len(basis) == times)
             self._solutions[z] = with_conjugates([each._replace(factorial=s) for each in basis])
@@ -165,16 +176,17 @@ class _Connection:
             return float(factorials + (end - end // 2) * abs(growth.z.ball).log())
 
         best = min(map(predicted, self.growths), key=lambda each: abs(each - rise))
-        # A solution that falls behind by e^60 over the stretch does not disturb the fit.
-        near = [g for g in self.growths if abs(predicted(g) - best) < 60 + abs(best - rise)]
+        near = [
+            g for g in self.growths if abs(predicted(g) - best) < _NEGLIGIBLE + abs(best - rise)
+        ]
         basis = [component for growth in near for component in self.solutions(growth)]
-        require(0 < len(basis) <= 60)
+        require(0 < len(basis) <= _MOST_SOLUTIONS)
         present, unseen = [], []
         late, early = (_constants(basis, values, stop) for stop in (end, end * 2 // 3))
         for component, c, other in zip(basis, late, early):
             ball = widened(c, 2 * abs(c - other) + abs(c) * arb(2) ** -100)
-            accurate = ball.rel_accuracy_bits() > 8
-            if accurate and abs(c * component.value(end - 1)) > arb(size - 200).exp():
+            accurate = ball.rel_accuracy_bits() > _NONZERO_BITS
+            if accurate and abs(c * component.value(end - 1)) > arb(size - _INVISIBLE).exp():
                 constant = unnamed(acb(ball.real) if ball.imag.contains(0) else ball)
                 present.append(component.scaled(constant))
             else:
@@ -225,7 +237,7 @@ def _connected(a: PRecursiveSequence, count: int, converges: Callable[[arb], boo
             # A solution that has only just come to the fore has few digits yet.
             leading = (each.lead for each in present if not first_scale(each).compare(top))
             digits = (c.ball.rel_accuracy_bits() for c in leading)
-            if best.certain and max(digits) > 36:
+            if best.certain and max(digits) > _ENOUGH_BITS:
                 break
     if best is None:
         raise NotApplicable

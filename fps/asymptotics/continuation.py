@@ -1,4 +1,8 @@
-"""The values of a circuit along a path from 0, with each branch followed by continuity."""
+"""Numerical analytic continuation of a circuit along a path from 0.
+
+Each logarithm and each root of an equation takes the value nearest to the one at the last point. A
+step after which that choice is in doubt is taken back and shortened.
+"""
 
 from __future__ import annotations
 
@@ -18,7 +22,16 @@ from fps.engine.evaluate import expand, run
 from fps.engine.node import Node
 from fps.engine.valuation import first_terms
 
+# Relative tolerances: enough to follow a branch, and enough for the digits of a result.
 ROUGH, FINE = 2.0**-30, 2.0**-300
+# The first nonzero term of a series is looked for so far. So many terms give a value near 0.
+LEAD_SEARCH, _TERMS_NEAR_ZERO = 64, 12
+# Newton's iteration is trusted to stay on its branch while each step shrinks by this factor.
+_CONTRACTION, _MOST_NEWTON_STEPS = 6, 40
+# Guards against a path that makes no headway, and against a root of a very high degree.
+_MOST_STEPS, _SHORTEST_STEP, _MOST_BRANCHES = 2000, 1e-5, 1000
+# A series with such a valuation bound counts as 0.
+_ZERO_VALUATION = 10**9
 
 # For a root, its value. For a logarithm or a fractional power, the logarithm of its input.
 Branches = dict[Gate, acb]
@@ -33,7 +46,7 @@ def turns_to(angle: float, target: float) -> int:
 
 
 class Values:
-    """At one point, on the branches nearest to some earlier ones. Roots may be `given`."""
+    """The gates' values at x, on the branches nearest to earlier ones. Roots may be `given`."""
 
     def __init__(
         self, x: acb, near: Branches, tolerance: float = ROUGH, given: Mapping[Gate, acb] = {}
@@ -78,7 +91,10 @@ class Values:
                 raise Lost
             turns = turns_to(angle, target)
         elif gate.series is not None:
-            wanted, count = _near_zero(gate.series, self.x), min(int(gate.exponent.q), 1000)
+            wanted, count = (
+                _near_zero(gate.series, self.x),
+                min(int(gate.exponent.q), _MOST_BRANCHES),
+            )
             powers = [((log + acb(0, 2 * m * pi)) * gate.exponent).exp() for m in range(count)]
             turns = min(range(count), key=lambda m: abs(powers[m] - wanted).mid())
         else:
@@ -87,11 +103,11 @@ class Values:
         return log
 
     def _root(self, gate: Gate) -> acb:
-        """By Newton's iteration, which has to contract quickly from its first step."""
+        """The root by Newton's iteration, which has to contract quickly from its first step."""
         assert gate.series
         y = self.near[gate].mid() if gate in self.near else _near_zero(gate.series, self.x)
         outer, last = self.known, None
-        for _ in range(40):
+        for _ in range(_MOST_NEWTON_STEPS):
             self.known = {
                 g: v
                 for g, v in self.known.items()
@@ -99,7 +115,8 @@ class Values:
             } | {gate: y}
             step = self(gate.inputs[0]) / self(gate.inputs[1])
             size = abs(step.mid()).mid()
-            if not step.is_finite() or (last is not None and size > last / 6 and size > step.rad()):
+            slow = last is not None and size > last / _CONTRACTION and size > step.rad()
+            if slow or not step.is_finite():
                 raise Lost
             y, last = (y - step).mid(), size
             if size <= abs(y) * self.tolerance or size <= step.rad():
@@ -109,9 +126,10 @@ class Values:
 
 
 def _near_zero(node: Node, x: acb) -> acb:
-    if node.valuation_bound >= 10**9:
+    if node.valuation_bound >= _ZERO_VALUATION:
         return acb()
-    pairs = expand(node, run(first_terms(node, 64)).start + 12 * max(node.stride, 1)).terms()
+    start = run(first_terms(node, LEAD_SEARCH)).start
+    pairs = expand(node, start + _TERMS_NEAR_ZERO * max(node.stride, 1)).terms()
     return sum((ball_of(c) * x ** acb(to_rational(e)) for e, c in pairs), acb()).mid()
 
 
@@ -150,10 +168,10 @@ def along(wanted: Iterable[Gate], end: acb, gap: float) -> Values:
     last = float(arb(1 / gap - 1).log())
     s, step = -7.0 if gates else last, 0.5
     values, before, last_step = at(s, {}), Branches(), 1.0
-    for _ in range(2000):
+    for _ in range(_MOST_STEPS):
         if s >= last:
             return values
-        require(step > 1e-5)
+        require(step > _SHORTEST_STEP)
         step = min(step, last - s + 1e-9)
         near = dict(values.branches)
         for gate in gates:

@@ -19,6 +19,12 @@ from fps.basics.budget import require
 
 # A step below this part of the distance to the nearest tip means that a zero is in the way.
 _SHORTEST_STEP = 2.0**-14
+# The step in the angle starts small, grows after each success, and stays within a short arc.
+_FIRST_STEP, _STEP_GROWTH, _LONGEST_STEP = 2.0**-10, 1.25, tau / 16
+# A value that changes by less than this part of its modulus stays within a half plane.
+_HALF_PLANE = 0.9
+# A bound on a modulus may be too high by this part. The second keeps the steps long near a zero.
+_BOUND_EXCESS, _BOUND_OFFSET = 0.03, 1e-3
 
 
 class Contour:
@@ -53,7 +59,7 @@ class Contour:
 
 
 def logarithm(point: acb) -> acb:
-    """Of the midpoint, so that a ball on the negative axis does not straddle the cut."""
+    """The logarithm of the midpoint, since a ball on the negative axis would straddle the cut."""
     return point.mid().log().mid()
 
 
@@ -104,9 +110,9 @@ def walk(
     angle, end, start = arb(), (arb.pi() * (1 if half else 2)).mid(), contour.point(arb())
     first, values = sample(start, arb(), along([gate], start * (1 + arb(ROUGH)), ROUGH))
     yield first
-    step = arb(2) ** -10
+    step = arb(_FIRST_STEP)
     while angle < end:
-        step = min(step, (end - angle).upper(), arb(tau / 16))
+        step = min(step, (end - angle).upper(), arb(_LONGEST_STEP))
         x = contour.point(middle := (angle + step / 2).mid())
         try:
             taken, values = sample(x, contour.reach(middle, step), values)
@@ -116,7 +122,7 @@ def walk(
             step = (step / 2).mid()
             continue
         yield taken
-        angle, step = (angle + step).upper(), (step * 1.25).mid()
+        angle, step = (angle + step).upper(), (step * _STEP_GROWTH).mid()
     yield sample(contour.point(end), arb(), values)[0]
 
 
@@ -133,7 +139,9 @@ def winding(
     """The turns that gate - value makes about 0, which count its zeros less its poles; and the
     samples on the way."""
     half = _is_real(gate) and value.imag.is_zero()
-    samples = list(walk(circuit, gate, contour, lambda at: abs(at - value).lower() * 0.9, half))
+    samples = list(
+        walk(circuit, gate, contour, lambda at: abs(at - value).lower() * _HALF_PLANE, half)
+    )
     angles = (logarithm((b.value - value) / (a.value - value)).imag for a, b in pairwise(samples))
     return sum(map(float, angles)) / tau * (1 + half), samples
 
@@ -151,6 +159,10 @@ def moment(samples: Sequence[ContourSample], value: acb) -> acb:
 def largest(circuit: Circuit, gate: Gate, contour: Contour) -> arb:
     """A bound within the contour, by the maximum principle. It is at most 3% too high."""
     samples = walk(
-        circuit, gate, contour, lambda at: (abs(at).lower() + 1e-3) * 0.03, _is_real(gate)
+        circuit,
+        gate,
+        contour,
+        lambda at: (abs(at).lower() + _BOUND_OFFSET) * _BOUND_EXCESS,
+        _is_real(gate),
     )
     return max((abs(each.value) + each.change).upper() for each in samples)

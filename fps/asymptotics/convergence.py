@@ -30,12 +30,16 @@ from fps.kernels import taylor
 
 # A geometric bound may hold only from a later term on. So many terms may be looked at singly first.
 _SINGLE_TERMS = (0, 4, 16, 64)
+# An equation may use its own solution only within this part of the radius, to avoid circularity.
+_WELL_INSIDE = 0.999
 
 
 class Convergence:
-    """False proves nothing. An equation such as T(x) = x + T(x)^2 + T(x^2) needs its solution only
-    on a smaller disc, so `assumed` has the radius below which each such system is taken to
-    converge."""
+    """A test of convergence on a disc, in which False proves nothing.
+
+    An equation such as T(x) = x + T(x)^2 + T(x^2) needs its solution only on a smaller disc, so
+    `assumed` has the radius below which each such system is taken to converge.
+    """
 
     def __init__(self, assumed: Mapping[Node, arb] = {}) -> None:
         self.assumed = assumed
@@ -61,7 +65,7 @@ class Convergence:
             case Infinite():
                 return self._of_terms(node, radius, first)
             case Solution(system) if system in self.assumed:
-                return bool(radius < self.assumed[system] * 0.999)
+                return bool(radius < self.assumed[system] * _WELL_INSIDE)
             case Power() | Function() | Compose() | Revert() | Solution():
                 own: dict[Node, arb] = {node.system: radius} if isinstance(node, Solution) else {}
                 census = Census(Circuit(node))
@@ -100,7 +104,7 @@ class Convergence:
 
 
 def _monomial_at(gate: Gate, radius: arb) -> arb | None:
-    """Its modulus on the circle, if it is c*x^k."""
+    """The gate's modulus on the circle, if it is c*x^k."""
     if gate.kind in ("x", "constant"):
         return radius if gate.kind == "x" else abs(gate.constant.ball)
     if gate.kind == "product" or (gate.kind == "power" and gate.exponent > 0):

@@ -1,5 +1,4 @@
-"""The terms of an expansion as one real formula, with names for the constants that are not
-exact."""
+"""The terms of an expansion as one real formula, with names for its inexact constants."""
 
 from collections.abc import Sequence
 from math import lcm
@@ -28,7 +27,10 @@ from fps.expressions.tree import (
     number,
 )
 
-_LONGEST_PERIOD = 120
+# A longer period is shown as a cosine. Tables are merged only up to the second, to stay readable.
+_LONGEST_PERIOD, _LONGEST_MERGED = 120, 12
+# A constant with fewer correct bits has no digit to show.
+_LEAST_BITS = 4
 
 
 def _turns(component: AsymptoticComponent) -> fmpq | None:
@@ -40,7 +42,7 @@ def _turns(component: AsymptoticComponent) -> fmpq | None:
 
 
 def _coefficient(component: AsymptoticComponent) -> Num:
-    """Of powers of log n, not of log(1/n)."""
+    """The coefficient of a single term, written in powers of log n and not of log(1/n)."""
     ((key, c),) = component.series.terms.items()
     return -c if parts_of(key)[1] % 2 else c
 
@@ -65,8 +67,8 @@ def _absorbed(e: Expr) -> Expr:
 def _tables(
     components: Sequence[AsymptoticComponent], residue: int, modulus: int
 ) -> list[list[Num]]:
-    """The periodic waves by residue classes, merged while the period stays short. Only the indices
-    with this residue matter."""
+    """The periodic components by residue classes, merged while the period stays short. Only the
+    indices with this residue matter."""
     tables: list[list[Num]] = []
     periodic = [(each, turns) for each in components if (turns := _turns(each)) is not None]
     periodic.sort(key=lambda pair: -max(len(pair[0].pattern), int(pair[1].q)))
@@ -75,7 +77,7 @@ def _tables(
         values = [(_coefficient(component) * factor).real for factor in pattern]
         values = values if modulus % len(values) else [values[residue % len(values)]]
         for i, table in enumerate(tables):
-            if (period := lcm(len(table), len(values))) <= max(len(table), 12):
+            if (period := lcm(len(table), len(values))) <= max(len(table), _LONGEST_MERGED):
                 tables[i] = [table[r % len(table)] + values[r % len(values)] for r in range(period)]
                 break
         else:
@@ -95,7 +97,7 @@ class Display:
         if (exact := value.shown()) is not None:
             return exact
         ball, same = value.ball.real, [s for s in self.constants if s.name[0] == letter]
-        require(ball.rel_accuracy_bits() >= 4)
+        require(ball.rel_accuracy_bits() >= _LEAST_BITS)
         for symbol in same:
             if self.constants[symbol].ball.overlaps(ball):
                 return symbol
@@ -123,7 +125,7 @@ class Display:
         )
 
     def _oscillation(self, component: AsymptoticComponent, c: Num) -> Expr:
-        """A wave and its conjugate, of which only one is passed."""
+        """The real sum of a component and its conjugate, of which only one is passed."""
         shapes: list[tuple[Num, Expr, str]] = [(component.base.angle(), N, "t")]
         for key, b in component.head.terms.items():
             shape = call("log", N) if key == 1 else power(N, -parts_of(key)[0])

@@ -27,6 +27,10 @@ from fps.kernels.rational_functions import RationalFunction
 from fps.operators.polynomials import constant, parts
 
 _X = fmpq_poly([0, 1])
+# Guards against a generating function of high degree, and against a long search for a first term.
+_LONGEST_STEP, _LEAD_SEARCH = 500, 16
+# A guess takes more terms than this. Exponents of so many bits suggest exponential growth.
+_FEW_TERMS, _MOST_BITS = 24, 80
 
 
 def _periodic(*values: int) -> RationalFunction:
@@ -42,13 +46,13 @@ def _at(e: RationalFunction, inner: fmpq_poly) -> RationalFunction:
 
 
 def _negated(e: RationalFunction) -> RationalFunction:
-    """For f(-x). At an odd k, 1 + x^k is (1 - x^2k)/(1 - x^k)."""
+    """The exponents of f(-x). At an odd k, 1 + x^k is (1 - x^2k)/(1 - x^k)."""
     odd = (e + -_at(e, -_X)) * constant(fmpq(1, 2))
     return _at(e, -_X) + _at(odd, _X**2)
 
 
 def _progression(first: int, step: int, exponent: fmpq_poly) -> RationalFunction:
-    """(1 - x^(first + step*j))^exponent(j), for j >= 0."""
+    """The exponents of the product of (1 - x^(first + step*j))^exponent(j) over j >= 0."""
     bottom = (1 - _X) ** len(exponent)
     top = (fmpq_poly([exponent(j) for j in range(len(exponent))]) * bottom).truncate(len(exponent))
     return _at(RationalFunction(-top, bottom), _X**step) * RationalFunction(_X**first)
@@ -68,14 +72,14 @@ def derived(node: Node) -> RationalFunction:
         case Compose(outer, Known(terms)) if (
             not terms.step and terms.whole and terms.lead in (1, -1)
         ):
-            require(terms.start <= 500)
+            require(terms.start <= _LONGEST_STEP)
             inner = derived(outer)
             return _at(inner if terms.lead == 1 else _negated(inner), _X ** whole(terms.start))
         case InfiniteProduct(family) if (
             isinstance(family.source, SymbolicTerms) and family.written()
         ):
             progressions = family.source.progressions()
-            require(progressions and all(max(p[:2]) <= 500 for p in progressions))
+            require(progressions and all(max(p[:2]) <= _LONGEST_STEP for p in progressions))
             return sum((_progression(*p) for p in progressions or ()), constant(0))
         case Function(
             Integral(
@@ -99,7 +103,7 @@ def derived(node: Node) -> RationalFunction:
     if factors := node.factors():
         exponents = (derived(factor) * constant(to_rational(e)) for factor, e in factors)
         return sum(exponents, constant(0))
-    require(head := run(first_terms(node, 16)))
+    require(head := run(first_terms(node, _LEAD_SEARCH)))
     monic = build.divide(node, Known(head.limit(head.start + 1).exact()))
     if (finite := cyclotomic_exponents(monic)) is None:
         raise NotApplicable
@@ -107,15 +111,15 @@ def derived(node: Node) -> RationalFunction:
 
 
 def guessed(node: Node, count: int) -> RationalFunction:
-    """From so many terms, of which at least a third are to spare."""
-    require((head := run(first_terms(node, 16))) and count > 24)
+    """The exponents that `count` terms suggest, of which at least a third are to spare."""
+    require((head := run(first_terms(node, _LEAD_SEARCH))) and count > _FEW_TERMS)
     slope = build.multiply(VARIABLE, build.divide(build.derivative(node), node))
     slope = build.add(slope, build.constant(to_rational(head.start)), -1)
     terms = expand(build.make(DivisorSum, slope, False, True), count)
     count = int(min(count, terms.order))
     weighted = rational_values([terms.coefficient(k) for k in range(count)])
     values = [c / (k or 1) for k, c in enumerate(weighted)]
-    require(max(value.height_bits() for value in values) < 80)
+    require(max(value.height_bits() for value in values) < _MOST_BITS)
     order = count // 4
 
     def columns(p: int) -> list[list[int]] | None:

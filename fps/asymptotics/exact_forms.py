@@ -42,6 +42,10 @@ Form: TypeAlias = dict[Monomial, fmpq]
 I, PI = simplify.call("unit"), simplify.call("pi")
 UNIT: Monomial = frozenset()
 _ONE, _HALF = fmpq(1), fmpq(1, 2)
+# Only prime factors of about so many bits are looked for, since full factoring may take long.
+_FACTOR_BITS = 16
+# Logarithms are merged only if their weights are below this, which keeps the argument short.
+_MERGED_WEIGHT = 30
 
 
 def number(value: fmpq | int) -> Form:
@@ -117,7 +121,7 @@ def _factored(a: Form) -> tuple[list[tuple[Atom, fmpq]], fmpq]:
     rest = {monomial - shared: c / content for monomial, c in a.items()}
     powers = [*shared, *[(SumAtom(frozenset(rest.items())), _ONE)] * (len(a) > 1)]
     for side, sign in ((content.p, 1), (content.q, -1)):
-        powers += [(int(p), fmpq(sign * int(e))) for p, e in fmpz(side).factor_smooth(16)]
+        powers += [(int(p), fmpq(sign * int(e))) for p, e in fmpz(side).factor_smooth(_FACTOR_BITS)]
     return powers, _ONE if len(a) > 1 else rest[UNIT]
 
 
@@ -147,14 +151,14 @@ def _denested(a: Form) -> Form | None:
 
 
 def power(a: Form, e: fmpq) -> Form:
-    """Of a positive number."""
+    """a^e, for a positive a."""
     if e.q % 2 == 0 and (root := _denested(a)) is not None:
         return power(root, 2 * e)
     return _normal([(base, k * e) for base, k in _factored(a)[0]], _ONE)
 
 
 def logarithm(a: Form) -> Form:
-    """Of a positive number."""
+    """log(a), for a positive a."""
     total: Form = {}
     for base, e in _factored(a)[0]:
         total = plus(total, {base.of: e} if isinstance(base, Exp) else scaled(atom(Log(base)), e))
@@ -162,7 +166,7 @@ def logarithm(a: Form) -> Form:
 
 
 def exponential(a: Form) -> Form:
-    """Of a real number."""
+    """exp(a), for a real a."""
     powers: list[tuple[Atom, fmpq]] = []
     for monomial, c in a.items():
         base, e = next(iter(monomial), (None, None))
@@ -201,14 +205,14 @@ def _product(monomial: Monomial) -> Expr:
 
 
 def expression(a: Form) -> Expr:
-    """Over one denominator, with the shared factors taken out."""
+    """The form as an `Expr` over one denominator, with the shared factors taken out."""
     logs = {
         m: base.of
         for m in a
         for base, e in m
         if len(m) == 1 and e == 1 and isinstance(base, Log) and isinstance(base.of, int)
     }
-    if len(logs) > 1 and max(abs(a[m].p) * a[m].q for m in logs) < 30:
+    if len(logs) > 1 and max(abs(a[m].p) * a[m].q for m in logs) < _MERGED_WEIGHT:
         scale = _content([a[m] for m in logs])
         value = prod(fmpq(p) ** int((a[m] / scale).p) for m, p in logs.items())
         log = atom(simplify.call("log", max(value, 1 / fmpq(value))))

@@ -16,6 +16,9 @@ from fps.asymptotics.circuit import Gate
 from fps.asymptotics.continuation import Branches, turns_to
 from fps.basics.budget import NotApplicable, require
 
+# A guard against a high power, each of whose roots would be worked out exactly.
+_MOST_ROOTS = 60
+
 
 class SingularitySolver:
     """Undoes the gates above x one by one, where x occurs once. The ball picks each branch."""
@@ -63,7 +66,7 @@ class SingularitySolver:
             case "log":
                 value = value.exp()
             case "power" if value:
-                count = min(abs(int(gate.exponent.p)), 60)
+                count = min(abs(int(gate.exponent.p)), _MOST_ROOTS)
                 value = nearest(
                     (value.power(1 / gate.exponent, m) for m in range(count)), near.ball
                 )

@@ -25,6 +25,19 @@ _SHAPES: dict[str, Callable[[int], arb]] = {
 # The largest errors with which a law is still believed.
 _TOLERANCES = {"factorial": 1e-3, "base": 2e-4, "power": 4e-3, 0: 2e-2}
 
+# The numbers of correction terms, and the periods, that are tried in turn.
+_CORRECTIONS, _PERIODS = (0, 1, 2, 3, 4, 6, 8, 11, 14, 18), (1, 2, 3, 4, 5, 6, 12)
+# A class needs so many terms for a fit. With more than the second, the stretches can lie far apart.
+_LEAST_TERMS, _MANY_TERMS = 6, 60
+# The largest denominators that are believed, in the order in which the constants are fixed.
+_DENOMINATORS = {"factorial": 6, "power": 24, "base": 100}
+# A fraction p/q is believed if radius*q^2, about the chance of a coincidence, is below this.
+_COINCIDENCE = 0.02
+# A correction is kept if it has so many correct bits, or is so narrow that it is plainly 0.
+_CORRECT_BITS, _PLAINLY_ZERO = 10, 1e-6
+# The constant factor is seldom rational, so it takes a narrow ball to pass for a fraction.
+_FACTOR_RADIUS, _FACTOR_DENOMINATOR = 1e-9, 100
+
 Fit = dict[str | int, arb]
 
 
@@ -36,7 +49,7 @@ class _ResidueClass:
         self.fixed: dict[str, arb] = {}
 
     def _fit(self, end: int, count: int) -> Fit:
-        """With so many corrections, from the terms at about end/2 to end."""
+        """A fit with `count` corrections, to the terms at about end/2 to end."""
         free = [name for name in _SHAPES if name not in self.fixed]
         names: list[str | int] = [*free, *range(count + 1)]
         usable = [n for n in self.indices if n < end]
@@ -62,12 +75,12 @@ class _ResidueClass:
         }
 
     def fit(self) -> Fit:
-        """With the number of corrections at which the stretches agree best."""
+        """The fit with the number of corrections at which the stretches agree best."""
         end, fits = len(self.values), []
         # With few terms the stretches have to be close, and their differences count for more.
-        ratio, doubt = (1 / 2, 2) if len(self.indices) > 60 else (4 / 5, 6)
+        ratio, doubt = (1 / 2, 2) if len(self.indices) > _MANY_TERMS else (4 / 5, 6)
         ends = [end, int(end * ratio), int(end * ratio * (1 + ratio) / 2)]
-        for count in (0, 1, 2, 3, 4, 6, 8, 11, 14, 18):
+        for count in _CORRECTIONS:
             if len([n for n in self.indices if n < ends[2]]) < count + 4 - len(self.fixed):
                 break
             late, early, earliest = (self._fit(stop, count) for stop in ends)
@@ -94,13 +107,13 @@ def _limit(late: arb, early: arb, earliest: arb, doubt: int, corrections: int) -
 
 def _simple(ball: arb, largest: int) -> fmpq | None:
     """A fraction that the ball is unlikely to hold by chance."""
-    denominator = (0.02 / max(float(ball.rad()), 1e-30)) ** 0.5
+    denominator = (_COINCIDENCE / max(float(ball.rad()), 1e-30)) ** 0.5
     return fraction(acb(ball), int(max(min(largest, denominator), 1)))
 
 
 def _is_reliable(c: arb | None) -> bool:
-    """Whether it was fitted, and has three correct digits or is plainly 0."""
-    return c is not None and not (c.rel_accuracy_bits() < 10 and c.rad() > 1e-6)
+    """Whether a correction was fitted, and well enough to be shown."""
+    return c is not None and not (c.rel_accuracy_bits() < _CORRECT_BITS and c.rad() > _PLAINLY_ZERO)
 
 
 class _Unlike(NotApplicable):
@@ -112,7 +125,7 @@ def _in_classes(values: Sequence[arb], period: int, step: fmpq, count: int) -> l
     for r in range(period):
         indices = range(r + period * ((end // 5 - r) // period + 1), end, period)
         signs = {(values[n] > 0, values[n] < 0) for n in indices}
-        require(len(signs) == 1 and len(indices) >= 6)
+        require(len(signs) == 1 and len(indices) >= _LEAST_TERMS)
         if signs != {(False, False)}:
             classes[r] = _ResidueClass(values, indices, step)
     require(classes)
@@ -124,10 +137,10 @@ def _in_classes(values: Sequence[arb], period: int, step: fmpq, count: int) -> l
 
 
 def _together(classes: dict[int, _ResidueClass], period: int, count: int) -> list[Piece]:
-    """With the same d, s and r in each of these classes."""
+    """A law with the same d, s and r in each of these classes."""
     constants: dict[str, Num] = {}
     # Each exponent that turns out to be a simple fraction is fixed, which sharpens the others.
-    for name, largest in (("factorial", 6), ("power", 24), ("base", 100)):
+    for name, largest in _DENOMINATORS.items():
         fits = [each.fit()[name] for each in classes.values()]
         if not all(fit.overlaps(fits[0]) for fit in fits):
             raise _Unlike
@@ -145,7 +158,7 @@ def _together(classes: dict[int, _ResidueClass], period: int, count: int) -> lis
         exponent = LogPuiseuxSeries(corrections, key_of(good * step))
         series = (exponent + LogPuiseuxSeries({1: -constants["power"]})).exp()
         size = fit[0].exp() * (1 if each.values[each.indices[0]] > 0 else -1)
-        simple = None if size.rad() > 1e-9 else _simple(size, 100)
+        simple = None if size.rad() > _FACTOR_RADIUS else _simple(size, _FACTOR_DENOMINATOR)
         scale = unnamed(acb(size)) if simple is None else num(simple)
         head, rest = series.single()
         pattern = tuple(num(int(i == r)) for i in range(period)) if period > 1 else ()
@@ -160,7 +173,7 @@ def pieces(values: Sequence[arb], count: int) -> list[Piece]:
     present = [n for n, value in enumerate(values) if 2 * n >= len(values) and not value.is_zero()]
     stride = gcd(*(n - present[0] for n in present)) or 1
     for step in (fmpq(1), fmpq(1, 2)):
-        for period in (1, 2, 3, 4, 5, 6, 12):
+        for period in _PERIODS:
             with suppress(NotApplicable, ZeroDivisionError):
                 return _in_classes(values, period * stride, step, count)
     raise NotApplicable

@@ -24,6 +24,9 @@ from fps.basics.numbers import binomial
 
 Polynomial = list[Num]
 
+# Roots come from the midpoints of the coefficients, so they are widened well past the tolerance.
+_TOLERANCE, _ROOT_ERROR, _MOST_BITS = 2.0**-200, arb(2) ** -150, 2000
+
 
 def _derivative(p: Polynomial) -> Polynomial:
     return [c * i for i, c in enumerate(p)][1:]
@@ -41,7 +44,7 @@ def _divided(p: Polynomial, q: Polynomial) -> tuple[Polynomial, Polynomial]:
 
 
 def _roots(p: Polynomial) -> Iterator[tuple[Num, int]]:
-    """With their multiplicities."""
+    """The distinct roots of p, with their multiplicities."""
     common, other = p, _derivative(p)
     while other:
         common, other = other, _divided(common, other)[1]
@@ -49,8 +52,8 @@ def _roots(p: Polynomial) -> Iterator[tuple[Num, int]]:
     if len(simple) == 3:
         roots = quadratic_roots(*simple[::-1])
     elif len(simple) > 3:
-        balls = acb_poly([c.ball.mid() for c in simple]).roots(tol=2.0**-200, maxprec=2000)
-        roots = [Num(widened(ball, arb(2) ** -150)) for ball in balls]
+        balls = acb_poly([c.ball.mid() for c in simple]).roots(tol=_TOLERANCE, maxprec=_MOST_BITS)
+        roots = [Num(widened(ball, _ROOT_ERROR)) for ball in balls]
     else:
         roots = [-simple[0] / simple[1]] if len(simple) == 2 else []
     for z in roots:
@@ -72,8 +75,10 @@ def edges(heights: Sequence[fmpq | None]) -> Iterator[tuple[fmpq, list[int]]]:
 
 
 def growths(weights: Sequence[fmpz_poly]) -> Iterator[tuple[fmpq, fmpz_poly, int]]:
-    """s, a polynomial whose roots are z, and their multiplicity, for c0 a(n) + c1 a(n+1) + ... =
-    0."""
+    """The growths n!^s z^n of the solutions of c0 a(n) + c1 a(n+1) + ... = 0.
+
+    Each is given as s, an irreducible polynomial whose roots are z, and their multiplicity.
+    """
     for s, on in edges([fmpq(-w.degree()) if w else None for w in weights]):
         edge = [w.leading_coefficient() * (j in on) for j, w in enumerate(weights)]
         for factor, count in fmpz_poly(edge[on[0] :]).factor()[1]:
@@ -81,7 +86,7 @@ def growths(weights: Sequence[fmpz_poly]) -> Iterator[tuple[fmpq, fmpz_poly, int
 
 
 class Solutions:
-    """Those that grow as n!^s z^n, each to `depth` whole powers of 1/n."""
+    """The formal solutions that grow as n!^s z^n, each to `depth` whole powers of 1/n."""
 
     def __init__(
         self, weights: Sequence[fmpz_poly], s: fmpq, z: Num, count: int, depth: int
@@ -104,7 +109,7 @@ class Solutions:
     def _from(
         self, twisted: list[LogPuiseuxSeries], head: LogPuiseuxSeries, last: fmpq, count: int
     ) -> Iterator[ExponentialSum]:
-        """Those whose exponent starts with `head`, of which the last term has a slope n^-last."""
+        """The solutions whose exponent starts with `head`, whose last term has slope n^-last."""
         by_derivative = [
             sum(
                 (c.scaled(fmpq(j**k, factorial(k))) for j, c in enumerate(twisted) if j or not k),

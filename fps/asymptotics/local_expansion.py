@@ -17,6 +17,10 @@ from fps.basics.generic import horner
 
 # The branches are those at this distance from the point.
 GAP = 2.0**-30
+# A longer polynomial is expanded in balls by Taylor's formula, to save products of series.
+_LONGEST_EXACT = 40
+# Newton's iteration gives up after so many steps, or at a relative step that may leave the branch.
+_MOST_STEPS, _LONGEST_STEP = 12, 1e-2
 
 
 class LocalExpansion:
@@ -58,7 +62,7 @@ class LocalExpansion:
         if gate.kind == "exp":
             return u.series().exp()
         coefficients = gate.coefficients
-        if gate.truncation or len(coefficients) > 40:
+        if gate.truncation or len(coefficients) > _LONGEST_EXACT:
             return plain(self._taylor(gate, u.series()))
         *lower, top = (plain(fixed(c)) for c in coefficients)
         return horner(lower, u, top)
@@ -104,7 +108,7 @@ class LocalExpansion:
             agrees = ((self.branches[root] - ball) / step.terms[step.start].ball).real > 0
             y += LogPuiseuxSeries(step.terms).scaled(1 if agrees else -1)
         reach = UNIT
-        for _ in range(12):
+        for _ in range(_MOST_STEPS):
             reach = min(2 * reach, order)
             f, d = self._with_root(root, y.cut(reach), residual, slope)
             step = f * d.power(-1)
@@ -120,10 +124,10 @@ def limit(circuit: Circuit, root: Gate, x: acb, branches: Branches) -> tuple[acb
     start = branches[root]
     for gate in (slope, residual):
         y, derivative = start, circuit.slope(gate, root)
-        for _ in range(12):
+        for _ in range(_MOST_STEPS):
             values = Values(x, branches, FINE, {root: y})
             step = values(gate) / values(derivative)
-            if not abs(step) < 1e-2 * (1 + abs(start)):
+            if not abs(step) < _LONGEST_STEP * (1 + abs(start)):
                 break
             if abs(step.mid()).mid() <= step.rad() + FINE:
                 ball = widened(y, 2 * abs(step))

@@ -12,9 +12,13 @@ from fps.basics.budget import NotApplicable, require
 from fps.basics.generic import binary_power
 
 # The key of u^e log(u)^k is e*UNIT + k, so that keys add up under multiplication.
+# k stays below LOGS, and the other factors of UNIT are the denominators that e may have.
 LOGS = 1024
 UNIT = LOGS * 2**8 * 3**5 * 5**3 * 7**2 * 11 * 13 * 17 * 19 * 23
+# The order of an exact series.
 ENDLESS = UNIT * 10**12
+# Guards against expansions that grow too long to be of use.
+_MOST_TERMS, _MOST_PARTS, _HIGHEST_POWER = 2000, 40, 12
 
 
 def key_of(e: fmpq | int) -> int:
@@ -29,7 +33,7 @@ def parts_of(key: int) -> tuple[fmpq, int]:
 
 
 class LogPuiseuxSeries:
-    """The terms with keys below `order` are all there."""
+    """A sum of terms c u^e log(u)^k, of which all with keys below `order` are known."""
 
     def __init__(self, terms: Mapping[int, Num], order: int = ENDLESS) -> None:
         self.terms = {key: c for key, c in sorted(terms.items()) if key < order and c}
@@ -75,7 +79,7 @@ class LogPuiseuxSeries:
         require(self.order < ENDLESS or not self.terms)
         sums, waiting, terms = {0: num(1)}, [0], dict[int, Num]()
         while waiting:
-            require(len(terms) < 2000)
+            require(len(terms) < _MOST_TERMS)
             key = heappop(waiting)
             e = key - key % LOGS
             c = terms[key] = sums.pop(key) / (e or 1)
@@ -136,7 +140,7 @@ class ExponentialSum:
                 self.parts.append((head, series))
             else:
                 self.parts[i] = head, self.parts[i][1] + series
-        require(len(self.parts) <= 40)
+        require(len(self.parts) <= _MOST_PARTS)
 
     def __add__(self, other: ExponentialSum) -> ExponentialSum:
         return ExponentialSum([*self.parts, *other.parts])
@@ -155,7 +159,7 @@ class ExponentialSum:
         return series
 
     def power(self, e: int) -> ExponentialSum:
-        if len(self.parts) > 1 and 0 < e <= 12:
+        if len(self.parts) > 1 and 0 < e <= _HIGHEST_POWER:
             return self * self.power(e - 1) if e > 1 else self
         head, series = self.single()
         return ExponentialSum([(head.scaled(e), series.power(e))])

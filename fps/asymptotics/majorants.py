@@ -35,11 +35,13 @@ from fps.expressions.functions import BUILTINS
 from fps.expressions.tree import Add, Call, Expr, Mul, Pow, Rational, Rewritten, number
 
 # A fixed series is bounded by so many of its terms, once it is known to converge further out.
-_MAJORANT_TERMS = 96
+_MAJORANT_TERMS, _FURTHER_OUT = 96, 1.01
+# If the last quarter of them is below 1/_TAIL_RATIO of their sum, a margin is left for the rest.
+_TAIL_RATIO, _TAIL_MARGIN = 1000, 1.1
 
 
 class Geometric(NamedTuple):
-    """Within size*ratio^s of the centre."""
+    """A value that is within size*ratio^s of the centre after s steps."""
 
     centre: fmpq
     size: arb
@@ -67,7 +69,7 @@ def _number(value: fmpq | int) -> Geometric:
 
 
 def _coefficients(p: SlackPolynomial | None) -> list[fmpq]:
-    """Of a polynomial in the number of steps."""
+    """The coefficients of a polynomial in the number of steps, padded to at least two."""
     if (q := valuation_bounds.in_first_slack(p)) is None:
         raise NotApplicable
     return [q[j] for j in range(max(len(q), 2))]
@@ -160,14 +162,14 @@ class _TailMajorant:
         settle(f)
         require(not u.centre and u.ratio <= 1 and f.valuation_bound >= 0 and not f.symbolic)
         reach = u.size.upper()
-        require(self.converges(f, reach * 1.01))
+        require(self.converges(f, reach * _FURTHER_OUT))
         values = TermBalls(f).reach(_MAJORANT_TERMS)
         parts = [abs(c) * reach**n for n, c in enumerate(values)][1:]
         first = next((n for n, c in enumerate(values) if n and not c.is_zero()), len(values))
         size = sum(parts, arb())
         if not f.polynomial or (f.degree or 0) >= len(values):
-            require(sum(parts[len(parts) * 3 // 4 :], arb()) < size / 1000)
-            size *= 1.1
+            require(sum(parts[len(parts) * 3 // 4 :], arb()) < size / _TAIL_RATIO)
+            size *= _TAIL_MARGIN
         (constant,) = rational_values([expand(f, 1).coefficient(0)])
         return Geometric(constant, size, u.ratio**first)
 

@@ -21,7 +21,12 @@ from fps.expressions.simplify import call
 from fps.kernels.rational_functions import RationalFunction
 from fps.operators.polynomials import parts
 
+# A guard against a long table of exponents.
 _LONGEST_PERIOD = 240
+# All roots of unity up to the order of the period are compared, but within these limits on it.
+_LOW_ORDER, _HIGH_ORDER = 12, 60
+# Heights are floats: the first allows for rounding, and a saddle has to be higher than the second.
+_ROUNDING, _LEAST_HEIGHT = 1e-9, 1e-6
 
 
 def _hurwitz(s: int, a: fmpq) -> Num:
@@ -58,7 +63,9 @@ class Exponents:
         ]
         heights = {}
         # A root of an order that does not divide twice the period weighs less as that order grows.
-        for q in sorted({*range(1, min(max(period, 12), 60) + 1), *divisors(2 * period)}):
+        for q in sorted(
+            {*range(1, min(max(period, _LOW_ORDER), _HIGH_ORDER) + 1), *divisors(2 * period)}
+        ):
             spend(q * q)
             zetas = [
                 float(acb(j + 2).zeta(acb(fmpq(b, q))).real) / q ** (j + 2) for b in range(1, q + 1)
@@ -69,9 +76,11 @@ class Exponents:
                     for b, z in enumerate(zetas, 1)
                     if h * b * period % q == 0
                 )
-                heights[fmpq(h, q)] = (complex(c) ** (1 / (j + 2))).real if abs(c) > 1e-9 else 0
-        require((best := max(heights.values())) > 1e-6)
-        return [turns for turns, height in heights.items() if height > best * (1 - 1e-9)]
+                heights[fmpq(h, q)] = (
+                    (complex(c) ** (1 / (j + 2))).real if abs(c) > _ROUNDING else 0
+                )
+        require((best := max(heights.values())) > _LEAST_HEIGHT)
+        return [turns for turns, height in heights.items() if height > best * (1 - _ROUNDING)]
 
     def _plain_constant(self) -> Num | None:
         """D'(0) for D(s) = the sum of e(k)/k^s, where that is a sum of d^-s zeta(s - j)."""
@@ -87,7 +96,7 @@ class Exponents:
         return None if any(left) else total
 
     def logarithm(self, turns: fmpq, order: int) -> LogPuiseuxSeries:
-        """Of the product, at z exp(-u). The powers z^b of the root are taken one at a time."""
+        """The log of the product at z exp(-u), where z is this fraction of a turn."""
         q, series = int(turns.q), LogPuiseuxSeries({}, order * UNIT)
         period = lcm(len(self.table), q)
         roots = [turned(pi() * (2 * turns * b)) for b in range(q)]
@@ -148,7 +157,7 @@ def _slope(j: int, a: int, period: int) -> acb:
 def components(
     e: RationalFunction, lead: fmpq, shift: int, count: int
 ) -> list[AsymptoticComponent]:
-    """Of lead x^shift times the product."""
+    """The components of lead x^shift times the Euler product with exponents e."""
     exponents, expansion = Exponents(e), []
     for turns in exponents.highest_roots():
         root = turned(pi() * (2 * turns))

@@ -41,7 +41,7 @@ def _at_the_roots(part: partial_fractions.PolePart) -> list[tuple[Num, list[Num]
 
 
 def components(top: fmpq_poly, bottom: fmpq_poly, shift: int) -> list[AsymptoticComponent]:
-    """Of x^shift top/bottom. Their sum is the term, from the degree of the polynomial part on."""
+    """The components of x^shift top/bottom, whose sum is exact past the polynomial part."""
     common, expansion = top.gcd(bottom), []
     shifted = fmpq_poly([-shift, 1])
     for part in partial_fractions.pole_parts(top // common, bottom // common):

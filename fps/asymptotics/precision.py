@@ -6,18 +6,18 @@ from fps.engine.node import Node, walk
 from fps.engine.nodes.leaves import Known
 from fps.rings import ring_of
 
-# The standard precision has this much room, and more than the last makes the analysis crawl.
+# `BITS` has so many bits to spare. With more extra bits than the second, the analysis would crawl.
 _ROOM, MOST_EXTRA_BITS = 128, 4096
 
 
 def highest_power(node: Node) -> int:
-    """Of x, as written in the formula."""
+    """The highest power of x or 1/x that is written in the formula."""
     blocks = (part.block for part in walk(node) if type(part) is Known and part.block)
     return max((ceil(max(terms.last, -terms.start)) for terms in blocks), default=0)
 
 
 def wanted_bits(node: Node) -> int:
-    """For a coefficient such as 1/10^130, or a power such as x^250 at a point inside the disc."""
+    """The extra bits that it takes to see a coefficient such as 1/10^130, or x^250 at |x| < 1."""
     polynomials = (part.block.poly for part in walk(node) if type(part) is Known)
     height = max((ring_of(p).height(p) for p in polynomials), default=0)
     wanted = 2 * height + 4 * highest_power(node)

@@ -15,6 +15,7 @@ from fps.basics.budget import MILLION, BudgetExceeded, budget
 from fps.engine.reading import coefficient
 from fps.errors import LimitError
 
+# The test ends when it has taken this much work, or has passed this index.
 _WORK, _FARTHEST = 2 * MILLION, 10**12
 
 # So many consecutive terms are looked through, if they are cheap.
@@ -25,6 +26,9 @@ _SLOWEST_DECAY = 0.25
 
 # The errors at a few indices may happen to be this much less than usual.
 _LUCK = 4
+
+# The usual error is read from so many late terms, and the stride from so many nonzero ones.
+_LATE_TERMS, _STRIDE_TERMS = 36, 12
 
 
 def _error(laws: Sequence[ClassLaw], n: int, term: arb) -> tuple[arb, arb]:
@@ -43,7 +47,7 @@ def _error(laws: Sequence[ClassLaw], n: int, term: arb) -> tuple[arb, arb]:
 def _far_indices(values: Sequence[arb]) -> Iterator[list[int]]:
     """Groups of scattered indices, each at about three times the last, which miss no class of a
     sparse sequence."""
-    present = [n for n, value in enumerate(values) if not value.is_zero()][-12:]
+    present = [n for n, value in enumerate(values) if not value.is_zero()][-_STRIDE_TERMS:]
     stride, end = gcd(*(n - present[-1] for n in present)) or 1, 2 * len(values)
     while end < _FARTHEST:
         # Squares are spread over the residue classes, and over the values of a floor's error.
@@ -68,7 +72,7 @@ def refutes(terms: TermBalls, laws: Sequence[ClassLaw], count: int) -> bool:
     values = terms.balls[:count]
     if terms.most != inf or all(value.is_zero() for value in values):
         return False
-    late = range(len(values) - 1, len(values) * 3 // 4, -1)[:36]
+    late = range(len(values) - 1, len(values) * 3 // 4, -1)[:_LATE_TERMS]
     near = max(_error(laws, n, values[n])[0] for n in late)
     logs = any(term.scale.logs for law in laws for term in law.terms)
     with budget(_WORK, essential=False), suppress(BudgetExceeded, LimitError):

@@ -12,7 +12,10 @@ from fps.expressions.domains import BallDomain
 from fps.expressions.printer import latex, text
 from fps.expressions.tree import Expr, N, Symbol
 
-_PLACES = 10
+# A constant is shown to so many places, and in scientific notation outside these powers of ten.
+_PLACES, _SMALL, _LARGE = 10, -5, 15
+# A law is evaluated with so many bits, and more for a large n, whose powers lose some.
+_VALUE_BITS = 128
 
 
 class Constant(NamedTuple):
@@ -24,7 +27,7 @@ def decimals(ball: arb) -> str:
     """Up to ten places, or ten digits of a small number. They are cut off, and all are correct."""
     size = abs(ball)
     e = int((size.mid().log() / arb(10).log()).mid().floor().unique_fmpz() or 0)
-    if not -5 < e < 15:
+    if not _SMALL < e < _LARGE:
         return decimals(ball / arb(10) ** e) + f"*10^{e if e > 0 else f'({e})'}"
     # A ball around a round number has no correct digits by cutting off, so it is rounded.
     nudged = size.mid() + 2 * size.rad() if size.rel_accuracy_bits() > 64 else size
@@ -37,10 +40,25 @@ def decimals(ball: arb) -> str:
 
 
 class Asymptotics:
-    """A law for a(n) at large n, which has been compared with exact terms.
+    """An asymptotic law a(n) ~ f(n), which says that a(n)/f(n) tends to 1.
 
-    `derived` says that it follows from the formula. Otherwise it is estimated from the terms.
-    Calling it gives its value at n as an `arb`, whose radius is not the law's error.
+    Where f oscillates, the error is small beside its amplitude. `Series.asymptotics` makes a law
+    and compares it with exact terms. Calling the law gives f(n) as an `arb`, whose radius is not
+    the law's error.
+
+    `formula` is f, and `constants` has the balls of the symbols in it. `basis` says what an
+    estimate rests on, and is empty for a derived law. `clauses` are equations for symbols that
+    depend on n, such as a saddle point, and `solve` gives their values at n. `remark` is printed
+    after the law.
+
+    Attributes:
+        derived: Whether the law follows from the series' formula, and is not just an estimate.
+
+    >>> law = (1 / fps.sqrt(1 - 4*x)).asymptotics()  # The central binomial coefficients.
+    >>> law, law.derived
+    (a(n) ~ 4^n/(sqrt(Pi)*sqrt(n)), True)
+    >>> round(float(law(10)))  # binomial(20, 10) is 184756.
+    187079
     """
 
     def __init__(
@@ -52,8 +70,6 @@ class Asymptotics:
         solve: Callable[[int], Mapping[Symbol, acb]] | None = None,
         remark: str = "",
     ) -> None:
-        """`basis` says what an estimate rests on. `solve` gives the symbols that `clauses`
-        define."""
         self.derived = not basis
         self._formula, self._clauses, self._solve = formula, list(clauses), solve
         self._values = {s: tuple(map(int, c.ball.mid().man_exp())) for s, c in constants.items()}
@@ -61,6 +77,11 @@ class Asymptotics:
         self._remark = "; ".join(filter(None, [basis and f"an estimate {basis}", remark]))
 
     def __call__(self, n: int) -> arb:
+        """The law's value at the index `n`.
+
+        >>> round(float((x / (1 - x - x**2)).asymptotics()(10)), 3)  # The Fibonacci number is 55.
+        55.004
+        """
         n = to_integer(n, "n")
 
         def value() -> arb:
@@ -69,7 +90,7 @@ class Asymptotics:
             ball: acb = BallDomain().value(self._formula, {N: acb(n), **values, **solved})
             return ball.real
 
-        return call(lambda: at_precision(value, 128 + 2 * n.bit_length()), 64, 0)
+        return call(lambda: at_precision(value, _VALUE_BITS + 2 * n.bit_length()), 64, 0)
 
     def _where(self, show: Callable[[Expr], str], words: Callable[[str], str]) -> list[str]:
         named = [
@@ -85,6 +106,12 @@ class Asymptotics:
         return f"a(n) ~ {text(self._formula, spaced=bool(self._digits))}{where}{remark}"
 
     def latex(self) -> str:
+        r"""The law and the values of its constants in LaTeX, without dollar signs.
+
+        >>> print((1 / (1 - 2*x)).asymptotics().latex())
+        a(n) \sim 2^{n}
+        """
+
         def words(phrase: str) -> str:
             start, separator, equation = phrase.partition("root of ")
             return rf"\text{{{start}{separator}}}{equation.replace('*', ' ')}"

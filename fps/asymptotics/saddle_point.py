@@ -33,7 +33,16 @@ _R = Symbol("r")
 # The peaks on half a circle are looked for at so many angles.
 _SAMPLES = 180
 
+# It stands for a height that is too large to work out.
 _IMMENSE = arb(2) ** 10**100
+# So many terms give a radius. Newton's iteration and a peak's search stop after so many steps.
+_TERMS, _NEWTON_STEPS, _GOLDEN_STEPS = 96, 60, 40
+# On the way to n, the saddle is needed only well enough to start the next iteration from.
+_ROUGH = 1e-6
+# The saddle is compared with the other peaks at n = 10^digits, for these numbers of digits.
+_FAR_DIGITS = (6, 12, 24, 48, 72)
+# The saddle is shown as a float, so its logarithm has to be below this.
+_LARGEST_LOG = 700
 
 _DERIVATIVES = {
     "exp": ("exp", 1),
@@ -45,7 +54,7 @@ _DERIVATIVES = {
 
 
 def _formula(node: Node, at: Expr) -> Expr:
-    """It gives up unless the function is entire by its form, but for a pole at 0."""
+    """The function as a formula in `at`. It has to be entire by its form, but for a pole at 0."""
     match node := rewritten(node):
         case Known(terms) if terms.whole and (terms.start >= 0 or at == _R) and not node.symbolic:
             descending = reversed(list(terms.terms()))
@@ -66,7 +75,7 @@ def _formula(node: Node, at: Expr) -> Expr:
 
 
 def _theta(e: Expr) -> Expr:
-    """r d/dr."""
+    """The image of e under Euler's operator r d/dr."""
     match e:
         case Add(terms):
             return add(*map(_theta, terms))
@@ -141,7 +150,7 @@ class Saddle:
 
     def _near(self, log: acb, n: float | int, tolerance: arb) -> acb:
         """Newton's iteration on the logarithms, in which the equation is nearly linear."""
-        for _ in range(60):
+        for _ in range(_NEWTON_STEPS):
             first, second = self._cumulants(log, 2)
             step = ((first / n).log() * first / second).mid()
             if not step.is_finite():
@@ -155,7 +164,7 @@ class Saddle:
         log, reached = acb(self.start), self.at
         while reached != n:
             reached = min(n, 4 * reached) if n > reached else max(n, reached // 2)
-            log = self._near(log, reached, arb(1e-6))
+            log = self._near(log, reached, arb(_ROUGH))
         return self._near(log, n, arb(2) ** -(100 + n.bit_length()))
 
     def __call__(self, n: int) -> dict[Symbol, acb]:
@@ -184,7 +193,7 @@ def _summit(f: _Compiled, radius: arb, low: float, high: float) -> arb:
     golden, a, b = (arb(5).sqrt() - 1) / 2, arb(low), arb(high)
     inner = (a + (b - a) * golden).mid()
     best = _height(f, radius, inner)
-    for _ in range(40):
+    for _ in range(_GOLDEN_STEPS):
         other = (a + b - inner).mid()
         if (height := _height(f, radius, other)) > best:
             a, b = (inner, b) if other > inner else (a, inner)
@@ -213,7 +222,7 @@ class SaddleAnalysis:
     """The highest saddle. `certain` says that no other can overtake it, however large n gets."""
 
     def __init__(self, node: Node, terms: TermBalls, count: int) -> None:
-        self.f, values = _formula(node, _R), terms.reach(96, 2 * MILLION)
+        self.f, values = _formula(node, _R), terms.reach(_TERMS, 2 * MILLION)
         self._compiled = _Compiled(*map(BallDomain().compile, (self.f, _logarithm(self.f))))
         present = [n for n, c in enumerate(values) if not c.is_zero() and 2 * n > len(values)]
         require(present)
@@ -267,7 +276,7 @@ class SaddleAnalysis:
             steps = (support(term) for terms in competing for term in terms)
             return all(each and each.step == 1 for each in steps)
         far = 8 * max(map(abs, constants)) / min(map(abs, constants))
-        for digits in () if competing else (6, 12, 24, 48, 72):
+        for digits in () if competing else _FAR_DIGITS:
             if not self._lead(point := self.saddle.log(10**digits), exactly=False) > 0:
                 raise NotApplicable
             if point.real.exp() > far:
@@ -288,7 +297,7 @@ class SaddleAnalysis:
         body = multiply(self.f, power(_R, multiply(-1, N)), power(width, fmpq(-1, 2)), series)
         remarks = []
         if self.angle:
-            require(abs(saddle.start.real) < 700)  # It is shown as a float.
+            require(abs(saddle.start.real) < _LARGEST_LOG)
             root = f"{cmath.exp(saddle.start):.3f}".replace("j", "*I")
             remarks.append(f"r is the root that is about {root} at n = {self.at}")
         remarks += ["each further k is r*d/dr of the one before"] * (count > 1)

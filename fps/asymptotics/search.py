@@ -27,6 +27,7 @@ from fps.asymptotics import (
 from fps.asymptotics.ball_numbers import BITS
 from fps.asymptotics.classes import ClassLaw, Piece, class_laws
 from fps.asymptotics.components import Scale, first_scale, largest_scale, remainder
+from fps.asymptotics.continuation import LEAD_SEARCH
 from fps.asymptotics.convergence import Convergence
 from fps.asymptotics.display import Display
 from fps.asymptotics.precision import extra_bits, highest_power
@@ -64,6 +65,21 @@ _MOST_PARTS = 12
 # An index at which the laws of a sum's parts are compared.
 _FAR_INDEX = 10**60
 
+# Two forms of one law are compared at these indices, to this tolerance or an estimate's looser one.
+_COMPARED, _ALIKE, _ROUGHLY_ALIKE = range(40, 52), 1e-4, 0.02
+
+# The sum over all poles is exact, and may differ from a term only by this much rounding.
+_ROUNDING = 1e-20
+
+# More terms cannot improve an estimate once the last one was this good and the base is this narrow.
+_SETTLED_ERROR, _SETTLED_BASE = 1e-3, 1e-14
+
+# The relative error allowed to an estimate, and a larger one if it has no more than a few terms.
+_ESTIMATE_ERROR, _EARLY_ERROR, _FEW_TERMS = 0.04, 0.5, 90
+
+# So many further terms stand for all that an expansion has.
+_ALL_TERMS = 100
+
 Stages = Callable[[], Iterable[Sequence[arb]]]
 
 
@@ -77,7 +93,7 @@ class _Answer(NamedTuple):
 
 def _alike(law: Callable[[int], arb], laws: Sequence[ClassLaw], tolerance: float) -> bool:
     """Whether a law is the sum of these terms."""
-    for n in range(40, 52):
+    for n in _COMPARED:
         parts = classes.component_values(laws, n)
         error = abs(law(n) - sum(parts, acb()).real).mid()
         if parts and not error <= tolerance * sum(map(abs, parts), arb()).mid():
@@ -94,7 +110,7 @@ def _summands(node: Node, weight: fmpq) -> Iterator[tuple[Node, fmpq]]:
 
 
 class _LawSearch:
-    """The waves are those of the coefficients. `egf` only puts n! in front of the law.
+    """The components are those of the coefficients. `egf` only puts n! in front of the law.
 
     No estimate may contradict `doubted`, a derived law that the terms in reach do not bear out, nor
     `hidden`, a radius within which there is a singularity that could not be located.
@@ -126,11 +142,11 @@ class _LawSearch:
         law = Asymptotics(formula, display.constants, basis)
         # The formula that is shown must be the sum that was checked.
         shown = laws if terms is None else [ClassLaw(0, 1, terms, True)]
-        require(_alike(law, shown, 0.02 if basis else 1e-4))
+        require(_alike(law, shown, _ROUGHLY_ALIKE if basis else _ALIKE))
         return _Answer(law, pieces, basis)
 
     def _with_zeros(self, pieces: Sequence[Piece]) -> tuple[Sequence[Piece], bool]:
-        """Without the remainders in classes where the terms are 0, and whether that is proved."""
+        """The pieces less the classes where the terms are 0, and whether that is proved."""
         unknown = [law[:2] for law in class_laws(pieces, 1) if not law.known]
         if not unknown:
             return pieces, True
@@ -148,13 +164,13 @@ class _LawSearch:
         pieces = [piece._replace(mask=other.mask) for piece, other in zip(pieces, finer)]
         if not all(law.known for law in class_laws(pieces, 1)):
             pieces = finer
-        shown, more = class_laws(pieces, self.count), class_laws(finer, self.count + 100)
+        shown, more = class_laws(pieces, self.count), class_laws(finer, self.count + _ALL_TERMS)
         require(firsts := [law.terms[0].scale for law in shown if law.terms])
         as_many = [
             law._replace(terms=law.terms[: len(classes.at(shown, law.residue).terms)])
             for law in more
         ]
-        require(_alike(partial(classes.value, shown), as_many, 1e-4))
+        require(_alike(partial(classes.value, shown), as_many, _ALIKE))
         better = partial(classes.value, more) if as_many != more else None
         if not self._borne_out(partial(classes.value, shown), better, stages):
             if not basis:
@@ -168,7 +184,7 @@ class _LawSearch:
         return self._answer(pieces, basis)
 
     def _tested(self, laws: Sequence[ClassLaw], count: int) -> None:
-        """An estimate from so many terms, against all else that is known of the series."""
+        """Check an estimate from `count` terms against all else that is known of the series."""
         top = largest_scale(law.terms[0].scale for law in laws if law.terms)
         require(self.doubted is None or not top.compare(self.doubted))
         if self.hidden is not None:
@@ -193,7 +209,7 @@ class _LawSearch:
         for n in range(end := max(shift + len(top), 0), end + 6):
             parts = [component.value(n).real for component in components]
             term = ball_of(coefficient(self.node, n)).real
-            require(abs(sum(parts, -term)).mid() <= sum(map(abs, parts), arb()).mid() * 1e-20)
+            require(abs(sum(parts, -term)).mid() <= sum(map(abs, parts), arb()).mid() * _ROUNDING)
         return self._answer([Piece(components)])
 
     def quotient(self) -> _Answer:
@@ -202,7 +218,7 @@ class _LawSearch:
         return self._of_quotient(*form)
 
     def _product(self, e: RationalFunction, basis: str = "") -> _Answer:
-        require((head := run(first_terms(self.node, 64))) and not self.node.symbolic)
+        require((head := run(first_terms(self.node, LEAD_SEARCH))) and not self.node.symbolic)
         (lead,) = rational_values([head.lead])
         components = meinardus.components(e, lead, whole(head.start), self.count + _FINER)
         return self._checked([Piece(components)], [Piece(components)], basis)
@@ -270,7 +286,7 @@ class _LawSearch:
         require(self.node.order != INF or highest_power(self.node) < count)
 
     def guessed_product(self) -> _Answer:
-        count = len(self.terms.reach(400, 0.3 * MILLION))
+        count = len(self.terms.reach(_SIZES[3], 0.3 * MILLION))
         self._require_all_in_view(count)
         exponents = euler_exponents.guessed(self.node, count)
         return self._product(exponents, f"from the Euler product that {count} terms suggest")
@@ -284,14 +300,15 @@ class _LawSearch:
             # More terms overrule what fewer suggested.
             used, before = values, pieces
             pieces = optional(partial(extrapolation.pieces, used, self.count)) or []
-            enough = len(used) >= 200 and len(used) > highest_power(self.node)
-            if before and pieces and enough and self._error(before, used) < 1e-3:
+            enough = len(used) >= _SIZES[2] and len(used) > highest_power(self.node)
+            if before and pieces and enough and self._error(before, used) < _SETTLED_ERROR:
                 bases = (each.base for components, _ in pieces for each in components)
-                if all(base.ball.rad() < 1e-14 for base in bases):
+                if all(base.ball.rad() < _SETTLED_BASE for base in bases):
                     break
-        require(pieces and self._error(pieces, used) < (0.04 if len(used) > 90 else 0.5))
+        allowed = _ESTIMATE_ERROR if len(used) > _FEW_TERMS else _EARLY_ERROR
+        require(pieces and self._error(pieces, used) < allowed)
         self._require_all_in_view(len(used))
-        self._tested(class_laws(pieces, self.count + 100), len(used))
+        self._tested(class_laws(pieces, self.count + _ALL_TERMS), len(used))
         return self._answer(pieces, f"from {len(used)} terms")
 
     def _error(self, pieces: Sequence[Piece], values: Sequence[arb]) -> float:

@@ -41,13 +41,23 @@ _PLANE = fmpz_mpoly_ctx.get(("y", "x"), "lex")
 # Zeros are counted on a circle this much wider than the nearest singularity, and at most so often.
 _MARGIN, _ROUNDS = 0.03, 7
 
+# The circle shrinks by this factor if the count fails, and grows by that if the disc is empty.
+_SHRINK, _GROW = 0.96, 1.5
+
+# So many terms suggest the first radius. An equation of higher degree has too dear a discriminant.
+_TERMS, _MOST_ROWS = 96, 24
+
+# A truncated part has to converge this far past the nearest singularity.
+_JUST_PAST = 1.002
+
+# A radius that stands for infinity.
 _EVERYWHERE = arb(2) ** 10**6
 
 
 def _polynomial_of(node: Node, point: acb) -> fmpz_poly:
     """An algebraic series is singular only at roots of its discriminant and leading coefficient."""
     rows = minimal_polynomial(node)
-    require(len(rows) <= 24)
+    require(len(rows) <= _MOST_ROWS)
     p = _PLANE.from_dict(
         {(i, j): c for i, row in enumerate(rows) for j, c in enumerate(row.coeffs()) if c}
     )
@@ -67,7 +77,7 @@ class _Site:
         self.branches: Branches = along([circuit.output], candidate.point.ball, GAP).branches
 
     def components(self, point: Num, count: int) -> list[AsymptoticComponent]:
-        """With so many terms if there are, and none if the function is analytic here."""
+        """This point's components, to `count` terms. There are none if it is no singularity."""
         parts: list[AsymptoticComponent] = []
         for order in (count + 2, 2 * count + 6, 2 * count + 24):
             expansion = LocalExpansion(self.circuit, point, self.branches, order)
@@ -106,7 +116,7 @@ class _Site:
 
 
 class SingularityAnalysis(NamedTuple):
-    """To the terms that are shown, with exact constants where there are any; and to more terms.
+    """The components to be shown, with exact constants if possible, and `finer` ones as a check.
 
     `certain` says that all nearer singularities are ruled out.
     """
@@ -124,7 +134,7 @@ class Hidden(NotApplicable):
 
 
 class _SingularitySearch:
-    """For the nearest singularities: the disc is widened until it holds one."""
+    """The search for the nearest singularities: the disc is widened until it holds one."""
 
     def __init__(self, node: Node, finer: int) -> None:
         self.circuit, self.finer = Circuit(node), finer
@@ -169,13 +179,13 @@ class _SingularitySearch:
             except NotApplicable as error:
                 spend(1)
                 self.hidden = radius if isinstance(error, ZerosMissing) else self.hidden
-                failed, guess = radius, max((radius * 0.96).mid(), (radius * empty).sqrt().mid())
+                failed, guess = radius, max((radius * _SHRINK).mid(), (radius * empty).sqrt().mid())
                 continue
             if self.least(radius) is not None:
                 return radius
             empty, guess = radius, (radius * failed).sqrt().mid()
             if failed is _EVERYWHERE:
-                guess = (radius * 1.5).mid() if known is None else None
+                guess = (radius * _GROW).mid() if known is None else None
         return None
 
     def is_certain(self, radius: arb, least: arb) -> bool:
@@ -186,7 +196,7 @@ class _SingularitySearch:
         faint = (known and not known[1] for known in self._sites.values())
         if self._short_of_bits and any(faint):
             return False
-        return Convergence().of_truncations(self.census, min(radius, (least * 1.002).mid()))
+        return Convergence().of_truncations(self.census, min(radius, (least * _JUST_PAST).mid()))
 
 
 def components(node: Node, terms: TermBalls, count: int, finer: int) -> SingularityAnalysis:
@@ -196,7 +206,7 @@ def components(node: Node, terms: TermBalls, count: int, finer: int) -> Singular
         return SingularityAnalysis(shown, checked, certain)
     search = _SingularitySearch(node, finer)
     # The terms only suggest where to start. They decide nothing.
-    size = optional(lambda: log_radius(terms.reach(96, 2 * MILLION)))
+    size = optional(lambda: log_radius(terms.reach(_TERMS, 2 * MILLION)))
     guess = None if size is None else arb(size + _MARGIN).exp().mid()
     radius = attempt(3 * MILLION, partial(search.cleared, guess))
     least = optional(search.least)

@@ -16,20 +16,30 @@ from fps.rings.parameters.ring import own
 from fps.rings.ring import Scalar
 from fps.settings import limits
 
+# An error is measured over so many terms, which meet every residue class of a short period.
 _WINDOW = 12
+# A law with the first relative error fits outright, and one with more than the second does not.
+_EXACT_FIT, _WORST_FIT = 1e-12, 0.02
+# In between, doubling n must shrink the error to this part, or to the second for a finer law,
+# whose error must also be within the third part of the plain law's.
+_DECAY, _FINER_DECAY, _FINER_GAIN = 0.25, 0.6, 0.3
+# The work is taken to grow as a power of the number of terms: at first this one, then within these.
+_USUAL_POWER, _LEAST_POWER, _MOST_POWER = 3.0, 2.5, 5
+# An irrational coefficient gets so many bits, a little over the working precision.
+_COEFFICIENT_BITS = 400
 
 # Less work than this is mostly overhead, and says nothing of how the work grows.
 _CHEAP = 3000
 
 
 def ball_of(value: Scalar) -> acb:
-    """Of a coefficient without parameters."""
+    """A ball around a coefficient, which must hold no parameters."""
     if isinstance(value, fmpq):
         return acb(value)
     from fps.rings.constants import approximation
 
     require(not ring_of(value).parameters(value))
-    return approximation(own(value), 400) if value else acb()
+    return approximation(own(value), _COEFFICIENT_BITS) if value else acb()
 
 
 class TermBalls:
@@ -37,8 +47,7 @@ class TermBalls:
 
     def __init__(self, node: Node) -> None:
         self.node, self.balls, self._work = node, list[arb](), 0.0
-        # The work grows as this power of the number of terms.
-        self._power = 3.0
+        self._power = _USUAL_POWER
         self.most = inf if (order := order_of(node)) == INF else ceil(order)
 
     def first(self, count: int) -> list[arb]:
@@ -60,7 +69,7 @@ class TermBalls:
         return self.balls[:count]
 
     def _affordable(self, size: int, work: float) -> bool:
-        """By the work so far. A dearer series is first taken to sizes in between."""
+        """Extend the terms in steps, while the forecast work allows. True if it reached `size`."""
         while (known := len(self.balls)) < min(size, self.most):
             step = min(size, max(known * (4 if self._work < _CHEAP else 2), 24))
             step = size if size < 1.2 * step else step
@@ -75,7 +84,7 @@ class TermBalls:
                 return False
             if known and self._work > _CHEAP:
                 rise = log(max(stage.spent / self._work, 1))
-                self._power = min(max(rise / log(step / known), 2.5), 5)
+                self._power = min(max(rise / log(step / known), _LEAST_POWER), _MOST_POWER)
             self._work = stage.spent
         return True
 
@@ -88,7 +97,7 @@ class TermBalls:
                 return
 
     def reach(self, count: int, work: float = 0.5 * MILLION) -> list[arb]:
-        """Up to so many."""
+        """The first `count` terms, or as many of them as this much work gives."""
         self._affordable(count, work)
         require(self.balls)
         return self.balls[:count]
@@ -101,7 +110,7 @@ def size_near(values: Sequence[arb], n: int, width: int) -> float:
 
 
 def log_radius(values: Sequence[arb]) -> float:
-    """An estimate, from the slope of the sizes in the second half."""
+    """An estimate of the log of the radius of convergence, from the later half of the terms."""
     count = len(values)
     width = max(count // 8, 1)
     slope = 0.0
@@ -144,8 +153,9 @@ def settles(
     """Whether the terms bear a law out. A finer one, with more terms, must explain its error."""
     end = len(values)
     best = finer or law
-    if (error := relative_error(best, values, end)) < 1e-12:
+    if (error := relative_error(best, values, end)) < _EXACT_FIT:
         return True
-    if error > 0.02 or error > (0.6 if finer else 0.25) * relative_error(best, values, end // 2):
+    decay = _FINER_DECAY if finer else _DECAY
+    if error > _WORST_FIT or error > decay * relative_error(best, values, end // 2):
         return False
-    return finer is None or error < 0.3 * min(relative_error(law, values, end), 1)
+    return finer is None or error < _FINER_GAIN * min(relative_error(law, values, end), 1)

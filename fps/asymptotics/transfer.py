@@ -25,9 +25,12 @@ from fps.basics.budget import require
 from fps.basics.numbers import binomial
 from fps.expressions.simplify import call
 
+# A guard against the cost of a long Taylor expansion about a saddle.
+_HIGHEST_DEGREE = 120
+
 
 def _reciprocal_gamma(z: fmpq, offset: Num | None, order: int) -> Num:
-    """That derivative of 1/Gamma at z, less the offset."""
+    """The derivative of 1/Gamma of this order, at z - offset."""
     if offset is None and order == 0:
         return num(0) if z.q == 1 and z <= 0 else gamma(z) ** -1
     if offset is None and order == 1 and z.q == 1:
@@ -73,7 +76,7 @@ def _at_saddle(
         v = sum(pulls, fixed(1)).power(pace).cut(v.order)
     # Around it, u is the saddle times 1 + t. These are the coefficients of t^j.
     degree = 6 * (-(-reach // key_of(-first * pace)) - 1)
-    require(degree <= 120)
+    require(degree <= _HIGHEST_DEGREE)
     saddle, offset = raised(fmpq(1)), head.terms.get(1, num(0))
     values = [(e, raised(e).scaled(c)) for e, c in poles]
     phase = [
@@ -104,7 +107,7 @@ def _at_saddle(
 
 
 def transferred(local: ExponentialSum, count: int) -> Iterator[ExponentialSum]:
-    """At a saddle, so many terms are worked out."""
+    """The expansion in 1/n of each part of a local one, to `count` terms if it has a saddle."""
     for head, series in local.parts:
         if head.start >= 0:
             yield _of_powers(head, series)

@@ -8,6 +8,9 @@ from fps.basics.budget import require
 from fps.engine.node import Node
 from fps.engine.support import is_zero_at
 
+# At least so many terms are read, so that the later half of them is past any irregular start.
+_LEAST_TERMS = 96
+
 
 def mask(
     node: Node, terms: TermBalls, classes: Sequence[tuple[int, int]]
@@ -17,7 +20,7 @@ def mask(
     It does not apply unless they are 0 as far as they are read, apart from some first ones.
     """
     period = lcm(*(modulus for _, modulus in classes))
-    values = terms.reach(max(96, 4 * period))
+    values = terms.reach(max(_LEAST_TERMS, 4 * period))
     kept = tuple(all(n % modulus != r for r, modulus in classes) for n in range(period))
     late = range(len(values) // 2, len(values))
     require(all(kept[n % period] or values[n].is_zero() for n in late))
