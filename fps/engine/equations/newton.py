@@ -5,26 +5,20 @@ every point between P and P + E, so F(P) + L(E) = 0 exactly. Whatever block arit
 about E from that is therefore true of every solution that begins with P.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import ceil
 
 from flint import fmpq
 
 from fps.basics.exponents import INF, Exponent
 from fps.engine import build
-from fps.engine.equations.problem import (
-    Contradiction,
-    Linearisation,
-    Problem,
-    State,
-    length,
-    unbalanced,
-)
+from fps.engine.equations.problem import Contradiction, Problem, State, length, unbalanced
 from fps.engine.evaluate import expand, run, settle
 from fps.engine.node import Node
 from fps.engine.nodes.leaves import Known
 from fps.engine.substitution import Substitution
 from fps.engine.valuation import first_terms
+from fps.errors import Divergent, PrecisionError
 from fps.kernels.block import ZERO, Block, add, monomial, multiply, unknown
 from fps.kernels.powers import power
 
@@ -32,7 +26,8 @@ from fps.kernels.powers import power
 class NewtonStep:
     """The linearised equation at one state. The first four methods say how it is evaluated."""
 
-    def __init__(self, problem: Problem, state: State, linear: Linearisation) -> None:
+    def __init__(self, problem: Problem, state: State, pointwise: bool) -> None:
+        linear = problem.pointwise if pointwise else problem.general
         self.problem, self.state, self.linear = problem, state, linear
         self.m = length(state)
         numbered = list(enumerate(zip(problem.unknowns, state)))
@@ -103,7 +98,31 @@ def next_goal(m: int, target: int) -> int:
     return target
 
 
-def is_regular(step: NewtonStep) -> bool:
+def best_step(
+    linearise: Callable[[bool], NewtonStep], goal: int, pointwise: bool, strict: bool = False
+) -> tuple[State | None, bool]:
+    """A longer state if there is one, and False if it took the general step to get it.
+
+    With `pointwise`, that step is tried first, and is enough if it goes more than half of the way.
+    If `strict`, it is taken only where the equation is regular, and no error is passed over.
+    """
+    best = None
+    try:
+        if pointwise:
+            step = linearise(True)
+            best = pointwise_step(step, goal) if not strict or _is_regular(step) else None
+            if best and 2 * (length(best) - step.m) > goal - step.m:
+                return best, True
+        other = general_step(linearise(False), goal)
+        if other and (best is None or length(other) > length(best)):
+            return other, False
+    except (PrecisionError, Divergent):  # More terms may cure either.
+        if strict:
+            raise
+    return best, True
+
+
+def _is_regular(step: NewtonStep) -> bool:
     """Whether the leading terms of L alone determine the next coefficients."""
     rows = step.columns(step.m, ZERO)
     return _one_coefficient(step, rows, step.m, [ZERO] * len(rows))[0].order > step.m

@@ -1,6 +1,7 @@
 """Choosing among an equation's solutions, and following the chosen one."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from flint import fmpq
 
@@ -9,7 +10,7 @@ from fps.basics.numbers import brief
 from fps.engine.equations import newton, regular, twisted, undetermined
 from fps.engine.equations.problem import Contradiction, Problem, State, length, runs_away
 from fps.engine.evaluate import expand
-from fps.errors import Cause, Divergent, DomainError, FPSError, PrecisionError
+from fps.errors import Cause, DomainError, FPSError, PrecisionError
 from fps.kernels.block import Block, add, from_coefficients, monomial, unknown
 from fps.rings.parameters.solving import NotSymbolic
 from fps.rings.ring import Scalar
@@ -115,20 +116,12 @@ def _regular_step(
     problem: Problem, state: State, goal: int, pointwise: bool
 ) -> tuple[State | None, bool]:
     """A better state if the linearisation gives one, and whether Newton's step is worth a try."""
-    m, best = length(state), None
-    try:
-        if m and pointwise:
-            best = newton.pointwise_step(newton.NewtonStep(problem, state, problem.pointwise), goal)
-            if best is not None and 2 * (length(best) - m) > goal - m:
-                return best, True
-        if m and (
-            other := newton.general_step(newton.NewtonStep(problem, state, problem.general), goal)
-        ):
-            if best is None or length(other) > length(best):
-                return other, m < 16
-    except (PrecisionError, Divergent):
-        pass  # More terms may cure either.
-    return best or twisted.step(problem, state), True
+    if m := length(state):
+        linearise = partial(newton.NewtonStep, problem, state)
+        better, pointwise = newton.best_step(linearise, goal, pointwise)
+        if better:
+            return better, pointwise or m < 16
+    return twisted.step(problem, state), True
 
 
 def _branches(problem: Problem, state: State, depth: int) -> list[State] | None:

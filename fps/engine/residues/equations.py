@@ -5,11 +5,13 @@ still found exactly and must be a unit. So every later term is an integral combi
 before it, and the steps take the image of that.
 """
 
+from functools import partial
+
 from fps.basics.exponents import Exponent
 from fps.basics.switch import threshold
 from fps.engine.equations import newton
 from fps.engine.equations.nodes import Solution, System
-from fps.engine.equations.problem import Contradiction, Linearisation, State, length
+from fps.engine.equations.problem import Contradiction, State, length
 from fps.engine.node import Node, Task, done
 from fps.engine.nodes.leaves import Known
 from fps.engine.residues.reduction import Reduction, reduced
@@ -45,11 +47,9 @@ class Given(Node):
 
 
 class _ModularStep(newton.NewtonStep):
-    def __init__(
-        self, reduction: Reduction, system: System, state: State, linear: Linearisation
-    ) -> None:
+    def __init__(self, reduction: Reduction, system: System, state: State, pointwise: bool) -> None:
         self.reduction, self.heads = reduction, _heads(system)
-        super().__init__(system.problem, state, linear)
+        super().__init__(system.problem, state, pointwise)
 
     def stand_in(self, terms: Block, number: int) -> Node:
         return Given(terms, self.heads[number])
@@ -84,17 +84,9 @@ def solution(reduction: Reduction, node: Solution, count: int) -> Block:
     pointwise = True
     try:
         while (m := length(state)) < count:
-            goal, better = newton.next_goal(m, count), None
-            if pointwise and newton.is_regular(
-                step := _ModularStep(reduction, system, state, problem.pointwise)
-            ):
-                better = newton.pointwise_step(step, goal)
-            if better is None or 2 * (length(better) - m) <= goal - m:
-                other = newton.general_step(
-                    _ModularStep(reduction, system, state, problem.general), goal
-                )
-                if other and (better is None or length(other) > length(better)):
-                    better, pointwise = other, False
+            linearise = partial(_ModularStep, reduction, system, state)
+            goal = newton.next_goal(m, count)
+            better, pointwise = newton.best_step(linearise, goal, pointwise, strict=True)
             if better is None or length(better) <= m:
                 raise NotInvertible("this term needs the exact solver")
             state = reduction.states[system] = tuple(reduced(terms, ring) for terms in better)
