@@ -10,7 +10,7 @@ from fps.basics.exponents import INF
 from fps.basics.numbers import to_rational
 from fps.engine import build
 from fps.engine.branch_cuts import leaves_by_the_far_side
-from fps.engine.derivatives import outer_derivative
+from fps.engine.derivatives import PARTNERS, outer_derivative
 from fps.engine.node import Node, Quotient
 from fps.engine.nodes.analytic import Compose, Function
 from fps.engine.nodes.arithmetic import Power
@@ -26,7 +26,6 @@ from fps.rings.ring import Scalar
 
 _QUOTIENTS = {"tan": ("sin", "cos"), "tanh": ("sinh", "cosh")}
 _INVERSES = {"sec": "cos", "sech": "cosh"}
-_PARTNERS = {"sin": "cos", "cos": "sin", "sinh": "cosh", "cosh": "sinh"}
 
 
 def _times(c: Scalar, node: Node) -> Node:
@@ -60,9 +59,9 @@ def _function(name: str, u: Node, head: Block) -> Node | None:
         return build.divide(*(build.function(part, u) for part in _QUOTIENTS[name]))
     if name in _INVERSES:
         return build.power(build.function(_INVERSES[name], u), -1)
-    if name in _PARTNERS:
+    if name in PARTNERS:
         even, odd = (build.function(part + name[3:], v) for part in ("cos", "sin"))
-        first, second = build.multiply(_value(name, c), even), _value(_PARTNERS[name], c)
+        first, second = build.multiply(_value(name, c), even), _value(PARTNERS[name], c)
         return build.add(first, build.multiply(second, odd), -1 if name == "cos" else 1)
     if name == "lambertw":
         # With w e^w = c, (w + t) e^(w + t) is c (1 + t/w) e^t.

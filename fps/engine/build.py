@@ -1,7 +1,8 @@
 """Making nodes: small polynomials are worked out at once, and equal subexpressions are merged."""
 
 from collections.abc import Callable, Iterable
-from typing import ParamSpec
+from functools import reduce
+from typing import ParamSpec, cast
 from weakref import WeakValueDictionary
 
 from flint import fmpq
@@ -100,10 +101,7 @@ def add(a: Node, b: Node, sign: int = 1) -> Node:
 
 
 def total(nodes: Iterable[Node]) -> Node:
-    result: Node = NOTHING
-    for node in nodes:
-        result = add(result, node)
-    return result
+    return reduce(add, nodes, cast(Node, NOTHING))
 
 
 def multiply(a: Node, b: Node) -> Node:

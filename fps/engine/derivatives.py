@@ -9,14 +9,8 @@ from fps.engine.node import Node
 from fps.engine.nodes.analytic import Function
 from fps.engine.nodes.leaves import UNITY
 
-_PARTNER = {
-    "sin": "cos",
-    "cos": "sin",
-    "sinh": "cosh",
-    "cosh": "sinh",
-    "sec": "tan",
-    "sech": "tanh",
-}
+# The derivative of each is its partner, up to a sign.
+PARTNERS = {"sin": "cos", "cos": "sin", "sinh": "cosh", "cosh": "sinh"}
 
 
 def outer_derivative(node: Function) -> Node:
@@ -32,10 +26,11 @@ def outer_derivative(node: Function) -> Node:
         )
     if name in ("tan", "tanh"):
         return build.add(UNITY, build.power(node, 2), 1 if name == "tan" else -1)
-    if name in _PARTNER:
-        result = build.function(_PARTNER[name], u)
-        if name.startswith("sec"):
-            result = build.multiply(node, result)
-        return build.scale(result, fmpq(-1 if name in ("cos", "sech") else 1))
+    sign = fmpq(-1 if name in ("cos", "sech") else 1)
+    if name in PARTNERS:
+        return build.scale(build.function(PARTNERS[name], u), sign)
+    if name in ("sec", "sech"):
+        tangent = build.function("tan" if name == "sec" else "tanh", u)
+        return build.scale(build.multiply(node, tangent), sign)
     square = build.add(UNITY, build.power(u, 2), 1 if name in ("arctan", "arcsinh") else -1)
     return build.power(square, -1 if "tan" in name else Fraction(-1, 2))

@@ -40,7 +40,6 @@ class _Blurred(LinearMap):
     """Unknown terms, from where those of its child begin."""
 
     __slots__ = ()
-    __match_args__ = ("series",)
 
     def describe(self) -> None:
         self.closed, self.order = False, None

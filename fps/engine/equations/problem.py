@@ -12,7 +12,7 @@ from fps.engine.nodes.leaves import Known, Placeholder
 from fps.engine.substitution import Substitution
 from fps.engine.sums.nodes import Infinite
 from fps.errors import Cause
-from fps.kernels.block import Block
+from fps.kernels.block import Block, add, monomial, unknown
 from fps.rings import ring_of
 from fps.rings.ring import Poly, Scalar
 
@@ -22,6 +22,15 @@ State: TypeAlias = tuple[Block, ...]
 
 def length(state: Sequence[Block]) -> int:
     return whole(state[0].order)
+
+
+def extended(state: State, values: Sequence[Scalar]) -> State:
+    """The state with one more coefficient for each unknown."""
+    m = length(state)
+    return tuple(
+        add(add(terms.exact(), monomial(value, m)), unknown(m + 1))
+        for terms, value in zip(state, values)
+    )
 
 
 class Contradiction(Cause):

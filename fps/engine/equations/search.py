@@ -8,12 +8,11 @@ from flint import fmpq
 from fps.basics.exponents import Exponent, power_text
 from fps.basics.numbers import brief
 from fps.engine.equations import newton, regular, twisted, undetermined
-from fps.engine.equations.problem import Contradiction, Problem, State, length, runs_away
+from fps.engine.equations.problem import Contradiction, Problem, State, extended, length, runs_away
 from fps.engine.evaluate import expand
 from fps.errors import Cause, DomainError, FPSError, PrecisionError
-from fps.kernels.block import Block, add, from_coefficients, monomial, unknown
+from fps.kernels.block import Block, add, from_coefficients, monomial
 from fps.rings.parameters.solving import NotSymbolic
-from fps.rings.ring import Scalar
 
 # How many terms past a fork each branch is followed, to see whether it lives.
 _LOOKAHEAD = 8
@@ -136,18 +135,10 @@ def _branches(problem: Problem, state: State, depth: int) -> list[State] | None:
         ) from None
     if found is None:
         return None
-    states = [_extended(state, values) for values in found]
+    states = [extended(state, values) for values in found]
     if len(states) < 2:
         return states
     return [branch for branch in states if _lives(problem, branch, depth)]
-
-
-def _extended(state: State, values: Sequence[Scalar]) -> State:
-    m = length(state)
-    return tuple(
-        add(add(terms.exact(), monomial(value, m)), unknown(m + 1))
-        for terms, value in zip(state, values)
-    )
 
 
 def _lives(problem: Problem, state: State, depth: int) -> bool:

@@ -6,17 +6,16 @@ identity, applying s gives a second equation for the same two.
 """
 
 from fps.engine.equations.linearisation import is_twisted
-from fps.engine.equations.problem import Problem, State, to_the_end
+from fps.engine.equations.problem import Problem, State, extended, to_the_end
 from fps.engine.node import Node, walk
 from fps.engine.nodes.arithmetic import Power
 from fps.engine.nodes.leaves import Known
 from fps.engine.nodes.termwise import Substitute
 from fps.engine.substitution import Substitution
 from fps.errors import FPSError
-from fps.kernels.block import Block, add, monomial, unknown
+from fps.kernels.block import unknown
 from fps.rings.parameters import parameter
 from fps.rings.parameters.solving import IMAGE, TWISTED, untwisted
-from fps.rings.ring import Scalar
 
 
 def step(problem: Problem, state: State) -> State | None:
@@ -35,7 +34,7 @@ def step(problem: Problem, state: State) -> State | None:
     divides = not terms and any(type(node) is Power and not node.natural for node in parts)
     if nested or divides or len(images := twists[0].values) > 1:
         return None
-    values = {problem.unknowns[0]: Known(_extended(terms, parameter(TWISTED)))}
+    values = {problem.unknowns[0]: Known(extended(state, [parameter(TWISTED)])[0])}
     plain, both = Substitution(values), {**images, TWISTED: parameter(IMAGE)}
 
     def twisted(node: Node) -> Node | None:
@@ -48,8 +47,4 @@ def step(problem: Problem, state: State) -> State | None:
         value = untwisted(found.lead, *next(iter(images.items()))) if found else None
     except FPSError:
         return None
-    return None if value is None else (_extended(terms, value),)
-
-
-def _extended(terms: Block, value: Scalar) -> Block:
-    return add(add(terms.exact(), monomial(value, terms.order)), unknown(terms.order + 1))
+    return None if value is None else extended(state, [value])

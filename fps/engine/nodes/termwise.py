@@ -23,6 +23,7 @@ class LinearMap(Node):
     """A linear map of one series. By default it keeps each term's exponent."""
 
     __slots__ = ("series",)
+    __match_args__ = ("series",)
 
     def __init__(self, series: Node) -> None:
         self.series = series
@@ -44,7 +45,6 @@ class LinearMap(Node):
 
 class Derivative(LinearMap):
     __slots__ = ()
-    __match_args__ = ("series",)
 
     def describe(self) -> None:
         child = self.series
@@ -70,7 +70,6 @@ class Derivative(LinearMap):
 
 class Integral(LinearMap):
     __slots__ = ()
-    __match_args__ = ("series",)
 
     def describe(self) -> None:
         child = self.series
@@ -99,15 +98,13 @@ class _OnPowerSeries(LinearMap):
     __slots__ = ()
 
     def settle(self) -> Task[Exponent]:
-        child = self.series
-        if child.valuation_bound > 0:
-            return child.valuation_bound
-        return self.apply((yield child, 1)).start
+        if self.series.valuation_bound > 0:
+            return self.series.valuation_bound
+        return (yield from self.compute(1)).start
 
 
 class Borel(_OnPowerSeries):
     __slots__ = ()
-    __match_args__ = ("series",)
 
     def apply(self, terms: Block) -> Block:
         return termwise.borel(terms)
@@ -115,7 +112,6 @@ class Borel(_OnPowerSeries):
 
 class Laplace(_OnPowerSeries):
     __slots__ = ()
-    __match_args__ = ("series",)
 
     def apply(self, terms: Block) -> Block:
         return termwise.laplace(terms)
@@ -130,12 +126,6 @@ class DivisorSum(_OnPowerSeries):
     def __init__(self, series: Node, alternating: bool, undo: bool) -> None:
         self.alternating, self.undo = alternating, undo
         super().__init__(series)
-
-    def settle(self) -> Task[Exponent]:
-        child = self.series
-        if child.valuation_bound > 0:
-            return child.valuation_bound
-        return self.apply((yield child, 1).limit(1)).start
 
     def compute(self, n: Exponent) -> Task[Block]:
         return self.apply((yield self.series, n).limit(n))

@@ -9,7 +9,7 @@ fails, its parent is worked out exactly, and so on up.
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TypeVar, cast
+from typing import cast
 from weakref import WeakKeyDictionary
 
 from fps.basics.exponents import INF, Exponent
@@ -20,8 +20,6 @@ from fps.engine.nodes.arithmetic import Sum
 from fps.kernels.block import Block, block, unknown
 from fps.rings.residues import Residues
 from fps.rings.ring import NotInvertible
-
-T = TypeVar("T")
 
 
 def reduced(terms: Block, ring: Residues) -> Block:
@@ -48,12 +46,12 @@ class Reduction:
         `mixed`, no part but a leaf is worked out exactly."""
         if self.reach(node) >= n:
             return self._cache[node][0]
-        return self.run(self._fill(node, n, False), mixed)
+        return self._run(self._fill(node, n, False), mixed)
 
     def exactly(self, node: Node, n: Exponent) -> Block:
         return reduced(reading.terms_below(node, n).cut(n), self.ring)
 
-    def run(self, task: Task[T], mixed: bool) -> T:
+    def _run(self, task: Task[Block], mixed: bool) -> Block:
         """As `evaluate.run`, except that a failure is passed to the task that asked."""
         stack: list[Task[object]] = [task]
         answer: object = None
@@ -74,7 +72,7 @@ class Reduction:
                     request = self._fill(request[0], request[1], mixed, keep=False)
                 stack.append(cast("Task[object]", request))
                 answer = failure = None
-        return cast(T, answer)
+        return cast(Block, answer)
 
     def _fill(self, node: Node, n: Exponent, exact: bool, keep: bool = True) -> Task[Block]:
         settle(node)

@@ -7,7 +7,6 @@ from flint import fmpq, fmpq_poly
 
 from fps.basics import switch
 from fps.basics.exponents import INF, Exponent, ratio
-from fps.engine import upcalls
 from fps.engine.equations.nodes import Solution
 from fps.engine.evaluate import expand
 from fps.engine.node import Node, Task
@@ -26,7 +25,7 @@ from fps.engine.nodes.termwise import (
 )
 from fps.engine.residues import equations
 from fps.engine.residues.reduction import Reduction
-from fps.engine.shortcuts import inner_graph
+from fps.engine.shortcuts import holonomic, inner_graph
 from fps.engine.sums.nodes import InfiniteProduct, InfiniteSum
 from fps.engine.sums.partial_sums import Binomials, Nested, Sieved
 from fps.kernels import nested_sums, taylor, unrolling
@@ -73,7 +72,8 @@ def _task(reduction: Reduction, node: Node, n: Exponent) -> Task[Block]:
         case Power():
             return (yield from _power(ring, node, n))
         case Function(argument):
-            start = 1 if argument.whole else _start(node)
+            # A positive bound for the valuation of what the Taylor series is taken at.
+            start = 1 if argument.whole else min(_nonconstant(expand(argument, 1)).start, 1)
             ring.require_inverses(ceil(ratio(n, start)) - 1)
         case Compose():
             if (
@@ -112,11 +112,9 @@ def _task(reduction: Reduction, node: Node, n: Exponent) -> Task[Block]:
             return equations.solution(reduction, node, ceil(n))
         case equations.Given(terms):
             return terms.cut(n)
-        case Rule(recurrence=recurrence) if (
-            recurrence and switch.enabled() and (other := upcalls.rewritten(node, ceil(n)))
-        ):
-            return cast(Block, (yield other, n))
         case Rule():
+            if switch.enabled() and (quick := (yield from holonomic.of_rule(node, n))) is not None:
+                return quick
             check_count(count := ceil(n))
             return block(ring.build([node.value(i) for i in range(count)]), 0, 1, count)
         case Recurrent(weights, initial):
@@ -129,10 +127,8 @@ def _task(reduction: Reduction, node: Node, n: Exponent) -> Task[Block]:
     return (yield from node.compute(n))
 
 
-def _start(node: Function) -> Exponent:
-    """A positive bound for the valuation of what the function's Taylor series is taken at."""
-    terms = expand(node.argument, 1)
-    return min(add(terms, monomial(-terms.coefficient(0))).start, 1)
+def _nonconstant(terms: Block) -> Block:
+    return add(terms, monomial(-terms.coefficient(0)))
 
 
 def _power(ring: Residues, node: Power, n: Exponent) -> Task[Block]:
@@ -184,12 +180,12 @@ def _known_to(node: Node, n: Exponent) -> Task[Exponent]:
     def exact(child: Node, end: Exponent, constant: bool = True) -> Task[tuple[Exponent, Exponent]]:
         """The child's order, and its valuation with or without the constant term."""
         terms: Block = yield child, end
-        start = terms.start if constant else add(terms, monomial(-terms.coefficient(0))).start
+        start = terms.start if constant else _nonconstant(terms).start
         if start > child.valuation_bound:
             head = expand(
                 child, min(start, child.valuation_bound + 64) if child.unknowns else min(start, end)
             )
-            head = head if constant else add(head, monomial(-head.coefficient(0)))
+            head = head if constant else _nonconstant(head)
             start = min(head.start, start) if head else start
         return terms.order, start
 

@@ -91,10 +91,12 @@ def prepared(node: Node, n: int) -> Task[tuple[StridedRecurrence, list[fmpq]] | 
     return StridedRecurrence(weights, start, step, len(initial)), initial
 
 
+def _is_short(node: Node, n: Exponent) -> bool:
+    return n - node.valuation_bound < threshold(_LEAST_TERMS, 4) * max(node.stride, 1)
+
+
 def expand(node: Node, n: Exponent) -> Task[Block | None]:
-    if n - node.valuation_bound < threshold(_LEAST_TERMS, 4) * max(node.stride, 1) or _is_direct(
-        node
-    ):
+    if _is_short(node, n) or _is_direct(node):
         return None
     if (found := (yield from prepared(node, ceil(n)))) is None:
         return None
@@ -107,11 +109,7 @@ def expand(node: Node, n: Exponent) -> Task[Block | None]:
 
 def egf_terms(node: Node, count: int) -> Task[tuple[fmpq, list[fmpz]] | None]:
     """From the recurrence for n! a(n), whose terms need no common denominator of (count - 1)!."""
-    if (
-        node.valuation_bound < 0
-        or count - node.valuation_bound < threshold(_LEAST_TERMS, 4) * max(node.stride, 1)
-        or not node.closed
-    ):
+    if node.valuation_bound < 0 or _is_short(node, count) or not node.closed:
         return None
     if (found := (yield from prepared(node, count))) is None:
         return None
