@@ -1,4 +1,7 @@
-"""The linearisation of an equation: how a small change in the unknowns moves a node."""
+"""The linearisation of an equation: how a small change in the unknowns moves a node.
+
+This is forward-mode automatic differentiation, on the graph.
+"""
 
 from collections.abc import Callable, Mapping
 
@@ -15,17 +18,8 @@ from fps.engine.sums.nodes import Infinite, InfiniteProduct, InfiniteSum
 from fps.kernels.block import Block, unknown
 from fps.rings.parameters import BOUND
 
-_POINTWISE = (
-    Placeholder,
-    Sum,
-    Product,
-    Power,
-    Function,
-    InfiniteSum,
-    InfiniteProduct,
-    Stored,
-    Expect,
-)
+# The tangent of each is a sum of its children's tangents, each multiplied by a series.
+_POINTWISE = (Placeholder, Sum, Product, Power, Function, Infinite, Stored, Expect)
 
 
 def is_twisted(node: Node) -> bool:
@@ -60,7 +54,7 @@ class Tangent:
         self, directions: Mapping[Node, Node], pointwise: bool, blur: bool = False
     ) -> None:
         self._unknowns = frozenset(directions)
-        self._found = dict(directions)
+        self._tangents = dict(directions)
         self._pointwise, self._blur = pointwise, blur
 
     def frozen(self, node: Node) -> bool:
@@ -74,11 +68,11 @@ class Tangent:
         if self._pending(root):
             for node in walk(root, self._pending):
                 if self._pending(node):
-                    self._found[node] = self._differentiate(node)
-        return self._found.get(root, NOTHING)
+                    self._tangents[node] = self._differentiate(node)
+        return self._tangents.get(root, NOTHING)
 
     def _pending(self, node: Node) -> bool:
-        if node in self._found or self._unknowns.isdisjoint(node.unknowns):
+        if node in self._tangents or self._unknowns.isdisjoint(node.unknowns):
             return False
         return not self.frozen(node)
 
@@ -115,7 +109,9 @@ class Tangent:
 
     def _sum(self, node: Infinite, change: Callable[[Node], Node]) -> Node:
         family = node.family.mapped(change)
-        family.unknowns = family.unknowns.union(*(self._found[u].unknowns for u in self._unknowns))
+        family.unknowns = family.unknowns.union(
+            *(self._tangents[u].unknowns for u in self._unknowns)
+        )
         return InfiniteSum(family, node.product)
 
 
