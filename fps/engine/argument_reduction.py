@@ -1,6 +1,7 @@
-"""Functions, roots and compositions of a series whose first term is outside their usual domain.
+"""Argument reduction, for a series whose first term is outside an operation's usual domain.
 
-Each becomes constants and a graph that stays in its domain, by an addition law or an integral.
+A function, root or composition of it becomes constants and a graph that stays in its domain, by an
+addition theorem or an integral: exp(c + v) is e^c exp(v).
 """
 
 from flint import fmpq, fmpq_poly
@@ -68,10 +69,10 @@ def _function(name: str, u: Node, head: Block) -> Node | None:
         w = constants.function(name, c)
         if v.degree == 0:
             return build.constant(w)
-        moved = build.multiply(
+        growth = build.multiply(
             build.add(UNITY, _times(1 / w, VARIABLE)), build.function("exp", VARIABLE)
         )
-        inverse = build.revert(build.add(moved, UNITY, -1))
+        inverse = build.revert(build.add(growth, UNITY, -1))
         return build.add(build.constant(w), build.compose(inverse, _times(1 / c, v)))
     if v.degree == 0:
         return _value(name, c)
@@ -80,7 +81,7 @@ def _function(name: str, u: Node, head: Block) -> Node | None:
 
 
 def _derived_quotient(node: Node) -> Quotient | None:
-    """For a series that is rational only by its equation or its recurrence."""
+    """The quotient of a series that is rational only by its equation or its recurrence."""
     from fps.engine.relations.resultants import minimal_polynomial
 
     if node.unknowns or node.order != INF:
@@ -92,12 +93,12 @@ def _derived_quotient(node: Node) -> Quotient | None:
 def reduced(node: Node, head: Block) -> Node | None:
     match node:
         case Function(argument, name):
-            found = _function(name, argument, head)
-            if found is None or head.start or not leaves_by_the_far_side(name, argument, head):
-                return found
+            graph = _function(name, argument, head)
+            if graph is None or head.start or not leaves_by_the_far_side(name, argument, head):
+                return graph
             if name != "log":
                 raise DomainError(f"{name} of this series starts on its branch cut, and crosses it")
-            return build.add(found, build.constant(constants.PI * constants.I * 2), -1)
+            return build.add(graph, build.constant(constants.PI * constants.I * 2), -1)
         case Power(base, e, method):
             unit = build.power(_times(1 / head.lead, base), e, method)
             lead = constants.power(head.lead, e)

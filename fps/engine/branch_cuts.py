@@ -18,6 +18,10 @@ from fps.rings.ring import Scalar
 # So many terms are searched for one that leaves the cut.
 _SEARCHED = 32
 
+# A relative step this small changes a continuous function by far less than _JUMP, even at a
+# square-root branch point. The working precision, in bits, resolves such a step.
+_STEP, _JUMP, _PRECISION = 2.0**-80, 2.0**-20, 256
+
 _BALLS = {
     "log": acb.log, "arcsin": acb.asin, "arctan": acb.atan, "arcsinh": acb.asinh,
     "arctanh": acb.atanh, "lambertw": acb.lambertw,
@@ -33,10 +37,10 @@ def _jumps(name: str, c: acb, direction: acb) -> bool:
 
     def gap() -> arb:
         point = acb(*(part.mid() for part in (c.real, c.imag)))
-        moved = point + direction.mid() / abs(direction).mid() * abs(point).mid() * arb(2) ** -80
-        return abs(_BALLS[name](moved.mid()) - _BALLS[name](point))
+        nearby = point + direction.mid() / abs(direction).mid() * abs(point).mid() * _STEP
+        return abs(_BALLS[name](nearby.mid()) - _BALLS[name](point))
 
-    return bool(at_precision(gap, 256) > 2.0**-20)
+    return bool(at_precision(gap, _PRECISION) > _JUMP)
 
 
 def leaves_by_the_far_side(name: str, u: Node, head: Block) -> bool:

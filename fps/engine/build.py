@@ -33,7 +33,7 @@ Fields = ParamSpec("Fields")
 
 
 def make(kind: Callable[Fields, Node], *fields: Fields.args, **_: Fields.kwargs) -> Node:
-    """The node for this operation, which is an existing one if that is still in use."""
+    """The node for this operation, by hash-consing: an equal one still in use is shared."""
     data = [field.identity() if isinstance(field, Node) else field for field in fields]
     return _merged((kind, *data), kind, fields)
 
@@ -171,14 +171,11 @@ def divide(a: Node, b: Node) -> Node:
 def function(name: str, argument: Node) -> Node:
     widened = may_widen(argument)
     if type(argument) is Known and argument.degree == 0:
-        if argument.block.coefficient(0) == int(name == "log"):
+        terms = argument.block
+        if terms.coefficient(0) == int(name == "log"):
             return UNITY if taylor.shape(name)[0] == 0 else NOTHING
-        if (
-            widened
-            and (found := upcalls.reduced_argument(Function(argument, name), argument.block))
-            is not None
-        ):
-            return found
+        if widened and (value := upcalls.reduced_argument(Function(argument, name), terms)):
+            return value
     return make(Function, argument, name, widened)
 
 

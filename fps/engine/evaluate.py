@@ -16,6 +16,7 @@ _WORK_OF_A_STEP = 25
 
 
 def run(task: Task[T]) -> T:
+    """A trampoline: each task waits on an explicit stack for the one that it asked for."""
     stack: list[Task[object]] = [task]
     answer: object = None
     while stack:
@@ -40,7 +41,7 @@ def expand(node: Node, n: Exponent) -> Block:
 
 
 def settle(node: Node) -> None:
-    """Check the node's domain and find its floor."""
+    """Check the node's domain and find its valuation bound."""
     expand(node, -INF)
 
 

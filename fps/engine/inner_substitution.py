@@ -6,10 +6,13 @@ from fps.engine.nodes.analytic import Function
 from fps.engine.nodes.arithmetic import Power, Product, Sum
 from fps.engine.nodes.leaves import Known
 
+# A guard against copying a large graph for every substitution.
+_LARGEST_SIZE = 100
+
 
 def is_elementary(root: Node) -> bool:
     """Whether substituting into the leaves of this settled node gives the composition."""
-    if not root.closed or root.size > 100:
+    if not root.closed or root.size > _LARGEST_SIZE:
         return False
     for node in walk(root):
         if not node.settled or not node.whole or node.delegate:

@@ -20,6 +20,8 @@ Task: TypeAlias = Generator[object, Any, T]
 Quotient: TypeAlias = tuple[Block, Block]
 
 _NONE: frozenset[Node] = frozenset()
+
+# `size` and `degree` stop growing here, since shared nodes can double them at every level.
 _HUGE = 10**30
 
 
@@ -65,9 +67,8 @@ class Node:
         self.unknowns: frozenset[Node] = _NONE
         self.degree: Exponent | None = None
         self.delegate: Node | None = None
-        self.symbolic = self.heavy = self.polynomial = self.valuation_is_exact = self.settled = (
-            False
-        )
+        self.symbolic = self.heavy = self.polynomial = False
+        self.valuation_is_exact = self.settled = False
         self.closed = self.whole = True
         self.size, self.uses = 1, 0
         self.stride: Exponent = 0
@@ -115,13 +116,10 @@ class Node:
         raise NotImplementedError
 
     def hand_over(self, delegate: Node) -> Task[Exponent]:
-        """Settle as another graph."""
+        """Settle by making another graph with the same terms the delegate."""
         yield delegate, -INF
-        self.delegate, self.valuation_is_exact, self.whole = (
-            delegate,
-            delegate.valuation_is_exact,
-            delegate.whole,
-        )
+        self.delegate = delegate
+        self.valuation_is_exact, self.whole = delegate.valuation_is_exact, delegate.whole
         self.symbolic |= delegate.symbolic
         return delegate.valuation_bound
 
@@ -130,7 +128,7 @@ class Node:
         raise NotImplementedError
 
     def quotient(self, parts: Sequence[Quotient]) -> Quotient | None:
-        """This rational function, given the children's. Asked only if `degree` is set."""
+        """Its numerator and denominator, given the children's. Asked only if `degree` is set."""
         raise NotImplementedError
 
     def factors(self) -> Sequence[tuple[Node, Exponent]]:

@@ -16,15 +16,15 @@ def rational_form(root: Node) -> Quotient | None:
 
 
 def _form(root: Node) -> Quotient | None:
-    found: dict[Node, Quotient | None] = {}
+    forms: dict[Node, Quotient | None] = {}
     for node in walk(root, lambda node: not node.knows(_form)):
         if node.knows(_form):
-            found[node] = node.memo(_form)
+            forms[node] = node.memo(_form)
             continue
-        parts = [part for child in node.children if (part := found[child])]
+        parts = [part for child in node.children if (part := forms[child])]
         result = node.quotient(parts) if len(parts) == len(node.children) else None
-        found[node] = result and _reduced(*result)
-    return found[root]
+        forms[node] = result and _reduced(*result)
+    return forms[root]
 
 
 def _reduced(top: Block, bottom: Block) -> Quotient | None:

@@ -14,16 +14,27 @@ from fps.engine.node import Node, walk
 from fps.engine.nodes.analytic import Compose
 from fps.engine.nodes.arithmetic import Product
 from fps.engine.nodes.leaves import Rule, active_rules
-from fps.engine.valuation import first_terms, horizon
+from fps.engine.valuation import GLANCE, first_terms, horizon
 from fps.errors import PrecisionError, UndecidableError, unrequested
 from fps.kernels.block import Block, monomial
 from fps.rings import ring_of
 from fps.rings.ring import Scalar
 from fps.settings import limits
 
+# A forecast of growth samples no further than this, so that it stays cheap.
+_LONGEST_SAMPLE = 4096
 
-def _rung(node: Node, n: int) -> int:
-    """The least of 16, 24, 32, 48, 64, ... above n, with longer strides while terms are cheap."""
+# A truncated series is probed for its end if so many terms are wanted. The first probe reads a
+# number of terms that has about so many bits, and each further one four times as many.
+_PROBED_SPAN, _FIRST_PROBE_BITS = 128, 6
+
+# More than _RUN far reads, each within _NEAR of the last, are served by one expansion instead,
+# unless that would have _LONGEST_RUN terms or more.
+_RUN, _NEAR, _LONGEST_RUN = 16, 4, 20_000
+
+
+def _next_length(node: Node, n: int) -> int:
+    """The least of 16, 24, 32, 48, 64, ... above n, in longer steps while terms are cheap."""
     if n < 256 and not node.symbolic:
         rungs = (64, 256) if node.closed and not node.heavy else (16, 32, 64, 128, 256)
         return next(rung for rung in rungs if rung > n)
@@ -36,7 +47,7 @@ def _input_orders(root: Node) -> list[Exponent]:
     return [order for order in orders if order is not None and order != INF] or [0]
 
 
-class _Habits:
+class _AccessPattern:
     """How a series has been read so far."""
 
     def __init__(self, node: Node) -> None:
@@ -54,7 +65,7 @@ def _forecast(node: Node, span: int) -> None:
         p = expand(node, node.valuation_bound + stage).poly
         return ring_of(p).size(p)
 
-    forecast(sample, min(span, limits.terms), letters=1 + node.symbolic, farthest=4096)
+    forecast(sample, min(span, limits.terms), letters=1 + node.symbolic, farthest=_LONGEST_SAMPLE)
 
 
 def terms_below(node: Node, n: Exponent) -> Block:
@@ -66,12 +77,14 @@ def terms_below(node: Node, n: Exponent) -> Block:
     if n <= node.valuation_bound:
         return expand(node, n)
     if node.order is None:
-        if n <= min(_input_orders(node)):
-            _forecast(node, ceil(n - node.valuation_bound))
+        span, shortest = ceil(n - node.valuation_bound), min(_input_orders(node))
+        if n <= shortest:
+            _forecast(node, span)
         # Find where a truncated series ends before its endless parts are taken all the way to n.
-        span = ceil(n - node.valuation_bound)
-        far = span >= threshold(128, 4) and n > 2 * min(_input_orders(node))
-        for shift in range(span.bit_length() - threshold(6, 1) if far else 0, 1, -2):
+        far = span >= threshold(_PROBED_SPAN, 4) and n > 2 * shortest
+        for shift in range(
+            span.bit_length() - threshold(_FIRST_PROBE_BITS, 1) if far else 0, 1, -2
+        ):
             probe = node.valuation_bound + (span >> shift)
             if (terms := expand(node, probe)).order < probe:
                 return terms
@@ -79,12 +92,12 @@ def terms_below(node: Node, n: Exponent) -> Block:
         return expand(node, node.order)
     if not node.polynomial and (node.degree is None or node.symbolic):
         _forecast(node, ceil(n - node.valuation_bound))
-    if cache is not None and not active_rules.get() and node.memo(_Habits).lookahead:
-        ahead = node.valuation_bound + _rung(node, ceil(cache[1] - node.valuation_bound))
+    if cache is not None and not active_rules.get() and node.memo(_AccessPattern).lookahead:
+        ahead = node.valuation_bound + _next_length(node, ceil(cache[1] - node.valuation_bound))
         if ahead > n:
             with unrequested():
                 return expand(node, ahead)
-            node.memo(_Habits).lookahead = False
+            node.memo(_AccessPattern).lookahead = False
     return expand(node, n)
 
 
@@ -118,9 +131,10 @@ def far_coefficient(node: Node, n: Exponent, egf: bool) -> Scalar | None:
         return None
     if node.cache is not None and 2 * node.cache[1] > n:
         return None
-    habits = node.memo(_Habits)
-    habits.last_far, habits.streak = n, habits.streak + 1 if abs(n - habits.last_far) <= 4 else 0
-    if habits.streak > 16 and n < 20_000:
+    pattern = node.memo(_AccessPattern)
+    pattern.streak = pattern.streak + 1 if abs(n - pattern.last_far) <= _NEAR else 0
+    pattern.last_far = n
+    if pattern.streak > _RUN and n < _LONGEST_RUN:
         return None
     settle(node)
     return run(shortcuts.far_term(node, n, egf))
@@ -131,7 +145,7 @@ def holds_symbols(node: Node) -> bool:
     only in its terms, so some of those are read."""
     if node.symbolic or node.valuation_bound == INF:
         return node.symbolic
-    return type(expand(node, node.valuation_bound + 16).poly) is not fmpq_poly
+    return type(expand(node, node.valuation_bound + GLANCE).poly) is not fmpq_poly
 
 
 def order_of(node: Node) -> Exponent:
@@ -141,7 +155,7 @@ def order_of(node: Node) -> Exponent:
     settle(node)
     if node.valuation_bound == INF:
         return INF
-    width = 8
+    width = GLANCE // 2
     while True:
         n = node.valuation_bound + width
         terms = expand(node, n)

@@ -14,7 +14,7 @@ from fps.engine.evaluate import run
 from fps.engine.node import Node, walk
 from fps.engine.nodes.arithmetic import Power
 from fps.engine.nodes.termwise import Substitute
-from fps.engine.valuation import first_terms
+from fps.engine.valuation import GLANCE, first_terms
 from fps.errors import DomainError, FPSError
 from fps.kernels import termwise
 from fps.kernels.block import block
@@ -25,14 +25,16 @@ from fps.rings.ring import Scalar
 def _leads(root: Power, values: Mapping[str, Scalar]) -> tuple[Scalar, Scalar] | None:
     """The root's first coefficient, with the values put in after it is taken and before."""
 
-    def moved(c: Scalar) -> Scalar:
+    def evaluated(c: Scalar) -> Scalar:
         return termwise.substitute(block(rings.build([c])), values).coefficient(0)
 
     with suppress(FPSError):
-        if (base := run(first_terms(root.base, 16))) and (radicand := moved(base.lead)):
+        if (base := run(first_terms(root.base, GLANCE))) and (radicand := evaluated(base.lead)):
             if ring_of(base.lead).parameters(base.lead) & values.keys():
                 early = build.power(build.constant(radicand), root.exponent)
-                return moved(run(first_terms(root, 16)).lead), run(first_terms(early, 1)).lead
+                return evaluated(run(first_terms(root, GLANCE)).lead), run(
+                    first_terms(early, 1)
+                ).lead
     return None
 
 

@@ -24,7 +24,7 @@ from fps.engine.nodes.arithmetic import Power, Product, Sum
 from fps.engine.nodes.leaves import VARIABLE, Known, Recurrent, Stored
 from fps.engine.sums.graph_exprs import Composition, Graph
 from fps.engine.sums.nodes import Family, Infinite
-from fps.engine.valuation import first_terms
+from fps.engine.valuation import GLANCE, first_terms
 from fps.errors import OtherForm
 from fps.expressions import structure
 from fps.expressions.functions import BUILTINS
@@ -47,7 +47,7 @@ class Progression(NamedTuple):
 
     @property
     def multiples(self) -> Progression:
-        """One that holds 0 and all sums of members."""
+        """A progression that holds 0 and all sums of members."""
         return Progression(0, gcd(self.residue, self.step))
 
 
@@ -55,7 +55,7 @@ _CONSTANT = Progression(0, 0)
 
 
 def support(node: Node) -> Progression | None:
-    """None if the form shows nothing."""
+    """A progression that holds the node's exponents, or None if its form shows none."""
     settle(node)
     try:
         return _Supports({}).of(node)
@@ -74,7 +74,7 @@ def is_zero_at(node: Node, residue: int, modulus: int) -> bool:
         mirrored = build.compose(node, build.scale(VARIABLE, fmpq(-1)))
         parts.insert(0, build.add(node, mirrored, -1 if residue % 2 else 1))
     with budget(MILLION, essential=False):
-        return any(not run(first_terms(part, 16)) and upcalls.vanishes(part) for part in parts)
+        return any(not run(first_terms(part, GLANCE)) and upcalls.vanishes(part) for part in parts)
 
 
 def _union(parts: Iterable[Progression]) -> Progression:
@@ -165,12 +165,12 @@ class _Supports:
         step: Exponent = reduce(gcd, (head.step for head in heads))
         if step <= 1 or not all(heads):
             raise OtherForm
-        guess: dict[Node, Progression] = {
+        assumed: dict[Node, Progression] = {
             u: Progression(head.start, step) for u, head in zip(unknowns, heads)
         }
-        trial = _Supports({**self.assumed, **guess})
+        trial = _Supports({**self.assumed, **assumed})
         return Progression(
-            guess[own].residue, reduce(gcd, (trial.of(r).step for r in residuals), step)
+            assumed[own].residue, reduce(gcd, (trial.of(r).step for r in residuals), step)
         )
 
     def _of_family(self, family: Family) -> Progression:
@@ -178,7 +178,7 @@ class _Supports:
             raise OtherForm
 
         def values(exponent: Expr) -> Progression:
-            """Those of a numeric term, as the index runs."""
+            """The values of a numeric expression, as the index runs."""
             if (p := structure.polynomial(exponent, written.symbol, written.around)) is not None:
                 ks = (written.start + written.step * j for j in range(len(p) + 1))
                 return _union(Progression(to_number(p(k)), 0) for k in ks)

@@ -26,6 +26,13 @@ T = TypeVar("T")
 # A search that only saves time may cost this part of the work that it could save.
 _SPECULATION = 1 / 4
 
+# Cockle's method pays for an algebraic degree d from about 120*d terms on. Degrees up to 8 are
+# always tried.
+_TERMS_PER_DEGREE, _LOW_DEGREE = 120, 8
+
+# Terms beyond so many add nothing to the work allowed, which bounds the cost of a failed search.
+_RECURRENCE_CAP, _REWRITING_CAP = 15_000, 2500
+
 
 def _work_allowed(node: Node) -> dict[str, float]:
     """For each kind of search that has failed on a node, how much work it was given."""
@@ -44,15 +51,15 @@ def _speculate(node: Node, kind: str, saving: float, search: Callable[[], T]) ->
 
 
 def recurrence(node: Node, terms: int) -> RecurrenceOperator | None:
-    """Of a settled node, if deriving it takes much less work than so many terms would."""
+    """A settled node's recurrence, if deriving it costs much less than expanding `terms` terms."""
     from fps.engine.relations import annihilator, attempts, d_finite
 
-    # Cockle's method pays for an algebraic degree d from about 120*d terms on.
-    effort = annihilator.QUICK._replace(roots=min(max(terms // 120, 8), annihilator.THOROUGH.roots))
+    degree = min(max(terms // _TERMS_PER_DEGREE, _LOW_DEGREE), annihilator.THOROUGH.roots)
+    effort = annihilator.QUICK._replace(roots=degree)
     known = node.memo(_recurrences)
     if not known:
         # The generic path takes about terms^2/2 units on an algebraic series, and more on others.
-        saving = min(terms, 15_000) ** 2 / 2
+        saving = min(terms, _RECURRENCE_CAP) ** 2 / 2
         search = partial(attempts.optional, lambda: d_finite.recurrence(node, effort))
         known += filter(None, [_speculate(node, "recurrence", saving, search)])
     return known[0] if known else None
@@ -63,11 +70,12 @@ def _recurrences(node: Node) -> list[RecurrenceOperator]:
 
 
 def rewritten(node: Node, terms: int) -> Node | None:
-    """A graph with the same terms that shows more of what they are, on the same condition."""
+    """An equal graph that shows more structure, if it costs much less than `terms` terms."""
     from fps.engine.relations.rewrite import rewritten_once
 
     # A rule with a sum in it takes about 4 terms^2 units. One without is analysed when it is made.
-    return _speculate(node, "rewriting", 4 * min(terms, 2500) ** 2, lambda: rewritten_once(node))
+    saving = 4 * min(terms, _REWRITING_CAP) ** 2
+    return _speculate(node, "rewriting", saving, lambda: rewritten_once(node))
 
 
 def annihilator(node: Node) -> list[Poly] | None:

@@ -9,14 +9,21 @@ from fps.kernels.block import Block
 from fps.kernels.powers import no_leading_term
 from fps.settings import limits
 
+# A first look at a series reads this many terms, before any costlier method is tried.
+GLANCE = 16
+
+# A search is this many times shorter where terms hold parameters, or else are heavy.
+_SYMBOLIC_COST, _HEAVY_COST = 32, 4
+
 
 def horizon(node: Node) -> int:
     """How many terms a search inspects: fewer where each costs more, so that it ends quickly."""
-    return max(limits.search // (32 if node.symbolic else 4 if node.heavy else 1), 1)
+    cost = _SYMBOLIC_COST if node.symbolic else _HEAVY_COST if node.heavy else 1
+    return max(limits.search // cost, 1)
 
 
 def first_terms(node: Node, count: int) -> Task[Block]:
-    """A block that shows the first nonzero term, if one is among `count` terms from the floor."""
+    """A block with the first nonzero term, if within `count` strides of the valuation bound."""
     yield node, -INF
     terms: Block = yield node, node.valuation_bound
     width = 1
@@ -25,7 +32,7 @@ def first_terms(node: Node, count: int) -> Task[Block]:
         terms = yield node, n
         if terms.order < n or width >= count:
             break
-        width *= 2 if width > 16 else 4
+        width *= 2 if width > GLANCE else 4
     return terms
 
 
@@ -39,7 +46,7 @@ def valuation(node: Node) -> Task[Exponent]:
         for factor, multiplicity in factors:
             total += multiplicity * (yield valuation(factor))
         return total
-    terms: Block = yield first_terms(node, min(horizon(node), 16))
+    terms: Block = yield first_terms(node, min(horizon(node), GLANCE))
     if terms or terms.order == INF:
         return terms.start
     if form := rational_form(node):

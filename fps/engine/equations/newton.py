@@ -1,8 +1,11 @@
-"""Steps that solve the linearised equation.
+"""Newton's method for equations in series: steps that solve the linearised equation.
 
-Let P be the terms found, and E = O(x^m) the rest. The tangent L, evaluated at P + O(x^m), holds for
+Let P be the terms exact, and E = O(x^m) the rest. The tangent L, evaluated at P + O(x^m), holds for
 every point between P and P + E, so F(P) + L(E) = 0 exactly. Whatever block arithmetic can deduce
 about E from that is therefore true of every solution that begins with P.
+
+Where L is multiplication by series, a step doubles the number of terms, as in Brent and Kung, "Fast
+algorithms for manipulating formal power series" (1978). Any other L is solved half by half.
 """
 
 from collections.abc import Callable, Sequence
@@ -21,6 +24,12 @@ from fps.engine.valuation import first_terms
 from fps.errors import Divergent, PrecisionError
 from fps.kernels.block import ZERO, Block, add, monomial, multiply, unknown
 from fps.kernels.powers import power
+
+# If leading terms of L cancel, a second try follows this many later coefficients one by one.
+_CANCELLATION_DEPTH = 3
+
+# The first term of a row is sought among twice the terms known, and so many more.
+_SEARCH_MARGIN = 64
 
 
 class NewtonStep:
@@ -53,7 +62,7 @@ class NewtonStep:
         return expand(node, n).limit(n)
 
     def check_pivot(self, pivot: Block) -> None:
-        """Refuse one that cannot be divided by."""
+        """Refuse a pivot that cannot be divided by."""
 
     def image(self, change: Sequence[Block], any_multiple: bool = True) -> list[Node]:
         """L(change), one node for each equation: as far as that scales with the change, or all."""
@@ -85,7 +94,7 @@ class NewtonStep:
 
     def leading(self, row: Sequence[Node]) -> Exponent:
         """Where the first nonzero term of a row is, or a bound for it."""
-        return min(run(first_terms(node, 2 * self.m + 64)).start for node in row)
+        return min(run(first_terms(node, 2 * self.m + _SEARCH_MARGIN)).start for node in row)
 
     def improved(self, change: Sequence[Block]) -> State:
         return tuple(add(old.exact(), new) for old, new in zip(self.state, change))
@@ -153,7 +162,7 @@ def pointwise_step(step: NewtonStep, target: int) -> State | None:
 
 def general_step(step: NewtonStep, target: int) -> State | None:
     """For any L, one coefficient after another; each half is taken out of the rest at once."""
-    return _by_halves(step, target, 0) or _by_halves(step, target, 3)
+    return _by_halves(step, target, 0) or _by_halves(step, target, _CANCELLATION_DEPTH)
 
 
 def _by_halves(step: NewtonStep, target: int, depth: int) -> State | None:
@@ -164,13 +173,13 @@ def _by_halves(step: NewtonStep, target: int, depth: int) -> State | None:
         first = solve(low, middle, residuals)
         if first[0].order < middle:
             return first
-        found = [terms.exact() for terms in first]
+        exact = [terms.exact() for terms in first]
         ends = [min(r.order, high + shift + 2) for r, shift in zip(residuals, shifts)]
         moved = [
             add(r, step.terms(node, n))
-            for r, node, n in zip(residuals, step.image(found, any_multiple=False), ends)
+            for r, node, n in zip(residuals, step.image(exact, any_multiple=False), ends)
         ]
-        return [add(a, b) for a, b in zip(found, solve(middle, high, moved))]
+        return [add(a, b) for a, b in zip(exact, solve(middle, high, moved))]
 
     leads = [step.leading(row) for row in step.movers(step.m, depth)]
     shifts = [0 if lead == INF else lead - step.m for lead in leads]
@@ -197,7 +206,8 @@ def _one_coefficient(
 def _solve(system: list[list[Block]], step: NewtonStep) -> list[Block] | None:
     """Power series e with the sum of row[i] e[i], plus row[-1], zero for each row of blocks.
 
-    None unless every constant term is determined.
+    This is Gauss-Jordan elimination, on pivots of least valuation. The result is None unless every
+    constant term is determined.
     """
     pivots: dict[int, list[Block]] = {}
     count = len(step.state)

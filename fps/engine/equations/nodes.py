@@ -16,7 +16,7 @@ from fps.rings.ring import Scalar
 
 
 class System(Node):
-    """Not a series itself. With `iterate`, the solution meant is the one that iteration reaches."""
+    """Equations, not a series. With `iterate`, the solution meant is the one iteration reaches."""
 
     __slots__ = ("_state", "initial", "iterate", "placeholders", "problem", "residuals")
     __match_args__ = ("residuals", "placeholders", "initial", "iterate")
@@ -55,7 +55,7 @@ class System(Node):
         return done(0)
 
     def state(self, count: int) -> State:
-        """At least so many terms, unless the solution is truncated."""
+        """At least `count` terms of each unknown, unless the solution is truncated."""
 
         def sample(stage: int) -> Size:
             polynomials = [terms.limit(stage).poly for terms in self._follow(stage)]

@@ -19,6 +19,9 @@ from fps.rings.ring import Poly, Scalar
 # For each unknown, the terms proved so far. All end at the same whole order.
 State: TypeAlias = tuple[Block, ...]
 
+# An iterate whose constant term has more bits than this is taken to diverge.
+_RUNAWAY_BITS = 4096
+
 
 def length(state: Sequence[Block]) -> int:
     return whole(state[0].order)
@@ -95,7 +98,7 @@ class Problem:
 
 def runs_away(constant: Poly) -> bool:
     """Whether an iterate's constant term has grown too large to be about to settle."""
-    return ring_of(constant).height(constant) > 4096
+    return ring_of(constant).height(constant) > _RUNAWAY_BITS
 
 
 def unbalanced(exponent: Exponent) -> Contradiction:
@@ -104,6 +107,7 @@ def unbalanced(exponent: Exponent) -> Contradiction:
 
 def to_the_end(node: Node, n: Exponent) -> Block:
     """All that is known of a truncated node, whose order is expected to be about n."""
+    # Ask for a little more than n, then for much more, until the end shows.
     for extra in (2, 16, 64 + max(n, -n)):
         terms = expand(node, n + extra)
         if terms.order < n + extra or terms.order == INF:

@@ -1,7 +1,8 @@
 """A shortcut for the first terms of one plain equation: Newton's iteration on bare polynomials.
 
-If F is analytic at the constant term and its slope there is not 0, the implicit function theorem
-leaves one solution. Anything else is left to the general solver, which also words the errors.
+If F is analytic at the constant term and its derivative there is not 0, the implicit function
+theorem leaves one solution. Anything else is left to the general solver, which also words the
+errors. See Kung and Traub, "All algebraic functions can be computed fast" (1978).
 """
 
 from flint import fmpq, fmpq_poly
@@ -21,6 +22,10 @@ from fps.rings.ring import Poly
 
 # Beyond this many terms the arithmetic outweighs the general solver's bookkeeping.
 _SHORT = 256
+
+# A larger graph or exponent, or a constant term that takes more rounds to settle, is left to the
+# general solver.
+_LARGEST_SIZE, _LARGEST_EXPONENT, _ROUNDS = 100, 64, 6
 
 
 class _Irregular(FPSError):
@@ -63,14 +68,15 @@ class _Evaluator:
 
 def _is_analytic(node: Power, base: Poly) -> bool:
     e = node.exponent
-    return -64 <= e <= 64 and (node.natural or (base[0] != 0 if type(e) is int else base[0] == 1))
+    regular = node.natural or (base[0] != 0 if type(e) is int else base[0] == 1)
+    return regular and -_LARGEST_EXPONENT <= e <= _LARGEST_EXPONENT
 
 
 def _applies(problem: Problem) -> bool:
     if len(problem.residuals) > 1 or problem.truncated or not switch.enabled():
         return False
     (residual,) = problem.residuals
-    if residual.size > 100 or residual.unknowns != {*problem.unknowns}:
+    if residual.size > _LARGEST_SIZE or residual.unknowns != {*problem.unknowns}:
         return False
     # A part such as arctan(1/x) shows its constants only once it is settled.
     if any(node.symbolic for node in walk(residual)):
@@ -86,10 +92,10 @@ def begin(problem: Problem, iterate: bool) -> State | None:
         return None
     try:
         residual, p = _Evaluator(problem.residuals[0], 1), RATIONALS.build(given)
-        for _ in range(1 if given else 6):
+        for _ in range(1 if given else _ROUNDS):
             if not (move := residual({unknown: p}, 1)):
-                slope = _Evaluator(problem.pointwise.graphs[0], 1)
-                if not slope({unknown: p, problem.pointwise.directions[0]: fmpq_poly([1])}, 1):
+                derivative = _Evaluator(problem.pointwise.graphs[0], 1)
+                if not derivative({unknown: p, problem.pointwise.directions[0]: fmpq_poly([1])}, 1):
                     return None
                 problem.regular = True
                 return (block(p, 0, 1, 1),)
@@ -105,11 +111,11 @@ def follow(problem: Problem, state: State, target: int) -> State | None:
         return None
     (unknown,), (direction,) = problem.unknowns, problem.pointwise.directions
     residual = _Evaluator(problem.residuals[0], target)
-    slope = _Evaluator(problem.pointwise.graphs[0], target)
+    derivative = _Evaluator(problem.pointwise.graphs[0], target)
     p, known, one = state[0].spread(0, 1), length(state), fmpq_poly([1])
     for n in newton.doublings(target):
         if n > known:
             error = residual({unknown: p}, n).right_shift(known)
-            divisor = slope({unknown: p, direction: one}, n - known)
+            divisor = derivative({unknown: p, direction: one}, n - known)
             p, known = p - operations.divide(error, divisor, n - known).left_shift(known), n
     return None if residual({unknown: p}, known) else (block(p, 0, 1, known),)

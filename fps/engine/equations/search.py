@@ -17,6 +17,13 @@ from fps.rings.parameters.solving import NotSymbolic
 # How many terms past a fork each branch is followed, to see whether it lives.
 _LOOKAHEAD = 8
 
+# Iteration first keeps this few terms, to find the constant term cheaply. It may take a round for
+# each term kept, and so many spare ones.
+_ROUGH, _SPARE_ROUNDS = 3, 4
+
+# If the general step wins with fewer terms than this, the pointwise one still gets another try.
+_EARLY = 16
+
 
 class Ambiguous(Cause):
     """More than one solution begins with the terms at hand."""
@@ -59,25 +66,25 @@ def unable(problem: Problem, error: DomainError) -> DomainError:
 
 def _from_iteration(problem: Problem, seed: int) -> State | None:
     """The solution with the constant term on which A -> phi(A) settles, if it does."""
-    for precision in (3, 2 * _LOOKAHEAD):
+    for precision in (_ROUGH, 2 * _LOOKAHEAD):
         current = [monomial(fmpq(seed)) for _ in problem.unknowns]
         settled: Exponent = 0
         try:
-            for _ in range(precision + 4):
+            for _ in range(precision + _SPARE_ROUNDS):
                 at = problem.at(current)
                 moves = [expand(at(r), precision).limit(precision) for r in problem.residuals]
                 settled = min(move.start for move in moves)
-                if settled >= (1 if precision == 3 else precision):
+                if settled >= (1 if precision == _ROUGH else precision):
                     break
                 current = [add(old, -move).exact() for old, move in zip(current, moves)]
                 if any(map(_strays, current)):
                     return None
             if settled <= 0:
                 return None
-            order = 1 if precision == 3 else int(settled)
+            order = 1 if precision == _ROUGH else int(settled)
             return follow(problem, tuple(terms.limit(order) for terms in current), _LOOKAHEAD)
         except Ambiguous:
-            if precision > 3:
+            if precision > _ROUGH:
                 raise
         except FPSError:
             return None
@@ -91,8 +98,8 @@ def _strays(terms: Block) -> bool:
 
 def follow(problem: Problem, state: State, target: int) -> State:
     """Extend a state to `target` terms, or as far as truncated inputs allow, and check it."""
-    if found := regular.follow(problem, state, target):
-        return found
+    if longer := regular.follow(problem, state, target):
+        return longer
     pointwise = True
     while (m := length(state)) < target:
         better, pointwise = _regular_step(problem, state, newton.next_goal(m, target), pointwise)
@@ -114,28 +121,28 @@ def follow(problem: Problem, state: State, target: int) -> State:
 def _regular_step(
     problem: Problem, state: State, goal: int, pointwise: bool
 ) -> tuple[State | None, bool]:
-    """A better state if the linearisation gives one, and whether Newton's step is worth a try."""
+    """A better state if the linearisation gives one, and whether to try pointwise again."""
     if m := length(state):
         linearise = partial(newton.NewtonStep, problem, state)
         better, pointwise = newton.best_step(linearise, goal, pointwise)
         if better:
-            return better, pointwise or m < 16
+            return better, pointwise or m < _EARLY
     return twisted.step(problem, state), True
 
 
 def _branches(problem: Problem, state: State, depth: int) -> list[State] | None:
-    """The ways to go on by one term, or further where that takes to tell them apart."""
+    """The ways to go on by one term, without those that die within `depth` more terms."""
     m = length(state)
     try:
-        found = undetermined.candidates(problem, state)
+        candidates = undetermined.candidates(problem, state)
     except NotSymbolic as error:
         raise NotSymbolic(
             f"cannot tell how the solution goes on at {power_text(m)}, since {error}. "
             "Give its first terms as initial."
         ) from None
-    if found is None:
+    if candidates is None:
         return None
-    states = [extended(state, values) for values in found]
+    states = [extended(state, values) for values in candidates]
     if len(states) < 2:
         return states
     return [branch for branch in states if _lives(problem, branch, depth)]

@@ -25,9 +25,8 @@ def step(problem: Problem, state: State) -> State | None:
     (residual,), (terms,) = problem.residuals, state
     parts = [node for node in walk(residual) if node.unknowns]
     twists = [node for node in parts if isinstance(node, Substitute) and is_twisted(node)]
-    if not twists or sum(map(is_twisted, parts)) > sum(
-        t.values == twists[0].values for t in twists
-    ):
+    alike = sum(twist.values == twists[0].values for twist in twists)
+    if not twists or sum(map(is_twisted, parts)) > alike:
         return None
     nested = any(is_twisted(node) for t in twists for node in walk(t.series) if node.unknowns)
     # A symbolic leading coefficient in a divisor would pass for nonzero.
@@ -43,8 +42,8 @@ def step(problem: Problem, state: State) -> State | None:
         return Substitute(plain(node.children[0]), both) if node in twists else Known(unknown(0))
 
     try:
-        found = to_the_end(Substitution(values, twisted)(residual), terms.order + 1)
-        value = untwisted(found.lead, *next(iter(images.items()))) if found else None
+        error = to_the_end(Substitution(values, twisted)(residual), terms.order + 1)
+        value = untwisted(error.lead, *next(iter(images.items()))) if error else None
     except FPSError:
         return None
     return None if value is None else extended(state, [value])

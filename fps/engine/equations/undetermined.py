@@ -20,24 +20,30 @@ from fps.kernels.block import add, from_coefficients
 from fps.rings.parameters.solving import NotSymbolic, Trial, cases, open_names, undetermined
 from fps.rings.ring import Scalar
 
+# The numbers of symbolic terms that are tried in turn; more see further, but cost more to solve.
+_DEPTHS = (1, 2, 3, 5, 8)
+
+# A guard against splitting into cases without end.
+_DEEPEST_SPLIT = 12
+
 
 def candidates(problem: Problem, state: State) -> list[list[Scalar]] | None:
     """Every possible tuple of next coefficients, or None if they are not narrowed down."""
     m = length(state)
-    for depth in (1, 2, 3, 5, 8):
+    for depth in _DEPTHS:
         trial = [
             [given[m + d] if m + d < len(given) else undetermined(f"{d}_{i}") for d in range(depth)]
             for i, given in enumerate(problem.initial)
         ]
-        found: list[list[Scalar]] = []
+        tuples: list[list[Scalar]] = []
         for case in _explore(problem, state, trial, 0):
             values = [row[0] for row in case]
             if any(map(open_names, values)):
                 break
-            if values not in found:
-                found.append(values)
+            if values not in tuples:
+                tuples.append(values)
         else:
-            return found
+            return tuples
     return None
 
 
@@ -84,6 +90,6 @@ def _explore(problem: Problem, state: State, trial: Trial, level: int) -> Iterat
                 conditions.append(cache[0].lead)
     for condition in conditions:
         for case in cases([condition], trial, thorough=True):
-            if case == trial or level > 12:
+            if case == trial or level > _DEEPEST_SPLIT:
                 raise NotSymbolic("it is too involved at an unknown coefficient")
             yield from _explore(problem, state, case, level + 1)

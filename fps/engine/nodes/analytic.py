@@ -88,19 +88,20 @@ def _outside_domain(name: str, terms: Block) -> str:
     return f"log needs constant term 1 {_WHERE}, but it is {c}. Use log(f/{shown})."
 
 
-_LONG = 4096
+# So many terms of an outer series are sampled, before a long composition is checked for size.
+_SAMPLE = 4096
 
 
 class Compose(Node):
-    """Once settled, `inner_floor` bounds the valuation of the inner series. If that is not
-    positive, the outer one is a polynomial, and `outer_terms` holds it."""
+    """outer(inner). Once settled, `inner_bound` bounds the valuation of the inner series. If that
+    is not positive, the outer one is a polynomial, and `outer_terms` holds it."""
 
-    __slots__ = ("widened", "inner", "inner_floor", "outer", "outer_terms")
+    __slots__ = ("widened", "inner", "inner_bound", "outer", "outer_terms")
     __match_args__ = ("outer", "inner", "widened")
 
     def __init__(self, outer: Node, inner: Node, widened: bool = False) -> None:
         self.outer, self.inner, self.widened = outer, inner, widened
-        self.inner_floor: Exponent = INF
+        self.inner_bound: Exponent = INF
         self.outer_terms: Block | None = None
         super().__init__(outer, inner)
 
@@ -123,15 +124,15 @@ class Compose(Node):
             if form is None or form[1] is not ONE:
                 if self.widened and (other := upcalls.reduced_argument(self, terms)):
                     return (yield from self.hand_over(other))
-                found = "a pole" if v < 0 else f"constant term {brief(terms.lead)}"
+                fault = "a pole" if v < 0 else f"constant term {brief(terms.lead)}"
                 raise Obstacle(
-                    f"composition needs an inner series with constant term 0, but it has {found}. "
+                    f"composition needs an inner series with constant term 0, but it has {fault}. "
                     "Only a rational function takes any argument, and in an equation only a "
                     "polynomial.",
                     terms.lead,
                 )
             p = self.outer_terms = form[0]
-            self.inner_floor = v
+            self.inner_bound = v
             if not p.whole:
                 scalar_power(terms.lead, gcd(p.start, p.step))
             return checked(p.last * v) if p else INF
@@ -141,7 +142,7 @@ class Compose(Node):
                 if (yield outer, 0):
                     raise no_leading_term(INF)
                 return 0
-        self.inner_floor = v
+        self.inner_bound = v
         self.valuation_is_exact = outer.valuation_is_exact and (
             outer.valuation_bound == 0 or inner.valuation_is_exact or bool(terms) or not plain
         )
@@ -149,17 +150,16 @@ class Compose(Node):
 
     def compute(self, n: Exponent) -> Task[Block]:
         outer, inner = self.outer, self.inner
-        v = self.inner_floor
+        v = self.inner_bound
         if (p := self.outer_terms) is not None:
-            return composition.evaluate_polynomial(
-                p, (yield inner, n - self.valuation_bound + v), n
-            )
+            argument: Block = yield inner, n - self.valuation_bound + v
+            return composition.evaluate_polynomial(p, argument, n)
         # A term x^a of the outer series needs n + (1 - a) v terms of the inner one.
         lowest: Exponent = outer.valuation_bound or (1 if outer.whole else 0)
         terms: Block = yield inner, 1 if v == INF else max(n + (1 - lowest) * v, v)
-        if terms.step and terms.order >= n > _LONG * terms.start and outer.order == INF:
+        if terms.step and terms.order >= n > _SAMPLE * terms.start and outer.order == INF:
             # An outer series that begins densely is taken to go on so, before all of it is made.
-            if (head := (yield outer, _LONG)) and head.step == 1 and 2 * head.last > _LONG:
+            if (head := (yield outer, _SAMPLE)) and head.step == 1 and 2 * head.last > _SAMPLE:
                 length = slots(n, gcd(terms.start, terms.step))
                 if not outer.polynomial:
                     check_composition(ring_of(terms.poly), slots(n, terms.start), length)
@@ -205,9 +205,9 @@ class Revert(Node):
             raise DomainError("the zero series has no compositional inverse")
         terms: Block = yield child, v + 1
         if v <= 0:
-            found = "a pole" if v < 0 else f"constant term {brief(terms.lead)}"
+            fault = "a pole" if v < 0 else f"constant term {brief(terms.lead)}"
             raise Obstacle(
-                f"reversion needs constant term 0, but the series has {found}. Remove it first.",
+                f"reversion needs constant term 0, but the series has {fault}. Remove it first.",
                 terms.lead,
             )
         scalar_power(terms.lead, ratio(1, v))

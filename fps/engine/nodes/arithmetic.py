@@ -14,11 +14,14 @@ from fps.kernels.block import ONE, ZERO, Block, add, add_all, multiply, unknown
 from fps.kernels.powers import no_leading_term, power
 from fps.rings import scalar_power
 
+# This many summands are added up once a dense one has as many terms, which bounds the memory held.
+_HELD = 32
+
 
 def collect(parts: list[Block], part: Block) -> None:
     """Append a summand. Dense ones are added up now and then, so that few are held at once."""
     parts.append(part)
-    if min(len(parts), len(part.poly)) >= threshold(32, 3) and part.step <= 2:
+    if min(len(parts), len(part.poly)) >= threshold(_HELD, 3) and part.step <= 2:
         parts[:] = [add_all(parts)]
 
 
@@ -42,13 +45,12 @@ class Sum(Node):
             self.degree = max(degrees) if self.polynomial else sum(degrees)
 
     def settle(self) -> Task[Exponent]:
-        floor = min(child.valuation_bound for child in self.children)
-        lowest = [child for child in self.children if child.valuation_bound == floor]
-        self.valuation_is_exact = floor == INF or (
-            len(lowest) == 1 and lowest[0].valuation_is_exact
-        )
+        bound = min(child.valuation_bound for child in self.children)
+        lowest = [child for child in self.children if child.valuation_bound == bound]
+        cannot_cancel = len(lowest) == 1 and lowest[0].valuation_is_exact
+        self.valuation_is_exact = bound == INF or cannot_cancel
         self.whole = all(child.whole for child in self.children)
-        return done(floor)
+        return done(bound)
 
     def compute(self, n: Exponent) -> Task[Block]:
         if self.order is not None:
@@ -98,12 +100,10 @@ class Product(Node):
 
     def settle(self) -> Task[Exponent]:
         a, b = self.left, self.right
-        floor = checked(a.valuation_bound + b.valuation_bound)
-        self.valuation_is_exact, self.whole = (
-            floor == INF or (a.valuation_is_exact and b.valuation_is_exact),
-            a.whole and b.whole,
-        )
-        return done(floor)
+        bound = checked(a.valuation_bound + b.valuation_bound)
+        self.valuation_is_exact = bound == INF or (a.valuation_is_exact and b.valuation_is_exact)
+        self.whole = a.whole and b.whole
+        return done(bound)
 
     def compute(self, n: Exponent) -> Task[Block]:
         a, b = self.left, self.right
@@ -120,8 +120,8 @@ class Product(Node):
 
 
 class Power(Node):
-    """The exponent is not 0. Once settled, `base_floor` is the valuation of the base, or for a
-    natural power a bound for it."""
+    """A power whose exponent is not 0. Once settled, `base_bound` is the valuation of the base, or
+    for a natural power a bound for it."""
 
     __slots__ = ("base", "base_bound", "widened", "exponent", "method")
     __match_args__ = ("base", "exponent", "method", "widened")
@@ -155,11 +155,11 @@ class Power(Node):
                 if not self.widened or (other := upcalls.reduced_argument(self, head)) is None:
                     raise
                 return (yield from self.hand_over(other))
-        floor = checked(v * e)
+        bound = checked(v * e)
         self.base_bound = v
         self.valuation_is_exact = base.valuation_is_exact or not self.natural
-        self.whole = base.whole and (v == INF or type(floor) is int)
-        return floor
+        self.whole = base.whole and (v == INF or type(bound) is int)
+        return bound
 
     def compute(self, n: Exponent) -> Task[Block]:
         base: Block = yield self.base, n - self.valuation_bound + self.base_bound

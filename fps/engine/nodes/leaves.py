@@ -20,6 +20,12 @@ from fps.settings import check_count
 if TYPE_CHECKING:
     from fps.operators.ore import RecurrenceOperator
 
+# A polynomial is told from others by its value only up to this size, so that keys stay short.
+_KEY_TERMS, _KEY_BITS = 16, 256
+
+# A rule's growth is sampled at each power of two from this index on; earlier terms say little.
+_FIRST_SAMPLE = 64
+
 
 class Known(Node):
     """A block: a polynomial, or a series known only as far as it goes."""
@@ -51,8 +57,8 @@ class Known(Node):
 
 def _by_value(node: Known) -> object:
     terms = node.block
-    if node.closed and isinstance(p := terms.poly, fmpq_poly) and len(p) <= 16:
-        if (top := p.numer()).height_bits() <= 256:
+    if node.closed and isinstance(p := terms.poly, fmpq_poly) and len(p) <= _KEY_TERMS:
+        if (top := p.numer()).height_bits() <= _KEY_BITS:
             return (terms.start, terms.step, p.denom(), *top.coeffs())
     return id(node)
 
@@ -78,7 +84,7 @@ class _Listed(Node):
 class Rule(_Listed):
     """Coefficient n is function(n), for n >= 0. Each is asked for once.
 
-    `law` derives their recurrence, or gives up.
+    `recurrence`, if given, derives their recurrence or raises `NotApplicable`.
     """
 
     __slots__ = ("_values", "function", "recurrence")
@@ -118,13 +124,13 @@ class Rule(_Listed):
         values, growth = [], Forecast(count)
         for i in range(count):
             values.append(value := self.value(i))
-            if i >= 64 and not i & (i - 1) and isinstance(value, fmpq):
+            if i >= _FIRST_SAMPLE and i.bit_count() == 1 and isinstance(value, fmpq):
                 growth.add(i, Size(i, value.height_bits()))
         return done(from_coefficients(values, count))
 
 
 class Batch(_Listed):
-    """first_terms(count) lists so many coefficients, and may leave off closing zeros."""
+    """first_terms(count) lists `count` coefficients, and may leave off trailing zeros."""
 
     __slots__ = ("first_terms",)
     __match_args__ = ("first_terms",)

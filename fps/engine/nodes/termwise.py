@@ -12,11 +12,10 @@ from fps.kernels.block import Block, add, multiply
 from fps.rings.ring import Scalar
 
 
-def _quotient_rule(part: Quotient, slope: Callable[[Block], Block]) -> Quotient:
+def _quotient_rule(part: Quotient, derivative: Callable[[Block], Block]) -> Quotient:
     top, bottom = part
-    return add(multiply(slope(top), bottom), -multiply(top, slope(bottom))), multiply(
-        bottom, bottom
-    )
+    numerator = add(multiply(derivative(top), bottom), -multiply(top, derivative(bottom)))
+    return numerator, multiply(bottom, bottom)
 
 
 class LinearMap(Node):
@@ -53,10 +52,8 @@ class Derivative(LinearMap):
 
     def settle(self) -> Task[Exponent]:
         child = self.series
-        self.whole, self.valuation_is_exact = (
-            child.whole,
-            child.valuation_is_exact and child.valuation_bound != 0,
-        )
+        self.whole = child.whole
+        self.valuation_is_exact = child.valuation_is_exact and child.valuation_bound != 0
         if child.valuation_bound == 0 and child.whole and child.order == INF:
             return done(0)
         return done(child.valuation_bound - 1)
@@ -118,7 +115,7 @@ class Laplace(_OnPowerSeries):
 
 
 class DivisorSum(_OnPowerSeries):
-    """A sum over divisors, or its inverse, as in the kernel."""
+    """A sum over divisors, or with `undo` its inverse: see `termwise.divisor_sum`."""
 
     __slots__ = ("alternating", "undo")
     __match_args__ = ("series", "alternating", "undo")
@@ -182,11 +179,8 @@ class Substitute(_OnParameters):
 
     def settle(self) -> Task[Exponent]:
         series = self.series
-        if (
-            series.symbolic
-            and series.valuation_bound != INF
-            and any(part.delegate for part in walk(series))
-        ):
+        has_parameters = series.symbolic and series.valuation_bound != INF
+        if has_parameters and any(part.delegate for part in walk(series)):
             try:
                 self.apply((yield series, series.valuation_bound + 2))
             except BranchCrossed:
@@ -254,13 +248,13 @@ class Expect(Node):
     def settle(self) -> Task[Exponent]:
         terms: Block = yield from self.compute(1)
         constant, what = self.constant, self.what
-        if constant is not None and terms.order > 0 and (found := terms.coefficient(0)) != constant:
+        if constant is not None and terms.order > 0 and (given := terms.coefficient(0)) != constant:
             cure = (
                 "the sequence starts at a(1)" if constant == 0 else "it stands for 1 + b(1) x + ..."
             )
             raise Obstacle(
-                f"{what} needs constant term {constant}, since {cure}, but it is {brief(found)}",
-                found - constant,
+                f"{what} needs constant term {constant}, since {cure}, but it is {brief(given)}",
+                given - constant,
             )
         self.valuation_is_exact = bool(terms)
         return terms.start
@@ -286,8 +280,8 @@ class Hadamard(Node):
 
     def settle(self) -> Task[Exponent]:
         self.whole = any(child.whole for child in self.children)
-        floors = [child.valuation_bound for child in self.children]
-        return done(max(floors) if self.order == INF else min(floors))
+        bounds = [child.valuation_bound for child in self.children]
+        return done(max(bounds) if self.order == INF else min(bounds))
 
     def compute(self, n: Exponent) -> Task[Block]:
         return termwise.hadamard((yield self.left, n), (yield self.right, n))

@@ -55,9 +55,8 @@ class _ModularStep(newton.NewtonStep):
         return Given(terms, self.heads[number])
 
     def direction(self, terms: Block) -> Node:
-        return (
-            Known(terms) if ring_of(terms.poly) is RATIONALS else Given(terms, unknown(terms.start))
-        )
+        exact = ring_of(terms.poly) is RATIONALS
+        return Known(terms) if exact else Given(terms, unknown(terms.start))
 
     def terms(self, node: Node, n: Exponent) -> Block:
         return self.reduction.terms(node, n).limit(n)

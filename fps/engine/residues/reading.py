@@ -26,21 +26,20 @@ class _Latest:
 
 def _reduction(node: Node, ring: Residues) -> Reduction:
     latest = node.memo(_Latest)
-    if (found := latest.reduction) is None or found.ring.modulus != ring.modulus:
-        found = latest.reduction = Reduction(ring, rules.task)
-    return found
+    if (reduction := latest.reduction) is None or reduction.ring.modulus != ring.modulus:
+        reduction = latest.reduction = Reduction(ring, rules.task)
+    return reduction
 
 
 def terms_below(node: Node, n: int, ring: Residues, mixed: bool) -> Block | None:
-    """None where the exact terms are needed. Only if `mixed` may those of some parts be used."""
+    """Residues below x^n, or None if they need exact terms. `mixed` allows those of parts."""
     settle(node)
     if not switch.enabled():
         return None
     reduction = _reduction(node, ring)
     if n > node.valuation_bound and not node.polynomial:
-        check_size(
-            ceil((n - node.valuation_bound) / max(node.stride, 1)), ring.modulus.bit_length()
-        )
+        count = ceil((n - node.valuation_bound) / max(node.stride, 1))
+        check_size(count, ring.modulus.bit_length())
     # Terms that are read one after another are worked out in runs that double.
     if node.valuation_bound < (reach := reduction.reach(node)) < n and node.order == INF:
         with unrequested():

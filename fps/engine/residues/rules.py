@@ -40,6 +40,9 @@ from fps.settings import check_count
 # These only add and multiply.
 _ANY_MODULUS = (Stored, Expect, Hadamard, Section, DivisorSum, Laplace, InfiniteSum)
 
+# Within an equation only the first terms are exact, so a valuation is sought no further than this.
+_EXACT_SPAN = 64
+
 
 def _require(sound: object) -> None:
     if not sound:
@@ -66,9 +69,8 @@ def _task(reduction: Reduction, node: Node, n: Exponent) -> Task[Block]:
             return add_all(parts)
         case Product(left, right):
             # Terms that a factor's zero residues would hide must still have residues.
-            return multiply(
-                (yield left, n - right.valuation_bound), (yield right, n - left.valuation_bound), n
-            )
+            factor: Block = yield left, n - right.valuation_bound
+            return multiply(factor, (yield right, n - left.valuation_bound), n)
         case Power():
             return (yield from _power(ring, node, n))
         case Function(argument):
@@ -76,14 +78,11 @@ def _task(reduction: Reduction, node: Node, n: Exponent) -> Task[Block]:
             start = 1 if argument.whole else min(_nonconstant(expand(argument, 1)).start, 1)
             ring.require_inverses(ceil(ratio(n, start)) - 1)
         case Compose():
-            if (
-                switch.enabled()
-                and (found := (yield from inner_graph.compose(node, n))) is not None
-            ):
-                return found
+            if switch.enabled() and (fast := (yield from inner_graph.compose(node, n))) is not None:
+                return fast
             _check_composition(ring, node)
             if node.outer_terms is None:
-                yield node.outer, 1 if node.inner_floor == INF else ratio(n, node.inner_floor)
+                yield node.outer, 1 if node.inner_bound == INF else ratio(n, node.inner_bound)
         case Revert(series):
             _require(node.whole and ring.is_unit(expand(series, 2).lead))
         case Derivative(series):
@@ -113,8 +112,8 @@ def _task(reduction: Reduction, node: Node, n: Exponent) -> Task[Block]:
         case equations.Given(terms):
             return terms.cut(n)
         case Rule():
-            if switch.enabled() and (quick := (yield from holonomic.of_rule(node, n))) is not None:
-                return quick
+            if switch.enabled() and (fast := (yield from holonomic.of_rule(node, n))) is not None:
+                return fast
             check_count(count := ceil(n))
             return block(ring.build([node.value(i) for i in range(count)]), 0, 1, count)
         case Recurrent(weights, initial):
@@ -145,7 +144,7 @@ def _power(ring: Residues, node: Power, n: Exponent) -> Task[Block]:
 
 def _check_composition(ring: Residues, node: Compose) -> None:
     """Only a power series with whole exponents takes no root or inverse of the inner one."""
-    outer, v = node.outer, node.inner_floor
+    outer, v = node.outer, node.inner_bound
     _require(outer.whole)
     if node.outer_terms is not None:
         ring.lift(node.outer_terms.poly)
@@ -154,6 +153,7 @@ def _check_composition(ring: Residues, node: Compose) -> None:
 
 
 def _of_whole_parts(work: Task[Block]) -> Task[Block]:
+    """Run a task, but refuse it if it reads a node that may have fractional exponents."""
     answer = None
     while True:
         try:
@@ -182,9 +182,8 @@ def _known_to(node: Node, n: Exponent) -> Task[Exponent]:
         terms: Block = yield child, end
         start = terms.start if constant else _nonconstant(terms).start
         if start > child.valuation_bound:
-            head = expand(
-                child, min(start, child.valuation_bound + 64) if child.unknowns else min(start, end)
-            )
+            reach = child.valuation_bound + _EXACT_SPAN if child.unknowns else end
+            head = expand(child, min(start, reach))
             head = head if constant else _nonconstant(head)
             start = min(head.start, start) if head else start
         return terms.order, start
@@ -202,7 +201,7 @@ def _known_to(node: Node, n: Exponent) -> Task[Exponent]:
             return order + v
         case Compose(outer, inner):
             _require(node.outer_terms is None or inner.order == INF)
-            if (first := max(inner.valuation_bound, node.inner_floor)) <= 0 or first == INF:
+            if (first := max(inner.valuation_bound, node.inner_bound)) <= 0 or first == INF:
                 return INF
             b, w = yield from exact(inner, n + (1 - min(outer.valuation_bound, 1)) * first)
             a, v = yield from exact(outer, ceil(ratio(n, min(w, n + 1))) + 1, constant=False)

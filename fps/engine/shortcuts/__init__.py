@@ -33,6 +33,9 @@ WORTHWHILE = 48
 # From this index on, one term is tried without those before it.
 FAR = 1200
 
+# A far term of a sum is taken summand by summand up to this size, a guard against repeated work.
+LARGEST_SUM = 200
+
 BLOCK_RULES: list[Callable[[Node, Exponent], Task[Block | None]]] = [
     rational.expand,
     tangent_powers.expand,
@@ -54,11 +57,8 @@ FAR_RULES: list[Callable[[Node, int, bool], Task[Scalar | None]]] = [
 
 def attempt(node: Node, n: Exponent) -> Task[Block | None]:
     """The terms below x^n of a settled node, from the first rule that applies."""
-    if (
-        n - node.valuation_bound >= threshold(WORTHWHILE, 4)
-        and not node.unknowns
-        and switch.enabled()
-    ):
+    is_long = n - node.valuation_bound >= threshold(WORTHWHILE, 4)
+    if is_long and not node.unknowns and switch.enabled():
         for rule in BLOCK_RULES:
             if (terms := (yield from rule(node, n))) is not None:
                 return terms
@@ -84,7 +84,7 @@ def far_term(node: Node, n: int, egf: bool) -> Task[Scalar | None]:
         case Product(Known(terms), Rule() as rest) if terms.whole and not terms.step and not egf:
             value = yield far_term(rest, n - whole(terms.start), False)
             return None if value is None else terms.lead * value
-    if type(node) is not Sum or node.size > 200 or node.symbolic:
+    if type(node) is not Sum or node.size > LARGEST_SUM or node.symbolic:
         return None
     total: Scalar = fmpq()
     for weight, child in zip(node.weights, node.terms):

@@ -1,4 +1,8 @@
-"""Euler products: without the integral in their exponential, and the partitions one at a time."""
+"""Euler products: exp(integral of f) straight from f, and single partition numbers.
+
+Those come from FLINT, by Johansson, "Efficient implementation of the Hardy-Ramanujan-Rademacher
+formula" (2012).
+"""
 
 from math import ceil, isqrt
 
@@ -27,9 +31,9 @@ def expand(node: Node, n: Exponent) -> Task[Block | None]:
 
 
 def far_term(node: Node, n: int, egf: bool) -> Task[Scalar | None]:
-    """By the series of Hardy, Ramanujan and Rademacher."""
     match node:
         case Power(Pentagonal() | Stored(Pentagonal()), -1):
+            # p(n) has about 3.7 sqrt(n) bits.
             check_number(4 * isqrt(n), "this partition number")
             spend(20 * isqrt(n))
             free_tables_with_thread()

@@ -1,4 +1,9 @@
-"""Series that satisfy a linear differential equation, expanded by its recurrence."""
+"""Holonomic (D-finite) series, expanded by unrolling their recurrence.
+
+A linear differential equation with polynomial coefficients is a linear recurrence for the terms, so
+each term costs a fixed number of operations. See Stanley, "Differentiably finite power series"
+(1980).
+"""
 
 from functools import reduce
 from math import ceil, gcd
@@ -25,6 +30,12 @@ _LEAST_TERMS = 380
 # From so many terms on, a search that fails costs next to nothing beside the expansion.
 _ALWAYS_SEARCH = 3000
 
+# Unrolling is chosen only if it yields this many terms for each weight, and for each initial term.
+_TERMS_PER_WEIGHT, _TERMS_PER_INITIAL = 12, 4
+
+# No equation is sought for a larger graph, nor for a product or power of a polynomial this short.
+_LARGEST_SIZE, _SHORT_FACTOR = 80, 200
+
 # The elementary functions that satisfy no linear differential equation.
 _NOT_D_FINITE = ("tan", "tanh", "sec", "sech", "lambertw")
 
@@ -44,7 +55,7 @@ def _is_unpromising(node: Node, n: int) -> bool:
     def is_wild(inner: Node) -> bool:
         return any(
             (type(part) is Function and not part.name.startswith(("log", "arc")))
-            or (type(part) is Known and 12 * len(part.block.poly) > n)
+            or (type(part) is Known and _TERMS_PER_WEIGHT * len(part.block.poly) > n)
             for part in walk(inner)
         )
 
@@ -60,9 +71,9 @@ def _is_unpromising(node: Node, n: int) -> bool:
 
 
 def _plan(node: Node, n: int) -> StridedRecurrence | None:
-    if node.order != INF or node.symbolic or node.delegate or not node.whole or node.size > 80:
+    if node.order != INF or node.symbolic or node.delegate or not node.whole:
         return None
-    if n < threshold(_ALWAYS_SEARCH, 0) and _is_unpromising(node, n):
+    if node.size > _LARGEST_SIZE or (n < threshold(_ALWAYS_SEARCH, 0) and _is_unpromising(node, n)):
         return None
     if node.valuation_bound == INF or (recurrence := upcalls.recurrence(node, n)) is None:
         return None
@@ -73,7 +84,7 @@ def _plan(node: Node, n: int) -> StridedRecurrence | None:
 def prepared(node: Node, n: int) -> Task[tuple[StridedRecurrence, list[fmpq]] | None]:
     """The plan on the coarsest grid that fits, with its initial terms."""
     plan = _plan(node, n)
-    if plan is None or threshold(4, 1) * plan.given >= n - plan.start:
+    if plan is None or threshold(_TERMS_PER_INITIAL, 1) * plan.given >= n - plan.start:
         return None
     end = plan.start + plan.given
     head: Block = yield from node.compute(end)
@@ -98,11 +109,11 @@ def _is_short(node: Node, n: Exponent) -> bool:
 def expand(node: Node, n: Exponent) -> Task[Block | None]:
     if _is_short(node, n) or _is_direct(node):
         return None
-    if (found := (yield from prepared(node, ceil(n)))) is None:
+    if (unrollable := (yield from prepared(node, ceil(n)))) is None:
         return None
-    plan, initial = found
+    plan, initial = unrollable
     count = slots(n - plan.start, plan.step)
-    if threshold(12) * sum(map(bool, plan.weights)) > count:
+    if threshold(_TERMS_PER_WEIGHT) * sum(map(bool, plan.weights)) > count:
         return None
     return block(unrolling.unroll(plan.weights, initial, count), plan.start, plan.step, n)
 
@@ -111,13 +122,13 @@ def egf_terms(node: Node, count: int) -> Task[tuple[fmpq, list[fmpz]] | None]:
     """From the recurrence for n! a(n), whose terms need no common denominator of (count - 1)!."""
     if node.valuation_bound < 0 or _is_short(node, count) or not node.closed:
         return None
-    if (found := (yield from prepared(node, count))) is None:
+    if (unrollable := (yield from prepared(node, count))) is None:
         return None
-    (weights, start, step, _), initial = found
-    if threshold(12) * len(weights) * step > count - start:
+    weights, start, step, _ = unrollable[0]
+    if threshold(_TERMS_PER_WEIGHT) * len(weights) * step > count - start:
         return None
     check_size(length := slots(count - start, step), factorial_bits(count) // 2)
-    plan, initial = for_egf_terms(*found)
+    plan, initial = for_egf_terms(*unrollable)
     p = unrolling.unroll(plan.weights, initial, length)
     terms = [fmpz()] * count
     terms[start : start + len(p) * step : step] = p.numer().coeffs()
@@ -127,7 +138,7 @@ def egf_terms(node: Node, count: int) -> Task[tuple[fmpq, list[fmpz]] | None]:
 def for_egf_terms(
     plan: StridedRecurrence, initial: list[fmpq]
 ) -> tuple[StridedRecurrence, list[fmpq]]:
-    """The same for n! times coefficient n, without the factors that all weights then share."""
+    """The plan for n! times coefficient n, without the factors that all weights then share."""
     (weights, start, step, _), falling, scaled = plan, fmpz_poly([1]), []
     for lag, weight in enumerate(weights):
         scaled.append(weight * falling)
@@ -151,11 +162,11 @@ def _is_direct(node: Node) -> bool:
     short = [child.block for child in node.children if type(child) is Known]
     if type(node) is Function:
         return bool(short) and not short[0].step
-    return bool(short) and len(short[0].poly) <= 200
+    return bool(short) and len(short[0].poly) <= _SHORT_FACTOR
 
 
 def of_rule(node: Node, n: Exponent) -> Task[Block | None]:
-    """Terms that a formula in n gives, by its recurrence."""
+    """The terms of a `Rule` with a formula in n, from the graph that it is rewritten to."""
     if type(node) is not Rule or not node.recurrence:
         return None
     if (other := upcalls.rewritten(node, ceil(n))) is None:
@@ -165,14 +176,14 @@ def of_rule(node: Node, n: Exponent) -> Task[Block | None]:
 
 
 def far_term(node: Node, n: int, egf: bool) -> Task[fmpq | None]:
-    if type(node) is Sum or (found := (yield from prepared(node, n))) is None:
+    if type(node) is Sum or (unrollable := (yield from prepared(node, n))) is None:
         return None
-    plan, initial = found
+    plan, initial = unrollable
     index, rest = divmod(n - plan.start, plan.step)
     if rest:
         return fmpq()
     top, bottom = unrolling.far_term(plan.weights, initial, index)
     if egf:
         top *= factorial(n)
-    whole, remainder = divmod(top, bottom)
-    return fmpq(top, bottom) if remainder else fmpq(whole)
+    quotient, remainder = divmod(top, bottom)
+    return fmpq(top, bottom) if remainder else fmpq(quotient)

@@ -1,6 +1,7 @@
 """Composition and reversion through the outer series' own formula.
 
-Generic composition costs about sqrt(n) products. A formula of a few operations costs a few.
+Generic composition costs about sqrt(n) products. A formula of a few operations costs a few. See
+Brent and Kung, "Fast algorithms for manipulating formal power series" (1978).
 """
 
 from math import ceil, isqrt

@@ -1,4 +1,8 @@
-"""A rational function is one short division, however it was written."""
+"""A rational function is one short division, however it was written.
+
+One far term takes O(log n) products, by Bostan and Mori, "A simple and fast algorithm for computing
+the N-th term of a linearly recurrent sequence" (2021).
+"""
 
 from collections.abc import Callable
 
@@ -15,23 +19,28 @@ from fps.kernels import bostan_mori, operations
 from fps.kernels.block import ONE, Block, block
 from fps.rings.ring import Poly, Scalar
 
-# Beyond this degree, the gcds of the exact form cost more than they can save.
-_LARGEST_DEGREE = 20_000
+# Beyond this degree or size of graph, the gcds of the exact form cost more than they can save.
+_LARGEST_DEGREE, _LARGEST_SIZE = 20_000, 2000
+
+# Finding the exact form is repaid only by this many terms, and this many for each unit of degree.
+_LEAST_TERMS, _TERMS_PER_DEGREE = 200, 4
+
+# Negative powers beyond this one are left to Gould's recurrence, which never expands the power.
+_HIGH_POWER = 16
 
 
 def _applies(node: Node, span: Exponent) -> bool:
-    if node.degree is None or node.symbolic or not node.closed or node.size > 2000:
+    if node.degree is None or node.symbolic or not node.closed or node.size > _LARGEST_SIZE:
         return False
-    return bool(
-        threshold(4) * node.degree <= span and node.degree <= _LARGEST_DEGREE * max(node.stride, 1)
-    )
+    repaid = threshold(_TERMS_PER_DEGREE) * node.degree <= span
+    return repaid and node.degree <= _LARGEST_DEGREE * max(node.stride, 1)
 
 
 def _has_own_recurrence(node: Node) -> bool:
-    """A high negative power of a polynomial is quicker by Gould's recurrence."""
+    """Whether it is, or has as a factor, a high negative power of a polynomial."""
     factors = node.children if type(node) is Product else (node,)
     return any(
-        type(f) is Power and type(f.base) is Known and f.exponent < -threshold(16, 4)
+        type(f) is Power and type(f.base) is Known and f.exponent < -threshold(_HIGH_POWER, 4)
         for f in factors
     )
 
@@ -40,7 +49,7 @@ def expand(node: Node, n: Exponent) -> Task[Block | None]:
     if node.polynomial or (type(node) is Sum and len(node.terms) == 1):
         return done(None)
     if (
-        n < threshold(200)
+        n < threshold(_LEAST_TERMS)
         or _has_own_recurrence(node)
         or not _applies(node, n - node.valuation_bound)
         or (form := rational_form(node)) is None

@@ -23,6 +23,12 @@ from fps.rings.parameters import rows as by_rows
 # Deriving the recurrence costs as much as about so many rows without it.
 _LEAST_ROWS = 40
 
+# Guards against a long search: on the size of the graph, and on the degree in either letter.
+_LARGEST_SIZE, _LARGEST_DEGREE = 120, 200
+
+# The growth of rows is sampled at each power of two from this row on; earlier ones say little.
+_FIRST_SAMPLE = 16
+
 
 class _RowRecurrence(NamedTuple):
     """weights[lag][d] is the polynomial in n that multiplies y^d in the weight of row n - lag."""
@@ -33,7 +39,7 @@ class _RowRecurrence(NamedTuple):
 
 def only_parameter(root: Node) -> str | None:
     """The one parameter among a small graph's given terms."""
-    if not root.symbolic or root.size > 120:
+    if not root.symbolic or root.size > _LARGEST_SIZE:
         return None
     polys = (node.block.poly for node in walk(root) if isinstance(node, Known))
     names = {name for p in polys for name in ring_of(p).parameters(p)}
@@ -43,14 +49,15 @@ def only_parameter(root: Node) -> str | None:
 def _plan(node: Node) -> _RowRecurrence | None:
     if (name := only_parameter(node)) is None:
         return None
-    if node.degree is not None and node.degree <= 200 and (form := rational_form(node)):
+    if node.degree is not None and node.degree <= _LARGEST_DEGREE and (form := rational_form(node)):
         # The denominator times the series is a polynomial.
         operator, given = [form[1].spread(0, 1)], ceil(form[0].last) + 1 if form[0] else 0
-    elif (found := upcalls.annihilator(node)) is not None:
-        operator, given = found, 0
+    elif (annihilator := upcalls.annihilator(node)) is not None:
+        operator, given = annihilator, 0
     else:
         return None
-    tables = [by_rows.by_parameter(p, name, 200) for p in by_rows.without_denominators(operator)]
+    operator = by_rows.without_denominators(operator)
+    tables = [by_rows.by_parameter(p, name, _LARGEST_DEGREE) for p in operator]
     if len(parts := [table for table in tables if table is not None]) < len(tables):
         return None
     layers = list(zip_longest(*parts, fillvalue=fmpq_poly()))
@@ -78,26 +85,26 @@ def rows(node: Node, count: int) -> Task[tuple[str, list[fmpq_poly]] | None]:
         return None
     end = max(plan.given, ceil(node.valuation_bound) + 1)
     head: Block = (yield node.delegate, end) if node.delegate else (yield from node.compute(end))
-    if head.start < 0 or (found := by_rows.to_rows(head.spread(0, 1, plan.given), name)) is None:
+    if head.start < 0 or (table := by_rows.to_rows(head.spread(0, 1, plan.given), name)) is None:
         return None
-    found += [fmpq_poly()] * (plan.given - len(found))
+    table += [fmpq_poly()] * (plan.given - len(table))
     lags = [(lag, weight) for lag, weight in enumerate(plan.weights) if lag and any(weight)]
     growth, entries = Forecast(count), 0
     for n in range(plan.given, count):
         total = fmpq_poly()
         for lag, weight in lags:
             if lag <= n:
-                total -= found[n - lag] * fmpz_poly([w(n) for w in weight])
+                total -= table[n - lag] * fmpz_poly([w(n) for w in weight])
         if (row := exact_quotient(total, fmpz_poly([w(n) for w in plan.weights[0]]))) is None:
             return None
-        found.append(row)
+        table.append(row)
         entries += len(row)
-        if n >= 16 and not n & (n - 1):
+        if n >= _FIRST_SAMPLE and n.bit_count() == 1:
             growth.add(n, Size(entries, RATIONALS.height(row) // 2))
-    return name, found
+    return name, table
 
 
 def expand(node: Node, n: Exponent) -> Task[Block | None]:
-    if not node.symbolic or (found := (yield from rows(node, ceil(n)))) is None:
+    if not node.symbolic or (triangle := (yield from rows(node, ceil(n)))) is None:
         return None
-    return block(by_rows.from_rows(found[1], found[0]), 0, 1, n)
+    return block(by_rows.from_rows(triangle[1], triangle[0]), 0, 1, n)

@@ -15,6 +15,12 @@ from fps.kernels import composition, zigzag_powers
 from fps.kernels.block import Block, block
 from fps.rings.rationals import from_egf
 
+# Guards against matching a large graph, and against raising a weight to a huge power.
+_LARGEST_SIZE, _LARGEST_EXPONENT = 24, 10**6
+
+# Fewer nonzero terms than this are left to the generic path, which is quick for so few.
+_LEAST_TERMS = 24
+
 # name: (hyperbolic, power of tan, power of sec)
 _PARTS = {
     "tan": (False, 1, 0), "sec": (False, 0, 1), "cos": (False, 0, -1),
@@ -41,33 +47,33 @@ class TangentPower(NamedTuple):
 
 
 def _match(node: Node) -> TangentPower | None:
-    if not node.closed or node.symbolic or node.size > 24:
+    if not node.closed or node.symbolic or node.size > _LARGEST_SIZE:
         return None
     weight = fmpq(1)
     pending: list[tuple[Node, Exponent]] = [(node, 1)]
-    found: dict[Function, int] = {}
+    powers: dict[Function, int] = {}
     while pending:
         node, e = pending.pop()
-        if type(e) is not int or abs(e) > 10**6:
+        if type(e) is not int or abs(e) > _LARGEST_EXPONENT:
             return None
         if type(node) is Function:
-            found[node] = found.get(node, 0) + e
+            powers[node] = powers.get(node, 0) + e
         elif factors := node.factors():
             weight *= rational_power(node.weights[0], e) if type(node) is Sum else 1
             pending += [(factor, e * multiplicity) for factor, multiplicity in factors]
         else:
             return None
-    argument = next(iter(found)).argument
+    argument = next(iter(powers)).argument
     if type(argument) is not Known or not 0 < argument.valuation_bound < INF or argument.block.step:
         return None
-    if any(f.argument.identity() != argument.identity() for f in found):
+    if any(f.argument.identity() != argument.identity() for f in powers):
         return None
-    names = {f.name for f in found}
-    if names in ({"arctan"}, {"arctanh"}) and (k := sum(found.values())) > 0:
+    names = {f.name for f in powers}
+    if names in ({"arctan"}, {"arctanh"}) and (k := sum(powers.values())) > 0:
         return TangentPower(weight, k, None, names == {"arctanh"}, argument.block)
     if not names <= _PARTS.keys() or len({_PARTS[name][0] for name in names}) > 1:
         return None
-    k, j = (sum(_PARTS[f.name][i] * e for f, e in found.items()) for i in (1, 2))
+    k, j = (sum(_PARTS[f.name][i] * e for f, e in powers.items()) for i in (1, 2))
     if k < 0 or j < 0 or k + j == 0:
         return None
     return TangentPower(weight, k, j, _PARTS[names.pop()][0], argument.block)
@@ -83,19 +89,19 @@ def expand(node: Node, n: Exponent) -> Task[Block | None]:
         return done(None)
     u = match.argument
     count = slots(ratio(n, u.start) - match.k, 2)
-    if count < threshold(24) or not _wins(match, count):
+    if count < threshold(_LEAST_TERMS) or not _wins(match, count):
         return done(None)
     series = block(from_egf(match.terms(count), match.k, 2) * match.weight, match.k, 2)
     return done(composition.rescale(series, u.lead, u.start).limit(n))
 
 
-def _plain(node: Node) -> TangentPower | None:
+def _match_at_x(node: Node) -> TangentPower | None:
     match = _match(node)
     return match if match and match.argument.start == 1 and match.argument.lead == 1 else None
 
 
 def egf_terms(node: Node, count: int) -> tuple[fmpq, list[fmpz]] | None:
-    if (match := _plain(node)) is None or not _wins(match, slots(count - match.k, 2)):
+    if (match := _match_at_x(node)) is None or not _wins(match, slots(count - match.k, 2)):
         return None
     values = match.terms(slots(count - match.k, 2))
     terms = [fmpz()] * count
@@ -104,7 +110,7 @@ def egf_terms(node: Node, count: int) -> tuple[fmpq, list[fmpz]] | None:
 
 
 def far_term(node: Node, n: int, egf: bool) -> Task[fmpq | None]:
-    if (match := _plain(node)) is None or not _wins(match, n // 2) or match.j is None:
+    if (match := _match_at_x(node)) is None or not _wins(match, n // 2) or match.j is None:
         return done(None)
     half, odd = divmod(n - match.k, 2)
     if odd:

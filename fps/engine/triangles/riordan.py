@@ -1,4 +1,9 @@
-"""The rows of a Riordan array: from its production matrix if that is banded, else by columns."""
+"""The rows of a Riordan array: from its production matrix if that is banded, else by columns.
+
+Column k of the array (g, f) is g f^k. Each row is the one before it times the production matrix,
+which the A- and Z-sequences define. See Deutsch, Ferrari and Rinaldi, "Production matrices and
+Riordan arrays" (2009).
+"""
 
 from collections.abc import Sequence
 from itertools import accumulate
@@ -40,12 +45,12 @@ def production(
 def _numbers(terms: Block, count: int, egf: bool = False) -> list[Operand]:
     """The first coefficients of a power series with rational ones, as Python numbers."""
     p = terms.spread(0, 1, count)
-    found = RATIONALS.egf_values(p, 0, len(p), 0, 1) if egf else RATIONALS.values(p, 0, len(p))
-    return [*found, *[0] * (count - len(found))]
+    values = RATIONALS.egf_values(p, 0, len(p), 0, 1) if egf else RATIONALS.values(p, 0, len(p))
+    return [*values, *[0] * (count - len(values))]
 
 
 def banded_rows(g: Node, f: Node, count: int, exponential: bool) -> Rows | None:
-    """If the A- and Z-sequences are short, and provably produce so many rows."""
+    """The first `count` rows, if the A- and Z-sequences are short and provably produce them."""
     if count <= threshold(2 * _SAMPLE, 2) or g.symbolic or f.symbolic:
         return None
     try:
@@ -53,29 +58,24 @@ def banded_rows(g: Node, f: Node, count: int, exponential: bool) -> Rows | None:
         if not first or expand(f, 2).start != 1:
             return None
         if exponential:
-            moved = build.derivative(f), build.derivative(g)
+            sides = build.derivative(f), build.derivative(g)
         else:
-            moved = (
-                build.divide(f, VARIABLE),
-                build.divide(build.add(g, Known(first), -1), VARIABLE),
-            )
-        inverse, found = build.revert(f), []
-        for side, factor in zip(moved, (build.constant(fmpq(1)), g)):
+            tail = build.add(g, Known(first), -1)
+            sides = build.divide(f, VARIABLE), build.divide(tail, VARIABLE)
+        inverse, sequences = build.revert(f), []
+        for side, factor in zip(sides, (build.constant(fmpq(1)), g)):
             sample = expand(build.compose(build.divide(side, factor), inverse), _SAMPLE)
-            if (
-                sample.order < _SAMPLE
-                or not sample.whole
-                or (sample and sample.last >= _SAMPLE // 2)
-            ):
+            is_short = not sample or sample.last < _SAMPLE // 2
+            if sample.order < _SAMPLE or not sample.whole or not is_short:
                 return None
             inner = build.add(f, Known(unknown(count)))
             claimed = build.multiply(factor, build.compose(Known(sample.exact()), inner))
             if expand(build.add(side, claimed, -1), count - 1).start < count - 1:
                 return None
-            found.append(_numbers(sample, _SAMPLE))
+            sequences.append(_numbers(sample, _SAMPLE))
     except FPSError:
         return None  # An array that cannot be inverted still has rows.
-    return _produced(_numbers(first, 1)[0], found[0], found[1], count, exponential)
+    return _produced(_numbers(first, 1)[0], sequences[0], sequences[1], count, exponential)
 
 
 def _produced(
@@ -84,9 +84,8 @@ def _produced(
     diagonals = []
     for lag in range(_SAMPLE // 2):
         if any(a[lag + 1 : lag + 2] + z[lag : lag + 1]):
-            diagonals.append(
-                (lag, [production(a, z, k + lag, k, exponential) for k in range(count)])
-            )
+            weights = [production(a, z, k + lag, k, exponential) for k in range(count)]
+            diagonals.append((lag, weights))
     whole, rows = all(type(c) is int for c in (*a, *z, first)), [[first]]
     for _ in range(1, count):
         last = rows[-1]
@@ -103,17 +102,17 @@ def rows(g: Node, f: Node, count: int, factorials: bool, egf: bool) -> Rows | No
     ends = [expand(node, 1) for node in (g, f)]
     if ends[0].start < 0 or ends[1].start < 1:
         return None
-    if egf and (found := banded_rows(g, f, count, True)):
+    if egf and (table := banded_rows(g, f, count, True)):
         weights = list(accumulate(range(1, count), mul, initial=1))
-        return found if factorials else [list(map(mul, row, weights)) for row in found]
-    if not egf and not factorials and (found := banded_rows(g, f, count, False)):
-        return found
+        return table if factorials else [list(map(mul, row, weights)) for row in table]
+    if not egf and not factorials and (table := banded_rows(g, f, count, False)):
+        return table
     column, ratio = expand(g, count), expand(f, count)
     if not (column.whole and ratio.whole and {type(column.poly), type(ratio.poly)} == {fmpq_poly}):
         return None
-    found = [[] for _ in range(count)]
+    table = [[] for _ in range(count)]
     for k in range(count):
-        for row, entry in zip(found[k:], _numbers(column, count, egf)[k:]):
+        for row, entry in zip(table[k:], _numbers(column, count, egf)[k:]):
             row.append(entry)
         column = multiply(column, ratio, count).scale(fmpq(1, k + 1 if factorials else 1))
-    return found
+    return table

@@ -31,6 +31,7 @@ from fps.rings.ring import Scalar
 # A polynomial in y, whose coefficients are series without it.
 InY: TypeAlias = list[Node]
 
+# The highest degree in y that is followed; each power in the numerator costs an array of its own.
 _HIGHEST = 4
 
 
@@ -59,10 +60,8 @@ def _quotient(node: Node, name: str, exponents: list[Node] | None = None) -> tup
             for term, weight in zip(terms, weights):
                 p, q = _quotient(term, name, exponents if len(terms) == 1 else None)
                 pairs = zip_longest(_times(top, q), _times(p, bottom), fillvalue=NOTHING)
-                top, bottom = (
-                    [build.add(a, build.scale(b, weight)) for a, b in pairs],
-                    _times(bottom, q),
-                )
+                top = [build.add(a, build.scale(b, weight)) for a, b in pairs]
+                bottom = _times(bottom, q)
             return top, bottom
         case Product(left, right):
             (p, q), (r, s) = _quotient(left, name, exponents), _quotient(right, name, exponents)
@@ -97,8 +96,8 @@ def rows(node: Node, name: str, count: int, egf: bool) -> Rows | None:
         return _rows(node, name, fmpq_poly([1]), count, egf)
     with suppress(OtherForm):
         plain, scale = _unscaled(node)
-        if (found := by_rows.to_rows(ring_of(scale).build([scale]), name)) is not None:
-            return _rows(plain, name, found[0], count, egf)
+        if (in_y := by_rows.to_rows(ring_of(scale).build([scale]), name)) is not None:
+            return _rows(plain, name, in_y[0], count, egf)
     return None
 
 
@@ -128,11 +127,10 @@ def _rows(node: Node, name: str, scale: fmpq_poly, count: int, egf: bool) -> Row
     arrays = []
     for i, part in enumerate(top):
         if part.valuation_bound != INF:
-            if (
-                found := riordan.rows(build.divide(part, divisor), f, count, bool(exponents), egf)
-            ) is None:
+            array = riordan.rows(build.divide(part, divisor), f, count, bool(exponents), egf)
+            if array is None:
                 raise OtherForm
-            arrays.append((i, found))
+            arrays.append((i, array))
     if pole is None and scale.is_one() and [i for i, _ in arrays] == [0]:
         return arrays[0][1]
     return _combined(arrays, pole, scale, count)
@@ -142,7 +140,7 @@ def _combined(
     arrays: list[tuple[int, Rows]], pole: fmpq_poly | None, scale: fmpq_poly, count: int
 ) -> Rows:
     """Row n is scale^n times the sum of y^i times array i's row, in y or else in 1/pole."""
-    found: Rows = []
+    table: Rows = []
     weight, divisor = fmpq_poly([1]), fmpq_poly([1])
     for n in range(count):
         total = fmpq_poly()
@@ -162,6 +160,6 @@ def _combined(
         exact = exact_quotient(total * (weight * divisor.denom()), divisor.numer())
         if exact is None:
             raise OtherForm
-        found.append(RATIONALS.values(exact, 0, len(exact)))
+        table.append(RATIONALS.values(exact, 0, len(exact)))
         weight *= scale
-    return found
+    return table
