@@ -82,13 +82,8 @@ def _value(h: HypergeometricSolution, n: int) -> fmpq:
 def _combination(a: PRecursiveSequence) -> tuple[list[HypergeometricSolution], int]:
     """Hypergeometric terms whose sum solves the recurrence and starts as the sequence does."""
     basis, order = petkovsek.hypergeometric_solutions(a.recurrence), a.recurrence.order
-    start = max(
-        [
-            a.recurrence.regular - order,
-            0,
-            *(past_roots(parts(h.factor)[1].numer(), 0) for h in basis),
-        ]
-    )
+    past_poles = (past_roots(parts(h.factor)[1].numer(), 0) for h in basis)
+    start = max(a.recurrence.regular - order, 0, *past_poles)
     require(start <= 5000)
     rows = [[*(_value(h, n) for h in basis), a.term(n)] for n in range(start, start + order)]
     reduced, rank = fmpq_mat(rows).rref() if rows else (fmpq_mat(0, 0), 0)
@@ -130,10 +125,9 @@ def interlaced(a: PRecursiveSequence) -> FormAndStart:
 
 def _summed(a: PRecursiveSequence, h: HypergeometricSolution) -> FormAndStart:
     """With a = h u, the differences of u obey a shorter recurrence."""
-    first = max(
-        past_roots(p.numer(), max(a.recurrence.regular - a.recurrence.order, 0))
-        for p in parts(h.factor)
-    )
+    top, bottom = (p.numer() for p in parts(h.factor))
+    regular = max(a.recurrence.regular - a.recurrence.order, 0)
+    first = max(past_roots(top, regular), past_roots(bottom, regular))
     ratio = RationalFunction(*h.step()) * shifted_function(h.factor, 1) / h.factor
     factor, weights = constant(1), []
     for i, weight in enumerate(a.recurrence.weights[::-1]):
@@ -144,7 +138,7 @@ def _summed(a: PRecursiveSequence, h: HypergeometricSolution) -> FormAndStart:
     tails = [sum(weights[i:], constant(0)) for i in range(1, len(weights))]
     # Difference number k is u(k) - u(k-1).
     recurrence = ore.shifted(ore.from_forward_form(over_one_denominator(tails).entries, first), -1)
-    lowest = past_roots(parts(h.factor)[0].numer() * parts(h.factor)[1].numer(), 0)
+    lowest = past_roots(top * bottom, 0)
 
     def u(n: int) -> fmpq:
         return a.term(n) / _value(h, n) if n >= lowest else fmpq()

@@ -5,7 +5,6 @@ together, in the field of r.
 """
 
 from collections import Counter
-from collections.abc import Sequence
 from math import comb
 from typing import NamedTuple
 
@@ -41,10 +40,6 @@ class PolePart(NamedTuple):
     quotient: tuple[fmpq_poly, fmpq_poly]
 
 
-def _reversed(values: Sequence[fmpq], degree: int) -> fmpq_poly:
-    return fmpq_poly(list(values)[::-1]).left_shift(degree + 1 - len(values))
-
-
 def pole_parts(top: fmpq_poly, bottom: fmpq_poly) -> list[PolePart]:
     """For a quotient in lowest terms whose bottom is not 0 at 0."""
     found, degree = [], max(top.degree(), bottom.degree())
@@ -55,7 +50,7 @@ def pole_parts(top: fmpq_poly, bottom: fmpq_poly) -> list[PolePart]:
         def taylor(p: fmpq_poly, j: int) -> fmpq_poly:
             """The coefficient of t^j in r^degree p((1 - t)/r)."""
             values = [(-1) ** j * comb(i, j) * c for i, c in enumerate(p.coeffs())]
-            return _reversed(values, degree) % field.modulus  # noqa: B023
+            return fmpq_poly(values[::-1]).left_shift(degree + 1 - len(p)) % field.modulus  # noqa: B023
 
         below = [taylor(bottom, order + j) for j in range(order)]
         inverse, series = field.inverse(below[0]), list[fmpq_poly]()

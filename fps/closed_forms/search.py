@@ -51,22 +51,19 @@ def closed_form(node: Node, listed: Node) -> ClosedForm:
     def sequence() -> PRecursiveSequence | None:
         return optional(lambda: p_recursive.of(listed).shortened())
 
-    def by(method: Callable[[PRecursiveSequence], FormAndStart]) -> Callable[[], FormAndStart]:
-        def attempt() -> FormAndStart:
-            if (found := sequence()) is None:
-                raise NotApplicable
-            return method(found)
-
-        return attempt
+    def by_recurrence(method: Callable[[PRecursiveSequence], FormAndStart]) -> FormAndStart:
+        if (a := sequence()) is None:
+            raise NotApplicable
+        return method(a)
 
     methods: list[Callable[[], FormAndStart]] = [
         quotient,
-        by(from_operators.hypergeometric),
-        by(from_operators.exponential_polynomial),
-        by(from_operators.times_factorial),
+        partial(by_recurrence, from_operators.hypergeometric),
+        partial(by_recurrence, from_operators.exponential_polynomial),
+        partial(by_recurrence, from_operators.times_factorial),
         partial(single_sum, binomial_form.of_equation),
-        by(from_operators.interlaced),
-        by(from_operators.indefinite_sum),
+        partial(by_recurrence, from_operators.interlaced),
+        partial(by_recurrence, from_operators.indefinite_sum),
         partial(single_sum, binomial_form.of_polynomial),
         partial(single_sum, binomial_form.of_formula),
     ]

@@ -204,23 +204,20 @@ class TermBounder:
         key = self.key(term, running), low.key
         index = ValuationBound(valuation_bounds.opaque((key, "index"), low.low, high.high))
         each = self.bound_of(term.body, {**running, term.symbol: index})
-        floor = SLACK.constant(0)
+        zero = SLACK.constant(0)
+        lead = each.lead
+        sign_bound = zero if nonnegative(lead.low) else None
         if not term.product:
             if each.scalar:
-                return ValuationBound(
-                    valuation_bounds.opaque(key, floor if nonnegative(each.lead.low) else None)
-                )
+                return ValuationBound(valuation_bounds.opaque(key, sign_bound))
             return only_valuation(each.bounds)
         if each.dominant and not each.start:
-            lead = each.lead
             if lead.atoms or lead.factor != 1:
-                lead = valuation_bounds.opaque(
-                    key, floor if nonnegative(lead.low) else None, None, lead.nonzero
-                )
+                lead = valuation_bounds.opaque(key, sign_bound, None, lead.nonzero)
             return valuation_bounds.pruned(lead, each.start, each.rest)
         if not nonnegative(size.low) or not all(map(nonnegative, each.bounds)):
             raise NoBound
-        return only_valuation([p * size.low for p in each.bounds] or [floor])
+        return only_valuation([p * size.low for p in each.bounds] or [zero])
 
     def _infinite(
         self,

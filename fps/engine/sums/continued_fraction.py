@@ -14,7 +14,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
-from functools import partial
 from math import ceil
 from typing import TYPE_CHECKING
 
@@ -29,6 +28,7 @@ from fps.engine.nodes.arithmetic import Power, Product, Sum
 from fps.engine.nodes.leaves import Known, Placeholder, open_unknowns
 from fps.engine.rational_form import rational_form
 from fps.engine.substitution import Substitution
+from fps.engine.sums.nodes import traced_in
 from fps.engine.valuation import first_terms
 from fps.errors import (
     Divergent,
@@ -97,16 +97,12 @@ class ContinuedFraction(Node):
         def step(i: int, tail: Node) -> Node:
             return Substitution({self._tail: tail})(change(self.level(i)))
 
-        if (form := self.form) is not None:
-            form = form._replace(view=partial(_after, change, form.view))
+        old = self.form
+        form = old and old._replace(view=lambda node: change(old.view(node)))
         return ContinuedFraction(step, form, self.vouched)
 
     def level(self, i: int) -> Node:
-        token = open_unknowns.set(self._around | {self._tail})
-        try:
-            return users_code(self.step, i, self._tail)
-        finally:
-            open_unknowns.reset(token)
+        return traced_in(self._around | {self._tail}, users_code, self.step, i, self._tail)
 
     def settle(self) -> Task[Exponent]:
         from fps.engine.sums.value_regions import (  # Most programs start sooner without.
@@ -219,10 +215,6 @@ class ContinuedFraction(Node):
                 )
             return depth, terms, True
         return depth, unknown(-INF), True
-
-
-def _after(second: Callable[[Node], Node], first: Callable[[Node], Node], node: Node) -> Node:
-    return second(first(node))
 
 
 def _as_mobius(level: Node, tail: Node, width: int) -> Mobius | None:

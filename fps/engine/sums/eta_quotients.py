@@ -6,6 +6,7 @@ powers of (1 - x^d)(1 - x^2d)... for divisors d of the period, and a short ratio
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import reduce
 from math import lcm
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from flint import fmpq, fmpq_poly
 from fps.basics.divisors import divisors
 from fps.basics.numbers import to_number
 from fps.engine import build
-from fps.engine.node import Node
+from fps.engine.node import Node, Quotient
 from fps.engine.nodes.leaves import UNITY, VARIABLE, Known, Pentagonal
 from fps.engine.rational_form import rational_form
 
@@ -30,11 +31,15 @@ class FactorProgression(NamedTuple):
     exponent: fmpq
 
 
-def cyclotomic_exponents(node: Node) -> dict[int, int] | None:
-    """The e(d) of a short product of (1 - x^d)^e(d), if the node is one."""
+def _short_form(node: Node) -> Quotient | None:
     if node.symbolic or node.degree is None or node.degree > 200:
         return None
-    if (form := rational_form(node)) is None or not form[0] or form[0].start or form[0].lead != 1:
+    return rational_form(node)
+
+
+def cyclotomic_exponents(node: Node) -> dict[int, int] | None:
+    """The e(d) of a short product of (1 - x^d)^e(d), if the node is one."""
+    if (form := _short_form(node)) is None or not form[0] or form[0].start or form[0].lead != 1:
         return None
     found: Counter[int] = Counter()
     for side, sign in zip(form, (1, -1)):
@@ -69,22 +74,13 @@ def eta_quotient(progressions: Sequence[FactorProgression]) -> Node | None:
             left[::d] = [value - e for value in left[::d]]
     if any(left) or len(factors) > _MOST_FACTORS:
         return None
-    result: Node = UNITY
-    for node, e in factors:
-        result = build.multiply(result, build.power(node, to_number(e)))
-    return result
+    return reduce(build.multiply, (build.power(f, to_number(e)) for f, e in factors), UNITY)
 
 
 def euler_transform(node: Node) -> Node | None:
     """The product of (1 - x^n)^-a(n), for a short rational function with periodic a(n)."""
-    if node.symbolic or node.degree is None or node.degree > 200 or not node.closed:
-        return None
-    if (
-        (form := rational_form(node)) is None
-        or form[0].start < 1
-        or not form[0]
-        or not form[0].whole
-    ):
+    form = _short_form(node) if node.closed else None
+    if form is None or form[0].start < 1 or not form[0] or not form[0].whole:
         return None
     if not (exponents := cyclotomic_exponents(Known(form[1]))):
         return None

@@ -6,7 +6,6 @@ from flint import fmpq
 
 from fps.basics.exponents import INF
 from fps.basics.numbers import to_rational
-from fps.engine.sums import valuation_bounds
 from fps.engine.sums.valuation_bounds import (
     BoundedScalar,
     between,
@@ -14,6 +13,7 @@ from fps.engine.sums.valuation_bounds import (
     nonnegative,
     opaque,
     positive,
+    rational,
 )
 from fps.expressions.builtin import Builtin
 
@@ -32,14 +32,10 @@ def of_call(function: Builtin, arguments: list[BoundedScalar], key: Hashable) ->
     if name in ("floor", "ceiling"):
         low, high = (-1, 0) if name == "floor" else (0, 1)
         if name == "floor" and first >= 0 and n.high is not None and positive(1 - n.high):
-            return valuation_bounds.rational(0)
+            return rational(0)
         if name == "floor" and first >= 0 and not nonnegative(n.low - 1):
             return between(key, 0, n.high)
-        return opaque(
-            key,
-            n.plus(valuation_bounds.rational(low)).low,
-            n.plus(valuation_bounds.rational(high)).high,
-        )
+        return opaque(key, n.plus(rational(low)).low, n.plus(rational(high)).high)
     if name == "abs":
         flipped = n.negated()
         return n if nonnegative(n.low) else flipped if nonnegative(flipped.low) else between(key, 0)
@@ -69,14 +65,12 @@ def _of_pair(name: str, a: BoundedScalar, b: BoundedScalar, key: Hashable) -> Bo
     if name != "binomial":
         return between(key, a.low if name == "lcm" and a.nonzero and b.nonzero else 0)
     if not b.atoms and b.factor.q == 1 and 0 <= b.factor <= 12:
-        result = valuation_bounds.rational(1)
+        result = rational(1)
         for i in range(int(b.factor.p)):
-            result = result.times(a.plus(valuation_bounds.rational(-i))).times(
-                valuation_bounds.rational(fmpq(1, i + 1))
-            )
+            result = result.times(a.plus(rational(-i))).times(rational(fmpq(1, i + 1)))
         return result
     if not a.atoms and a.factor.q == 1 and a.factor >= 0 and positive(gap.negated().low):
-        return valuation_bounds.rational(0)
+        return rational(0)
     if least(b.low) >= 1 and least(gap.low) >= 1:
         return opaque(key, a.low)
     return opaque(key)

@@ -74,6 +74,15 @@ def first_that(holds: Callable[[int], bool], guess: int = 0) -> int | None:
     return high
 
 
+def traced_in(unknowns: frozenset[Node], function: Callable[..., T], *arguments: object) -> T:
+    """function(*arguments), called while these are the open unknowns."""
+    token = open_unknowns.set(unknowns)
+    try:
+        return function(*arguments)
+    finally:
+        open_unknowns.reset(token)
+
+
 # An unproved bound is also tested on terms that it rules out: at least the first so many, and a
 # few past the last one used.
 _ALWAYS_TESTED, _TESTED_BEYOND = 32, 4
@@ -98,23 +107,16 @@ class Family:
             return users_code(self.source.term, number)
         # Terms in an unknown hold no coefficients, and are used many times.
         if number not in self._templates:
-            self._templates[number] = self._tracing(lambda: users_code(self.source.term, number))
+            self._templates[number] = traced_in(self._traced, users_code, self.source.term, number)
         return self._templates[number]
 
     def term(self, number: int) -> Node:
         return self.change(self._template(number))
 
     def count(self, n: Exponent) -> int:
-        count = self._tracing(lambda: users_code(self.source.count, n, self.view))
+        count = traced_in(self._traced, users_code, self.source.count, n, self.view)
         check_count(count, "this sum or product")
         return count
-
-    def _tracing(self, work: Callable[[], T]) -> T:
-        token = open_unknowns.set(self._traced)
-        try:
-            return work()
-        finally:
-            open_unknowns.reset(token)
 
     def parts(
         self, numbers: range, n: Exponent, product: bool
@@ -123,7 +125,7 @@ class Family:
         parts: Iterable[Node | int] = numbers
         if len(numbers) > switch.threshold(4, 1) and switch.enabled():
             request = Request(numbers, n, product, self.view, self._template)
-            parts = self._tracing(lambda: self.source.parts(request))
+            parts = traced_in(self._traced, self.source.parts, request)
         for part in parts:
             yield (self.term(part), part) if isinstance(part, int) else (self.change(part), None)
 

@@ -14,10 +14,10 @@ from fps.basics.exponents import INF, Exponent
 from fps.engine import build
 from fps.engine.evaluate import settle
 from fps.engine.node import Node
-from fps.engine.sums import monomials, valuation_bounds
+from fps.engine.sums import monomials
 from fps.engine.sums.bounding import TermBounder
 from fps.engine.sums.eta_quotients import FactorProgression, cyclotomic_exponents, eta_quotient
-from fps.engine.sums.graph_domain import GraphDomain, as_node
+from fps.engine.sums.graph_domain import GraphDomain
 from fps.engine.sums.graph_exprs import BySign, Composition, GeneralTerm, Graph, Opaque, nodes_in
 from fps.engine.sums.nodes import (
     Family,
@@ -29,7 +29,7 @@ from fps.engine.sums.nodes import (
 )
 from fps.engine.sums.schemes import binomials, geometric, powers, ratios, rescaled, substituted
 from fps.engine.sums.schemes.job import Job, Outcome
-from fps.engine.sums.valuation_bounds import SLACK, NoBound, ValuationBound
+from fps.engine.sums.valuation_bounds import NoBound, least, running_index
 from fps.errors import Divergent, DomainError, FPSError, LimitError
 from fps.expressions import structure
 from fps.expressions.compiler import Bindings
@@ -59,7 +59,7 @@ PRODUCT_SCHEMES: list[Callable[[Job], Outcome]] = [rescaled.multiply_up]
 
 def evaluated(term: Expr) -> Node:
     """The value of a term without free indices."""
-    return as_node(new_values().value(term, {}))
+    return new_values().node(term, {})
 
 
 def proved_parts(
@@ -208,12 +208,10 @@ class SymbolicTerms:
         def bound(number: int) -> Exponent:
             """For all terms from this one on."""
             if number not in known:
-                index = ValuationBound(
-                    valuation_bounds.polynomial(self.start + self.step * (number + SLACK.gen(0)))
-                )
+                index = running_index(self.start + self.step * number, self.step)
                 try:
                     found = bounder.excess(fold, {fold.symbol: index}).bounds
-                    known[number] = min(map(valuation_bounds.least, found), default=INF)
+                    known[number] = min(map(least, found), default=INF)
                 except NoBound:
                     known[number] = -INF
             return known[number]

@@ -45,6 +45,10 @@ class LeadingTerms(NamedTuple):
     def start(self) -> fmpq_poly | None:
         return self.terms[0][0] if self.terms else self.order
 
+    def after(self, count: int) -> LeadingTerms:
+        """Without its first `count` terms."""
+        return LeadingTerms(self.terms[count:], self.order)
+
 
 def constant(value: Operand) -> LeadingTerms:
     return LeadingTerms([(fmpq_poly(), value)] if value else [])
@@ -179,7 +183,7 @@ class ExpansionArithmetic:
         require(a.terms)
         e, c = a.terms[0]
         self.require_nonzero(c)
-        return e, c, self.multiply(LeadingTerms(a.terms[1:], a.order), LeadingTerms([(-e, 1 / c)]))
+        return e, c, self.multiply(a.after(1), LeadingTerms([(-e, 1 / c)]))
 
     def binomial_series(self, u: LeadingTerms, exponent: Operand) -> LeadingTerms:
         """(1 + u)^exponent."""

@@ -223,9 +223,7 @@ class ValuationBound(NamedTuple):
             )
         lead, start = _scalar_power(self.lead, e), polynomial(self.start).times(e)
         if start.exact is None:
-            if start.low is None:
-                raise NoBound
-            return only_valuation([start.low])
+            return only_valuation([_scaled(self.start, e)])
         return pruned(lead, start.exact, [p - self.start + start.exact for p in self.rest])
 
 
@@ -276,6 +274,11 @@ def pruned(
 def only_valuation(bounds: Iterable[SlackPolynomial]) -> ValuationBound:
     """A series of which only a bound on the valuation is known."""
     return pruned(rational(0), _NIL, bounds)
+
+
+def running_index(first: fmpq | int, step: fmpq | int) -> ValuationBound:
+    """An index that is first + step*s, for the first slack variable s."""
+    return ValuationBound(polynomial(first + step * SLACK.gen(0)))
 
 
 def minimised(p: SlackPolynomial, slack: int) -> SlackPolynomial:

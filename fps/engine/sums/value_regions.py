@@ -24,7 +24,6 @@ from fps.engine.evaluate import expand, run, settle
 from fps.engine.node import Node
 from fps.engine.nodes.leaves import UNITY, VARIABLE
 from fps.engine.rational_form import rational_form
-from fps.engine.sums import valuation_bounds
 from fps.engine.sums.bounding import TermBounder
 from fps.engine.sums.graph_exprs import Composition, Graph, Opaque, nodes_in, opened
 from fps.engine.sums.symbolic_terms import new_values
@@ -35,7 +34,7 @@ from fps.engine.sums.uniform_expansions import (
     constant,
     in_steps,
 )
-from fps.engine.sums.valuation_bounds import SLACK, BoundedScalar, NoBound, ValuationBound
+from fps.engine.sums.valuation_bounds import BoundedScalar, NoBound, in_first_slack, running_index
 from fps.engine.valuation import first_terms
 from fps.errors import DomainError
 from fps.expressions import structure
@@ -113,15 +112,9 @@ class _LevelExpansion:
         p = structure.polynomial(term, self.level.letter, {})
         return None if p is None else p(self.index)
 
-    def _bound_of(self, term: Expr) -> ValuationBound:
-        index = valuation_bounds.polynomial(self.index[0] + self.index[1] * SLACK.gen(0))
-        return TermBounder(self.values, {}, self.level.view).bound_of(
-            term, {self.level.letter: ValuationBound(index)}
-        )
-
     def _atom(self, term: Expr, lead: BoundedScalar, exponent: fmpq_poly) -> Operand:
         """The coefficient of this power of x in a term."""
-        if (exact := valuation_bounds.in_first_slack(lead.exact)) is not None:
+        if (exact := in_first_slack(lead.exact)) is not None:
             return in_steps(exact)
 
         def value(s: int) -> Operand:
@@ -134,18 +127,16 @@ class _LevelExpansion:
         arguments = [self._polynomial(part) for part in term.parts]
         if isinstance(term, Call | Apply | Pow) and term.numeric and None not in arguments:
             key = term.map(lambda _: ZERO), str(arguments)
-        bounds = (
-            valuation_bounds.in_first_slack(lead.low),
-            valuation_bounds.in_first_slack(lead.high),
-        )
-        return self.heads.atom(key, lambda: OpaqueCoefficient(value, *bounds, lead.nonzero))
+        low, high = in_first_slack(lead.low), in_first_slack(lead.high)
+        return self.heads.atom(key, lambda: OpaqueCoefficient(value, low, high, lead.nonzero))
 
     def _by_its_bound(self, term: Expr) -> LeadingTerms:
         require(not any(map(self._holds_tail, nodes_in(term))))
-        lead, start, rest = self._bound_of(term)
-        e = valuation_bounds.in_first_slack(start) or fmpq_poly()
+        running = {self.level.letter: running_index(self.index[0], self.index[1])}
+        lead, start, rest = TermBounder(self.values, {}, self.level.view).bound_of(term, running)
+        e = in_first_slack(start) or fmpq_poly()
         first = [(e, self._atom(term, lead, e))] if lead.factor else []
-        return self.heads.collected(first, *map(valuation_bounds.in_first_slack, rest))
+        return self.heads.collected(first, *map(in_first_slack, rest))
 
     def _times(self, a: LeadingTerms | None, b: LeadingTerms | None) -> LeadingTerms:
         if a is None or b is None:
@@ -191,7 +182,7 @@ class _LevelExpansion:
             case Antiderivative(series) | Diff(series):
                 head, shift = self.of_term(series), -1 if isinstance(term, Diff) else 1
                 if shift < 0 and head.terms and not head.terms[0][0]:
-                    head = LeadingTerms(head.terms[1:], head.order)
+                    head = head.after(1)
                 return _Quotient(
                     LeadingTerms([], None if head.start is None else head.start + shift)
                 )
@@ -242,7 +233,7 @@ class _LevelExpansion:
             f = self.of_term(Graph(outer))
             (e, c, _), (v, _, _) = self.heads.split(f), self.heads.split(u)
             require(not e and self.heads.compare(v, fmpq_poly()) > 0)
-            rest = LeadingTerms(f.terms[1:], f.order).start
+            rest = f.after(1).start
             return LeadingTerms([(e, c)], None if rest is None else rest * v)
         settle(outer := self.level.view(outer))
         if outer.polynomial and (form := rational_form(outer)) and len(form[0].poly) < 50:
@@ -267,13 +258,10 @@ class _LevelExpansion:
 
 def _regions(head: LeadingTerms) -> Iterator[LeadingTerms]:
     """The sets that a head suggests: those with its first few terms, while they are free of t."""
-    free = 0
-    while free < len(head.terms) and _GENERIC not in ring_of(c := head.terms[free][1]).parameters(
-        c
-    ):
-        free += 1
-    for count in range(1, free + 1):
-        yield LeadingTerms(head.terms[:count], LeadingTerms(head.terms[count:], head.order).start)
+    for count, (_, c) in enumerate(head.terms, 1):
+        if _GENERIC in ring_of(c).parameters(c):
+            break
+        yield LeadingTerms(head.terms[:count], head.after(count).start)
     if head.start is None or head.start.leading_coefficient() > 0:
         yield LeadingTerms([], head.start)
 
@@ -314,7 +302,7 @@ def _proved(level: SymbolicLevel, first: int, count: int, width: int) -> Tails:
     else:
         raise NotApplicable
     # The second term, or else the order, bounds all that follows the first.
-    rest = LeadingTerms(region.terms[1:], region.order).start
+    rest = region.after(1).start
     heads.collected(region.terms, region.order)
     for _, c in region.terms[:1]:
         heads.require_nonzero(c)

@@ -2,14 +2,13 @@
 
 from flint import fmpq
 
-from fps import rings
 from fps.engine import build
 from fps.engine.nodes.leaves import VARIABLE, Known
 from fps.engine.sums import monomials
 from fps.engine.sums.graph_exprs import Graph
 from fps.engine.sums.schemes.job import Job, Outcome
 from fps.expressions import structure
-from fps.kernels.block import block
+from fps.kernels.block import from_coefficients
 
 
 def add_up(job: Job) -> Outcome:
@@ -22,5 +21,5 @@ def add_up(job: Job) -> Outcome:
         node = job.node(base)
         first = build.multiply(first, build.power(node, int(p(job.ks[0]))))
         ratio = build.multiply(ratio, build.power(node, int(p[1]) * job.ks.step))
-    weights = rings.build([fmpq(1) * c for c in job.column(weight, job.ks)])
-    return [build.multiply(first, build.compose(Known(block(weights)), ratio))], []
+    weights = from_coefficients([fmpq(1) * c for c in job.column(weight, job.ks)])
+    return [build.multiply(first, build.compose(Known(weights), ratio))], []
