@@ -33,6 +33,11 @@ A = Symbol("A")
 _RING = fmpq_mpoly_ctx.get(("x", "A"), "lex")
 # Polynomials of a higher degree are not factored, since their binomial forms would be unreadable.
 _HIGHEST_DEGREE = 200
+# A series is searched through this many terms for its first.
+SEARCHED_TERMS = 64
+
+# A numerator and a denominator.
+_Fraction = tuple[fmpq_mpoly, fmpq_mpoly]
 
 
 def coefficient(u: Expr) -> fmpq:
@@ -40,7 +45,7 @@ def coefficient(u: Expr) -> fmpq:
 
 
 def exponents(u: Expr) -> dict[Expr, fmpq]:
-    """Of each factor but the number."""
+    """The exponent of each factor but the number."""
     pairs = (as_power(factor) for factor in factors_of(u) if not isinstance(factor, Rational))
     return {base: coefficient(e) for base, e in pairs}
 
@@ -65,17 +70,15 @@ def _raised(u: Expr, e: fmpq | int) -> Expr:
 
 
 def _plus(first: Expr, rest: Expr) -> Expr:
-    """As the monomial times 1 + ..."""
+    """first + rest, written as first*(1 + rest/first) for a monomial `first`."""
     require(order(rest) >= order(first))
     return multiply(first, Add((ONE, multiply(rest, _raised(first, -1)))))
 
 
 def _merges(a: tuple[fmpq_mpoly, int], b: tuple[fmpq_mpoly, int]) -> bool:
-    return (
-        a[1] == b[1]
-        and min(len(a[0]), len(b[0])) > 1
-        and len(a[0] * b[0]) <= max(len(a[0]), len(b[0]))
-    )
+    """Whether two factors have one exponent, and a product with no more terms than the longer."""
+    (p, e), (q, f) = a, b
+    return e == f and min(len(p), len(q)) > 1 and len(p * q) <= max(len(p), len(q))
 
 
 def _factored(p: fmpq_mpoly) -> Expr:
@@ -87,15 +90,13 @@ def _factored(p: fmpq_mpoly) -> Expr:
     parts = []
     for factor, e in factors:
         (i, j), c = min(zip(factor.monoms(), factor.coeffs()))
-        first, rest = (
-            multiply(c, power(X, i), power(A, j)),
-            factor - _RING.term(c, (int(i), int(j))),
-        )
+        first = multiply(c, power(X, i), power(A, j))
+        rest = factor - _RING.term(c, (int(i), int(j)))
         parts.append(_raised(first if rest.is_zero() else _plus(first, _factored(rest)), e))
     return multiply(scale, *parts)
 
 
-def _multiplied_out(u: Expr) -> tuple[fmpq_mpoly, fmpq_mpoly]:
+def _multiplied_out(u: Expr) -> _Fraction:
     """The numerator and denominator of a rational function."""
     top, bottom = _RING.constant(coefficient(u)), _RING.constant(1)
     for base, e in exponents(u).items():
@@ -110,9 +111,7 @@ def _multiplied_out(u: Expr) -> tuple[fmpq_mpoly, fmpq_mpoly]:
     return top, bottom
 
 
-def _fraction_sum(
-    a: tuple[fmpq_mpoly, fmpq_mpoly], b: tuple[fmpq_mpoly, fmpq_mpoly]
-) -> tuple[fmpq_mpoly, fmpq_mpoly]:
+def _fraction_sum(a: _Fraction, b: _Fraction) -> _Fraction:
     return a[0] * b[1] + b[0] * a[1], a[1] * b[1]
 
 
@@ -131,24 +130,24 @@ def _sum(parts: list[Expr]) -> Expr:
         rest.remove(first := min(monomials, key=lambda m: (order(m), order(m, A))))
         return _plus(first, _sum(rest))
 
-    require(found := [shape for method in (factored, nested) if (shape := optional(method))])
-    return min(found, key=_indices)
+    require(shapes := [shape for method in (factored, nested) if (shape := optional(method))])
+    return min(shapes, key=_indices)
 
 
-def _summands(node: Node, weight: fmpq, found: dict[Node, fmpq]) -> dict[Node, fmpq]:
+def _summands(node: Node, weight: fmpq, weights: dict[Node, fmpq]) -> dict[Node, fmpq]:
     if isinstance(node, Sum):
         for term, w in zip(node.terms, node.weights):
-            _summands(term, weight * w, found)
+            _summands(term, weight * w, weights)
     else:
-        found[node] = found.get(node, fmpq()) + weight
-    return found
+        weights[node] = weights.get(node, fmpq()) + weight
+    return weights
 
 
 def _combination(weights: Mapping[Node, fmpq], x: Expr, given: Mapping[Node, Expr]) -> Expr:
     parts: list[Expr] = []
     for node, w in weights.items():
         if isinstance(node, Known):
-            require(len(node.block.poly) <= 200)
+            require(len(node.block.poly) <= _HIGHEST_DEGREE)
             terms = ((to_rational(e), *rational_values([c])) for e, c in node.block.terms())
             parts += [multiply(w * c, _raised(x, e)) for e, c in terms if w]
         elif w:
@@ -175,13 +174,13 @@ def _shape(node: Node, x: Expr, given: Mapping[Node, Expr]) -> Expr:
 
 
 def _leading(node: Node) -> Expr:
-    """The series is this, where A = 1 + ..."""
-    require((head := run(first_terms(node, 64))) and head.whole)
+    """The series as its first term times A, so that A = 1 + O(x)."""
+    require((head := run(first_terms(node, SEARCHED_TERMS))) and head.whole)
     return multiply(*rational_values([head.lead]), power(X, whole(head.start)), A)
 
 
 def _normal(shape: Expr) -> Expr:
-    """F, which has to be 1 + O(x)."""
+    """The right side F of A = F(x, A), once it is checked to be 1 + O(x)."""
     require(coefficient(shape) == 1 and exponents(shape) and not exponents(shape).keys() & {X, A})
     return shape
 
@@ -195,7 +194,7 @@ def _is_root(node: Node) -> bool:
 
 
 def of_equation(node: Node) -> tuple[Expr, Expr]:
-    """F, and the series as a monomial in x and A."""
+    """The F of an equation A = F(x, A), and the series as a monomial in x and A."""
     implicit = [part for part in walk(node, lambda part: not _is_root(part)) if _is_root(part)]
     require(len(implicit) == 1)
     y = _leading(root := implicit[0])
@@ -214,7 +213,7 @@ def of_equation(node: Node) -> tuple[Expr, Expr]:
 
 
 def of_polynomial(node: Node) -> tuple[Expr, Expr]:
-    """The same, from a minimal polynomial that is a multiple of A - 1 at x = 0."""
+    """As `of_equation`, from a minimal polynomial that is a multiple of A - 1 at x = 0."""
     a, y = _RING.gen(1), _leading(node)
     terms = {
         (i + int(order(y)) * j, j): c * coefficient(y) ** j

@@ -1,8 +1,13 @@
-"""A hypergeometric term, written with factorials and binomials."""
+"""A hypergeometric term, written with factorials and binomials.
+
+By Gauss's multiplication formula, rising factorials at all the fractions k/d make up (d n)!, but
+for an exponential. Quotients (a n)!/((b n)! ((a - b) n)!) become binomials. Then the arguments are
+shifted, one step at a time, for as long as that shortens the rational factor.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
-from math import gcd
+from math import gcd, inf
 
 from flint import fmpq, fmpq_poly
 
@@ -19,6 +24,8 @@ from fps.operators.summands import ALONG_N, UNIT, Binomial, Factorial, LinearFor
 Atoms = list[tuple[Factorial | Binomial, int]]
 
 _FACTOR = Index("j")
+# A factorial (d n)! is looked for up to this d, as a guard against huge denominators.
+_STEEPEST = 60
 
 
 def _multiple(slope: int, offset: int | fmpq = 0) -> LinearForm:
@@ -26,19 +33,18 @@ def _multiple(slope: int, offset: int | fmpq = 0) -> LinearForm:
 
 
 def atoms_of(shape: SimilarityClass) -> Atoms:
-    """Whose product has this shape, but for an exponential."""
-    slopes, found = Counter[int](), Atoms()
+    """Factorials and binomials whose product is in this class, but for an exponential."""
+    slopes, atoms = Counter[int](), Atoms()
     while shape.powers:
         exponents = dict(shape.powers)
         c, e = max(shape.powers, key=lambda pair: pair[0].q)
         d, sign = int(c.q), 1 if e > 0 else -1
-        if d <= 60 and all(
-            exponents.get(fmpq(k, d), 0) * sign > 0 for k in range(1, d + 1) if gcd(k, d) == 1
-        ):
+        primitive = (fmpq(k, d) for k in range(1, d + 1) if gcd(k, d) == 1)
+        if d <= _STEEPEST and all(exponents.get(r, 0) * sign > 0 for r in primitive):
             slopes[d] += sign
             shape = shape.times(next(iter(gamma(d, fmpq(1)).parts)), -sign)
         else:
-            found.append((Binomial(_multiple(1, c - 1), _multiple(1)), e))
+            atoms.append((Binomial(_multiple(1, c - 1), _multiple(1)), e))
             slopes[1] += e
             shape = shape.times(SimilarityClass(fmpq(1), ((c, e),)), -1)
     for a in sorted(slopes, reverse=True):
@@ -51,39 +57,39 @@ def atoms_of(shape: SimilarityClass) -> Atoms:
                 slopes.update([b, a - b] if sign > 0 else [a])
                 slopes.subtract([a] if sign > 0 else [b, a - b])
                 count += sign
-            found += [(Binomial(_multiple(a), _multiple(b)), count)] * bool(count)
-    return found + [(Factorial(_multiple(d)), e) for d, e in sorted(slopes.items())[::-1] if e]
+            atoms += [(Binomial(_multiple(a), _multiple(b)), count)] * bool(count)
+    return atoms + [(Factorial(_multiple(d)), e) for d, e in sorted(slopes.items())[::-1] if e]
 
 
 def _neighbours(atoms: Atoms) -> Iterator[Atoms]:
     for i, (atom, e) in enumerate(atoms):
         for step in (1, -1):
-            moved: list[Factorial | Binomial]
+            shifted: list[Factorial | Binomial]
             if isinstance(atom, Factorial):
-                moved = [Factorial(atom.argument.plus(step))]
+                shifted = [Factorial(atom.argument.plus(step))]
             else:
-                moved = [
+                shifted = [
                     Binomial(atom.top.plus(u * step), atom.bottom.plus(v * step))
                     for u, v in ((1, 0), (0, 1), (1, 1), (2, 1))
                 ]
-            yield from ([*atoms[:i], (other, e), *atoms[i + 1 :]] for other in moved)
+            yield from ([*atoms[:i], (other, e), *atoms[i + 1 :]] for other in shifted)
 
 
 def _value(atoms: Atoms) -> tuple[SimilarityClass, RationalFunction]:
-    found = Summand(UNIT, UNIT, tuple(atoms)).on(ALONG_N).parts
-    if len(found) != 1:
+    classes = Summand(UNIT, UNIT, tuple(atoms)).on(ALONG_N).parts
+    if len(classes) != 1:
         raise NotApplicable
-    return next(iter(found.items()))
+    return next(iter(classes.items()))
 
 
 def expression(term: HypergeometricSolution, n: fmpq_poly, letter: Symbol) -> Expr:
     """The term at n, which is a polynomial of degree 1 in the letter."""
 
-    def size(atoms: Atoms) -> int:
+    def size(atoms: Atoms) -> float:
         try:
             return sum(map(len, parts(term.factor / _value(atoms)[1])))
         except NotApplicable:
-            return 10**9
+            return inf
 
     def linear(form: LinearForm) -> Expr:
         p = form.by_n * n + form.offset

@@ -1,4 +1,9 @@
-"""Closed forms that follow from a recurrence. Each comes with the index from which it is proved."""
+"""Closed forms that follow from a recurrence. Each comes with the index from which it is proved.
+
+Petkovsek's algorithm finds the hypergeometric solutions, and linear algebra fits them to the first
+terms. If they do not suffice, each residue class is tried apart, and then d'Alembert's reduction of
+order. See Petkovsek, Wilf and Zeilberger, "A = B" (1996), chapter 8.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -25,13 +30,21 @@ from fps.operators.polynomials import constant, parts, past_roots, shifted_funct
 
 FormAndStart = tuple[Expr, int]
 
-_SAME = fmpq_poly([0, 1])
+_IDENTITY = fmpq_poly([0, 1])
+
+# A power of x up to this one goes into the numerator, so that the form is in n and not n - shift.
+_SMALL_SHIFT = 8
+# A guard against fitting the solutions at a late index, since all the terms before are needed.
+_LATEST_START = 5000
+# Guards against a long search for residue classes: on the modulus, on the order of the recurrence,
+# and on a modulus that the recurrence's own stride suggests.
+_LARGEST_MODULUS, _HIGHEST_ORDER, _WIDEST_STRIDE = 12, 16, 200
 
 
 def earliest(
     form: Expr, letter: Symbol, term: Callable[[int], fmpq], start: int, least: int
 ) -> int:
-    """How far down from `start` the form goes on giving the terms."""
+    """The index down to which the form goes on giving the terms, from `start` to `least`."""
     value = RationalDomain().compile(form)
     with suppress(DomainError):
         while start > least and value({letter: fmpq(start - 1)}) == term(start - 1):
@@ -40,22 +53,19 @@ def earliest(
 
 
 def of_quotient(top: fmpq_poly, bottom: fmpq_poly, shift: int) -> FormAndStart:
-    """For x^shift top/bottom."""
-    if 0 <= shift <= 8:
+    """The coefficients of x^shift top/bottom."""
+    if 0 <= shift <= _SMALL_SHIFT:
         top, shift = top.left_shift(shift), 0
     common = top.gcd(bottom)
     top, bottom = top // common, bottom // common
     start = shift + max(len(top) - bottom.degree(), 0)
-    return partial_fractions.formula(top, bottom, expanded(_SAME - shift)), start
+    return partial_fractions.formula(top, bottom, expanded(_IDENTITY - shift)), start
 
 
 def as_quotient(a: PRecursiveSequence) -> tuple[fmpq_poly, fmpq_poly, int]:
     """top, bottom and e, if the generating function proves to be x^e top/bottom."""
-    recurrence = (
-        minimal_recurrence.with_constant_coefficients(a.recurrence, a.terms)
-        if a.recurrence.degree
-        else a.recurrence
-    )
+    if (recurrence := a.recurrence).degree:
+        recurrence = minimal_recurrence.with_constant_coefficients(recurrence, a.terms)
     bottom, values = recurrence.denominator, a.terms(a.lowest, recurrence.start)
     return (rational_poly(values) * bottom).truncate(len(values)), bottom, a.lowest
 
@@ -68,9 +78,8 @@ def times_factorial(a: PRecursiveSequence) -> FormAndStart:
     """n! times an exponential polynomial."""
     require(a.lowest >= 0)
     recurrence = ore.with_factorial(a.recurrence, -1)
-    form, start = exponential_polynomial(
-        PRecursiveSequence(recurrence, lambda n: a.term(n) / factorial(n), 0, a.lowest)
-    )
+    divided = PRecursiveSequence(recurrence, lambda n: a.term(n) / factorial(n), 0, a.lowest)
+    form, start = exponential_polynomial(divided)
     return multiply(call("factorial", N), form), start
 
 
@@ -84,32 +93,34 @@ def _combination(a: PRecursiveSequence) -> tuple[list[HypergeometricSolution], i
     basis, order = petkovsek.hypergeometric_solutions(a.recurrence), a.recurrence.order
     past_poles = (past_roots(parts(h.factor)[1].numer(), 0) for h in basis)
     start = max(a.recurrence.regular - order, 0, *past_poles)
-    require(start <= 5000)
+    require(start <= _LATEST_START)
     rows = [[*(_value(h, n) for h in basis), a.term(n)] for n in range(start, start + order)]
     reduced, rank = fmpq_mat(rows).rref() if rows else (fmpq_mat(0, 0), 0)
-    found: dict[object, HypergeometricSolution] = {}
+    classes: dict[object, HypergeometricSolution] = {}
     for i in range(rank):
         require((j := next(j for j in range(len(basis) + 1) if reduced[i, j])) < len(basis))
         h, factor = basis[j], basis[j].factor * constant(reduced[i, len(basis)])
-        if (key := (h.base, *h.powers.items())) in found:
-            factor += found[key].factor
-        found[key] = h._replace(factor=factor)
+        if (key := (h.base, *h.powers.items())) in classes:
+            factor += classes[key].factor
+        classes[key] = h._replace(factor=factor)
 
     def growth(h: HypergeometricSolution) -> tuple[int, fmpq]:
         return len(h.step()[0]) - len(h.step()[1]), abs(h.base)
 
-    return sorted((h for h in found.values() if h.factor), key=growth, reverse=True), start
+    return sorted((h for h in classes.values() if h.factor), key=growth, reverse=True), start
 
 
-def hypergeometric(a: PRecursiveSequence, n: fmpq_poly = _SAME, letter: Symbol = N) -> FormAndStart:
-    found, start = _combination(a)
-    return add(*(factorials.expression(h, n, letter) for h in found)), start
+def hypergeometric(
+    a: PRecursiveSequence, n: fmpq_poly = _IDENTITY, letter: Symbol = N
+) -> FormAndStart:
+    solutions, start = _combination(a)
+    return add(*(factorials.expression(h, n, letter) for h in solutions)), start
 
 
 def _interlaced(a: PRecursiveSequence, modulus: int) -> FormAndStart:
     forms, start = [], 0
     for r in range(modulus):
-        form, first = hypergeometric(a.section(modulus, r).shortened(), (_SAME - r) / modulus)
+        form, first = hypergeometric(a.section(modulus, r).shortened(), (_IDENTITY - r) / modulus)
         forms.append(multiply(congruent(N, modulus, r), form))
         start = max(start, modulus * first + r)
     return add(*forms), start
@@ -118,22 +129,23 @@ def _interlaced(a: PRecursiveSequence, modulus: int) -> FormAndStart:
 def interlaced(a: PRecursiveSequence) -> FormAndStart:
     """A sum of hypergeometric terms in each residue class."""
     stride = gcd(*(lag for lag, weight in enumerate(a.recurrence.weights) if weight))
-    moduli = [m for m in range(2, 13) if m <= a.recurrence.order <= 16]
-    moduli = [*[stride] * (1 < stride <= 200), *(m for m in moduli if m != stride)]
+    order = a.recurrence.order
+    small = range(2, min(order, _LARGEST_MODULUS) + 1) if order <= _HIGHEST_ORDER else ()
+    moduli = [stride] if 1 < stride <= _WIDEST_STRIDE else []
+    moduli += [m for m in small if m != stride]
     return first_of(*(partial(_interlaced, a, m) for m in moduli))
 
 
 def _summed(a: PRecursiveSequence, h: HypergeometricSolution) -> FormAndStart:
-    """With a = h u, the differences of u obey a shorter recurrence."""
+    """Reduction of order: with a = h u, the differences of u obey a shorter recurrence."""
     top, bottom = (p.numer() for p in parts(h.factor))
     regular = max(a.recurrence.regular - a.recurrence.order, 0)
     first = max(past_roots(top, regular), past_roots(bottom, regular))
     ratio = RationalFunction(*h.step()) * shifted_function(h.factor, 1) / h.factor
     factor, weights = constant(1), []
     for i, weight in enumerate(a.recurrence.weights[::-1]):
-        weights.append(
-            RationalFunction(fmpq_poly(taylor_shift(weight, a.recurrence.order))) * factor
-        )
+        forward = fmpq_poly(taylor_shift(weight, a.recurrence.order))
+        weights.append(RationalFunction(forward) * factor)
         factor *= shifted_function(ratio, i)
     tails = [sum(weights[i:], constant(0)) for i in range(1, len(weights))]
     # Difference number k is u(k) - u(k-1).
@@ -147,7 +159,7 @@ def _summed(a: PRecursiveSequence, h: HypergeometricSolution) -> FormAndStart:
     body, start = hypergeometric(differences, letter=K)
     start = earliest(body, K, differences.term, max(start, lowest), lowest)
     total = add(u(start - 1), RangeFold(body, K, False, number(start), N))
-    return multiply(factorials.expression(h, _SAME, N), total), max(start - 1, lowest)
+    return multiply(factorials.expression(h, _IDENTITY, N), total), max(start - 1, lowest)
 
 
 def indefinite_sum(a: PRecursiveSequence) -> FormAndStart:

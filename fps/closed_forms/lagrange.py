@@ -27,8 +27,12 @@ _ZERO = _RING.constant(0)
 Factor = tuple[str, fmpq_mpoly, fmpq_mpoly]
 
 
+def _lacks_m(e: fmpq_mpoly) -> bool:
+    return e.degrees()[2] <= 0
+
+
 def _is_natural(e: fmpq_mpoly) -> bool:
-    return e.degrees()[2] <= 0 and all(c.q == 1 and c > 0 for c in e.coeffs())
+    return _lacks_m(e) and all(c.q == 1 and c > 0 for c in e.coeffs())
 
 
 class _MultinomialTerm:
@@ -73,24 +77,22 @@ class _MultinomialTerm:
 
 
 def _linear(p: fmpq_mpoly) -> Expr:
-    """The index that is left is called k."""
+    """A linear form in n and the one index that is left, which is called k."""
     k = p[1, 0, 0, 0] + p[0, 1, 0, 0]
     terms = [multiply(p[0, 0, 0, 1], N), multiply(k, K)]
     return add(*terms[:: -1 if p[0, 0, 0, 1] < 0 < k else 1], p[0, 0, 0, 0])
 
 
 def _single_sum(shape: Expr, outer: Expr) -> Expr:
-    """For c x^p A^q with A = shape, or if q is 0, for c x^p times the shape."""
-    found, c = _MultinomialTerm(), binomial_form.coefficient(outer)
+    """Coefficient n of `outer` = c x^p A^q where A = shape, or if q is 0, of c x^p shape."""
+    term, c = _MultinomialTerm(), binomial_form.coefficient(outer)
     shift, r = binomial_form.order(outer), binomial_form.order(outer, binomial_form.A)
-    found.take(shape, _M if r else _ZERO + 1)
-    m, n = found.of_a + r, _N - shift
+    term.take(shape, _M if r else _ZERO + 1)
+    m, n = term.of_a + r, _N - shift
     if r:
-        require(
-            r > 0 and m.degrees()[2] <= 0 and found.of_x.degrees()[2] <= 0 and min(m.coeffs()) > 0
-        )
-    n -= found.of_x[0, 0, 0, 0]
-    steps = [found.of_x.derivative(i)[0, 0, 0, 0] for i in range(len(found.limits))]
+        require(r > 0 and _lacks_m(m) and _lacks_m(term.of_x) and min(m.coeffs()) > 0)
+    n -= term.of_x[0, 0, 0, 0]
+    steps = [term.of_x.derivative(i)[0, 0, 0, 0] for i in range(len(term.limits))]
     require(any(steps) and all(p.q == 1 and p >= 0 for p in steps) and n[0, 0, 0, 0].q == 1)
     fixed = min((i for i, p in enumerate(steps) if p), key=lambda i: (steps[i], i))
     step, other = int(steps[fixed].p), int(steps[1 - fixed].p) if len(steps) > 1 else 0
@@ -104,17 +106,14 @@ def _single_sum(shape: Expr, outer: Expr) -> Expr:
         return _linear(p)
 
     outside: list[Expr] = [number(c)]
-    inside = [power(base, written(e, base < 0)) for base, e in found.bases.items()]
-    for name, a, b in [*found.factors, *[("power", m / (r or 1), _ZERO - 1)] * bool(r)]:
+    inside = [power(base, written(e, base < 0)) for base, e in term.bases.items()]
+    for name, a, b in [*term.factors, *[("power", m / (r or 1), _ZERO - 1)] * bool(r)]:
         if name == "factorial":
-            part = power(call(name, written(a)), -1)
+            inside.append(power(call(name, written(a)), -1))
+        elif name == "power":
+            inside.append(power(written(a), written(b)))
         else:
-            part = (
-                power(written(a), written(b))
-                if name == "power"
-                else call(name, written(a), written(b))
-            )
-        inside.append(part)
+            inside.append(call(name, written(a), written(b)))
     if (common := gcd(step, other)) > 1:
         outside.append(congruent(N, common, int((-n[0, 0, 0, 0]).p % common)))
     if other % step:
@@ -124,23 +123,23 @@ def _single_sum(shape: Expr, outer: Expr) -> Expr:
     if other:
         last = _linear(n) if other == 1 else call("floor", multiply(fmpq(1, other), _linear(n)))
     else:
-        require(_is_natural(limit := found.limits[1 - fixed]) and fixed == 0)
+        require(_is_natural(limit := term.limits[1 - fixed]) and fixed == 0)
         last = written(limit)
     return multiply(*outside, RangeFold(multiply(*inside), K, False, ZERO, last))
 
 
 def _times_factorial(form: Expr) -> Expr:
-    """n!/(n - 1)! is n."""
-    found = multiply(call("factorial", N), form)
+    """n! times the form, in which n!/(n - 1)! and n!/(n - 2)! are cancelled."""
+    product = multiply(call("factorial", N), form)
     for c in (1, 2):
         lower = call("factorial", add(N, -c))
-        if power(lower, -1) in factors_of(found):
+        if power(lower, -1) in factors_of(product):
             return multiply(form, lower, *(add(N, -i) for i in range(c)))
-    return found
+    return product
 
 
 def formula(node: Node, reading: Callable[[Node], tuple[Expr, Expr]], egf: bool) -> Expr:
-    """For the coefficients from the series' first term on, times n! if `egf`."""
+    """A formula for the coefficients from the series' first term on, times n! if `egf`."""
     try:
         form = _single_sum(*reading(node))
     except DomainError:

@@ -27,6 +27,8 @@ from fps.expressions.tree import Add, Expr, Rewritten, RootSum, Symbol
 from fps.operators.polynomials import rising
 
 _ROOT = Symbol("r")
+# Only primes of up to this many bits are taken out of a radicand, so that none is hard to factor.
+_SMOOTH_BITS = 16
 
 
 class PolePart(NamedTuple):
@@ -41,8 +43,8 @@ class PolePart(NamedTuple):
 
 
 def pole_parts(top: fmpq_poly, bottom: fmpq_poly) -> list[PolePart]:
-    """For a quotient in lowest terms whose bottom is not 0 at 0."""
-    found, degree = [], max(top.degree(), bottom.degree())
+    """One part for each irreducible factor of a bottom that is coprime to the top and to x."""
+    poles, degree = [], max(top.degree(), bottom.degree())
     for factor, order in bottom.numer().factor()[1]:
         spend(100)
         field = Field(fmpq_poly(factor.coeffs()[::-1]) * (1 if factor[0] > 0 else -1))
@@ -57,15 +59,13 @@ def pole_parts(top: fmpq_poly, bottom: fmpq_poly) -> list[PolePart]:
         coefficients = [fmpq_poly()] * order
         for j in range(order):
             spend(100)
-            rest = taylor(top, j) - sum(
-                (a * b for a, b in zip(series[::-1], below[1:])), fmpq_poly()
-            )
-            series.append(field.product([rest, inverse]))
+            known = sum((a * b for a, b in zip(series[::-1], below[1:])), fmpq_poly())
+            series.append(field.product([taylor(top, j) - known, inverse]))
             # 1/t^(k+1) has the coefficients binomial(n + k, k) r^n.
             counts = rising(fmpq_poly([1, 1]), k := order - 1 - j) / fmpz.fac_ui(fmpz(k))
             coefficients = [c + counts[i] * series[-1] for i, c in enumerate(coefficients)]
-        found.append(PolePart(field, coefficients, (taylor(top, 0), below[0])))
-    return found
+        poles.append(PolePart(field, coefficients, (taylor(top, 0), below[0])))
+    return poles
 
 
 def shortest(*forms: Expr) -> Expr:
@@ -79,7 +79,7 @@ def polynomial(p: fmpq_poly, n: Expr) -> Expr:
 def square_part(value: fmpq) -> tuple[fmpq, fmpz]:
     """s and d with value = s^2 d, where the integer d has no small square factor."""
     scale, rest = fmpq(1, value.q), value.p * value.q
-    for p, e in abs(rest).factor_smooth(16):
+    for p, e in abs(rest).factor_smooth(_SMOOTH_BITS):
         p, e = (p.isqrt(), 2 * e) if p.is_square() else (p, e)
         scale, rest = scale * p ** (int(e) // 2), rest // p ** (int(e) // 2 * 2)
     return scale, rest
@@ -109,10 +109,8 @@ def _radicals(pole: PolePart, n: Expr) -> Expr:
     )
     if len(pole.coefficients) > 1:
         return apart
-    return shortest(
-        apart,
-        add(*(multiply(surd(even[0], s * odd[0], root), p) for s, p in ((1, plus), (-1, minus)))),
-    )
+    binet = (multiply(surd(even[0], s * odd[0], root), p) for s, p in ((1, plus), (-1, minus)))
+    return shortest(apart, add(*binet))
 
 
 def _over_roots(pole: PolePart, n: Expr) -> Expr:
@@ -130,13 +128,13 @@ def _over_roots(pole: PolePart, n: Expr) -> Expr:
 
 
 def by_residues(pole: PolePart, period: int) -> list[fmpq_poly]:
-    """The polynomial in n that a wave of roots of unity is in each residue class."""
-    field, values, found = pole.field, pole.coefficients, []
+    """For poles at roots of unity, the polynomial in n that they give in each residue class."""
+    field, values, table = pole.field, pole.coefficients, []
     for _ in range(period):
         spend(100)
-        found.append(fmpq_poly([field.trace(c) for c in values]))
+        table.append(fmpq_poly([field.trace(c) for c in values]))
         values = [c.left_shift(1) % field.modulus for c in values]
-    return found
+    return table
 
 
 def _quasi_polynomial(periodic: dict[int, PolePart], n: Expr) -> list[Expr]:
@@ -145,9 +143,8 @@ def _quasi_polynomial(periodic: dict[int, PolePart], n: Expr) -> list[Expr]:
     for d in sorted(periodic, reverse=True):
         period = next((period for period in tables if period % d == 0), d)
         values = by_residues(periodic[d], d) * (period // d)
-        tables[period] = [
-            a + b for a, b in zip(values, tables.get(period, [0 * p for p in values]))
-        ]
+        before = tables.get(period, [fmpq_poly()] * period)
+        tables[period] = [a + b for a, b in zip(values, before)]
     shared, parts = fmpq_poly(), []
     for period, table in tables.items():
         if period == 2:
@@ -171,12 +168,9 @@ def formula(top: fmpq_poly, bottom: fmpq_poly, n: Expr) -> Expr:
             periodic[int(period)] = pole
         elif modulus.degree() == 1:
             factor = polynomial(fmpq_poly([c[0] for c in pole.coefficients]), n)
-            parts.append((-abs(pole.field.root[0]), multiply(factor, power(pole.field.root[0], n))))
+            parts.append((abs(pole.field.root[0]), multiply(factor, power(pole.field.root[0], n))))
         else:
-            parts.append(
-                (-abs(modulus[0]) - abs(modulus[modulus.degree() - 1]), _over_roots(pole, n))
-            )
-    return add(
-        *(part for _, part in sorted(parts, key=lambda pair: pair[0])),
-        *_quasi_polynomial(periodic, n),
-    )
+            size = abs(modulus[0]) + abs(modulus[modulus.degree() - 1])
+            parts.append((size, _over_roots(pole, n)))
+    parts.sort(key=lambda pair: -pair[0])  # Roughly, the fastest growing comes first.
+    return add(*(part for _, part in parts), *_quasi_polynomial(periodic, n))

@@ -21,15 +21,17 @@ from fps.engine.valuation import first_terms
 from fps.errors import DomainError
 from fps.expressions.tree import Expr, N
 
-# For each kind of form. The first two methods also pay for the recurrence, and get ten times this.
+# The budget of each method. The first two also pay for the recurrence, and get ten times this.
 _WORK = 3 * MILLION // 2
 
 # Every form is compared with this many terms of the series before it is returned.
 _CHECKED = 8
+# A form is followed back through at most this many of the zeros before the first term.
+_LOOKED_BACK = 64
 
 
 def closed_form(node: Node, listed: Node) -> ClosedForm:
-    """`listed` has the sequence for its coefficients. It is the node, or its Laplace transform."""
+    """A formula for the coefficients of `listed`, which is the node or its Laplace transform."""
     settle(listed)
     if node.order != INF or holds_symbols(node):
         cause = "is truncated" if node.order != INF else "holds parameters or irrational constants"
@@ -39,12 +41,12 @@ def closed_form(node: Node, listed: Node) -> ClosedForm:
         )
 
     def quotient() -> FormAndStart:
-        if (found := d_finite.quotient(rewritten(listed))) is None:
+        if (fraction := d_finite.quotient(rewritten(listed))) is None:
             raise NotApplicable
-        return from_operators.of_quotient(*found)
+        return from_operators.of_quotient(*fraction)
 
     def single_sum(reading: Callable[[Node], tuple[Expr, Expr]]) -> FormAndStart:
-        require(head := run(first_terms(node, 64)))
+        require(head := run(first_terms(node, binomial_form.SEARCHED_TERMS)))
         return lagrange.formula(rewritten(node), reading, listed is not node), ceil(head.start)
 
     @cache
@@ -81,9 +83,9 @@ def closed_form(node: Node, listed: Node) -> ClosedForm:
 
 def _checked(node: Node, form: Expr, start: int) -> ClosedForm:
     first, lowest = d_finite.first_index(node), d_finite.lowest_index(node)
-    start = max(start, first)
-    term = d_finite.terms_of(node, start + _CHECKED)
-    require((found := earliest(form, N, term, start + _CHECKED, max(first, lowest - 64))) <= start)
-    start = found
+    proved = max(start, first)
+    term = d_finite.terms_of(node, proved + _CHECKED)
+    start = earliest(form, N, term, proved + _CHECKED, max(first, lowest - _LOOKED_BACK))
+    require(start <= proved)
     given = [n for n in range(lowest, start) if term(n)]
     return ClosedForm(form, start, {n: term(n) for n in range(min(given, default=start), start)})
