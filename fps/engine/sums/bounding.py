@@ -1,4 +1,9 @@
-"""Bounding the valuation of a term from its form, by evaluating it to a germ."""
+"""A lower bound on the valuation of a term, for all large indices at once.
+
+This is abstract interpretation: the term is evaluated with a `ValuationBound` in place of each
+series. The index of an inner finite sum is only known to lie between its limits. That of an inner
+infinite sum takes a slack variable of its own, over which the bounds are then minimised.
+"""
 
 from __future__ import annotations
 
@@ -34,7 +39,9 @@ from fps.engine.sums.valuation_bounds import (
     ValuationBound,
     nonnegative,
     only_valuation,
+    opaque,
     positive,
+    rational,
 )
 from fps.engine.valuation import first_terms
 from fps.errors import FPSError
@@ -63,9 +70,12 @@ RunningIndices = Mapping[Symbol, ValuationBound]
 _EXP = build.function("exp", VARIABLE)
 _LOG = build.function("log", build.add(UNITY, VARIABLE))
 
+# A fixed series that shows no nonzero term among so many is only known to start after them.
+_SEARCHED_TERMS = 8
+
 
 class TermBounder:
-    """Evaluates a term to a germ. Parts without a running index are evaluated as they are."""
+    """Takes a term to its `ValuationBound`. Parts without a running index are evaluated first."""
 
     def __init__(self, values: GraphDomain, around: Bindings, view: View) -> None:
         self.values, self.around, self.view, self.depth = values, around, view, 0
@@ -81,7 +91,7 @@ class TermBounder:
 
     def of_value(self, value: NumberOrNode) -> ValuationBound:
         if isinstance(value, fmpq):
-            return ValuationBound(valuation_bounds.rational(value))
+            return ValuationBound(rational(value))
         return self.view(value).memo(_bound_of)
 
     def bound_of(self, term: Expr, running: RunningIndices) -> ValuationBound:
@@ -95,32 +105,26 @@ class TermBounder:
                 return running[term]
             case Add() | Mul():
                 parts = [self.bound_of(part, running) for part in term.parts]
-                return reduce(
-                    ValuationBound.plus if isinstance(term, Add) else ValuationBound.times, parts
-                )
+                join = ValuationBound.plus if isinstance(term, Add) else ValuationBound.times
+                return reduce(join, parts)
             case Pow():
-                base, exponent = (
-                    self.bound_of(term.base, running),
-                    self.bound_of(term.exponent, running),
-                )
+                base, exponent = (self.bound_of(part, running) for part in term.parts)
                 if exponent.scalar:
                     return base.power(exponent.lead)
                 return self.composed(_EXP, exponent.times(self.logarithm(base)))
             case Call(name, arguments) if not BUILTINS[name].of_series:
                 values = [self.quantity(argument, running) for argument in arguments]
-                return ValuationBound(
-                    growth_rates.of_call(BUILTINS[name], values, self.key(term, running))
-                )
+                value = growth_rates.of_call(BUILTINS[name], values, self.key(term, running))
+                return ValuationBound(value)
             case Apply(_, arguments):
                 for argument in arguments:
-                    self.quantity(argument, running)
-                return ValuationBound(valuation_bounds.opaque(self.key(term, running)))
+                    self.quantity(argument, running)  # Refuses an argument that is a series.
+                return ValuationBound(opaque(self.key(term, running)))
             case Call("log", (argument,)):
                 return self.logarithm(self.bound_of(argument, running))
             case Call(name, (argument,)):
-                return self.composed(
-                    build.function(name, VARIABLE), self.bound_of(argument, running)
-                )
+                outer = build.function(name, VARIABLE)
+                return self.composed(outer, self.bound_of(argument, running))
             case Composition(outer, argument):
                 return self.composed(outer, self.bound_of(argument, running))
             case RangeFold():
@@ -128,10 +132,11 @@ class TermBounder:
             case DivisorFold():
                 size = valuation_bounds.between(self.key(term, running), 1)
                 n = self.quantity(term.number, running)
-                return self._finite(term, running, valuation_bounds.rational(1), n, size)
+                return self._finite(term, running, rational(1), n, size)
         return self._of_a_shape(term, running)
 
     def _of_a_shape(self, term: Expr, running: RunningIndices) -> ValuationBound:
+        """For the formulas that stand in for another, or have bounds but no value."""
         match term:
             case Opaque(shape=Expr() as shape):
                 return self.bound_of(shape, running)
@@ -140,9 +145,8 @@ class TermBounder:
                     return self.bound_of(term.form, running)
                 return self.bound_of(term.original, running)
             case BigO():
-                return only_valuation(
-                    [p for part in term.terms for p in self.bound_of(part, running).bounds]
-                )
+                parts = [self.bound_of(part, running) for part in term.terms]
+                return only_valuation(p for part in parts for p in part.bounds)
             case BySign():
                 u = self.bound_of(term.argument, running)
                 right, left = self.composed(term.right, u), self.composed(term.left, u.negated())
@@ -155,17 +159,16 @@ class TermBounder:
         raise NoBound
 
     def quantity(self, term: Expr, running: RunningIndices) -> BoundedScalar:
-        if not (found := self.bound_of(term, running)).scalar:
+        if not (bound := self.bound_of(term, running)).scalar:
             raise NoBound
-        return found.lead
+        return bound.lead
 
     def key(self, term: Expr, running: RunningIndices) -> Hashable:
         """Equal only for equal terms at equal values of their indices."""
         if not has_value(term):
             return object()
-        return term, frozenset(
-            (index, str(running[index])) for index in running if index in term.free
-        )
+        indices = frozenset((index, str(running[index])) for index in running if index in term.free)
+        return term, indices
 
     def logarithm(self, u: ValuationBound) -> ValuationBound:
         return self.composed(_LOG, u.plus(valuation_bounds.ONE.negated()))
@@ -184,13 +187,11 @@ class TermBounder:
         low, high = (self.quantity(e, running) if e else None for e in (term.first, term.last))
         if low is None or high is None:
             return self._infinite(term, running, low, high)
-        size = high.plus(low.negated()).plus(valuation_bounds.rational(1))
+        size = high.plus(low.negated()).plus(rational(1))
         if not term.product and positive(size.low):
             # The first term apart, since it is often the one that leads.
             first = self.bound_of(term.body, {**running, term.symbol: ValuationBound(low)})
-            return first.plus(
-                self._finite(term, running, low.plus(valuation_bounds.rational(1)), high, size)
-            )
+            return first.plus(self._finite(term, running, low.plus(rational(1)), high, size))
         return self._finite(term, running, low, high, size)
 
     def _finite(
@@ -202,18 +203,18 @@ class TermBounder:
         size: BoundedScalar,
     ) -> ValuationBound:
         key = self.key(term, running), low.key
-        index = ValuationBound(valuation_bounds.opaque((key, "index"), low.low, high.high))
+        index = ValuationBound(opaque((key, "index"), low.low, high.high))
         each = self.bound_of(term.body, {**running, term.symbol: index})
         zero = SLACK.constant(0)
         lead = each.lead
         sign_bound = zero if nonnegative(lead.low) else None
         if not term.product:
             if each.scalar:
-                return ValuationBound(valuation_bounds.opaque(key, sign_bound))
+                return ValuationBound(opaque(key, sign_bound))
             return only_valuation(each.bounds)
         if each.dominant and not each.start:
             if lead.atoms or lead.factor != 1:
-                lead = valuation_bounds.opaque(key, sign_bound, None, lead.nonzero)
+                lead = opaque(key, sign_bound, None, lead.nonzero)
             return valuation_bounds.pruned(lead, each.start, each.rest)
         if not nonnegative(size.low) or not all(map(nonnegative, each.bounds)):
             raise NoBound
@@ -231,7 +232,7 @@ class TermBounder:
         self.depth += 1
         try:
             s = valuation_bounds.polynomial(SLACK.gen(self.depth))
-            origin = low or high or valuation_bounds.rational(0)
+            origin = low or high or rational(0)
             steps = [step for step, limit in ((s, high), (s.negated(), low)) if limit is None]
             terms = [
                 self.excess(term, {**running, term.symbol: ValuationBound(origin.plus(step))})
@@ -250,15 +251,11 @@ class TermBounder:
 
 
 def _bound_of(node: Node) -> ValuationBound:
-    terms, lead = run(first_terms(node, 8)), valuation_bounds.rational(0)
+    terms, lead = run(first_terms(node, _SEARCHED_TERMS)), rational(0)
     start: Exponent = 0
     if terms:
         c, start = terms.lead, terms.start
-        lead = (
-            valuation_bounds.rational(c)
-            if type(c) is fmpq
-            else valuation_bounds.opaque(str(c), nonzero=True)
-        )
+        lead = rational(c) if type(c) is fmpq else opaque(str(c), nonzero=True)
         terms = expand(node, start + 2 * max(node.stride, 1))
     following = start + terms.step if len(terms.poly) > 1 else terms.order
     rest = [] if following == INF else [SLACK.constant(to_rational(following))]

@@ -1,8 +1,8 @@
 """G(start), where each G(k) is given in terms of the next: a continued fraction, or any such nest.
 
-The value is the limit of cutting the nest off ever deeper. From some depth on, `tails` proves what
-the first term of every tail is. The rest of the tail counts as unknown, and the nest is deepened
-until that cannot reach the terms asked for. Levels that are fractional linear maps are multiplied
+The value is the limit of cutting the nest off ever deeper. From some depth on, the first term of
+every tail is proved in `value_regions`. The rest of the tail counts as unknown, and the nest is
+deepened until that cannot reach the terms asked for. Levels that are Moebius maps are multiplied
 as matrices, and any others are evaluated one after another.
 
 A Python function that branches on its index has no form to prove anything from. Its caller vouches
@@ -52,10 +52,19 @@ _SEEDS = [[monomial(fmpq(c, 1009), e) for c in (7919, -104729)] for e in (0, 1)]
 # How many levels may be needed to fix a first term.
 _LOOKAHEADS = (2, 6, 16)
 
-_LITTLE = Fraction(1, 4)
+# A level is searched through so many terms for one that is not 0.
+_SEARCHED_TERMS = 32
+
+# A level that gains no precision counts as gaining this, so that the deepening ends.
+_LEAST_GAIN = Fraction(1, 4)
+# After a sampled first term with a fractional exponent, no other is taken to come within this gap.
+_LEAST_GAP = Fraction(1, 64)
+
+# Terms beyond those asked for, against cancellation; and attempts in a row that may gain nothing.
+_GUARD_TERMS, _MOST_STALLS = 4, 5
 
 # Levels that are vouched for are used to the first of these depths at least, and tried at both.
-_FAR = (64, 1024)
+_FAR_LEVELS = (64, 1024)
 
 _NO_LIMIT = (
     "this continued fraction does not converge formally, as far as its form shows: nothing proves "
@@ -102,7 +111,7 @@ class ContinuedFraction(Node):
         return ContinuedFraction(step, form, self.vouched)
 
     def level(self, i: int) -> Node:
-        return traced_in(self._around | {self._tail}, users_code, self.step, i, self._tail)
+        return traced_in(self._around | {self._tail}, lambda: users_code(self.step, i, self._tail))
 
     def settle(self) -> Task[Exponent]:
         from fps.engine.sums.value_regions import (  # Most programs start sooner without.
@@ -111,21 +120,21 @@ class ContinuedFraction(Node):
         )
 
         if (proved := self.form and tails(self.form)) is not None:
-            check_count(100 * proved.depth, "this continued fraction, at 100 for each level,")
+            _check_depth(proved.depth)
         elif not self.vouched:
             raise Divergent(_NO_LIMIT)
         else:
             self._try_far_levels()
-        self._tails = proved or Tails(_FAR[0], self._sampled_first_term)
+        self._tails = proved or Tails(_FAR_LEVELS[0], self._sampled_first_term)
         return done(self._below(1).start)
 
     def _try_far_levels(self) -> None:
-        """No level is owed that no term needs, so only divergence counts as a fault there."""
+        """A level that no term needs may be undefined, so only divergence is an error here."""
         divergence = None
         with unrequested():
             try:
                 # Tails that tend to 0 take ever more terms to tell apart, so they end the trial.
-                all(map(self._sampled_first_term, _FAR))
+                all(map(self._sampled_first_term, _FAR_LEVELS))
             except Divergent as error:
                 divergence = error
         if divergence:
@@ -135,7 +144,7 @@ class ContinuedFraction(Node):
         return done(self._below(n))
 
     def _sampled_first_term(self, depth: int) -> Block:
-        """That of the tail from this level on, or O(x) if each level only pushes it further."""
+        """The first term of the tail at this depth, or O(x) if more levels only delay it."""
         failure: Exception = Divergent(_NO_LIMIT)
         for seeds in _SEEDS:
             lows = []
@@ -148,7 +157,7 @@ class ContinuedFraction(Node):
                         for extra in (0, 1)
                     )
                     if all((f.start, f.poly) == (first.start, first.poly) for f in others):
-                        gap = 1 if first.whole else _LITTLE**3
+                        gap = 1 if first.whole else _LEAST_GAP
                         return first.limit(first.start + gap) if first else unknown(1)
                     lows.append(min(f.start for f in (first, *others)))
                 if 1 <= lows[0] < lows[1] < lows[2]:
@@ -159,15 +168,16 @@ class ContinuedFraction(Node):
         raise failure
 
     def _start(self, levels: list[Node], seed: Block) -> Block:
+        """The first term of these levels, with the seed for the tail of the last."""
         node: Node = Known(seed)
         for level in reversed(levels):
             node = Substitution({self._tail: node})(level)
-        if not (terms := run(first_terms(node, 32))) and terms.order != INF:
+        if not (terms := run(first_terms(node, _SEARCHED_TERMS))) and terms.order != INF:
             raise PrecisionError("a level of this continued fraction shows no nonzero term")
         return monomial(terms.lead, terms.start) if terms else ZERO
 
     def _below(self, n: Exponent) -> Block:
-        width, best = ceil(max(n, 0)) + 4, -INF
+        width, best = ceil(max(n, 0)) + _GUARD_TERMS, -INF
         depth, stalled = self._tails.depth, 0
         while True:
             depth, terms, deeper = self._attempt(depth, width, n)
@@ -175,12 +185,12 @@ class ContinuedFraction(Node):
                 return terms.cut(n)
             stalled = 0 if terms.order > best else stalled + 1
             # Levels with poles use up width before any term shows, so that is given more tries.
-            hopeless = stalled > 5 and (deeper or width > 4 * limits.search)
+            hopeless = stalled > _MOST_STALLS and (deeper or width > 4 * limits.search)
             if hopeless or (stalled and self.order is None and best > -INF):
                 break
             best = max(best, terms.order)
             depth, width = (2 * depth + 1, width) if deeper else (depth, 2 * width)
-            check_count(100 * depth, "this continued fraction, at 100 for each level,")
+            _check_depth(depth)
         if self.order is None and terms.order > -INF:
             return terms
         if not deeper:
@@ -190,18 +200,17 @@ class ContinuedFraction(Node):
         )
 
     def _attempt(self, depth: int, width: int, n: Exponent) -> tuple[int, Block, bool]:
-        """With at least so many levels: how many were taken, the terms that they fix, and whether
-        the tail is what limits those."""
+        """Evaluate at least `depth` levels, to `width` terms each. Returns how many were taken,
+        the terms that they fix, and whether more depth is needed rather than more width."""
         maps: list[Mobius] = []
         gain: Exponent = 0
         # A tail of which no term is known can be divided by only in a matrix.
         by_matrices = switch.enabled() or not self._tails.first_term(depth)
         while by_matrices and gain != INF and (len(maps) < depth or gain < n + 2):
-            if (found := _as_mobius(self.level(len(maps)), self._tail, width)) is None:
+            if (level := _as_mobius(self.level(len(maps)), self._tail, width)) is None:
                 break
-            maps.append(found)
-            # A level that gains nothing counts a little, so that this ends.
-            gain += max(found.gain, _LITTLE)
+            maps.append(level)
+            gain += max(level.gain, _LEAST_GAIN)
         else:
             if maps:
                 tail = ONE if gain == INF else self._tails.first_term(len(maps))
@@ -210,11 +219,15 @@ class ContinuedFraction(Node):
         terms = self._tails.first_term(depth)
         with suppress(PrecisionError):
             for i in reversed(range(depth)):
-                terms = expand(
-                    Substitution({self._tail: Known(terms)})(self.level(i)), width + depth
-                )
+                with_tail = Substitution({self._tail: Known(terms)})
+                terms = expand(with_tail(self.level(i)), width + depth)
             return depth, terms, True
         return depth, unknown(-INF), True
+
+
+def _check_depth(depth: int) -> None:
+    """A level is a graph of its own, so against `limits.terms` it counts as many coefficients."""
+    check_count(100 * depth, "this continued fraction, at 100 for each level,")
 
 
 def _as_mobius(level: Node, tail: Node, width: int) -> Mobius | None:
@@ -225,9 +238,8 @@ def _as_mobius(level: Node, tail: Node, width: int) -> Mobius | None:
         if type(node) is not Known and node.degree is not None and node.degree <= width:
             if form := rational_form(node):
                 return form
-        return expand(
-            node, node.valuation_bound + width
-        ) if node.valuation_bound != INF else ZERO, ONE
+        start = node.valuation_bound
+        return ZERO if start == INF else expand(node, start + width), ONE
 
     maps, node = [], level
     while node is not tail:
@@ -240,10 +252,8 @@ def _as_mobius(level: Node, tail: Node, width: int) -> Mobius | None:
             break
         match node:
             case Sum(terms, weights):
-                pairs = zip(terms, weights)
-                top, bottom = fraction(
-                    build.total(build.scale(*p) for p in pairs if p[0] is not inside[0])
-                )
+                others = (build.scale(*p) for p in zip(terms, weights) if p[0] is not inside[0])
+                top, bottom = fraction(build.total(others))
                 weight = weights[terms.index(inside[0])]
                 maps.append(Mobius(bottom.scale(weight), top, ZERO, bottom, 2 * bottom.start))
             case Product(left, right):

@@ -1,12 +1,12 @@
-"""Products of (1 - x^n)^e(n) with periodic exponents, by the pentagonal numbers.
+"""Products of (1 - x^n)^e(n) with periodic exponents, as eta quotients.
 
-If e(n) depends only on the gcd of n and the period, but for a few small n, the product is one of
-powers of (1 - x^d)(1 - x^2d)... for divisors d of the period, and a short rational function.
+If e(n) depends only on the gcd of n and the period, but for a few small n, the product is a short
+rational function times powers of (1 - x^d)(1 - x^2d)... for divisors d of the period. Each of those
+is sparse, by Euler's pentagonal number theorem.
 """
 
 from collections import Counter
 from collections.abc import Sequence
-from functools import reduce
 from math import lcm
 from typing import NamedTuple
 
@@ -21,6 +21,8 @@ from fps.engine.rational_form import rational_form
 
 # Beyond these, the sieve is as good.
 _LONGEST_PERIOD, _MOST_FACTORS = 5000, 12
+# A guard against expanding and factoring a long rational function.
+_HIGHEST_DEGREE = 200
 
 
 class FactorProgression(NamedTuple):
@@ -32,7 +34,7 @@ class FactorProgression(NamedTuple):
 
 
 def _short_form(node: Node) -> Quotient | None:
-    if node.symbolic or node.degree is None or node.degree > 200:
+    if node.symbolic or node.degree is None or node.degree > _HIGHEST_DEGREE:
         return None
     return rational_form(node)
 
@@ -41,19 +43,19 @@ def cyclotomic_exponents(node: Node) -> dict[int, int] | None:
     """The e(d) of a short product of (1 - x^d)^e(d), if the node is one."""
     if (form := _short_form(node)) is None or not form[0] or form[0].start or form[0].lead != 1:
         return None
-    found: Counter[int] = Counter()
+    exponents: Counter[int] = Counter()
     for side, sign in zip(form, (1, -1)):
         if not side.whole or not isinstance(p := side.spread(0, 1), fmpq_poly):
             return None
         for factor, multiplicity in p.numer().factor()[1]:
             if not (order := factor.is_cyclotomic()):
                 return None
-            found[order] += sign * multiplicity
+            exponents[order] += sign * multiplicity
     # 1 - x^d is the product of the cyclotomic polynomials whose orders divide d.
-    for d in range(max(found, default=0), 0, -1):
-        for smaller in divisors(d)[:-1] if found[d] else ():
-            found[smaller] -= found[d]
-    return {d: e for d, e in found.items() if e}
+    for d in range(max(exponents, default=0), 0, -1):
+        for smaller in divisors(d)[:-1] if exponents[d] else ():
+            exponents[smaller] -= exponents[d]
+    return {d: e for d, e in exponents.items() if e}
 
 
 def eta_quotient(progressions: Sequence[FactorProgression]) -> Node | None:
@@ -74,7 +76,10 @@ def eta_quotient(progressions: Sequence[FactorProgression]) -> Node | None:
             left[::d] = [value - e for value in left[::d]]
     if any(left) or len(factors) > _MOST_FACTORS:
         return None
-    return reduce(build.multiply, (build.power(f, to_number(e)) for f, e in factors), UNITY)
+    result: Node = UNITY
+    for node, e in factors:
+        result = build.multiply(result, build.power(node, to_number(e)))
+    return result
 
 
 def euler_transform(node: Node) -> Node | None:

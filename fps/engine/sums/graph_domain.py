@@ -38,10 +38,12 @@ from fps.rings.ring import Operand
 Folder: TypeAlias = Callable[["GraphDomain", RangeFold, Bindings, int | None, int | None], Node]
 
 # A longer finite sum of series is handed to the schemes, and one of numbers is taken as a column.
-_SHORT = 8
+_SHORT_RANGE = 8
 # A row of Pascal's triangle takes memory that grows as the square of its length.
 _LONGEST_ROW = 10**4
-# Up to so many bits, Python's own power is quicker than a call to FLINT.
+# A row is worked out whole only if at least one entry in this many is wanted.
+_ENTRIES_PER_USE = 4
+# For a result of at most this many bits, Python's own power is quicker than a call to FLINT.
 _SMALL_POWER = 4096
 
 
@@ -121,7 +123,7 @@ class GraphDomain(RationalDomain):
         if known != key or not first <= reached <= last:
             reached, value = first - 1, fmpq(int(fold.product))
         ks, at = range(reached + 1, last + 1), within(fold, last - reached, at)
-        if len(ks) <= _SHORT or (fold.product and not fold.numeric):
+        if len(ks) <= _SHORT_RANGE or (fold.product and not fold.numeric):
             more = self.fold(fold, ks, at)
         elif fold.numeric:
             column = self.column(fold.body, fold.symbol, ks, at)
@@ -149,7 +151,7 @@ class GraphDomain(RationalDomain):
             return values if d == 1 else [fmpq(v, d) if v % d else v // d for v in values]
         match term:
             case Mul() if term.conditions:
-                pass
+                pass  # The other factors may be undefined where a condition is 0.
             case Add() | Mul():
                 values, *others = (self.column(part, index, ks, at) for part in term.parts)
                 for other in others:
@@ -175,7 +177,7 @@ class GraphDomain(RationalDomain):
 
 def _from_a_row(n: Operand, ks: list[Operand]) -> list[Operand] | None:
     """binomial(n, k) for each k, if that is a fair part of row n of Pascal's triangle."""
-    if type(n) is not int or not 0 <= n <= min(4 * len(ks), _LONGEST_ROW):
+    if type(n) is not int or not 0 <= n <= min(_ENTRIES_PER_USE * len(ks), _LONGEST_ROW):
         return None
     if not all(type(k) is int for k in ks):
         return None

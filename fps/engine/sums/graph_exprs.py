@@ -56,7 +56,7 @@ class Composition(_HoldingNodes):
 
 
 class Opaque(Expr):
-    """What only its maker can evaluate, from the values of the `inputs`.
+    """A value that the function `evaluate` gives, from the values of the `inputs`.
 
     Whatever bounds the `shape` bounds this. With `same`, it is the shape wherever it has a value.
     """
@@ -111,7 +111,7 @@ def fixed(value: NumberOrNode) -> Expr:
 
 
 def has_value(u: Expr) -> bool:
-    """Whether it is more than a shape."""
+    """Whether it can be evaluated, and not merely bounded."""
     parts = (
         u.inputs if isinstance(u, Opaque) else u.parts[: 1 if isinstance(u, Rewritten) else None]
     )

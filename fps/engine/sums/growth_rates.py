@@ -19,6 +19,10 @@ from fps.expressions.builtin import Builtin
 
 # Where f never falls, one value bounds all later ones. This late one is still quick to work out.
 _LATEST_SAMPLE = 200
+# Such a constant bound replaces the linear one where it is this many times the argument.
+_FAR_ABOVE = 4
+# Up to this k, binomial(n, k) is written out as a polynomial in n, whose degree stays small.
+_HIGHEST_EXPANDED = 12
 
 
 def of_call(function: Builtin, arguments: list[BoundedScalar], key: Hashable) -> BoundedScalar:
@@ -43,9 +47,8 @@ def of_call(function: Builtin, arguments: list[BoundedScalar], key: Hashable) ->
         plain = least(arguments[0].low) >= 1
         return between(key, n.low if plain and first >= 1 else 0)._replace(nonzero=True)
     if excess is not None and first >= 0:
-        if first >= 2 and (early := function.at(min(int(first), _LATEST_SAMPLE))) > 4 * to_rational(
-            first
-        ):
+        early = function.at(min(int(first), _LATEST_SAMPLE)) if first >= 2 else None
+        if early is not None and early > _FAR_ABOVE * to_rational(first):
             return between(key, early)
         return opaque(key, n.low + excess, nonzero=nonzero)
     lowest = int(max(first, (function.least or [0])[0] or 0))
@@ -60,11 +63,11 @@ def _of_pair(name: str, a: BoundedScalar, b: BoundedScalar, key: Hashable) -> Bo
     if name in ("min", "max"):
         if nonnegative(gap.low) or nonnegative(gap.negated().low):
             return a if nonnegative(gap.low) == (name == "max") else b
-        floor = (min if name == "min" else max)(least(a.low), least(b.low))
-        return opaque(key) if floor == -INF else between(key, to_rational(floor))
+        lowest = (min if name == "min" else max)(least(a.low), least(b.low))
+        return opaque(key) if lowest == -INF else between(key, to_rational(lowest))
     if name != "binomial":
         return between(key, a.low if name == "lcm" and a.nonzero and b.nonzero else 0)
-    if not b.atoms and b.factor.q == 1 and 0 <= b.factor <= 12:
+    if not b.atoms and b.factor.q == 1 and 0 <= b.factor <= _HIGHEST_EXPANDED:
         result = rational(1)
         for i in range(int(b.factor.p)):
             result = result.times(a.plus(rational(-i))).times(rational(fmpq(1, i + 1)))

@@ -22,6 +22,15 @@ from fps.errors import FPSError
 from fps.kernels.block import ONE, Block, add
 from fps.kernels.sieve import Copies
 
+# Terms with more different series than this have no common form.
+_MOST_SERIES = 64
+# Guards against keys that cost much to read: a graph's depth and size, and a polynomial's length.
+_DEEPEST, _LARGEST, _LONGEST = 6, 30, 16
+# Fewer like terms than this are not worth a sieve.
+_FEWEST_TERMS = 3
+# A series is expanded to this order to see where it starts.
+_PROBED_ORDER = 4
+
 
 class _RescaledTerm(NamedTuple):
     """The weight is a factor of a term, and an exponent of a product's factor."""
@@ -49,14 +58,14 @@ def _core(node: Node, product: bool) -> tuple[Node, fmpq | int, int]:
     return node, weight, 0
 
 
-def _key(node: Node, stride: int, depth: int = 6) -> Hashable:
+def _key(node: Node, stride: int, depth: int = _DEEPEST) -> Hashable:
     """Equal for equal series in x^stride, and None where the node does not show one."""
     key: tuple[object, ...]
     if type(node) is Known:
         terms = node.block
-        if not node.closed or not terms or type(p := terms.poly) is not fmpq_poly or len(p) > 16:
+        if not node.closed or not terms or type(p := terms.poly) is not fmpq_poly:
             return None
-        if terms.start % stride or terms.step % stride:
+        if len(p) > _LONGEST or terms.start % stride or terms.step % stride:
             return None
         return terms.start // stride, terms.step // stride, str(p.numer().coeffs()), int(p.denom())
     if type(node) is Compose:
@@ -90,7 +99,7 @@ class LikeTerms:
         core, weight, shift = _core(node, product)
         if type(stride := core.stride or 1) is not int or (core.unknowns and stride == 1):
             return None
-        if core.size > 30 and not core.unknowns or (key := _key(core, stride)) is None:
+        if (core.size > _LARGEST and not core.unknowns) or (key := _key(core, stride)) is None:
             return None
         if key not in self._series:
             if len(self._series) >= _MOST_SERIES:
@@ -110,7 +119,7 @@ class LikeTerms:
         factors = []
         for key, members in groups.items():
             series = self._series[key]
-            if len(members) < 3 or not self._keeps_promises(series, members, request):
+            if len(members) < _FEWEST_TERMS or not self._keeps_promises(series, members, request):
                 yield from (number for number, _ in members)
                 continue
             _, weights, shifts, strides = zip(*(shape for _, shape in members))
@@ -124,9 +133,9 @@ class LikeTerms:
     def _keeps_promises(
         self, series: Node, members: list[tuple[int, _RescaledTerm]], request: Request
     ) -> bool:
-        """If it is not plain that they do, the terms are checked one by one."""
+        """Whether the terms plainly have their promised valuations. If not, each is checked."""
         try:
-            terms = expand(request.view(series), 4)
+            terms = expand(request.view(series), _PROBED_ORDER)
         except FPSError:
             return False
         start: Exponent = add(terms, -ONE).start if request.product else terms.start
@@ -137,7 +146,3 @@ class LikeTerms:
             if promise and shape.shift + shape.stride * start < promise[1] and terms.order > start:
                 return False
         return True
-
-
-# Terms with more different series than this have no common form.
-_MOST_SERIES = 64

@@ -34,9 +34,8 @@ def monomial(term: Expr) -> Monomial | None:
         case Pow(base, e) if e.numeric and (inner := monomial(base)):
             if inner.coefficient == ONE or is_whole(e):
                 coefficient = ONE if inner.coefficient == ONE else Pow(inner.coefficient, e)
-                return Monomial(
-                    coefficient, ZERO if inner.exponent == ZERO else times(inner.exponent, e)
-                )
+                exponent = ZERO if inner.exponent == ZERO else times(inner.exponent, e)
+                return Monomial(coefficient, exponent)
     return None
 
 
@@ -58,8 +57,8 @@ def split(term: Expr, index: Symbol) -> Factorisation:
     monomials, constants, rest = [], [], []
     for base, exponent in power_factors(term):
         factor = base if exponent == ONE else Pow(base, exponent)
-        if found := monomial(factor):
-            monomials.append(found)
+        if single := monomial(factor):
+            monomials.append(single)
         elif index not in factor.free:
             constants.append(factor)
         else:

@@ -1,4 +1,8 @@
-"""Sums and products of infinitely many series."""
+"""Sums and products of infinitely many series.
+
+Only finitely many terms reach below x^n. A `TermSource` says how many, and may offer nodes that
+stand for many of them at once. The others are built and added, or multiplied, one by one.
+"""
 
 from __future__ import annotations
 
@@ -52,7 +56,7 @@ class TermSource(Protocol):
         """Nodes that stand for many terms at once, and the numbers of the terms that are left."""
 
     def unknowns(self, traced: frozenset[Node]) -> frozenset[Node]:
-        """Those that the terms may hold, of the unknowns around them."""
+        """The unknowns that the terms may hold. `traced` are those of the enclosing equations."""
 
     def whole(self, view: View) -> bool:
         """Whether every term surely has whole exponents."""
@@ -62,7 +66,8 @@ class TermSource(Protocol):
 
 
 def first_that(holds: Callable[[int], bool], guess: int = 0) -> int | None:
-    """A number at which a test holds, the least if it holds from there on. None past the limit."""
+    """A number at which a test holds, by exponential search from the guess, or None past
+    `limits.terms`. It is the least such number if the test is monotone."""
     low, high = (-1, 0) if guess == 0 or holds(guess - 1) else (guess - 1, guess)
     while not holds(high):
         if high > limits.terms:
@@ -74,11 +79,11 @@ def first_that(holds: Callable[[int], bool], guess: int = 0) -> int | None:
     return high
 
 
-def traced_in(unknowns: frozenset[Node], function: Callable[..., T], *arguments: object) -> T:
-    """function(*arguments), called while these are the open unknowns."""
+def traced_in(unknowns: frozenset[Node], work: Callable[[], T]) -> T:
+    """The result of some work, done while these are the open unknowns."""
     token = open_unknowns.set(unknowns)
     try:
-        return function(*arguments)
+        return work()
     finally:
         open_unknowns.reset(token)
 
@@ -86,6 +91,12 @@ def traced_in(unknowns: frozenset[Node], function: Callable[..., T], *arguments:
 # An unproved bound is also tested on terms that it rules out: at least the first so many, and a
 # few past the last one used.
 _ALWAYS_TESTED, _TESTED_BEYOND = 32, 4
+# The test ends at a term with a wider stride than this, as a guard against towers of exponents.
+_WIDEST_STRIDE = 10**6
+# With at most this many terms, no scheme is tried.
+_FEW_TERMS = 4
+# This many single factors are multiplied as they are, which costs less than an exponential.
+_MULTIPLIED = 12
 
 
 class Family:
@@ -107,14 +118,15 @@ class Family:
             return users_code(self.source.term, number)
         # Terms in an unknown hold no coefficients, and are used many times.
         if number not in self._templates:
-            self._templates[number] = traced_in(self._traced, users_code, self.source.term, number)
+            term = traced_in(self._traced, lambda: users_code(self.source.term, number))
+            self._templates[number] = term
         return self._templates[number]
 
     def term(self, number: int) -> Node:
         return self.change(self._template(number))
 
     def count(self, n: Exponent) -> int:
-        count = traced_in(self._traced, users_code, self.source.count, n, self.view)
+        count = traced_in(self._traced, lambda: users_code(self.source.count, n, self.view))
         check_count(count, "this sum or product")
         return count
 
@@ -123,9 +135,9 @@ class Family:
     ) -> Iterator[tuple[Node, int | None]]:
         """Nodes with the sum or product of these terms, and the number of each that is one term."""
         parts: Iterable[Node | int] = numbers
-        if len(numbers) > switch.threshold(4, 1) and switch.enabled():
+        if len(numbers) > switch.threshold(_FEW_TERMS, 1) and switch.enabled():
             request = Request(numbers, n, product, self.view, self._template)
-            parts = traced_in(self._traced, self.source.parts, request)
+            parts = traced_in(self._traced, lambda: self.source.parts(request))
         for part in parts:
             yield (self.term(part), part) if isinstance(part, int) else (self.change(part), None)
 
@@ -134,7 +146,7 @@ class Family:
 
     def mapped(self, change: View) -> Family:
         """Each term changed in a way that keeps the bound, as differentiation does. The change must
-        take a sum of terms, or for a product the product of some, as it takes one."""
+        be additive, or for a product multiplicative, since it may be applied to many at once."""
         family = copy(self)
         family.change, family.tested = lambda node: change(self.change(node)), False
         return family
@@ -185,9 +197,9 @@ class Infinite(Node):
                 with unrequested():
                     term = family.term(number)
                 if term is None:
-                    break  # No term is owed that the bound rules out.
+                    break  # A term that the bound rules out need not be defined.
                 self._test(number, (yield term, n))
-                if term.stride > 10**6:
+                if term.stride > _WIDEST_STRIDE:
                     break
 
     def _test(self, number: int, terms: Block) -> None:
@@ -233,33 +245,26 @@ class InfiniteProduct(Infinite):
         head = balanced_product([self.family.term(number) for number in range(first)])
         yield head, -INF
         yield from self.read(first, 1, lambda *_: None)
-        self.head, self.first, self.valuation_is_exact = (
-            head,
-            first,
-            head.valuation_is_exact and self.order == INF,
-        )
+        self.head, self.first = head, first
+        self.valuation_is_exact = head.valuation_is_exact and self.order == INF
         self.whole = self.family.source.whole(self.family.view)
         return head.valuation_bound
 
     def compute(self, n: Exponent) -> Task[Block]:
         rest = n - self.head.valuation_bound
-        slopes, kept = [unknown(rest)], list[Block]()
+        log_derivatives, kept = [unknown(rest)], list[Block]()
 
         def take(terms: Block, single: bool) -> None:
             if single and len(kept) >= switch.threshold(_MULTIPLIED, 1):
-                collect(slopes, composition.log_slope(terms, rest))
+                collect(log_derivatives, composition.log_slope(terms, rest))
             else:
                 kept.append(terms)
 
         yield from self.read(self.first, rest, take)
-        result = composition.exp_of_slope(add_all(slopes), rest)
+        result = composition.exp_of_slope(add_all(log_derivatives), rest)
         for factor in kept:
             result = multiply(result, factor, rest)
         return multiply((yield self.head, n), result, n)
-
-
-# So many single factors are multiplied as they are, which costs less than an exponential.
-_MULTIPLIED = 12
 
 
 def balanced_product(factors: Sequence[Node]) -> Node:

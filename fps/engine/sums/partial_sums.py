@@ -38,13 +38,16 @@ class Sieved(LinearMap):
 
 
 def sieved_product(factors: Iterable[tuple[Node, Copies]]) -> Node:
-    """The product of copies of series that start with 1, with the weights for exponents."""
-    slopes = []
+    """The product of copies of series that start with 1, with the weights for exponents.
+
+    Its logarithmic derivative is a sum of copies, and so a sieve.
+    """
+    sums = []
     for factor, copies in factors:
-        slope = build.divide(build.multiply(VARIABLE, build.derivative(factor)), factor)
+        x_dlog = build.divide(build.multiply(VARIABLE, build.derivative(factor)), factor)
         weights = [c * m for c, m in zip(copies.weights, copies.strides)]
-        slopes.append(Sieved(slope, copies._replace(weights=weights, shifts=[-1] * len(weights))))
-    return build.function("exp", Integral(build.total(slopes)))
+        sums.append(Sieved(x_dlog, copies._replace(weights=weights, shifts=[-1] * len(weights))))
+    return build.function("exp", Integral(build.total(sums)))
 
 
 class Binomials(Node):

@@ -36,12 +36,18 @@ from fps.expressions.compiler import Bindings
 from fps.expressions.tree import NOWHERE, ONE, Add, Expr, Pow, RangeFold, Symbol
 from fps.settings import limits
 
+# A bound that does not grow from one of these terms to the other is taken to stay finite, unless it
+# is already huge: the bounds on towers of powers are capped.
+_FAR, _FARTHER, _HUGE = 10**10, 10**40, 2**60
+# Most bounds are straight lines. Those at this term and at its double then point at the count.
+_SAMPLE = 16
+
 
 def _by_ratios_if_rational(job: Job) -> Outcome:
     """A composition beats Horner's rule unless the ratio is a rational function."""
     bases = [base for base, _ in monomials.split(job.term, job.index).rest]
-    powers = all(job.index not in base.free for base in bases)
-    if powers and any(job.node(base).degree is None for base in bases):
+    is_geometric = all(job.index not in base.free for base in bases)
+    if is_geometric and any(job.node(base).degree is None for base in bases):
         return None
     return ratios.add_up(job)
 
@@ -69,9 +75,9 @@ def proved_parts(
     request: Request,
     claims: list[tuple[Exponent, int]],
 ) -> list[Node | int] | None:
-    """The parts of a sum that was cut off on trust, if its form bears that out and has a scheme.
-
-    Each claim, which must follow too, is a valuation and the number from which the terms have it.
+    """The parts of a sum whose caller said where to stop, if the term's form proves that right and
+    fits a scheme. Each of the `claims`, a valuation and the number of the term from which it holds,
+    must be proved too.
     """
     fold = RangeFold(body, index, request.product, None, None)
     source, numbers = SymbolicTerms(fold, {}, new_values(), start, 1, None), request.numbers
@@ -101,7 +107,7 @@ def new_values() -> GraphDomain:
 
 
 class SymbolicTerms:
-    """A `Source` whose index runs from `start` in steps of 1 or -1, `size` times or for ever."""
+    """A `TermSource` whose index runs from `start` by steps of 1 or -1, `size` times or forever."""
 
     def __init__(
         self,
@@ -122,8 +128,8 @@ class SymbolicTerms:
         product = self.fold.product
         if product and switch.enabled() and not self.unknowns(frozenset()):
             with suppress(FPSError):
-                if (found := self._eta_quotient()) is not None:
-                    return found
+                if (quotient := self._eta_quotient()) is not None:
+                    return quotient
         return (InfiniteProduct if product else InfiniteSum)(Family(self), product)
 
     def _job(self, numbers: range, n: Exponent, view: View) -> Job:
@@ -132,9 +138,8 @@ class SymbolicTerms:
         return Job(self.fold.body, self.fold.symbol, ks, n, self.around, self.values, view)
 
     def progressions(self) -> list[tuple[int, int, fmpq_poly]] | None:
-        """If it is a product of (1 - x^(first + step*j))^e(j) over j >= 0: each first, step and
-        e."""
-        job, found = self._job(range(1), 1, lambda node: node), []
+        """Each (first, step, e), if it is a product of (1 - x^(first + step*j))^e(j), j >= 0."""
+        job, rows = self._job(range(1), 1, lambda node: node), []
         for form, exponent in rescaled.factor_forms(job) or ():
             stride, e = (
                 structure.polynomial(t, job.index, job.around) for t in (form.stride, exponent)
@@ -147,31 +152,30 @@ class SymbolicTerms:
             if (exponents := cyclotomic_exponents(form.series)) is None:
                 return None
             e = e(fmpq_poly([self.start, self.step]))
-            found += [(int(first) * d, int(step) * d, e * c) for d, c in exponents.items()]
-        return found
+            rows += [(int(first) * d, int(step) * d, e * c) for d, c in exponents.items()]
+        return rows
 
     def _eta_quotient(self) -> Node | None:
-        if not (found := self.progressions()) or any(len(e) > 1 for *_, e in found):
+        if not (rows := self.progressions()) or any(len(e) > 1 for *_, e in rows):
             return None
-        return eta_quotient([FactorProgression(first, step, e[0]) for first, step, e in found])
+        return eta_quotient([FactorProgression(first, step, e[0]) for first, step, e in rows])
 
     def term(self, number: int) -> Node:
         index = {self.fold.symbol: self.start + self.step * number}
         return self.values.node(self.fold.body, {**self.around, **index})
 
     def written(self) -> GeneralTerm | None:
-        found = GeneralTerm(
-            self.fold.body, self.fold.symbol, self.start, self.step, self.around, self.values.value
-        )
-        return found if self.size is None else None
+        if self.size is not None:
+            return None
+        body, symbol = self.fold.body, self.fold.symbol
+        return GeneralTerm(body, symbol, self.start, self.step, self.around, self.values.value)
 
     def promise(self, number: int) -> None:
         return None
 
     def unknowns(self, traced: frozenset[Node]) -> frozenset[Node]:
-        return (traced if self._opaque else frozenset[Node]()).union(
-            *(n.unknowns for n in self._nodes)
-        )
+        hidden = traced if self._opaque else frozenset[Node]()
+        return hidden.union(*(node.unknowns for node in self._nodes))
 
     def whole(self, view: View) -> bool:
         if self._opaque:
@@ -206,28 +210,27 @@ class SymbolicTerms:
                 known = self._bounds.setdefault(key, known)
 
         def bound(number: int) -> Exponent:
-            """For all terms from this one on."""
+            """A lower bound on the valuation of all terms from this one on."""
             if number not in known:
                 index = running_index(self.start + self.step * number, self.step)
                 try:
-                    found = bounder.excess(fold, {fold.symbol: index}).bounds
-                    known[number] = min(map(least, found), default=INF)
+                    bounds = bounder.excess(fold, {fold.symbol: index}).bounds
+                    known[number] = min(map(least, bounds), default=INF)
                 except NoBound:
                     known[number] = -INF
             return known[number]
 
         place = f"over {fold.symbol.name}" if fold.at == NOWHERE else f"at column {fold.at + 1}"
-        far = bound(10**40 + abs(self.start))
-        if far != INF and (far == -INF or (far < 2**60 and far <= bound(10**10 + abs(self.start)))):
+        far = bound(_FARTHER + abs(self.start))
+        if far != INF and (far == -INF or (far < _HUGE and far <= bound(_FAR + abs(self.start)))):
             aim = "factors tend to 1" if fold.product else "terms tend to 0"
             raise Divergent(
                 f"the {fold.kind} {place} does not converge formally: nothing in its form "
                 f"shows that its {aim} by ever higher powers of the variable"
             )
-        # Most bounds are straight lines, and then two values point at the answer.
-        guess, a, b = 0, bound(16), bound(32)
+        guess, a, b = 0, bound(_SAMPLE), bound(2 * _SAMPLE)
         if -INF < a < b < n:
-            guess = min(int(-((a - n) * 16 // (b - a))) + 16, limits.terms)
+            guess = min(int(-((a - n) * _SAMPLE // (b - a))) + _SAMPLE, limits.terms)
         if (count := first_that(lambda number: bool(bound(number) >= n), guess)) is None:
             raise LimitError(
                 f"the {fold.kind} {place} needs over {limits.terms:,} terms. Ask for less, or "
@@ -237,18 +240,19 @@ class SymbolicTerms:
 
 
 def _outcome(job: Job, product: bool) -> Outcome:
+    """By the first scheme that fits the term, the term in a new variable, or its summands."""
     for scheme in PRODUCT_SCHEMES if product else SUM_SCHEMES:
-        # One by one, the terms either get by or name the fault.
+        # After an error the terms are taken one by one, which avoids it or names its cause.
         try:
-            if (found := scheme(job)) is not None:
-                return found
+            if (outcome := scheme(job)) is not None:
+                return outcome
         except LimitError:
             raise
         except FPSError:
             continue
     with suppress(DomainError):
-        if (outer := substituted.outer_job(job)) and (found := _outcome(outer[0], product)):
-            return [build.compose(node, outer[1]) for node in found[0]], found[1]
+        if (outer := substituted.outer_job(job)) and (outcome := _outcome(outer[0], product)):
+            return [build.compose(node, outer[1]) for node in outcome[0]], outcome[1]
     if product or not isinstance(job.term, Add):
         return None
     outcomes = [_outcome(replace(job, term=term), False) for term in job.term.terms]

@@ -72,7 +72,7 @@ def _signed_from(p: fmpq_poly) -> int:
 
 
 class ExpansionArithmetic:
-    """On heads of at most `width` terms. Each result holds for s >= `least`.
+    """Arithmetic on at most `width` leading terms. Each result holds for s >= `least`.
 
     Unless it is `strict`, results hold only for large s and generic parameters.
     """
@@ -92,9 +92,9 @@ class ExpansionArithmetic:
         """A coefficient's value."""
         names = ring_of(c).parameters(c)
         values = {name: atom.value(s) for name, atom in self.atoms.items() if name in names}
-        value: Scalar = (
-            own(ring_of(c).substitute(c, {STEPS: fmpq(s), **values})).simplest() if names else c
-        )
+        value: Scalar = c
+        if names:
+            value = own(ring_of(c).substitute(c, {STEPS: fmpq(s), **values})).simplest()
         return value
 
     def compare(self, a: fmpq_poly, b: fmpq_poly) -> int:
@@ -126,8 +126,8 @@ class ExpansionArithmetic:
         return [p.context().from_dict(part) for part in parts.values()]
 
     def _nonzero_from(self, p: fmpq_mpoly) -> int | None:
-        """For a polynomial in s and atoms. Each atom is its bound plus or minus a slack, and then
-        all the terms must have one sign."""
+        """An s from which on a polynomial in s and atoms is not 0. Each atom is written as its
+        bound plus or minus a slack, and then all the terms must have one sign."""
         names = [name for name, e in zip(p.context().names(), p.degrees()) if e > 0]
         held = {name: self.atoms[name] for name in names if name != STEPS}
         if not held:
@@ -173,13 +173,13 @@ class ExpansionArithmetic:
         return self.collected(((e + f, c * d) for e, c in a.terms for f, d in b.terms), *orders)
 
     def compose(self, coefficients: Sequence[Operand], u: LeadingTerms) -> LeadingTerms:
-        """At a small u, a power series that starts with these coefficients."""
+        """f(u), for a u of positive valuation and an f that starts with these coefficients."""
         require(u.start is None or self.compare(u.start, fmpq_poly()) > 0)
         terms = [*map(constant, coefficients)]
         return horner(terms, u, LeadingTerms([], fmpq_poly()), self.multiply, self.add)
 
     def split(self, a: LeadingTerms) -> tuple[fmpq_poly, Operand, LeadingTerms]:
-        """e, c and u, where it is c*x^e*(1 + u)."""
+        """The e, c and u for which a = c*x^e*(1 + u)."""
         require(a.terms)
         e, c = a.terms[0]
         self.require_nonzero(c)

@@ -1,4 +1,4 @@
-"""What can be said of a term for all large indices at once.
+"""Interval arithmetic on coefficients and exponents, for all large indices at once.
 
 Each index is written as a first value plus a slack variable that is never negative. A quantity is
 then bounded by polynomials in the slack variables, and a polynomial whose coefficients are not
@@ -8,6 +8,7 @@ negative is at least its constant term. Every rule here errs towards knowing les
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
+from math import ceil
 from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz
@@ -18,8 +19,15 @@ from fps.basics.numbers import to_number
 # An `fmpq_mpoly` in the slack variables.
 SlackPolynomial: TypeAlias = Any
 
+# One slack variable for the index, and one for each infinite sum that may be nested in the term.
 SLACK = fmpq_mpoly_ctx.get(("s", 6), "lex")
 _NIL = SLACK.constant(0)
+
+# Guards against bounds that swell: their degree, their number, and the bits of an exact base.
+_HIGHEST_DEGREE, _MOST_BOUNDS, _BASE_BITS = 24, 16, 4096
+# The same for the lower bound on a power: its base and exponent are capped, and a tiny exponent
+# counts as 0.
+_LARGEST_BASE, _LARGEST_EXPONENT, _LEAST_EXPONENT = 2**64, 128, 1e-3
 
 
 class NoBound(Exception):
@@ -32,7 +40,7 @@ def constant_term(p: SlackPolynomial) -> fmpq:
 
 
 def in_first_slack(p: SlackPolynomial | None) -> fmpq_poly | None:
-    """A bound in which no other slack variable occurs."""
+    """As a polynomial in the first slack variable, for a bound in which no other occurs."""
     if p is None:
         return None
     return fmpq_poly([p[(j, *[0] * (SLACK.nvars() - 1))] for j in range(p.degrees()[0] + 1)])
@@ -54,9 +62,10 @@ def least(p: SlackPolynomial | None) -> Exponent:
 
 
 class BoundedScalar(NamedTuple):
-    """A value free of x. It is `factor` times the `atoms` to their powers, which lets equal values
-    cancel; it lies between `low` and `high`, which are None if unknown; it may be known
-    to be nonzero."""
+    """A value free of x, which lies between `low` and `high`. A bound is None if it is unknown.
+
+    It is `factor` times the `atoms` to their powers, which lets equal values cancel.
+    """
 
     factor: fmpq
     atoms: frozenset[tuple[Hashable, int]]
@@ -120,7 +129,7 @@ def _product_range(
     a: BoundedScalar, b: BoundedScalar
 ) -> tuple[SlackPolynomial | None, SlackPolynomial | None]:
     def times(p: SlackPolynomial | None, q: SlackPolynomial | None) -> SlackPolynomial | None:
-        if p is None or q is None or p.total_degree() + q.total_degree() > 24:
+        if p is None or q is None or p.total_degree() + q.total_degree() > _HIGHEST_DEGREE:
             return None
         return p * q
 
@@ -216,11 +225,9 @@ class ValuationBound(NamedTuple):
         if not self.dominant:
             if not nonnegative(e.low):
                 raise NoBound
-            return (
-                only_valuation(_scaled(p, e) for p in self.bounds)
-                if self.bounds or positive(e.low)
-                else only_valuation([_NIL])
-            )
+            if not self.bounds and not positive(e.low):
+                return only_valuation([_NIL])  # It may be 0^0.
+            return only_valuation(_scaled(p, e) for p in self.bounds)
         lead, start = _scalar_power(self.lead, e), polynomial(self.start).times(e)
         if start.exact is None:
             return only_valuation([_scaled(self.start, e)])
@@ -237,7 +244,8 @@ def _scaled(bound: SlackPolynomial, e: BoundedScalar) -> SlackPolynomial:
 def _scalar_power(base: BoundedScalar, e: BoundedScalar) -> BoundedScalar:
     if not base.atoms and base.factor == 1:
         return base
-    if not e.atoms and e.factor.q == 1 and abs(e.factor) <= 24 and base.factor.height_bits() < 4096:
+    small = abs(e.factor) <= _HIGHEST_DEGREE and base.factor.height_bits() < _BASE_BITS
+    if small and not e.atoms and e.factor.q == 1:
         result = rational(1)
         for _ in range(abs(int(e.factor.p))):
             result = result.times(base)
@@ -248,11 +256,11 @@ def _scalar_power(base: BoundedScalar, e: BoundedScalar) -> BoundedScalar:
     b, m = least(base.low), least(e.low)
     if b >= 1 and m >= 1:
         # For b >= 2, b^e >= b^m (1 + (e - m)/2), since log 2 > 1/2.
-        steps = min(int(m), 128)
-        low = base.low * min(int(b), 2**64) ** (steps - 1)
+        steps = min(int(m), _LARGEST_EXPONENT)
+        low = base.low * min(int(b), _LARGEST_BASE) ** (steps - 1)
         return opaque(key, low * (1 + (e.low - constant_term(e.low)) / 2) if b >= 2 else low)
     if b >= 1 and m > 0:
-        return between(key, fmpz(int(b)).root(int(-(-1 // m))) if m >= 1e-3 else 1)
+        return between(key, fmpz(int(b)).root(ceil(1 / m)) if m >= _LEAST_EXPONENT else 1)
     if b >= 1 and m >= 0:
         return between(key, 1 + (e.low - constant_term(e.low)) / 2 if b >= 2 else 1)
     return opaque(key, _NIL if b >= 0 else None, nonzero=base.nonzero)
@@ -261,12 +269,12 @@ def _scalar_power(base: BoundedScalar, e: BoundedScalar) -> BoundedScalar:
 def pruned(
     lead: BoundedScalar, start: SlackPolynomial, rest: Iterable[SlackPolynomial]
 ) -> ValuationBound:
-    """Without the bounds that others imply."""
+    """A `ValuationBound`, without those bounds in `rest` that others imply."""
     kept: list[SlackPolynomial] = []
     for p in rest:
         if not any(nonnegative(p - q) for q in kept):
             kept = [*(q for q in kept if not nonnegative(q - p)), p]
-    if len(kept) > 16:
+    if len(kept) > _MOST_BOUNDS:
         raise NoBound
     return ValuationBound(lead, start if lead.factor else _NIL, tuple(kept))
 
@@ -282,7 +290,7 @@ def running_index(first: fmpq | int, step: fmpq | int) -> ValuationBound:
 
 
 def minimised(p: SlackPolynomial, slack: int) -> SlackPolynomial:
-    """A lower bound for p over all values of one slack variable."""
+    """A lower bound for p over all values of one slack variable, by completing the square."""
     s = SLACK.gen(slack)
     slope, base = divmod(p, s)
     if nonnegative(slope):

@@ -69,6 +69,13 @@ _TRIALS = ((1, 2), (2, 3), (3, 5), (6, 8))
 # Bounds on functions such as 2^k - k^2 improve with the first level that they are taken from.
 _FIRST_LEVELS = (2, 64)
 
+# The budget of one trial.
+_WORK = MILLION // 4
+
+# Guards against long series: the terms searched for a first one, the terms that are read, and the
+# length of a polynomial that is composed term by term.
+_SEARCHED_TERMS, _MOST_TERMS, _LONGEST_POLYNOMIAL = 32, 64, 50
+
 
 class SymbolicLevel(NamedTuple):
     """Level number i is the body where the letter is start + step*i, and `tail` is the next level.
@@ -99,7 +106,7 @@ class _Quotient(NamedTuple):
 
 
 class _LevelExpansion:
-    """Level number first + s, at a tail that is known by its head."""
+    """Level number first + s, at a tail of which only the leading terms are known."""
 
     def __init__(
         self, level: SymbolicLevel, heads: ExpansionArithmetic, first: int, tail: LeadingTerms
@@ -183,9 +190,8 @@ class _LevelExpansion:
                 head, shift = self.of_term(series), -1 if isinstance(term, Diff) else 1
                 if shift < 0 and head.terms and not head.terms[0][0]:
                     head = head.after(1)
-                return _Quotient(
-                    LeadingTerms([], None if head.start is None else head.start + shift)
-                )
+                order = None if head.start is None else head.start + shift
+                return _Quotient(LeadingTerms([], order))
             case Add() | Mul():
                 join = self._sum if isinstance(term, Add) else self._product
                 return reduce(join, map(self._term_quotient, term.parts))
@@ -216,9 +222,8 @@ class _LevelExpansion:
         lead = constant(c) if c == 1 else self.of_term(Pow(number(c), exponent))
         times = self.of_term(exponent).terms
         unit = self.heads.binomial_series(u, times[0][1] if times else fmpq())
-        return reduce(
-            self.heads.multiply, [LeadingTerms([(start * (e or 0), fmpq(1))]), lead, unit]
-        )
+        shift = LeadingTerms([(start * (e or 0), fmpq(1))])
+        return reduce(self.heads.multiply, [shift, lead, unit])
 
     def _function(self, name: str, u: LeadingTerms) -> LeadingTerms:
         if name in taylor.ENTIRE and u.start is not None and not u.start:
@@ -236,7 +241,8 @@ class _LevelExpansion:
             rest = f.after(1).start
             return LeadingTerms([(e, c)], None if rest is None else rest * v)
         settle(outer := self.level.view(outer))
-        if outer.polynomial and (form := rational_form(outer)) and len(form[0].poly) < 50:
+        form = rational_form(outer) if outer.polynomial else None
+        if form and len(form[0].poly) < _LONGEST_POLYNOMIAL:
             powers = ((self.heads.power(u, to_rational(e)), c) for e, c in form[0].terms())
             parts = (self.heads.multiply(power, constant(c)) for power, c in powers)
             return reduce(self.heads.add, parts, LeadingTerms([]))
@@ -247,17 +253,17 @@ class _LevelExpansion:
         return self.heads.multiply(self.heads.power(u, fmpq(low)), self.heads.compose(values, u))
 
     def _first_terms(self, node: Node) -> LeadingTerms:
-        known = run(first_terms(node := self.level.view(node), 32))
+        known = run(first_terms(node := self.level.view(node), _SEARCHED_TERMS))
         if known and known.order != INF:
             known = expand(node, known.start + (self.heads.width + 1) * max(node.stride, 1))
-        pairs = [(fmpq_poly([to_rational(e)]), c) for e, c in islice(known.terms(), 64)]
-        order = pairs[-1][0] if len(pairs) == 64 else None
+        pairs = [(fmpq_poly([to_rational(e)]), c) for e, c in islice(known.terms(), _MOST_TERMS)]
+        order = pairs[-1][0] if len(pairs) == _MOST_TERMS else None
         rest = None if known.order == INF else fmpq_poly([to_rational(known.order)])
         return self.heads.collected(pairs, order, rest)
 
 
 def _regions(head: LeadingTerms) -> Iterator[LeadingTerms]:
-    """The sets that a head suggests: those with its first few terms, while they are free of t."""
+    """Candidate regions: the series that share the first few terms, while those are free of t."""
     for count, (_, c) in enumerate(head.terms, 1):
         if _GENERIC in ring_of(c).parameters(c):
             break
@@ -272,7 +278,7 @@ def _within(heads: ExpansionArithmetic, image: LeadingTerms, region: LeadingTerm
 
 
 def _proved(level: SymbolicLevel, first: int, count: int, width: int) -> Tails:
-    """From so many levels on a generic value."""
+    """Guess the value regions from `count` levels applied to a generic value, and prove them."""
     heads = ExpansionArithmetic(width)
 
     def entered(number: int, power: int) -> LeadingTerms:
@@ -291,19 +297,14 @@ def _proved(level: SymbolicLevel, first: int, count: int, width: int) -> Tails:
     for region, following in pairs:
         heads.least = 0
         with suppress(NotApplicable):
-            require(
-                _within(
-                    heads,
-                    _LevelExpansion(level, heads, first, following).of_term(level.body),
-                    region,
-                )
-            )
+            image = _LevelExpansion(level, heads, first, following).of_term(level.body)
+            require(_within(heads, image, region))
             break
     else:
         raise NotApplicable
     # The second term, or else the order, bounds all that follows the first.
     rest = region.after(1).start
-    heads.collected(region.terms, region.order)
+    heads.collected(region.terms, region.order)  # Raises `least` to where these are in order.
     for _, c in region.terms[:1]:
         heads.require_nonzero(c)
 
@@ -319,10 +320,10 @@ def _proved(level: SymbolicLevel, first: int, count: int, width: int) -> Tails:
 
 
 def tails(level: SymbolicLevel) -> Tails | None:
-    """None if the form of the levels shows no such sets."""
+    """How the deep tails start, or None if the form of the levels shows no value regions."""
     for first in _FIRST_LEVELS:
         for count, width in _TRIALS:
-            with budget(MILLION // 4), suppress(NotApplicable, NoBound, DomainError):
+            with budget(_WORK), suppress(NotApplicable, NoBound, DomainError):
                 return _proved(level, first, count, width)
-    spend(1)
+    spend(1)  # Raises if it was an outer budget that ran out.
     return None

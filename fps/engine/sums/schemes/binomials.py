@@ -20,6 +20,9 @@ from fps.expressions.tree import Add, Rational
 from fps.kernels.block import ONE
 from fps.kernels.sieve import Copies, sieve
 
+# A whole power up to this one has too few terms in B/A for the scheme to be of use.
+_SMALL_POWER = 2
+
 
 def add_up(job: Job) -> Outcome:
     match monomials.split(job.term, job.index):
@@ -30,7 +33,7 @@ def add_up(job: Job) -> Outcome:
     if len(moving) != 1 or len(terms) == 1:
         return None
     (c, stride), b, others = monomials.split(moving[0], job.index)
-    if others or job.index in c.free or (e.q == 1 and 0 <= e <= 2):
+    if others or job.index in c.free or (e.q == 1 and 0 <= e <= _SMALL_POWER):
         return None
     a = job.node(Add(tuple(term for term in terms if term is not moving[0])))
     b_node, outside = job.node(structure.times(c, b)), job.node(fixed)
@@ -40,12 +43,8 @@ def add_up(job: Job) -> Outcome:
         settle(node)
     shifts, strides = job.column(shift, job.ks), job.column(stride, job.ks)
     head, n = expand(a, 1), ceil(job.n - outside.valuation_bound)
-    if (
-        not head
-        or head.start
-        or b_node.valuation_bound < 0
-        or {*map(type, shifts + strides)} != {int}
-    ):
+    integral = {*map(type, shifts + strides)} == {int}
+    if not integral or not head or head.start or b_node.valuation_bound < 0:
         return None
     rows = [row for row in zip(job.column(weight, job.ks), shifts, strides) if row[2] > 0]
     left = [k for k, m in zip(job.ks, strides) if m <= 0]

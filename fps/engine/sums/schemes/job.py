@@ -1,4 +1,4 @@
-"""What a scheme is asked."""
+"""The task that a scheme is given, and the outcome that it returns."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,6 +14,9 @@ from fps.expressions.compiler import Bindings
 from fps.expressions.tree import Expr, Symbol
 from fps.rings.ring import Operand
 from fps.settings import check_size
+
+# The size of a longer column is estimated from its last entry, before it is worked out.
+_LONG_COLUMN = 1000
 
 
 @dataclass(frozen=True)
@@ -35,11 +38,10 @@ class Job:
         return self.values.node(term, self.at(k))
 
     def column(self, term: Expr, ks: Sequence[int]) -> list[Operand]:
-        if len(ks) > 1000 and self.index in term.free:
+        if len(ks) > _LONG_COLUMN and self.index in term.free:
             (last,) = self.values.column(term, self.index, ks[-1:], self.around)
-            check_size(
-                len(ks), fmpq(last).height_bits() // 2 if isinstance(last, int | fmpq) else 0
-            )
+            mean_bits = fmpq(last).height_bits() // 2 if isinstance(last, int | fmpq) else 0
+            check_size(len(ks), mean_bits)
         return self.values.column(term, self.index, ks, self.around)
 
 

@@ -1,4 +1,8 @@
-"""Terms that are cheap multiples of the one before, as in q-series and nested products."""
+"""Terms that are cheap multiples of the one before, as in q-series and nested products.
+
+The sum is put in Horner's form r0 (w0 + r1 (w1 + ...)). The ratios r come from powers of a fixed
+series and from products whose limits move with the index, and the weights w are the other factors.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from math import ceil
@@ -26,6 +30,11 @@ from fps.kernels.nested_sums import HornerLevel
 # Series to whole powers.
 Factors: TypeAlias = list[tuple[Node, int]]
 
+# A longer product in the first term stays one node. No later term may add more than _MOST_NEW.
+_MOST_FIRST, _MOST_NEW = 32, 999
+# A factor to a higher power is raised to it, instead of being listed that many times.
+_MOST_REPEATS = 4
+
 
 class RatioStep(NamedTuple):
     """A term is its weight times its own ratio and all those before."""
@@ -35,7 +44,7 @@ class RatioStep(NamedTuple):
 
 
 class _Unfit(FPSError):
-    pass
+    """The terms turn out not to have the form that this scheme needs."""
 
 
 def add_up(job: Job) -> Outcome:
@@ -59,7 +68,7 @@ def add_up(job: Job) -> Outcome:
     try:
         return nested(steps(), ceil(job.n)), []
     except FPSError:
-        return None  # One by one, the terms either get by or name the fault.
+        return None  # Taking the terms one by one avoids the error or names its cause.
 
 
 def _integer(value: object) -> int:
@@ -78,7 +87,7 @@ def _factors(job: Job, base: Expr, exponent: Expr, at: Bindings, sign: int = 1) 
 
 
 def _ratios(job: Job, base: Expr, exponent: Expr) -> Callable[[int | None, int], Factors] | None:
-    """What gives the quotient of this factor at an index by that at another, or by 1."""
+    """A function of (before, k) that gives base^exponent at k, over its value at any `before`."""
     if job.index not in base.free and structure.is_whole(exponent):
         node, exponents = job.node(base), dict(zip(job.ks, job.column(exponent, job.ks)))
 
@@ -104,21 +113,18 @@ def _ratios(job: Job, base: Expr, exponent: Expr) -> Callable[[int | None, int],
 
     def of_a_product(before: int | None, k: int) -> Factors:
         e, (first, stop) = job.values.integer(exponent, job.around, "a power"), span(k)
-        if before is None and (stop is None or stop - first > 32):
+        if before is None and (stop is None or stop - first > _MOST_FIRST):
             return [(job.node(fold, k), e)]
         old_first, old_stop = (first, first) if before is None else span(before)
-        if (
-            first < old_first
-            or (stop or 0) < (old_stop or 0)
-            or (stop or 0) - (old_stop or 0) > 999
-        ):
+        added = range(old_stop or 0, stop or 0)
+        if first < old_first or not 0 <= added.stop - added.start <= _MOST_NEW:
             raise _Unfit
-        found = []
-        for js, sign in ((range(old_stop or 0, stop or 0), e), (range(old_first, first), -e)):
+        ratio = []
+        for js, sign in ((added, e), (range(old_first, first), -e)):
             for j in js:
                 for factor in structure.power_factors(fold.body):
-                    found += _factors(job, *factor, {**job.around, fold.symbol: j}, sign)
-        return found
+                    ratio += _factors(job, *factor, {**job.around, fold.symbol: j}, sign)
+        return ratio
 
     return of_a_product
 
@@ -134,16 +140,16 @@ def nested(steps: Iterator[RatioStep], n: int) -> list[Node]:
             levels.append((step, n if own is None else reached + own))
     while levels and levels[-1][1] >= n:
         levels.pop()
-    found, low = [], n
+    inside_out, low = [], n
     for step, start in reversed(levels):
         low = min(low, start)
         weight = _blocks(step.weight, n - low) if start < n else ([], [])
-        found.append(HornerLevel(*_blocks(step.ratio, n - low), *weight, min(start, n)))
-    return [Nested(found[::-1], n)] if found else []
+        inside_out.append(HornerLevel(*_blocks(step.ratio, n - low), *weight, min(start, n)))
+    return [Nested(inside_out[::-1], n)] if inside_out else []
 
 
 def _valuation(factors: Factors) -> int | None:
-    """None for 0."""
+    """The valuation of their product, or None if that is 0."""
     total: int | None = 0
     for node, e in factors:
         if node.unknowns or node.order != INF:
@@ -157,10 +163,10 @@ def _valuation(factors: Factors) -> int | None:
 
 
 def _blocks(factors: Factors, length: int) -> tuple[list[Block], list[Block]]:
-    """Those above and those below the line, each moved to x^0 and cut to that length."""
+    """The factors of the numerator and the denominator, moved to x^0 and cut to that length."""
     sides: tuple[list[Block], list[Block]] = [], []
     for node, e in factors:
-        if abs(e) > 4:
+        if abs(e) > _MOST_REPEATS:
             node, e = build.power(node, abs(e)), 1 if e > 0 else -1
         form: Sequence[Block] | None = [node.block] if type(node) is Known else None
         if form is None and node.degree is not None and node.degree <= 2 * length:

@@ -36,34 +36,33 @@ class Rescaled(NamedTuple):
     stride: Expr
 
 
-def _replaced(term: Expr, job: Job, found: dict[Expr, Monomial], new: dict[Expr, Expr]) -> Expr:
-    """The term with `new` for its monomials in the index, each of which is noted in `found`."""
+def _replaced(term: Expr, job: Job, seen: dict[Expr, Monomial], new: dict[Expr, Expr]) -> Expr:
+    """The term with `new` for its monomials in the index, each of which is noted in `seen`."""
     if job.index not in term.free:
         if not term.numeric and job.node(term).degree != 0:
             raise OtherForm
         return term
     if (single := monomials.monomial(term)) is not None:
-        found[term] = single
+        seen[term] = single
         return new.get(term, term)
     match term:
         case Pow() if job.index in term.exponent.free:
             pass
         case Add() | Mul() | Pow() | Call() | Composition():
-            return term.map(lambda part: _replaced(part, job, found, new))
+            return term.map(lambda part: _replaced(part, job, seen, new))
         case Rewritten():
-            return _replaced(
-                term.form if type(term.form) is Composition else term.original, job, found, new
-            )
+            inner = term.form if type(term.form) is Composition else term.original
+            return _replaced(inner, job, seen, new)
     raise OtherForm
 
 
 def as_rescaled(term: Expr, job: Job) -> Rescaled | None:
-    found: dict[Expr, Monomial] = {}
+    seen: dict[Expr, Monomial] = {}
     try:
-        _replaced(term, job, found, {})
+        _replaced(term, job, seen, {})
     except OtherForm:
         return None
-    monomials = list(found.values())
+    monomials = list(seen.values())
     if not monomials or any(single.exponent == ZERO for single in monomials):
         return None
     if any(job.index in single.coefficient.free for single in monomials):
@@ -71,14 +70,14 @@ def as_rescaled(term: Expr, job: Job) -> Rescaled | None:
         roots = (isinstance(t, Pow) and not structure.is_whole(t.exponent) for t in term.walk())
         if len(set(monomials)) > 1 or any(roots):
             return None
-        new: dict[Expr, Expr] = dict.fromkeys(found, Graph(VARIABLE))
+        new: dict[Expr, Expr] = dict.fromkeys(seen, Graph(VARIABLE))
         return Rescaled(job.node(_replaced(term, job, {}, new)), *monomials[0])
     if (multiples := _as_multiples([single.exponent for single in monomials], job)) is None:
         return None
     stride, degrees = multiples
     new = {
         old: structure.times(single.coefficient, Graph(build.power(VARIABLE, degree)))
-        for (old, single), degree in zip(found.items(), degrees)
+        for (old, single), degree in zip(seen.items(), degrees)
     }
     return Rescaled(job.node(_replaced(term, job, {}, new)), ONE, stride)
 
@@ -87,9 +86,9 @@ def _as_multiples(exponents: list[Expr], job: Job) -> tuple[Expr, list[int]] | N
     """A stride of which each is a constant multiple, and those multiples."""
     if len(set(exponents)) == 1:
         return exponents[0], [1] * len(exponents)
-    found = [structure.polynomial(e, job.index, job.around) or fmpq_poly() for e in exponents]
-    leads = [p.leading_coefficient() for p in found]
-    if not all(lead and p * leads[0] == found[0] * lead for p, lead in zip(found, leads)):
+    polys = [structure.polynomial(e, job.index, job.around) or fmpq_poly() for e in exponents]
+    leads = [p.leading_coefficient() for p in polys]
+    if not all(lead and p * leads[0] == polys[0] * lead for p, lead in zip(polys, leads)):
         return None
     whole = fmpq_poly(leads).numer()
     degrees = [int(c // whole.content()) for c in whole.coeffs()]
@@ -103,7 +102,7 @@ def _integers(values: list[Operand]) -> list[Operand]:
 
 
 def _copies(
-    job: Job, form: Rescaled, weight: Expr, shift: Expr, floor: Exponent, n: Exponent
+    job: Job, form: Rescaled, weight: Expr, shift: Expr, valuation: Exponent, n: Exponent
 ) -> tuple[Copies, list[int]]:
     """The copies that reach below x^n, and the indices that do not fit.
 
@@ -114,7 +113,7 @@ def _copies(
     least = 2 if form.series.unknowns else 1
     fits = [s is not None and m is not None and m >= least for s, m in zip(shifts, strides)]
     left = [] if all(fits) else [k for k, fit in zip(ks, fits) if not fit]
-    keep = [fit and s + m * floor < n for fit, s, m in zip(fits, shifts, strides)]
+    keep = [fit and s + m * valuation < n for fit, s, m in zip(fits, shifts, strides)]
     ks, shifts, strides = (list(compress(column, keep)) for column in (ks, shifts, strides))
     ratios = None if form.ratio == ONE else job.column(form.ratio, ks)
     return Copies(job.column(weight, ks), shifts, strides, ratios), left
@@ -128,23 +127,20 @@ def add_up(job: Job) -> Outcome:
     if form is None:
         return None
     outside = job.node(fixed)
-    for node in (seen := [job.view(form.series), job.view(outside)]):
-        settle(node)
-    copies, left = _copies(
-        job, form, weight, shift, seen[0].valuation_bound, job.n - seen[1].valuation_bound
-    )
-    if (
-        copies.ratios
-        and not all(copies.ratios)
-        and (seen[0].valuation_bound < 0 or not seen[0].whole)
-    ):
+    series, factor = job.view(form.series), job.view(outside)
+    settle(series)
+    settle(factor)
+    start = series.valuation_bound
+    copies, left = _copies(job, form, weight, shift, start, job.n - factor.valuation_bound)
+    # A ratio of 0 evaluates the series at 0, which takes a power series.
+    if copies.ratios and not all(copies.ratios) and (start < 0 or not series.whole):
         return None
     return [build.multiply(outside, Sieved(form.series, copies))], left
 
 
 def factor_forms(job: Job) -> list[tuple[Rescaled, Expr]] | None:
     """Each factor as a rescaled series that starts with 1, and its exponent."""
-    found = []
+    forms = []
     for base, exponent in structure.power_factors(job.term):
         # Powers of a series that starts with 1 multiply, whatever the exponents.
         while isinstance(base, Pow) and monomials.monomial(base) is None:
@@ -157,18 +153,18 @@ def factor_forms(job: Job) -> list[tuple[Rescaled, Expr]] | None:
         excess = block.add(expand(job.view(form.series), 1), -block.ONE)
         if excess.start < 1:
             return None
-        found.append((form, exponent))
-    return found
+        forms.append((form, exponent))
+    return forms
 
 
 def multiply_up(job: Job) -> Outcome:
-    if (found := factor_forms(job)) is None:
+    if (forms := factor_forms(job)) is None:
         return None
-    tables = [_copies(job, form, exponent, ZERO, 1, job.n) for form, exponent in found]
+    tables = [_copies(job, form, exponent, ZERO, 1, job.n) for form, exponent in forms]
     left = sorted({k for _, ks in tables for k in ks})
     if left:
         # Those at the start go one by one, with all their factors.
         done = max(map(job.ks.index, left)) + 1
         rest = multiply_up(replace(job, ks=job.ks[done:])) if done < len(job.ks) else None
         return rest and (rest[0], job.ks[:done])
-    return [sieved_product([(f.series, t) for (f, _), (t, _) in zip(found, tables)])], []
+    return [sieved_product([(f.series, t) for (f, _), (t, _) in zip(forms, tables)])], []

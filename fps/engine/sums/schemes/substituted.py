@@ -27,8 +27,8 @@ def _flat(term: Expr) -> list[Expr]:
     return [f for part in term.factors for f in _flat(part)] if type(term) is Mul else [term]
 
 
-def _in_x(term: Expr, job: Job, found: list[Node]) -> Expr:
-    """With x for each series that is raised to a power with the index. Those go in `found`."""
+def _in_x(term: Expr, job: Job, bases: list[Node]) -> Expr:
+    """With x for each series that is raised to a power with the index. Those go in `bases`."""
     if term.numeric:
         return term
     if job.index not in term.free:
@@ -43,23 +43,23 @@ def _in_x(term: Expr, job: Job, found: list[Node]) -> Expr:
                 series = build.power(job.node(base), sign)
                 groups[e] = build.multiply(groups[e], series) if e in groups else series
             case Pow(base, e) if e.numeric:
-                kept.append(Pow(_in_x(base, job, found), e))
+                kept.append(Pow(_in_x(base, job, bases), e))
             case Add() | Call():
-                kept.append(factor.map(lambda part: _in_x(part, job, found)))
+                kept.append(factor.map(lambda part: _in_x(part, job, bases)))
             case _:
                 raise OtherForm
-    found += groups.values()
+    bases += groups.values()
     return structure.times(*kept, *(Pow(Graph(VARIABLE), e) for e in groups))
 
 
 def outer_job(job: Job) -> tuple[Job, Node] | None:
     """The job in x, and the g to compose its outcome with."""
-    found: list[Node] = []
+    bases: list[Node] = []
     try:
-        term = _in_x(job.term, job, found)
+        term = _in_x(job.term, job, bases)
     except OtherForm:
         return None
-    if len({g.identity() for g in found}) != 1 or (g := found[0]).identity() == VARIABLE.identity():
+    if len({g.identity() for g in bases}) != 1 or (g := bases[0]).identity() == VARIABLE.identity():
         return None
     if not 0 < (v := expand(job.view(g), 2).start) < INF:
         return None
