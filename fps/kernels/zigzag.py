@@ -72,8 +72,9 @@ def _secant_run(low: int, high: int) -> list[fmpz]:
     terms = [(fmpz(2 - k % 4) << bits) // fmpz(k) ** (high + 1) for k in odd]
     table = fmpz_mat([[k ** (2 * j) for k in odd] for j in range(_BATCH)])
     strides = [fmpz(k) ** (2 * _BATCH) for k in odd]
+    power = binary_power(quarter_turn, high + 1, lambda a, b: (a * b) >> bits)
     # scale = 2 n! (2/pi)^(n+1), with 64 bits after the point.
-    scale = (factorial(high) << (bits + 65)) // _fixed_power(quarter_turn, high + 1, bits)
+    scale = (factorial(high) << (bits + 65)) // power
     ratio = (quarter_turn * quarter_turn) >> bits
     found = []
     for top in range(high, low - 2, -2 * _BATCH):
@@ -85,10 +86,6 @@ def _secant_run(low: int, high: int) -> list[fmpz]:
             scale = ((scale * ratio) >> bits) // (n * (n - 1))
         terms = list(map(mul, terms, strides))
     return found
-
-
-def _fixed_power(base: fmpz, exponent: int, bits: int) -> fmpz:
-    return binary_power(base, exponent, lambda a, b: (a * b) >> bits)
 
 
 def _pi(bits: int) -> fmpz:

@@ -195,18 +195,15 @@ class RingOf(ABC, Generic[P, S]):
     def number(self, value: S) -> Number | None:
         """A coefficient as a Python number, if it is one."""
 
+    @abstractmethod
     def values(self, p: P, first: int, stop: int) -> list[Number | Scalar]:
         """Coefficients first to stop - 1, each as a Python number if it is one."""
-        found = self.coefficients(p)[first:stop]
-        return [value if (n := self.number(value)) is None else n for value in found]
 
+    @abstractmethod
     def egf_values(
         self, p: P, first: int, stop: int, start: int, step: int
     ) -> list[Number | Scalar]:
         """The same, where coefficient i is first multiplied by (start + i*step)!."""
-        head: Operand = p.truncate(stop)
-        found = self.values(self.times_factorials(head, start, step, 1), first, stop)
-        return found + [0] * (stop - first - len(found))
 
     @abstractmethod
     def expression(self, value: S) -> Expr:

@@ -6,7 +6,6 @@ from math import prod
 from fps.basics.exponents import Exponent
 from fps.basics.numbers import Number, brief
 from fps.errors import BranchCrossed, DomainError, Obstacle
-from fps.expressions.tree import Expr
 from fps.rings.constants import normal_form, numerics, surds
 from fps.rings.constants.atoms import ATOMS, free_parameters, held
 from fps.rings.constants.poly import ConstPoly
@@ -23,17 +22,8 @@ def _evaluated(terms: _Terms, values: Sequence[Operand]) -> Operand:
     return sum(prod((v**e for v, e in zip(values, powers) if e), start=c) for powers, c in terms)
 
 
-def _quotient(parts: Sequence[_Terms], values: Sequence[ParamPoly]) -> ParamPoly:
-    letters = [ParamPoly(context([]).gen(0)), *values]
-    return own(_evaluated(parts[0], letters)) / own(_evaluated(parts[1], letters))
-
-
 def _inside(value: ParamPoly, name: str) -> bool:
     return any(name in free_parameters(atom.argument) for _, atom in held(value))
-
-
-def _names(value: ParamPoly) -> Sequence[str]:
-    return value.top.context().names()[1:]
 
 
 class Constants(RationalFunctions):
@@ -90,9 +80,6 @@ class Constants(RationalFunctions):
     def by_powers(self, value: Scalar, name: str) -> list[Number | Scalar] | None:
         return None if _inside(own(value), name) else super().by_powers(value, name)
 
-    def expression(self, value: Scalar) -> Expr:
-        return own(value).expression()
-
     def is_negative(self, value: Scalar) -> bool:
         return numerics.sign(own(value)) < 0
 
@@ -102,7 +89,7 @@ class Constants(RationalFunctions):
             (atom.kind, self.store(atom.argument)[1:], atom.order)
             if (atom := ATOMS.get(name))
             else name
-            for name in _names(value)
+            for name in value.top.context().names()[1:]
         ]
         return "constant", letters, *listed(value)
 
@@ -114,7 +101,8 @@ def loaded(letters: Sequence[Operand], *parts: _Terms) -> ParamPoly:
         else normal_form.remade(letter[0], loaded(*letter[1]), letter[2])
         for letter in letters
     ]
-    return _quotient(parts, values)
+    values.insert(0, ParamPoly(context([]).gen(0)))
+    return own(_evaluated(parts[0], values)) / own(_evaluated(parts[1], values))
 
 
 ConstPoly.ring = Constants()

@@ -142,7 +142,8 @@ class RationalFunctions(RingOf[Poly, Scalar]):
         return [to_number(c) if isinstance(c, fmpq) else c for c in values]
 
     def values(self, p: Poly, first: int, stop: int) -> list[Number | Scalar]:
-        return super().values(p.truncate(stop), first, stop)
+        terms = self.coefficients(p.truncate(stop))[first:]
+        return [value if (n := self.number(value)) is None else n for value in terms]
 
     def expression(self, value: Scalar) -> Expr:
         return own(value).expression()

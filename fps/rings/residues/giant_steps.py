@@ -7,14 +7,11 @@ Chudnovsky, 1988). Nothing is divided, so any modulus will do.
 
 from collections.abc import Sequence
 from operator import mul
-from typing import TypeAlias
 
-from flint import fmpz_mod_poly, fmpz_mod_poly_ctx, fmpz_poly
+from flint import fmpz_mod_poly_ctx, fmpz_poly
 
 from fps.basics.switch import threshold
 from fps.settings import check_size
-
-Matrix: TypeAlias = list[list[fmpz_mod_poly]]
 
 
 def term(weights: Sequence[fmpz_poly], initial: list[int], n: int, m: int) -> tuple[int, int]:
@@ -30,7 +27,8 @@ def term(weights: Sequence[fmpz_poly], initial: list[int], n: int, m: int) -> tu
             check_size(64 * reach**2 * int((degree * n) ** 0.5) // 16, m.bit_length(), "this term")
         (early, scale), shift = tables[-1], ring([2 ** (len(tables) - 1), 1])
         late = [[p.compose(shift) for p in row] for row in early]
-        tables.append((_product(late, early, ring.zero()), scale * scale.compose(shift)))
+        both = [[sum(map(mul, row, column), ring.zero()) for column in zip(*early)] for row in late]
+        tables.append((both, scale * scale.compose(shift)))
     window, bottom = [*initial[::-1], *[0] * reach][:reach], 1
     for level in dict.fromkeys([len(tables) - 1, (len(tables) - 1) // 2, 0]):
         (matrix, scale), span = tables[level], 2**level
@@ -43,7 +41,3 @@ def term(weights: Sequence[fmpz_poly], initial: list[int], n: int, m: int) -> tu
             bottom = bottom * int(divisor) % m
         first += span * len(points)
     return window[0], bottom
-
-
-def _product(a: Matrix, b: Matrix, zero: fmpz_mod_poly) -> Matrix:
-    return [[sum(map(mul, row, column), zero) for column in zip(*b)] for row in a]

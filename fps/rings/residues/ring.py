@@ -258,7 +258,8 @@ class Residues(RingOf[Poly, Scalar]):
     def values(self, p: Poly, first: int, stop: int) -> list[Number | Scalar]:
         raw = self.raw(p.truncate(stop).right_shift(first) if first else p.truncate(stop))
         found: list[Number | Scalar] = list(map(int, raw.coeffs()))
-        return found + [0] * (stop - first - len(found)) if len(found) < stop - first else found
+        found += [0] * (stop - first - len(found))
+        return found
 
     def egf_values(
         self, p: Poly, first: int, stop: int, start: int, step: int
