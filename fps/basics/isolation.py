@@ -14,7 +14,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection, Pipe
 from pathlib import Path
-from typing import Any, Generic, NoReturn, TypeVar
+from typing import Any, Generic, NoReturn, TypeVar, cast
 
 from fps.basics.flint_state import without_threads
 from fps.errors import LimitError
@@ -144,5 +144,4 @@ class Isolated(Generic[T]):
             raise
         if not returned:
             raise value
-        found: T = value
-        return found
+        return cast(T, value)

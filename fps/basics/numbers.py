@@ -5,6 +5,7 @@ import operator
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import reduce
 from math import log2, prod
 from typing import SupportsIndex, TypeAlias, cast
 
@@ -184,12 +185,9 @@ def _root(value: fmpq, degree: int) -> fmpq:
 
 def primitive(polynomials: Sequence[fmpq_poly]) -> list[fmpz_poly]:
     """Integer polynomials in the same proportion, with no common integer factor."""
-    denominator, content = fmpz(1), fmpz(0)
-    for p in polynomials:
-        denominator = denominator.lcm(p.denom())
+    denominator = reduce(fmpz.lcm, (p.denom() for p in polynomials), fmpz(1))
     whole = [(p * denominator).numer() for p in polynomials]
-    for q in whole:
-        content = content.gcd(q.content())
+    content = reduce(fmpz.gcd, (q.content() for q in whole), fmpz(0))
     return [q // content for q in whole]
 
 

@@ -135,9 +135,6 @@ def exp_of_slope(slope: Block, n: Exponent) -> Block:
         return ONE.limit(order)
     step = gcd(slope.start, slope.step)
     p, length = slope.spread(0, step) / fmpq(step.numerator, step.denominator), slots(order, step)
-    found: Poly | None = None
-    if isinstance(p, fmpq_poly) and switch.enabled():
-        found = integer_exp(p, length)
-    return block(
-        found or operations.function("exp", p.right_shift(1).integral(), length), 0, step, order
-    )
+    if isinstance(p, fmpq_poly) and switch.enabled() and (whole := integer_exp(p, length)):
+        return block(whole, 0, step, order)
+    return block(operations.function("exp", p.right_shift(1).integral(), length), 0, step, order)

@@ -1,6 +1,7 @@
 """Series algorithms that need only a ring's multiplication, by Newton's iteration."""
 
 from collections.abc import Callable
+from itertools import pairwise
 
 from flint import fmpq, fmpq_poly
 
@@ -27,9 +28,9 @@ def _better_inverse(ring: Ring, p: Poly, rough: Poly, known: int, n: int) -> Pol
 def inverse(ring: Ring, p: Poly, length: int) -> Poly:
     if (result := ring.inverse(p, length)) is not None:
         return result
-    result, known = ring.build([1 / p[0]]), 1
-    for n in doublings(length):
-        result, known = _better_inverse(ring, p, result, known, n), n
+    result = ring.build([1 / p[0]])
+    for known, n in pairwise([1, *doublings(length)]):
+        result = _better_inverse(ring, p, result, known, n)
     return result
 
 
@@ -52,26 +53,24 @@ def log(ring: Ring, p: Poly, length: int) -> Poly:
 
 def exp(ring: Ring, p: Poly, length: int) -> Poly:
     """The inverse of the result, which each step needs, is itself improved along the way."""
-    slope, result, known = p.derivative(), _ONE, 1
+    slope, result = p.derivative(), _ONE
     reciprocal, reach = _ONE, 1
-    for n in doublings(length):
+    for known, n in pairwise([1, *doublings(length)]):
         if reach < known:
             reciprocal, reach = _better_inverse(ring, result, reciprocal, reach, known), known
         # (p - log result)' is (p' result - result')/result, which starts at x^(known - 1).
         error = ring.multiply(slope, result, n - 1).right_shift(known - 1)
         error = ring.multiply(error, reciprocal, n - known).left_shift(known - 1).integral()
         result += ring.multiply(result, error.right_shift(known), n - known).left_shift(known)
-        known = n
     return result
 
 
 def inverse_root(ring: Ring, p: Poly, degree: int, length: int) -> Poly:
     """p^(-1/degree) for p(0) = 1. It divides by the degree alone."""
-    result, known = _ONE, 1
-    for n in doublings(length):
+    result = _ONE
+    for known, n in pairwise([1, *doublings(length)]):
         error = ring.multiply(p, power(ring, result, degree, n), n).right_shift(known)
         result -= ring.multiply(result, error, n - known).left_shift(known) / fmpq(degree)
-        known = n
     return result
 
 
@@ -85,22 +84,19 @@ def square_root(ring: Ring, p: Poly, length: int) -> Poly:
 
 def tan(ring: Ring, p: Poly, length: int) -> Poly:
     result: Poly = fmpq_poly()
-    known = 1
-    for n in doublings(length):
+    for known, n in pairwise([1, *doublings(length)]):
         slope = ring.multiply(result, result, n) + 1
         angle = divide(ring, result.derivative(), slope, n - 1).integral()
         error = (p.truncate(n) - angle).right_shift(known)
-        result, known = result + ring.multiply(slope, error, n - known).left_shift(known), n
+        result += ring.multiply(slope, error, n - known).left_shift(known)
     return result
 
 
 def lambertw(ring: Ring, p: Poly, length: int, exponential: Callable[[Poly, int], Poly]) -> Poly:
     result: Poly = fmpq_poly()
-    known = 1
-    for n in doublings(length):
+    for known, n in pairwise([1, *doublings(length)]):
         error = (ring.multiply(p, exponential(-result, n), n) - result).right_shift(known)
         result += divide(ring, error, result + 1, n - known).left_shift(known)
-        known = n
     return result
 
 

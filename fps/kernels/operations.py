@@ -84,29 +84,27 @@ def _slope(p: fmpq_poly) -> fmpq_poly:
 
 
 def _function(ring: Ring, name: str, p: Poly, length: int) -> Poly:
-    if (found := ring.function(name, p, length)) is not None:
-        return found
+    if (native := ring.function(name, p, length)) is not None:
+        return native
     if name in ("exp", "log", "tan"):
-        found = {"exp": newton.exp, "log": newton.log, "tan": newton.tan}[name](ring, p, length)
-    elif name == "lambertw":
-        found = newton.lambertw(ring, p, length, partial(function, "exp"))
-    elif name in ("sec", "sech"):
-        found = inverse(function(name.replace("sec", "cos"), p, length), length)
-    elif name.startswith("arc"):
+        return {"exp": newton.exp, "log": newton.log, "tan": newton.tan}[name](ring, p, length)
+    if name == "lambertw":
+        return newton.lambertw(ring, p, length, partial(function, "exp"))
+    if name in ("sec", "sech"):
+        return inverse(function(name.replace("sec", "cos"), p, length), length)
+    if name.startswith("arc"):
         square = ring.multiply(p, p, length) * (1 if name in ("arctan", "arcsinh") else -1) + 1
         below = square if "tan" in name else _root(ring, square, Fraction(1, 2), length)
-        found = newton.divide(ring, p.derivative(), below, length).truncate(length - 1).integral()
-    elif name in ("sin", "cos"):
+        return newton.divide(ring, p.derivative(), below, length).truncate(length - 1).integral()
+    if name in ("sin", "cos"):
         t = newton.tan(ring, p / fmpq(2), length)
         square = ring.multiply(t, t, length)
-        found = newton.divide(ring, t * 2 if name == "sin" else 1 - square, square + 1, length)
-    else:
-        up = newton.exp(ring, p, length)
-        down = newton.inverse(ring, up, length)
-        if name == "tanh":
-            return newton.divide(ring, up - down, up + down, length)
-        found = (up - down if name == "sinh" else up + down) / fmpq(2)
-    return found
+        return newton.divide(ring, t * 2 if name == "sin" else 1 - square, square + 1, length)
+    up = newton.exp(ring, p, length)
+    down = newton.inverse(ring, up, length)
+    if name == "tanh":
+        return newton.divide(ring, up - down, up + down, length)
+    return (up - down if name == "sinh" else up + down) / fmpq(2)
 
 
 def check_composition(ring: Ring, count: int, length: int) -> None:

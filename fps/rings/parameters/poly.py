@@ -240,9 +240,7 @@ class ParamPoly:
         return text(self.expression())
 
     def whole_parts(self) -> tuple[fmpq_mpoly, fmpq_mpoly]:
-        scale = fmpz(1)
-        for coefficient in (*self.top.coeffs(), *self.bottom.coeffs()):
-            scale = scale.lcm(coefficient.q)
+        scale = reduce(fmpz.lcm, (c.q for c in (*self.top.coeffs(), *self.bottom.coeffs())))
         return self.top * scale, self.bottom * scale
 
 
