@@ -31,6 +31,9 @@ _BACKSTOP_PER_MILLION, _LEAST_BACKSTOP = 30, 120
 # Reading the clock costs about a unit, so it is read once in so many.
 _UNITS_BETWEEN_LOOKS = 200
 
+# A greater effort or a longer time counts as this, so that the arithmetic stays within floats.
+_MOST_EFFORT, _MOST_SECONDS = 10**100, 10**6
+
 
 class NotApplicable(BaseException):
     """This method gives no answer here. That proves nothing.
@@ -87,7 +90,7 @@ def budget(work: float, *, essential: bool = True) -> Iterator[Budget]:
     Work is not `essential` if it only saves time or polishes an answer.
     """
     outer = _current.get()
-    own = Budget(work * min(limits.effort, 10**100), outer)
+    own = Budget(work * min(limits.effort, _MOST_EFFORT), outer)
     token = _current.set(own)
     try:
         yield own
@@ -151,4 +154,4 @@ def failure(search: Budget, sought: str, cause: str) -> DomainError:
 
 def effort_for(seconds: float) -> int:
     """The effort that goes with a user's limit on time: one more for each further ten seconds."""
-    return max(limits.effort, ceil(min(seconds, 10**6) / 10))
+    return max(limits.effort, ceil(min(seconds, _MOST_SECONDS) / 10))

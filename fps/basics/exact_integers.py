@@ -9,6 +9,9 @@ from flint import fmpq, fmpz
 from fps.basics.numbers import rational_power, to_number
 from fps.settings import check_number
 
+# Factors of more bits than this go to FLINT, whose products are faster than Python's.
+_LARGE_BITS = 20_000
+
 
 def lifted(value: Any) -> Any:
     return Exact(value) if type(value) is int else value
@@ -20,7 +23,7 @@ class Exact(int):
     __slots__ = ()
 
     def __mul__(self, other: Any) -> Any:
-        if isinstance(other, int) and min(self.bit_length(), other.bit_length()) > 20_000:
+        if isinstance(other, int) and min(self.bit_length(), other.bit_length()) > _LARGE_BITS:
             check_number(self.bit_length() + other.bit_length())
             return Exact(fmpz(self) * fmpz(other))
         return lifted(int.__mul__(self, other))

@@ -52,6 +52,8 @@ def free_tables_with_thread() -> None:
 
 # Below a few megabits, starting FLINT's thread pool costs more than it saves.
 THREADED_BITS = 4_000_000
+# Unless `limits.threads` says otherwise, fps leaves the further cores to others.
+_USUAL_THREADS = 4
 
 
 def _wanted_threads(bits: float) -> int:
@@ -62,7 +64,7 @@ def _wanted_threads(bits: float) -> int:
     if ctx.threads != 1:
         return 1
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return 1 + _startable(min(limits.threads or 4, usable or 1) - 1)
+    return 1 + _startable(min(limits.threads or _USUAL_THREADS, usable or 1) - 1)
 
 
 def _startable(count: int) -> int:

@@ -13,6 +13,14 @@ _TELLING = 2**21
 # Each number takes a machine word besides its digits, and up to that size it shows no rate.
 _WORD = 64
 
+# A sample within this factor of the full length is trusted. A shorter one that is not telling may
+# exceed the limits by up to the second factor.
+_NEAR, _MOST_DOUBT = 4, 4096
+# A rate below this share of the last one is falling, and is then multiplied by the second number.
+_FALLING, _DAMPING = 0.9, 0.5
+# Caps on the factor of extrapolation and on its exponent, which keep the forecast within floats.
+_FARTHEST, _STEEPEST = 1e30, 4
+
 
 class Size(NamedTuple):
     """How many numbers a polynomial holds, and the bits of the largest."""
@@ -33,22 +41,22 @@ class Forecast:
         self._rate = 0.0
 
     def add(self, stage: int, size: Size) -> bool:
-        """Whether the sample was telling."""
+        """Take the size of the first `stage` terms, and say whether that sample is telling."""
         last, self._last = self._last, (stage, size)
         total = size.entries * (size.bits + _WORD)
         if last is None or not last[1].entries or stage <= last[0]:
             return False
-        stride, rest = log(stage / last[0]), min(self.length / stage, 1e30)
+        stride, rest = log(stage / last[0]), min(self.length / stage, _FARTHEST)
         spread = max(log(max(size.entries / last[1].entries, 1)) / stride, 1)
         rate = min(log(max(size.bits / max(last[1].bits, 1), 1)) / stride, 1)
         rate = rate if size.bits > _WORD else 0
         # A rate that is falling, as that of 1/(1 - x)^1000 does, is taken to fall further.
-        slowing, self._rate = rate < 0.9 * self._rate, rate
-        if slowing and rest > 4:
-            rate *= 0.5
-        doubt = 1 if rest <= 4 else min(max(_TELLING / max(total, 1), 1), 4096)
+        slowing, self._rate = rate < _FALLING * self._rate, rate
+        if slowing and rest > _NEAR:
+            rate *= _DAMPING
+        doubt = 1 if rest <= _NEAR else min(max(_TELLING / max(total, 1), 1), _MOST_DOUBT)
         bits = size.bits * rest**rate
-        memory = size.entries * rest ** min(spread, 4) * (bits + _WORD)
+        memory = size.entries * rest ** min(spread, _STEEPEST) * (bits + _WORD)
         if memory > 8 * doubt * limits.memory:
             check_memory(memory)
         check_number(bits / doubt)

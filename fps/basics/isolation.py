@@ -25,6 +25,7 @@ T = TypeVar("T")
 # No other child may inherit the child's end of a pipe, or its death would go unseen.
 _forking = threading.Lock()
 
+# The most seconds that the timer is set to, since it overflows on a huge number.
 _LONGEST = 10**8
 
 
@@ -33,7 +34,7 @@ class ChildStopped(LimitError):
 
 
 def _limit_memory(more: int) -> None:
-    """Only where the system tells how much is in use."""
+    """Allow so many more bytes, if the system tells how many are in use."""
     import resource
 
     with suppress(OSError, ValueError, OverflowError):
@@ -73,7 +74,7 @@ def _serve(function: Callable[..., Any], pipe: Connection, memory: int | None) -
 
 
 def _end(parent: int, child: int, pipe: Connection) -> int:
-    """The signal that it died of."""
+    """Kill the child, and return the signal that it died of."""
     if os.getpid() != parent:
         return 0
     pipe.close()

@@ -1,4 +1,8 @@
-"""Finding a linear relation among columns modulo a prime, and lifting it to the integers."""
+"""Finding a linear relation among columns modulo primes, and lifting it to the integers.
+
+The relations modulo one prime after another are joined by the Chinese remainder theorem, until
+rational reconstruction (Euclid's algorithm, stopped halfway) makes each weight a small fraction.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from hashlib import blake2b
@@ -14,6 +18,8 @@ Column = Sequence[int]
 
 # A relation whose coefficients need more primes than this, about 3,700 digits, is given up.
 _MOST_PRIMES = 400
+# A fraction must be so many bits shorter than the modulus, as a guard against one by chance.
+_SPARE_BITS = 20
 
 
 class LinearRelation(NamedTuple):
@@ -59,7 +65,7 @@ def _first_dependence(columns: Sequence[Column], p: int) -> list[int] | None:
 
 def reconstruct(residue: int, modulus: int) -> fmpq | None:
     """The fraction with this residue whose two parts are clearly smaller than chance would give."""
-    bound = isqrt(modulus >> 20)
+    bound = isqrt(modulus >> _SPARE_BITS)
     a, b, u, v = modulus, residue, 0, 1
     while b > bound:
         step = a // b
@@ -79,16 +85,16 @@ def relation(
     for p in islice(moduli, _MOST_PRIMES):
         if (columns := columns_modulo(p)) is None:
             continue
-        if (found := _first_dependence(columns[: len(weights) or None], p)) is None:
+        if (image := _first_dependence(columns[: len(weights) or None], p)) is None:
             return None
         if not weights:
-            weights, rows = [0] * len(found), _rows_needed(columns[: len(found) - 1], p)
-            used = [column[rows:] for column, weight in zip(columns, found) if weight]
+            weights, rows = [0] * len(image), _rows_needed(columns[: len(image) - 1], p)
+            used = [column[rows:] for column, weight in zip(columns, image) if weight]
             if sum(map(any, zip(*used))) < tests:
                 return None
-        if len(found) == len(weights):
+        if len(image) == len(weights):
             inverse = pow(modulus, -1, p)
-            weights = [w + (r - w) * inverse % p * modulus for w, r in zip(weights, found)]
+            weights = [w + (r - w) * inverse % p * modulus for w, r in zip(weights, image)]
             modulus *= p
             if (lifted := _lift(weights, modulus)) is not None:
                 return LinearRelation(lifted, rows)

@@ -21,13 +21,12 @@ class Field:
         self.modulus, self.root = modulus, fmpq_poly([0, 1]) % modulus
 
     def product(self, factors: Iterable[fmpq_poly]) -> fmpq_poly:
-        found = fmpq_poly([1])
+        total = fmpq_poly([1])
         for factor in factors:
-            check_size(
-                len(self.modulus), found.numer().height_bits() + factor.numer().height_bits()
-            )
-            found = found * factor % self.modulus
-        return found
+            bits = total.numer().height_bits() + factor.numer().height_bits()
+            check_size(len(self.modulus), bits)
+            total = total * factor % self.modulus
+        return total
 
     def inverse(self, a: fmpq_poly) -> fmpq_poly:
         common, inverse, _ = a.xgcd(self.modulus)

@@ -19,6 +19,13 @@ from fps.settings import check_count, check_number, check_size
 Number: TypeAlias = int | Fraction
 NumberLike: TypeAlias = int | Fraction | fmpz | fmpq | SupportsIndex
 
+# A message gives only the size of a number of more bits, and only both ends of a longer text.
+_SHOWN_BITS, _SHOWN_TEXT, _SHOWN_END = 10_000, 60, 28
+# The fraction that is suggested in place of a float has at most this denominator, to be readable.
+_MEANT_DENOMINATOR = 10**6
+# A factorial up to the first needs no check. An exponent counts as at most the second, for floats.
+_SMALL_FACTORIAL, _HUGE_EXPONENT = 1000, 10**300
+
 
 class _LowestTerms:
     """Fraction copies any Rational as it stands, which spares a second, slow gcd."""
@@ -54,7 +61,7 @@ def as_rational(value: object) -> fmpq | None:
         return fmpq(int(value.numerator), int(value.denominator))
     if isinstance(value, numbers.Complex | Decimal):
         try:
-            meant = Fraction(str(value)).limit_denominator(10**6)
+            meant = Fraction(str(value)).limit_denominator(_MEANT_DENOMINATOR)
             cure = str(meant) if meant.denominator == 1 else repr(meant)
         except ValueError:
             cure = "an int or a Fraction"
@@ -113,10 +120,10 @@ def full_repr(value: object) -> str:
 def brief(value: object) -> str:
     """A value short enough for an error message."""
     rational = as_rational(value)
-    if rational is not None and rational.height_bits() > 10_000:
+    if rational is not None and rational.height_bits() > _SHOWN_BITS:
         return f"a number of about {rational.height_bits() * 3 // 10:,} digits"
     whole = text(value)
-    return whole if len(whole) <= 60 else f"{whole[:28]}...{whole[-28:]}"
+    return whole if len(whole) <= _SHOWN_TEXT else f"{whole[:_SHOWN_END]}...{whole[-_SHOWN_END:]}"
 
 
 def over_one_denominator(values: Iterable[fmpq]) -> tuple[list[fmpz], fmpz]:
@@ -143,7 +150,7 @@ def factorial_bits(n: int) -> int:
 
 
 def factorial(n: int) -> fmpz:
-    if n > 1000:
+    if n > _SMALL_FACTORIAL:
         check_number(factorial_bits(n), f"the factorial of {brief(n)}")
         spend_on_bits(2 * factorial_bits(n))
     return fmpz.fac_ui(fmpz(n))
@@ -162,9 +169,9 @@ def rational_power(base: fmpq, exponent: Exponent) -> fmpq:
         base = _root(base, degree)
     if base == -1:
         return base if top % 2 else fmpq(1)
-    size = log2(int(max(abs(base.p), base.q)))
-    check_number(min(abs(top), 10**300) * size, "this power")
-    spend_on_bits(min(abs(top), 10**300) * size)
+    bits = min(abs(top), _HUGE_EXPONENT) * log2(int(max(abs(base.p), base.q)))
+    check_number(bits, "this power")
+    spend_on_bits(bits)
     return base ** int(top)
 
 

@@ -24,12 +24,12 @@ class BinomialTerm(NamedTuple):
     e: int
 
     def length(self, n: int) -> int:
-        """Its terms below x^n."""
+        """How many of its terms lie below x^n."""
         below = max(-((self.shift - n) // self.stride), 0)
         return below if self.e < 0 else min(below, self.e + 1)
 
     def bits(self, n: int) -> int:
-        """About the most that one of those has."""
+        """An estimate of the bits in its largest coefficient below x^n."""
         length, e = self.length(n), abs(self.e)
         choices = min(e + length, length * (e + length).bit_length())
         powers = e * (self.a.bit_length() - 1) + length * (self.b.bit_length() - 1)
@@ -47,7 +47,7 @@ def add_chain(
 
 
 def whole_weights(weights: Sequence[fmpq]) -> tuple[list[fmpz], int]:
-    """Over their common denominator."""
+    """The numerators over the least common denominator, and that denominator."""
     common = lcm(*{int(c.q) for c in weights})
     return [c.p * (common // c.q) for c in weights], common
 

@@ -16,6 +16,11 @@ from fps.settings import check_count, check_size
 
 _NOTHING = fmpq_poly()
 
+# A factor of so few bits, or a sum of so few terms, is too small to be worth a check of its size.
+_SMALL_BITS, _FEW_TERMS = 64, 256
+# A product ignores so many surplus terms, since cutting them off would copy all the others.
+_SURPLUS = 8
+
 
 class Block:
     """x^start * poly(x^step) + O(x^order), where order is INF if nothing is left out.
@@ -82,7 +87,7 @@ class Block:
             return self
         if type(factor) is not fmpq or not ring_of(self.poly).integral_domain:
             return block(self.poly * factor, self.start, self.step, self.order)
-        if (bits := factor.height_bits()) > 64:
+        if (bits := factor.height_bits()) > _SMALL_BITS:
             check_size(len(self.poly), bits + ring_of(self.poly).height(self.poly))
         return Block(self.poly * factor, self.start, self.step, self.order)
 
@@ -145,7 +150,7 @@ def add(a: Block, b: Block) -> Block:
     start = min(a.start, b.start)
     step = gcd(gcd(a.step, b.step), a.start - b.start)
     p, q = a.spread(start, step, order), b.spread(start, step, order)
-    if (count := max(len(p), len(q))) > 256:
+    if (count := max(len(p), len(q))) > _FEW_TERMS:
         check_size(count, bits := max(ring_of(p).height(p), ring_of(q).height(q)) // 2)
         spend_on_bits(count * bits // 10)
     return block(p + q, start, step, order)
@@ -198,8 +203,7 @@ def multiply(a: Block, b: Block, n: Exponent = INF) -> Block:
         single, other = (b, a) if a.step else (a, b)
         return other.shift(single.start).limit(order).scale(single.lead)
     step = gcd(a.step, b.step)
-    # The product ignores a few surplus terms, and cutting them off would copy all the others.
-    end = order + 8 * step
+    end = order + _SURPLUS * step
     p = a.spread(a.start, step, end - b.start)
     q = p if b is a else b.spread(b.start, step, end - a.start)
     length = len(p) + len(q) if order == INF else slots(order - start, step)

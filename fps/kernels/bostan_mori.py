@@ -1,4 +1,9 @@
-"""One far coefficient of a rational function, by halving its index (Bostan and Mori, 2021)."""
+"""One far coefficient of a rational function, by the Bostan-Mori algorithm.
+
+Multiplying above and below by the denominator at -x makes it even, so only the even or the odd half
+of the numerator matters, and the index halves. See Bostan and Mori, "A simple and fast algorithm
+for computing the N-th term of a linearly recurrent sequence", 2021.
+"""
 
 from flint import fmpq
 

@@ -74,10 +74,10 @@ def evaluate_polynomial(f: Block, g: Block, n: Exponent) -> Block:
     check_size(len(p), ring.height(p) + len(p) * ring.height(shift))
     rest = add(g, -monomial(origin))
     if isinstance(p, fmpq_poly) and isinstance(origin, fmpq):
-        moved: Poly = p(fmpq_poly([origin, 1])) if rest.start != INF else fmpq_poly([p(origin)])
+        shifted: Poly = p(fmpq_poly([origin, 1])) if rest.start != INF else fmpq_poly([p(origin)])
     else:
-        moved = paterson_stockmeyer.compose(ring, p, shift, len(p))
-    return compose(block(moved), rest, n)
+        shifted = paterson_stockmeyer.compose(ring, p, shift, len(p))
+    return compose(block(shifted), rest, n)
 
 
 def revert(f: Block, n: Exponent) -> Block:
@@ -118,7 +118,7 @@ def elementary(name: str, u: Block, n: Exponent) -> Block:
 
 
 def log_slope(f: Block, n: Exponent) -> Block:
-    """x f'/f below x^n, for f that starts with 1. If that is not known, nor is any term of this."""
+    """x f'/f below x^n, for f that starts with 1. No term is known unless that 1 is."""
     if not f or f.start or f.order <= 0:
         return unknown(min(f.order, 0))
     order = min(f.order, n)

@@ -1,9 +1,11 @@
-"""Composition in about log n products (Kinoshita and Li, 2024).
+"""Composition in about log n products.
 
 f(g) is the constant term in y of f(1/y)/(1 - y g(x)). Multiplying above and below by the
 denominator at -x halves its length in x and doubles its degree in y, so its size stays the same.
 A polynomial in both letters is kept as rows, one for each power of y, a fixed stride apart. Where
 coefficients grow, so do those of the denominator, and the method loses.
+
+Kinoshita and Li, "Power series composition in near-linear time", 2024.
 """
 
 from flint import fmpq

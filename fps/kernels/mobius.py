@@ -9,7 +9,7 @@ from fps.kernels.powers import power
 
 
 class Mobius(NamedTuple):
-    """`gain` bounds the valuation of the determinant from below."""
+    """The matrix of a map. `gain` bounds the valuation of its determinant from below."""
 
     a: Block
     b: Block

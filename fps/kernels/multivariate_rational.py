@@ -34,8 +34,8 @@ def _backwards(terms: Terms, length: int) -> dict[Exponents, tuple[fmpq_poly, in
 
 
 def lines(top: Terms, bottom: Terms, sizes: Sequence[int]) -> Iterator[tuple[Exponents, fmpq_poly]]:
-    """Of top/bottom, where bottom has a constant term. Exponent i of the last variable is at place
-    sizes[-1] - 1 - i of a line."""
+    """The series in the last variable at each monomial in the others, for top/bottom, where bottom
+    has a constant term. Exponent i of the last variable is at place sizes[-1] - 1 - i."""
 
     def sample(stage: int) -> Size:
         ((_, line),) = deque(_lines(top, bottom, [min(size, stage) for size in sizes]), 1)
@@ -54,15 +54,15 @@ def _lines(
     above, below = _backwards(top, length), _backwards(bottom, length)
     divisor, degree = below.pop((0,) * len(outer))
     reach = max((place[0] for place in below), default=0)
-    found: dict[Exponents, fmpq_poly] = {}
+    recent: dict[Exponents, fmpq_poly] = {}
     for place in product(*map(range, outer)):
         p, d = above.get(place, (fmpq_poly(), 0))
         total = p.left_shift(length - 1 - d)
         for lag, (q, e) in below.items():
-            if (before := found.get(tuple(map(sub, place, lag)))) is not None:
+            if (before := recent.get(tuple(map(sub, place, lag)))) is not None:
                 total -= (before * q).right_shift(e)
-        line = found[place] = total.left_shift(degree) // divisor
-        found.pop((place[0] - reach - 1, *place[1:]), None)
+        line = recent[place] = total.left_shift(degree) // divisor
+        recent.pop((place[0] - reach - 1, *place[1:]), None)
         if not any(place[1:]):
             check_size(length * (reach + 2) * cells // outer[0], line.numer().height_bits())
         yield place, line

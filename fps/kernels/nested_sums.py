@@ -6,6 +6,7 @@ the levels are multiplied in a balanced tree (binary splitting); otherwise one a
 """
 
 from collections.abc import Sequence
+from math import ceil
 from typing import NamedTuple
 
 from flint import fmpq_poly
@@ -31,13 +32,18 @@ class HornerLevel(NamedTuple):
 
 _ONE: Poly = fmpq_poly([1])
 
+# Shifts and additions replace the product of a long polynomial by a few terms with wide gaps.
+_FEW_TERMS, _NARROW_GAP, _SHORT_POLY = 4, 2, 8
+# Binary splitting pays for more levels than this, if no factor has a higher degree than this.
+_FEW_LEVELS, _LOW_DEGREE = 32, 16
+
 
 def _times(p: Poly, factors: Sequence[Block], length: int) -> Poly:
     for factor in factors:
         q, step = factor.poly, whole(factor.step)
         if len(q) == 1:
             p = p if (lead := q[0]) == 1 else p * lead
-        elif len(q) <= 4 and step > 2 and len(p) > 8:
+        elif len(q) <= _FEW_TERMS and step > _NARROW_GAP and len(p) > _SHORT_POLY:
             p = _sparse(p, factor, length)
         else:
             q = factor.spread(0, 1, length)
@@ -60,7 +66,7 @@ def _shifted(p: Poly, places: int, length: int) -> Poly:
 
 def total(levels: Sequence[HornerLevel], n: Exponent) -> Block:
     """The sum below x^n. Every level's valuation, or that of one further in, is below n."""
-    lows, end = [levels[-1].valuation], whole(-(-n // 1))
+    lows, end = [levels[-1].valuation], ceil(n)
     for level in reversed(levels):
         lows.append(min(lows[-1], level.valuation))
     lows.reverse()
@@ -69,9 +75,8 @@ def total(levels: Sequence[HornerLevel], n: Exponent) -> Block:
         level, length = levels[i], end - lows[i]
         inner = _times(_shifted(p, lows[i + 1] - lows[i], length), level.bottom, length)
         own = _times(_shifted(q, level.valuation - lows[i], length), level.top, length)
-        return _times(inner + own, level.above, length), _times(
-            q, (*level.below, *level.bottom), length
-        )
+        top = _times(inner + own, level.above, length)
+        return top, _times(q, (*level.below, *level.bottom), length)
 
     def matrix(first: int, stop: int) -> tuple[Poly, Poly, Poly]:
         """(u, v, w), where these levels take p/q to (u p + v q)/(w q)."""
@@ -88,7 +93,7 @@ def total(levels: Sequence[HornerLevel], n: Exponent) -> Block:
         )
 
     factors = (f for level in levels for f in (*level.above, *level.below, *level.bottom))
-    if len(levels) > threshold(32, 4) and all(factor.last <= 16 for factor in factors):
+    if len(levels) > threshold(_FEW_LEVELS, 4) and all(f.last <= _LOW_DEGREE for f in factors):
         _, p, q = matrix(0, len(levels))
     else:
         p, q = fmpq_poly(), _ONE

@@ -1,4 +1,9 @@
-"""Series algorithms that need only a ring's multiplication, by Newton's iteration."""
+"""Series algorithms that need only a ring's multiplication, by Newton's iteration.
+
+Each step takes a result with `known` correct terms to one with up to twice as many, so the whole
+costs a few products of the full length. See Brent and Kung, "Fast algorithms for manipulating
+formal power series", 1978.
+"""
 
 from collections.abc import Callable
 from itertools import pairwise

@@ -20,6 +20,13 @@ from fps.rings import ring_of
 from fps.rings.ring import Poly, Ring
 from fps.settings import check_memory, check_size
 
+# Up to this length, no trial on a shorter start is worth making. So many terms test integrality.
+_SHORT, _TRIAL = 64, 16
+# An outer series of so few terms takes so few products that it needs no forecast.
+_FEW_TERMS = 8
+# Beyond this length Kinoshita and Li's method takes over, where coefficients do not grow.
+_KINOSHITA_LI = 200
+
 
 def guarded(
     operation: Callable[[int], Poly],
@@ -30,7 +37,7 @@ def guarded(
 ) -> Poly:
     """operation(length), unless shorter runs show that the result would be too large.
 
-    It costs about so many `products` of that length. Newton's iteration takes four.
+    Its cost is given in `products` of that length. Newton's iteration takes four.
     """
     ring = ring_of(*operands)
     height = sum(map(ring.height, operands)) + extra_bits
@@ -42,7 +49,7 @@ def guarded(
     if products and current():
         # The result's size is taken to grow as that of a start does, which costs little to make.
         start = min(length, max(length // 8, 8))
-        grown = ring.height(operation(start)) * length // start if length > 64 else 0
+        grown = ring.height(operation(start)) * length // start if length > _SHORT else 0
         spend_on_bits(products * length * (max(grown, height) + 64))
     return operation(length)
 
@@ -62,19 +69,20 @@ def root(p: Poly, e: Exponent, length: int) -> Poly:
 
 
 def _root(ring: Ring, p: Poly, e: Exponent, length: int) -> Poly:
-    if e.denominator == 2 and (found := ring.square_root(p, length, e < 0)) is not None:
-        return found
+    if e.denominator == 2 and (native := ring.square_root(p, length, e < 0)) is not None:
+        return native
     if e == Fraction(1, 2):
         return newton.square_root(ring, p, length)
-    found = newton.inverse_root(ring, p, e.denominator, length)
-    return found if e < 0 else newton.inverse(ring, found, length)
+    reciprocal = newton.inverse_root(ring, p, e.denominator, length)
+    return reciprocal if e < 0 else newton.inverse(ring, reciprocal, length)
 
 
 def function(name: str, p: Poly, length: int) -> Poly:
     """An elementary function of p, where p(0) is 1 for log and 0 for the others."""
     # A trial on a few terms spares the long derivative of any other exponential.
-    if name == "exp" and isinstance(p, fmpq_poly) and length > threshold(64):
-        if integer_exp(_slope(p.truncate(16)), 16) and (whole := integer_exp(_slope(p), length)):
+    if name == "exp" and isinstance(p, fmpq_poly) and length > threshold(_SHORT):
+        promising = integer_exp(_slope(p.truncate(_TRIAL)), _TRIAL)
+        if promising and (whole := integer_exp(_slope(p), length)):
             return whole
     return guarded(partial(_function, ring_of(p), name, p), length, p)
 
@@ -116,7 +124,7 @@ def check_composition(ring: Ring, count: int, length: int) -> None:
 def compose(p: Poly, q: Poly, length: int) -> Poly:
     """p(q), where q(0) is 0."""
     ring = ring_of(p, q)
-    if len(p) <= threshold(8, 3):
+    if len(p) <= threshold(_FEW_TERMS, 3):
         return paterson_stockmeyer.compose(ring, p, q, length)
     check_composition(ring, len(p), length)
     return guarded(partial(_compose, ring, p, q), length, p, q, products=_baby_steps(len(p)))
@@ -128,9 +136,9 @@ def _baby_steps(count: int) -> int:
 
 
 def _compose(ring: Ring, p: Poly, q: Poly, length: int) -> Poly:
-    if (found := ring.compose(p, q, length)) is not None:
-        return found
-    if not ring.grows and min(len(p), length) > threshold(200, 4):
+    if (native := ring.compose(p, q, length)) is not None:
+        return native
+    if not ring.grows and min(len(p), length) > threshold(_KINOSHITA_LI, 4):
         return kinoshita_li.compose(ring, p, q, length)
     return paterson_stockmeyer.compose(ring, p, q, length)
 
@@ -141,9 +149,9 @@ def revert(p: Poly, length: int) -> Poly:
 
 
 def _revert(ring: Ring, p: Poly, length: int) -> Poly:
-    if (found := ring.revert(p, length)) is not None:
-        return found
-    if not ring.grows and length > threshold(200, 4) and ring.inverts_up_to(length):
+    if (native := ring.revert(p, length)) is not None:
+        return native
+    if not ring.grows and length > threshold(_KINOSHITA_LI, 4) and ring.inverts_up_to(length):
         raised = kinoshita_li.revert(ring, p, length)
         logarithm = newton.log(ring, raised, length - 1) / fmpq(1 - length)
         return newton.exp(ring, logarithm, length - 1).left_shift(1)

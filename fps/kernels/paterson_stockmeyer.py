@@ -1,4 +1,9 @@
-"""Composition in about 2 sqrt(n) products (Paterson and Stockmeyer, 1973)."""
+"""Composition in about 2 sqrt(n) products, by baby steps and giant steps.
+
+Runs of sqrt(n) coefficients are combined with a table of powers of q, and joined by Horner's rule.
+See Paterson and Stockmeyer, "On the number of nonscalar multiplications necessary to evaluate
+polynomials", 1973.
+"""
 
 from math import isqrt
 

@@ -16,6 +16,15 @@ from fps.rings import ring_of, scalar_power
 from fps.rings.ring import Poly, Scalar
 from fps.settings import check_count
 
+# The cut-offs of `choose`, which come from benchmarks/power_methods.py. Beyond these exponents,
+# exp-log beats squaring: for residues, and where coefficients grow.
+_HIGH_FOR_RESIDUES, _HIGH = 200, 2**16
+# For each term of the base, the recurrence pays from this length for a root or an inverse, and from
+# this length and exponent for a natural power. For a binomial it pays beyond the last exponent.
+_ROOT_LENGTH, _POWER_LENGTH, _POWER_EXPONENT, _BINOMIAL_EXPONENT = 64, 90, 16, 8
+# It loses for a base with more terms or more bits than this.
+_BASE_TERMS, _BASE_BITS = 200, 256
+
 
 def gould_weights(p: fmpq_poly, e: Exponent) -> list[fmpz_poly]:
     top, bottom, values = e.numerator, e.denominator, p.numer().coeffs()
@@ -23,7 +32,11 @@ def gould_weights(p: fmpq_poly, e: Exponent) -> list[fmpz_poly]:
 
 
 def gould(p: Poly, e: Exponent, length: int) -> Poly:
-    """p^e for p(0) = 1, from n b(n) = sum over r >= 1 of ((e + 1) r - n) p(r) b(n - r)."""
+    """p^e for p(0) = 1, from n b(n) = sum over r >= 1 of ((e + 1) r - n) p(r) b(n - r).
+
+    This is J. C. P. Miller's recurrence; see Gould, "Coefficient identities for powers of Taylor
+    and Dirichlet series", 1974.
+    """
     top, bottom = e.numerator, e.denominator
     ring = ring_of(p)
     if isinstance(p, fmpq_poly) and len(p) == 2 and bottom == 1 == p.denom():
@@ -34,11 +47,11 @@ def gould(p: Poly, e: Exponent, length: int) -> Poly:
     if isinstance(p, fmpq_poly):
         return unrolling.unroll(gould_weights(p, e), [fmpq(1)], length)
     base = [(r, value) for r, value in enumerate(ring.coefficients(p)) if r and value]
-    found: list[Scalar] = [fmpq(1)]
+    values: list[Scalar] = [fmpq(1)]
     for n in range(1, length):
-        parts = (a * found[n - r] * ((top + bottom) * r - bottom * n) for r, a in base if r <= n)
-        found.append(sum(parts, fmpq()) / (bottom * n))
-    return ring.build(found)
+        parts = (a * values[n - r] * ((top + bottom) * r - bottom * n) for r, a in base if r <= n)
+        values.append(sum(parts, fmpq()) / (bottom * n))
+    return ring.build(values)
 
 
 def binary(p: Poly, e: Exponent, length: int) -> Poly:
@@ -65,21 +78,24 @@ METHODS: dict[str, Callable[[Poly, Exponent, int], Poly]] = {
 
 
 def choose(p: Poly, e: Exponent, length: int) -> str:
-    """The fastest method. The cut-offs come from benchmarks/power_methods.py."""
+    """The name of the fastest method."""
     if not (ring := ring_of(p)).grows:
         # Every product costs the same here, and the logarithm and exponential about six.
-        cheaper = max(abs(e.numerator), e.denominator**2) > threshold(200, 5)
+        cheaper = max(abs(e.numerator), e.denominator**2) > threshold(_HIGH_FOR_RESIDUES, 5)
         possible = ring.is_unit(p[0]) and ring.inverts_up_to(length)
         return "exp-log" if cheaper and possible else "binary"
     if isinstance(p, fmpq_poly) and switch.enabled() and e not in (-1, 2):
         if e.denominator > 1 or e < 0:
-            pays = length >= threshold(64, 1) * len(p)
+            pays = length >= threshold(_ROOT_LENGTH, 1) * len(p)
         else:
-            pays = length >= threshold(90, 1) * len(p) and e >= threshold(16, 1) * len(p)
-        pays = pays or (len(p) == 2 and e.denominator == 1 and abs(e.numerator) > 8)
-        if pays and len(p) <= 200 and ring.height(p) <= 256:
+            pays = length >= threshold(_POWER_LENGTH, 1) * len(p)
+            pays = pays and e >= threshold(_POWER_EXPONENT, 1) * len(p)
+        pays = pays or (
+            len(p) == 2 and e.denominator == 1 and abs(e.numerator) > _BINOMIAL_EXPONENT
+        )
+        if pays and len(p) <= _BASE_TERMS and ring.height(p) <= _BASE_BITS:
             return "gould"
-    if e.denominator > 2 or abs(e.numerator) > threshold(2**16, 5):
+    if e.denominator > 2 or abs(e.numerator) > threshold(_HIGH, 5):
         return "exp-log"
     return "binary"
 
@@ -104,9 +120,9 @@ def power(base: Block, e: Exponent, n: Exponent, method: str = "auto") -> Block:
     lead = base.lead
     factor = scalar_power(lead, e)
     lengths = [(len(base.poly) - 1) * e.numerator + 1] if natural else []
-    length = min(
-        [*lengths, slots(order - start, base.step)] if order != INF else lengths, default=1
-    )
+    if order != INF:
+        lengths.append(slots(order - start, base.step))
+    length = min(lengths, default=1)
     if length == 1 or not base.step:
         return block(rings.build([factor]), start, 0, order)
     check_count(length)

@@ -23,7 +23,7 @@ def shape(name: str) -> tuple[int, int]:
 
 
 def coefficients_in(ring: Ring, name: str, count: int) -> Poly | None:
-    """`coefficients`, or for a ring whose values do not grow their image, if that is quick."""
+    """`coefficients`, or their residues. None if there is no quick way to those."""
     if ring.grows:
         return coefficients(name, count)
     if name in ("log", "lambertw") or name.startswith("arc"):
@@ -35,8 +35,8 @@ def coefficients_in(ring: Ring, name: str, count: int) -> Poly | None:
 
     if name.startswith("tan"):
         return operations.divide(over_factorials(1, 2), over_factorials(0, 2), count)
-    found = over_factorials(*shape(name))
-    return operations.inverse(found, count) if name.startswith("sec") else found
+    series = over_factorials(*shape(name))
+    return operations.inverse(series, count) if name.startswith("sec") else series
 
 
 def coefficients(name: str, count: int) -> fmpq_poly:

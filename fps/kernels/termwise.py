@@ -15,6 +15,9 @@ from fps.rings import ring_of
 from fps.rings.ring import Scalar
 from fps.settings import check_count, check_size
 
+# So many zero residues are cheap to carry through an integral in FLINT.
+_CHEAP_ZEROS = 10**6
+
 
 def _rational(e: Exponent) -> fmpq:
     return fmpq(e.numerator, e.denominator)
@@ -46,11 +49,9 @@ def integral(f: Block) -> Block:
     if not f:
         return f.shift(1)
     check_size(len(f.poly), len(f.poly) * (grows := ring_of(f.poly).grows))
-    if (
-        f.whole
-        and f.start >= 0
-        and (max(f.start, f.step) <= 2 or (not grows and f.last < 4 * len(f.poly) + 10**6))
-    ):
+    # The ring integrates only on the full grid 1, x, x^2, ..., which adds zeros.
+    dense = max(f.start, f.step) <= 2 or (not grows and f.last < 4 * len(f.poly) + _CHEAP_ZEROS)
+    if f.whole and f.start >= 0 and dense:
         return block(f.spread(0, 1).integral(), 0, 1, f.order + 1)
     return _mapped(f, lambda e, c: c / _rational(e + 1)).shift(1)
 

@@ -16,6 +16,13 @@ from fps.settings import check_count, check_number, check_size
 # weights[0](n) a(n) + weights[1](n) a(n-1) + ... = 0
 Weights = Sequence[fmpz_poly]
 
+# The values of a weight of at most this degree and so many bits stay near a machine word.
+_LOW_DEGREE, _FEW_BITS = 3, 24
+# The growth of the terms is first looked at after so many, and then whenever their number doubles.
+_FIRST_LOOK = 64
+# Far enough out and for a low order, a leaf of the product tree is many steps, from one table.
+_FAR, _LOW_ORDER, _LEAF_STEPS = 4096, 4, 16
+
 
 def unroll(weights: Weights, initial: Sequence[fmpq], length: int) -> fmpq_poly:
     """a(0), ..., a(length - 1), where a is 0 at negative indices.
@@ -34,7 +41,7 @@ def unroll(weights: Weights, initial: Sequence[fmpq], length: int) -> fmpq_poly:
 
 def _values(p: fmpz_poly, start: int) -> Iterator[int | fmpz]:
     """p(start), p(start + 1), ... Summing differences is quicker while the values fit a word."""
-    if p.degree() > 3 or p.height_bits() > 24:
+    if p.degree() > _LOW_DEGREE or p.height_bits() > _FEW_BITS:
         return map(p, count(start))
     row, leading = [int(p(start + i)) for i in range(max(len(p), 1))], []
     while row:
@@ -57,7 +64,7 @@ def _run(
     extra = fmpz(1)
     terms = [fmpz(0)] * reach + initial
     growth = Forecast(length)
-    checkpoint = 2 * len(initial) + threshold(64, 1)
+    checkpoint = 2 * len(initial) + threshold(_FIRST_LOOK, 1)
     spend(2 * (len(lags) + 2) * (length - len(initial)))
     for n, divisor in zip(range(len(initial), length), _values(weights[0], len(initial))):
         total = terms[nearest] * next(factors)
@@ -92,7 +99,7 @@ def far_term(weights: Weights, initial: Sequence[fmpq], n: int) -> tuple[fmpz, f
 
     spend(n - first)
     spend_on_bits(reach**3 * bits * n.bit_length() // 8)
-    stride = threshold(16, 2) if n - first > threshold(4096) and reach <= 4 else 1
+    stride = threshold(_LEAF_STEPS, 2) if n - first > threshold(_FAR) and reach <= _LOW_ORDER else 1
     tables = {count: _steps(weights, count) for count in {1, stride}}
 
     def span(low: int, high: int) -> tuple[fmpz_mat, fmpz]:

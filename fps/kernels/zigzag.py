@@ -11,6 +11,12 @@ from fps.basics.generic import binary_power
 from fps.basics.numbers import factorial, factorial_bits
 from fps.settings import check_number
 
+# So many secant numbers come singly from FLINT, which has a table for the first and needs no set-up
+# for the next few. The error bound of `_secant_run` relies on this being at least 80.
+_SINGLY = 80
+# Indices handled by one matrix product.
+_BATCH = 16
+
 
 def tangent_number(n: int, cache: bool = False) -> fmpz:
     """n! [x^n] tan x for odd n, from the Bernoulli number of index n + 1."""
@@ -39,13 +45,8 @@ def tangent_numbers(count: int) -> list[fmpz]:
 
 def secant_numbers(count: int) -> list[fmpz]:
     """Those of index 0, 2, 4, ..."""
-    # FLINT has a table for small indices, and needs no set-up for the next few.
-    found = [secant_number(2 * i) for i in range(min(count, 80))]
-    return found + _secant_run(160, 2 * count - 2)[::-1] if count > 80 else found
-
-
-# Indices handled by one matrix product.
-_BATCH = 16
+    early = [secant_number(2 * i) for i in range(min(count, _SINGLY))]
+    return early + _secant_run(2 * _SINGLY, 2 * count - 2)[::-1] if count > _SINGLY else early
 
 
 def _precision(n: int) -> int:
@@ -76,16 +77,16 @@ def _secant_run(low: int, high: int) -> list[fmpz]:
     # scale = 2 n! (2/pi)^(n+1), with 64 bits after the point.
     scale = (factorial(high) << (bits + 65)) // power
     ratio = (quarter_turn * quarter_turn) >> bits
-    found = []
+    numbers = []
     for top in range(high, low - 2, -2 * _BATCH):
         surplus, bits = bits - _precision(top), _precision(top)
         terms, ratio = [t >> surplus for t in terms[: len(_odd_numbers(top))]], ratio >> surplus
         sums = table * fmpz_mat(len(odd), 1, terms + [fmpz()] * (len(odd) - len(terms)))
         for n, total in zip(range(top, low - 2, -2), sums.entries()):
-            found.append((scale + ((scale * total) >> bits) + (1 << 63)) >> 64)
+            numbers.append((scale + ((scale * total) >> bits) + (1 << 63)) >> 64)
             scale = ((scale * ratio) >> bits) // (n * (n - 1))
         terms = list(map(mul, terms, strides))
-    return found
+    return numbers
 
 
 def _pi(bits: int) -> fmpz:

@@ -1,4 +1,8 @@
-"""e.g.f. terms of sec^j tan^k and of arctan^k, by the identities of Cvijović's paper."""
+"""e.g.f. terms of sec^j tan^k and of arctan^k.
+
+sec^j tan^k is a combination of derivatives of sec or of tan, so each of its terms is a short sum of
+classical numbers. Formulas are numbered as in Cvijović, "Higher-order tangent and secant numbers".
+"""
 
 from flint import fmpz, fmpz_poly
 

@@ -31,12 +31,12 @@ LOADERS: dict[str, Callable[..., object]] = {
 
 def ring_of(*values: Poly | Scalar) -> Ring:
     """The ring that holds all these polynomials or coefficients."""
-    found = RATIONALS
+    widest = RATIONALS
     for value in values:
         if type(value) is not fmpq_poly and type(value) is not fmpq:
-            if (ring := getattr(value, "ring", found)).rank >= found.rank:
-                found = ring
-    return found
+            if (ring := getattr(value, "ring", widest)).rank >= widest.rank:
+                widest = ring
+    return widest
 
 
 def build(coefficients: Sequence[Scalar]) -> Poly:

@@ -26,6 +26,9 @@ _FLINT_NAMES = {
     **{name: name for name in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh")},
 }  # fmt: skip
 
+# From this length on, coefficients are taken to have about as many bits as there are terms.
+_LONG = 2048
+
 
 class Rationals(RingOf[fmpq_poly, fmpq]):
     def build(self, coefficients: Sequence[fmpq]) -> fmpq_poly:
@@ -123,7 +126,7 @@ class Rationals(RingOf[fmpq_poly, fmpq]):
         def work() -> fmpq_series:
             return operation(*(fmpq_series(p, prec=length) for p in operands))
 
-        height = length if length >= 2048 else max(sum(map(self.height, operands)), length)
+        height = length if length >= _LONG else max(sum(map(self.height, operands)), length)
         result = flint_state.call(work, length, length * height)
         return fmpq_poly(fmpz_poly(result.numer().coeffs()), result.denom())
 

@@ -128,7 +128,7 @@ class RingOf(ABC, Generic[P, S]):
         return self.build(values)
 
     def unpack(self, p: P) -> tuple[list[Operand], Operand]:
-        """Entries that are cheap to add and move, and a divisor common to all. The int 0 is one."""
+        """Entries that are cheap to add and move, and their common divisor. 0 is a valid entry."""
         return list(self.coefficients(p)), 1
 
     def entries(self, values: list[Operand]) -> list[Operand]:

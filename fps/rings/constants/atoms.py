@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from fps.errors import LimitError
 from fps.rings.parameters.poly import CONSTANT, ParamPoly
 
+# A name has two digits for the depth of nesting. Its length is a guard against texts that double.
 _DEEPEST, _LONGEST = 99, 10**5
 
 
@@ -49,6 +50,6 @@ def generator(atom: Atom) -> ParamPoly:
 
 
 def sole_atom(value: ParamPoly) -> Atom | None:
-    """The atom that the value is."""
-    found = list(held(value))
-    return found[0][1] if len(found) == 1 and value == ParamPoly.parameter(found[0][0]) else None
+    """The atom that the value equals, if there is one."""
+    atoms = list(held(value))
+    return atoms[0][1] if len(atoms) == 1 and value == ParamPoly.parameter(atoms[0][0]) else None

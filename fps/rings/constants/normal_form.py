@@ -44,15 +44,15 @@ def _terms(u: ParamPoly) -> Iterator[tuple[fmpq, ParamPoly]]:
 def _radical(kind: str, argument: ParamPoly, e: Exponent) -> ParamPoly:
     """kind(argument)^e, from a tower of roots for each prime in the denominator of e."""
     whole = argument if kind == "root" else generator(Atom(kind, argument))
-    found, rest = ONE, Fraction(e)
+    product, rest = ONE, Fraction(e)
     for prime, height in divisors.factors(e.denominator):
         root, order = whole, 1
         for _ in range(height):
             order *= int(prime)
             root = generator(Atom(kind, argument, order, int(prime), root))
         share = e.numerator * pow(e.denominator // order, -1, order) % order
-        found, rest = found * root**share, rest - Fraction(share, order)
-    return found * whole ** int(rest)
+        product, rest = product * root**share, rest - Fraction(share, order)
+    return product * whole ** int(rest)
 
 
 def _primes(n: int) -> list[tuple[int, int]]:
@@ -137,43 +137,43 @@ def power(value: Operand, e: Exponent) -> ParamPoly:
         return root**e.numerator
     angle, factors = _factored(u)
     real = angle == 1 and e.denominator % 2
-    found = own((-1) ** (e.numerator % 2)) if real else _turn(angle * e)
+    product = own((-1) ** (e.numerator % 2)) if real else _turn(angle * e)
     for factor, times in factors:
         atom = sole_atom(factor)
         if atom and (atom.kind == "root" or atom.kind == "exp" and _is_plain(factor)):
-            found *= _radical(atom.kind, atom.argument, Fraction(e * times, atom.order))
+            product *= _radical(atom.kind, atom.argument, Fraction(e * times, atom.order))
         else:
-            found *= _radical("root", factor, e * times)
-    return found
+            product *= _radical("root", factor, e * times)
+    return product
 
 
 def log(u: ParamPoly) -> ParamPoly:
     if not u:
         raise DomainError("log(0) is infinite")
     angle, factors = _factored(u)
-    found = PI * I * to_rational(angle) if angle else ZERO
+    total = PI * I * to_rational(angle) if angle else ZERO
     for factor, times in factors:
         atom = sole_atom(factor)
         if atom and atom.kind == "exp" and _is_plain(factor):
-            found += atom.argument * fmpq(times, atom.order)
+            total += atom.argument * fmpq(times, atom.order)
         elif atom and atom.kind == "root":
-            found += log(atom.argument) * fmpq(times, atom.order)
+            total += log(atom.argument) * fmpq(times, atom.order)
         else:
-            found += _new(Atom("log", factor)) * times
-    return found
+            total += _new(Atom("log", factor)) * times
+    return total
 
 
 def exp(u: ParamPoly) -> ParamPoly:
-    found = ONE
+    product = ONE
     for c, term in _terms(u):
         e, atom = to_number(c), sole_atom(term)
         if term == PI * I:
-            found *= _turn(e)
+            product *= _turn(e)
         elif atom and atom.kind == "log":
-            found *= power(atom.argument, e)
+            product *= power(atom.argument, e)
         else:
-            found *= _radical("exp", term, e)
-    return found
+            product *= _radical("exp", term, e)
+    return product
 
 
 def _turn(angle: Exponent) -> ParamPoly:

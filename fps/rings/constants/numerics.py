@@ -14,6 +14,9 @@ from fps.rings.parameters.poly import ParamPoly, bits_of
 
 _METHODS = {"arcsin": "asin", "arctan": "atan", "Si": "si"}
 
+# The precision starts with the first number of extra bits. Beyond the second, a value is given up.
+_GUARD_BITS, _MOST_BITS = 64, 4096
+
 
 def _of_atom(atom: Atom, known: dict[str, acb]) -> acb:
     u = _ball(atom.argument, known)
@@ -39,9 +42,9 @@ def _ball(value: ParamPoly, known: dict[str, acb]) -> acb:
 
 
 def _refined(value: ParamPoly, enough: Callable[[acb], bool], bits: int = 0) -> acb | None:
-    """Cancellation can cost a multiple of the coefficients' length."""
-    most = 4096 + 4 * (bits + max(bits_of(value.top), bits_of(value.bottom)))
-    bits += 64
+    """A ball that is good enough, or None. Cancellation may cost a multiple of the height."""
+    most = _MOST_BITS + 4 * (bits + max(bits_of(value.top), bits_of(value.bottom)))
+    bits += _GUARD_BITS
     while True:
         if (ball := at_precision(lambda: _ball(value, {}), bits)).is_finite() and enough(ball):
             return ball
@@ -65,7 +68,7 @@ def certified(value: ParamPoly) -> acb:
 
 
 def sign(value: ParamPoly) -> int:
-    """Of a nonzero value; 0 unless it is surely real."""
+    """The sign of a nonzero value, or 0 unless it is surely real."""
     ball = certified(value)
     return 0 if not ball.imag.is_zero() else 1 if ball.real > 0 else -1
 
@@ -73,14 +76,11 @@ def sign(value: ParamPoly) -> int:
 def approximation(value: ParamPoly, bits: int) -> acb:
     """With so many bits correct in each part, but for a part that cannot be told from 0."""
 
-    def sharp(ball: acb) -> bool:
+    def accurate(ball: acb) -> bool:
         return min(ball.real.rel_accuracy_bits(), ball.imag.rel_accuracy_bits()) >= bits
 
-    ball = _refined(value, sharp, bits)
-    if (
-        ball is None
-        and (ball := _refined(value, lambda z: z.rel_accuracy_bits() >= 4096 + bits, 4096 + bits))
-        is None
-    ):
-        raise _doubt(value)
+    if (ball := _refined(value, accurate, bits)) is None:
+        more = _MOST_BITS + bits
+        if (ball := _refined(value, lambda z: z.rel_accuracy_bits() >= more, more)) is None:
+            raise _doubt(value)
     return ball

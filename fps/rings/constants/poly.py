@@ -12,6 +12,9 @@ from fps.rings.constants.atoms import ATOMS, Atom
 from fps.rings.parameters.poly import ParamPoly, bits_of, context, product
 from fps.settings import check_count, check_number, check_size
 
+# The size of a power beyond the first exponent is forecast from that of the second.
+_HIGH_POWER, _SAMPLED_POWER = 10**5, 64
+
 
 def _relation(p: fmpq_mpoly, bounded: bool) -> tuple[str, Atom] | None:
     """The outermost atom with a relation that occurs in p, or that occurs to too high a power."""
@@ -32,8 +35,8 @@ def _closed(p: fmpq_mpoly) -> fmpq_mpoly:
 
 
 def _reduced(p: fmpq_mpoly) -> fmpq_mpoly:
-    while found := _relation(p, bounded=True):
-        (name, atom), ctx = found, p.context()
+    while relation := _relation(p, bounded=True):
+        (name, atom), ctx = relation, p.context()
         assert atom.base is not None
         index = ctx.variable_to_index(name)
         check_size(times := int(p.degrees()[index]) // atom.degree, times, "this constant")
@@ -47,11 +50,11 @@ def _cofactor(p: fmpq_mpoly, name: str, degree: int) -> fmpq_mpoly:
     if len(powers := {monomial[index] for monomial in p.monoms()}) == 1:
         return p.context().gen(index) ** (degree - powers.pop())
     check_count(1000 * degree**2, "dividing by a sum of such high roots")
-    found = p.context().constant(1)
+    cofactor = p.context().constant(1)
     for k in range(1, degree):
-        found = _reduced(product(found, p))
-        found -= found.subs({name: 0}) * degree / k
-    return found
+        cofactor = _reduced(product(cofactor, p))
+        cofactor -= cofactor.subs({name: 0}) * degree / k
+    return cofactor
 
 
 class ConstPoly(ParamPoly):
@@ -64,8 +67,8 @@ class ConstPoly(ParamPoly):
         top = _reduced(_closed(top))
         if bottom is not None:
             given = bottom = _reduced(_closed(bottom))
-            while found := _relation(bottom, bounded=False):
-                factor = _cofactor(bottom, found[0], found[1].degree)
+            while relation := _relation(bottom, bounded=False):
+                factor = _cofactor(bottom, relation[0], relation[1].degree)
                 top, bottom = _reduced(product(top, factor)), _reduced(product(bottom, factor))
                 if not bottom:
                     shown = brief(ParamPoly(given))
@@ -82,8 +85,9 @@ class ConstPoly(ParamPoly):
     def __pow__(self, exponent: int) -> ParamPoly:
         if exponent < 2 or not _relation(self.top, bounded=False):
             return super().__pow__(exponent)
-        if exponent > 10**5:
-            check_number((bits_of((self**64).top) - 2) * exponent // 128)
+        if exponent > _HIGH_POWER:
+            bits = bits_of((self**_SAMPLED_POWER).top) - 2
+            check_number(bits * exponent // (2 * _SAMPLED_POWER))
         return binary_power(self, exponent)
 
     def expression(self) -> Expr:

@@ -1,4 +1,4 @@
-"""The ring's own share: parameters inside atoms, certified leading terms, and stored forms."""
+"""The ring of constants: parameters inside atoms, certified leading terms, and stored forms."""
 
 from collections.abc import Mapping, Sequence
 from math import prod

@@ -33,10 +33,10 @@ def function(name: str, p: ParamPoly, length: int) -> Poly | None:
         terms[exponents[0]] = value
     square *= 1 if name in ("cos", "sin", "tan") else -1
     t = _tangent(QQ.build(terms) / 2, square, length)
-    moved = square * QQ.multiply(t, t, length)
+    scaled = square * QQ.multiply(t, t, length)
     if name.startswith("tan"):
-        return c * QQ.divide(2 * t, 1 - moved, length)
-    inverse = QQ.inverse(1 + moved, length)
+        return c * QQ.divide(2 * t, 1 - scaled, length)
+    inverse = QQ.inverse(1 + scaled, length)
     if name.startswith("cos"):
         return 2 * inverse - 1
     odd = c * QQ.multiply(2 * t, inverse, length)

@@ -21,6 +21,9 @@ from fps.settings import check_count, check_size
 # The start of the name of a generator that is a constant. It sorts before any parameter's.
 CONSTANT = "!"
 
+# A product of so few pairs of terms, and so few bits in all, is too small to be worth a check.
+_FEW_PAIRS, _FEW_BITS = 10_000, 1_000_000
+
 
 def context(names: Iterable[str]) -> fmpq_mpoly_ctx:
     """Generator 0 is x. Its name here cannot clash with a parameter's."""
@@ -28,7 +31,7 @@ def context(names: Iterable[str]) -> fmpq_mpoly_ctx:
 
 
 def bits_of(p: fmpq_mpoly) -> int:
-    """The height of an `fmpq_mpoly`, from a sample of its terms."""
+    """The height of an `fmpq_mpoly`, from a sample of at most seven of its terms."""
     count = len(p)
     return max((p.coefficient(i).height_bits() for i in range(0, count, count // 7 + 1)), default=0)
 
@@ -36,7 +39,7 @@ def bits_of(p: fmpq_mpoly) -> int:
 def product(p: fmpq_mpoly, q: fmpq_mpoly) -> fmpq_mpoly:
     """p*q for `fmpq_mpoly`, within the limits."""
     spend(2 + len(p) * len(q) // 50)
-    if len(p) * len(q) > 10_000 or len(p) * len(q) * bits_of(p) > 1_000_000:
+    if len(p) * len(q) > _FEW_PAIRS or len(p) * len(q) * bits_of(p) > _FEW_BITS:
         box = prod(int(a + b + 1) for a, b in zip(p.degrees(), q.degrees()))
         check_size(min(box, len(p) * len(q)), bits_of(p) + bits_of(q) + 64)
     return p * q

@@ -125,10 +125,10 @@ class RationalFunctions(RingOf[Poly, Scalar]):
             return [part.simplest() for part in value.by_powers(name)] or [0]
         place = value.top.context().variable_to_index(name)
         check_count(count := int(value.top.degrees()[place]) + 1)
-        found: list[Number | Scalar] = [0] * count
+        parts: list[Number | Scalar] = [0] * count
         for exponents, c in zip(value.top.monoms(), value.top.coeffs()):
-            found[exponents[place]] = to_number(c)
-        return found
+            parts[exponents[place]] = to_number(c)
+        return parts
 
     def number(self, value: Scalar) -> Number | None:
         value = value.simplest() if isinstance(value, ParamPoly) else value
@@ -137,8 +137,8 @@ class RationalFunctions(RingOf[Poly, Scalar]):
     def egf_values(
         self, p: Poly, first: int, stop: int, start: int, step: int
     ) -> list[Number | Scalar]:
-        found = enumerate(self.coefficients(p.truncate(stop))[first:], first)
-        values = (c * factorial(start + i * step) for i, c in found)
+        terms = enumerate(self.coefficients(p.truncate(stop))[first:], first)
+        values = (c * factorial(start + i * step) for i, c in terms)
         return [to_number(c) if isinstance(c, fmpq) else c for c in values]
 
     def values(self, p: Poly, first: int, stop: int) -> list[Number | Scalar]:

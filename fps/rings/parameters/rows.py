@@ -8,6 +8,9 @@ from fps.basics.numbers import rational_poly
 from fps.rings.parameters.poly import ParamPoly, context
 from fps.rings.ring import Poly
 
+# The table is dense, so these are a guard against sparse polynomials of high degree.
+_MOST_ROWS, _LONGEST_ROW = 10**4, 10**5
+
 
 def _table(p: Poly, name: str, outer: int, highest: int) -> list[fmpq_poly] | None:
     p = ParamPoly.parameter(name).paired(p)[1]
@@ -15,7 +18,7 @@ def _table(p: Poly, name: str, outer: int, highest: int) -> list[fmpq_poly] | No
         return None
     places = 0, p.top.context().variable_to_index(name)
     i, j = places[outer], places[1 - outer]
-    if (degrees := p.top.degrees())[i] > highest or degrees[j] > 10**5:
+    if (degrees := p.top.degrees())[i] > highest or degrees[j] > _LONGEST_ROW:
         return None
     table = [[fmpq()] * (int(degrees[j]) + 1) for _ in range(int(degrees[i]) + 1)]
     for exponents, c in zip(p.top.monoms(), p.top.coeffs()):
@@ -25,7 +28,7 @@ def _table(p: Poly, name: str, outer: int, highest: int) -> list[fmpq_poly] | No
 
 def to_rows(p: Poly, name: str) -> list[fmpq_poly] | None:
     """The coefficients of the powers of x, if they are short polynomials in this parameter."""
-    return _table(p, name, 0, 10**4)
+    return _table(p, name, 0, _MOST_ROWS)
 
 
 def by_parameter(p: Poly, name: str, highest: int) -> list[fmpq_poly] | None:
@@ -42,8 +45,8 @@ def from_rows(rows: Sequence[fmpq_poly], name: str) -> Poly:
 
 def without_denominators(polynomials: Sequence[Poly]) -> list[Poly]:
     """In the same proportion, with no parameter below the line."""
-    found = list(polynomials)
-    for i in range(len(found)):
-        if isinstance(p := found[i], ParamPoly) and not p.bottom.is_one():
-            found = [ParamPoly(p.bottom) * q for q in found]
-    return found
+    scaled = list(polynomials)
+    for i in range(len(scaled)):
+        if isinstance(p := scaled[i], ParamPoly) and not p.bottom.is_one():
+            scaled = [ParamPoly(p.bottom) * q for q in scaled]
+    return scaled

@@ -18,6 +18,9 @@ TWISTED, IMAGE = "_twisted", "_image"
 
 # FLINT factors a polynomial as a dense one, so a huge degree would exhaust memory.
 _HIGHEST_DEGREE = 500
+# Resultants swell. Only so many are taken in a row, among so many of the shortest equations, and
+# of two that have at most so many pairs of terms.
+_RESULTANTS, _SHORTEST, _MOST_PAIRS = 4, 3, 400
 
 
 class NotSymbolic(Cause):
@@ -35,7 +38,10 @@ def open_names(value: Scalar) -> list[str]:
 
 
 def cases(
-    conditions: Sequence[Scalar], trial: Trial, thorough: bool = False, resultants: int = 4
+    conditions: Sequence[Scalar],
+    trial: Trial,
+    thorough: bool = False,
+    resultants: int = _RESULTANTS,
 ) -> Iterator[Trial]:
     """Narrow the trial down by equations, until its first coefficients are known."""
     if not all(open_names(e) for e in conditions if e):
@@ -70,9 +76,9 @@ def cases(
                     "that takes the roots of a polynomial with irrational coefficients"
                 )
             return  # An irreducible polynomial of higher degree has no rational root.
-    for a, b in combinations(sorted(equations, key=lambda e: len(e.top))[:3], 2):
+    for a, b in combinations(sorted(equations, key=lambda e: len(e.top))[:_SHORTEST], 2):
         shared = [name for name in open_names(a) if name in open_names(b)]
-        if resultants and shared and len(a.top) * len(b.top) <= 400:
+        if resultants and shared and len(a.top) * len(b.top) <= _MOST_PAIRS:
             a, b = a + b * 0, b + a * 0
             if eliminated := ParamPoly(a.top.resultant(b.top, shared[0])):
                 yield from cases([eliminated, *equations], trial, thorough, resultants - 1)

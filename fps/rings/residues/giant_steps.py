@@ -13,6 +13,9 @@ from flint import fmpz_mod_poly_ctx, fmpz_poly
 from fps.basics.switch import threshold
 from fps.settings import check_size
 
+# Up to so many steps are taken singly, since a table costs more than it would save.
+_NEAR = 300
+
 
 def term(weights: Sequence[fmpz_poly], initial: list[int], n: int, m: int) -> tuple[int, int]:
     """a(n) as a fraction, where weights[0](n) a(n) + weights[1](n) a(n-1) + ... = 0."""
@@ -22,7 +25,7 @@ def term(weights: Sequence[fmpz_poly], initial: list[int], n: int, m: int) -> tu
     rows = [[lead * int(i == j) for j in range(reach)] for i in range(reach - 1)]
     tables = [([[-weight for weight in rest[:reach]], *rows], lead)]
     # Each of the entries of a table of span s costs as much as some hundred single steps.
-    while threshold(4, 1) * degree * 4 ** len(tables) <= n - first > threshold(300):
+    while threshold(4, 1) * degree * 4 ** len(tables) <= n - first > threshold(_NEAR):
         if len(tables) == 1:
             check_size(64 * reach**2 * int((degree * n) ** 0.5) // 16, m.bit_length(), "this term")
         (early, scale), shift = tables[-1], ring([2 ** (len(tables) - 1), 1])

@@ -22,6 +22,9 @@ from fps.rings.residues import giant_steps
 from fps.rings.ring import NotInvertible, Operand, Poly, RingOf, Scalar
 from fps.settings import check_count, check_size
 
+# Primes up to this are tried first, so that a small factor of the modulus spares a long primorial.
+_SMALL_PRIMES = 1000
+
 
 class ResiduePoly:
     """One of degree 0 also serves as a coefficient. `raw` is FLINT's polynomial."""
@@ -67,17 +70,15 @@ class ResiduePoly:
 
     def __pow__(self, exponent: int) -> ResiduePoly:
         ring, value = self.ring, int(self.raw[0])
-        return ring.lift(
-            pow(value if exponent >= 0 else ring.inverted(value), abs(exponent), ring.modulus)
-        )
+        base = value if exponent >= 0 else ring.inverted(value)
+        return ring.lift(pow(base, abs(exponent), ring.modulus))
 
     def __str__(self) -> str:
         return str(fmpz(int(self.raw[0])))
 
     def truncate(self, length: int) -> ResiduePoly:
-        return (
-            self if len(self.raw) <= length else ResiduePoly(self.raw.truncate(length), self.ring)
-        )
+        raw = self.raw
+        return self if len(raw) <= length else ResiduePoly(raw.truncate(length), self.ring)
 
     def left_shift(self, count: int) -> ResiduePoly:
         return ResiduePoly(self.raw.left_shift(count), self.ring)
@@ -101,7 +102,7 @@ class Residues(RingOf[Poly, Scalar]):
         self.make: Callable[[Operand], Operand] = (
             (lambda values: nmod_poly(values, modulus)) if self.word else fmpz_mod_poly_ctx(modulus)
         )
-        # All numbers up to the first have inverses, and the second has none.
+        # All numbers up to the first have inverses, and some number up to the second has none.
         self._inverted = 1, modulus
 
     # Into the ring
@@ -149,7 +150,7 @@ class Residues(RingOf[Poly, Scalar]):
         good, bad = self._inverted
         if self._is_prime or not good < n < bad:
             return n < bad
-        for reach in sorted({min(n, 1000), n, min(2 * n, bad - 1)}):
+        for reach in sorted({min(n, _SMALL_PRIMES), n, min(2 * n, bad - 1)}):
             if reach > good:
                 if gcd(int(fmpz.primorial_ui(fmpz(reach)) % self.modulus), self.modulus) > 1:
                     bad = reach
@@ -257,9 +258,9 @@ class Residues(RingOf[Poly, Scalar]):
 
     def values(self, p: Poly, first: int, stop: int) -> list[Number | Scalar]:
         raw = self.raw(p.truncate(stop).right_shift(first) if first else p.truncate(stop))
-        found: list[Number | Scalar] = list(map(int, raw.coeffs()))
-        found += [0] * (stop - first - len(found))
-        return found
+        terms: list[Number | Scalar] = list(map(int, raw.coeffs()))
+        terms += [0] * (stop - first - len(terms))
+        return terms
 
     def egf_values(
         self, p: Poly, first: int, stop: int, start: int, step: int
