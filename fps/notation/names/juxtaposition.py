@@ -1,7 +1,6 @@
 """Juxtaposition: where f(u) is a product, and where an exponent ends."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from fps.notation.syntax.tree import (
     Applied,
@@ -32,10 +31,10 @@ def separated(
                     return [_raised(tree.word, tree.power), *factors]
                 ends = (i for i, part in enumerate(factors) if i and not in_argument(part))
                 end = next(ends, len(factors))
-                return [replace(tree, factors=tuple(factors[:end])), *factors[end:]]
+                return [tree.replace(factors=tuple(factors[:end])), *factors[end:]]
             case Negative():
                 first, *rest = split(tree.operand)
-                return [replace(tree, operand=first), *rest]
+                return [tree.replace(operand=first), *rest]
             case Postfix():
                 *rest, last = split(tree.operand)
                 return [*rest, Postfix(last.at, last, tree.sign)]

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from flint import fmpz
 
+from fps.expressions.record import Record
 
-@dataclass(frozen=True, eq=False)
-class Tree:
+
+class Tree(Record):
     """`at` is the place in the text."""
 
     at: int
@@ -23,12 +23,10 @@ class Tree:
                 pending += value[::-1]
 
 
-@dataclass(frozen=True, eq=False)
 class Numeral(Tree):
     value: fmpz
 
 
-@dataclass(frozen=True, eq=False)
 class Word(Tree):
     """`glued` says that no space or sign parts it from the number or letter before it."""
 
@@ -38,7 +36,6 @@ class Word(Tree):
     glued: bool = False
 
 
-@dataclass(frozen=True, eq=False)
 class Bracket(Tree):
     """Items between commas, in groups between semicolons."""
 
@@ -54,7 +51,6 @@ class Bracket(Tree):
         return self.items[0] if len(self.groups) == len(self.items) == 1 else None
 
 
-@dataclass(frozen=True, eq=False)
 class Applied(Tree):
     """f(u) or f^power(u): a call, or else a product."""
 
@@ -63,7 +59,6 @@ class Applied(Tree):
     bracket: Bracket
 
 
-@dataclass(frozen=True, eq=False)
 class Prefixed(Tree):
     """sin 2x or sin^2 x. The argument is as many of the factors as are numbers and letters."""
 
@@ -72,30 +67,25 @@ class Prefixed(Tree):
     factors: tuple[Tree, ...]
 
 
-@dataclass(frozen=True, eq=False)
 class SumSyntax(Tree):
     terms: tuple[Tree, ...]
 
 
-@dataclass(frozen=True, eq=False)
 class Negative(Tree):
     operand: Tree
 
 
-@dataclass(frozen=True, eq=False)
 class ProductSyntax(Tree):
     """Each factor has the sign before it: "*", "/", or "" for none."""
 
     factors: tuple[tuple[str, Tree], ...]
 
 
-@dataclass(frozen=True, eq=False)
 class PowerSyntax(Tree):
     base: Tree
     exponent: Tree
 
 
-@dataclass(frozen=True, eq=False)
 class Postfix(Tree):
     """`sign` is !, !! or a prime."""
 
@@ -103,21 +93,18 @@ class Postfix(Tree):
     sign: str
 
 
-@dataclass(frozen=True, eq=False)
 class DerivativeSyntax(Tree):
     letter: Word
     order: Tree
     body: Tree
 
 
-@dataclass(frozen=True, eq=False)
 class IntegralSyntax(Tree):
     letter: Word | None
     limits: tuple[Tree, Tree] | None
     body: Tree
 
 
-@dataclass(frozen=True, eq=False)
 class Range(Tree):
     """A missing limit is infinite."""
 
@@ -125,24 +112,20 @@ class Range(Tree):
     last: Tree | None
 
 
-@dataclass(frozen=True, eq=False)
 class Divisors(Tree):
     number: Tree
 
 
-@dataclass(frozen=True, eq=False)
 class Primes(Tree):
     pass
 
 
-@dataclass(frozen=True, eq=False)
 class Roots(Tree):
     """Those of a polynomial in the index."""
 
     polynomial: Tree
 
 
-@dataclass(frozen=True, eq=False)
 class Operation(Tree):
     """mod, or a condition, which is 1 or 0. `name` is that of a built-in function."""
 
@@ -150,7 +133,6 @@ class Operation(Tree):
     operands: tuple[Tree, ...]
 
 
-@dataclass(frozen=True, eq=False)
 class CoefficientSyntax(Tree):
     """[x^n] f."""
 
@@ -159,7 +141,6 @@ class CoefficientSyntax(Tree):
     body: Tree
 
 
-@dataclass(frozen=True, eq=False)
 class FoldSyntax(Tree):
     """A sum or a product over an index."""
 
