@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from fps.basics.numbers import factorial
 from fps.basics.switch import was_stored
 from fps.errors import DomainError, FPSError, LimitError, ParseError
-from fps.expressions.tree import Apply, NamedSequence, RangeFold, Unknown
+from fps.expressions.tree import Apply, NamedSequence, RangeFold, Reversion, Unknown
 from fps.notation.citations import Citations, Entries
 from fps.notation.meaning import oeis_conventions
 from fps.notation.meaning.solving import ProgramSolver
@@ -220,7 +220,7 @@ def read(
             head_below((reading := _as_rule(text, initial, at, citations)).series, _TRIED)
             return reading
     try:
-        return _limited(understood, _read(understood, variable, initial, egf, at))
+        return _read(understood, variable, initial, egf, at)
     except DomainError:
         if not head:
             raise
@@ -234,13 +234,7 @@ def _as_rule(
     citations: Citations | None,
 ) -> Reading:
     rule = understand(text, None, citations=citations, as_rule=True)
-    return _limited(rule, _read(rule, None, initial, None, at))
-
-
-def _limited(understood: Understood, reading: Reading) -> Reading:
-    if _looks_up_without_end(understood):
-        reading.series = as_far_as_known(reading.series)
-    return reading
+    return _read(rule, None, initial, None, at)
 
 
 def _looks_up_without_end(understood: Understood) -> bool:
@@ -262,15 +256,37 @@ def _read(
     egf: bool | None,
     at: SeriesLike | str | None,
 ) -> Reading:
-    points = [point_of(p) for p in (at, understood.prose.point) if p is not None]
+    source, prose, formula = understood.source, understood.prose, understood.formula
+    points = [point_of(p) for p in (at, prose.point) if p is not None]
     if points and points[0] != points[-1]:
         raise DomainError("the text names another point of expansion")
-    if understood.resolver:
-        return _of_terms(understood, understood.resolver, points, initial)
     if points and not points[0].is_origin:
-        return _elsewhere(understood, points[0], initial)
-    if initial is not None and egf is not None and (egf or understood.prose.egf):
-        initial = [to_series(term) / factorial(n) for n, term in enumerate(initial)]
+        defined = understood.resolver or formula.systems or initial is not None
+        if defined or prose.reverted or prose.step != 1:
+            raise DomainError("only a plain formula can be expanded at another point than 0")
+        with _within_the_stack():
+            evaluator = ProgramSolver(source, formula, False).solve(None)
+            shifted = points[0].variable(formula.variable.name)
+            series = evaluator.series(formula.main, {formula.variable: shifted})
+        reading = Reading(source, prose, formula, understood.stated, series, {}, points[0])
+    elif understood.resolver:
+        from fps.notation.sequences import tabulation
+
+        with _within_the_stack():
+            series, offset = tabulation.generating_function(understood.resolver, initial)
+        reading = Reading(**vars(understood), series=series, chosen={}, offset=offset)
+    else:
+        if initial is not None and egf is not None and (egf or prose.egf):
+            initial = [to_series(term) / factorial(n) for n, term in enumerate(initial)]
+        reading = _at_origin(understood, variable, initial)
+    if _looks_up_without_end(understood):
+        reading.series = as_far_as_known(reading.series)
+    return reading
+
+
+def _at_origin(
+    understood: Understood, variable: str | None, initial: Sequence[SeriesLike] | None
+) -> Reading:
     rivals = [p.name for p in understood.formula.parameters if p.name in USUAL_LETTERS]
     try:
         reading = _evaluated(understood, variable, initial)
@@ -285,35 +301,6 @@ def _read(
                 ) from None
         raise
     return reading
-
-
-def _of_terms(
-    understood: Understood,
-    resolver: SequenceResolver,
-    points: list[Point],
-    initial: Sequence[SeriesLike] | None,
-) -> Reading:
-    from fps.notation.sequences import tabulation
-
-    if points and not points[0].is_origin:
-        raise DomainError("only a plain formula can be expanded at another point than 0")
-    with _within_the_stack():
-        series, offset = tabulation.generating_function(resolver, initial)
-    return Reading(**vars(understood), series=series, chosen={}, offset=offset)
-
-
-def _elsewhere(
-    understood: Understood, point: Point, initial: Sequence[SeriesLike] | None
-) -> Reading:
-    source, prose, formula = understood.source, understood.prose, understood.formula
-    if formula.systems or initial is not None or prose.reverted or prose.step != 1:
-        raise DomainError("only a plain formula can be expanded at another point than 0")
-    with _within_the_stack():
-        evaluator = ProgramSolver(source, formula, False).solve(None)
-        series = evaluator.series(
-            formula.main, {formula.variable: point.variable(formula.variable.name)}
-        )
-    return Reading(source, prose, formula, understood.stated, series, {}, point)
 
 
 def _works(source: Source, variable: str, initial: Sequence[SeriesLike] | None) -> bool:
@@ -334,7 +321,8 @@ def _evaluated(
         if initial is not None and not series.agrees_with(polynomial(initial), len(initial)):
             raise DomainError("the initial terms contradict the formula")
         if prose.reverted:
-            formula = oeis_conventions.reverted(formula)
+            main = formula.main
+            formula = formula.replace(main=Reversion(main, formula.variable, at=main.at))
             series = evaluator.series(formula.main, {})
         if prose.labelled and (calls := formula.calls()) & _FRACTIONAL:
             if "eta" in calls and (plain := _with_plain_eta(understood, variable, series)):

@@ -3,26 +3,12 @@
 from string import ascii_uppercase
 
 from fps.basics.exponents import Exponent, power_text
-from fps.expressions.tree import (
-    Apply,
-    Definition,
-    Expr,
-    Mul,
-    Pow,
-    Reversion,
-    inverted,
-    negated,
-    number,
-)
+from fps.expressions.tree import Apply, Definition, Expr, Mul, Pow, inverted, negated, number
 from fps.notation.names.program import Program
 from fps.notation.source import Source
 from fps.series.core import Series
 from fps.series.inspection import first_exponent, head_below
 from fps.series.making import x
-
-
-def reverted(formula: Program) -> Program:
-    return formula.replace(main=Reversion(formula.main, formula.variable, at=formula.main.at))
 
 
 def grid(series: Series) -> tuple[Exponent, int]:
