@@ -39,8 +39,8 @@ class Clause:
     def bodies(self) -> list[Tree]:
         return self.members[1:] if self.name else self.members
 
-    def mentions(self) -> list[Mention]:
-        return [mention for member in self.members for mention in mentions(member)]
+    def mentions(self, bound: tuple[str, ...] = ()) -> list[Mention]:
+        return [mention for member in self.members for mention in mentions(member, bound)]
 
     @property
     def truncated(self) -> bool:
@@ -48,8 +48,8 @@ class Clause:
         return bool(self.name) and any(m.text == "O" for m in mentions(self.members[1]))
 
 
-def nesting(clause: Clause, body: Tree) -> tuple[int, int] | None:
-    """For G(k) = ...G(k+1)..., the place of k among the letters, and the step."""
+def nesting(clause: Clause, body: Tree, variable: str) -> tuple[int, int] | None:
+    """For G(k) = ...G(k+1)..., the place of k among the letters, and the step. k is no variable."""
     found = set()
     for mention in mentions(body, clause.letters):
         if mention.text == clause.name:
@@ -63,7 +63,7 @@ def nesting(clause: Clause, body: Tree) -> tuple[int, int] | None:
                 return None
             match items[moved[0]]:
                 case SumSyntax(terms=[word, Numeral(value=step)] | [Numeral(value=step), word]):
-                    if letter_of(word) == clause.letters[moved[0]] and step:
+                    if letter_of(word) == clause.letters[moved[0]] != variable and step:
                         found.add((moved[0], int(step)))
                         continue
             return None

@@ -137,17 +137,9 @@ class Expressions(Uses):
             case syntax.SumSyntax() | syntax.ProductSyntax():
                 return self.expression(tree, scope)
             case syntax.CoefficientSyntax():
-                symbol = (
-                    self.variable
-                    if tree.letter.text == self.variable.name
-                    else Dummy(tree.letter.text)
-                )
-                inner_scope = scope.binding(symbol.name, symbol.replace(at=at))
-                body, power = (
-                    self.expression(tree.body, inner_scope),
-                    self.expression(tree.power, scope),
-                )
-                return Extraction(body, symbol, power, at=at)
+                symbol = self._bound(tree.letter)
+                body = self.expression(tree.body, scope.binding(symbol.name, symbol.replace(at=at)))
+                return Extraction(body, symbol, self.expression(tree.power, scope), at=at)
             case syntax.Operation():
                 operands = tuple(self.expression(part, scope) for part in tree.operands)
                 rounded = tree.name in ("floor", "ceiling")
@@ -248,6 +240,11 @@ class Expressions(Uses):
             raise self.error(word, "this derivative or integral is not in a free variable")
         return found
 
+    def _bound(self, letter: Word) -> Symbol:
+        """The letter of [t^n] or of a definite integral. If it is the variable itself, every series
+        in the body runs along."""
+        return self.variable if letter.text == self.variable.name else Dummy(letter.text)
+
     def _along(self, tree: Tree, body: Expr, scope: Scope) -> Symbol:
         """The letter of a prime, an integral or a reversion that names none."""
         held = [symbol for symbol in scope.running() if symbol in body.free]
@@ -266,8 +263,7 @@ class Expressions(Uses):
         letter, inner = tree.letter, scope
         symbol: Symbol | None = None
         if letter and tree.limits:
-            # Over the variable itself, every series in the integrand runs along.
-            symbol = self.variable if letter.text == self.variable.name else Dummy(letter.text)
+            symbol = self._bound(letter)
             inner = scope.binding(letter.text, symbol.replace(at=letter.at))
         elif letter:
             symbol = self._symbol(letter, scope)

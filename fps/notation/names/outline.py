@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fps.errors import ParseError
 from fps.notation import vocabulary
 from fps.notation.names.clauses import Clause, read_clauses, value_at_zero
-from fps.notation.names.mentions import Mention, mentions
+from fps.notation.names.mentions import Mention
 from fps.notation.source import Source
 from fps.notation.syntax.prose import Prose
 from fps.notation.syntax.tree import Tree
@@ -55,7 +55,7 @@ def survey(source: Source, chains: list[list[Tree]], prose: Prose, given: str | 
         if clause.name and not declared.get(clause.name):
             declared[clause.name] = clause.letters
     aliases = {word: name for word, name in prose.aliases.items() if word not in declared}
-    everywhere = [mention for clause in clauses for mention in _free(clause, clause.letters)]
+    everywhere = [mention for clause in clauses for mention in clause.mentions(clause.letters)]
     if "f" not in declared and any(mention.text in ("psi", "chi") for mention in everywhere):
         aliases.setdefault("f", "ramanujan_f")
     foreign = _called(everywhere, stated) - declared.keys() - aliases.keys()
@@ -82,7 +82,7 @@ def survey(source: Source, chains: list[list[Tree]], prose: Prose, given: str | 
     own = declared.get(subject or "", ())
     letters = set(own)
     for clause in clauses:
-        for mention in _free(clause, () if clause is clauses[0] else clause.letters):
+        for mention in clause.mentions(() if clause is clauses[0] else clause.letters):
             if len(word := mention.text) == 1 and not mention.binomial:
                 letters |= {word} if word != "O" or not mention.bracket else set()
     letters -= {*declared, *foreign, *aliases}
@@ -116,10 +116,6 @@ def survey(source: Source, chains: list[list[Tree]], prose: Prose, given: str | 
         variable in letters,
         words,
     )
-
-
-def _free(clause: Clause, bound: tuple[str, ...]) -> list[Mention]:
-    return [mention for member in clause.members for mention in mentions(member, bound)]
 
 
 def _called(everywhere: list[Mention], variable: str | None) -> set[str]:

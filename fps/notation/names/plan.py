@@ -96,10 +96,6 @@ class ClausePlan:
         """The words that these depend on, through the definitions so far."""
         return self._closure([word for member in members for word in self._words[member]])
 
-    def nesting(self, clause: Clause, body: Tree) -> tuple[int, int] | None:
-        found = nesting(clause, body)
-        return None if not found or clause.letters[found[0]] == self.outline.variable else found
-
     def _closure(self, words: list[str]) -> set[str]:
         found: set[str] = set()
         pending = list(words)
@@ -127,8 +123,8 @@ class ClausePlan:
             if not closed and (not helper or self.conditions_on(name)):
                 continue
             for body in self.readable(clause.bodies):
-                others = [word for word in self._words[body] if word != name]
-                needs = self._closure(others if self.nesting(clause, body) else self._words[body])
+                nested = nesting(clause, body, self.outline.variable)
+                needs = self._closure([w for w in self._words[body] if w != name or not nested])
                 if needs.isdisjoint(self._open if closed else [name]):
                     self.definitions[name] = self._used[clause] = Pair(
                         clause, clause.members[0], body

@@ -13,7 +13,7 @@ from fps.expressions.tree import (
     varies,
 )
 from fps.notation.names import heuristics
-from fps.notation.names.clauses import Clause, value_at_zero
+from fps.notation.names.clauses import Clause, nesting, value_at_zero
 from fps.notation.names.expressions import Expressions
 from fps.notation.names.nome import with_nome
 from fps.notation.names.outline import Outline
@@ -42,7 +42,6 @@ class _ProgramResolver(Expressions):
     def __init__(self, source: Source, outline: Outline) -> None:
         super().__init__(source, outline)
         self.plan = ClausePlan(source, outline)
-        self.parameters = tuple(map(Parameter, outline.parameters))
         self._functions: dict[str, NamedFunction] = {}
         self._solved: set[Unknown] = set()
         self._costs: dict[Definition, int] = {}
@@ -101,18 +100,15 @@ class _ProgramResolver(Expressions):
         return self._functions[name]
 
     def _definition(self, name: str, pair: Pair) -> Definition:
-        letters, nesting = (
-            self._letters(pair.clause.letters),
-            self.plan.nesting(pair.clause, pair.right),
-        )
-        if nesting:
+        letters = self._letters(pair.clause.letters)
+        if nested := nesting(pair.clause, pair.right, self.variable.name):
             # While its body is resolved, the name stands for the tail.
             self._functions[name] = NamedFunction(name, letters, frozenset([Tail(name)]))
         body = self.expression(pair.right, self._scope(pair.clause))
         if not letters and self.variable in body.free:
             letters = (self.variable,)
         common = name, letters, body.free.difference(letters, [Tail(name)]), body
-        found = ContinuedDefinition(*common, *nesting) if nesting else Definition(*common)
+        found = ContinuedDefinition(*common, *nested) if nested else Definition(*common)
         self._costs[found] = heuristics.cost(body, self._costs)
         if self._costs[found] > _COSTLIEST:
             raise LimitError(f"written out, {name} would have over {_COSTLIEST:,} parts")

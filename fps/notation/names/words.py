@@ -34,6 +34,7 @@ class Words(ABC):
     def __init__(self, source: Source, outline: Outline) -> None:
         self.source, self.outline = source, outline
         self.variable = Variable(outline.variable)
+        self.parameters = tuple(map(Parameter, outline.parameters))
 
     @abstractmethod
     def function(self, name: str) -> NamedFunction:

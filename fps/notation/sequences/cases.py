@@ -21,7 +21,6 @@ from fps.expressions.tree import (
     Mul,
     NamedFunction,
     NamedSequence,
-    Parameter,
     number,
 )
 from fps.notation import vocabulary
@@ -61,19 +60,16 @@ class Case(NamedTuple):
     @property
     def descends(self) -> bool:
         """Whether it reads a term a fixed way back, and so can give none before the first."""
-        uses = (part for side in (self.left, self.right) for part in side.walk())
-        places = (
-            affine(use.arguments[0], self.letter)
-            for use in uses
-            if isinstance(use, Apply) and use.function is self.target.function
-        )
+        places = (affine(use.arguments[0], self.letter) for use in self._own_terms())
         return any(p is not None and p[1] == self.slope and p[0] < self.shift for p in places)
 
     @property
     def recursive(self) -> bool:
-        uses = (part for side in (self.left, self.right) for part in side.walk())
-        f = self.target.function
-        return sum(isinstance(use, Apply) and use.function is f for use in uses) > 1
+        return len(self._own_terms()) > 1
+
+    def _own_terms(self) -> list[Apply]:
+        parts, f = (*self.left.walk(), *self.right.walk()), self.target.function
+        return [part for part in parts if isinstance(part, Apply) and part.function is f]
 
 
 @dataclass
@@ -219,7 +215,6 @@ class SequenceResolver(Expressions):
         """The `given` sequences have their terms from elsewhere."""
         outline, self._definitions = _outline(statements, aliases, given)
         super().__init__(source, outline)
-        self.parameters = tuple(map(Parameter, outline.parameters))
         self.indices = {index_letter(s, outline.declared) or "n" for s in statements}
         names = [name for name in outline.declared if name not in (*self._definitions, *given)]
         self.sequences = {name: Defined(name) for name in sorted(names, key="a".__ne__)}

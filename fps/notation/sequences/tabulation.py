@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import count, takewhile
 
 from flint import fmpq
@@ -13,7 +13,7 @@ from fps.basics.numbers import brief
 from fps.basics.switch import was_stored
 from fps.errors import DomainError, FPSError
 from fps.expressions.structure import raised, times
-from fps.expressions.tree import ZERO, Add, Call, Expr, Mul, N, negated, number
+from fps.expressions.tree import ZERO, Add, Call, Expr, Index, Mul, N, negated, number
 from fps.notation.meaning.lowering import lowered
 from fps.notation.meaning.series_domain import SeriesDomain
 from fps.notation.meaning.values import Value, simplest
@@ -33,8 +33,8 @@ _NEAR = 200
 class IndexFormula:
     """An expression in an index. Where it is plainly a number, it is evaluated the quick way."""
 
-    def __init__(self, evaluator: SeriesDomain, tree: Expr, case: Case) -> None:
-        self.evaluator, self.tree, self.letter = evaluator, tree, case.letter
+    def __init__(self, evaluator: SeriesDomain, letter: Index, tree: Expr) -> None:
+        self.evaluator, self.letter, self.tree = evaluator, letter, tree
 
     @cached_property
     def term(self) -> Expr | None:
@@ -64,19 +64,13 @@ class CaseRule:
     """One case, ready to be evaluated."""
 
     def __init__(self, evaluator: SeriesDomain, case: Case, table: Table) -> None:
-        self.case, self.table = case, table
+        self.case, self.table, self.solved = case, table, case.solved
         difference = Add((case.left, negated(case.right, at=case.right.at)), at=case.left.at)
-        self.right, self.residual = (
-            IndexFormula(evaluator, t, case) for t in (case.right, difference)
-        )
-        self.parts = [
-            IndexFormula(evaluator, t, case) for t in linear_parts(difference, case.target) or ()
-        ]
-        self.conditions = [
-            IndexFormula(evaluator, condition, case) for condition in case.conditions
-        ]
-        self.others = [IndexFormula(evaluator, other, case) for other in case.others]
-        self.left, self.solved = IndexFormula(evaluator, case.left, case), case.solved
+        formula = partial(IndexFormula, evaluator, case.letter)
+        self.left, self.right, self.residual = map(formula, (case.left, case.right, difference))
+        self.parts = list(map(formula, linear_parts(difference, case.target) or ()))
+        self.conditions = list(map(formula, case.conditions))
+        self.others = list(map(formula, case.others))
 
     def letter_for(self, index: int) -> int | None:
         """The n at which it gives this term, if it does."""
@@ -248,10 +242,7 @@ class SequenceTable:
 
         parts, earlier = [], list[Expr]()
         for case in (rule.case for rule in self.rules):
-            moved, slope = (
-                Add((N, number(-case.shift))),
-                number(case.slope),
-            )
+            moved = Add((N, number(-case.shift)))
             n = times(moved, number(fmpq(1, case.slope)))
             try:
                 value, *conditions = (
@@ -260,7 +251,7 @@ class SequenceTable:
                 )
             except FPSError:
                 return None
-            fits = test("=", Call("mod", (moved, slope)))
+            fits = test("=", Call("mod", (moved, number(case.slope))))
             holds = [fits, *(test("<>", condition) for condition in conditions)]
             parts.append(Mul((*holds, *earlier, value)))
             earlier.append(test("=", Mul(tuple(holds))))

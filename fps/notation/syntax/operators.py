@@ -183,10 +183,8 @@ class Operators(Conditions):
         if subscript:
             found[-1] = self.with_upper_limit(found[-1], summed=True)
         found = [self.with_last_index(relation, start) for relation in found]
-        divisor = [
-            r.members[0] for r in found if r.signs == ["|"] and letter_of(r.members[0]) == "p"
-        ]
-        if divisor and not any(r.signs == ["prime"] for r in found):
+        over_p = any(r.signs == ["|"] and letter_of(r.members[0]) == "p" for r in found)
+        if over_p and not any(r.signs == ["prime"] for r in found):
             self.source.note("p|n runs over all divisors; for the primes write {p|n, p prime}")
         try:
             spans, conditions, body = ranges.interpret(found, bool(subscript))

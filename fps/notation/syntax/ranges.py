@@ -30,6 +30,8 @@ from fps.notation.vocabulary import INFINITY
 
 Span: TypeAlias = tuple[str, Range | Divisors | Primes]
 
+_ONE_RANGE = "each index needs one range, such as k>=1"
+
 
 class RelationChain(NamedTuple):
     """Expressions, and the signs between them: 1 <= k <= n, or k = 1..n."""
@@ -105,7 +107,7 @@ def _conditions(relation: RelationChain) -> list[Tree]:
     if signs == ["|"]:
         return [congruent(members[1], Numeral(at, fmpz()), members[0])]
     if not signs or not set(signs) <= {*SIGNS}:
-        raise UnclearRange("each index needs one range, such as k>=1")
+        raise UnclearRange(_ONE_RANGE)
     return [Operation(at, sign, pair) for sign, pair in zip(signs, pairwise(members))]
 
 
@@ -155,10 +157,10 @@ def _restricted(found: list[RelationChain]) -> tuple[list[Span], list[Tree]]:
             for first in [*waiting, relation.members[0]]:
                 letter, over = _span([first, *relation.members[1:]], relation.signs)
                 if spans.setdefault(letter, over) is not over:
-                    raise UnclearRange("each index needs one range, such as k>=1")
+                    raise UnclearRange(_ONE_RANGE)
             waiting = []
     if waiting or not spans:
-        raise UnclearRange("each index needs one range, such as k>=1")
+        raise UnclearRange(_ONE_RANGE)
     return list(spans.items()), conditions
 
 
