@@ -65,15 +65,9 @@ def infinite_fold(context: Context, tree: RangeFold, bindings: Bindings) -> Seri
     return indexed.evaluated(_Lowering(context, bindings).fold(tree, {}))
 
 
-def lowered(
-    context: Context,
-    tree: Expr,
-    letter: Symbol,
-    index: Expr,
-    bindings: Bindings | None = None,
-) -> Expr:
+def lowered(context: Context, tree: Expr, letter: Symbol, index: Expr, at: Bindings) -> Expr:
     """A formula for a term, in its index."""
-    return _Lowering(context, bindings or {}).term(tree, {letter: index})
+    return _Lowering(context, at).term(tree, {letter: index})
 
 
 class _Lowering:
@@ -101,7 +95,7 @@ class _Lowering:
                 return self.fold(tree, running)
             case SquareBrackets():
                 inner = self.term(tree.operand, running)
-                return self._opaque(tree, running, inner, inner.numeric, same=True)
+                return self._opaque(tree, running, inner, inner.numeric)
             case Extraction():
                 return self._opaque(tree, running, None)
             case RootSum():
@@ -125,12 +119,7 @@ class _Lowering:
         return tree.replace(body=body, symbol=index, **ends)
 
     def _opaque(
-        self,
-        tree: Expr,
-        running: Running,
-        shape: Expr | None,
-        numeric: bool = False,
-        same: bool = False,
+        self, tree: Expr, running: Running, shape: Expr | None, numeric: bool = False
     ) -> Expr:
         symbols = [symbol for symbol in running if symbol in tree.free]
 
@@ -138,6 +127,7 @@ class _Lowering:
             bindings = {**self.bindings, **dict(zip(symbols, map(indexed.released, values)))}
             return indexed.held(self.context.value(tree, bindings))
 
+        same = isinstance(tree, SquareBrackets)
         return Opaque(evaluate, tuple(running[s] for s in symbols), shape, numeric, same)
 
     def _builtin(self, tree: Call | Hyper, running: Running) -> Expr:

@@ -1,6 +1,5 @@
 """Uses of the functions that a text defines."""
 
-from abc import ABC
 from functools import cached_property, partial
 
 from fps.basics.switch import was_stored
@@ -28,7 +27,7 @@ from fps.notation.syntax.tree import Word
 from fps.notation.vocabulary import USUAL_LETTERS
 
 
-class Uses(Words, ABC):
+class Uses(Words):
     @cached_property
     def _cited(self) -> dict[tuple[str, int], NamedFunction]:
         return {}

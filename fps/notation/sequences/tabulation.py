@@ -40,7 +40,7 @@ class IndexFormula:
     def term(self) -> Expr | None:
         """None if it holds a fixed term, such as a(1), that is not yet known."""
         with suppress(FPSError):
-            return lowered(self.evaluator, self.tree, self.letter, N)
+            return lowered(self.evaluator, self.tree, self.letter, N, {})
         return None
 
     @cached_property
@@ -246,7 +246,7 @@ class SequenceTable:
             n = times(moved, number(fmpq(1, case.slope)))
             try:
                 value, *conditions = (
-                    lowered(self.evaluator, t, case.letter, n)
+                    lowered(self.evaluator, t, case.letter, n, {})
                     for t in (case.right, *case.conditions)
                 )
             except FPSError:

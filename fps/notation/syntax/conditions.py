@@ -1,6 +1,5 @@
 """Conditions on an index: n > 2, 1 <= k < n, n is even, n == 1 (mod 3), d | n."""
 
-from abc import ABC
 from collections.abc import Callable
 
 from flint import fmpz
@@ -30,7 +29,7 @@ def has_quality(tree: Tree, quality: str) -> Tree:
     return congruent(tree, Numeral(tree.at, fmpz(quality == "odd")), Numeral(tree.at, fmpz(2)))
 
 
-class Conditions(Grammar, ABC):
+class Conditions(Grammar):
     stops = Grammar.stops | {"even", "odd", "or", "divides"}
 
     def at_word(self) -> bool:

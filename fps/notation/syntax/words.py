@@ -21,10 +21,7 @@ _ENGLISH = frozenset(
         "the",
         "mod",
         "Pi",
-        "deriv",
-        "diff",
         "then",
-        "else",
     }
 )
 _CLAUSE_STARTS = ("", ",", ";", "where", "with", "and", "for", "Here")
