@@ -84,7 +84,7 @@ class Citations:
         self.named: dict[str, str] = {}
         # Entries whose given terms are meant, even if they are classics.
         self.own: dict[str, Excerpt] = {}
-        self._found: dict[str, Cited | None] = {}
+        self._cited: dict[str, Cited | None] = {}
 
     def _classic(self, number: str, same: str) -> Cited:
         offset, text, _ = CLASSICS[same]
@@ -96,16 +96,15 @@ class Citations:
         if number in CLASSICS:
             return self._classic(number, number)
         if (entry := None if self.data is None else self.data.get(number)) is not None:
-            found = (
-                entry if isinstance(entry, tuple) else (entry.offset, entry.terms, entry.keywords)
-            )
-            self.used[number] = found[0], list(found[1]), list(found[2])
+            if not isinstance(entry, tuple):
+                entry = entry.offset, entry.terms, entry.keywords
+            self.used[number] = entry[0], list(entry[1]), list(entry[2])
             return Cited(number, self.used[number])
         return self._classic(number, self.named[number]) if number in self.named else None
 
     def __call__(self, word: str) -> Cited | None:
         if (match := CITATION.fullmatch(word)) is None:
             return None
-        if self._found.get(match[2]) is None:
-            self._found[match[2]] = self._find(match[2])
-        return self._found[match[2]]
+        if self._cited.get(match[2]) is None:
+            self._cited[match[2]] = self._find(match[2])
+        return self._cited[match[2]]

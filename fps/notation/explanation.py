@@ -13,7 +13,7 @@ from fps.notation.sequences.printing import statements
 from fps.series.core import SeriesLike, to_series
 
 # Some conventions come into play only as terms are worked out, so this many are.
-_TRIED = 12
+_TRIAL_TERMS = 12
 
 
 def explain(
@@ -52,7 +52,7 @@ def explanation(
     try:
         understood = reading = read(text, variable, initial, egf, at, citations_from(data))
         with suppress(PrecisionError):
-            reading.series.agrees_with(0, _TRIED)
+            reading.series.agrees_with(0, _TRIAL_TERMS)
     except ParseError:
         raise
     except FPSError as error:
@@ -75,9 +75,8 @@ def _recurrence(
     parts += [f"{names[0]}({n}) = {to_series(term)}" for n, term in enumerate(initial or ())]
     parts += map(printer.definition, printer.formula.definitions)
     roles = [f"{names[0]}: the sequence whose ordinary generating function is meant"]
-    return "; ".join(parts), roles + [
-        f"{name}: a sequence" for name in names[1:]
-    ] + printer.roles()[1:]
+    roles += [f"{name}: a sequence" for name in names[1:]]
+    return "; ".join(parts), roles + printer.roles()[1:]
 
 
 def _formula(understood: Understood, printer: ExplicitPrinter) -> str:
@@ -117,11 +116,11 @@ def _first_terms(printer: ExplicitPrinter, unknown: Unknown, terms: Sequence[Ser
 
 
 def _of_the_prose(understood: Understood) -> list[str]:
-    prose, found = understood.prose, []
+    prose, assumed = understood.prose, []
     if prose.egf:
-        found.append("it is an e.g.f., so the sequence is its coefficients times n!")
+        assumed.append("it is an e.g.f., so the sequence is its coefficients times n!")
     if prose.step == 0:
-        found.append("the sequence leaves out the zero terms")
+        assumed.append("the sequence leaves out the zero terms")
     if prose.step > 1:
-        found.append(f"the sequence takes only the powers {prose.residue} mod {prose.step}")
-    return found
+        assumed.append(f"the sequence takes only the powers {prose.residue} mod {prose.step}")
+    return assumed

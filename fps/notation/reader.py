@@ -41,7 +41,7 @@ _TERM = re.compile(
 )
 
 # A rule that fails on so many first terms, as a(k) = 1/(1-k) does, is meant as a series in k.
-_TRIED = 8
+_TRIAL_TERMS = 8
 
 # Functions that start with a fractional power.
 _FRACTIONAL = {"eta", "theta2", "cubic_c"}
@@ -142,18 +142,20 @@ def understand(
     check_nesting(text)
     citations = citations or citations_from(None)
     try:
-        return _understood(Source(text, citations=citations), variable, eta, as_rule)
+        return _first_two_passes(Source(text, citations=citations), variable, eta, as_rule)
     except ParseError as error:
         plain, notes = dots.spelt_out(phrases.spelt_out(text)) if len(text) < 5000 else (text, [])
         with suppress(ParseError):
             if plain != text:
-                return _understood(
+                return _first_two_passes(
                     Source(plain, notes, citations=citations), variable, eta, as_rule
                 )
         raise error from None
 
 
-def _understood(source: Source, variable: str | None, eta: str | None, as_rule: bool) -> Understood:
+def _first_two_passes(
+    source: Source, variable: str | None, eta: str | None, as_rule: bool
+) -> Understood:
     prose = read_prose(source.text, source.citations)
     source.notes += prose.notes
     if eta:
@@ -217,7 +219,7 @@ def read(
     head = None if understood.resolver else _head_of_a_rule(understood.prose, variable)
     if head == "a" and not was_stored():
         with suppress(FPSError):
-            head_below((reading := _as_rule(text, initial, at, citations)).series, _TRIED)
+            head_below((reading := _as_rule(text, initial, at, citations)).series, _TRIAL_TERMS)
             return reading
     try:
         return _read(understood, variable, initial, egf, at)
@@ -294,7 +296,7 @@ def _at_origin(
             check_domain(reading.series)
     except DomainError as error:
         for letter in rivals if not understood.stated else ():
-            if _works(understood.source, letter, initial):
+            if _is_readable_in(understood.source, letter, initial):
                 raise DomainError(
                     f"{error} The variable was taken to be {understood.formula.variable.name}. "
                     f"If it is {letter}, add 'in powers of {letter}'."
@@ -303,7 +305,7 @@ def _at_origin(
     return reading
 
 
-def _works(source: Source, variable: str, initial: Sequence[SeriesLike] | None) -> bool:
+def _is_readable_in(source: Source, variable: str, initial: Sequence[SeriesLike] | None) -> bool:
     with suppress(FPSError):
         check_domain(read(source.text, variable, initial, citations=source.citations).series)
         return True

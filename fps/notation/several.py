@@ -36,15 +36,15 @@ def multivariate(F: Callable[..., SeriesLike] | str) -> Multivariate:
 def letters(understood: Understood) -> list[Symbol]:
     """The variables: those of a head such as A(x, y), or else x, y, z and then by the alphabet."""
     formula = understood.formula
-    found: list[Symbol] = [formula.variable, *formula.parameters]
+    symbols: list[Symbol] = [formula.variable, *formula.parameters]
     if formula.variable not in formula.main.free and formula.parameters:
-        del found[0]
+        del symbols[0]
     head = [letter.name for letter in formula.subject.letters] if formula.subject else []
-    if len(named := [s for name in head for s in found if s.name == name]) > 1:
+    if len(named := [s for name in head for s in symbols if s.name == name]) > 1:
         return named
-    if len(usual := [s for s in found if s.name in USUAL_LETTERS]) > 1:
-        found = usual
-    return sorted(found, key=lambda s: (s.name not in "xyz", s.name))
+    if len(usual := [s for s in symbols if s.name in USUAL_LETTERS]) > 1:
+        symbols = usual
+    return sorted(symbols, key=lambda s: (s.name not in "xyz", s.name))
 
 
 def graded(text: str, variable: str | None = None) -> Series:

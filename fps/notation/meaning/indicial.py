@@ -35,6 +35,6 @@ def _roots(residual: Callable[[Series], Series]) -> list[fmpq]:
     values = [as_rational(image[r + shift]) for image, r in zip(images, _POWERS)]
     if len(rational := [value for value in values if value is not None]) < len(values):
         return []
-    found = interpolate(rational, _POWERS[0])
+    indicial = interpolate(rational, _POWERS[0])
     # Values that fix a polynomial with none to spare are those of no differential equation.
-    return sorted(root for root, _ in found.roots()) if len(found) < len(_POWERS) - 1 else []
+    return sorted(root for root, _ in indicial.roots()) if len(indicial) < len(_POWERS) - 1 else []

@@ -143,10 +143,10 @@ class _Lowering:
             if name in ("order", "agm") or (name == "ramanujan_f" and others):
                 return self._opaque(tree, running, None)
             if BUILTINS[name].exact and (u.numeric or name not in OF_A_SERIES):
-                found = tree.replace(arguments=(*others, u))
-                if found.numeric and not (name in ("floor", "ceiling", "round") and tree.has_roots):
-                    return found
-                return self._opaque(tree, running, found, found.numeric or name != "binomial")
+                exact = tree.replace(arguments=(*others, u))
+                if exact.numeric and not (name in ("floor", "ceiling", "round") and tree.has_roots):
+                    return exact
+                return self._opaque(tree, running, exact, exact.numeric or name != "binomial")
         if all(part.free.isdisjoint(running) for part in tree.parts[:-1]):
             if isinstance(tree, Call):
                 call: Expr = tree.replace(arguments=(*tree.parts[:-1], _HOLE))
@@ -195,9 +195,13 @@ class _Lowering:
         if isinstance(f, Unknown):
             if not alone:
                 return self._opaque(tree, running, None)
-            found = Composition(node_of(series(1)), self.term(given[own], running))
+            composed = Composition(node_of(series(1)), self.term(given[own], running))
             # Values for parameters can make a leading coefficient vanish.
-            return found if inner.keys() == {own} else self._opaque(tree, running, BigO((found,)))
+            return (
+                composed
+                if inner.keys() == {own}
+                else self._opaque(tree, running, BigO((composed,)))
+            )
         assert isinstance(f, Definition)
         if tree.primes or own in f.acted_on and own in inner:
             written = self._opaque(tree, running, None)

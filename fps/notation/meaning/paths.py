@@ -30,7 +30,7 @@ from fps.series.inspection import holds_unknowns
 _ALONG = "_along"
 
 # So many indices of a sum are tried. Beyond them, a radicand that could vanish is taken to.
-_TRIED = 12
+_SAMPLED = 12
 
 
 def _factors(tree: Expr) -> Iterator[Expr]:
@@ -50,9 +50,9 @@ def _indices(context: Context, fold: RangeFold, bindings: Bindings) -> tuple[ran
         None if end is None else context.value(end, bindings) for end in (fold.first, fold.last)
     ]
     first, last = (int(end.floor()) if isinstance(end, fmpq) else None for end in ends)
-    start = first if first is not None else (_TRIED // 2 if last is None else last) - _TRIED
-    if last is None or first is None or last >= first + _TRIED:
-        return range(start, start + _TRIED), False
+    start = first if first is not None else (_SAMPLED // 2 if last is None else last) - _SAMPLED
+    if last is None or first is None or last >= first + _SAMPLED:
+        return range(start, start + _SAMPLED), False
     return range(first, last + 1), True
 
 

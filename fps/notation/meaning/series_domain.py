@@ -114,7 +114,7 @@ class SeriesDomain(RationalDomain):
             case Rational():
                 return super().translate(expr, parts)
             case Symbol():
-                unbound = _once(expr, lambda domain, at: value_of(expr, at))
+                unbound = _memoised(expr, lambda domain, at: value_of(expr, at))
                 return lambda domain, at: (
                     v if (v := at.get(expr)) is not None else unbound(domain, at)
                 )
@@ -122,8 +122,8 @@ class SeriesDomain(RationalDomain):
                 sign = -1 if name == "ceiling" else 1
                 u = negated(u, u.at) if sign < 0 else u
                 u = Add((u, number(fmpq(1, 2))), at=expr.at) if name == "round" else u
-                return _once(expr, lambda domain, at: sign * domain.reals.floor(u, at))
-        return _once(expr, super().translate(expr, parts))
+                return _memoised(expr, lambda domain, at: sign * domain.reals.floor(u, at))
+        return _memoised(expr, super().translate(expr, parts))
 
     @cached_property
     def reals(self) -> RealDomain:
@@ -181,7 +181,7 @@ class SeriesDomain(RationalDomain):
         if isinstance(f, Unknown):
             return self._solution(tree, f, inner)
         if isinstance(f, ContinuedDefinition):
-            return self._nest(tree, f, inner)
+            return self._continued_fraction(tree, f, inner)
         assert isinstance(f, Definition)
         if not f.letters:
             return self.value(f.body, inner)
@@ -197,7 +197,7 @@ class SeriesDomain(RationalDomain):
                 return calculus.in_own_letter(self, f.body, own, inner)(point)
         return self.value(f.body, inner)
 
-    def _nest(self, tree: Apply, f: ContinuedDefinition, inner: Bindings) -> Series:
+    def _continued_fraction(self, tree: Apply, f: ContinuedDefinition, inner: Bindings) -> Series:
         if tree.primes:
             raise self.source.error(tree.at, f"put the prime after {f.name}(...)")
         index = f.letters[f.place]
@@ -229,7 +229,7 @@ class SeriesDomain(RationalDomain):
         return calculus.derivatives(f, tree.primes)(point)
 
 
-def _once(expr: Expr, code: Code) -> Code:
+def _memoised(expr: Expr, code: Code) -> Code:
     """The same, but it keeps the value that it has while none of its symbols is bound."""
     kept: list[Value] = []
 

@@ -49,27 +49,27 @@ class ProgramSolver:
     def _bindings(self, equation: SeriesEquation) -> dict[Symbol, Value]:
         """The first letter of its own runs as x, unless the variable does."""
         letters = [letter for letter in equation.letters if isinstance(letter, Argument)]
-        found: dict[Symbol, Value] = {c: stand_in(formal_name(c)) for c in letters}
+        bindings: dict[Symbol, Value] = {c: stand_in(formal_name(c)) for c in letters}
         if letters and self.formula.variable not in equation.letters:
-            found[letters[0]] = x
-        return found
+            bindings[letters[0]] = x
+        return bindings
 
     def _solve(self, system: EquationSystem) -> None:
         before = self.evaluator
 
         def sides(*unknowns: Series) -> list[Series]:
-            evaluator, found = before.given(dict(zip(system.unknowns, unknowns))), []
+            evaluator, values = before.given(dict(zip(system.unknowns, unknowns))), []
             for i, equation in enumerate(system.equations):
                 bindings = self._bindings(equation)
                 left, right = (
                     evaluator.series(e, bindings) for e in (equation.left, equation.right)
                 )
                 if not system.iterate or i >= len(unknowns):
-                    found.append(right - left)
+                    values.append(right - left)
                 else:
                     same = is_same(left, unknowns[i])
-                    found.append(right if same else right - left + unknowns[i])
-            return found
+                    values.append(right if same else right - left + unknowns[i])
+            return values
 
         names = [unknown.name for unknown in system.unknowns]
         starts = [
@@ -97,10 +97,10 @@ class ProgramSolver:
             if terms.order is None:
                 raise self.source.error(start.terms.right.at, "first terms must end in O(x^n)")
             return list(terms)
-        found: list[SeriesLike] = []
-        while (value := start.derivatives.get(n := len(found))) is not None:
-            found.append(self.evaluator.series(value, {}) / fmpq(factorial(n)))
-        return found
+        coefficients: list[SeriesLike] = []
+        while (value := start.derivatives.get(n := len(coefficients))) is not None:
+            coefficients.append(self.evaluator.series(value, {}) / fmpq(factorial(n)))
+        return coefficients
 
     def _check(self, claim: SeriesEquation) -> None:
         """What a text says and the solution did not need must still be true."""

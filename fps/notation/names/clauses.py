@@ -50,7 +50,7 @@ class Clause:
 
 def nesting(clause: Clause, body: Tree, variable: str) -> tuple[int, int] | None:
     """For G(k) = ...G(k+1)..., the place of k among the letters, and the step. k is no variable."""
-    found = set()
+    shifts = set()
     for mention in mentions(body, clause.letters):
         if mention.text == clause.name:
             items = mention.bracket.items if mention.bracket and not mention.word.primes else []
@@ -64,10 +64,10 @@ def nesting(clause: Clause, body: Tree, variable: str) -> tuple[int, int] | None
             match items[moved[0]]:
                 case SumSyntax(terms=[word, Numeral(value=step)] | [Numeral(value=step), word]):
                     if letter_of(word) == clause.letters[moved[0]] != variable and step:
-                        found.add((moved[0], int(step)))
+                        shifts.add((moved[0], int(step)))
                         continue
             return None
-    return found.pop() if len(found) == 1 else None
+    return shifts.pop() if len(shifts) == 1 else None
 
 
 def value_at_zero(tree: Tree) -> Applied | None:
@@ -130,11 +130,11 @@ def _without_descriptions(source: Source, clauses: list[Clause], prose: Prose) -
     kept = []
     for clause in clauses:
         for member in clause.bodies:
-            found = _described(member) if clause.name or clause is clauses[0] else None
-            if found and len(clause.members) > 1 and words.count(found[0]) == 1:
-                source.detail(f"the sum over {found[0]}(n) only names the coefficients")
+            described = _described(member) if clause.name or clause is clauses[0] else None
+            if described and len(clause.members) > 1 and words.count(described[0]) == 1:
+                source.detail(f"the sum over {described[0]}(n) only names the coefficients")
                 clause.members.remove(member)
-                prose.egf |= found[1] and clause is clauses[0]
+                prose.egf |= described[1] and clause is clauses[0]
                 break
         if len(clause.members) > 1:
             kept.append(clause)

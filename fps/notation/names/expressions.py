@@ -49,25 +49,25 @@ class Expressions(Uses):
         if tree not in self._resolved:
             if isinstance(tree, syntax.SumSyntax):
                 terms = [self.expression(term, scope) for term in tree.terms]
-                found: Expr = Add(tuple(terms), at=tree.at)
+                expr: Expr = Add(tuple(terms), at=tree.at)
             elif isinstance(tree, syntax.Negative) and isinstance(
                 tree.operand, syntax.ProductSyntax
             ):
-                found = negated(self.expression(tree.operand, scope), at=tree.at)
+                expr = negated(self.expression(tree.operand, scope), at=tree.at)
             else:
                 written = tree.factors if isinstance(tree, syntax.ProductSyntax) else [("*", tree)]
-                found = self._product(tree.at, self._separated(list(written), scope), scope)
-            self._resolved[tree] = found
+                expr = self._product(tree.at, self._separated(list(written), scope), scope)
+            self._resolved[tree] = expr
         return self._resolved[tree]
 
     def _separated(self, written: list[tuple[str, Tree]], scope: Scope) -> list[tuple[str, Tree]]:
-        found: list[tuple[str, Tree]] = []
+        factors: list[tuple[str, Tree]] = []
         for sign, factor in written:
             parts = juxtaposition.separated(
                 factor, lambda t: self.is_call(t, scope), lambda w: self.is_function(w, scope)
             )
-            found += zip([sign, *[""] * len(parts)], parts)
-        return found
+            factors += zip([sign, *[""] * len(parts)], parts)
+        return factors
 
     def _product(self, at: int, written: list[tuple[str, Tree]], scope: Scope) -> Expr:
         for (_, left), (sign, right) in zip(written, written[1:]):
@@ -160,10 +160,10 @@ class Expressions(Uses):
         if self.source.cited(word.text):
             return self.citation(word, None)
         if (name := self.builtin(word, scope)) is None:
-            found = self._constant(word, scope) or self.letter(word, scope)
+            value = self._constant(word, scope) or self.letter(word, scope)
             if word.primes:
                 raise self.error(word, f"{word.text} has a prime, but is no function")
-            return found
+            return value
         if name not in vocabulary.MODULAR:
             raise self.error(word, f"expected the argument of {word.text} in brackets")
         if word.text == "eta" and "eta" not in self.outline.aliases:
@@ -212,21 +212,21 @@ class Expressions(Uses):
             return self.citation(word, items) if cited else self.use(word, items, scope)
         if word.subscript is not None:
             name, groups = "divisorsigma", [[self.expression(word.subscript, scope)], *groups]
-        found = builtins.call(self.source, word, name, groups)
-        if isinstance(found, Call) and name.startswith("elliptic"):
+        call = builtins.call(self.source, word, name, groups)
+        if isinstance(call, Call) and name.startswith("elliptic"):
             square = isinstance(tree, Applied) and tree.bracket.opener == "["
-            return builtins.of_parameter(self.source, word, found, square)
-        if isinstance(found, Call) and name == "qpochhammer":
+            return builtins.of_parameter(self.source, word, call, square)
+        if isinstance(call, Call) and name == "qpochhammer":
             taken = {*scope.bound, *self.outline.parameters, self.variable.name}
             return pochhammer.product(
-                self.source, found, self._firsts, taken | {*self.outline.declared}
+                self.source, call, self._firsts, taken | {*self.outline.declared}
             )
-        if isinstance(found, Call) and name == "revert":
+        if isinstance(call, Call) and name == "revert":
             if word.primes:
                 raise self.error(word, f"put the prime after {word.text}(...)")
-            (body,) = found.arguments
+            (body,) = call.arguments
             return Reversion(body, self._along(tree, body, scope), at=tree.at)
-        return found
+        return call
 
     def _item(self, tree: Tree, scope: Scope) -> Item:
         if isinstance(inner := syntax.unbracketed(tree), Bracket):
@@ -235,10 +235,10 @@ class Expressions(Uses):
 
     def _symbol(self, word: Word, scope: Scope) -> Symbol:
         """The letter of d/dx or dx."""
-        found = None if self.declared(word, scope) else self.letter(word, scope)
-        if not isinstance(found, Symbol) or isinstance(found, Index):
+        symbol = None if self.declared(word, scope) else self.letter(word, scope)
+        if not isinstance(symbol, Symbol) or isinstance(symbol, Index):
             raise self.error(word, "this derivative or integral is not in a free variable")
-        return found
+        return symbol
 
     def _bound(self, letter: Word) -> Symbol:
         """The letter of [t^n] or of a definite integral. If it is the variable itself, every series

@@ -61,10 +61,10 @@ def leftmost(tree: Tree) -> Tree:
 
 def last_power(tree: Tree) -> tuple[Tree, Tree] | None:
     """The base and the exponent with which a factor ends, without signs."""
-    found = None
+    base = None
     while isinstance(tree, PowerSyntax | Negative):
         if isinstance(tree, PowerSyntax):
-            found, tree = tree.base, tree.exponent
+            base, tree = tree.base, tree.exponent
         else:
             tree = tree.operand
-    return None if found is None else (found, tree)
+    return None if base is None else (base, tree)

@@ -37,16 +37,16 @@ class Mention(NamedTuple):
 
 def mentions(root: Tree, bound: Iterable[str] = ()) -> list[Mention]:
     """In the order of the text."""
-    found = []
+    free = []
     stack = [(root, frozenset(bound))]
     while stack:
         tree, inner = stack.pop()
         parts = [(part, inner) for part in tree.parts()]
         match tree:
             case Word() if tree.text not in inner:
-                found.append(Mention(tree, None))
+                free.append(Mention(tree, None))
             case Applied():
-                found += [Mention(tree.word, tree.bracket)] * (tree.word.text not in inner)
+                free += [Mention(tree.word, tree.bracket)] * (tree.word.text not in inner)
                 parts[:1] = [(part, inner) for part in tree.word.parts()]
             case FoldSyntax():
                 parts[-1] = tree.body, inner | {tree.index}
@@ -57,4 +57,4 @@ def mentions(root: Tree, bound: Iterable[str] = ()) -> list[Mention]:
             case IntegralSyntax(letter=Word(text=letter), limits=tuple()):
                 parts = [*parts[1:-1], (tree.body, inner | {letter})]
         stack += parts[::-1]
-    return found
+    return free

@@ -120,23 +120,23 @@ def survey(source: Source, chains: list[list[Tree]], prose: Prose, given: str | 
 
 def _called(everywhere: list[Mention], variable: str | None) -> set[str]:
     """The letters and entries that, by the way they are written, can only be functions."""
-    found: set[str] = set()
+    functions: set[str] = set()
     applied, bare = set[str](), set[str]()
     for mention in everywhere:
         word = mention.text
         if vocabulary.is_entry(word):
-            found.add(word)
+            functions.add(word)
         elif len(word) > 1 or word in ("O", variable) or mention.binomial:
             continue
         elif mention.word.primes:
-            found.add(word)
+            functions.add(word)
         elif not mention.bracket:
             bare.add(word)
         elif word not in USUAL_LETTERS:
-            (found if mention.letters else applied).add(word)
+            (functions if mention.letters else applied).add(word)
         elif word != "x" and mention.bracket.opener == "(" and "".join(mention.letters).islower():
             applied.add(word)
-    return found | (applied - bare)
+    return functions | (applied - bare)
 
 
 def _declare_unknowns(
@@ -148,17 +148,17 @@ def _declare_unknowns(
 ) -> None:
     """An equation declares the functions and capitals in it that nothing else does; failing those,
     y, if there is one other likely variable."""
-    found = [mention for mention in clause.mentions() if not mention.binomial]
-    for mention in found:
+    used = [mention for mention in clause.mentions() if not mention.binomial]
+    for mention in used:
         word = mention.text
         capital = word.isupper() and word not in (variable, "E", "O")
         if len(word) == 1 and (word in foreign or (capital and word not in declared)):
             declared[word] = declared.get(word) or mention.letters
-    words = {mention.text for mention in found}
+    words = {mention.text for mention in used}
     if first and words.isdisjoint(declared) and "y" in words and variable != "y":
         if len(words & set("xzqt")) == 1:
             declared["y"] = ()
-    called = (m.letters for m in found if m.text in foreign and m.letters)
+    called = (m.letters for m in used if m.text in foreign and m.letters)
     clause.letters = next(called, ())
 
 

@@ -72,8 +72,8 @@ class ClausePlan:
 
     def zero_of(self, member: Tree) -> str | None:
         """The A of A(0) or A'(0)."""
-        found = value_at_zero(member)
-        return found.word.text if found and found.word.text in self.outline.declared else None
+        zero = value_at_zero(member)
+        return zero.word.text if zero and zero.word.text in self.outline.declared else None
 
     def conditions_on(self, name: str) -> list[Clause]:
         return [c for c in self.conditions if name in (c.name, *map(self.zero_of, c.members))]
@@ -84,9 +84,9 @@ class ClausePlan:
         declared = self.outline.declared.keys()
         words = {c: {w for m in c.members for w in self._words[m]} for c in (first, *rest)}
         reached = words[first] | {self.outline.subject}
-        while found := [c for c in rest if reached & ({c.name} if c.name else words[c] & declared)]:
-            reached = reached.union(*(words[clause] for clause in found))
-            rest = [clause for clause in rest if clause not in found]
+        while used := [c for c in rest if reached & ({c.name} if c.name else words[c] & declared)]:
+            reached = reached.union(*(words[clause] for clause in used))
+            rest = [clause for clause in rest if clause not in used]
         for clause in rest:
             if names := [clause.name] if clause.name else sorted(words[clause] & declared):
                 message = f"this clause is about {names[0]}, which the formula does not use"
@@ -97,14 +97,14 @@ class ClausePlan:
         return self._closure([word for member in members for word in self._words[member]])
 
     def _closure(self, words: list[str]) -> set[str]:
-        found: set[str] = set()
+        reached: set[str] = set()
         pending = list(words)
         while pending:
-            if (word := pending.pop()) not in found:
-                found.add(word)
+            if (word := pending.pop()) not in reached:
+                reached.add(word)
                 if word in self.definitions:
                     pending += self._words[self.definitions[word].right]
-        return found
+        return reached
 
     def _foreign(self, member: Tree) -> str | None:
         return next((word for word in self._words[member] if word in self.outline.foreign), None)
@@ -136,14 +136,14 @@ class ClausePlan:
     def _equations(self, names: list[str]) -> list[Pair]:
         """For each clause, two members that make an equation in these unknowns alone."""
         others = set(self._open) - set(names)
-        found = []
+        equations = []
         for clause in self._clauses:
             members = clause.members if len(clause.members) == 2 else self.readable(clause.members)
             members = [member for member in members if self._needs(member).isdisjoint(others)]
             if clause not in self._used and len(members) > 1:
                 if not self._needs(*members[:2]).isdisjoint(names):
-                    found.append(Pair(clause, *members[:2]))
-        return found
+                    equations.append(Pair(clause, *members[:2]))
+        return equations
 
     def _solve(self, names: list[str]) -> None:
         equations = self._equations(names)

@@ -20,7 +20,7 @@ from fps.expressions.tree import (
 from fps.notation.source import Source
 
 
-def _least(tree: Expr, firsts: Mapping[Symbol, int]) -> float:
+def _lower_bound(tree: Expr, firsts: Mapping[Symbol, int]) -> float:
     """A lower bound, from its form."""
     match tree:
         case Rational(value):
@@ -30,8 +30,8 @@ def _least(tree: Expr, firsts: Mapping[Symbol, int]) -> float:
         case Symbol():
             return firsts.get(tree, -inf)
         case Add():
-            return sum(_least(term, firsts) for term in tree.terms)
-        case Mul() if min(bounds := [_least(f, firsts) for f in tree.factors]) >= 0:
+            return sum(_lower_bound(term, firsts) for term in tree.terms)
+        case Mul() if min(bounds := [_lower_bound(f, firsts) for f in tree.factors]) >= 0:
             return min(prod(bounds), 10**9)
     return -inf
 
@@ -46,7 +46,7 @@ def product(source: Source, call: Call, firsts: Mapping[Symbol, int], taken: Set
     factor = Add((number(1, at), negated(term, at=at)), at=at)
     if not count:
         return RangeFold(factor, index, True, zero, None, at=at)
-    plain = _least(n := count[0], firsts) >= 0
+    plain = _lower_bound(n := count[0], firsts) >= 0
     last = Add((n if plain else Call("max", (n, zero), at=at), minus_one), at=at)
     above = RangeFold(factor, index, True, zero, last, at=at)
     if plain:

@@ -108,11 +108,11 @@ class _ProgramResolver(Expressions):
         if not letters and self.variable in body.free:
             letters = (self.variable,)
         common = name, letters, body.free.difference(letters, [Tail(name)]), body
-        found = ContinuedDefinition(*common, *nested) if nested else Definition(*common)
-        self._costs[found] = heuristics.cost(body, self._costs)
-        if self._costs[found] > _COSTLIEST:
+        function = ContinuedDefinition(*common, *nested) if nested else Definition(*common)
+        self._costs[function] = heuristics.cost(body, self._costs)
+        if self._costs[function] > _COSTLIEST:
             raise LimitError(f"written out, {name} would have over {_COSTLIEST:,} parts")
-        return found
+        return function
 
     def _equation(self, pair: Pair) -> SeriesEquation:
         scope = self._scope(pair.clause)

@@ -135,8 +135,8 @@ class Words(ABC):
         return True
 
     def _bare_series(self, tree: Tree) -> set[str]:
-        found = {m.text for m in mentions(tree) if not m.bracket} & self.outline.declared.keys()
-        return {name for name in found if self.function(name).letters}
+        bare = {m.text for m in mentions(tree) if not m.bracket} & self.outline.declared.keys()
+        return {name for name in bare if self.function(name).letters}
 
     def _holds_variable(self, tree: Tree) -> bool:
         return any(mention.text == self.variable.name for mention in mentions(tree))

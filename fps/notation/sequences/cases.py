@@ -116,14 +116,14 @@ def linear_parts(tree: Expr, target: Apply) -> tuple[Expr, Expr] | None:
     at, holding = tree.at, [part for part in tree.parts if target in part.walk()]
     if tree == target or not holding:
         return (number(1, at), number(0, at)) if tree == target else (number(0, at), tree)
-    found = [pair for part in tree.parts if (pair := linear_parts(part, target))]
-    if len(found) < len(tree.parts):
+    pairs = [pair for part in tree.parts if (pair := linear_parts(part, target))]
+    if len(pairs) < len(tree.parts):
         return None
     if isinstance(tree, Add):
-        return Add(tuple(c for c, _ in found), at=at), Add(tuple(r for _, r in found), at=at)
+        return Add(tuple(c for c, _ in pairs), at=at), Add(tuple(r for _, r in pairs), at=at)
     if not isinstance(tree, Mul) or len(holding) > 1:
         return None
-    c, r = found[place := tree.parts.index(holding[0])]
+    c, r = pairs[place := tree.parts.index(holding[0])]
     others = tree.parts[:place] + tree.parts[place + 1 :]
     return Mul((c, *others), at=at), Mul((r, *others), at=at)
 
@@ -260,12 +260,12 @@ class SequenceResolver(Expressions):
                 members[1], Scope({c.name: c.replace(at=members[0].at) for c in known})
             )
             self._functions[name] = Definition(name, letters, body.free.difference(letters), body)
-        if (found := self._functions[name]) is None:
+        if (function := self._functions[name]) is None:
             raise self.error(
                 self._definitions[name].members[0],
                 f"{name} is defined by itself, and only a sequence with one index may be",
             )
-        return found
+        return function
 
     def _take(self, statement: Statement) -> None:
         name = index_letter(statement, self.outline.declared)

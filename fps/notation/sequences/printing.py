@@ -15,15 +15,15 @@ def _condition(tree: Expr, printer: ExplicitPrinter) -> str:
 
 
 def statements(sequences: Iterable[Defined], printer: ExplicitPrinter) -> list[str]:
-    found = []
+    lines = []
     for sequence in sequences:
         for case in sequence.cases:
             printer.taken |= {sequence.name, case.letter.name}
             chain = " = ".join(printer.write(t) for t in (case.left, case.right, *case.others))
             guard = " and ".join(_condition(condition, printer) for condition in case.conditions)
             if guard:
-                found.append("otherwise " * case.otherwise + f"{chain} for {guard}")
+                lines.append("otherwise " * case.otherwise + f"{chain} for {guard}")
             else:
-                found.append(chain + " otherwise" * case.otherwise)
-        found += [f"{sequence.name}({n}) = {printer.write(value)}" for n, value in sequence.given]
-    return found
+                lines.append(chain + " otherwise" * case.otherwise)
+        lines += [f"{sequence.name}({n}) = {printer.write(value)}" for n, value in sequence.given]
+    return lines

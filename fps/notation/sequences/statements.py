@@ -61,7 +61,7 @@ class Statement:
 
 def _as_calls(tokens: list[Token]) -> list[Token]:
     """a_n, a_{n+1} and a_0 as a(n), a(n+1) and a(0)."""
-    closes, found, i = words.partners(tokens), [], 0
+    closes, calls, i = words.partners(tokens), [], 0
     subscripted = {
         t.text
         for t, u in zip(tokens, tokens[1:])
@@ -69,15 +69,15 @@ def _as_calls(tokens: list[Token]) -> list[Token]:
     }
     while i < len(tokens):
         token, (letter, _, digits) = tokens[i], tokens[i].text.partition("_")
-        found.append(token._replace(text=letter) if letter in subscripted else token)
+        calls.append(token._replace(text=letter) if letter in subscripted else token)
         inside = [Token("number", digits, token.at)] if letter in subscripted and digits else []
         if token.text in subscripted and tokens[i + 1].text == "_" and tokens[i + 2].kind != "end":
             end = closes.get(i + 2, i + 2)
             inside, i = tokens[i + 3 : end] or [tokens[end]], end
         if inside:
-            found += [Token("sign", "(", token.at), *inside, Token("sign", ")", token.at)]
+            calls += [Token("sign", "(", token.at), *inside, Token("sign", ")", token.at)]
         i += 1
-    return found
+    return calls
 
 
 class _StatementParser(Operators):
@@ -152,19 +152,19 @@ class _StatementParser(Operators):
 
     def conditions(self) -> list[Tree]:
         self.accept("all")
-        found = [self.condition(self.at_condition)]
+        tests = [self.condition(self.at_condition)]
         while self.peek().text in ("and", ","):
-            place, last = self.place, found[-1]
+            place, last = self.place, tests[-1]
             self.next()
             listed = self.peek().kind == "number" and self.peek(1).text in (*_JOINS, "")
             if listed and (longer := self._with_value(last)):
-                found[-1] = longer
+                tests[-1] = longer
             elif self.at_condition():
-                found.append(self.condition(self.at_condition))
+                tests.append(self.condition(self.at_condition))
             else:
                 self.place = place
                 break
-        return found
+        return tests
 
     def _with_value(self, condition: Tree) -> Tree | None:
         """A condition that ends in n = 1, 2 or n != 1, 2, with the number that comes next."""
@@ -188,13 +188,13 @@ class _StatementParser(Operators):
         if self.at_aside():
             opener = self.next()
             self.accept(*_IF)
-            found = self.conditions()
+            tests = self.conditions()
             self.close(opener)
-            return found
+            return tests
         return self.conditions() if self.accept(*_IF) or self.at_condition() else []
 
     def statements(self) -> list[Statement]:
-        found: list[Statement] = []
+        parsed: list[Statement] = []
         waiting: list[Tree] = []
         otherwise = False
         # In "for n > 2, a(n) = u if n is even, v otherwise", the first condition covers both cases.
@@ -205,7 +205,7 @@ class _StatementParser(Operators):
                 joins.add(join)
             if self.peek().kind == "end":
                 break
-            last = found[-1] if found else None
+            last = parsed[-1] if parsed else None
             if self.accept(*_ELSE):
                 if last and not joins and not last.conditions:
                     last.otherwise = True
@@ -222,21 +222,21 @@ class _StatementParser(Operators):
             elif last and not joins and not otherwise and not waiting:
                 raise self.unexpected("an operator")
             else:
-                found.append(
+                parsed.append(
                     Statement(self.chain(last, otherwise or bool(waiting)), waiting, otherwise)
                 )
                 waiting, otherwise = [], False
-                same = last and last.members[0] is found[-1].members[0]
-                same = same or found[-1].otherwise or self.peek().text in (*_IF, *_ELSE)
+                same = last and last.members[0] is parsed[-1].members[0]
+                same = same or parsed[-1].otherwise or self.peek().text in (*_IF, *_ELSE)
                 if last and last in covering and same:
-                    covering[found[-1]] = covering[last]
+                    covering[parsed[-1]] = covering[last]
         for statement, conditions in covering.items():
             statement.conditions = conditions + statement.conditions
         if waiting:
-            if (rule := next((s for s in found[::-1] if s.general), None)) is None:
+            if (rule := next((s for s in parsed[::-1] if s.general), None)) is None:
                 raise self.error("this condition belongs to no rule", waiting[0].at)
             rule.conditions = rule.conditions + waiting
-        return found
+        return parsed
 
     def chain(self, last: Statement | None, guarded: bool) -> list[Tree]:
         """A value alone is a further case of the last rule, if it says where it holds."""
@@ -263,9 +263,9 @@ class _StatementParser(Operators):
 def read_statements(source: Source, text: str) -> list[Statement]:
     """`text` is the source's, with the prose blanked out."""
     tokens = words.separate(_as_calls(tokenize(text, source.text)), {"n"}, source)
-    if not (found := _StatementParser(source, tokens).statements()):
+    if not (statements := _StatementParser(source, tokens).statements()):
         raise ParseError("the text is empty")
-    return found
+    return statements
 
 
 def head_of(tree: Tree) -> tuple[str, tuple[str, ...]] | None:

@@ -110,14 +110,14 @@ class SequenceTable:
         self._strict = not was_stored()
 
     def _matching(self, index: int) -> list[tuple[CaseRule, int]]:
-        found = [(rule, n) for rule in self.rules if (n := rule.letter_for(index)) is not None]
+        matching = [(rule, n) for rule in self.rules if (n := rule.letter_for(index)) is not None]
         if self.recursive and index < (self.table.first or 0):
             return [
                 (rule, n)
-                for rule, n in found
+                for rule, n in matching
                 if bounds(rule.case)[1] is not None and not rule.case.descends
             ]
-        return found
+        return matching
 
     def _term(self, index: int) -> Value:
         if matching := self._matching(index):

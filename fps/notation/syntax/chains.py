@@ -34,13 +34,13 @@ def read_chains(source: Source, prose: Prose, variable: str | None) -> list[list
 
 
 def _chains(parser: Operators) -> list[list[Tree]]:
-    found = []
+    chains = []
     while True:
-        found.append([parser.sum()])
+        chains.append([parser.sum()])
         while parser.accept("="):
-            found[-1].append(parser.sum())
+            chains[-1].append(parser.sum())
         if parser.peek().kind == "end":
-            return found
+            return chains
         stop = parser.accept(",", ";", ".")
         if stop == "." and parser.peek().text not in ("where", "Here"):
             raise parser.error("a second sentence might change the meaning; leave it out")

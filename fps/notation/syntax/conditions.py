@@ -42,9 +42,9 @@ class Conditions(Grammar):
             for i in self.level(1)
         ):
             return None
-        opener, found = self.next(), self.condition(lambda: True)
+        opener, holds = self.next(), self.condition(lambda: True)
         self.close(opener)
-        return found
+        return holds
 
     def condition(self, goes_on: Callable[[], bool]) -> Tree:
         """As usual, `and` binds tighter than `or`. `goes_on` says if a condition follows one."""
@@ -58,36 +58,36 @@ class Conditions(Grammar):
                 parts.append(self._simple_condition())
             return both(parts)
 
-        found = conjunction()
+        either = conjunction()
         while self.accept("or"):
-            found = Operation(found.at, "max", (found, conjunction()))
-        return found
+            either = Operation(either.at, "max", (either, conjunction()))
+        return either
 
     def _simple_condition(self) -> Tree:
         before = self.accept(*QUALITIES[:2])
-        left, found = self.sum(), []
+        left, tests = self.sum(), []
         if before:
-            found.append(has_quality(left, before))
+            tests.append(has_quality(left, before))
         elif self.accept("is") or self.peek().text in QUALITIES:
             if (after := self.accept(*QUALITIES)) is None:
                 raise self.unexpected("even, odd or prime")
-            found.append(has_quality(left, after))
+            tests.append(has_quality(left, after))
         elif self.accept("|", "divides"):
             return congruent(self.sum(), Numeral(left.at, fmpz()), left)
         while sign := self.accept(*SIGNS):
             right = self.sum()
             if sign == "=" and self.accept(".."):
-                found.append(Operation(left.at, ">=", (left, right)))
+                tests.append(Operation(left.at, ">=", (left, right)))
                 sign, right = "<=", self.sum()
             if sign in SIGNS[:2] and self.peek(1).text == "mod" and self.peek().text == "(":
                 opener, _ = self.next(), self.next()
-                found.append(congruent(left, right, self.sum(), sign))
+                tests.append(congruent(left, right, self.sum(), sign))
                 self.close(opener)
             elif sign in SIGNS[:2] and isinstance(right, Operation) and right.name == "mod":
-                found.append(congruent(left, right.operands[0], right.operands[1], sign))
+                tests.append(congruent(left, right.operands[0], right.operands[1], sign))
             else:
-                found.append(Operation(left.at, sign, (left, right)))
+                tests.append(Operation(left.at, sign, (left, right)))
             left = right
-        if not found:
+        if not tests:
             raise self.unexpected("a condition such as n > 0")
-        return both(found)
+        return both(tests)

@@ -62,8 +62,8 @@ class Cursor:
         token = self.peek()
         if token.text in ("...", ".."):
             return self.error("'...' leaves the pattern to be guessed; write a Sum_ or a Product_")
-        found = "the formula ends" if token.kind == "end" else f"found {token.text[:30]!r}"
-        return self.error(f"expected {wanted}, but {found}")
+        instead = "the formula ends" if token.kind == "end" else f"found {token.text[:30]!r}"
+        return self.error(f"expected {wanted}, but {instead}")
 
     def close(self, opener: Token) -> None:
         if not self.accept(OPENERS[opener.text]):

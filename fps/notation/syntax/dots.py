@@ -38,7 +38,7 @@ def _with_order(match: re.Match[str]) -> str:
     return f"{body}+ O({letter}^{int(match['power'] or 1) + 1})" if letter else match[0]
 
 
-def _in_k(values: Sequence[int]) -> str | None:
+def _extrapolated(values: Sequence[int]) -> str | None:
     """A polynomial of degree at most 3 or a geometric progression, with a value to spare."""
     rows, parts = [list(values)], []
     while len(rows) <= min(4, len(values) - 1):
@@ -60,17 +60,17 @@ def _in_k(values: Sequence[int]) -> str | None:
 
 def _terms(level: str) -> list[tuple[int, str, int]] | None:
     """The coefficient, the letter and the exponent of each term of a level."""
-    found = []
+    terms = []
     for piece in re.findall(r"[-+]?[^-+]+", level):
         if len(piece) > 30 or (match := _PIECE.fullmatch(piece)) is None:
             return None
         sign, numbers, letter, e = match.groups()
         c = prod(int(b) ** int(p or 1) for b, p in re.findall(r"(\d+)(?:\^(\d))?", numbers))
-        found.append((int(sign + "1") * c, letter or "", int(e or bool(letter))))
-    return found
+        terms.append((int(sign + "1") * c, letter or "", int(e or bool(letter))))
+    return terms
 
 
-def _general(levels: Sequence[str]) -> str | None:
+def _general_level(levels: Sequence[str]) -> str | None:
     """Level k, where these are levels 0, 1, ..."""
     rows = [row for level in levels if (row := _terms(level))]
     if (
@@ -80,14 +80,17 @@ def _general(levels: Sequence[str]) -> str | None:
         return None
     parts = []
     for column in zip(*rows):
-        c, e = _in_k([term[0] for term in column]), _in_k([term[2] for term in column])
+        c, e = (
+            _extrapolated([term[0] for term in column]),
+            _extrapolated([term[2] for term in column]),
+        )
         if c is None or e is None:
             return None
         parts.append(f"{c}*{column[0][1]}^{e}" if column[0][1] else c)
     return "+".join(parts)
 
 
-def _fraction(text: str) -> str | None:
+def _continued_fraction(text: str) -> str | None:
     """The text with G(0) for the regular part of its continued fraction."""
     dots = re.search(_DOTS, text)
     if dots is None or re.search(r"\bG\b(?!\. ?f)|\bk\b", text[: dots.start()]):
@@ -110,7 +113,7 @@ def _fraction(text: str) -> str | None:
         ):
             continue
         for period in (1, 2, 3):
-            forms = [_general(whole[first + i :: period]) for i in range(period)]
+            forms = [_general_level(whole[first + i :: period]) for i in range(period)]
             if all(forms):
                 body = "/(".join(filter(None, forms)) + "/G(k+1)" + ")" * (period - 1)
                 if text.count("(") == text.count(")"):
@@ -124,22 +127,22 @@ def _fraction(text: str) -> str | None:
     return None
 
 
-def _last(run: str) -> int | None:
+def _last_exponent(run: str) -> int | None:
     """The last exponent, if they go up by ones. 1, 2 alone might go on with 4."""
-    found = [int(e or 1) for e in re.findall(r"[a-z](?:\^(\d+))?", run)]
-    return found[-1] if found != [1, 2] and all(b == a + 1 for a, b in pairwise(found)) else None
+    powers = [int(e or 1) for e in re.findall(r"[a-z](?:\^(\d+))?", run)]
+    return powers[-1] if powers != [1, 2] and all(b == a + 1 for a, b in pairwise(powers)) else None
 
 
 def _tail(match: re.Match[str]) -> str:
     """1/(1 - x^8 - x^9 - ...)"""
-    if (last := _last(match["run"])) is None:
+    if (last := _last_exponent(match["run"])) is None:
         return match[0]
     return f"{match['head']}{match['run']}- {match['x']}^{last + 1}/(1 - {match['x']}))"
 
 
 def _factors(match: re.Match[str]) -> str:
     """(1 - x^2)*(1 - x^3)*...*(1 - x^9)"""
-    if (last := _last(match["run"])) is None or (
+    if (last := _last_exponent(match["run"])) is None or (
         match["end"].isdigit() and int(match["end"]) <= last
     ):
         return match[0]
@@ -155,8 +158,8 @@ def _factors(match: re.Match[str]) -> str:
 def spelt_out(text: str) -> tuple[str, list[str]]:
     """The text without such dots, and notes on what they were taken for."""
     text = _FIRST_TERMS.sub(_with_order, text)
-    if found := _fraction(text):
-        return found, ["the continued fraction is taken to go on as its levels suggest"]
-    found = _TAIL.sub(_tail, text)
-    found = found if re.search(r"\bj\b", text) else _FACTORS.sub(_factors, found)
-    return found, ["the powers before the dots are taken to go on by ones"] * (found != text)
+    if plain := _continued_fraction(text):
+        return plain, ["the continued fraction is taken to go on as its levels suggest"]
+    plain = _TAIL.sub(_tail, text)
+    plain = plain if re.search(r"\bj\b", text) else _FACTORS.sub(_factors, plain)
+    return plain, ["the powers before the dots are taken to go on by ones"] * (plain != text)

@@ -87,20 +87,20 @@ class Operators(Conditions):
 
     def relations(self) -> list[RelationChain]:
         opener = self.next()
-        found: list[RelationChain] = []
-        while not found or self.accept(",", ";", "and"):
+        chains: list[RelationChain] = []
+        while not chains or self.accept(",", ";", "and"):
             said = self.peek().text in (*QUALITIES, "primes") and self.peek(1).kind == "name"
             quality = self.next().text.removesuffix("s") if said else None
             relation = self.relation()
             if not relation.signs and not quality and self.peek().text in ("is", *QUALITIES):
                 self.accept("is")
                 quality = self.accept(*QUALITIES)
-            found += [relation] * bool(relation.signs or not quality)
-            found += [RelationChain(relation.members[:1], [quality])] if quality else []
+            chains += [relation] * bool(relation.signs or not quality)
+            chains += [RelationChain(relation.members[:1], [quality])] if quality else []
             if self.peek().text == "or":
                 raise self.error("write a condition with 'or' as a factor in square brackets")
         self.close(opener)
-        return found
+        return chains
 
     def with_upper_limit(self, lower: RelationChain, summed: bool) -> RelationChain:
         """The range, with what a ^ adds to it."""
@@ -161,8 +161,8 @@ class Operators(Conditions):
                 )
             return True
 
-        found = self.product(stands_apart)
-        return self.with_modulus(found, indices) if self.peek().text == "mod" else found
+        term = self.product(stands_apart)
+        return self.with_modulus(term, indices) if self.peek().text == "mod" else term
 
     def with_modulus(self, body: Tree, indices: set[str]) -> Tree:
         """A mod after the body belongs to it only if the modulus holds an index."""
@@ -179,15 +179,15 @@ class Operators(Conditions):
             raise self.unexpected("a range such as {k>=1}")
         if subscript and self.peek(2).text == ":" and not product:
             return self.over_roots(at)
-        found = self.relations()
+        chains = self.relations()
         if subscript:
-            found[-1] = self.with_upper_limit(found[-1], summed=True)
-        found = [self.with_last_index(relation, start) for relation in found]
-        over_p = any(r.signs == ["|"] and letter_of(r.members[0]) == "p" for r in found)
-        if over_p and not any(r.signs == ["prime"] for r in found):
+            chains[-1] = self.with_upper_limit(chains[-1], summed=True)
+        chains = [self.with_last_index(relation, start) for relation in chains]
+        over_p = any(r.signs == ["|"] and letter_of(r.members[0]) == "p" for r in chains)
+        if over_p and not any(r.signs == ["prime"] for r in chains):
             self.source.note("p|n runs over all divisors; for the primes write {p|n, p prime}")
         try:
-            spans, conditions, body = ranges.interpret(found, bool(subscript))
+            spans, conditions, body = ranges.interpret(chains, bool(subscript))
         except ranges.UnclearRange as error:
             raise self.error(str(error), at) from None
         self.deeper(len(spans))
@@ -204,14 +204,14 @@ class Operators(Conditions):
     def integral(self, at: int) -> Tree:
         letter, limits, named = None, None, None
         if self.accept("_"):
-            found = (
+            chains = (
                 self.relations()
                 if self.peek().text in OPENERS
                 else [RelationChain([self.atom()], [])]
             )
-            if len(found) > 1:
+            if len(chains) > 1:
                 raise self.error("an integral has one range", at)
-            letter, limits = self.limits(self.with_upper_limit(found[0], summed=False), at)
+            letter, limits = self.limits(self.with_upper_limit(chains[0], summed=False), at)
         bracketed = self.peek().text in OPENERS
         if bracketed and any(self.peek(i).text == "," for i in self.level(1)):
             first, *rest = self.relations()

@@ -160,10 +160,10 @@ def _described(word: str, text: str, at: int, following: str) -> tuple[str, int]
 def _opening(prose: Prose) -> None:
     at = 0
     while match := _LABEL.match(prose.text, at) or (at and _AFTER_LABEL.match(prose.text, at)):
-        found = match.groupdict()
+        said = match.groupdict()
         prose.labelled, at = True, match.end()
-        prose.egf |= bool(found.get("egf"))
-        if found.get("reverted"):
+        prose.egf |= bool(said.get("egf"))
+        if said.get("reverted"):
             prose.reverted = True
             break
     # A title such as "Jacobi theta constant" adds nothing if the formula names that function.

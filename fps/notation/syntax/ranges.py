@@ -111,16 +111,16 @@ def _conditions(relation: RelationChain) -> list[Tree]:
     return [Operation(at, sign, pair) for sign, pair in zip(signs, pairwise(members))]
 
 
-def _one_index_each(found: list[RelationChain]) -> Iterator[RelationChain]:
+def _one_index_each(chains: list[RelationChain]) -> Iterator[RelationChain]:
     """1 <= i <= j <= n, 0 <= i, j <= n, d^2 | n and p <= n for primes, as simpler relations."""
-    primes = {letter_of(members[0]) for members, signs in found if signs == ["prime"]}
-    rising = [bool(signs) and set(signs) <= {"<", "<="} for _, signs in found]
-    if len(found) == 2 and all(rising) and len(found[0].signs) == len(found[1].signs) == 1:
-        ((low, i), [above]), ((j, high), [below]) = found
+    primes = {letter_of(members[0]) for members, signs in chains if signs == ["prime"]}
+    rising = [bool(signs) and set(signs) <= {"<", "<="} for _, signs in chains]
+    if len(chains) == 2 and all(rising) and len(chains[0].signs) == len(chains[1].signs) == 1:
+        ((low, i), [above]), ((j, high), [below]) = chains
         if isinstance(low, Numeral) and letter_of(i) and letter_of(j) not in (None, letter_of(i)):
             yield from (RelationChain([low, index, high], [above, below]) for index in (i, j))
             return
-    for (members, signs), rises in zip(found, rising):
+    for (members, signs), rises in zip(chains, rising):
         first = members[0]
         if rises and len(signs) > 2:
             for k in range(len(signs) - 1, 0, -1):
@@ -140,12 +140,12 @@ def _one_index_each(found: list[RelationChain]) -> Iterator[RelationChain]:
             yield RelationChain(members, signs)
 
 
-def _restricted(found: list[RelationChain]) -> tuple[list[Span], list[Tree]]:
+def _restricted(chains: list[RelationChain]) -> tuple[list[Span], list[Tree]]:
     """The first range of each index. What else is said are conditions."""
     spans: dict[str, Range | Divisors | Primes] = {}
     conditions, waiting = [], []
     # "p prime" is a range only where there is no other.
-    for relation in sorted(_one_index_each(found), key=lambda r: r.signs == ["prime"]):
+    for relation in sorted(_one_index_each(chains), key=lambda r: r.signs == ["prime"]):
         index = _has_index(relation)
         if not relation.signs:
             waiting.append(relation.members[0])
@@ -165,20 +165,20 @@ def _restricted(found: list[RelationChain]) -> tuple[list[Span], list[Tree]]:
 
 
 def interpret(
-    found: list[RelationChain], subscript: bool
+    chains: list[RelationChain], subscript: bool
 ) -> tuple[list[Span], list[Tree], Tree | None]:
     """The ranges, outermost first; the conditions; and the body if it stood in the same
     brackets."""
-    signs = [relation.signs for relation in found]
-    firsts = [relation.members[0] for relation in found]
+    signs = [relation.signs for relation in chains]
+    firsts = [relation.members[0] for relation in chains]
     if not subscript and signs == [["="], [], []]:
         # PARI: sum(k=1, n, body)
-        return [_span([*found[0].members, firsts[1]], ["=", ".."])], [], firsts[2]
+        return [_span([*chains[0].members, firsts[1]], ["=", ".."])], [], firsts[2]
     if not subscript and signs == [[], []] and isinstance(firsts[1], Bracket):
         # Mathematica: Sum[body, {k, 1, n}]
         if len(firsts[1].items) == 3:
             return [_span(firsts[1].items, ["=", ".."])], [], firsts[0]
     body = None
-    if not subscript and len(found) > 1 and not (signs[0] and signs[-1]):
-        body = found.pop(0 if signs[-1] else -1).members[0]
-    return *_restricted(found), body
+    if not subscript and len(chains) > 1 and not (signs[0] and signs[-1]):
+        body = chains.pop(0 if signs[-1] else -1).members[0]
+    return *_restricted(chains), body

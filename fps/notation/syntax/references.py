@@ -29,17 +29,17 @@ _OPENS = re.compile(r"(?:[,;]|\bwhere|\band|\bwith)\s*$")
 
 
 def rewritten(text: str, citations: Citations) -> str:
-    """Of the same length. A phrase about an entry that is not at hand stays, to be refused."""
+    """The text with formulas for those phrases, padded so that every column stays in its place.
+
+    A phrase about an entry that is not at hand stays, to be refused.
+    """
 
     def each(pattern: re.Pattern[str], new: Callable[[re.Match[str]], str | None]) -> str:
-        return pattern.sub(
-            lambda m: (
-                m[0]
-                if (found := new(m)) is None or len(found) > len(m[0])
-                else found.ljust(len(m[0]))
-            ),
-            text,
-        )
+        def padded(match: re.Match[str]) -> str:
+            formula, width = new(match), len(match[0])
+            return match[0] if formula is None or len(formula) > width else formula.ljust(width)
+
+        return pattern.sub(padded, text)
 
     def function(match: re.Match[str], number: str | None) -> str | None:
         if number is None or citations(number) is None:

@@ -76,19 +76,19 @@ _CONDITIONAL, _ENDING = ("if", "for", "when"), (",", ";", ":", "where", "then")
 def _with_inequalities(tokens: list[Token]) -> list[Token]:
     """An unspaced != is a factorial and an equals sign only where an equation can stand: outside
     brackets, and not in a condition."""
-    found: list[Token] = []
+    merged: list[Token] = []
     depth, in_condition = 0, False
     for token in tokens:
-        if token.text == "=" and found and found[-1][1:] == ("!", token.at - 1):
-            lone = len(found) > 2 and found[-3].text in (",", ";") and found[-2].kind == "name"
+        if token.text == "=" and merged and merged[-1][1:] == ("!", token.at - 1):
+            lone = len(merged) > 2 and merged[-3].text in (",", ";") and merged[-2].kind == "name"
             if depth or in_condition or lone:
-                found[-1] = Token("sign", "<>", token.at - 1)
+                merged[-1] = Token("sign", "<>", token.at - 1)
                 continue
         depth += (token.text in OPENERS) - (token.text in CLOSERS)
         if not depth and (word := token.text.lower()) in (*_CONDITIONAL, *_ENDING):
             in_condition = word in _CONDITIONAL
-        found.append(token)
-    return found
+        merged.append(token)
+    return merged
 
 
 def _unusual(character: str, at: int, original: str) -> list[Token]:

@@ -38,26 +38,26 @@ def is_reserved(word: str) -> bool:
 
 def partners(tokens: list[Token]) -> dict[int, int]:
     """Where each opening bracket closes."""
-    found, stack = {}, []
+    closes, stack = {}, []
     for i, token in enumerate(tokens):
         if token.text in OPENERS:
             stack.append(i)
         elif token.text in CLOSERS and stack:
-            found[stack.pop()] = i
-    return found
+            closes[stack.pop()] = i
+    return closes
 
 
 def heads(tokens: list[Token]) -> set[str]:
     """The words that open a clause as "word =" or "word(...) =". They are never taken apart."""
-    closes, found, i = partners(tokens), set(), 0
+    closes, names, i = partners(tokens), set(), 0
     while i < len(tokens) - 1:
         if tokens[i].kind == "name" and (tokens[i - 1].text if i else "") in _CLAUSE_STARTS:
             end = closes.get(i + 1, i)
             inside = [token.text for token in tokens[i + 2 : end]]
             if tokens[end + 1].text == "=" and all(t.isalpha() or t == "," for t in inside):
-                found.add(tokens[i].text)
+                names.add(tokens[i].text)
         i = closes.get(i, i) + 1
-    return found
+    return names
 
 
 def separate(tokens: list[Token], given: set[str], source: Source) -> list[Token]:
@@ -72,24 +72,24 @@ def separate(tokens: list[Token], given: set[str], source: Source) -> list[Token
         for i in range(len(texts) - 3)
         if vocabulary.BINDERS.get(texts[i].lower()) == "integral" and texts[i + 1] == "_"
     }
-    found = []
+    separated = []
     for i, token in enumerate(tokens):
         word = token.text
         if token.kind != "name" or len(word) < 2 or word in whole or is_reserved(word):
-            found.append(token)
+            separated.append(token)
         elif (
             len(word) == 2
             and word[0] == "d"
             and (word[1] in running or (word[1].isalpha() and _after_leibniz_d(texts, i)))
         ):
-            found.append(token._replace(kind="differential"))
+            separated.append(token._replace(kind="differential"))
         elif parts := _parts(word, letters):
             source.detail(f"{word} is read as {' '.join(parts)}")
             starts = [token.at + len("".join(parts[:j])) for j in range(len(parts))]
-            found += [Token("name", part, at) for part, at in zip(parts, starts)]
+            separated += [Token("name", part, at) for part, at in zip(parts, starts)]
         else:
-            found.append(token)
-    return found
+            separated.append(token)
+    return separated
 
 
 def _after_leibniz_d(texts: list[str], i: int) -> bool:
