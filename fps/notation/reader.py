@@ -43,6 +43,11 @@ _TERM = re.compile(
 # A rule that fails on so many first terms, as a(k) = 1/(1-k) does, is meant as a series in k.
 _TRIAL_TERMS = 8
 
+# A character counts as so many terms against the limit on size.
+_COST_OF_A_CHARACTER = 4
+# A guard against slow patterns: in a longer text, dots and phrases are not spelt out.
+_LONGEST_SPELT_OUT = 5000
+
 # Functions that start with a fractional power.
 _FRACTIONAL = {"eta", "theta2", "cubic_c"}
 
@@ -94,7 +99,7 @@ def parse(
     citations = citations_from(data)
     reading = read(text, variable, initial, at=at, citations=citations)
     # A pickle holds the terms that were cited, so that it opens without the data.
-    later = [at, citations.used] if citations.used else [at] * (at is not None)
+    later = [at, citations.used] if citations.used else [] if at is None else [at]
     # Under "parse", a stored a(k) = ... is the series in k that 0.3.0 made of it.
     if reading.resolver and _head_of_a_rule(reading.prose, variable):
         return remembered(reading.series, "notation.reader.stored_rule", text, initial, *later[1:])
@@ -138,18 +143,18 @@ def understand(
         len(variable) == 1 and variable.isascii() and variable.isalpha()
     ):
         raise ParseError(f"the variable must be one letter, not {variable!r}")
-    check_count(4 * len(text), "this text")
+    check_count(_COST_OF_A_CHARACTER * len(text), "this text")
     check_nesting(text)
     citations = citations or citations_from(None)
     try:
         return _first_two_passes(Source(text, citations=citations), variable, eta, as_rule)
     except ParseError as error:
-        plain, notes = dots.spelt_out(phrases.spelt_out(text)) if len(text) < 5000 else (text, [])
-        with suppress(ParseError):
+        if len(text) < _LONGEST_SPELT_OUT:
+            plain, notes = dots.spelt_out(phrases.spelt_out(text))
             if plain != text:
-                return _first_two_passes(
-                    Source(plain, notes, citations=citations), variable, eta, as_rule
-                )
+                with suppress(ParseError):
+                    source = Source(plain, notes, citations=citations)
+                    return _first_two_passes(source, variable, eta, as_rule)
         raise error from None
 
 

@@ -5,11 +5,14 @@ from dataclasses import dataclass, field
 from fps.errors import ParseError
 from fps.notation.citations import Citations, Cited
 
+# A message quotes so many characters, taken from a window in which runs of spaces are closed up.
+_QUOTED, _WINDOW = 24, 200
+
 
 def fault(text: str, at: int, message: str) -> ParseError:
     """An error that points at a place in the text."""
-    rest = " ".join(text[at : at + 200].split())
-    place = f"at {rest[:24] + '...' * (len(rest) > 24)!r}" if rest else "at the end"
+    rest = " ".join(text[at : at + _WINDOW].split())
+    place = f"at {rest[:_QUOTED] + '...' * (len(rest) > _QUOTED)!r}" if rest else "at the end"
     return ParseError(f"{message} (column {at + 1}, {place})", at)
 
 

@@ -8,7 +8,11 @@ from fps.notation.citations import CITATION
 # Letters that are taken for variables or parameters wherever they stand.
 USUAL_LETTERS = frozenset("xyztquvw")
 
+# These may stand without an argument, or with a multiple of z for a power of the nome.
 MODULAR = frozenset({"eta", "theta2", "theta3", "theta4"})
+
+# A message quotes at most so many characters of a word, and of a name that is not known.
+QUOTED_WORD, _QUOTED_NAME = 30, 40
 
 # Words whose capitals matter. With these, Greek letters name other things than the usual function.
 _BY_CASE = {
@@ -29,7 +33,7 @@ CONNECTIVES = frozenset({"where", "with", "and", "for", "in", "to"})
 
 
 def builtin(word: str) -> str | None:
-    """The one spelling of a built-in function. sigma_k, I_k, Li_k and pFq keep their numbers."""
+    """The built-in function that a word spells. sigma_k, I_k, Li_k and pFq keep their numbers."""
     if word in _BY_CASE:
         return _BY_CASE[word]
     if match := re.fullmatch(r"(?i:bessel_?)?([IJ])_(\d{1,4})", word):
@@ -64,4 +68,4 @@ def unknown_name(word: str) -> str:
         )
     if word == "OMEGA":
         return "OMEGA may be omega, which counts distinct primes, or Omega, which counts all"
-    return f"unknown name {word[:40]!r}"
+    return f"unknown name {word[:_QUOTED_NAME]!r}"

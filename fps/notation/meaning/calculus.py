@@ -41,6 +41,9 @@ from fps.series.inspection import (
 from fps.series.making import named, x
 from fps.settings import check_count
 
+# Each order of a derivative counts as so many terms against the limit on size.
+_COST_OF_A_DERIVATIVE = 1000
+
 _ACROSS = "this integral may run across {}; split it there, if it converges"
 
 
@@ -95,7 +98,7 @@ def in_own_letter(
 def antiderivative(
     context: Context, body: Expr, symbol: Symbol, bindings: Bindings, point: Value
 ) -> Series:
-    """The point must be in reach."""
+    """The integral of the body from 0 to a point, for which `is_in_reach` must hold."""
     sign = side(body, point)
     f: Series = sign * in_own_letter(context, body, symbol, bindings, sign).integral()
     if is_constant(point) and not point and not holds_unknowns(f) and not head_below(f, 1):
@@ -104,7 +107,7 @@ def antiderivative(
 
 
 def derivatives(f: Series, count: int, parameter: Series | None = None) -> Series:
-    check_count(1000 * count, "this derivative")
+    check_count(_COST_OF_A_DERIVATIVE * count, "this derivative")
     for _ in range(count):
         f = f.derivative(parameter)
     return f
@@ -116,11 +119,8 @@ def check_letter(context: Context, tree: Calculus, bindings: Bindings) -> None:
         return
     for other in tree.body.free:
         if isinstance(other, Argument) and isinstance(value := bindings[other], Series):
-            if (
-                may_hold_parameters(value)
-                if isinstance(tree.symbol, Parameter)
-                else not is_constant(value)
-            ):
+            in_parameter = isinstance(tree.symbol, Parameter)
+            if may_hold_parameters(value) if in_parameter else not is_constant(value):
                 name = tree.symbol.name
                 raise context.source.error(
                     tree.at, f"{other.name} may be held fixed here, or vary with {name}"
@@ -154,7 +154,7 @@ def derivative(
 
 
 def at_its_value(context: Context, tree: Calculus, bindings: Bindings) -> Series:
-    """An antiderivative or a reversion."""
+    """An antiderivative or a reversion, taken at the present value of its letter."""
     if others := moving(tree.body, tree.symbol, bindings):
         raise context.source.error(
             tree.at,

@@ -39,10 +39,12 @@ _ORDERS = {
 }
 # A constant that is not seen to differ from 0 at this precision is not compared.
 _BITS = 128
+# Each factor of the binomial of a series counts as so many terms against the limit on size.
+_COST_OF_A_FACTOR = 1000
 
 
 def on_series(name: str, values: list[Value]) -> Value | None:
-    """None if it is a function of numbers, or has no meaning for these series."""
+    """The value of a built-in, or None if it is one of numbers or cannot take these series."""
     if name in _ORDERS:
         return to_series(_FUNCTIONS[name](whole_number(values[0], _ORDERS[name]), values[1]))
     if name in _FUNCTIONS:
@@ -71,7 +73,7 @@ def _sign(difference: Value, name: str) -> fmpq | int:
 
 
 def _binomial(top: Value, k: int) -> Value:
-    check_count(k * 1000, "this binomial coefficient")
+    check_count(k * _COST_OF_A_FACTOR, "this binomial coefficient")
     product: Value = fmpq(int(k >= 0)) / factorial(max(k, 0))
     for i in range(k):
         product = (top - i) * product

@@ -1,7 +1,8 @@
-"""Where else the solutions of a linear differential equation may start, if its power series is 0.
+"""The indicial polynomial of a linear differential equation, as in the method of Frobenius.
 
 The equation sends x^r to I(r) x^(r+s) + ..., for a polynomial I, and a solution starts at a root
-of I. Its values at a few whole r give it.
+of I. I is interpolated from its values at a few whole r. Where the power series solution is 0, its
+roots tell the reader where other solutions may start.
 """
 
 from collections.abc import Callable
@@ -16,6 +17,7 @@ from fps.errors import FPSError
 from fps.series.core import Series
 from fps.series.making import x
 
+# The exponents r that are tried. Ten values confirm a polynomial of degree up to 7.
 _POWERS = range(20, 30)
 
 

@@ -10,11 +10,14 @@ from fps.series.core import Series
 from fps.series.inspection import first_exponent, head_below
 from fps.series.making import x
 
+# The pattern of a series' powers is judged from a stretch of exponents this long.
+_INSPECTED = 64
+
 
 def grid(series: Series) -> tuple[Exponent, int]:
     """The first exponent, and the denominator of the steps between the next few."""
-    start = first_exponent(series, 64)
-    head = None if start is None else head_below(series, start + 64)
+    start = first_exponent(series, _INSPECTED)
+    head = None if start is None else head_below(series, start + _INSPECTED)
     return (head.start, head.step.denominator) if head else (0, 1)
 
 
@@ -32,6 +35,7 @@ def in_whole_powers(source: Source, formula: Program, series: Series) -> Program
         return formula.replace(main=main)
     source.note(f"in powers of {variable.name}^(1/{steps})")
     taken = {part.function.name for part in formula.walk() if isinstance(part, Apply)}
+    # The helper is called F, or by the next capital that is free.
     name = next((c for c in ascii_uppercase[5:] if c not in {*taken, variable.name, "O"}), "F0")
     function = Definition(name, (variable,), main.free - {variable}, main)
     main = Apply(function, (Pow(letter, number(steps, at), at=at),), at=at)
@@ -41,4 +45,4 @@ def in_whole_powers(source: Source, formula: Program, series: Series) -> Program
 def same_but_for_a_power(f: Series, g: Series) -> bool:
     """Whether their first terms agree once both start at x^0."""
     first: Series = f / x ** grid(f)[0]
-    return first.agrees_with(g / x ** grid(g)[0], 64)
+    return first.agrees_with(g / x ** grid(g)[0], _INSPECTED)

@@ -22,6 +22,11 @@ from fps.series.making import x
 
 # Forms that a text calls equal are compared on this many terms.
 _COMPARED = 10
+# A solution is taken for 0 if it has no term this early. The first length decides whether another
+# solution is sought, and the second only whether a remark is made.
+_ZERO_TO_RETRY, _ZERO_TO_REMARK = 32, 8
+# The indices at which a claim in letters of its own is tried.
+_TRIAL_INDICES = (2, 3, 5)
 
 
 def _looks_zero(f: Series, count: int) -> bool:
@@ -78,12 +83,12 @@ class ProgramSolver:
         ]
         solutions = solve_system(sides, starts, system.iterate)
         if len(names) == 1 and not any(starts):
-            if system.iterate and self.labelled and _looks_zero(solutions[0], 32):
+            if system.iterate and self.labelled and _looks_zero(solutions[0], _ZERO_TO_RETRY):
                 # 0 solves A = (1 + x) A(x^2), but is nobody's generating function.
                 with suppress(DomainError):
                     solutions = solve_system(sides, [[1]], True)
                     self.chosen[system.unknowns[0]] = [1]
-            elif not system.iterate and _looks_zero(solutions[0], 8):
+            elif not system.iterate and _looks_zero(solutions[0], _ZERO_TO_REMARK):
                 self.source.note(indicial.remark(lambda f: sides(f)[0], self.formula.variable.name))
         if system.iterate and not any(starts):
             shown = ", ".join(f"{name}(0) = {f[0]}" for name, f in zip(names, solutions))
@@ -110,7 +115,7 @@ class ProgramSolver:
             return
         # Nothing says whether these letters stand for series or for indices, so try both.
         trials: list[Bindings] = [self._bindings(claim)]
-        trials += [{c: fmpq(k + i) for i, c in enumerate(local)} for k in (2, 3, 5)]
+        trials += [{c: fmpq(k + i) for i, c in enumerate(local)} for k in _TRIAL_INDICES]
         checked = False
         for bindings in trials:
             with suppress(DomainError):

@@ -53,6 +53,7 @@ class Expressions(Uses):
             elif isinstance(tree, syntax.Negative) and isinstance(
                 tree.operand, syntax.ProductSyntax
             ):
+                # The general case below gives the same, but takes more of Python's stack.
                 expr = negated(self.expression(tree.operand, scope), at=tree.at)
             else:
                 written = tree.factors if isinstance(tree, syntax.ProductSyntax) else [("*", tree)]
@@ -285,7 +286,7 @@ class Expressions(Uses):
             raise self.error(tree, message)
         meaning: Expr = index.replace(at=at)
         if isinstance(start := getattr(over, "first", None), syntax.Numeral):
-            self._firsts[index] = min(int(start.value), 10**9)
+            self._firsts[index] = min(int(start.value), pochhammer.LARGEST_BOUND)
         if isinstance(over, syntax.Primes):
             meaning = Call("prime", (meaning,), at=at)
         body = self.expression(tree.body, scope.binding(tree.index, meaning))

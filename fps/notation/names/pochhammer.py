@@ -19,20 +19,23 @@ from fps.expressions.tree import (
 )
 from fps.notation.source import Source
 
+# Bounds are cut off here, so that they stay within the range of a float.
+LARGEST_BOUND = 10**9
+
 
 def _lower_bound(tree: Expr, firsts: Mapping[Symbol, int]) -> float:
-    """A lower bound, from its form."""
+    """A number that it is never below, as far as its form and the first indices show."""
     match tree:
         case Rational(value):
-            return min(int(value.p), 10**9)
-        case Mul((Rational(-1), Rational(value))) if value < 10**9:
+            return min(int(value.p), LARGEST_BOUND)
+        case Mul((Rational(-1), Rational(value))) if value < LARGEST_BOUND:
             return -int(value.p)
         case Symbol():
             return firsts.get(tree, -inf)
         case Add():
             return sum(_lower_bound(term, firsts) for term in tree.terms)
         case Mul() if min(bounds := [_lower_bound(f, firsts) for f in tree.factors]) >= 0:
-            return min(prod(bounds), 10**9)
+            return min(prod(bounds), LARGEST_BOUND)
     return -inf
 
 

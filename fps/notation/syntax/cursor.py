@@ -6,6 +6,7 @@ from fps.errors import LimitError, ParseError
 from fps.notation.source import Source
 from fps.notation.syntax.tokens import CLOSERS, OPENERS, Token
 from fps.notation.syntax.words import partners
+from fps.notation.vocabulary import QUOTED_WORD
 
 # Trees are walked recursively, so their depth has to fit Python's stack.
 DEEPEST = 100
@@ -62,8 +63,8 @@ class Cursor:
         token = self.peek()
         if token.text in ("...", ".."):
             return self.error("'...' leaves the pattern to be guessed; write a Sum_ or a Product_")
-        instead = "the formula ends" if token.kind == "end" else f"found {token.text[:30]!r}"
-        return self.error(f"expected {wanted}, but {instead}")
+        seen = f"found {token.text[:QUOTED_WORD]!r}" if token.kind != "end" else "the formula ends"
+        return self.error(f"expected {wanted}, but {seen}")
 
     def close(self, opener: Token) -> None:
         if not self.accept(OPENERS[opener.text]):

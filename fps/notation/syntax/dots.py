@@ -30,6 +30,11 @@ _FACTORS = re.compile(
     rf"{_ONE}\^(?P<end>\d{{1,6}}|[A-Za-z])\)(?! ?\^)"
 )
 _PIECE = re.compile(r"([-+]?)((?:\d+(?!\d)(?:\^\d(?!\d))?\*?)*)(?:([a-z])(?:\^(\d+))?)?")
+# A guard against huge numbers: no longer term is read as part of a level.
+_LONGEST_TERM = 30
+# Only simple patterns leave no doubt: polynomials in k of low degree, seen on enough levels, which
+# set in after a few irregular levels and repeat with a short period.
+_HIGHEST_DEGREE, _FEWEST_LEVELS, _MOST_IRREGULAR, _PERIODS = 3, 3, 3, (1, 2, 3)
 
 
 def _with_order(match: re.Match[str]) -> str:
@@ -39,21 +44,19 @@ def _with_order(match: re.Match[str]) -> str:
 
 
 def _extrapolated(values: Sequence[int]) -> str | None:
-    """A polynomial of degree at most 3 or a geometric progression, with a value to spare."""
+    """A formula in k for the values at k = 0, 1, ..., with one value to spare: a polynomial by
+    Newton's forward differences, or else a geometric progression."""
     rows, parts = [list(values)], []
-    while len(rows) <= min(4, len(values) - 1):
+    while len(rows) <= min(_HIGHEST_DEGREE + 1, len(values) - 1):
         j = len(rows) - 1
         parts.append(
             f"({Fraction(rows[-1][0], factorial(j))})" + "".join(f"*(k-{i})" for i in range(j))
         )
-        rows.append([b - a for a, b in zip(rows[-1], rows[-1][1:])])
+        rows.append([b - a for a, b in pairwise(rows[-1])])
         if not any(rows[-1]):
             return f"({'+'.join(parts)})"
-    if (
-        len(values) > 2
-        and all(values)
-        and len(ratios := {Fraction(b, a) for a, b in zip(values, values[1:])}) == 1
-    ):
+    ratios = {Fraction(b, a) for a, b in pairwise(values)} if all(values) else set()
+    if len(values) > 2 and len(ratios) == 1:
         return f"({values[0]}*({ratios.pop()})^k)"
     return None
 
@@ -62,7 +65,7 @@ def _terms(level: str) -> list[tuple[int, str, int]] | None:
     """The coefficient, the letter and the exponent of each term of a level."""
     terms = []
     for piece in re.findall(r"[-+]?[^-+]+", level):
-        if len(piece) > 30 or (match := _PIECE.fullmatch(piece)) is None:
+        if len(piece) > _LONGEST_TERM or (match := _PIECE.fullmatch(piece)) is None:
             return None
         sign, numbers, letter, e = match.groups()
         c = prod(int(b) ** int(p or 1) for b, p in re.findall(r"(\d+)(?:\^(\d))?", numbers))
@@ -71,12 +74,10 @@ def _terms(level: str) -> list[tuple[int, str, int]] | None:
 
 
 def _general_level(levels: Sequence[str]) -> str | None:
-    """Level k, where these are levels 0, 1, ..."""
+    """A formula for level k of a continued fraction whose levels 0, 1, ... are these."""
     rows = [row for level in levels if (row := _terms(level))]
-    if (
-        len(rows) < max(len(levels), 3)
-        or len({tuple(letter for _, letter, _ in row) for row in rows}) > 1
-    ):
+    shapes = {tuple(letter for _, letter, _ in row) for row in rows}
+    if len(rows) < max(len(levels), _FEWEST_LEVELS) or len(shapes) > 1:
         return None
     parts = []
     for column in zip(*rows):
@@ -95,24 +96,21 @@ def _continued_fraction(text: str) -> str | None:
     dots = re.search(_DOTS, text)
     if dots is None or re.search(r"\bG\b(?!\. ?f)|\bk\b", text[: dots.start()]):
         return None
-    depths = list(accumulate((c == "(") - (c == ")") for c in text[: dots.start()]))
-    opened = [
-        i for i, c in enumerate(text[: dots.start()]) if c == "(" and min(depths[i:]) >= depths[i]
-    ]
-    levels = [text[i + 1 : j].replace(" ", "") for i, j in zip(opened, [*opened[1:], dots.start()])]
+    before = text[: dots.start()]
+    depths = list(accumulate((c == "(") - (c == ")") for c in before))
+    opened = [i for i, c in enumerate(before) if c == "(" and min(depths[i:]) >= depths[i]]
+    levels = [text[i + 1 : j].replace(" ", "") for i, j in pairwise([*opened, len(before)])]
     closing = re.compile(r"[\s).]*").match(text, dots.end())
     assert closing
     rest = re.sub(CONTINUED, "", text[closing.end() :])
-    whole = [
-        level.removesuffix("/")
-        for level in (levels if levels and levels[-1].endswith("/") else levels[:-1])
-    ]
-    for first in range(min(len(whole), 4)):
+    complete = levels if levels and levels[-1].endswith("/") else levels[:-1]
+    whole = [level.removesuffix("/") for level in complete]
+    for first in range(min(len(whole), _MOST_IRREGULAR + 1)):
         if not all(level.endswith("/") for level in levels[first : len(whole)]) or (
             first and not levels[first - 1].endswith("/") and _terms(levels[first - 1])
         ):
             continue
-        for period in (1, 2, 3):
+        for period in _PERIODS:
             forms = [_general_level(whole[first + i :: period]) for i in range(period)]
             if all(forms):
                 body = "/(".join(filter(None, forms)) + "/G(k+1)" + ")" * (period - 1)
@@ -142,9 +140,8 @@ def _tail(match: re.Match[str]) -> str:
 
 def _factors(match: re.Match[str]) -> str:
     """(1 - x^2)*(1 - x^3)*...*(1 - x^9)"""
-    if (last := _last_exponent(match["run"])) is None or (
-        match["end"].isdigit() and int(match["end"]) <= last
-    ):
+    last = _last_exponent(match["run"])
+    if last is None or (match["end"].isdigit() and int(match["end"]) <= last):
         return match[0]
     before, count = match.string[: match.start()], 1
     while count:

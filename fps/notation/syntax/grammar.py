@@ -199,7 +199,8 @@ class Grammar(Cursor, ABC):
                 subscript = self.atom()
         elif spelt and spelt not in ELEMENTARY and self.maple_subscript():
             if self.past(0) == 3 and self.peek(1).kind == "number":
-                raise self.error(f"[...] may be a subscript of {token.text[:30]} or its argument")
+                name = token.text[: vocabulary.QUOTED_WORD]
+                raise self.error(f"[...] may be a subscript of {name} or its argument")
         return Word(token.at, token.text, primes, subscript, glued)
 
     def maple_subscript(self) -> bool:

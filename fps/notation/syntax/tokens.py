@@ -5,6 +5,7 @@ import unicodedata
 from typing import NamedTuple
 
 from fps.notation.source import fault
+from fps.notation.vocabulary import QUOTED_WORD
 
 
 class Token(NamedTuple):
@@ -53,7 +54,8 @@ def tokenize(text: str, original: str) -> list[Token]:
     for match in _TOKEN.finditer(text):
         kind, word, at = match.lastgroup or "", match[0], match.start()
         if kind == "decimal":
-            raise fault(original, at, f"{word[:30]} may be rounded; write an integer or a fraction")
+            message = f"{word[:QUOTED_WORD]} may be rounded; write an integer or a fraction"
+            raise fault(original, at, message)
         if kind == "raised":
             inner = tokenize(unicodedata.normalize("NFKC", word), original)[:-1]
             tokens += [Token("sign", "^", at), Token("sign", "(", at)]

@@ -6,6 +6,7 @@ from fps.notation.syntax.tokens import CLOSERS, OPENERS, Token
 from fps.notation.vocabulary import USUAL_LETTERS, builtin
 from fps.series.functions import ELEMENTARY
 
+# Short words that are never taken for a product of their letters.
 _ENGLISH = frozenset(
     {
         "at",
@@ -24,6 +25,8 @@ _ENGLISH = frozenset(
         "then",
     }
 )
+# A longer word is more likely a name or English than a product of letters.
+_MOST_LETTERS = 4
 _CLAUSE_STARTS = ("", ",", ";", "where", "with", "and", "for", "Here")
 
 
@@ -104,7 +107,7 @@ def _after_leibniz_d(texts: list[str], i: int) -> bool:
 
 def _parts(word: str, letters: set[str]) -> list[str]:
     """tzG as t z G, xexp as x exp, and sinx as sin x."""
-    if len(word) <= 4 and len(set(word)) == len(word) and set(word) <= letters:
+    if len(word) <= _MOST_LETTERS and len(set(word)) == len(word) and set(word) <= letters:
         return [] if word in _ENGLISH else list(word)
     if word[0] in USUAL_LETTERS and (word[1:] in ELEMENTARY or word[1:] == "e"):
         return [word[0], word[1:]]
