@@ -30,7 +30,7 @@ class Entries(Protocol):
 
 
 class Cited:
-    """One entry. `define` gives its endless o.g.f., if it has one."""
+    """One entry. `define` gives its whole o.g.f., where a formula for that is known."""
 
     def __init__(
         self, number: str, excerpt: Excerpt, define: Callable[[], Series] | None = None
@@ -75,8 +75,10 @@ class Cited:
 
 
 class Citations:
-    """`used` has what was taken from the data, and `named` the classic that a text says an entry
-    is."""
+    """Looks up the entry that a word cites, among `CLASSICS` and in the data.
+
+    `used` has what was taken from the data. `named` has the classic that a text says an entry is.
+    """
 
     def __init__(self, data: Entries | None, define: Callable[[str], Series]) -> None:
         self.data, self._define = data, define

@@ -1,4 +1,4 @@
-"""The OEIS entries that text may cite without data. They are endless."""
+"""The OEIS entries that text may cite without data. A formula gives all of their terms."""
 
 import re
 
@@ -34,7 +34,7 @@ CLASSICS: dict[str, tuple[int, str, str]] = {
 
 
 def called(description: str) -> str | None:
-    """The number of the one that these words, and no others, name."""
+    """The number of the entry that the whole description names, as "the Catalan numbers" does."""
     for number, (_, _, name) in CLASSICS.items():
         if name and re.fullmatch(rf"(?:the |an? )?(?:[a-z]-th )?{name}(?: of [a-z])?", description):
             return number

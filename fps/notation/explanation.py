@@ -12,7 +12,7 @@ from fps.notation.sequences.cases import SequenceResolver
 from fps.notation.sequences.printing import statements
 from fps.series.core import SeriesLike, to_series
 
-# Some conventions come into play only as terms are worked out, so this many are.
+# So many terms are worked out, since some conventions come into play only then.
 _TRIAL_TERMS = 12
 
 
@@ -23,7 +23,7 @@ def explain(
     at: SeriesLike | str | None = None,
     data: Entries | None = None,
 ) -> str:
-    """How `parse` reads a text, given the same arguments.
+    """How `parse` reads `text`, given the same `variable`, `initial`, `at` and `data`.
 
     The first line is the formula, fully bracketed. The others give the role of each name and every
     assumption; they start with #, so the whole parses to the same series.

@@ -1,4 +1,8 @@
-"""Reading a whole text, through the three passes."""
+"""Reading a whole text, through the three passes.
+
+`understand` parses it (`syntax`) and resolves its names (`names`), and `read` goes on to evaluate
+it (`meaning`). A text that is no formula is tried as a rule for terms (`sequences`).
+"""
 
 from __future__ import annotations
 
@@ -66,7 +70,7 @@ class Understood:
 
 @dataclass
 class Reading(Understood):
-    """With its series, and the first terms that picked a solution where the text gave none."""
+    """A text with its series. `chosen` has first terms that picked a solution, not given in it."""
 
     series: Series
     chosen: dict[Unknown, Sequence[SeriesLike]]
@@ -82,13 +86,15 @@ def parse(
     at: SeriesLike | str | None = None,
     data: Entries | None = None,
 ) -> Series:
-    """The series that a formula, an equation or a recurrence stands for, as the OEIS would write
-    it.
+    """The series that a formula, an equation or a recurrence stands for.
+
+    `text` is written as on paper or in the OEIS. An equation gives its solution, and a rule for
+    a(n) gives the ordinary generating function of its terms. `explain` shows how a text is read.
 
     `variable` is the letter to expand in; other letters become parameters. `initial` lists the
-    first coefficients of an equation's solution. With `at`, x stands for the variable less that
-    point, or for its inverse if the point is "oo". With `data`, an `oeis.Data`, the text may cite
-    entries. `explain` shows how the text is read.
+    first coefficients of an equation's solution, or the first terms of a recurrence. With `at`, x
+    stands for the variable less that point, or for its inverse if the point is "oo". With `data`,
+    an `oeis.Data`, the text may cite entries.
 
     >>> parse("G.f. A(x) satisfies A(x) = 1 + x*A(x)^2.").coefficients(6)
     [1, 1, 2, 5, 14, 42]
@@ -135,8 +141,11 @@ def understand(
     citations: Citations | None = None,
     as_rule: bool = False,
 ) -> Understood:
-    """`eta` is the built-in function to take that name for, where the text does not say. With
-    `as_rule`, b(k) = ... is a sequence, and no series in k."""
+    """Parse a text and resolve its names, without evaluating it.
+
+    `eta` is the built-in function to take that name for, where the text does not say. With
+    `as_rule`, b(k) = ... is a sequence, and no series in k.
+    """
     if not isinstance(text, str):
         raise TypeError(f"a formula must be a str, not {type(text).__name__}")
     if variable is not None and not (
@@ -218,7 +227,11 @@ def read(
     at: SeriesLike | str | None = None,
     citations: Citations | None = None,
 ) -> Reading:
-    """If `egf` is given, `initial` holds terms as listed: times n! if it or the label says so."""
+    """`parse`, with all that was learnt of the text.
+
+    Unless `egf` is None, `initial` holds the terms of a sequence, which are divided by n! if `egf`
+    or the text's label says that the series is exponential.
+    """
     understood = understand(text, variable, citations=citations)
     # For a(k) = ... the sequence is tried first, and for b(k) = ... the series in k.
     head = None if understood.resolver else _head_of_a_rule(understood.prose, variable)
@@ -294,6 +307,7 @@ def _read(
 def _at_origin(
     understood: Understood, variable: str | None, initial: Sequence[SeriesLike] | None
 ) -> Reading:
+    """If the text fails, but would work in another of its letters, the error names that one."""
     rivals = [p.name for p in understood.formula.parameters if p.name in USUAL_LETTERS]
     try:
         reading = _evaluated(understood, variable, initial)

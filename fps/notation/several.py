@@ -14,7 +14,11 @@ from fps.series.storage import remembered
 
 
 def multivariate(F: Callable[..., SeriesLike] | str) -> Multivariate:
-    """The power series of a function of k series, or of a formula in several letters.
+    """The power series in several variables that `F` stands for.
+
+    `F` is a function that takes one series for each variable, or a formula as text. In text the
+    variables are those of a head such as A(x, y), or else x, y, z and then by the alphabet. The
+    example has the Delannoy numbers, whose diagonal is the central ones.
 
     >>> f = multivariate(lambda x, y: 1 / (1 - x - y - x * y))
     >>> f[2, 3], f.diagonal().coefficients(5)

@@ -1,7 +1,8 @@
 """From the resolved tree of an infinite sum or product to a term with a symbolic index.
 
-Definitions are written out, and parts without an index are evaluated. What the terms cannot say,
-such as a derivative, stays with the evaluator, beside a shape that bounds it.
+Definitions are written out, and parts without an index are evaluated. What the engine cannot
+analyse, such as a derivative, becomes an `Opaque`: a call back to the evaluator, with a shape,
+which is a simpler formula that bounds its valuation.
 """
 
 from collections.abc import Mapping
@@ -218,7 +219,7 @@ class _Lowering:
         return written
 
     def _calculus(self, tree: Calculus, running: Running) -> Expr | None:
-        """A shape, if the letter is free and no other stands for a series."""
+        """The shape of a derivative, integral or reversion, if no other letter holds a series."""
         symbol, in_parameter = tree.symbol, isinstance(tree.symbol, Parameter)
         for need in tree.free:
             if not isinstance(need, Symbol):

@@ -34,7 +34,7 @@ _SAMPLED = 12
 
 
 def _factors(tree: Expr) -> Iterator[Expr]:
-    """So that a square, which keeps its sign, still shows its zero."""
+    """The factors without their powers, so that a square, which keeps its sign, shows its zero."""
     match tree:
         case Mul():
             yield from (factor for part in tree.parts for factor in _factors(part))

@@ -230,7 +230,7 @@ class SeriesDomain(RationalDomain):
 
 
 def _memoised(expr: Expr, code: Code) -> Code:
-    """The same, but it keeps the value that it has while none of its symbols is bound."""
+    """The code of a formula, made to keep the value it has while none of its symbols is bound."""
     kept: list[Value] = []
 
     def keeping(domain: SeriesDomain, at: Bindings) -> Any:

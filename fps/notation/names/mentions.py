@@ -36,7 +36,7 @@ class Mention(NamedTuple):
 
 
 def mentions(root: Tree, bound: Iterable[str] = ()) -> list[Mention]:
-    """In the order of the text."""
+    """The free words of a tree, other than those `bound`, in the order of the text."""
     free = []
     stack = [(root, frozenset(bound))]
     while stack:

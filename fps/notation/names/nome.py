@@ -1,4 +1,4 @@
-"""theta_3(5z) as theta_3(q^5), as the theory of modular forms writes it."""
+"""Reading theta_3(5z) as theta_3(q^5), where q is the nome, as for modular forms."""
 
 from typing import Any, TypeVar
 

@@ -17,14 +17,15 @@ _PREFERRED = "xzqtyuvw"
 
 @dataclass
 class Outline:
-    """
-    declared   the names that the clauses must determine, with their letters if they have any
-    foreign    names that are used as functions, though nothing gives them a meaning
-    aliases    short names of built-in functions
-    subject    the declared name that the text is about, if it is about one
-    letterless the declared names that have no letters and somewhere stand alone
-    occurs     whether the variable occurs
-    of_the_formula   the words of the first clause
+    """What is known of a text's names before any formula is resolved.
+
+    declared        the names that the clauses must determine, with their letters if they have any
+    foreign         names that are used as functions, though nothing gives them a meaning
+    aliases         short names of built-in functions
+    subject         the declared name that the text is about, if it is about one
+    letterless      the declared names that have no letters and somewhere stand alone
+    occurs          whether the variable occurs
+    of_the_formula  the words of the first clause
     """
 
     clauses: list[Clause]
@@ -47,7 +48,7 @@ class Outline:
 
 
 def survey(source: Source, chains: list[list[Tree]], prose: Prose, given: str | None) -> Outline:
-    """`given` is the variable that the caller chose."""
+    """Give each name of a text its role. `given` is the variable that the caller chose."""
     stated = given or prose.variable
     clauses = read_clauses(source, chains, prose, stated)
     declared = {prose.subject: prose.letters} if prose.subject else {}

@@ -110,7 +110,7 @@ class ClausePlan:
         return next((word for word in self._words[member] if word in self.outline.foreign), None)
 
     def readable(self, members: list[Tree]) -> list[Tree]:
-        """Those that can be evaluated; or if none, all, so that resolving them names the fault."""
+        """The members that can be evaluated; if none can, all, so that an error names the fault."""
         return [member for member in members if not self._foreign(member)] or members
 
     def _define(self, closed: bool) -> bool:

@@ -203,7 +203,7 @@ def index_letter(statement: Statement, declared: dict[str, tuple[str, ...]]) -> 
 
 
 class SequenceResolver(Expressions):
-    """`sequences` has what the text says of each, and `formula` is a term of the first."""
+    """`sequences` has what the text says of each, and `formula` gives a term of the first."""
 
     def __init__(
         self,

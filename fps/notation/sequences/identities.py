@@ -33,7 +33,7 @@ class Identity(NamedTuple):
 
 
 class Identities(SequenceResolver):
-    """Those about the `given` sequences. Other statements define what they use."""
+    """The identities of a text about the `given` sequences. Other statements define their names."""
 
     def __init__(
         self, text: str, citations: Citations, given: Mapping[str, Callable[..., Any]]

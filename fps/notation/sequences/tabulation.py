@@ -26,7 +26,7 @@ from fps.series.tables import Symbolic, Table, Undetermined
 # Forms that the text calls equal are compared on this many terms.
 _COMPARED = 10
 
-# So many terms cost too little to put off an error for.
+# Overlapping rules are compared at once within so many terms of the start, where that is cheap.
 _NEAR = 200
 
 
@@ -280,7 +280,7 @@ class SequenceTable:
 def generating_function(
     resolver: SequenceResolver, initial: Sequence[SeriesLike] | None
 ) -> tuple[Series, int]:
-    """Of the text's first sequence, and its first index."""
+    """The o.g.f. of the text's first sequence, and the index of its first term."""
     evaluator = SeriesDomain(resolver.source, resolver.variable, {})
     main, *others = (SequenceTable(evaluator, defined) for defined in resolver.sequences.values())
     for terms in (*others, main):

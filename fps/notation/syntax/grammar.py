@@ -70,7 +70,7 @@ class Grammar(Cursor, ABC):
         return Operation(value.at, "mod", (value, modulus))
 
     def product(self, stands_apart: Callable[[Tree], bool] = lambda factor: False) -> Tree:
-        """It ends before a later factor that stands apart."""
+        """A product, which ends before any later factor for which `stands_apart` holds."""
         factors, end = [("*", self.signed())], self.place
         while (sign := self.accept("*", "/")) or self.juxtaposed():
             if sign == "*" and self.peek().kind == "differential":

@@ -10,7 +10,7 @@ from fps.expressions.record import Record
 
 
 class Tree(Record):
-    """`at` is the place in the text."""
+    """A piece of syntax, equal only to itself. `at` is its place in the text."""
 
     at: int
 
@@ -121,7 +121,7 @@ class Primes(Tree):
 
 
 class Roots(Tree):
-    """Those of a polynomial in the index."""
+    """The roots of a polynomial in the index."""
 
     polynomial: Tree
 

@@ -64,7 +64,10 @@ def heads(tokens: list[Token]) -> set[str]:
 
 
 def separate(tokens: list[Token], given: set[str], source: Source) -> list[Token]:
-    """`given` are letters that the caller or the prose has named."""
+    """The tokens with run-together names split, and with dx marked as a differential.
+
+    `given` are letters that the caller or the prose has named.
+    """
     whole = heads(tokens)
     letters = {token.text for token in tokens if token.kind == "name" and len(token.text) == 1}
     letters |= USUAL_LETTERS | given
