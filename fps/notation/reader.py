@@ -70,7 +70,7 @@ class Understood:
 
 @dataclass
 class Reading(Understood):
-    """A text with its series. `chosen` has first terms that picked a solution, not given in it."""
+    """A text with its series. `chosen` has the terms that picked a solution, if it gave none."""
 
     series: Series
     chosen: dict[Unknown, Sequence[SeriesLike]]
