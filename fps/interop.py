@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import reduce
+from math import ceil
 from operator import mul
 
 from flint import fmpq, fmpq_poly, fmpq_series
@@ -31,7 +32,7 @@ def to_fmpq_series(f: Series, n: int | None = None) -> fmpq_series:
     """With precision n, or the order of a truncated series. `ogf` goes back."""
     if n is None and f.order is None:
         raise DomainError("this series is endless, so an fmpq_series needs an n to cut it at")
-    count = to_count(n, "n") if n is not None else -int(-(f.order or 0) // 1)
+    count = to_count(n, "n") if n is not None else ceil(f.order or 0)
     return fmpq_series(to_fmpq_poly(f, count), prec=count)
 
 

@@ -110,14 +110,11 @@ def triangle(
     figure, axes = _figure("$k$", "$n$", title)
     axes.yaxis.get_major_locator().set_params(integer=True)
     colours = require("matplotlib", "plot").colormaps["viridis"]
+    draw = partial(axes.imshow, grid, interpolation="nearest", aspect="auto")
     if modulus is None:
-        image = axes.imshow(grid, cmap=colours, interpolation="nearest", aspect="auto")
-        figure.colorbar(image, label=r"$\log_{10} |T(n,k)|$")
+        figure.colorbar(draw(colours), label=r"$\log_{10} |T(n,k)|$")
     else:
-        colours = colours.resampled(min(modulus - 1, 256))
-        image = axes.imshow(
-            grid, colours, interpolation="nearest", aspect="auto", vmin=0.5, vmax=modulus - 0.5
-        )
+        image = draw(colours.resampled(min(modulus - 1, 256)), vmin=0.5, vmax=modulus - 0.5)
         ticks = range(1, modulus, modulus // 12 + 1)
         figure.colorbar(image, label=f"$T(n,k)$ mod {modulus} (0 is white)", ticks=ticks)
     return figure

@@ -12,9 +12,8 @@ from fps.engine.node import Node
 from fps.engine.nodes.arithmetic import Sum
 from fps.engine.rational_form import rational_form
 from fps.engine.reading import order_of
-from fps.engine.valuation import first_terms, horizon, valuation
+from fps.engine.valuation import first_terms, horizon
 from fps.errors import UndecidableError
-from fps.rings import ring_of
 
 # For inspecting terms, when there is no proof.
 _WORK = MILLION
@@ -51,11 +50,3 @@ def equal(a: Node, b: Node) -> bool:
         f"equal{effort * (search.fell_short or inspection.fell_short)}. "
         "Use f.agrees_with(g, n) to compare the terms below x^n."
     )
-
-
-def starts_negative(node: Node) -> bool:
-    """Whether it is negative for small positive x and parameters."""
-    if (v := run(valuation(node))) == INF:
-        return False
-    lead = expand(node, v + 1).lead
-    return ring_of(lead).is_negative(lead)

@@ -355,10 +355,10 @@ class Series:
             if (order := reading.order_of(node)) != INF:
                 return expand(node, order).limit(order)
         head: Block = run(first_terms(node, 32))
-        if not head and head.order != INF and upcalls.vanishes(node):
-            return ZERO
+        if not head and head.order == INF:
+            return head
         if not head:
-            return head.limit(max(node.valuation_bound + 7, 7)) if head.order != INF else head
+            return ZERO if upcalls.vanishes(node) else head.limit(max(node.valuation_bound + 7, 7))
         end = ceil(head.start + 6 if head.start else 7)
         return expand(node, end).limit(end)
 

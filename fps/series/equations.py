@@ -77,15 +77,11 @@ def _solved(function: Sides, initial: Any, iterate: bool) -> Series | tuple[Seri
 
     def sides(*unknowns: Series) -> Sequence[SeriesLike]:
         nonlocal several
-        result = function(*unknowns)
+        result: Any = function(*unknowns)
         if isinstance(result, bool):
             raise TypeError("return an expression, not a comparison: for L = R, solve L - R")
         several = isinstance(result, list | tuple)
-        parts = (
-            result
-            if isinstance(result, Sequence) and several
-            else [to_series(result, "an equation")]
-        )
+        parts = result if several else [to_series(result, "an equation")]
         if len(parts) < count or (iterate and len(parts) > count):
             raise DomainError(
                 f"{count} unknowns need {count} equations, but there are {len(parts)}"

@@ -54,9 +54,14 @@ def values(node: Node, first: int, stop: int, egf: bool = False) -> list[Number 
 def listed(terms: Block, first: int, stop: int, egf: bool) -> list[Number | Scalar]:
     """The same, from a block."""
     if terms.order <= stop - 1:
-        raise past_the_order(max(first, -(-terms.order // 1)), terms.order)
-    if not terms.whole:
-        terms = _whole_part(terms.cut(stop))
+        raise past_the_order(max(first, ceil(terms.order)), terms.order)
+    if not terms.whole and not (terms := terms.cut(stop)).whole:
+        culprit = next(e for e, _ in terms.terms() if e.denominator > 1)
+        raise DomainError(
+            f"the series has a term in {power_text(culprit)}, which a list by whole powers would "
+            f"leave out. Read f[Fraction({culprit.numerator}, {culprit.denominator})], or "
+            "substitute a power of x first."
+        )
     result: list[Number | Scalar] = [0] * (stop - first)
     if terms and terms.start < stop and terms.last >= first:
         step = whole(terms.step) or 1
@@ -67,17 +72,6 @@ def listed(terms: Block, first: int, stop: int, egf: bool) -> list[Number | Scal
         offset = whole(terms.start) + low * step - first
         result[offset : offset + step * len(found) : step] = found
     return result
-
-
-def _whole_part(terms: Block) -> Block:
-    if not terms.whole:
-        culprit = next(e for e, _ in terms.terms() if e.denominator > 1)
-        raise DomainError(
-            f"the series has a term in {power_text(culprit)}, which a list by whole powers would "
-            f"leave out. Read f[Fraction({culprit.numerator}, {culprit.denominator})], or "
-            "substitute a power of x first."
-        )
-    return terms
 
 
 def _convert(terms: Block, low: int, high: int, egf: bool) -> list[Number | Scalar]:

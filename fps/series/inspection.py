@@ -12,14 +12,13 @@ from fps.engine.nodes.analytic import Function
 from fps.engine.nodes.arithmetic import Power, Product, Sum
 from fps.engine.nodes.leaves import Known
 from fps.engine.rational_form import rational_form
-from fps.engine.valuation import first_terms
+from fps.engine.valuation import first_terms, valuation
 from fps.errors import DomainError
 from fps.expressions.tree import Add, Call, Expr, Mul, Pow, X, number
 from fps.kernels import termwise
 from fps.kernels.block import ONE, Block
 from fps.rings import ring_of
-from fps.series import comparison
-from fps.series.core import Coefficient, Series, SeriesLike, node_of, to_scalar
+from fps.series.core import Coefficient, Series, SeriesLike, node_of, to_scalar, wrap
 
 
 class ExponentGrid(NamedTuple):
@@ -85,7 +84,10 @@ def may_hold_parameters(f: SeriesLike) -> bool:
 
 def starts_negative(f: SeriesLike) -> bool:
     """Whether it is negative for small positive x and parameters."""
-    return comparison.starts_negative(node_of(f))
+    if (v := evaluate.run(valuation(node := node_of(f)))) == INF:
+        return False
+    lead = evaluate.expand(node, v + 1).lead
+    return ring_of(lead).is_negative(lead)
 
 
 def _all_terms(f: Series, what: str) -> Block:
@@ -137,7 +139,7 @@ def formula_of(f: Series, what: str) -> Expr:
                 forms[node] = Mul((forms[left], forms[right]))
             case Power(base, e):
                 odd = e.denominator > 1 and e.denominator % 2
-                sign = -1 if odd and comparison.starts_negative(base) else 1
+                sign = -1 if odd and starts_negative(wrap(base)) else 1
                 root_of = Pow(Mul((number(sign), forms[base])), number(to_rational(e)))
                 forms[node] = Mul((number(sign ** (e.numerator % 2)), root_of))
             case Function(argument, name):

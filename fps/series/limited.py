@@ -1,5 +1,7 @@
 """A series whose formula looks up terms in a finite list, and so ends where that does."""
 
+from math import ceil
+
 from fps.basics.exponents import Exponent
 from fps.engine.evaluate import expand, settle
 from fps.engine.node import Node, Task, done
@@ -30,21 +32,18 @@ class Limited(Node):
         return done(self.series.valuation_bound)
 
     def compute(self, n: Exponent) -> Task[Block]:
-        found = expand(self.series, self.valuation_bound)
-        known, failed = 0, int(min(-((self.valuation_bound - n) // 1), _FARTHEST)) + 1
+        """Bisect for the most terms that can be had."""
+        low = self.valuation_bound
+        terms = expand(self.series, low)
+        known, failed = 0, min(ceil(n - low), _FARTHEST) + 1
         trial = failed - 1
         while trial > known:
             try:
-                found, known = (
-                    expand(self.series, self.valuation_bound + trial).limit(
-                        self.valuation_bound + trial
-                    ),
-                    trial,
-                )
+                terms, known = expand(self.series, low + trial).limit(low + trial), trial
             except PrecisionError:
                 failed = trial
             trial = (known + failed) // 2
-        return done(found)
+        return done(terms)
 
 
 def as_far_as_known(f: Series) -> Series:

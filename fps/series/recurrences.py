@@ -22,10 +22,6 @@ from fps.series.tables import Symbolic, Table, Undetermined, Value
 _COMPARED = 24
 
 
-def _for_a_rule(value: Value) -> Any:
-    return lifted(to_number(value)) if isinstance(value, fmpq) else value
-
-
 def from_recurrence(
     rule: Callable[[Any, Any], Any], initial: Iterable[SeriesLike], offset: int = 0
 ) -> Series:
@@ -47,7 +43,8 @@ def from_recurrence(
         if type(place) not in (int, Exact) or place not in shown:
             if (number := as_rational(place)) is None:
                 raise TypeError(f"the index of a term must be an integer, not {place!r}")
-            shown[place] = _for_a_rule(table(number))
+            value = table(number)
+            shown[place] = lifted(to_number(value)) if isinstance(value, fmpq) else value
         return shown[place]
 
     def term(n: int) -> Value:

@@ -15,7 +15,6 @@ from fps.engine.sums.nodes import (
     InfiniteProduct,
     InfiniteSum,
     Request,
-    TermSource,
     View,
     first_that,
 )
@@ -109,24 +108,27 @@ class FunctionTerms:
         return count
 
 
-def from_source(source: TermSource, product: bool) -> Series:
-    return wrap((InfiniteProduct if product else InfiniteSum)(Family(source), product))
+def folded(terms: FunctionTerms, product: bool) -> Node:
+    return (InfiniteProduct if product else InfiniteSum)(Family(terms), product)
 
 
-def _halves(
+def _sum_or_product(
     term: TermFunction,
     start: int,
     valuation: ValuationPromise | None,
     two_sided: bool,
     product: bool,
-) -> list[Series]:
+) -> Series:
     start = to_integer(start, "start")
     if not callable(term) or isinstance(term, Series):
         raise TypeError("the term must be a function of the index, such as lambda k: x**k")
     if valuation is not None and not callable(valuation):
         raise TypeError("valuation must be a function of the index, such as lambda k: k // 2")
-    runs = [(start, 1), (start - 1, -1)] if two_sided else [(start, 1)]
-    return [from_source(FunctionTerms(term, *run, valuation), product) for run in runs]
+    upward = wrap(folded(FunctionTerms(term, start, 1, valuation), product))
+    if not two_sided:
+        return upward
+    downward = wrap(folded(FunctionTerms(term, start - 1, -1, valuation), product))
+    return upward * downward if product else upward + downward
 
 
 def infinite_sum(
@@ -146,8 +148,7 @@ def infinite_sum(
     >>> infinite_sum(lambda k: x**k / (1 - x**k), 1).coefficients(7)
     [0, 1, 2, 2, 3, 2, 4]
     """
-    first, *rest = _halves(term, start, valuation, two_sided, product=False)
-    return first + rest[0] if rest else first
+    return _sum_or_product(term, start, valuation, two_sided, product=False)
 
 
 def infinite_product(
@@ -163,5 +164,4 @@ def infinite_product(
     >>> infinite_product(lambda k: 1 / (1 - x**k), 1).coefficients(7)
     [1, 1, 2, 3, 5, 7, 11]
     """
-    first, *rest = _halves(term, start, valuation, two_sided, product=True)
-    return first * rest[0] if rest else first
+    return _sum_or_product(term, start, valuation, two_sided, product=True)
