@@ -76,7 +76,8 @@ def check_pointwise(f: Series) -> None:
         ):
             raise DomainError(
                 "in several variables, fps cannot tell in which one a derivative, an integral, a "
-                "composition or a transform is meant; write the formula as text, with d/dx or dx"
+                "composition or a transform is meant; write the formula as text, with d/dx for a "
+                "derivative and Integral_{t=0..x} ... dt for an integral"
             )
 
 
