@@ -8,7 +8,7 @@ T = TypeVar("T")
 
 
 class FPSError(Exception):
-    """The base of every refusal."""
+    """The base class of the errors by which fps refuses a request."""
 
 
 class PrecisionError(FPSError, IndexError):
@@ -16,7 +16,7 @@ class PrecisionError(FPSError, IndexError):
 
 
 class DomainError(FPSError, ValueError):
-    """The operation has no exact answer among series with rational coefficients."""
+    """The operation is not defined for these arguments, or has no exact answer as a series."""
 
 
 class UndecidableError(FPSError, ArithmeticError):
@@ -32,7 +32,10 @@ class EffortError(DomainError, LimitError):
 
 
 class ParseError(FPSError, ValueError):
-    """Text that cannot be read. `position` is the offending index in the text, where known."""
+    """Text that cannot be read.
+
+    `message` says why, and `position` is the offending index in the text, where that is known.
+    """
 
     def __init__(self, message: str, position: int | None = None) -> None:
         super().__init__(message)
@@ -101,7 +104,5 @@ def unrequested() -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        if not isinstance(error, FPSError | RecursionError) and "_from_users_code" not in vars(
-            error
-        ):
+        if not (isinstance(error, FPSError | RecursionError) or "_from_users_code" in vars(error)):
             raise

@@ -15,6 +15,11 @@ from fps.settings import check_count
 
 __all__ = ["growth", "ratio", "triangle"]
 
+_TITLE_LENGTH = 70  # A longer title is cut, so that it fits above the axes.
+_BITS = 128  # A ratio is taken to this precision, so that its distance from 1 keeps its digits.
+# Errors below the first are drawn as none, and a spread below the second is not zoomed in on.
+_NO_ERROR, _NO_SPREAD = 1e-30, 1e-12
+
 
 def _magnitude(value: NumberLike) -> float:
     rational = to_rational(value, "a plotted term")
@@ -25,7 +30,8 @@ def _figure(xlabel: str, ylabel: str, title: str, rows: int = 1) -> tuple[Foreig
     figure = require("matplotlib.figure", "plot").Figure(figsize=(7, 5), layout="constrained")
     axes = figure.subplots(rows, squeeze=False)[0, 0]
     axes.set(xlabel=xlabel, ylabel=ylabel)
-    axes.set_title(title if len(title) <= 70 else title[:67] + "...", parse_math=False)
+    short = title if len(title) <= _TITLE_LENGTH else title[: _TITLE_LENGTH - 3] + "..."
+    axes.set_title(short, parse_math=False)
     axes.xaxis.get_major_locator().set_params(integer=True)
     return figure, axes
 
@@ -60,10 +66,9 @@ def ratio(
     points = []
     for n, term in enumerate(listed(terms), offset):
         if (value := to_rational(term, "a plotted term")) and n > 0:
-            if (quotient := at_precision(partial(truediv, value, law(n)), 128)).is_finite():
-                points.append(
-                    (n, float(quotient), abs(float(at_precision(partial(sub, quotient, 1), 128))))
-                )
+            if (quotient := at_precision(partial(truediv, value, law(n)), _BITS)).is_finite():
+                error = at_precision(partial(sub, quotient, 1), _BITS)
+                points.append((n, float(quotient), abs(float(error))))
     if not points:
         raise DomainError("there is nothing to plot")
     figure, axes = _figure("$n$", "$a(n)$ / law", title or str(law).partition(", where")[0], 2)
@@ -72,16 +77,14 @@ def ratio(
     axes.scatter(indices, ratios, s=(size := 24 if len(points) < 100 else 5))
     # The first terms, and those near a zero of the law, must not flatten the rest.
     spread = 1.5 * sorted(errors)[len(errors) * 9 // 10] or 1
-    if max(errors) > spread > 1e-12:
+    if max(errors) > spread > _NO_SPREAD:
         axes.set_ylim(
             max(1 - spread, min(*ratios, 1) - spread / 20),
             min(1 + spread, max(*ratios, 1) + spread / 20),
         )
-    below.scatter(
-        indices, [error if error > 1e-30 else nan for error in errors], s=size, c="tab:red"
-    )
+    below.scatter(indices, [e if e > _NO_ERROR else nan for e in errors], s=size, c="tab:red")
     below.set(xlabel="$n$", ylabel="distance from 1", xscale="log")
-    below.set_yscale("log" if max(errors) > 1e-30 else "linear")
+    below.set_yscale("log" if max(errors) > _NO_ERROR else "linear")
     for each in (axes, below):
         each.grid(alpha=0.3)
     return figure

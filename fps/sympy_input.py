@@ -44,6 +44,7 @@ _CONSTANTS: dict[str, Callable[[], Series]] = {
     "GoldenRatio": lambda: (1 + sqrt(5)) / 2,
 }
 
+_DERIVATIVE_COST = 1000  # Each derivative counts as so many terms: a guard against huge orders.
 
 # What some symbols stand for, by name. The others are parameters.
 Meanings = Mapping[str, Series]
@@ -125,7 +126,7 @@ def _derivative(e: Foreign, meanings: Meanings) -> Series:
             raise DomainError(f"fps cannot convert {e}; call its doit() first")
         if moving is None and symbol.name in set().union(*map(_letters, meanings.values())):
             raise DomainError(f"the point of expansion depends on {symbol}; call doit() first")
-        check_count(1000 * int(count), "this derivative")
+        check_count(_DERIVATIVE_COST * int(count), "this derivative")
         for _ in range(count):
             f = (
                 f.derivative(symbol.name)

@@ -1,4 +1,4 @@
-"""Comparisons that never guess."""
+"""Equality of series, which is proved, refuted by a term, or refused as undecidable."""
 
 from contextlib import suppress
 
@@ -15,15 +15,17 @@ from fps.engine.reading import order_of
 from fps.engine.valuation import first_terms, horizon
 from fps.errors import UndecidableError
 
-# For inspecting terms, when there is no proof.
-_WORK = MILLION
+# The work allowed for a proof of equality, and for inspecting terms when there is none.
+_PROOF_WORK, _INSPECTION_WORK = 3 * MILLION, MILLION
+# Most unequal series differ early, so this many terms are read before each costlier method.
+_BEFORE_RATIONAL_FORM, _BEFORE_PROOF = 8, 16
 
 
 def equal(a: Node, b: Node) -> bool:
     if a is b:
         return True
     difference = Sum((a, b), (fmpq(1), fmpq(-1)))
-    terms = run(first_terms(difference, 8))
+    terms = run(first_terms(difference, _BEFORE_RATIONAL_FORM))
     if terms or terms.order == INF:
         return not terms
     if form := rational_form(difference):
@@ -31,14 +33,14 @@ def equal(a: Node, b: Node) -> bool:
     orders = order_of(a), order_of(b)
     if INF not in orders:
         return orders[0] == orders[1] and not expand(difference, orders[0])
-    if run(first_terms(difference, min(horizon(difference), 16))):
+    if run(first_terms(difference, min(horizon(difference), _BEFORE_PROOF))):
         return False
-    with budget(3 * _WORK) as search:
+    with budget(_PROOF_WORK) as search:
         if (proved := upcalls.vanishes(difference)) is not None:
             return proved
     # Without a proof, a term that differs still settles it.
-    count, reached = 16, terms.order
-    with budget(_WORK) as inspection, suppress(BudgetExceeded):
+    count, reached = _BEFORE_PROOF, terms.order
+    with budget(_INSPECTION_WORK) as inspection, suppress(BudgetExceeded):
         while count < 2 * horizon(difference):
             terms = run(first_terms(difference, min(count, horizon(difference))))
             if terms or terms.order == INF:

@@ -20,7 +20,10 @@ LevelFormula = Callable[[Index, Node], Expr | None]
 
 
 def nest(level: Level, form: LevelFormula, start: int, step: int) -> Series:
-    """A level that has no form is vouched for."""
+    """The fraction whose levels have the indices start, start + step, ...
+
+    If `form` gives no formula for the level, the caller vouches that the fraction converges.
+    """
     from fps.engine.sums.value_regions import SymbolicLevel  # Most programs start sooner without.
 
     def numbered(i: int, tail: Node) -> Node:
@@ -29,12 +32,12 @@ def nest(level: Level, form: LevelFormula, start: int, step: int) -> Series:
     letter, tail = Index("level"), Placeholder()
     token = open_unknowns.set(open_unknowns.get() | {tail})
     try:
-        written = form(letter, tail)
+        formula = form(letter, tail)
     finally:
         open_unknowns.reset(token)
-    if written is None:
+    if formula is None:
         return wrap(ContinuedFraction(numbered, None, True))
-    symbolic = SymbolicLevel(written, letter, start, step, tail)
+    symbolic = SymbolicLevel(formula, letter, start, step, tail)
     return wrap(ContinuedFraction(numbered, symbolic, was_stored()))
 
 

@@ -46,6 +46,10 @@ if TYPE_CHECKING:
 # An int or a Fraction; or, where it holds parameters or constants, a Series that is constant in x.
 Coefficient: TypeAlias = Any
 
+# Printing shows a polynomial whole up to this degree, in strides. Of any other series it seeks the
+# first term among so many, and shows a span of so many powers of x.
+_PRINTED_DEGREE, _SOUGHT, _SPAN = 1000, 32, 7
+
 
 class Deferring:
     """An exponent that raises a series to itself, as the stand-in for an index does."""
@@ -242,8 +246,8 @@ class Series:
         With several parameters, say which; the entries then hold the others.
         """
         name = None if parameter is None else _name_of(parameter)
-        found = triangles.rows(self._node, to_count(count, "count"), egf, name)
-        return printing.RowList(map(_for_the_user, found))
+        rows = triangles.rows(self._node, to_count(count, "count"), egf, name)
+        return printing.RowList(map(_for_the_user, rows))
 
     def mod(self, m: int) -> Modular:
         """The same readings, with each exact coefficient reduced modulo m."""
@@ -347,19 +351,19 @@ class Series:
         node = self._settled()
         if type(node) is Known:
             return node.block
-        if node.degree is not None and node.degree <= 1000 * max(node.stride, 1):
+        if node.degree is not None and node.degree <= _PRINTED_DEGREE * max(node.stride, 1):
             form = rational_form(node)
             if form is not None and form[1] is ONE:
                 return form[0]
         with suppress(UndecidableError):
             if (order := reading.order_of(node)) != INF:
                 return expand(node, order).limit(order)
-        head: Block = run(first_terms(node, 32))
-        if not head and head.order == INF:
-            return head
+        head: Block = run(first_terms(node, _SOUGHT))
+        if not head and head.order != INF and upcalls.vanishes(node):
+            return ZERO
         if not head:
-            return ZERO if upcalls.vanishes(node) else head.limit(max(node.valuation_bound + 7, 7))
-        end = ceil(head.start + 6 if head.start else 7)
+            return head.limit(max(node.valuation_bound, 0) + _SPAN) if head.order != INF else head
+        end = ceil(head.start + _SPAN - 1 if head.start else _SPAN)
         return expand(node, end).limit(end)
 
     def __str__(self) -> str:

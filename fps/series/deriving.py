@@ -1,4 +1,4 @@
-"""The relations that a user asks to see."""
+"""Equations and recurrences derived from the formula of a series, with their initial terms."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -28,11 +28,14 @@ from fps.series.printing import of_block, show
 
 T = TypeVar("T")
 
-_WORK = 15 * MILLION
+# The work allowed for deriving a relation, and for checking that all exponents are integers.
+_WORK, _CHECK_WORK = 15 * MILLION, 2 * MILLION
+_LONGEST_HEAD = 2000  # An equation that needs this many initial terms is given without them.
 _LINEAR = "linear differential equation"
 
 
 def _required(node: Node, what: str, example: str, method: Callable[[], T]) -> T:
+    """The result of `method`, or an error that says why no such relation was derived."""
     with budget(_WORK) as search, suppress(NotApplicable):
         return method()
     if node.order != INF:
@@ -56,30 +59,28 @@ def _head(node: Node, count: int) -> str | None:
 
 
 def differential_equation(node: Node) -> relations.DifferentialEquation:
-    found = _required(
+    coefficients = _required(
         node, _LINEAR, "tan(x)", lambda: d_finite.equation(node, THOROUGH).homogeneous()
     )
-    count = max(d_finite.last_start(LinearODE(found)), 0) // 1 + 1
-    return relations.equation(
-        relations.DifferentialEquation, found, _head(node, count) if count < 2000 else None
-    )
+    count = max(d_finite.last_start(LinearODE(coefficients)), 0) // 1 + 1
+    head = _head(node, count) if count < _LONGEST_HEAD else None
+    return relations.equation(relations.DifferentialEquation, coefficients, head)
 
 
 def algebraic_equation(node: Node) -> relations.AlgebraicEquation:
-    found = _required(
+    coefficients = _required(
         node, "algebraic equation", "exp(x)", lambda: resultants.minimal_polynomial(node)
     )
     # No other root shares more terms with this one than the derivative's valuation.
-    derived: list[Node] = [Known(block(fmpq_poly(e * p))) for e, p in enumerate(found) if e]
-    slope = horner(derived, node, NOTHING, build.multiply, build.add)
-    return relations.equation(
-        relations.AlgebraicEquation, found, _head(node, max(ceil(run(valuation(slope))), 0) + 1)
-    )
+    derived: list[Node] = [Known(block(fmpq_poly(e * p))) for e, p in enumerate(coefficients) if e]
+    derivative = horner(derived, node, NOTHING, build.multiply, build.add)
+    head = _head(node, max(ceil(run(valuation(derivative))), 0) + 1)
+    return relations.equation(relations.AlgebraicEquation, coefficients, head)
 
 
 def sequence_of(node: Node, egf: bool) -> Node:
-    """The series whose coefficients are the terms that are meant."""
-    with budget(2 * MILLION), suppress(NotApplicable):
+    """The series whose coefficients are those of the node or, with `egf`, its e.g.f. terms."""
+    with budget(_CHECK_WORK), suppress(NotApplicable):
         if (egf and expand(node, 0)) or not d_finite.is_whole(node, THOROUGH):
             raise DomainError("this series has powers of x that the sequence would leave out")
     return build.make(Laplace, node) if egf else node
@@ -90,10 +91,8 @@ def recurrence(node: Node, egf: bool) -> relations.Recurrence:
 
     def method() -> relations.Recurrence:
         sequence = p_recursive.of(node)
-        recurrence = sequence.shortest()
-        if (
-            recurrence := ore.tightened(recurrence, sequence.term, sequence.lowest)
-        ).start == sequence.lowest:
+        recurrence = ore.tightened(sequence.shortest(), sequence.term, sequence.lowest)
+        if recurrence.start == sequence.lowest:
             recurrence = recurrence._replace(start=sequence.first)
         start = max(recurrence.regular, sequence.first + max(recurrence.order, 1))
         first = max(min(sequence.lowest, start - max(recurrence.order, 1)), sequence.first)

@@ -1,4 +1,4 @@
-"""From a node to Python numbers."""
+"""Reading the coefficients of a node as lists of Python numbers."""
 
 from math import ceil
 
@@ -52,7 +52,7 @@ def values(node: Node, first: int, stop: int, egf: bool = False) -> list[Number 
 
 
 def listed(terms: Block, first: int, stop: int, egf: bool) -> list[Number | Scalar]:
-    """The same, from a block."""
+    """What `values` gives, from a block of terms that is already computed."""
     if terms.order <= stop - 1:
         raise past_the_order(max(first, ceil(terms.order)), terms.order)
     if not terms.whole and not (terms := terms.cut(stop)).whole:
@@ -66,11 +66,11 @@ def listed(terms: Block, first: int, stop: int, egf: bool) -> list[Number | Scal
     if terms and terms.start < stop and terms.last >= first:
         step = whole(terms.step) or 1
         low, high = slots(first - terms.start, step), slots(stop - terms.start, step)
-        found = _convert(terms, low, min(high, len(terms.poly)), egf)
-        if len(found) == stop - first:
-            return found
+        entries = _convert(terms, low, min(high, len(terms.poly)), egf)
+        if len(entries) == stop - first:
+            return entries
         offset = whole(terms.start) + low * step - first
-        result[offset : offset + step * len(found) : step] = found
+        result[offset : offset + step * len(entries) : step] = entries
     return result
 
 

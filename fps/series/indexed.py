@@ -1,4 +1,4 @@
-"""The door to the engine's sums, for a term that is given with a symbolic index."""
+"""Access to the engine's sums, for a term that is given with a symbolic index."""
 
 from __future__ import annotations
 

@@ -20,6 +20,10 @@ from fps.kernels.block import ONE, Block
 from fps.rings import ring_of
 from fps.series.core import Coefficient, Series, SeriesLike, node_of, to_scalar, wrap
 
+# A step between exponents is guessed from the first term, sought among so many, and from a sample
+# of those after it. Each residue class takes a proof, so a longer step is not tried.
+_SOUGHT, _SAMPLE, _LONGEST_STEP = 256, 24, 12
+
 
 class ExponentGrid(NamedTuple):
     """Where some terms of a series start, and the step between them, which is 0 for one term."""
@@ -29,12 +33,12 @@ class ExponentGrid(NamedTuple):
 
 
 def check_domain(f: Series) -> None:
-    """Refuse now what the first reading would."""
+    """Raise now any error that the first reading of a term would raise."""
     evaluate.settle(node_of(f))
 
 
 def head_below(f: Series, n: Exponent) -> ExponentGrid | None:
-    """None if there is no known term below x^n."""
+    """The grid of the known terms below x^n, or None if there are none."""
     terms = evaluate.expand(node_of(f), n)
     return ExponentGrid(terms.start, terms.step) if terms else None
 
@@ -46,15 +50,16 @@ def first_exponent(f: Series, count: int) -> Exponent | None:
 
 
 def proved_step(f: Series) -> int:
-    """One of which the gaps between all exponents are multiples. The first terms suggest it."""
+    """A number that is proved to divide every gap between exponents, which may be just 1."""
     from fps.engine.support import is_zero_at, support
 
     node = node_of(f)
-    if not (head := evaluate.run(first_terms(node, 256))) or not head.whole:
+    if not (head := evaluate.run(first_terms(node, _SOUGHT))) or not head.whole:
         return 1
-    head = evaluate.expand(node, head.start + 24 * max(node.stride, 1))
+    head = evaluate.expand(node, head.start + _SAMPLE * max(node.stride, 1))
     step, first = int(head.step), int(head.start)
-    if 1 < step <= 12 and all(is_zero_at(node, (first + r) % step, step) for r in range(1, step)):
+    others = ((first + r) % step for r in range(1, step))
+    if 1 < step <= _LONGEST_STEP and all(is_zero_at(node, r, step) for r in others):
         return step
     known = support(node)
     return max(int(known.step), 1) if known and known.step.denominator == 1 else 1

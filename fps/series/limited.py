@@ -14,7 +14,7 @@ _FARTHEST = 2**14
 
 
 class Limited(Node):
-    """`series` raises PrecisionError if it is asked for too much."""
+    """The terms of `series`, up to the first at which it raises PrecisionError."""
 
     __slots__ = ("series",)
 

@@ -22,6 +22,8 @@ from fps.settings import check_count, check_size
 
 TermsLike = Iterable[SeriesLike] | Callable[[int], SeriesLike]
 
+_CHUNK = 1024  # An iterator's size is checked after each run of this many terms.
+
 x = wrap(VARIABLE)
 
 
@@ -55,13 +57,13 @@ def listed(terms: object) -> list[Any]:
     if isinstance(terms, Sized):
         check_count(len(terms))
         return list(terms)
-    found: list[object] = []
+    items: list[object] = []
     source, size = iter(terms), 0
-    while chunk := list(islice(source, 1024)):
-        found += chunk
+    while chunk := list(islice(source, _CHUNK)):
+        items += chunk
         size += len(chunk) * getattr(chunk[-1], "bit_length", int)()
-        check_size(len(found), size // len(found), "this iterator")
-    return found
+        check_size(len(items), size // len(items), "this iterator")
+    return items
 
 
 def polynomial(coefficients: Iterable[SeriesLike] | fmpq_poly | fmpz_poly) -> Series:

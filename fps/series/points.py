@@ -11,7 +11,7 @@ from fps.series.printing import of_block, show
 
 
 class Point(NamedTuple):
-    """None is infinity."""
+    """A constant, or infinity if `value` is None."""
 
     value: Series | None
 

@@ -53,7 +53,7 @@ def sum_of(terms: Iterable[Expr]) -> Expr:
 
 
 def of_block(terms: Block, letter: str = "", sign: int = 1) -> Expr:
-    """x is shown as `letter` to the power `sign`."""
+    """The terms as a formula, in which x is shown as `letter` to the power `sign`."""
     taken = ring_of(terms.poly).parameters(terms.poly)
     x = Variable(letter or next(name for name in ("x", "t", "z", "w", "X_") if name not in taken))
     parts = [term(value, e * sign, x) for e, value in terms.terms()]
@@ -89,7 +89,7 @@ def in_factors(p: fmpz_poly, step: int = 1) -> Expr:
 
 
 def applied(name: str, argument: Expr = X, primes: int = 0) -> Expr:
-    """Such as a(n-1) or A'(x)."""
+    """A named function at an argument, such as a(n-1) or A'(x)."""
     return Apply(NamedFunction(name, (), frozenset()), (argument,), primes)
 
 

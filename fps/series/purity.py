@@ -39,7 +39,7 @@ _UNKNOWN = object()
 
 
 def is_pure(value: object, seen: frozenset[int] = frozenset()) -> bool:
-    """Of a function, or of a value that one refers to. False proves nothing."""
+    """Whether a function, or a value that one refers to, is pure. False proves nothing."""
     if id(value) in seen or type(value) in _VALUES or id(value) in _FUNCTIONS:
         return True
     seen |= {id(value)}

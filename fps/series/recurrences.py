@@ -18,8 +18,9 @@ from fps.series.making import listed
 from fps.series.storage import remembered
 from fps.series.tables import Symbolic, Table, Undetermined, Value
 
-# A traced rule must also give this many terms as the function itself does.
-_COMPARED = 24
+# A traced rule must also give this many terms as the function itself does, up to a term of
+# this many bits: terms that grow as a(n-1)^2 does are not linear, and are not waited for.
+_COMPARED, _COMPARED_BITS = 24, 10**4
 
 
 def from_recurrence(
@@ -61,16 +62,16 @@ def from_recurrence(
 
 
 def _symbolic(rule: Callable[..., Any], table: Table, start: int) -> Symbolic | None:
+    """The rule as a formula, if tracing gives one that agrees with the table."""
     index, a = Index("n"), NamedSequence("a", (), frozenset(), table)
     if (term := tracing.traced_rule(rule, index, a)) is None:
         return None
     value = tables.evaluator(term, index)
     with suppress(DomainError):
-        # Terms that grow as fast as a(n-1)^2 does are not linear, and are not waited for.
         for n in range(start, start + _COMPARED):
-            if not isinstance(found := table(n), fmpq) or found.height_bits() > 10**4:
+            if not isinstance(actual := table(n), fmpq) or actual.height_bits() > _COMPARED_BITS:
                 break
-            if found != value(n):
+            if actual != value(n):
                 return None
     if not any(isinstance(part, Apply) for part in term.walk()):
         return Symbolic(term, index, 0, start, True)

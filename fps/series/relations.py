@@ -109,17 +109,17 @@ E = TypeVar("E", bound=_DerivedEquation)
 
 def equation(kind: type[E], polynomials: Sequence[fmpz_poly], head: str | None) -> E:
     sign = -1 if next(c for c in polynomials[-1].coeffs() if c) < 0 else 1
-    found = kind(_lists([p * sign for p in polynomials]))
-    found._head = head
-    return found
+    relation = kind(_lists([p * sign for p in polynomials]))
+    relation._head = head
+    return relation
 
 
 def with_initial(
     weights: Sequence[fmpz_poly], start: int, initial: Mapping[int, fmpq]
 ) -> Recurrence:
-    found = Recurrence(_lists(weights), start)
-    found._initial = {n: to_number(value) for n, value in initial.items()}
-    return found
+    relation = Recurrence(_lists(weights), start)
+    relation._initial = {n: to_number(value) for n, value in initial.items()}
+    return relation
 
 
 def recurrence(weights: Sequence[fmpz_poly], start: int, egf: bool = False) -> Recurrence:

@@ -29,7 +29,7 @@ def _ring(m: int) -> Residues:
 
 
 def _residue(value: object, ring: Residues, name: str, *places: object) -> int:
-    """`name` is a format for the places, since it is seldom needed."""
+    """`name` is a template that `places` fill, so that it is formatted only for an error."""
     if type(value) is int:
         return value % ring.modulus
     if (number := as_rational(value)) is None:
@@ -123,8 +123,8 @@ class Modular:
             terms = reading.terms_below(node, stop, ring, not egf or ring.inverts_up_to(stop - 1))
             if terms is not None:
                 return cast(list[int], extraction.listed(terms, first, stop, egf)[:: indices.step])
-            if egf and (found := reading.egf_terms(node, stop, ring)) is not None:
-                return found
+            if egf and (residues := reading.egf_terms(node, stop, ring)) is not None:
+                return residues
         values = extraction.values(node, first, stop, egf)[:: indices.step]
         return [self._reduced(value, n, egf) for n, value in zip(indices, values)]
 
@@ -132,8 +132,8 @@ class Modular:
         node, ring = self._node, self._ring
         if type(n) is not int:
             return self._reduced(exact.coefficient(node, n), n, False)
-        if (found := reading.far_term(node, n, egf, ring)) is not None:
-            return found
+        if (residue := reading.far_term(node, n, egf, ring)) is not None:
+            return residue
         # One exact far term costs less than the exact terms of any part.
         terms = reading.terms_below(node, n + 1, ring, False) if n < limits.terms else None
         if terms is None and (value := exact.far_coefficient(node, n, egf)) is not None:

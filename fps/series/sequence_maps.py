@@ -36,5 +36,5 @@ def expect(f: SeriesLike, constant: int | None, what: str) -> Series:
 
 def periodic_euler_product(f: SeriesLike) -> Series | None:
     """The product of (1 - x^n)^-a(n), if a is periodic and that is an eta quotient."""
-    found = eta_quotients.euler_transform(node_of(f)) if switch.enabled() else None
-    return None if found is None else wrap(found)
+    product = eta_quotients.euler_transform(node_of(f)) if switch.enabled() else None
+    return None if product is None else wrap(product)

@@ -34,6 +34,9 @@ from fps.series.making import in_batches, x
 from fps.series.storage import remembered
 from fps.settings import check_count
 
+_SAMPLED = 3  # An infinite sum, product or fraction is judged by this many of its terms.
+_RATIONAL_DEGREE = 500  # A guard on the cost of finding a numerator and a denominator.
+
 
 def _name(i: int) -> str:
     return f"_v{i}"
@@ -51,12 +54,12 @@ _POINTWISE = (
 
 
 def _parts(root: Node) -> Iterator[Node]:
-    """With those of some terms of each sum, product and continued fraction."""
+    """The nodes of a graph, and of the first terms of each sum, product and continued fraction."""
     for node in walk(root):
         yield node
         if isinstance(node, Infinite | ContinuedFraction):
             sample = node.family.term if isinstance(node, Infinite) else node.level
-            yield from (part for number in range(3) for part in _parts(sample(number)))
+            yield from (part for number in range(_SAMPLED) for part in _parts(sample(number)))
 
 
 def _holds_other_variables(root: Node) -> bool:
@@ -90,20 +93,20 @@ def _no_series(degree: object) -> DomainError:
 
 def _homogeneous(value: Scalar, degree: int, count: int) -> dict[tuple[int, ...], Scalar]:
     """The terms of the part of one total degree, by the exponents of all the variables."""
-    found: dict[tuple[int, ...], Operand] = {(): value}
+    terms: dict[tuple[int, ...], Operand] = {(): value}
     for i in range(1, count):
-        parts = {k: rings.ring_of(c).by_powers(c, _name(i)) for k, c in found.items()}
+        parts = {k: rings.ring_of(c).by_powers(c, _name(i)) for k, c in terms.items()}
         if None in parts.values():
             raise _no_series(degree)
-        found = {
+        terms = {
             (*k, e): c if hasattr(c, "ring") else to_scalar(c)
             for k, row in parts.items()
             for e, c in enumerate(row or ())
             if c
         }
-    if any(sum(k) > degree for k in found):
+    if any(sum(k) > degree for k in terms):
         raise _no_series(degree)
-    return {(degree - sum(k), *k): c for k, c in found.items()}
+    return {(degree - sum(k), *k): c for k, c in terms.items()}
 
 
 class Multivariate:
@@ -162,9 +165,9 @@ class Multivariate:
     def _rational(self) -> tuple[multivariate_rational.Terms, multivariate_rational.Terms] | None:
         """Its numerator and denominator, if they are short and have rational coefficients."""
         settle(node := node_of(self._graded))
-        if self._count < 2 or not switch.enabled() or node.degree is None or node.degree > 500:
+        if self._count < 2 or not switch.enabled() or node.degree is None:
             return None
-        if (form := rational_form(node)) is None:
+        if node.degree > _RATIONAL_DEGREE or (form := rational_form(node)) is None:
             return None
         top, bottom = map(self._numbers, form)
         return None if top is None or bottom is None else (top, bottom)
@@ -179,8 +182,8 @@ class Multivariate:
 
     def _diagonal_terms(self, count: int) -> Sequence[Scalar]:
         if count and (form := self._rational()):
-            found = multivariate_rational.lines(*form, [count] * self._count)
-            return [line[count - 1 - k[0]] for k, line in found if min(k) == max(k)]
+            lines = multivariate_rational.lines(*form, [count] * self._count)
+            return [line[count - 1 - k[0]] for k, line in lines if min(k) == max(k)]
         k = self._count
         return [self._part(k * n).get((n,) * k, fmpq()) for n in reversed(range(count))][::-1]
 

@@ -69,7 +69,7 @@ _HOLDING_CODE = (
     Pentagonal,
     termwise.ParameterAverage,
 )
-# Their last field follows from their last operand.
+# Their last field is not stored, since `build.may_widen` gives it from their last operand.
 _WIDENED = (analytic.Function, analytic.Compose, arithmetic.Power)
 _NAMES = {kind: name for name, kind in _KINDS.items()}
 
@@ -87,7 +87,7 @@ def remembered(series: Series, name: str, *arguments: object) -> Series:
 
 
 def _encode(value: Any) -> object:
-    """As built-in types alone. A tuple is a tag and its data."""
+    """A value in built-in types alone, in which a tuple is a tag and its data."""
     if isinstance(value, Block):
         return ("block", *map(_encode, (value.poly, value.start, value.step, value.order)))
     if isinstance(value, Fraction):

@@ -31,6 +31,7 @@ ValuationPromise = Callable[[int], NumberLike]
 
 # A stated bound counts as reached once it holds, and has not fallen, over this many indices.
 _WINDOW = 16
+_CLAIMS = 3  # A proof from the term's formula is handed the promises for this many terms.
 
 
 class FunctionTerms:
@@ -50,7 +51,7 @@ class FunctionTerms:
         return False
 
     def _formula(self) -> Expr | None:
-        """Term number m is this at k = step*start + m."""
+        """The term as a formula in k, if it has one. Term number m is at k = step*start + m."""
         from fps.series import tracing  # Most programs have no sums, and start sooner without.
 
         if self._traced is None:
@@ -64,7 +65,7 @@ class FunctionTerms:
         from fps.engine.sums import symbolic_terms
 
         if body := self._formula():
-            claims = [(self.promise(number)[1], number) for number in request.numbers[:3]]
+            claims = [(self.promise(number)[1], number) for number in request.numbers[:_CLAIMS]]
             if parts := symbolic_terms.proved_parts(
                 body, K, self.step * self.start, request, claims
             ):
@@ -86,9 +87,8 @@ class FunctionTerms:
         index = self.start + self.step * number
         if self.bound is None:
             return index, min(number, index) if self.step > 0 else number
-        return index, to_number(
-            to_rational(users_code(self.bound, Exact(index)), "a valuation bound")
-        )
+        bound = users_code(self.bound, Exact(index))
+        return index, to_number(to_rational(bound, "a valuation bound"))
 
     def count(self, n: Exponent, view: View) -> int:
         if self.bound is None:

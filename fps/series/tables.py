@@ -1,4 +1,8 @@
-"""Sequences whose terms a rule gives from other terms, worked out without recursion."""
+"""Sequences whose terms a rule gives from other terms, by memoisation on an explicit stack.
+
+A rule that reads a missing term is abandoned, and is run again once that term is known. So no depth
+of dependence can overflow Python's stack.
+"""
 
 from __future__ import annotations
 
@@ -30,6 +34,8 @@ Value = fmpq | Series
 
 # A chain of terms that wait on each other is cut at this length, and the table filled from below.
 _LONGEST_CHAIN = 2000
+# The work allowed for reading a rule as a recurrence, and then for making a series of that.
+_RULE_WORK, _SERIES_WORK = 2 * MILLION, MILLION // 2
 
 _working: ContextVar[object] = ContextVar("working", default=None)
 
@@ -147,7 +153,10 @@ class Symbolic(NamedTuple):
 def _derivation(
     table: Table, given: Sequence[int], rule: Symbolic
 ) -> Callable[[], RecurrenceOperator]:
-    """It refuses at once a linear rule that fails at some index, however far out."""
+    """A function that derives the recurrence of a rule.
+
+    A linear rule that fails at some index, however far out, is refused at once.
+    """
 
     def reads(term: Expr) -> bool:
         return isinstance(term, Apply) and term.function.name == table.name
@@ -173,11 +182,13 @@ def _derivation(
 def generating_function(
     table: Table, given: Sequence[int], rule: Symbolic | None, parameters: bool = False
 ) -> Series:
-    """The table has a first index, and holds the terms at the `given` indices. Any term may hold
-    `parameters`, even if the first ones do not."""
+    """The sum of table(n) x^n, for a table with a first index and terms at the `given` indices.
+
+    With `parameters`, any term may hold parameters even if the first ones do not.
+    """
     first, derive = table.first or 0, None
     if rule is not None:
-        derive = attempt(2 * MILLION, lambda: _derivation(table, given, rule), essential=False)
+        derive = attempt(_RULE_WORK, lambda: _derivation(table, given, rule), essential=False)
 
     def term(n: int) -> Scalar:
         return to_scalar(table(first + n))
@@ -190,13 +201,9 @@ def generating_function(
     symbols = [type(term(n)) is not fmpq for n in range(len(given) + 1)]
     node = None
     # A sum costs more to analyse, so that waits until many terms are read.
-    if (
-        rule
-        and derive
-        and switch.enabled()
-        and not any(isinstance(p, Fold) for p in rule.term.walk())
-    ):
-        with budget(MILLION // 2, essential=False):
+    sum_free = rule and derive and not any(isinstance(p, Fold) for p in rule.term.walk())
+    if sum_free and switch.enabled():
+        with budget(_SERIES_WORK, essential=False):
             node = optional(lambda: from_recurrence(recurrence(), term))
     if node is None:
         node = Rule(term, recurrence if derive else None)

@@ -130,7 +130,11 @@ for _name in _OPERATIONS:
 
 
 def _of_naturals(name: str, real: Callable[..., int]) -> Callable[..., Any]:
-    """Python's function refuses negative arguments, so they must be seen never to fall."""
+    """A version of `real` that takes stand-ins.
+
+    Python's function refuses negative arguments, so each must be linear in the index and never
+    fall.
+    """
 
     def function(*values: Any) -> Any:
         if (held := next((v for v in values if isinstance(v, _StandIn)), None)) is None:
@@ -162,8 +166,11 @@ _REPLACED = {
 
 
 def exact_copy(function: Callable[..., Any]) -> Callable[..., Any] | None:
-    """Of a pure function, one in which Fraction, factorial and comb take stand-ins, and in which
-    quotients of their values are exact."""
+    """A copy of a pure function, or None for any other.
+
+    In the copy, Fraction, factorial and comb take stand-ins, and quotients of their values are
+    exact.
+    """
     if type(function) is not FunctionType or not is_pure(function):
         return None
 

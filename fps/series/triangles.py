@@ -18,19 +18,22 @@ from fps.rings.ring import Scalar
 from fps.series import extraction
 from fps.settings import check_count, check_size
 
+# From this many rows on, a Riordan form is sought. The second number is for tests.
+_RIORDAN_ROWS = 16, 4
+
 
 def rows(node: Node, count: int, egf: bool, name: str | None) -> list[list[Number | Scalar]]:
-    """By the powers of the named parameter, or of the only one."""
+    """Each coefficient, listed by the powers of the named parameter or of the only one."""
     check_count(count * (count + 1) // 2 if node.symbolic else count, "this triangle")
     if (direct := _direct(node, count, egf, name)) is not None:
         return direct
-    found = extraction.values(node, 0, count, egf)
-    scalars = [c for c in found if not isinstance(c, int | Fraction)]
+    values = extraction.values(node, 0, count, egf)
+    scalars = [c for c in values if not isinstance(c, int | Fraction)]
     names = {name for c in scalars for name in ring_of(c).parameters(c)}
     if name is None and len(names) > 1:
         raise DomainError(f"say which parameter the rows run over: {', '.join(sorted(names))}")
     name, result = name or min(names, default=""), list[list[Number | Scalar]]()
-    for n, c in enumerate(found):
+    for n, c in enumerate(values):
         if isinstance(c, int | Fraction):
             result.append([c])
         elif (entries := ring_of(c).by_powers(c, name)) is None:
@@ -49,15 +52,16 @@ def check_triangle(count: int, exponential: bool = True) -> None:
 def _direct(
     node: Node, count: int, egf: bool, name: str | None
 ) -> list[list[Number | Scalar]] | None:
-    """Where the rows can be had without a polynomial in two letters."""
-    own = row_recurrences.only_parameter(node)
-    if own is None or name not in (None, own) or node.order != INF or not switch.enabled():
+    """The rows from a Riordan form or a recurrence, without a polynomial in two letters."""
+    only = row_recurrences.only_parameter(node)
+    if only is None or name not in (None, only) or node.order != INF or not switch.enabled():
         return None
     settle(node)
-    if node.degree is None and count >= switch.threshold(16, 4) and node.valuation_bound >= 0:
+    many = count >= switch.threshold(*_RIORDAN_ROWS)
+    if node.degree is None and many and node.valuation_bound >= 0:
         try:
             check_triangle(count, egf or any(type(part) is Function for part in walk(node)))
-            rows = riordan_forms.rows(node, own, count, egf)
+            rows = riordan_forms.rows(node, only, count, egf)
         except LimitError:
             raise
         except FPSError:
@@ -66,9 +70,9 @@ def _direct(
             return list(map(_trimmed, rows))
     if egf:
         check_triangle(count)
-    if (found := run(row_recurrences.rows(node, count))) is None:
+    if (unrolled := run(row_recurrences.rows(node, count))) is None:
         return None
-    scaled = (row * factorial(n) if egf else row for n, row in enumerate(found[1]))
+    scaled = (row * factorial(n) if egf else row for n, row in enumerate(unrolled[1]))
     return [RATIONALS.values(row, 0, len(row)) or [0] for row in scaled]
 
 
