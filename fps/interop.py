@@ -22,14 +22,26 @@ _IN_CONSTANTS = {"pi": "pi", "unit": "I", "erf": "erf", "si": "Si"}
 
 
 def to_fmpq_poly(f: Series, n: int | None = None) -> fmpq_poly:
-    """The terms below x^n, or all of a polynomial or truncated series. `polynomial` goes back."""
+    """The terms of `f` with exponents below `n`, as a python-flint polynomial.
+
+    Without `n`, it is all of a polynomial or a truncated series. `polynomial` converts back.
+
+    >>> fps.to_fmpq_poly(1 / (1 - 2 * x), 3)
+    4*x^2 + 2*x + 1
+    """
     if n is not None and to_count(n, "n"):
         f[n - 1]
     return inspection.as_fmpq_poly(f if n is None else f.truncate(n))
 
 
 def to_fmpq_series(f: Series, n: int | None = None) -> fmpq_series:
-    """With precision n, or the order of a truncated series. `ogf` goes back."""
+    """`f` as a python-flint series with precision `n`, by default the order of a truncated series.
+
+    `ogf` converts back.
+
+    >>> fps.to_fmpq_series(fps.exp(x), 3).coeffs()
+    [1, 1, 1/2]
+    """
     if n is None and f.order is None:
         raise DomainError("this series is endless, so an fmpq_series needs an n to cut it at")
     count = to_count(n, "n") if n is not None else ceil(f.order or 0)
@@ -37,7 +49,13 @@ def to_fmpq_series(f: Series, n: int | None = None) -> fmpq_series:
 
 
 def to_numpy(f: Series, count: int, egf: bool = False) -> Foreign:
-    """The first terms as a NumPy array of objects, so that none overflows."""
+    """The first `count` coefficients of `f`, or with `egf` its e.g.f. terms, as a NumPy array.
+
+    The array holds Python objects, so that no term overflows.
+
+    >>> fps.to_numpy(1 / (1 - x), 5, egf=True)
+    array([1, 1, 2, 6, 24], dtype=object)
+    """
     array = require("numpy", "numpy").empty(to_count(count, "count"), dtype=object)
     for i, term in enumerate(f.egf_terms(count) if egf else f.coefficients(count)):
         array[i] = term
@@ -82,7 +100,14 @@ class _SymPyDomain(Domain):
 
 
 def to_sympy(f: Series, n: NumberLike | None = None, variable: Foreign = "x") -> Foreign:
-    """The terms below x^n, plus O(x^n). Without n, a truncated series whole, or the formula."""
+    """The terms of `f` with exponents below `n`, plus O(x^n), as a SymPy expression.
+
+    Without `n`, it is the formula of an elementary series, or all of a truncated one. `variable` is
+    the symbol, or its name, that stands for x.
+
+    >>> fps.to_sympy(fps.tan(x), 4), fps.to_sympy(fps.tan(x), variable="t")
+    (x + x**3/3 + O(x**4), tan(t))
+    """
     f = to_series(f)
     domain = _SymPyDomain(variable)
     return domain.value(inspection.formula_of(f if n is None else f.truncate(n), "SymPy"))

@@ -37,7 +37,14 @@ def _figure(xlabel: str, ylabel: str, title: str, rows: int = 1) -> tuple[Foreig
 
 
 def growth(terms: Iterable[NumberLike], offset: int = 0, title: str = "") -> Foreign:
-    """A matplotlib Figure of log10 |a(n)| against n, coloured by sign."""
+    """A matplotlib Figure of log10(abs(a(n))) against n, coloured by sign.
+
+    `terms` lists a(n) from the index `offset` on, and `title` heads the picture.
+
+    >>> figure = fps.plot.growth(fps.tanh(x).egf_terms(30), title="tanh")
+    >>> figure.axes[0].get_legend_handles_labels()[1]
+    ['positive', 'negative', 'zero']
+    """
     values = [to_rational(term, "a plotted term") for term in listed(terms)]
     figure, axes = _figure("$n$", r"$\log_{10} |a(n)|$", title)
     size = 24 if len(values) < 100 else 5
@@ -61,7 +68,14 @@ def ratio(
 ) -> Foreign:
     """A matplotlib Figure of a(n) over an asymptotic law, and of how far that is from 1.
 
-    Indices at which the term or the law is 0 are left out.
+    `terms` lists a(n) from the index `offset` on, and `law` is a function of n such as
+    `Series.asymptotics` gives. `title` heads the picture, and is by default the law. Indices at
+    which the term or the law is 0 are left out.
+
+    >>> f = (x - x**2).revert()
+    >>> figure = fps.plot.ratio(f.coefficients(50), f.asymptotics())
+    >>> [axes.get_ylabel() for axes in figure.axes]
+    ['$a(n)$ / law', 'distance from 1']
     """
     points = []
     for n, term in enumerate(listed(terms), offset):
@@ -93,7 +107,13 @@ def ratio(
 def triangle(
     rows: Sequence[Sequence[NumberLike]], modulus: int | None = None, title: str = ""
 ) -> Foreign:
-    """A matplotlib Figure of the entries' magnitudes, or of their residues. Zero is left white."""
+    """A matplotlib Figure of the magnitudes of the entries in `rows`, with zero left white.
+
+    With a `modulus` it shows their residues. `title` heads the picture.
+
+    >>> pascal = (1 / (1 - x - x * fps.parameter("y"))).rows(32)
+    >>> figure = fps.plot.triangle(pascal, 2, "Sierpinski's triangle")
+    """
     width = max(map(len, rows), default=0)
     if not width:
         raise DomainError("there is nothing to plot")

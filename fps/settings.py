@@ -7,14 +7,18 @@ from fps.errors import DomainError, LimitError
 
 
 class Limits:
-    """Process-wide bounds. Assign to an attribute, or use `override` for one block.
+    """Process-wide bounds, held in `fps.limits`. Assign to one, or use `override` for a block.
 
-    terms: coefficients in one block, terms of one sum, or entries of one triangle.
-    memory: estimated bytes of one block, triangle or term file.
-    digits: decimal digits of a single number.
-    search: terms inspected for a first nonzero coefficient, or for a difference in `==`.
-    effort: multiplies the work that a search for a proof, a relation or a formula may take.
-    threads: FLINT threads for large operations; 0 means one for each core, up to four.
+    Attributes:
+        terms: coefficients in one block, terms of one sum, or entries of one triangle.
+        memory: estimated bytes of one block, triangle or term file.
+        digits: decimal digits of a single number.
+        search: terms inspected for a first nonzero coefficient, or for a difference in `==`.
+        effort: multiplies the work that a search for a proof, a relation or a formula may take.
+        threads: FLINT threads for large operations; 0 means one for each core, up to four.
+
+    >>> fps.limits.search
+    1024
     """
 
     __slots__ = ("digits", "effort", "memory", "search", "terms", "threads")
@@ -37,7 +41,12 @@ class Limits:
 
     @contextmanager
     def override(self, **values: int) -> Iterator[None]:
-        """Change limits inside a `with` block."""
+        """Set the limits that `values` names inside a `with` block, and restore them after it.
+
+        >>> with fps.limits.override(effort=10):
+        ...     fps.limits.effort
+        10
+        """
         saved = {name: getattr(self, name) for name in values}
         try:
             for name, value in values.items():

@@ -51,9 +51,14 @@ Meanings = Mapping[str, Series]
 
 
 def from_sympy(expression: Foreign, variable: Foreign = None, at: Foreign = None) -> Series:
-    """A SymPy expression, expanded in `variable`: by default its x, or its only symbol.
+    """The series of a SymPy `expression` in `variable`: by default its x, or its only symbol.
 
-    With `at`, x stands for the variable less that point, or for its inverse if that is "oo".
+    It is expanded at the point `at`, by default 0. Then x stands for the variable less that point,
+    or for its inverse if the point is "oo".
+
+    >>> import sympy
+    >>> fps.from_sympy(sympy.log(sympy.Symbol("t")), at=1).truncate(3)
+    x - x^2/2 + O(x^3)
     """
     sympy = require("sympy", "sympy")
     if isinstance(expression, sympy.Poly):

@@ -42,13 +42,12 @@ def nest(level: Level, form: LevelFormula, start: int, step: int) -> Series:
 
 
 def continued_fraction(level: Level, start: int = 0) -> Series:
-    """G(start), where G(k) = level(k, G(k + 1)).
+    """The continued fraction G(start), where G(k) = level(k, G(k + 1)) from the index `start` on.
 
-    The function gets a stand-in for G(k + 1), so it may use any series operation but cannot read
-    terms. A fraction is refused unless its form proves that it converges formally. If the function
-    branches on k it has no form, and you vouch that no level past the 64th is exceptional.
+    The function `level` gets a stand-in for G(k + 1), so it may use any series operation but cannot
+    read terms. A fraction is refused unless its form proves that it converges formally. If the
+    function branches on k it has no form, and you vouch that no level past the 64th is exceptional.
 
-    >>> from fps import x
     >>> (1 / continued_fraction(lambda k, G: 1 - (k + 1) * x / G)).coefficients(5)
     [1, 1, 3, 15, 105]
     """

@@ -63,9 +63,10 @@ class Series:
     It is immutable, and computes terms when they are read. Make one from `x`, `polynomial`, `ogf`,
     `egf`, `parameter`, `parse` or an equation.
 
-    >>> from fps import x, tan
-    >>> tan(x)
+    >>> fps.tan(x)
     x + x^3/3 + 2*x^5/15 + O(x^7)
+    >>> (1 / (1 - x - x**2))[10]  # the coefficient of x^10
+    89
     """
 
     __slots__ = ("__weakref__", "_node")
@@ -137,10 +138,13 @@ class Series:
     __rxor__ = __xor__
 
     def power(self, k: SeriesLike, method: str = "auto") -> Series:
-        """This to an integer, rational or series power.
+        """This series to the power `k`, which is an integer, a rational or a series.
 
-        The methods are "gould" (Gould's recurrence, best for a base with few terms), "binary"
-        (repeated squaring) and "exp-log"; all give the same series.
+        `method` is "auto", "gould" (Gould's recurrence, best for a base with few terms), "binary"
+        (repeated squaring) or "exp-log". All give the same series.
+
+        >>> (1 - 4 * x).power(Fraction(-1, 2)).coefficients(5)
+        [1, 2, 6, 20, 70]
         """
         if method != "auto" and method not in powers.METHODS:
             raise DomainError(f"unknown method {method!r}; use auto, {', '.join(powers.METHODS)}")
@@ -156,7 +160,13 @@ class Series:
         return checked_now(build.power(self._node, e, method))
 
     def compose(self, inner: SeriesLike) -> Series:
-        """f(g). Unless f is a rational function, g must have constant term 0."""
+        """The series f(g), where f is this one and g is `inner`. Calling f does the same.
+
+        Unless f is a rational function, g must have constant term 0.
+
+        >>> (1 / (1 - x)).compose(x + x**2).coefficients(6)
+        [1, 1, 2, 3, 5, 8]
+        """
         node = build.compose(self._node, argument := to_series(inner, "an argument")._node)
         if argument.degree == 0 and node.degree is None and not node.unknowns:
             # The value of a series that proves to be rational is a plain constant.
@@ -167,11 +177,20 @@ class Series:
     __call__ = compose
 
     def revert(self) -> Series:
-        """The compositional inverse: the g with f(g) = x."""
+        """The compositional inverse: the g with f(g) = x.
+
+        >>> (x - x**2).revert().coefficients(6)
+        [0, 1, 1, 2, 5, 14]
+        """
         return checked_now(build.revert(self._node))
 
     def derivative(self, parameter: str | Series | None = None) -> Series:
-        """With respect to x, or to a parameter."""
+        """The derivative in x, or in `parameter`, which is a parameter or its name.
+
+        >>> y = fps.parameter("y")
+        >>> (x**3 * y**2).derivative(), (x**3 * y**2).derivative(y)
+        (3*y^2*x^2, 2*y*x^3)
+        """
         if parameter is None or (
             isinstance(parameter, Series) and build.is_variable(parameter._node)
         ):
@@ -181,15 +200,29 @@ class Series:
         return wrap(termwise.ParameterDerivative(self._node, _name_of(parameter)))
 
     def integral(self) -> Series:
-        """The antiderivative with constant term 0."""
+        """The antiderivative with constant term 0.
+
+        >>> (1 + x).integral()
+        x + x^2/2
+        """
         return checked_now(build.make(termwise.Integral, self._node))
 
     def hadamard(self, other: SeriesLike) -> Series:
-        """The termwise product."""
+        """The sum of a(n) b(n) x^n, where a and b are the coefficients of this and of `other`.
+
+        >>> f = 1 / (1 - x - x**2)
+        >>> f.hadamard(f).coefficients(6)
+        [1, 1, 4, 9, 25, 64]
+        """
         return wrap(build.make(termwise.Hadamard, self._node, to_series(other)._node))
 
     def subs(self, **values: SeriesLike) -> Series:
-        """Put numbers, or expressions in parameters, in place of parameters: f.subs(y=2)."""
+        """Replace each parameter named in `values` by a number or an expression in parameters.
+
+        >>> y = fps.parameter("y")
+        >>> (1 / (1 - x * y)).subs(y=2).coefficients(5)
+        [1, 2, 4, 8, 16]
+        """
         if "x" in values and not self._node.symbolic:
             raise DomainError("subs is for parameters; for x, write f(g)")
         images = {name: to_scalar(value) for name, value in values.items()}
@@ -197,7 +230,11 @@ class Series:
         return checked_now(termwise.Substitute(self._node, images))
 
     def truncate(self, n: NumberLike) -> Series:
-        """This plus O(x^n)."""
+        """This series plus O(x^n), so that its terms from the exponent `n` on are unknown.
+
+        >>> fps.exp(x).truncate(3)
+        1 + x + x^2/2 + O(x^3)
+        """
         return wrap(build.add(self._node, Known(unknown(checked(extraction.exponent(n))))))
 
     @property
@@ -207,7 +244,11 @@ class Series:
         return None if order == INF else order
 
     def valuation(self) -> Any:
-        """The exponent of the first nonzero term, or math.inf for the zero series."""
+        """The exponent of the first nonzero term, or math.inf for the zero series.
+
+        >>> (fps.sin(x) - x).valuation()
+        3
+        """
         return checked(run(valuation(self._node)))
 
     @overload
@@ -226,31 +267,53 @@ class Series:
         return _for_the_user(extraction.values(self._node, first, stop, egf))
 
     def coefficients(self, count: int) -> list[Coefficient]:
-        """The coefficients of x^0, ..., x^(count - 1)."""
+        """The first `count` coefficients, from that of x^0 on.
+
+        >>> (x / (1 - x - x**2)).coefficients(8)
+        [0, 1, 1, 2, 3, 5, 8, 13]
+        """
         return self._values(0, to_count(count, "count"), False)
 
     def egf_terms(self, count: int) -> list[Coefficient]:
-        """n! times the coefficient of x^n, for n from 0 to count - 1."""
+        """The first `count` terms of the sequence with this e.g.f.: n! times each coefficient.
+
+        >>> (fps.exp(-x) / (1 - x)).egf_terms(6)  # derangements
+        [1, 0, 1, 2, 9, 44]
+        """
         return self._values(0, to_count(count, "count"), True)
 
     def egf_term(self, n: int) -> Coefficient:
-        """n! times the coefficient of x^n."""
+        """Term `n` of the sequence with this e.g.f.: n! times the coefficient of x^n.
+
+        >>> fps.tan(x).egf_term(9)
+        7936
+        """
         n = to_count(n, "the index of an e.g.f. term")
         return from_scalar(reading.coefficient(self._node, n, egf=True))
 
     def rows(
         self, count: int, egf: bool = False, parameter: str | Series | None = None
     ) -> list[list[Coefficient]]:
-        """Row n lists the coefficient of x^n by ascending power of the parameter, up to its degree.
+        """The first `count` rows of the triangle that a series with a parameter generates.
 
-        With several parameters, say which; the entries then hold the others.
+        Row n lists the coefficient of x^n, times n! if `egf`, by ascending powers of the parameter
+        up to its degree. With several parameters, `parameter` says which; the entries then hold the
+        others.
+
+        >>> y = fps.parameter("y")
+        >>> fps.exp(y * (fps.exp(x) - 1)).rows(4, egf=True)  # Stirling numbers
+        [[1], [0, 1], [0, 1, 1], [0, 1, 3, 1]]
         """
         name = None if parameter is None else _name_of(parameter)
         rows = triangles.rows(self._node, to_count(count, "count"), egf, name)
         return printing.RowList(map(_for_the_user, rows))
 
     def mod(self, m: int) -> Modular:
-        """The same readings, with each exact coefficient reduced modulo m."""
+        """A view of this series in which each exact coefficient is reduced modulo `m`.
+
+        >>> (x / (1 - x - x**2)).mod(1000)[100]  # the last digits of a Fibonacci number
+        75
+        """
         from fps.series.residues import Modular  # Most programs do without, and start sooner.
 
         return Modular(self, self._node, m)
@@ -261,7 +324,11 @@ class Series:
         return iter(self[0:])
 
     def agrees_with(self, other: SeriesLike, n: NumberLike) -> bool:
-        """Whether the two have the same terms below x^n."""
+        """Whether this series and `other` have the same terms with exponents below `n`.
+
+        >>> fps.sin(x).agrees_with(x, 3), fps.sin(x).agrees_with(x, 4)
+        (True, False)
+        """
         end = checked(extraction.exponent(n))
         terms = reading.terms_below((self - to_series(other))._node, end).cut(end)
         if not terms and terms.order < end:
@@ -289,16 +356,19 @@ class Series:
         return numerical.to_complex(constant_of(self._node))
 
     def digits(self, count: int) -> str:
-        """A constant to so many significant digits, with an error of at most 1 in the last.
+        """A constant to `count` significant digits, with an error of at most 1 in the last.
 
-        >>> from fps import pi
-        >>> (pi / 2).digits(12)
+        >>> (fps.pi / 2).digits(12)
         '1.57079632679'
         """
         return numerical.digits(constant_of(self._node), to_count(count, "count"))
 
     def differential_equation(self) -> relations.DifferentialEquation:
-        """A linear differential equation with polynomial coefficients, derived from the formula."""
+        """A linear differential equation with polynomial coefficients, derived from the formula.
+
+        >>> print(fps.sin(x).differential_equation())
+        A''(x) + A(x) = 0
+        """
         from fps.series import deriving
 
         return deriving.differential_equation(self._settled())
@@ -314,7 +384,11 @@ class Series:
         return deriving.algebraic_equation(self._settled())
 
     def recurrence(self, egf: bool = False) -> relations.Recurrence:
-        """A linear recurrence for the coefficients, or with `egf` for the e.g.f. terms."""
+        """A linear recurrence for the coefficients, or with `egf` for the e.g.f. terms.
+
+        >>> print((1 / (1 - x - x**2)).recurrence())
+        a(n) - a(n-1) - a(n-2) = 0 for n >= 1
+        """
         from fps.series import deriving
 
         return deriving.recurrence(self._settled(), egf)
@@ -331,7 +405,9 @@ class Series:
         return closed_form(self._settled(), deriving.sequence_of(self._node, egf))
 
     def asymptotics(self, terms: int = 1, egf: bool = False) -> Asymptotics:
-        """How the coefficients grow, or with `egf` the e.g.f. terms, to so many terms.
+        """The asymptotic expansion of the coefficients, or with `egf` of the e.g.f. terms.
+
+        `terms` is the number of terms of the expansion.
 
         >>> (x - x**2).revert().asymptotics(2)
         a(n) ~ 4^n*(1 + 3/(8*n))/(4*sqrt(Pi)*n^(3/2))
@@ -377,11 +453,15 @@ class Series:
             return f"<Series: {error}>"
 
     def latex(self) -> str:
-        """What `str` shows, as LaTeX."""
+        """What `str` shows, as LaTeX.
+
+        >>> print((1 + x**2 / 2).latex())
+        1 + \\frac{x^{2}}{2}
+        """
         return printing.show(printing.of_block(self._shown()), as_latex=True)
 
     def _repr_latex_(self) -> str | None:
-        """None makes a notebook fall back on `repr`."""
+        """The LaTeX for a notebook, or None, which makes it fall back on `repr`."""
         with suppress(FPSError):
             return f"${self.latex()}$"
         return None

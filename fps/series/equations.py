@@ -23,12 +23,12 @@ def fixed_point(
     phi: Callable[..., Sequence[SeriesLike]], initial: Sequence[Initial] | None = None
 ) -> tuple[Series, ...]: ...
 def fixed_point(phi: Sides, initial: Initials = None) -> Series | tuple[Series, ...]:
-    """The power series A with A = phi(A).
+    """The power series A with A = phi(A), for a function `phi` of series.
 
     `initial` lists its first coefficients. Without it, A is the solution that iteration reaches
-    from 0, else from 1. A function of several series returns a tuple, and so does this.
+    from 0, else from 1. For a system, `phi` takes several series and returns a tuple, `initial`
+    holds a list for each, and the result is a tuple.
 
-    >>> from fps import x
     >>> fixed_point(lambda C: 1 + x * C**2).coefficients(6)
     [1, 1, 2, 5, 14, 42]
     """
@@ -42,9 +42,10 @@ def solve(
     F: Callable[..., Sequence[SeriesLike]], initial: Sequence[Initial] | None = None
 ) -> tuple[Series, ...]: ...
 def solve(F: Sides, initial: Initials = None) -> Series | tuple[Series, ...]:
-    """The only power series A with F(A) = 0 that begins with `initial`.
+    """The only power series A with F(A) = 0 whose coefficients begin with `initial`.
 
-    >>> from fps import x
+    `F` is a function of series. A system is given as it is to `fixed_point`.
+
     >>> solve(lambda A: A**2 - x**2 - x**3, initial=[0, -1])
     -x - x^2/2 + x^3/8 - x^4/16 + 5*x^5/128 - 7*x^6/256 + O(x^7)
     """

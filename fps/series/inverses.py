@@ -6,43 +6,75 @@ from fps.series.inspection import is_constant
 
 
 def arccos(f: SeriesLike) -> Series:
-    """pi/2 - arcsin(f)."""
+    """The inverse cosine of `f`, pi/2 - arcsin(f).
+
+    >>> fps.arccos(x).truncate(4)
+    Pi/2 - x - x^3/6 + O(x^4)
+    """
     return arcsin(1) - arcsin(f)
 
 
 def arccot(f: SeriesLike) -> Series:
-    """arctan(1/f), and pi/2 at 0."""
+    """The inverse cotangent of `f`: arctan(1/f), and pi/2 at 0.
+
+    >>> fps.arccot(1 / x)
+    x - x^3/3 + x^5/5 + O(x^7)
+    """
     return arcsin(1) if is_constant(f) and not f else arctan(1 / to_series(f))
 
 
 def arcsec(f: SeriesLike) -> Series:
-    """arccos(1/f)."""
+    """The inverse secant of `f`, arccos(1/f).
+
+    >>> fps.arcsec(2)
+    Pi/3
+    """
     return arccos(1 / to_series(f))
 
 
 def arccsc(f: SeriesLike) -> Series:
-    """arcsin(1/f)."""
+    """The inverse cosecant of `f`, arcsin(1/f).
+
+    >>> fps.arccsc(1 / x)
+    x + x^3/6 + 3*x^5/40 + O(x^7)
+    """
     return arcsin(1 / to_series(f))
 
 
 def arccosh(f: SeriesLike) -> Series:
-    """log(f + sqrt(f - 1) sqrt(f + 1))."""
+    """The inverse hyperbolic cosine of `f`, log(f + sqrt(f - 1) sqrt(f + 1)).
+
+    >>> fps.arccosh(1 + x**2 / 2).truncate(4)
+    x - x^3/24 + O(x^4)
+    """
     u = to_series(f)
     return log(u + sqrt(u - 1) * sqrt(u + 1))
 
 
 def arccoth(f: SeriesLike) -> Series:
-    """arctanh(1/f)."""
+    """The inverse hyperbolic cotangent of `f`, arctanh(1/f).
+
+    >>> fps.arccoth(1 / x)
+    x + x^3/3 + x^5/5 + O(x^7)
+    """
     return arctanh(1 / to_series(f))
 
 
 def arcsech(f: SeriesLike) -> Series:
-    """arccosh(1/f)."""
+    """The inverse hyperbolic secant of `f`, arccosh(1/f).
+
+    >>> fps.arcsech(Fraction(4, 5))
+    log(2)
+    """
     return arccosh(1 / to_series(f))
 
 
 def arccsch(f: SeriesLike) -> Series:
-    """arcsinh(1/f)."""
+    """The inverse hyperbolic cosecant of `f`, arcsinh(1/f).
+
+    >>> fps.arccsch(1 / x)
+    x - x^3/6 + 3*x^5/40 + O(x^7)
+    """
     return arcsinh(1 / to_series(f))
 
 

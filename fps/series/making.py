@@ -67,7 +67,7 @@ def listed(terms: object) -> list[Any]:
 
 
 def polynomial(coefficients: Iterable[SeriesLike] | fmpq_poly | fmpz_poly) -> Series:
-    """The exact polynomial with these coefficients, from x^0 up.
+    """The exact polynomial with these `coefficients`, from that of x^0 up.
 
     >>> polynomial([1, 0, -3])
     1 - 3*x^2
@@ -76,7 +76,9 @@ def polynomial(coefficients: Iterable[SeriesLike] | fmpq_poly | fmpz_poly) -> Se
 
 
 def ogf(terms: TermsLike | fmpq_series | fmpz_series) -> Series:
-    """The sum of a(n) x^n. A list is known only as far as it goes; a function of n is endless.
+    """The ordinary generating function of `terms`: the sum of a(n) x^n.
+
+    From a list, the series is known only as far as that goes. From a function of n, it is endless.
 
     >>> ogf([1, 2, 3])
     1 + 2*x + 3*x^2 + O(x^3)
@@ -90,7 +92,9 @@ _OBJECTS = (Series, fmpq_series, fmpz_series, fmpq_poly, fmpz_poly)
 
 
 def egf(terms: TermsLike) -> Series:
-    """The sum of a(n) x^n/n!, from a list or a function of n.
+    """The exponential generating function of `terms`: the sum of a(n) x^n/n!.
+
+    As for `ogf`, the terms are a list or a function of n.
 
     >>> egf([1, 2, 3])
     1 + 2*x + 3*x^2/2 + O(x^3)
@@ -114,7 +118,11 @@ def pentagonal() -> Series:
 
 
 def O(power: SeriesLike) -> Series:  # noqa: E743
-    """Unknown terms from a power of x on: 1 + x + O(x**2)."""
+    """Unknown terms from `power` on, which is a single power of x.
+
+    >>> 1 / (1 - x + fps.O(x**3))
+    1 + x + x^2 + O(x^3)
+    """
     node = node_of(power, "the argument of O")
     terms = expand(node, INF) if type(node) is Known else None
     if not terms or terms.step or terms.order != INF:
@@ -123,7 +131,7 @@ def O(power: SeriesLike) -> Series:  # noqa: E743
 
 
 def parameter(name: str) -> Series:
-    """A symbol for use in coefficients, which may be any rational functions of parameters.
+    """The symbol called `name`. Coefficients may be any rational functions of such symbols.
 
     >>> y = parameter("y")
     >>> (1 / (1 - x - x * y)).rows(3)

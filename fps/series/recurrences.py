@@ -26,10 +26,12 @@ _COMPARED, _COMPARED_BITS = 24, 10**4
 def from_recurrence(
     rule: Callable[[Any, Any], Any], initial: Iterable[SeriesLike], offset: int = 0
 ) -> Series:
-    """The sum of a(n) x^n, where `initial` lists a(offset), ... and rule(a, n) gives the rest.
+    """The sum of a(n) x^n, for a sequence that a recurrence defines.
 
-    Within the rule, `/` on n and the terms is exact. A rule that is linear, with coefficients that
-    are rational in n, is known as such: it has far terms, residues and a closed form.
+    `initial` lists the first terms, from the index `offset` on, and `rule` is a function of a and n
+    that gives each later a(n). Within it, `/` on n and the terms is exact. A rule that is linear,
+    with coefficients that are rational in n, is known as such: it has far terms, residues and a
+    closed form.
 
     >>> from_recurrence(lambda a, n: (4 * n - 2) * a(n - 1) / (n + 1), [1]).coefficients(6)
     [1, 1, 2, 5, 14, 42]

@@ -22,10 +22,13 @@ class _RecurrenceFields(NamedTuple):
 
 
 class Recurrence(_RecurrenceFields):
-    """p0(n) a(n) + p1(n) a(n-1) + ... = 0 for n >= start.
+    """The linear recurrence p0(n) a(n) + p1(n) a(n-1) + ... = 0.
 
-    `coefficients` lists p0, p1, ..., each by ascending powers of n. Terms before the sequence's
-    first count as 0.
+    `coefficients` lists p0, p1, ..., each by ascending powers of n, and the recurrence holds for n
+    from `start` on. Terms before the sequence's first count as 0.
+
+    >>> fps.exp(x).recurrence()  # n a(n) - a(n-1) = 0
+    Recurrence(coefficients=[[0, 1], [-1]], start=0)
     """
 
     _initial: Mapping[int, Number] | None = None
@@ -41,7 +44,11 @@ class Recurrence(_RecurrenceFields):
         return f"{self._side(range(len(self.coefficients)))} = 0 for n >= {self.start}"
 
     def oeis(self) -> str:
-        """A line with the initial terms, which `fps.parse` reads back."""
+        """A line in the style of the OEIS, with the initial terms, which `fps.parse` reads back.
+
+        >>> (1 / (1 - 2 * x)).recurrence().oeis()
+        'a(n) = 2*a(n-1) for n >= 1, with a(0) = 1'
+        """
         if not self._initial:
             raise DomainError("this recurrence has no initial terms; take it from a series")
         given = ", ".join(f"a({n}) = {text(value)}" for n, value in self._initial.items())
@@ -49,6 +56,11 @@ class Recurrence(_RecurrenceFields):
         return f"{left} = {right} for n >= {max(self._initial) + 1}, with {given}"
 
     def latex(self) -> str:
+        """The recurrence as LaTeX.
+
+        >>> print((1 / (1 - 2 * x)).recurrence().latex())
+        a(n) - 2 a(n-1) = 0 \\quad\\text{for } n \\ge 1
+        """
         left = self._side(range(len(self.coefficients)), as_latex=True)
         return rf"{left} = 0 \quad\text{{for }} n \ge {self.start}"
 
@@ -76,7 +88,13 @@ class _DerivedEquation(_EquationFields):
         return f"{show(self._left())} = 0"
 
     def oeis(self, egf: bool = False) -> str:
-        """A line with the first terms, which `fps.parse` reads back. `egf` sets its label."""
+        """A line in the style of the OEIS, with the first terms, which `fps.parse` reads back.
+
+        With `egf` it is labelled as an exponential generating function.
+
+        >>> fps.exp(x).differential_equation().oeis(egf=True)
+        "E.g.f. A(x) satisfies A'(x) - A(x) = 0, with A(x) = 1 + O(x)"
+        """
         if self._head is None:
             raise DomainError(
                 "only a power series that a few first terms single out has such a line"
@@ -84,6 +102,11 @@ class _DerivedEquation(_EquationFields):
         return f"{'E.g.f.' if egf else 'G.f.'} A(x) satisfies {self}, with A(x) = {self._head}"
 
     def latex(self) -> str:
+        """The equation as LaTeX.
+
+        >>> print(fps.exp(x).differential_equation().latex())
+        A'(x) - A(x) = 0
+        """
         return f"{show(self._left(), as_latex=True)} = 0"
 
     def _repr_latex_(self) -> str:
@@ -91,14 +114,26 @@ class _DerivedEquation(_EquationFields):
 
 
 class DifferentialEquation(_DerivedEquation):
-    """p0(x) A + p1(x) A' + ... = 0. `coefficients` lists p0, p1, ..., by ascending powers of x."""
+    """The linear differential equation p0(x) A + p1(x) A' + ... = 0.
+
+    `coefficients` lists p0, p1, ..., each by ascending powers of x.
+
+    >>> fps.exp(x**2).differential_equation()  # -2x A + A' = 0
+    DifferentialEquation(coefficients=[[0, -2], [1]])
+    """
 
     def _name(self, place: int) -> Expr:
         return applied("A", X, place)
 
 
 class AlgebraicEquation(_DerivedEquation):
-    """p0(x) + p1(x) A + p2(x) A^2 + ... = 0. `coefficients` lists p0, p1, ..., by powers of x."""
+    """The polynomial equation p0(x) + p1(x) A + p2(x) A^2 + ... = 0.
+
+    `coefficients` lists p0, p1, ..., each by ascending powers of x.
+
+    >>> fps.sqrt(1 + x).algebraic_equation()  # -(1 + x) + A^2 = 0
+    AlgebraicEquation(coefficients=[[-1, -1], [], [1]])
+    """
 
     def _name(self, place: int) -> Expr:
         return power_of(place, applied("A"))

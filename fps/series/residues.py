@@ -54,10 +54,12 @@ def reduced_rows(rows: Iterable[Sequence[object]], m: int) -> list[list[int]]:
 
 
 class Modular:
-    """The coefficients of a series, each reduced modulo m. `f.mod(m)` makes one.
+    """The coefficients of `series`, each reduced modulo `m`.
 
-    >>> from fps import exp, x
-    >>> exp(exp(x) - 1).mod(12).egf_terms(8)
+    Make one by `f.mod(m)`, which supplies `node`, the internal form of the series. It is indexed
+    and sliced as a series is.
+
+    >>> fps.exp(fps.exp(x) - 1).mod(12).egf_terms(8)
     [1, 1, 2, 5, 3, 4, 11, 1]
     """
 
@@ -89,19 +91,37 @@ class Modular:
         return self._terms(indices, False)
 
     def coefficients(self, count: int) -> list[int]:
-        """The coefficients of x^0, ..., x^(count - 1)."""
+        """The residues of the first `count` coefficients, from that of x^0 on.
+
+        >>> fps.exp(x).mod(7).coefficients(4)  # 1/2 is 4, and 1/6 is 6
+        [1, 1, 4, 6]
+        """
         return self._terms(range(to_count(count, "count")), False)
 
     def egf_terms(self, count: int) -> list[int]:
-        """n! times the coefficient of x^n, for n from 0 to count - 1."""
+        """The residues of n! times the coefficient of x^n, for n from 0 to `count` - 1.
+
+        >>> fps.tan(x).mod(10).egf_terms(8)
+        [0, 1, 0, 2, 0, 6, 0, 2]
+        """
         return self._terms(range(to_count(count, "count")), True)
 
     def egf_term(self, n: int) -> int:
-        """n! times the coefficient of x^n."""
+        """The residue of n! times the coefficient of x^n, at the index `n`.
+
+        >>> (1 / (1 - x)).mod(101).egf_term(100)  # Wilson's theorem
+        100
+        """
         return self._term(to_count(n, "the index of an e.g.f. term"), True)
 
     def rows(self, count: int, egf: bool = False) -> list[list[int]]:
-        """The rows of the series, entry by entry, so that each is as long as the exact one."""
+        """The first `count` rows of the series, reduced entry by entry, so that none is shortened.
+
+        With `egf`, row n is first multiplied by n!.
+
+        >>> (1 / (1 - x - x * fps.parameter("y"))).mod(2).rows(4)
+        [[1], [1, 1], [1, 0, 1], [1, 1, 1, 1]]
+        """
         count = to_count(count, "count")
         if not self._node.symbolic:
             return printing.RowList([value] for value in self._terms(range(count), egf))

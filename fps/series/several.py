@@ -110,7 +110,13 @@ def _homogeneous(value: Scalar, degree: int, count: int) -> dict[tuple[int, ...]
 
 
 class Multivariate:
-    """A power series in several variables. `multivariate` makes one."""
+    """A power series in `count` variables, indexed by a tuple of their exponents.
+
+    Make one by `multivariate`, which supplies `graded`, the same series by total degree.
+
+    >>> fps.multivariate(lambda x, y: 1 / (1 - x - y))[2, 3]  # binomial(5, 2)
+    10
+    """
 
     __slots__ = ("_count", "_graded")
 
@@ -140,11 +146,21 @@ class Multivariate:
         return from_scalar(self._part(sum(place) + last).get((*place, last), fmpq()))
 
     def diagonal(self) -> Series:
-        """The ordinary generating function of the coefficients whose exponents are all equal."""
+        """The ordinary generating function of the coefficients whose exponents are all equal.
+
+        >>> fps.multivariate(lambda x, y: 1 / (1 - x - y)).diagonal().coefficients(5)
+        [1, 2, 6, 20, 70]
+        """
         return diagonal(self._graded, self._count)
 
     def antidiagonals(self, count: int) -> list[list[Coefficient]]:
-        """Row n is [0, n], [1, n - 1], ..., [n, 0], as the OEIS lists a square array."""
+        """The first `count` antidiagonals of the coefficients of a series in two variables.
+
+        Row n holds f[0, n], f[1, n - 1], ..., f[n, 0], as the OEIS lists a square array.
+
+        >>> fps.multivariate(lambda x, y: 1 / (1 - 2 * x - y)).antidiagonals(3)
+        [[1], [1, 2], [1, 4, 4]]
+        """
         if self._count != 2:
             raise DomainError("only a series in two variables has antidiagonals")
         check_count((count := to_count(count, "count")) * (count + 1) // 2, "this array")

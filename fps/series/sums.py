@@ -31,7 +31,7 @@ ValuationPromise = Callable[[int], NumberLike]
 
 # A stated bound counts as reached once it holds, and has not fallen, over this many indices.
 _WINDOW = 16
-_CLAIMS = 3  # A proof from the term's formula is handed the promises for this many terms.
+_CLAIMS = 3  # The promises for this many terms must also follow from the formula of the term.
 
 
 class FunctionTerms:
@@ -138,13 +138,13 @@ def infinite_sum(
     valuation: ValuationPromise | None = None,
     two_sided: bool = False,
 ) -> Series:
-    """The sum of term(k) for k >= start, or with `two_sided` for all integers k.
+    """The sum of term(k) for k from `start` on, or with `two_sided` for all integers k.
 
-    valuation(k) promises that term k has no power of x below that. It must tend to infinity, and
-    not fall again once it has begun to rise. By default the term j steps from the start has none
-    below x^j. The promise decides where to stop, and is checked on every term used.
+    `term` and `valuation` are functions of k, and valuation(k) promises that term k has no power of
+    x below that. It must tend to infinity, and not fall again once it has begun to rise. By default
+    the term j steps from the start has none below x^j. The promise decides where to stop, and is
+    checked on every term used.
 
-    >>> from fps import x
     >>> infinite_sum(lambda k: x**k / (1 - x**k), 1).coefficients(7)
     [0, 1, 2, 2, 3, 2, 4]
     """
@@ -158,9 +158,10 @@ def infinite_product(
     valuation: ValuationPromise | None = None,
     two_sided: bool = False,
 ) -> Series:
-    """The product of term(k). As `infinite_sum`, where the promise is about term(k) - 1.
+    """The product of term(k) for k from `start` on, or with `two_sided` for all integers k.
 
-    >>> from fps import x
+    `term` and `valuation` are as for `infinite_sum`, but the promise is about term(k) - 1.
+
     >>> infinite_product(lambda k: 1 / (1 - x**k), 1).coefficients(7)
     [1, 1, 2, 3, 5, 7, 11]
     """
