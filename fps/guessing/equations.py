@@ -10,9 +10,8 @@ from fps.basics import modular
 from fps.errors import FPSError
 from fps.expressions.structure import times
 from fps.expressions.tree import Expr, X
-from fps.guessing.ansatz_sizes import widest
 from fps.guessing.result import Guess
-from fps.guessing.samples import SEARCHED, SPARE, Sample
+from fps.guessing.samples import SEARCHED, SPARE, Sample, widest
 from fps.notation.reader import parse
 from fps.series.printing import applied, combination, of_terms, power_of, show
 
@@ -31,8 +30,7 @@ _NEAR = 12
 
 def shapes(count: int) -> list[tuple[int, int]]:
     """(degree in the series, degree in x) pairs."""
-    found = widest(lambda k: (count - SPARE + 1) // (k + 1) - 1, 2, _HIGHEST_POWER)
-    return [shape for shape in found if shape[1]]
+    return widest(lambda k: (count - SPARE + 1) // (k + 1) - 1, 2, _HIGHEST_POWER)
 
 
 class _Products:
@@ -52,7 +50,7 @@ class _Products:
         if monomial[0]:
             return self.series((monomial[0] - 1,), p).derivative()
         values = [0] * self.length
-        values[self.shift :: self.stride] = self.data.residues(p) or []
+        values[self.shift :: self.stride] = self.data.residues(p)
         return nmod_poly(values, p)
 
     def _values(self, monomial: Monomial, p: int) -> list[int]:
@@ -63,9 +61,7 @@ class _Products:
     ) -> modular.LinearRelation | None:
         """One that the first rows obey."""
 
-        def columns(p: int) -> list[list[int]] | None:
-            if self.data.residues(p) is None:
-                return None
+        def columns(p: int) -> list[list[int]]:
             plain = [self.values(m, p) for m in monomials]
             return [[0] * j + values[: rows - j] for j in range(degree + 1) for values in plain]
 
@@ -73,7 +69,7 @@ class _Products:
 
     def holds(self, monomials: list[Monomial], found: modular.LinearRelation) -> bool:
         """Whether all the terms obey it, modulo a prime. That is far quicker than solving it."""
-        p, _ = self.data.reduced
+        p = next(self.data.primes())
         total = nmod_poly([], p)
         for k, monomial in enumerate(monomials):
             total += nmod_poly(found.weights[k :: len(monomials)], p) * self.series(monomial, p)

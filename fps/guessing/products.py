@@ -20,8 +20,8 @@ _IRREGULAR = 3
 
 def _exponents(data: Sample) -> list[fmpq] | None:
     """e(1), e(2), ... with core/core(0) the product of (1 - x^n)^-e(n), if all are small."""
-    p, a = next((p, a) for p in data.primes() if (a := data.residues(p)) and a[0])
-    f, count = nmod_poly(a, p), len(data.core)
+    p = next(p for p in data.primes() if data.residues(p)[0])
+    f, count = nmod_poly(data.residues(p), p), len(data.core)
     slope = f.derivative().mul_low(f.inverse_series_trunc(count), count)
     sums = [0, *(int(slope[i]) for i in range(count - 1))]
     found = []

@@ -21,9 +21,9 @@ def _degrees(data: Sample) -> tuple[int, int]:
 
     Euclid's algorithm passes through every Padé approximant.
     """
-    (p, a), count = data.reduced, len(data.core)
+    p, count = next(data.primes()), len(data.core)
     before = nmod_poly([1], p).left_shift(count)
-    top, shapes = nmod_poly(a[:count], p), []
+    top, shapes = nmod_poly(data.residues(p)[:count], p), []
     while top:
         shapes.append((len(top), count - before.degree()))
         before, top = top, before % top
@@ -39,10 +39,8 @@ def _degrees(data: Sample) -> tuple[int, int]:
 def find(data: Sample) -> Guess | None:
     count, (length, degree) = len(data.core), _degrees(data)
 
-    def columns(p: int) -> list[list[int]] | None:
-        if (a := data.residues(p)) is None:
-            return None
-        return [([0] * j + a[:count])[length:count] for j in range(degree + 1)]
+    def columns(p: int) -> list[list[int]]:
+        return [([0] * j + data.residues(p)[:count])[length:count] for j in range(degree + 1)]
 
     if length + degree >= data.length or length == count:
         return None

@@ -10,9 +10,8 @@ from fps.basics.exponents import power_text
 from fps.basics.generic import taylor_shift
 from fps.basics.numbers import primitive, text
 from fps.expressions.tree import X
-from fps.guessing.ansatz_sizes import widest
 from fps.guessing.result import Guess
-from fps.guessing.samples import MOST_EXCEPTIONS, SPARE, Sample
+from fps.guessing.samples import MOST_EXCEPTIONS, SPARE, Sample, widest
 from fps.operators.differential import left_side
 from fps.series import relations
 from fps.series.making import recurrent, x
@@ -23,8 +22,7 @@ _HIGHEST_ORDER = 40
 
 def shapes(count: int, skip: int = 0) -> list[tuple[int, int]]:
     """(order, degree) pairs. Degree 0 is left to the search for a rational function."""
-    found = widest(lambda r: (count - skip - r - SPARE + 1) // (r + 1) - 1, 1, _HIGHEST_ORDER)
-    return [shape for shape in found if shape[1]]
+    return widest(lambda r: (count - skip - r - SPARE + 1) // (r + 1) - 1, 1, _HIGHEST_ORDER)
 
 
 def find(data: Sample, highest: int = _HIGHEST_ORDER) -> Guess | None:
@@ -39,12 +37,10 @@ def _candidates(data: Sample, highest: int) -> Iterator[Guess | None]:
     def scaled(p: int, j: int) -> list[int]:
         """m^j a(m)."""
         if not j:
-            return (data.residues(p) or [])[:count]
+            return data.residues(p)[:count]
         return [m * a % p for m, a in enumerate(scaled(p, j - 1))]
 
-    def columns(order: int, degree: int, skip: int, p: int) -> list[list[int]] | None:
-        if data.residues(p) is None:
-            return None
+    def columns(order: int, degree: int, skip: int, p: int) -> list[list[int]]:
         lags = range(order + 1)
         return [scaled(p, j)[order + skip - i : count - i] for j in range(degree + 1) for i in lags]
 
@@ -95,24 +91,25 @@ def _guess(data: Sample, found: modular.LinearRelation, order: int, skip: int) -
     )
 
 
+def _residuals(weights: list[fmpz_poly], a: Sequence[fmpq]) -> list[fmpq]:
+    """The left side of the recurrence at each index of `a`, which is 0 where the terms obey it."""
+    lags = [(j, w) for j, w in enumerate(weights) if w]
+    return [sum((w(n) * a[n - j] for j, w in lags if j <= n), fmpq()) for n in range(len(a))]
+
+
 def _initial_count(data: Sample, weights: list[fmpz_poly]) -> int:
     """The terms that must be given: up to the last that breaks the law, or that it cannot give."""
-    a, lags = data.terms, [(j, w) for j, w in enumerate(weights) if w]
-    checked = range(min(len(a), data.terms_in(len(data.core))))
-    broken = [n for n in checked if sum((w(n) * a[n - j] for j, w in lags if j <= n), fmpq())]
+    searched = data.terms[: data.terms_in(len(data.core))]
+    broken = [n for n, residual in enumerate(_residuals(weights, searched)) if residual]
     singular = [int(root) for root, _ in weights[0].roots()]
     return max(0, len(weights) - 2, *broken, *singular) + 1
 
 
 def _differential_equation(weights: list[fmpz_poly], initial: Sequence[fmpq], first: int) -> str:
     """With theta = x d/dx, the sum of x^j w_j(theta + j) B is a polynomial in the first terms."""
-    coefficients = left_side(weights)
-    right = [
-        sum((w(n) * initial[n - j] for j, w in enumerate(weights[: n + 1])), fmpq())
-        for n in range(len(initial))
-    ]
+    right = _residuals(weights, initial)
     name = "B" if first else "A"
-    pairs = [(p.coeffs(), applied(name, X, k)) for k, p in enumerate(coefficients)]
+    pairs = [(p.coeffs(), applied(name, X, k)) for k, p in enumerate(left_side(weights))]
     left = show(combination(pairs[::-1], X))
     opening = f"G.f.: {power_text(first)}*B(x), where" if first else "G.f. A(x) satisfies"
     start = show(of_terms(initial, order=len(initial)))

@@ -1,7 +1,6 @@
 """The terms under one reading, and the test that every candidate must pass."""
 
-from collections.abc import Iterator, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterator, Sequence
 from itertools import tee
 from math import gcd
 
@@ -29,6 +28,12 @@ MOST_EXCEPTIONS = 24
 SEARCHED = 400
 
 
+def widest(degree_for: Callable[[int], int], first: int, last: int) -> list[tuple[int, int]]:
+    """The (size, degree) pairs that no other contains; degree_for gives the most that fits."""
+    shapes = [(size, degree) for size in range(first, last + 1) if (degree := degree_for(size)) > 0]
+    return [a for a, b in zip(shapes, [*shapes[1:], (0, 0)]) if a[1] > b[1]]
+
+
 class Sample:
     """Term i is the coefficient of x^(first + step*i), times its factorial if `egf`.
 
@@ -51,29 +56,26 @@ class Sample:
         # The kind of each law that fits but lacks terms to confirm it, and how many do.
         self.unconfirmed: list[tuple[str, int]] = []
         self._primes = modular.primes(terms)
-        self._residues: dict[int, list[int] | None] = {}
+        self._residues: dict[int, list[int]] = {}
 
-    def residues(self, p: int) -> list[int] | None:
+    def residues(self, p: int) -> list[int]:
         """The core modulo p: all `length` terms of it, where `core` has only those searched."""
         if p not in self._residues:
-            values = self._residues[p] = modular.residues(self.terms[self.zeros :: self.gap], p)
-            if self.egf and values:
+            values = modular.residues(self.terms[self.zeros :: self.gap], p) or []
+            if self.egf:
                 weight, done = 1, 0
                 for i in range(len(values)):
                     n = self.shift + self.stride * i
                     for factor in range(done + 1, n + 1):
                         weight = weight * factor % p
                     values[i], done = values[i] * pow(weight, -1, p) % p, n
+            self._residues[p] = values
         return self._residues[p]
 
     def primes(self) -> Iterator[int]:
+        """Primes that divide no denominator, the same ones at each call."""
         self._primes, copy = tee(self._primes)
-        return copy
-
-    @cached_property
-    def reduced(self) -> tuple[int, list[int]]:
-        """The first prime that divides no denominator, and the residues modulo it."""
-        return next((p, a) for p in self.primes() if (a := self.residues(p)))
+        return filter(self.residues, copy)
 
     def terms_in(self, core_terms: int) -> int:
         """How many of the user's terms reach as far as so many of the core."""
