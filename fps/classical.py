@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from fractions import Fraction
+from typing import cast
 
 from fps.basics.numbers import Number, to_count
 from fps.combinatorics.riordan import Riordan
@@ -37,11 +38,6 @@ def array(name: str) -> Riordan:
     return Riordan(*ARRAYS[name](), exponential=True)
 
 
-def _entry(name: str, n: int, k: int) -> Number:
-    entry: Number = array(name)[n, k]
-    return entry
-
-
 def stirling1(n: int, k: int) -> Number:
     """Stirling numbers of the first kind, with the sign (-1)^(n-k)."""
     return stirling(True, to_count(n, "n"), to_count(k, "k"))
@@ -54,24 +50,22 @@ def stirling2(n: int, k: int) -> Number:
 
 def lah(n: int, k: int) -> Number:
     """Lah numbers, without a sign."""
-    return _entry("lah", n, k)
+    return cast(Number, array("lah")[n, k])
 
 
 def central_factorial(n: int, k: int) -> Number:
     """Central factorial numbers of the second kind, which are fractions for odd n."""
-    return _entry("central-factorial", n, k)
+    return cast(Number, array("central-factorial")[n, k])
 
 
 def bernoulli(n: int) -> Number:
     """Bernoulli numbers, with B(1) = -1/2."""
     n = to_count(n, "n")
     if n < 2 or n % 2:
-        value: Number = (x / (exp(x) - 1)).egf_term(n) if n < 2 else 0
-        return value
+        return Fraction(-1, 2) if n == 1 else int(n == 0)
     return Fraction(n * tanh(x).egf_term(n - 1), 2**n * (2**n - 1))
 
 
 def euler(n: int) -> Number:
     """Euler numbers: 1, 0, -1, 0, 5, ..."""
-    value: Number = sech(x).egf_term(n)
-    return value
+    return cast(Number, sech(x).egf_term(n))

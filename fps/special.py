@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from math import inf, isqrt, prod
+from math import inf, prod
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq, fmpq_poly, fmpz
 
 from fps.basics.numbers import Number, factorial, primitive, to_integer
 from fps.basics.switch import only_rational
@@ -22,12 +22,6 @@ __all__ = [
     "erf", "eta", "euler_product", "hypergeometric", "polylog", "q_pochhammer", "ramanujan_chi",
     "ramanujan_f", "ramanujan_phi", "ramanujan_psi", "si", "theta2", "theta3", "theta4",
 ]  # fmt: skip
-
-
-def _root(n: int) -> int:
-    """The square root of a square, and 0 for any other number."""
-    root = isqrt(n)
-    return root if root * root == n else 0
 
 
 def _at(name: str, rule: Callable[[int], int], q: SeriesLike) -> Series:
@@ -50,7 +44,7 @@ def theta3(q: SeriesLike) -> Series:
     >>> theta3(x).coefficients(6)
     [1, 2, 0, 0, 2, 0]
     """
-    return _at("theta3", lambda n: 2 * bool(_root(n)) if n else 1, q)
+    return _at("theta3", lambda n: 2 * fmpz(n).is_square() if n else 1, q)
 
 
 def theta4(q: SeriesLike) -> Series:
@@ -71,7 +65,7 @@ def ramanujan_phi(q: SeriesLike) -> Series:
 
 def ramanujan_psi(q: SeriesLike) -> Series:
     """f(q, q^3), the sum of q to each triangular number."""
-    return _at("ramanujan_psi", lambda n: int(bool(_root(8 * n + 1))), q)
+    return _at("ramanujan_psi", lambda n: int(fmpz(8 * n + 1).is_square()), q)
 
 
 def ramanujan_chi(q: SeriesLike) -> Series:
@@ -136,13 +130,11 @@ def hypergeometric(
     )
     if pole is not None and (last is None or pole < last):
         raise DomainError(f"a hypergeometric series cannot have the lower parameter {-pole}")
-    numbers = [[c for c in side if isinstance(c, fmpq)] for side in (bottoms, tops)]
-    if sum(map(len, numbers)) == len(tops) + len(bottoms):
-        weights = [fmpq_poly([0, 1]), fmpq_poly([-1])]
-        for i, side in enumerate(numbers):
-            for c in side:
-                weights[i] *= fmpq_poly([c - 1, 1])
-        series = recurrent(primitive(weights), [fmpq(1)])
+    factors = [fmpq_poly([c - 1, 1]) for c in tops + bottoms if isinstance(c, fmpq)]
+    if len(factors) == len(tops) + len(bottoms):
+        above = prod(factors[: len(tops)], start=fmpq_poly([1]))
+        below = prod(factors[len(tops) :], start=fmpq_poly([0, 1]))
+        series = recurrent(primitive([below, -above]), [fmpq(1)])
     else:
         series = remembered(_symbolic(upper, lower), "special.hypergeometric", upper, lower, x)
     return (series if last is None else polynomial(series.coefficients(last + 1)))(z)

@@ -43,4 +43,4 @@ __all__ = [
     "tangent_triangle",
     "vanishes",
     "verify",
-]  # fmt: skip
+]

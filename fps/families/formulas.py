@@ -16,7 +16,7 @@ def _tangents(last: int) -> list[int]:
     return tangent_series().egf_terms(last + 1)
 
 
-def _sign(n: int, k: int) -> int:
+def sign(n: int, k: int) -> int:
     """(-1)^((n-k)/2) (-1)^n. Where that is not real, the sum that it multiplies is 0."""
     return -1 if ((n - k) // 2 + n) % 2 else 1
 
@@ -82,13 +82,13 @@ def double_sum(n: int, k: int) -> Fraction:
         _compositions(a, k) * sum(comb(a, b) * powers[b] for b in range(a + 1)) << (n - a)
         for a in range(k, n + 1)
     )
-    return Fraction(_sign(n, k) * total, factorial(k))
+    return Fraction(sign(n, k) * total, factorial(k))
 
 
 def stirling(n: int, k: int) -> int:
     """Eq. 2.17."""
     row = classical.array("stirling2").row(n)
-    return _sign(n, k) * sum(
+    return sign(n, k) * sum(
         int((-1) ** a * row[a] * _compositions(a, k) * perm(a, a - k)) << (n - a)
         for a in range(k, n + 1)
     )
@@ -98,9 +98,7 @@ def lah(n: int, k: int) -> int:
     """Eq. 2.18, whose Lah numbers carry the sign (-1)^a."""
     row = classical.array("stirling2").row(n)
     column = classical.array("lah").column(k).egf_terms(n + 1)
-    return _sign(n, k) * sum(
-        int((-1) ** a * column[a] * row[a]) << (n - a) for a in range(k, n + 1)
-    )
+    return sign(n, k) * sum(int((-1) ** a * column[a] * row[a]) << (n - a) for a in range(k, n + 1))
 
 
 def central_factorial(n: int, k: int) -> int | Fraction:

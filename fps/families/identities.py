@@ -1,12 +1,11 @@
 """The paper's results that are not a formula for one number."""
 
-from fractions import Fraction
 from itertools import islice
 from math import factorial
 
-from flint import fmpz_mpoly
+from flint import fmpq, fmpz_mpoly
 
-from fps.basics.numbers import Number, to_count
+from fps.basics.numbers import Number, to_count, to_number
 from fps.combinatorics.bell import symbolic_bell
 from fps.errors import DomainError
 from fps.families.series import secant_series, tangent_series
@@ -19,10 +18,6 @@ _ROWS = {"tangent": tangent_rows, "secant": secant_rows, "arctangent": arctangen
 def row_of(family: str, n: int) -> Row:
     check_triangle(n // 4)
     return next(islice(_ROWS[family](), n, None))
-
-
-def _ratio(top: int, bottom: int) -> Number:
-    return Fraction(top, bottom) if top % bottom else top // bottom
 
 
 def vanishes(n: int, k: int, secant: bool = False) -> bool:
@@ -62,7 +57,7 @@ def tan_power_in_derivatives(n: int) -> tuple[int, list[Number]]:
     (-1, [0, 1])
     """
     n = to_count(n, "n")
-    weights = [_ratio(entry, factorial(n - 1)) for entry in row_of("arctangent", n)[1:]]
+    weights = [to_number(fmpq(entry, factorial(n - 1))) for entry in row_of("arctangent", n)[1:]]
     return (1, 0, -1, 0)[n % 4], weights
 
 
@@ -77,7 +72,7 @@ def tangent_combination(n: int, k: int) -> dict[int, Number]:
         return {1: 1} if n == k else {}
     scale = factorial(k) * factorial(k - 1)
     entries = enumerate(row_of("arctangent", k)[1:], n)
-    return {m: _ratio(entry, scale) for m, entry in entries if entry and m % 2}
+    return {m: to_number(fmpq(entry, scale)) for m, entry in entries if entry and m % 2}
 
 
 # name: (whether the function multiplies the polynomial, kind of sign)

@@ -1,17 +1,15 @@
 """The higher-order tangent, secant and arctangent numbers."""
 
-from collections.abc import Callable
 from math import factorial
 
 from fps.basics.numbers import to_count
 from fps.errors import DomainError
 from fps.families import formulas
-from fps.families.series import arctangent_series, secant_series, tangent_series
-from fps.series.core import Series
+from fps.families.series import SERIES
 from fps.series.triangles import check_triangle
 
 
-def _number(family: str, series: Callable[[int], Series], n: int, k: int, method: str) -> int:
+def _number(family: str, n: int, k: int, method: str) -> int:
     methods = formulas.METHODS[family]
     if method != "series" and method not in methods:
         raise DomainError(f"unknown method {method!r}; use series, {', '.join(methods)}")
@@ -19,7 +17,7 @@ def _number(family: str, series: Callable[[int], Series], n: int, k: int, method
     if k > n:
         return 0
     if method == "series":
-        value = series(k).egf_term(n)
+        value = SERIES[family](k).egf_term(n)
     else:
         check_triangle(n // 4)
         value = methods[method](n, k)
@@ -36,17 +34,17 @@ def tangent_number(n: int, k: int = 1, method: str = "series") -> int:
     >>> tangent_number(9, 5)
     5376
     """
-    return _number("tangent", tangent_series, n, k, method)
+    return _number("tangent", n, k, method)
 
 
 def secant_number(n: int, k: int = 0, method: str = "series") -> int:
     """n! [x^n] sec(x) tan(x)^k/k!. Other methods: "cauchy" (eq. 2.3) and "recurrence" (2.9)."""
-    return _number("secant", secant_series, n, k, method)
+    return _number("secant", n, k, method)
 
 
 def arctangent_number(n: int, k: int = 1, method: str = "series") -> int:
     """n! [x^n] arctan(x)^k/k!. The other method is "recurrence" (eq. 2.13)."""
-    return _number("arctangent", arctangent_series, n, k, method)
+    return _number("arctangent", n, k, method)
 
 
 def carlitz_scoville_tangent(n: int, k: int) -> int:
@@ -63,5 +61,4 @@ def carlitz_scoville_secant(n: int, k: int) -> int:
 
 def lomont_number(n: int, k: int) -> int:
     """(-1)^((n-k)/2) (-1)^n k! T(n, k), Lomont's numbers."""
-    value = carlitz_scoville_tangent(n, k)
-    return -value if ((n - k) // 2 + n) % 2 else value
+    return carlitz_scoville_tangent(n, k) * formulas.sign(n, k)

@@ -21,3 +21,6 @@ def arctangent_series(k: int = 1) -> Series:
     """arctan(x)^k/k!, the e.g.f. of the arctangent numbers of order k."""
     k = to_count(k, "k")
     return arctan(x) ** k / factorial(k)
+
+
+SERIES = {"tangent": tangent_series, "secant": secant_series, "arctangent": arctangent_series}

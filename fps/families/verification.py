@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from fps.basics import switch
 from fps.basics.numbers import brief, to_count
 from fps.families import formulas, identities
-from fps.families.series import arctangent_series, secant_series, tangent_series
+from fps.families.series import SERIES, tangent_series
 from fps.series.functions import ELEMENTARY
 from fps.series.making import polynomial, x
 from fps.series.triangles import check_triangle
@@ -31,16 +31,11 @@ class _Extracted:
     def __init__(self, last: int) -> None:
         self.last = last
         self.pairs = [(n, k) for n in range(last + 1) for k in range(n + 1)]
-        series = {
-            "tangent": tangent_series,
-            "secant": secant_series,
-            "arctangent": arctangent_series,
-        }
         # The shortcuts use the very identities that are being checked.
         with switch.shortcuts_off():
             self.columns = {
                 family: [make(k).egf_terms(last + 2) for k in range(last + 2)]
-                for family, make in series.items()
+                for family, make in SERIES.items()
             }
 
     def __call__(self, n: int, k: int, family: str = "tangent") -> Any:
