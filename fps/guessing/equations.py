@@ -1,4 +1,9 @@
-"""Algebraic equations, and algebraic differential equations."""
+"""Guessing algebraic equations and algebraic differential equations, by Hermite-Padé approximation.
+
+Such an equation is a linear relation among the series x^j m, where m is a monomial in the
+generating function and its derivatives. It is found by linear algebra modulo primes, written as
+text, and solved by `parse`. See Hebisch and Rubey, "Extended Rate, more GFUN", 2011.
+"""
 
 from collections.abc import Sequence
 from functools import cache
@@ -18,22 +23,29 @@ from fps.series.printing import applied, combination, of_terms, power_of, show
 # A product of derivatives of the series, as their sorted orders: (0, 0, 1) is A^2 A'.
 Monomial = tuple[int, ...]
 
+# The highest degree in the series of an algebraic equation; it bounds the search.
 _HIGHEST_POWER = 12
 
-# (order, total degree) of the differential equations tried, and their highest degree in x.
+# (order, total degree) of the differential equations tried, those with fewest monomials first.
 DIFFERENTIAL = ((1, 2), (2, 2), (1, 3), (1, 4), (3, 2), (2, 3), (2, 4), (3, 3))
-_MOST_UNKNOWNS = 100
+
+# These bound the linear system for a differential equation: its columns, its rows beyond those (in
+# terms of the core), and the stride, since the zeros between the terms take rows too.
+_MOST_UNKNOWNS, _EXTRA_ROWS, _WIDEST_STRIDE = 100, 16, 8
+
+# The numbers of initial terms to try. They grow geometrically, since each try solves the equation.
+_INITIAL_COUNTS = (1, 2, 3, 4, 6, 9, 14, 24, 48)
 
 # Up to this first exponent, an equation is written for the generating function itself.
 _NEAR = 12
 
 
 def shapes(count: int) -> list[tuple[int, int]]:
-    """(degree in the series, degree in x) pairs."""
+    """The largest (degree in the series, degree in x) that `count` terms can fix and confirm."""
     return widest(lambda k: (count - SPARE + 1) // (k + 1) - 1, 2, _HIGHEST_POWER)
 
 
-class _Products:
+class _Ansatz:
     """Columns x^j times a monomial in x^shift core(x^stride), modulo any prime."""
 
     def __init__(self, data: Sample, shift: int, stride: int) -> None:
@@ -59,7 +71,7 @@ class _Products:
     def relation(
         self, monomials: list[Monomial], degree: int, rows: int
     ) -> modular.LinearRelation | None:
-        """One that the first rows obey."""
+        """A relation among the monomials times x^0, ..., x^degree that holds below x^rows."""
 
         def columns(p: int) -> list[list[int]]:
             plain = [self.values(m, p) for m in monomials]
@@ -67,61 +79,61 @@ class _Products:
 
         return modular.relation(self.data.primes(), columns)
 
-    def holds(self, monomials: list[Monomial], found: modular.LinearRelation) -> bool:
+    def holds(self, monomials: list[Monomial], relation: modular.LinearRelation) -> bool:
         """Whether all the terms obey it, modulo a prime. That is far quicker than solving it."""
         p = next(self.data.primes())
         total = nmod_poly([], p)
         for k, monomial in enumerate(monomials):
-            total += nmod_poly(found.weights[k :: len(monomials)], p) * self.series(monomial, p)
-        used = (divmod(i, len(monomials)) for i, weight in enumerate(found.weights) if weight)
+            total += nmod_poly(relation.weights[k :: len(monomials)], p) * self.series(monomial, p)
+        used = (divmod(i, len(monomials)) for i, weight in enumerate(relation.weights) if weight)
         known = self.length + min(j - max(monomials[k], default=0) for j, k in used)
         return not total.truncate(known)
 
 
 def algebraic(data: Sample) -> Guess | None:
-    products, count = _Products(data, 0, 1), len(data.core)
+    ansatz, count = _Ansatz(data, 0, 1), len(data.core)
     for power, degree in shapes(count):
         monomials: list[Monomial] = [(0,) * k for k in range(power + 1)]
-        if found := products.relation(monomials, degree, count):
-            if not products.holds(monomials, found):
+        if relation := ansatz.relation(monomials, degree, count):
+            if not ansatz.holds(monomials, relation):
                 return None
             shift = data.shift if 0 <= data.shift <= _NEAR else 0
-            parts = [
-                fmpq_poly(fmpz_poly(found.weights[k :: power + 1]).inflate(data.stride)).left_shift(
-                    shift * (power - k)
-                )
-                for k in range(power + 1)
-            ]
-            if guess := _solved(
-                data, "algebraic", monomials, parts, shift, data.terms_in(found.rows)
-            ):
+            parts = []
+            for k in range(power + 1):
+                part = fmpz_poly(relation.weights[k :: power + 1]).inflate(data.stride)
+                parts.append(fmpq_poly(part).left_shift(shift * (power - k)))
+            fixed = data.terms_in(relation.rows)
+            if guess := _solved(data, "algebraic", monomials, parts, shift, fixed):
                 return guess
     return None
 
 
 def differential(data: Sample) -> Guess | None:
-    shift = data.shift if 0 <= data.shift <= _NEAR else 0
-    products = _Products(data, shift, min(data.stride, 8))
-    if products.stride != data.stride:
+    if data.stride > _WIDEST_STRIDE:
         return None
+    shift = data.shift if 0 <= data.shift <= _NEAR else 0
+    ansatz = _Ansatz(data, shift, data.stride)
     for order, total in DIFFERENTIAL:
         sizes = range(total + 1)
         monomials = [m for k in sizes for m in combinations_with_replacement(range(order + 1), k)]
-        rows = min(products.length, 2 * _MOST_UNKNOWNS) - order
+        rows = min(ansatz.length, 2 * _MOST_UNKNOWNS) - order
         room = min(rows - SPARE * data.stride + 1, _MOST_UNKNOWNS)
-        if (degree := room // len(monomials) - 1) < 0:
+        width = len(monomials)
+        if (degree := room // width - 1) < 0:
             continue
-        if found := products.relation(monomials, degree, min(rows, room + 16 * data.stride)):
-            if not products.holds(monomials, found):
+        rows = min(rows, room + _EXTRA_ROWS * data.stride)
+        if relation := ansatz.relation(monomials, degree, rows):
+            if not ansatz.holds(monomials, relation):
                 return None  # Its consequences would fail too, only less plainly.
-            parts = [fmpq_poly(found.weights[k :: len(monomials)]) for k in range(len(monomials))]
-            fixed = data.terms_in(max(-((shift - found.rows - order) // data.stride), 1))
+            parts = [fmpq_poly(relation.weights[k::width]) for k in range(width)]
+            core_terms = len(range(shift, relation.rows + order, data.stride))
+            fixed = data.terms_in(max(core_terms, 1))
             if guess := _solved(data, "differential-algebraic", monomials, parts, shift, fixed):
                 return guess
     return None
 
 
-def _name(monomial: Monomial, letter: str) -> Expr:
+def _monomial_expr(monomial: Monomial, letter: str) -> Expr:
     counts = {order: monomial.count(order) for order in monomial}
     return times(*(power_of(e, applied(letter, X, order)) for order, e in counts.items()))
 
@@ -143,7 +155,7 @@ def _solved(
     low, sign = min(starts), fmpq(-1 if pairs[0][1][starts[0]] < 0 else 1)
     letter = "A" if shift == data.shift else "B"
     left = combination(
-        [((p.right_shift(low) * sign).coeffs(), _name(m, letter)) for m, p in pairs], X
+        [((p.right_shift(low) * sign).coeffs(), _monomial_expr(m, letter)) for m, p in pairs], X
     )
     factor = power_of(data.shift)
     opening = (
@@ -151,7 +163,7 @@ def _solved(
         if letter == "A"
         else f"{data.label}: {show(factor)}*B(x), where"
     )
-    for count in (1, 2, 3, 4, 6, 9, 14, 24, 48):
+    for count in _INITIAL_COUNTS:
         if not data.convincing(needed := max(fixed, data.terms_in(count))):
             break
         end = shift + data.stride * (count - 1) + 1
@@ -159,7 +171,8 @@ def _solved(
         text = f"{opening} {show(left)} = 0, with {letter}(x) = {show(head)}"
         try:
             series = parse(text, "x")
-            series[data.shift + data.stride * 48]  # A fork further on needs more initial terms.
+            # This fails if solutions part further on, and then more initial terms are needed.
+            series[data.shift + data.stride * _INITIAL_COUNTS[-1]]
         except FPSError:
             continue
         subject = "A(x)" if letter == "A" else f"{show(factor, True)} B(x)"

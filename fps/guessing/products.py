@@ -1,4 +1,8 @@
-"""Euler products whose exponents are periodic, polynomial, or polynomial in each residue class."""
+"""Guessing Euler products whose exponents are polynomial in each residue class, or just periodic.
+
+The exponents come from the inverse Euler transform, modulo a prime. They have period p and degree d
+if their generating function, times (1 - x^p)^(d+1), is a short polynomial.
+"""
 
 from flint import fmpq, fmpq_poly, nmod_poly
 
@@ -14,27 +18,30 @@ from fps.guessing.samples import SPARE, Sample
 from fps.series.making import polynomial, x
 from fps.series.printing import power_of, show
 
-HIGHEST_DEGREE = 6
-_IRREGULAR = 3
+# Bounds on the search: the exponents' degree, and how many at the start may break the pattern.
+_HIGHEST_DEGREE, _IRREGULAR = 6, 3
+
+# A residue modulo a prime of 62 bits is seldom below this by chance, so it is taken as an integer.
+_SMALL = 2**48
 
 
 def _exponents(data: Sample) -> list[fmpq] | None:
     """e(1), e(2), ... with core/core(0) the product of (1 - x^n)^-e(n), if all are small."""
     p = next(p for p in data.primes() if data.residues(p)[0])
     f, count = nmod_poly(data.residues(p), p), len(data.core)
-    slope = f.derivative().mul_low(f.inverse_series_trunc(count), count)
-    sums = [0, *(int(slope[i]) for i in range(count - 1))]
-    found = []
+    logarithmic = f.derivative().mul_low(f.inverse_series_trunc(count), count)
+    sums = [0, *(int(logarithmic[i]) for i in range(count - 1))]
+    exponents = []
     for n in range(1, count):
         for multiple in range(2 * n, count, n):
             sums[multiple] -= sums[n]
         residue = sums[n] * pow(n, -1, p) % p
         whole = residue if residue < p // 2 else residue - p
-        value = fmpq(whole) if abs(whole) < 2**48 else modular.reconstruct(residue, p)
+        value = fmpq(whole) if abs(whole) < _SMALL else modular.reconstruct(residue, p)
         if value is None:
             return None
-        found.append(value)
-    return found
+        exponents.append(value)
+    return exponents
 
 
 def find(data: Sample) -> Guess | None:
@@ -44,7 +51,7 @@ def find(data: Sample) -> Guess | None:
     # Small exponents repeat by chance, so the pattern has to be seen twice over.
     sizes = sorted(
         (skip + period * (degree + 1), skip, period, degree)
-        for degree in range(HIGHEST_DEGREE + 1)
+        for degree in range(_HIGHEST_DEGREE + 1)
         for skip in range(_IRREGULAR + 1)
         for period in range(1, (len(e) - SPARE - 2 * skip) // (2 * degree + 2) + 1)
     )

@@ -1,4 +1,8 @@
-"""Rational generating functions."""
+"""Guessing rational generating functions, by Padé approximation.
+
+Euclid's algorithm modulo a prime gives the degrees. The denominator is then a linear relation among
+shifted copies of the terms, and the numerator follows by multiplication.
+"""
 
 from flint import fmpq_poly, fmpz_poly, nmod_poly
 
@@ -10,6 +14,10 @@ from fps.guessing.result import Guess
 from fps.guessing.samples import MOST_EXCEPTIONS, Sample
 from fps.series.making import polynomial, x
 from fps.series.printing import in_factors, of_polynomial, power_of, show
+
+# A sparse reciprocal, like that of the partitions, has short runs of zeros by chance. So a lopsided
+# shape must leave a third of the terms to spare, and at least this many.
+_LOPSIDED_SPARE = 10
 
 
 def largest_degree(count: int) -> int:
@@ -27,9 +35,7 @@ def _degrees(data: Sample) -> tuple[int, int]:
     while top:
         shapes.append((len(top), count - before.degree()))
         before, top = top, before % top
-    # A sparse reciprocal, like that of the partitions, has short runs of zeros by chance. So a
-    # lopsided shape must leave much more to spare.
-    lopsided = min(2 * count // 3, count - 10)
+    lopsided = min(2 * count // 3, count - _LOPSIDED_SPARE)
     fitting = [
         shape for shape in shapes if max(shape) <= largest_degree(count) or sum(shape) <= lopsided
     ]
@@ -44,10 +50,10 @@ def find(data: Sample) -> Guess | None:
 
     if length + degree >= data.length or length == count:
         return None
-    found = modular.relation(data.primes(), columns, tests=0)
-    if found is None or not found.weights[0]:
+    relation = modular.relation(data.primes(), columns, tests=0)
+    if relation is None or not relation.weights[0]:
         return None
-    q = fmpq_poly(found.weights) * (1 if found.weights[0] > 0 else -1)
+    q = fmpq_poly(relation.weights) * (1 if relation.weights[0] > 0 else -1)
     top, bottom = primitive([rational_poly(data.core[:length]).mul_low(q, length), q])
     if bottom.degree() and len(top) - len(bottom) >= MOST_EXCEPTIONS:
         return None

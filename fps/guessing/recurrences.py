@@ -1,4 +1,9 @@
-"""Linear recurrences with polynomial coefficients, and their differential equations."""
+"""Guessing linear recurrences with polynomial coefficients, and their differential equations.
+
+A recurrence is a linear relation among the sequences (n - i)^j a(n - i). For each largest order and
+degree that the terms allow, one is sought modulo primes and lifted to the integers. Salvy and
+Zimmermann, "Gfun", 1994, describe guessing by such an ansatz.
+"""
 
 from collections.abc import Iterator, Sequence
 from functools import cache, partial
@@ -17,17 +22,27 @@ from fps.series import relations
 from fps.series.making import recurrent, x
 from fps.series.printing import applied, combination, of_terms, show, value_latex
 
+# The highest order of a recurrence; it bounds the search.
 _HIGHEST_ORDER = 40
+
+# Leaving out up to `_MOST_SKIPPED` first equations lets a few irregular terms pass. Without a hit
+# that way, only a sequence of up to `_SHORT` terms is worth a second search, with every equation.
+_MOST_SKIPPED, _SHORT = 8, 100
 
 
 def shapes(count: int, skip: int = 0) -> list[tuple[int, int]]:
-    """(order, degree) pairs. Degree 0 is left to the search for a rational function."""
+    """The largest (order, degree) that `count` terms can fix and confirm, less `skip` equations.
+
+    Degree 0 is left to the search for a rational function.
+    """
     return widest(lambda r: (count - skip - r - SPARE + 1) // (r + 1) - 1, 1, _HIGHEST_ORDER)
 
 
 def find(data: Sample, highest: int = _HIGHEST_ORDER) -> Guess | None:
-    found = filter(None, _candidates(data, highest))
-    return min(found, key=lambda guess: (guess.kind != "hypergeometric", guess.fixed), default=None)
+    guesses = filter(None, _candidates(data, highest))
+    return min(
+        guesses, key=lambda guess: (guess.kind != "hypergeometric", guess.fixed), default=None
+    )
 
 
 def _candidates(data: Sample, highest: int) -> Iterator[Guess | None]:
@@ -44,36 +59,31 @@ def _candidates(data: Sample, highest: int) -> Iterator[Guess | None]:
         lags = range(order + 1)
         return [scaled(p, j)[order + skip - i : count - i] for j in range(degree + 1) for i in lags]
 
-    # Leaving out the first equations lets a few irregular terms pass. Without a hit that way, only
-    # a short sequence is worth the second search, with every equation.
-    for skip in (min(count // 4, 8), 0):
+    for skip in (min(count // 4, _MOST_SKIPPED), 0):
         hit = None
         for order, degree in shapes(count, skip):
             if order <= highest and (
-                found := modular.relation(data.primes(), partial(columns, order, degree, skip))
+                relation := modular.relation(data.primes(), partial(columns, order, degree, skip))
             ):
-                if hit := _guess(data, found, order, skip):
+                if hit := _guess(data, relation, order, skip):
                     yield hit
                     break
-        if count > 100 and not hit:
+        if count > _SHORT and not hit:
             return
 
 
-def _guess(data: Sample, found: modular.LinearRelation, order: int, skip: int) -> Guess | None:
+def _guess(data: Sample, relation: modular.LinearRelation, order: int, skip: int) -> Guess | None:
     """From the sum of weight(i, j) (m - i)^j core(m - i), to a recurrence in the user's index."""
-    parts = [fmpq_poly(found.weights[i :: order + 1]) for i in range(order + 1)]
+    parts = [fmpq_poly(relation.weights[i :: order + 1]) for i in range(order + 1)]
     used = [i for i, part in enumerate(parts) if part]
     weights = [fmpq_poly()] * ((used[-1] - used[0]) * data.stride + 1)
     for i in used:
         lag = (i - used[0]) * data.stride
         weights[lag] = parts[i](fmpq_poly([-lag - data.shift, 1], data.stride))
     recurrence = relations.recurrence(primitive(weights), data.first, data.egf)
-    whole = [
-        taylor_shift(fmpz_poly(coefficients), data.first)
-        for coefficients in recurrence.coefficients
-    ]
+    whole = [taylor_shift(fmpz_poly(c), data.first) for c in recurrence.coefficients]
     given = _initial_count(data, whole)
-    fixed = max(data.terms_in(order + skip + found.rows - used[0]), given)
+    fixed = max(data.terms_in(order + skip + relation.rows - used[0]), given)
     if not data.convincing(fixed) or given - data.zeros - len(whole) >= MOST_EXCEPTIONS * data.gap:
         return None
     recurrence, initial = recurrence._replace(start=data.first + given), data.terms[:given]
@@ -98,7 +108,7 @@ def _residuals(weights: list[fmpz_poly], a: Sequence[fmpq]) -> list[fmpq]:
 
 
 def _initial_count(data: Sample, weights: list[fmpz_poly]) -> int:
-    """The terms that must be given: up to the last that breaks the law, or that it cannot give."""
+    """How many terms to give: up to the last that the recurrence gets wrong or leaves open."""
     searched = data.terms[: data.terms_in(len(data.core))]
     broken = [n for n, residual in enumerate(_residuals(weights, searched)) if residual]
     singular = [int(root) for root, _ in weights[0].roots()]

@@ -8,15 +8,24 @@ from fps.series.core import Series
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Guess:
-    """A law that fits the terms given. It is not proved.
+    """A law that fits the terms given to `guess`. It is not proved.
 
-    kind: "rational", "hypergeometric", "algebraic", "recurrence", "differential-algebraic" or
-        "euler-product".
-    text: the law. For all kinds but the two recurrences, `fps.parse` reads it back.
-    equation: a form in the generating function that `fps.parse` reads, for every kind. For a
-        recurrence it is the differential equation.
-    series: the endless generating function, exponential if `egf` is set.
-    fixed, confirmed: how many terms it took to find the law, and how many more then obeyed it.
+    The kinds, simplest first, are "rational", "hypergeometric", "algebraic", "recurrence",
+    "differential-algebraic" and "euler-product". The `equation` of a recurrence, hypergeometric or
+    not, is its differential equation.
+
+    Attributes:
+        kind: One of those six.
+        text: The law, in a form that `fps.parse` reads back.
+        equation: The law for the generating function, which `fps.parse` always reads.
+        series: The endless generating function.
+        egf: Whether `series` is the exponential generating function.
+        fixed: How many terms it took to find the law.
+        confirmed: How many more terms then obeyed it.
+
+    >>> law = fps.guess([1, 2, 4, 8, 16, 32, 64, 128])[0]
+    >>> law.kind, law.text, law.fixed, law.confirmed
+    ('rational', 'G.f.: 1/(1 - 2*x)', 2, 6)
     """
 
     kind: str
@@ -32,7 +41,11 @@ class Guess:
     _step: int = field(kw_only=True)
 
     def terms(self, count: int) -> list[Number]:
-        """The user's sequence from its first term, continued."""
+        """The first `count` terms of the sequence, from the first that was given.
+
+        >>> fps.guess([1, 2, 4, 8, 16, 32, 64, 128], offset=3)[0].terms(10)
+        [1, 2, 4, 8, 16, 32, 64, 128, 256, 512]
+        """
         stop = self._first + self._step * (to_count(count, "count") - 1) + 1
         if self.egf:
             return self.series.egf_terms(max(stop, 0))[self._first :: self._step]
@@ -46,6 +59,11 @@ class Guess:
         return f"{self.text} {self._support()}"
 
     def latex(self) -> str:
+        """The law in LaTeX, with how many terms fixed and confirmed it. Jupyter shows this.
+
+        >>> print(fps.guess([1, 2, 4, 8, 16, 32, 64, 128])[0].latex())  # doctest: +ELLIPSIS
+        \\text{G.f.: } \\frac{1}{1 - 2 x} \\quad \\text{(a guess: 2 terms fixed it, ...)}
+        """
         return f"{self._latex} \\quad \\text{{{self._support()}}}"
 
     def _repr_latex_(self) -> str:
@@ -57,7 +75,14 @@ Guess.__module__ = "fps"
 
 
 class Guesses(list[Guess]):
-    """A list of guesses, best first. If it is empty, `reason` says what was tried."""
+    """What `guess` returns: a list of `Guess`, best first.
+
+    Attributes:
+        reason: If the list is empty, what was tried and whether more terms could help.
+
+    >>> fps.guess([1, 4, 9, 18, 30]).reason[:24]
+    'No guess: too few terms.'
+    """
 
     reason = ""
 

@@ -13,23 +13,30 @@ from fps.guessing.result import Guess
 from fps.series.core import Series
 
 # The fewest spare terms, not counting those that a pattern of zeros accounts for. A large guess
-# has more ways to fit by chance, and needs one for every six that fixed it.
-SPARE = 3
+# has more ways to fit by chance, and needs one for every `_FIXED_PER_SPARE` that fixed it.
+SPARE, _FIXED_PER_SPARE = 3, 6
 
 # Small terms agree by chance. The spare ones must hold this many bits, or else be twice as many as
-# those that fixed the guess.
-_EVIDENCE_BITS = 20
+# those that fixed the guess. Each term's size is discounted, so that 1/1 counts for half a bit.
+_EVIDENCE_BITS, _DISCOUNT_BITS = 20, 1.5
 
-# A law that only starts after so many terms describes a stretch of the sequence, as a straight line
-# does between two powers of 2.
+# A law that only starts after this many terms describes a stretch of the sequence, as a straight
+# line does between two powers of 2.
 MOST_EXCEPTIONS = 24
 
 # The search uses no more terms than this; all are used to confirm.
 SEARCHED = 400
 
+# Guesses are continued by this many terms, to see that they can go on and that they agree.
+LOOKAHEAD = 8
+
 
 def widest(degree_for: Callable[[int], int], first: int, last: int) -> list[tuple[int, int]]:
-    """The (size, degree) pairs that no other contains; degree_for gives the most that fits."""
+    """The largest shapes of ansatz: the (size, degree) pairs that no other contains.
+
+    Sizes run from `first` to `last`, and `degree_for` gives the highest degree that fits each.
+    Degree 0 is left out.
+    """
     shapes = [(size, degree) for size in range(first, last + 1) if (degree := degree_for(size)) > 0]
     return [a for a, b in zip(shapes, [*shapes[1:], (0, 0)]) if a[1] > b[1]]
 
@@ -59,7 +66,7 @@ class Sample:
         self._residues: dict[int, list[int]] = {}
 
     def residues(self, p: int) -> list[int]:
-        """The core modulo p: all `length` terms of it, where `core` has only those searched."""
+        """All `length` terms of the core modulo p, or [] if p divides a denominator."""
         if p not in self._residues:
             values = modular.residues(self.terms[self.zeros :: self.gap], p) or []
             if self.egf:
@@ -78,15 +85,16 @@ class Sample:
         return filter(self.residues, copy)
 
     def terms_in(self, core_terms: int) -> int:
-        """How many of the user's terms reach as far as so many of the core."""
+        """How many of the user's terms it takes to hold the first `core_terms` of the core."""
         return self.zeros + self.gap * (core_terms - 1) + 1
 
     def convincing(self, fixed: int) -> bool:
+        """Whether the terms after the first `fixed` are enough to confirm a law."""
         spare = self.terms[fixed:]
-        if len(spare) < max(SPARE * self.gap, (fixed - self.zeros) // 6):
+        if len(spare) < max(SPARE * self.gap, (fixed - self.zeros) // _FIXED_PER_SPARE):
             return False
         sizes = [term.p.bit_length() + term.q.bit_length() for term in spare if term]
-        bits = sum(sizes) - 1.5 * len(sizes)
+        bits = sum(sizes) - _DISCOUNT_BITS * len(sizes)
         return bits >= _EVIDENCE_BITS or len(spare) >= 2 * (fixed - self.zeros)
 
     def guess(
@@ -111,10 +119,10 @@ class Sample:
             _latex=latex, _first=self.first, _step=self.step,
         )  # fmt: skip
         try:
-            found = guess.terms(count + 8)
+            continued = guess.terms(count + LOOKAHEAD)
         except FPSError:
             return None
-        if found[:count] != list(map(to_number, self.terms)):
+        if continued[:count] != list(map(to_number, self.terms)):
             return None
         if not self.convincing(fixed):
             self.unconfirmed.append((kind, count - fixed))

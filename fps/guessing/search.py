@@ -9,7 +9,7 @@ from flint import fmpq
 from fps.basics.numbers import NumberLike, to_integer, to_rational
 from fps.guessing import equations, products, rational, recurrences
 from fps.guessing.result import Guess, Guesses
-from fps.guessing.samples import SEARCHED, SPARE, Sample
+from fps.guessing.samples import LOOKAHEAD, SEARCHED, SPARE, Sample
 from fps.series.making import listed, x
 from fps.term_files.reading import Terms
 
@@ -23,9 +23,17 @@ _LATEST_EGF = 1000
 
 
 def guess(terms: Iterable[NumberLike] | Terms, offset: int = 0) -> Guesses:
-    """Laws that fit a(offset), a(offset + 1), ... with terms to spare, best first.
+    """The laws that fit `terms` with some to spare, as a list of `Guess`, best first.
 
-    What `read_terms` returns brings its own offset. If the list is empty, its `reason` says why.
+    The terms are a(offset), a(offset + 1), ...; what `read_terms` returns brings its own first
+    index, unless `offset` is nonzero. They are read both as an ordinary and as an exponential
+    generating function. Rational functions, algebraic equations and linear recurrences with
+    polynomial coefficients are tried, and if none fits, algebraic differential equations and Euler
+    products.
+
+    The search uses at most 400 terms, but a guess must reproduce all. At least three must be left
+    to confirm it, and more if they are small or the law is large. If the list is empty, its
+    `reason` says why. A guess is not a proof.
 
     >>> guess([0, 1, 1, 2, 3, 5, 8, 13, 21, 34, 55, 89])[0]
     G.f.: x/(1 - x - x^2) (a guess: 4 terms fixed it, 8 more confirmed it)
@@ -36,12 +44,12 @@ def guess(terms: Iterable[NumberLike] | Terms, offset: int = 0) -> Guesses:
     values = [to_rational(term, "a term") for term in listed(terms)]
     readings = _readings(values, offset) if any(values) else []
     if readings:
-        found = Guesses(_consistent(_all(values, readings), len(values)))
+        guesses = Guesses(_consistent(_search(values, readings), len(values)))
     else:
-        found = Guesses(_zero(len(values), offset))
+        guesses = Guesses(_zero(len(values), offset))
     unconfirmed = [law for data in readings for law in data.unconfirmed]
-    found.reason = "" if found else _reason(len(values), unconfirmed)
-    return found
+    guesses.reason = "" if guesses else _reason(len(values), unconfirmed)
+    return guesses
 
 
 def _zero(count: int, offset: int) -> list[Guess]:
@@ -62,32 +70,32 @@ def _readings(values: list[fmpq], offset: int) -> list[Sample]:
     return readings
 
 
-def _all(values: list[fmpq], readings: list[Sample]) -> list[Guess]:
-    found = [g for data in readings if (g := rational.find(data))]
+def _search(values: list[fmpq], readings: list[Sample]) -> list[Guess]:
+    guesses = [g for data in readings if (g := rational.find(data))]
     # A law implies laws of the later kinds, which would add nothing.
-    if not found:
-        found += [g for data in readings if (g := equations.algebraic(data))]
-    highest = 1 if found and found[0].kind == "rational" else len(values)
+    if not guesses:
+        guesses += [g for data in readings if (g := equations.algebraic(data))]
+    highest = 1 if guesses and guesses[0].kind == "rational" else len(values)
     laws = [g for data in readings if (g := recurrences.find(data, highest))]
-    found += sorted(laws, key=lambda g: (_KINDS.index(g.kind), g.fixed))[:1]
-    if not found:
-        found += [g for data in readings if (g := equations.differential(data))]
-        found += [g for data in readings if (g := products.find(data))]
-    if not found and all(values):
+    guesses += sorted(laws, key=lambda g: (_KINDS.index(g.kind), g.fixed))[:1]
+    if not guesses:
+        guesses += [g for data in readings if (g := equations.differential(data))]
+        guesses += [g for data in readings if (g := products.find(data))]
+    if not guesses and all(values):
         # The OEIS lists an even or odd e.g.f., such as that of the tangent numbers, without zeros.
         for first in (1, 0):
             if g := equations.differential(Sample(values, first, egf=True, step=2)):
                 phrase = f" ({'odd' if first else 'even'} powers only)"
                 return [replace(g, text=g.text + phrase, equation=g.text + phrase)]
-    return sorted(found, key=lambda g: (_KINDS.index(g.kind), g.fixed))
+    return sorted(guesses, key=lambda g: (_KINDS.index(g.kind), g.fixed))
 
 
 def _consistent(guesses: list[Guess], count: int) -> list[Guess]:
     """Where guesses go on differently, only those that agree with the best confirmed."""
     if len(guesses) < 2:
         return guesses
-    best = max(guesses, key=lambda g: g.confirmed).terms(count + 8)
-    return [g for g in guesses if g.terms(count + 8) == best]
+    best = max(guesses, key=lambda g: g.confirmed).terms(count + LOOKAHEAD)
+    return [g for g in guesses if g.terms(count + LOOKAHEAD) == best]
 
 
 def _reason(count: int, unconfirmed: list[tuple[str, int]]) -> str:
@@ -98,12 +106,12 @@ def _reason(count: int, unconfirmed: list[tuple[str, int]]) -> str:
             "more must then confirm it, so more terms are needed."
         )
     tried = [f"rational functions up to degree {rational.largest_degree(used)}"]
-    for name, size, found in (
+    for name, size, shapes in (
         ("recurrences", "order {} and degree {}", recurrences.shapes(used)),
         ("algebraic equations", "degree {} in A and {} in x", equations.shapes(used)),
     ):
-        if found:
-            ends = dict.fromkeys(size.format(*shape) for shape in (found[0], found[-1]))
+        if shapes:
+            ends = dict.fromkeys(size.format(*shape) for shape in (shapes[0], shapes[-1]))
             tried.append(f"{name} up to {', or '.join(ends)}")
     orders = [
         r

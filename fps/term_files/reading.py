@@ -16,7 +16,16 @@ from fps.settings import check_count, check_number, limits
 
 @dataclass(frozen=True)
 class Terms:
-    """`terms[i]` is a(offset + i). `indexed` says whether the source gave the indices."""
+    """The terms of a sequence with their first index, as `read_terms` gives and `guess` takes them.
+
+    Attributes:
+        terms: The numbers. `terms[i]` is a(offset + i).
+        offset: The index of the first.
+        indexed: Whether the source gave the offset.
+
+    >>> fps.guess(fps.Terms([1, 2, 4, 8, 16, 32, 64, 128], offset=1))[0].text
+    'G.f.: x/(1 - 2*x)'
+    """
 
     terms: list[Number]
     offset: int = 0
@@ -31,6 +40,8 @@ Terms.__module__ = "fps"
 
 
 class _Row(NamedTuple):
+    """The cells of a line, by its number. It is `continued` if it ends in a separator."""
+
     line: int
     cells: list[str]
     continued: bool
@@ -40,9 +51,11 @@ _NUMBER = re.compile(r"([-+]?[0-9]+)(?:/([0-9]+))?")
 # A double holds 15 digits exactly. But 1.000 may be a thousand.
 _WHOLE_FLOAT = re.compile(r"([-+]?[0-9]{1,15})\.(?!000$)0+()")
 _INEXACT = re.compile(r"[-+]?[0-9.,' ]*[0-9][0-9.,' ]*(?:[eE][-+]?[0-9]+)?")
+# What may stand before a list, as in `A000045: 0, 1` or `a := [0, 1]`.
 _LABEL = re.compile(
     r"\s*(?:A\d{6}\s*[:,]?|[A-Za-z][\w()]{0,30}\s*(?::=|[:=]))\s*(?=[\[({]|[-+]?\d+(?:/\d+)?,)"
 )
+# The headers `n, a(n)` and `a(n), n`.
 _COLUMNS = re.compile(r"""\W*(?:n|index)["']?[\s,;]+["']?[A-Za-z][\w()]*\W*""", re.IGNORECASE)
 _SWAPPED = re.compile(r"""\W*[A-Za-z][\w()]*["']?\s*[,;\t]\s*["']?(?:n|index)\W*""", re.IGNORECASE)
 # A spreadsheet writes #N/A, #NUM! and so on where a formula failed. These are no comments.
@@ -52,15 +65,40 @@ _FAILED = (
 )
 _COMMENT = re.compile(rf"""^\s*["']?(?:%|//|```|(?!{_FAILED})#).*|(?<=[\s,;])(?!{_FAILED})#.*""")
 _NO_VALUE = re.compile(rf"nan|null|none|n/?a|inf|infinity|oo|true|false|{_FAILED}", re.IGNORECASE)
+# Typographic signs as their ASCII forms.
 _PLAIN = str.maketrans(
     dict(zip("−–‐‑⁄“”，", '----/"",')) | {"…": "...", "\ufeff": "", "\u200b": ""}
 )
 _HEADERS = (("n", "index"), ("a(n)", "a_n", "an", "term"))
 _BRACKETS = {"[": "]", "(": ")", "{": "}"}
+# A line of these alone is an empty row of a spreadsheet.
+_FILLER = " \t\xa0,;\"'"
+
+# A file is read in chunks of this many bytes, so that an endless stream is refused in time.
+_CHUNK = 2**24
+# As Python objects, short terms take about this many times the room of their text.
+_OVERHEAD = 8
+# Guards against huge input: the lines searched for a header, the characters read of a header of two
+# columns and of any other text that is matched by pattern, and the largest index.
+_HEADER_LINES, _HEADER_WIDTH, _PATTERN_WIDTH, _LARGEST_INDEX = 20, 80, 1000, 10**100
+# A cell of this many characters is cut short in a message.
+_SHOWN = 40
 
 
 def read_terms(path: str | os.PathLike[str]) -> Terms:
-    """The terms in a b-file, a list, a JSON array, or a spreadsheet's CSV."""
+    """The `Terms` in the file at `path`: a b-file, a list, JSON, or a spreadsheet's CSV.
+
+    A b-file has an index and a term on each line, as has a CSV of two columns; a wider one needs
+    columns headed `n` and `a(n)`. JSON is an array, or `{"offset": 1, "terms": [...]}`. Comments
+    start with `#`, `%` or `//`. A gap in the indices, a missing or rounded term, or a layout with
+    two readings is a `ParseError` that names the line.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = (path := pathlib.Path(folder, "b.txt")).write_text("1 2\\n2 -3\\n3 5/7\\n")
+    ...     read_terms(path)
+    Terms(terms=[2, -3, Fraction(5, 7)], offset=1, indexed=True)
+    """
     with open(path, "rb") as file:
         _check_bytes(os.fstat(file.fileno()).st_size)
         return read_stream(file, bool(re.match(r"b\d{6}", os.path.basename(path))))
@@ -69,22 +107,22 @@ def read_terms(path: str | os.PathLike[str]) -> Terms:
 def read_stream(file: IO[bytes], columns: bool = False) -> Terms:
     """`columns` says that two numbers on a lone line are an index and a term."""
     chunks, size = [], 0
-    while chunk := file.read(2**24):
+    while chunk := file.read(_CHUNK):
         chunks.append(chunk)
         _check_bytes(size := size + len(chunk))
     return parse_terms(decoded(b"".join(chunks)), columns)
 
 
 def _check_bytes(size: int) -> None:
-    # As Python objects, short terms take many times the room of their text.
-    if 8 * size > limits.memory:
+    if _OVERHEAD * size > limits.memory:
         raise LimitError(
-            f"the terms take over {limits.memory // 8:,} bytes, an eighth of fps.limits.memory. "
-            "Give fewer, or raise that."
+            f"the terms take over {limits.memory // _OVERHEAD:,} bytes, an eighth of "
+            "fps.limits.memory. Give fewer, or raise that."
         )
 
 
 def decoded(data: bytes) -> str:
+    """The text of a file in UTF-8, UTF-16 or UTF-32, with any stray bytes read as Windows-1252."""
     marks = [
         (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"),
         (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
@@ -116,18 +154,18 @@ def _number(cell: str, line: int) -> Number:
         top, bottom = fmpz(match[1].removeprefix("+")), fmpz(match[2] or 1)
         if bottom:
             return to_number(fmpq(top, bottom))
-    shown = repr(cell if len(cell) < 40 else cell[:36] + "...")
+    shown = repr(cell if len(cell) < _SHOWN else cell[: _SHOWN - 4] + "...")
     if not cell or cell == "?" or _NO_VALUE.fullmatch(cell):
         raise _fault(line, f"a term is missing ({shown}); keep only the terms before it")
     if cell == "...":
         raise _fault(line, "'...' leaves out terms; keep only those before it")
-    if len(cell) < 1000 and _INEXACT.fullmatch(cell):
+    if len(cell) < _PATTERN_WIDTH and _INEXACT.fullmatch(cell):
         raise _fault(line, f"{shown} is rounded or has separators; write the exact term in digits")
     raise _fault(line, f"{shown} is not an integer or a fraction")
 
 
 def parse_terms(text: str, columns: bool = False, listed: bool = False) -> Terms:
-    """With `listed`, the text is known to be a plain list."""
+    """The terms in a text. `columns` is as for `read_stream`; `listed` says it is a plain list."""
     text = text.translate(_PLAIN).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     check_count(max(text.count(sign) for sign in "\n,; ") // (1 + (", " in text)), "this file")
     if not listed and (table := _named_columns(text)):
@@ -136,9 +174,12 @@ def parse_terms(text: str, columns: bool = False, listed: bool = False) -> Terms
     headed = swapped = False
     for line, whole in enumerate(text.split("\n"), 1):
         content = _COMMENT.sub("", whole)
-        if not lines and (_COLUMNS.fullmatch(whole[:80]) or _SWAPPED.fullmatch(content[:80])):
-            columns, headed, swapped = True, bool(content), not _COLUMNS.fullmatch(whole[:80])
-        elif content.strip(" \t\xa0,;\"'"):
+        if not lines and (
+            (in_order := _COLUMNS.fullmatch(whole[:_HEADER_WIDTH]))
+            or _SWAPPED.fullmatch(content[:_HEADER_WIDTH])
+        ):
+            columns, headed, swapped = True, bool(content), not in_order
+        elif content.strip(_FILLER):
             if lines or listed or headed or not _is_title(content):
                 lines.append((line, content))
     if not lines:
@@ -158,9 +199,9 @@ def parse_terms(text: str, columns: bool = False, listed: bool = False) -> Terms
 def _named_columns(text: str) -> list[_Row]:
     """The columns n and a(n) of a wider table, if a header names them before any data."""
     lines = text.split("\n")
-    for first, line in enumerate(lines[:20]):
+    for first, line in enumerate(lines[:_HEADER_LINES]):
         for sign in ",;\t":
-            names = [name.strip(" \"'#").lower() for name in line[:1000].split(sign)]
+            names = [name.strip(" \"'#").lower() for name in line[:_PATTERN_WIDTH].split(sign)]
             places = [i for wanted in _HEADERS for i, name in enumerate(names) if name in wanted]
             if len(places) == 2 and len(set(names) & set(_HEADERS[0])) == 1 and len(names) > 2:
                 return _cells(lines, first + 1, sign, places)
@@ -172,7 +213,7 @@ def _named_columns(text: str) -> list[_Row]:
 def _cells(lines: list[str], first: int, sign: str, places: list[int]) -> list[_Row]:
     width, rows = len(lines[first - 1].split(sign)), []
     for line, content in enumerate(lines[first:], first + 1):
-        if content.strip(" \t\xa0,;\"'") and not _COMMENT.match(content):
+        if content.strip(_FILLER) and not _COMMENT.match(content):
             cells = _fields(content, sign)
             if any(cell.strip() for cell in cells[width:]):
                 raise _fault(line, "this line has more values than the header has names")
@@ -181,6 +222,7 @@ def _cells(lines: list[str], first: int, sign: str, places: list[int]) -> list[_
 
 
 def _fields(content: str, sign: str) -> list[str]:
+    """The cells of a line between the separators `sign`, which do not count inside quotes."""
     return re.findall(rf'(?:^|{sign})( ?"(?:[^"]|"")*" ?|[^{sign}]*)', f" {content}")
 
 
@@ -190,7 +232,7 @@ def _plain(cell: str) -> str:
 
 def _is_title(content: str) -> bool:
     """Whether a line before the data is words. One that might be damaged data is not."""
-    words = content.strip(" \t\xa0,;\"'")
+    words = content.strip(_FILLER)
     if not (words[0].isalpha() or words[0] in "=*_") or _LABEL.match(content):
         return False
     cells = [cell.strip("\"'") for cell in re.split(r"[\s,;]+", words)]
@@ -280,11 +322,9 @@ def _in_columns(rows: list[_Row], columns: bool, first: str) -> bool:
     wrapped = all(row.continued for row in rows[:-1])
     if 2 * widths.count(2) >= len(rows) and (counted or columns or not wrapped):
         return True
-    if (
-        not columns
-        and (wrapped or min(widths[:-1]) > 3)
-        and not (counted and len(set(widths)) == 1)
-    ):
+    # Lines of four values or more are a list, unless they look like a table with an index.
+    tabular = counted and len(set(widths)) == 1
+    if not columns and (wrapped or min(widths[:-1]) > 3) and not tabular:
         return False
     odd = next((row for row in rows if len(row.cells) != widths[0]), rows[0])
     raise _fault(
@@ -296,7 +336,7 @@ def _in_columns(rows: list[_Row], columns: bool, first: str) -> bool:
 
 def _index(cell: str, line: int) -> int:
     index = _number(cell, line)
-    if not isinstance(index, int) or abs(index) > 10**100:
+    if not isinstance(index, int) or abs(index) > _LARGEST_INDEX:
         raise _fault(line, f"{brief(index)} cannot be an index")
     return index
 
