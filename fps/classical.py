@@ -28,7 +28,10 @@ ARRAYS: dict[str, Callable[[], tuple[Series | int, Series]]] = {
 
 
 def array(name: str) -> Riordan:
-    """A triangle by name, as an exponential Riordan array.
+    """The triangle called `name`, as an exponential `Riordan` array.
+
+    The names are the command's: "tangent", "secant", "arctangent", "pascal", "stirling1",
+    "stirling2", "lah" and "central-factorial".
 
     >>> array("stirling2").row(4)
     [0, 1, 7, 6, 1]
@@ -39,27 +42,52 @@ def array(name: str) -> Riordan:
 
 
 def stirling1(n: int, k: int) -> Number:
-    """Stirling numbers of the first kind, with the sign (-1)^(n-k)."""
+    """The Stirling number of the first kind, with the sign (-1)^(n-k).
+
+    Its absolute value counts the permutations of `n` things with `k` cycles.
+
+    >>> stirling1(4, 1), stirling1(4, 2)
+    (-6, 11)
+    """
     return stirling(True, to_count(n, "n"), to_count(k, "k"))
 
 
 def stirling2(n: int, k: int) -> Number:
-    """Stirling numbers of the second kind."""
+    """The Stirling number of the second kind: the partitions of `n` things into `k` blocks.
+
+    >>> stirling2(4, 2)
+    7
+    """
     return stirling(False, to_count(n, "n"), to_count(k, "k"))
 
 
 def lah(n: int, k: int) -> Number:
-    """Lah numbers, without a sign."""
+    """The Lah number, without a sign: the partitions of `n` things into `k` nonempty lists.
+
+    >>> lah(4, 2)
+    36
+    """
     return cast(Number, array("lah")[n, k])
 
 
 def central_factorial(n: int, k: int) -> Number:
-    """Central factorial numbers of the second kind, which are fractions for odd n."""
+    """The central factorial number of the second kind, n! [x^n] (2 sinh(x/2))^k/k!.
+
+    It has no sign, and is 0 unless `n` and `k` have the same parity. For odd `n` it can be a
+    fraction.
+
+    >>> central_factorial(6, 4), central_factorial(3, 1)
+    (5, Fraction(1, 4))
+    """
     return cast(Number, array("central-factorial")[n, k])
 
 
 def bernoulli(n: int) -> Number:
-    """Bernoulli numbers, with B(1) = -1/2."""
+    """The Bernoulli number of index `n`: n! [x^n] x/(exp(x) - 1), so that B(1) = -1/2.
+
+    >>> bernoulli(12)
+    Fraction(-691, 2730)
+    """
     n = to_count(n, "n")
     if n < 2 or n % 2:
         return Fraction(-1, 2) if n == 1 else int(n == 0)
@@ -67,5 +95,9 @@ def bernoulli(n: int) -> Number:
 
 
 def euler(n: int) -> Number:
-    """Euler numbers: 1, 0, -1, 0, 5, ..."""
+    """The Euler number of index `n`: n! [x^n] sech(x), so that E(2) = -1.
+
+    >>> [euler(n) for n in range(7)]
+    [1, 0, -1, 0, 5, 0, -61]
+    """
     return cast(Number, sech(x).egf_term(n))

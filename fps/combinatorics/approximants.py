@@ -1,4 +1,10 @@
-"""Hankel determinants, Padé approximants and continued fractions."""
+"""Hankel determinants, Padé approximants and continued fractions.
+
+Each divides one series by another, again and again. A Padé approximant is a step of the extended
+Euclidean algorithm. The fractions come by Viskovatov's method, which keeps each tail as a quotient
+new/old of two lists of terms, and so inverts no series. The determinants come from such a fraction
+too (G.-N. Han, "Hankel continued fraction and its applications", 2016).
+"""
 
 from collections.abc import Callable, Sequence
 from math import ceil, inf
@@ -29,12 +35,18 @@ def _scalars(f: SeriesLike, count: int, what: str, constant: int | None = None) 
 
 
 def _check_length(count: int, what: str = "this continued fraction") -> None:
-    """Each level passes over all the terms that are left."""
+    """Refuse too many levels. The work is quadratic, as each passes over all remaining terms."""
     check_count(count * count, what)
 
 
 def hankel(f: SeriesLike) -> Series:
-    """b(n) = det(a(i + j)) for 0 <= i, j <= n. So b(0) = a(0), and b(n) needs a(0..2n)."""
+    """The Hankel transform of the terms a(n) of `f`: b(n) = det(a(i + j)) for 0 <= i, j <= n.
+
+    So b(0) = a(0), and b(n) needs the terms up to a(2n).
+
+    >>> hankel(fps.ogf([1, 1, 2, 5, 15, 52, 203])).coefficients(4)  # Of the Bell numbers.
+    [1, 1, 2, 12]
+    """
     f = to_series(f)
 
     def determinants(count: int) -> list[Scalar]:
@@ -54,23 +66,30 @@ def _determinants(new: list[Scalar], count: int) -> list[Scalar]:
     of size n is 0 for n <= k, and otherwise (-1)^(k(k+1)/2) v^n times that of g of size n - k - 1.
     """
     old: list[Scalar] = [fmpq(1), *[fmpq()] * len(new)]
-    found: list[Scalar] = []
+    minors: list[Scalar] = []
     weight: Scalar = fmpq(1)
     last = weight
-    while (k := next((i for i, c in enumerate(new) if c), count)) < count - len(found):
+    while (k := next((i for i, c in enumerate(new) if c), count)) < count - len(minors):
         weight *= new[k]
         last *= weight ** (k + 1) * (-1) ** (k * (k + 1) // 2)
-        found += [*[fmpq()] * k, last]
+        minors += [*[fmpq()] * k, last]
         unit = [c / new[k] for c in new[k:]]
         for i in range(min(k + 2, len(unit))):
             if q := old[i]:
                 old[i:] = [a - q * b for a, b in zip(old[i : len(unit)], unit)]
         old, new = unit, [-c for c in old[k + 2 : len(unit)]]
-    return found
+    return minors
 
 
 def pade(f: SeriesLike, m: int, n: int) -> tuple[Series, Series]:
-    """Polynomials (p, q) of degrees at most m and n, with q(0) = 1 and p/q = f + O(x^(m+n+1))."""
+    """The Padé approximant of `f`: polynomials (p, q) with q(0) = 1 and p/q = f + O(x^(m+n+1)).
+
+    Their degrees are at most `m` and `n`. It is a `DomainError` if there is no such pair, or if the
+    terms are not rational numbers.
+
+    >>> pade(fps.exp(x), 1, 1)
+    (1 + x/2, 1 - x/2)
+    """
     m, n = to_count(m, "m"), to_count(n, "n")
     check_count((m + n) * n, "this Padé approximant")
     terms = _scalars(f, m + n + 1, "a Padé approximant")
@@ -87,7 +106,8 @@ def pade(f: SeriesLike, m: int, n: int) -> tuple[Series, Series]:
     return polynomial(p / q[0]), polynomial(q / q[0])
 
 
-def _stuck(kind: str, level: int, rest: list[Scalar]) -> None:
+def _check_ended(kind: str, level: int, rest: list[Scalar]) -> None:
+    """At a zero numerator the fraction ends, so it must have accounted for every term."""
     if any(rest):
         raise DomainError(
             f"this series has no {kind} fraction: numerator {level} is 0, yet terms remain, "
@@ -96,29 +116,37 @@ def _stuck(kind: str, level: int, rest: list[Scalar]) -> None:
 
 
 def stieltjes_fraction(f: SeriesLike, count: int) -> list[Coefficient]:
-    """c1, ..., c_count with f = 1/(1 - c1 x/(1 - c2 x/(1 - ...))). It needs count + 1 terms.
+    """The list [c1, c2, ...] with f = 1/(1 - c1 x/(1 - c2 x/(1 - ...))).
 
-    The list ends early, with a 0, if the fraction does.
+    It has `count` entries, which needs count + 1 terms of `f`, the first being 1. It ends early,
+    with a 0, if the fraction does. If there is no such fraction, that is a `DomainError`.
+
+    >>> stieltjes_fraction(fps.ogf([1, 1, 2, 6, 24, 120, 720]), 6)
+    [1, 1, 2, 2, 3, 3]
     """
     _check_length(to_count(count, "count"))
     new = _scalars(f, count + 1, "a Stieltjes fraction", 1)
     old: list[Scalar] = [fmpq(1), *[fmpq()] * count]
-    found = []
+    numerators = []
     for level in range(1, count + 1):
         rest = [a - b for a, b in zip(new[1:], old[1:])]
-        found.append(from_scalar(rest[0]))
+        numerators.append(from_scalar(rest[0]))
         if not rest[0]:
-            _stuck("Stieltjes", level, rest)
+            _check_ended("Stieltjes", level, rest)
             break
         old, new = new, [c / rest[0] for c in rest]
-    return found
+    return numerators
 
 
 def jacobi_fraction(f: SeriesLike, count: int) -> tuple[list[Coefficient], list[Coefficient]]:
     """([b0, ...], [c1, ...]) with f = 1/(1 - b0 x - c1 x^2/(1 - b1 x - c2 x^2/(1 - ...))).
 
-    Each list has `count` entries, which needs 2 count + 1 terms. They end early, the second with a
-    0, if the fraction does.
+    Each list has `count` entries, which needs 2 count + 1 terms of `f`, the first being 1. They end
+    early, the second with a 0, if the fraction does. If there is no such fraction, that is a
+    `DomainError`.
+
+    >>> jacobi_fraction(fps.ogf([1, 1, 2, 6, 24, 120, 720]), 3)
+    ([1, 3, 5], [1, 4, 9])
     """
     _check_length(to_count(count, "count"))
     new = _scalars(f, 2 * count + 1, "a Jacobi fraction", 1)
@@ -130,7 +158,7 @@ def jacobi_fraction(f: SeriesLike, count: int) -> tuple[list[Coefficient], list[
         levels.append(from_scalar(b))
         products.append(from_scalar(rest[0]))
         if not rest[0]:
-            _stuck("Jacobi", level, rest)
+            _check_ended("Jacobi", level, rest)
             break
         old, new = new, [c / rest[0] for c in rest]
     return levels, products
@@ -151,7 +179,7 @@ def _endless(convergent: Callable[[int], Series]) -> Series:
     return in_batches(terms)
 
 
-def _folded(levels: Sequence[tuple[Series, Series]], tail: list[SeriesLike]) -> Series:
+def _evaluate(levels: Sequence[tuple[Series, Series]], tail: list[SeriesLike]) -> Series:
     """1/(a0 - c0/(a1 - c1/(...))), whose rest is only known to begin with the terms `tail`."""
     top, bottom = polynomial(tail), polynomial([1])
     for a, c in reversed(levels):
@@ -161,14 +189,18 @@ def _folded(levels: Sequence[tuple[Series, Series]], tail: list[SeriesLike]) -> 
 
 
 def from_stieltjes_fraction(c: Entries) -> Series:
-    """The inverse of `stieltjes_fraction`.
+    """The series 1/(1 - c1 x/(1 - c2 x/(1 - ...))): the inverse of `stieltjes_fraction`.
 
-    A list determines only so many terms, unless it holds a 0. A function of n >= 1 is endless.
+    If `c` is the list [c1, c2, ...], the series is truncated after the terms that it determines,
+    unless it holds a 0. If `c` is a function of n >= 1, the series is endless.
+
+    >>> from_stieltjes_fraction(lambda n: n * n).coefficients(5)  # Secant numbers.
+    [1, 1, 5, 61, 1385]
     """
 
     def convergent(count: int) -> Series:
         levels = [(polynomial([1]), entry * x) for entry in _entries(c, 1, count)]
-        return _folded(levels, [1])
+        return _evaluate(levels, [1])
 
     if callable(c):
         return remembered(_endless(convergent), "transforms.from_stieltjes_fraction", c)
@@ -176,13 +208,20 @@ def from_stieltjes_fraction(c: Entries) -> Series:
 
 
 def from_jacobi_fraction(b: Entries, c: Entries) -> Series:
-    """The inverse of `jacobi_fraction`. As functions, b starts at n = 0 and c at n = 1."""
+    """The series 1/(1 - b0 x - c1 x^2/(1 - b1 x - ...)): the inverse of `jacobi_fraction`.
+
+    `b` gives b0, b1, ... and `c` gives c1, c2, ..., each as a list or as a function of the index.
+    Two functions give an endless series. A list gives a truncated one, unless `c` holds a 0.
+
+    >>> from_jacobi_fraction(lambda n: 1, lambda n: 1).coefficients(6)  # Motzkin numbers.
+    [1, 1, 2, 4, 9, 21]
+    """
 
     def convergent(count: int) -> Series:
         bs, cs = _entries(b, 0, count // 2 + 1), _entries(c, 1, count // 2)
         depth = min(len(bs), len(cs))
         levels = [(1 - bs[i] * x, cs[i] * x**2) for i in range(depth)]
-        return _folded(levels, [1, *bs[depth : depth + 1]])
+        return _evaluate(levels, [1, *bs[depth : depth + 1]])
 
     if lengths := [len(entries) for entries in (b, c) if not callable(entries)]:
         return convergent(2 * min(lengths))

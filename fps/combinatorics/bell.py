@@ -1,4 +1,8 @@
-"""Exponential Bell polynomials, at given values or as polynomials."""
+"""Exponential Bell polynomials (L. Comtet, "Advanced Combinatorics", 1974).
+
+At given values they are terms of a power, or of the exponential, of an e.g.f. As polynomials they
+are sums over the partitions of n.
+"""
 
 from collections.abc import Iterable, Iterator
 from itertools import islice
@@ -23,12 +27,14 @@ def _series(values: Iterable[SeriesLike], needed: int) -> Series:
 
 
 def partial_bell(n: int, k: int, values: Iterable[SeriesLike] | None = None) -> Coefficient:
-    """B(n, k) at x1, x2, ... = values; without values, as an `fmpz_mpoly` in x1, ..., xn.
+    """The partial Bell polynomial B(n, k): n! [t^n] (x1 t + x2 t^2/2! + ...)^k/k!.
 
-    >>> partial_bell(4, 2, [1, 1, 1])
-    7
-    >>> partial_bell(4, 2)
-    4*x1*x3 + 3*x2^2
+    It lists the partitions of `n` things into `k` blocks, with a factor xi for a block of size i.
+    `values` gives x1, x2, ..., of which n - k + 1 are needed. Without them the result is an
+    `fmpz_mpoly` in x1, ..., xn.
+
+    >>> partial_bell(4, 2), partial_bell(4, 2, [1, 1, 1])
+    (4*x1*x3 + 3*x2^2, 7)
     """
     n, k = to_count(n, "n"), to_count(k, "k")
     if values is None:
@@ -39,7 +45,13 @@ def partial_bell(n: int, k: int, values: Iterable[SeriesLike] | None = None) -> 
 
 
 def complete_bell(n: int, values: Iterable[SeriesLike] | None = None) -> Coefficient:
-    """The sum of B(n, k) over k, at values or as a polynomial."""
+    """The complete Bell polynomial of index `n`: the sum of `partial_bell(n, k)` over all k.
+
+    `values` gives x1, ..., xn. Without them the result is an `fmpz_mpoly` in those variables.
+
+    >>> complete_bell(3), complete_bell(4, [1, 1, 1, 1])
+    (x1^3 + 3*x1*x2 + x3, 15)
+    """
     n = to_count(n, "n")
     if values is None:
         return symbolic_bell(n, range(n + 1), "x")
@@ -50,7 +62,8 @@ def symbolic_bell(n: int, orders: Iterable[int], letter: str) -> fmpz_mpoly:
     """The sum of B(n, k) for k in `orders`: one monomial for each partition of n into k parts."""
     check_count(n * n)
     orders = [k for k in orders if k <= n]
-    check_size(_partition_count(n, orders), 64 * n, "this Bell polynomial")
+    monomial_bits = 64 * n  # A machine word for the exponent of each variable.
+    check_size(_partition_count(n, orders), monomial_bits, "this Bell polynomial")
     terms = {}
     for k in orders:
         for parts in _partitions(n, k, n):
@@ -64,7 +77,10 @@ def symbolic_bell(n: int, orders: Iterable[int], letter: str) -> fmpz_mpoly:
 
 
 def _partition_count(n: int, orders: list[int]) -> int:
-    """Those into k parts are those of n - k into parts of at most k."""
+    """How many partitions of n have a number k of parts that is in `orders`.
+
+    Those into k parts are as many as those of n - k into parts of at most k.
+    """
     ways, total, wanted = [1] + [0] * n, int(n == 0), set(orders)
     for k in range(1, max(orders, default=0) + 1):
         for i in range(k, n - k + 1):
@@ -75,7 +91,7 @@ def _partition_count(n: int, orders: list[int]) -> int:
 
 
 def _partitions(n: int, k: int, largest: int) -> Iterator[list[tuple[int, int]]]:
-    """Those of n into k parts of at most `largest`, as (part, multiplicity) pairs."""
+    """The partitions of n into k parts of at most `largest`, as (part, multiplicity) pairs."""
     if k == 0:
         yield from [[]] if n == 0 else []
         return

@@ -1,4 +1,9 @@
-"""D. Cvijović's "Higher-order tangent and secant numbers". docs/paper.md maps each result."""
+"""The results of D. Cvijović, "Higher-order tangent and secant numbers", 2011.
+
+The tangent, secant and arctangent numbers of order k have the e.g.f.s tan^k/k!, sec tan^k/k! and
+arctan^k/k!. The first two are written T(n, k) and S(n, k), and Tm is T(m, 1). Equations and
+propositions have the paper's numbers; docs/paper.md lists them, with their misprints.
+"""
 
 from fps.families.identities import (
     bell_form,

@@ -27,7 +27,7 @@ def _compositions(total: int, parts: int) -> int:
 
 
 def gould(n: int, k: int) -> int | Fraction:
-    """Eq. 2.1 and 2.2."""
+    """Gould's recurrence for the terms of a power of a series: eq. 2.1 and 2.2."""
     t = _tangents(n - k + 1)
     column: dict[int, int | Fraction] = {k: t[1] ** k}
     for m in range(k + 1, n + 1):
@@ -41,7 +41,7 @@ def gould(n: int, k: int) -> int | Fraction:
 
 
 def bell(n: int, k: int) -> int:
-    """Eq. 2.5."""
+    """The partial Bell polynomial at the tangent numbers: eq. 2.5."""
     value: int = partial_bell(n, k, _tangents(n)[1:])
     return value
 
@@ -60,17 +60,17 @@ def _by_columns(n: int, k: int, weight: Callable[[int, int], int], symmetric: bo
 
 
 def convolution(n: int, k: int) -> int:
-    """Eq. 2.6."""
+    """A convolution of the previous column with the tangent numbers: eq. 2.6."""
     return _by_columns(n, k, comb, symmetric=False)
 
 
 def convolution_symmetric(n: int, k: int) -> int:
-    """Eq. 2.7."""
+    """The convolution that comes from tan^k = tan tan^(k-1), with no derivative: eq. 2.7."""
     return _by_columns(n, k, lambda m, r: comb(m + 1, r + 1), symmetric=True)
 
 
 def arctangent(n: int, k: int) -> int | Fraction:
-    """Eq. 2.15."""
+    """A combination of tangent numbers, weighted by arctangent numbers: eq. 2.15."""
     t = _tangents(n + k + 1)
     return sum(weight * t[m] for m, weight in tangent_combination(n, k).items())
 
@@ -86,7 +86,7 @@ def double_sum(n: int, k: int) -> Fraction:
 
 
 def stirling(n: int, k: int) -> int:
-    """Eq. 2.17."""
+    """A sum over Stirling numbers of the second kind: eq. 2.17."""
     row = classical.array("stirling2").row(n)
     return sign(n, k) * sum(
         int((-1) ** a * row[a] * _compositions(a, k) * perm(a, a - k)) << (n - a)
@@ -113,7 +113,7 @@ def central_factorial(n: int, k: int) -> int | Fraction:
 
 
 def cauchy(n: int, k: int) -> int:
-    """Eq. 2.3."""
+    """S(n, k) from the Cauchy product of sec and tan^k/k!: eq. 2.3."""
     column, s = tangent_series(k).egf_terms(n + 1), secant_series().egf_terms(n + 1)
     return sum(int(comb(n, m) * column[m] * s[n - m]) for m in range(n + 1))
 

@@ -49,7 +49,7 @@ def _triangle(source: Iterator[Row], rows: int) -> list[Row]:
 
 
 def tangent_triangle(rows: int) -> list[Row]:
-    """The paper's Table 1.
+    """The first `rows` rows of `tangent_number(n, k)`, each for k = 0..n: the paper's Table 1.
 
     >>> tangent_triangle(5)
     [[1], [0, 1], [0, 0, 1], [0, 2, 0, 1], [0, 0, 8, 0, 1]]
@@ -58,10 +58,18 @@ def tangent_triangle(rows: int) -> list[Row]:
 
 
 def secant_triangle(rows: int) -> list[Row]:
-    """The paper's Table 2."""
+    """The first `rows` rows of `secant_number(n, k)`, each for k = 0..n: the paper's Table 2.
+
+    >>> secant_triangle(5)
+    [[1], [0, 1], [1, 0, 1], [0, 5, 0, 1], [5, 0, 14, 0, 1]]
+    """
     return _triangle(secant_rows(), rows)
 
 
 def arctangent_triangle(rows: int) -> list[Row]:
-    """The paper's Table 3."""
+    """The first `rows` rows of `arctangent_number(n, k)`, each for k = 0..n: the paper's Table 3.
+
+    >>> arctangent_triangle(5)
+    [[1], [0, 1], [0, 0, 1], [0, -2, 0, 1], [0, 0, -8, 0, 1]]
+    """
     return _triangle(arctangent_rows(), rows)

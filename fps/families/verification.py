@@ -15,9 +15,22 @@ from fps.series.triangles import check_triangle
 # What was compared, the value by the paper, and the value by extraction.
 Case = tuple[str, Any, Any]
 
+# A Bell polynomial has a term for each partition of n, so only the first are expanded.
+_LAST_BELL_FORM = 16
+
 
 class PaperCheck(NamedTuple):
-    """`mismatch` describes the first case that failed, and is None if all `cases` held."""
+    """The verdict of `verify` on one result of the paper.
+
+    Attributes:
+        name: The result, such as "Proposition 1".
+        subject: What it is about, in a few words.
+        cases: How many cases were compared.
+        mismatch: The first case that failed, in words, or None if all held.
+
+    >>> next(verify(3))
+    PaperCheck(name='Proposition 1', subject='which numbers are zero', cases=32, mismatch=None)
+    """
 
     name: str
     subject: str
@@ -62,9 +75,8 @@ def _zeros(table: _Extracted) -> Iterator[Case]:
 
 def _bell(table: _Extracted) -> Iterator[Case]:
     yield from _methods(("tangent", "bell"))(table)
-    # The polynomials have as many terms as there are partitions, so only the first are expanded.
     for n, k in table.pairs:
-        if 0 < n <= 16:
+        if 0 < n <= _LAST_BELL_FORM:
             value = identities.bell_form(n, k)(*(table(m, 1) for m in range(1, n + 1)))
             yield f"the polynomial for ({n},{k})", value, table(n, k)
 
@@ -87,11 +99,11 @@ def _through_arctangent(table: _Extracted) -> Iterator[Case]:
             yield f"eq. 2.14, term {n} of tan^{k}", value, factorial(k) * table(n, k)
 
 
-def _derivatives(*names: str) -> Callable[[_Extracted], Iterator[Case]]:
+def _derivatives(tan: str, sec: str, cot: str, csc: str) -> Callable[[_Extracted], Iterator[Case]]:
     """Both sides as Laurent series, to more terms than the polynomial has coefficients."""
 
     def cases(table: _Extracted) -> Iterator[Case]:
-        for name, inner in zip(names, (names[0], names[0], names[2], names[2])):
+        for name, inner in ((tan, tan), (sec, tan), (cot, cot), (csc, cot)):
             function, u = ELEMENTARY[name](x), ELEMENTARY[inner](x)
             derivative = function
             for n in range(table.last + 1):
@@ -142,9 +154,16 @@ _RESULTS: list[tuple[str, str, Callable[[_Extracted], Iterator[Case]]]] = [
 
 
 def verify(up_to: int = 13) -> Iterator[PaperCheck]:
-    """A verdict on each proposition and the corollary, for all indices up to `up_to`."""
+    """A `PaperCheck` on each proposition and the corollary, for all indices up to `up_to`.
+
+    Each is compared with coefficients extracted by plain series arithmetic, since the fast route
+    rests on these same identities.
+
+    >>> [check.name for check in verify(5) if check.mismatch]
+    []
+    """
     up_to = to_count(up_to, "the last index")
-    check_triangle(4 * up_to)
+    check_triangle(4 * up_to)  # Three triangles are kept, and some formulas read to index 2 n.
     table = _Extracted(up_to)
     return (_judge(name, subject, cases(table)) for name, subject, cases in _RESULTS)
 
