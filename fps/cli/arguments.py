@@ -163,38 +163,33 @@ def _parser() -> argparse.ArgumentParser:
     check = command(_later("checking", "check"), "test the formulas of OEIS entries", FORMATS[:4])
     _check_options(check)
 
-    for sub in (describe, check):
-        sub.add_argument(
-            "--seconds", type=_seconds, default=10, metavar="S", help="for each line; default 10"
-        )
-    for sub in (describe, table, expand, term, lookup, check):
-        sub.add_argument("--data", metavar="PATH", type=_plain, help="OEIS data; default $FPS_OEIS")
-    for sub in (table, expand, term):
-        sub.add_argument(
-            "--explain", action="store_true", help="print how the formula is read, and stop"
-        )
-        sub.add_argument("--mod", type=_integer, metavar="M", help="reduce each term modulo M")
-    for sub in (describe, table, expand, term):
-        sub.add_argument("--egf", action="store_true", help="multiply coefficient n by n!")
-        sub.add_argument("--variable", metavar="LETTER", help="the letter to expand in")
-        sub.add_argument(
-            "--initial", metavar="TERMS", type=_plain, help="an equation's first terms"
-        )
-    for sub in (expand, term):
-        sub.add_argument("--at", metavar="A", type=_plain, help="expand at this point, or at oo")
-        sub.add_argument("--diagonal", action="store_true", help="of a series in several variables")
+    def share(subs: list[Any], name: str, metavar: str, about: str, **options: Any) -> None:
+        for sub in subs:
+            sub.add_argument(name, metavar=metavar, help=about, **{"type": _plain} | options)
+
+    def switch(subs: list[Any], name: str, about: str) -> None:
+        for sub in subs:
+            sub.add_argument(name, action="store_true", help=about)
+
+    timed, expanded = [describe, check], [table, expand, term]
+    reading = [describe, *expanded]
+    share(timed, "--seconds", "S", "for each line; default 10", type=_seconds, default=10)
+    share([*reading, lookup, check], "--data", "PATH", "OEIS data; default $FPS_OEIS")
+    switch(expanded, "--explain", "print how the formula is read, and stop")
+    share(expanded, "--mod", "M", "reduce each term modulo M", type=_integer)
+    switch(reading, "--egf", "multiply coefficient n by n!")
+    share(reading, "--variable", "LETTER", "the letter to expand in", type=None)
+    share(reading, "--initial", "TERMS", "an equation's first terms")
+    share([expand, term], "--at", "A", "expand at this point, or at oo")
+    switch([expand, term], "--diagonal", "of a series in several variables")
+    source = "terms, or a file of them; by default, standard input"
+    share([guess, transform, lookup], "terms", "TERMS", source, nargs="*")
+    first = "the index of the first term"
+    share([describe, guess, transform], "--offset", "N", first, type=_integer)
+    share([table, expand, transform], "--plot", "FILE", "also draw it, as .png, .svg or .pdf")
     for sub in (describe, table):
         sub.set_defaults(at=None, diagonal=False)
     lookup.set_defaults(offset=None)
-    for sub in (guess, transform, lookup):
-        source = "terms, or a file of them; by default, standard input"
-        sub.add_argument("terms", nargs="*", metavar="TERMS", type=_plain, help=source)
-    for sub in (describe, guess, transform):
-        sub.add_argument("--offset", type=_integer, metavar="N", help="the index of the first term")
-    for sub in (table, expand, transform):
-        sub.add_argument(
-            "--plot", metavar="FILE", type=_plain, help="also draw it, as .png, .svg or .pdf"
-        )
     return parser
 
 

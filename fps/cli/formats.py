@@ -26,7 +26,7 @@ def json_value(value: Coefficient) -> str:
     return text(value) if isinstance(value, int) else f'"{text(value)}"'
 
 
-def _json(values: Iterable[Coefficient]) -> str:
+def json_list(values: Iterable[Coefficient]) -> str:
     return f"[{', '.join(map(json_value, values))}]"
 
 
@@ -35,7 +35,7 @@ def sequence_lines(listing: Listing, form: str) -> Iterator[str]:
     if form == "text":
         yield ", ".join(map(text, terms))
     elif form == "json":
-        yield f'{{"offset": {offset}, "terms": {_json(terms)}}}' if offset else _json(terms)
+        yield f'{{"offset": {offset}, "terms": {json_list(terms)}}}' if offset else json_list(terms)
     elif form == "latex":
         yield _latex(listing)
     else:
@@ -62,7 +62,7 @@ def triangle_lines(rows: Sequence[Sequence[Coefficient]], form: str) -> Iterator
     if form == "bfile":
         yield from sequence_lines(Listing([entry for row in rows for entry in row]), form)
     elif form == "json":
-        yield "[" + ",\n ".join(map(_json, rows)) + "]"
+        yield "[" + ",\n ".join(map(json_list, rows)) + "]"
     elif form == "latex":
         yield table_latex(rows)
     elif form == "csv":

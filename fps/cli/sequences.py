@@ -27,6 +27,8 @@ TRANSFORMS = sorted(
     }
 )
 
+_GUESS_FIELDS = ("kind", "text", "equation", "egf", "fixed", "confirmed")
+
 # The constant term that a transform's input must have.
 _CONSTANT = {
     **dict.fromkeys(["euler", "weigh", "invert", "exponential", "mobius", "inverse-mobius"], 0),
@@ -56,16 +58,11 @@ def guess(args: Namespace) -> int:
     more, known = to_count(args.count, "the number of terms"), len(given.terms)
     guesses = search.guess(given)
     if args.format == "json":
-        entries = [
-            json.dumps(
-                {
-                    key: getattr(g, key)
-                    for key in ("kind", "text", "equation", "egf", "fixed", "confirmed")
-                }
-            )[:-1]
-            + f', "next": [{", ".join(map(formats.json_value, g.terms(known + more)[known:]))}]}}'
-            for g in guesses
-        ]
+        entries = []
+        for g in guesses:
+            fields = json.dumps({key: getattr(g, key) for key in _GUESS_FIELDS})
+            following = formats.json_list(g.terms(known + more)[known:])
+            entries.append(f'{fields[:-1]}, "next": {following}}}')
         lines = ["[" + ",\n ".join(entries) + "]"]
         args.notes += [guesses.reason] * (not guesses)
     elif args.format == "latex" and guesses:

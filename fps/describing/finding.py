@@ -95,15 +95,10 @@ class _Finder:
             formula = self._tried(
                 lambda: formulas.hypergeometric(law.series, law.series.recurrence())
             )
-        if formula:
-            return [
-                (
-                    law.basis,
-                    f"{label}: {show(formula)}",
-                    rf"\text{{{label}: }} {show(formula, True)}",
-                )
-            ]
-        return []
+        if not formula:
+            return []
+        latex = rf"\text{{{label}: }} {show(formula, True)}"
+        return [(law.basis, f"{label}: {show(formula)}", latex)]
 
     def equation(self) -> Found:
         law = self.law

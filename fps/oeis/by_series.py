@@ -46,11 +46,9 @@ def _agreement(entry: Entry, value: Callable[[int], Any], loose: int) -> int | N
 def compared(entry: Entry, f: Series, egf: bool, step: int = 1, residue: int = 0) -> Verdict:
     c = BudgetedCoefficients(f, egf)
     present = [n for n in range(c.first, 26) if c(n)]
-
-    def by(part: Callable[[Any], Any]) -> Verdict:
-        return _compared(entry, lambda n: part(c(n)), present, step, residue)
-
-    return frac_entries.best(entry, by)
+    return frac_entries.best(
+        entry, lambda part: _compared(entry, lambda n: part(c(n)), present, step, residue)
+    )
 
 
 def _compared(
@@ -62,11 +60,8 @@ def _compared(
     readings = [(max(step, 1), residue)]
     if gaps and min(gaps) > 1 and all(gap % min(gaps) == 0 for gap in gaps):
         readings.append((min(gaps), present[0] % min(gaps)))
-    aligned = (
-        [present[0] - offset - next((i for i, t in enumerate(entry.terms) if t), 0)]
-        if present
-        else []
-    )
+    zeros = next((i for i, term in enumerate(entry.terms) if term), 0)
+    aligned = [present[0] - offset - zeros] if present else []
     for loose, (stride, start), shift in product((0, 1), readings, (*_SHIFTS, *aligned)):
         count = _agreement(entry, lambda n: c(stride * (n + shift) + start), loose)  # noqa: B023
         if count is not None and (count >= verdicts.LEAST_TERMS or not (shift or loose)):
@@ -109,18 +104,11 @@ def _starts(entry: Entry) -> Iterator[list[Any]]:
 def _readings(entry: Entry, text: str, citations: Citations) -> Iterator[Reading | FPSError]:
     understood = understand(text, None, citations=citations)
     formula, egf = understood.formula, understood.prose.egf
-    letters = [
-        None,
-        *(
-            p.name
-            for p in formula.parameters
-            if len(formula.parameters) == 1 and not understood.stated
-        ),
-    ]
-    for variable, initial in product(
-        letters,
-        [None, *(_starts(entry) if formula.systems and not formula.parameters else ())],
-    ):
+    letters: list[str | None] = [None]
+    if len(formula.parameters) == 1 and not understood.stated:
+        letters.append(formula.parameters[0].name)
+    starts = _starts(entry) if formula.systems and not formula.parameters else ()
+    for variable, initial in product(letters, [None, *starts]):
         try:
             yield read(text, variable, initial, egf, citations=citations)
         except FPSError as error:
@@ -145,13 +133,14 @@ def _tested(entry: Entry, text: str, citations: Citations, listed: list[str]) ->
     """The first reading that agrees, or else the plainest."""
     found: list[Verdict] = []
     for reading in _readings(entry, text, citations):
-        verdict = (
-            verdicts.unread(reading) if isinstance(reading, FPSError) else _judged(entry, reading)
-        )
-        if verdict.status == "agrees" and isinstance(reading, Reading):
+        if isinstance(reading, FPSError):
+            found.append(verdicts.unread(reading))
+            continue
+        verdict = _judged(entry, reading)
+        if verdict.status == "agrees":
             notes = [note for note in reading.source.notes if "continued fraction" in note]
             return _misstated(reading, listed) or verdicts.noting(verdict, *notes)
-        if verdict.status == "differs" and isinstance(reading, Reading) and reading.chosen:
+        if verdict.status == "differs" and reading.chosen:
             verdict = verdicts.unread("no solution that was tried has the entry's terms")
         found.append(verdict)
     return found[0]

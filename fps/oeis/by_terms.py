@@ -125,11 +125,8 @@ class _Test:
         except ParseError:
             raise
         except FPSError as error:
-            self.fault = (
-                error
-                if self.fault is None or self.terms.read and not isinstance(error, PrecisionError)
-                else self.fault
-            )
+            if self.fault is None or self.terms.read and not isinstance(error, PrecisionError):
+                self.fault = error
             return None
         return _Instance(at, left, right, frozenset(self.terms.read)) if self.terms.read else None
 
@@ -214,20 +211,17 @@ class _Test:
             return verdicts.unread("it gives a single term")
         if verdict := self._agreement(identity, found, 0):
             return verdict
-        plain = terms_in(identity.left) == [identity.left]
-        recursive = any(use.function.name in ("a", "T") for use in terms_in(identity.right))
+        left, right = terms_in(identity.left), terms_in(identity.right)
+        plain = left == [identity.left]
+        recursive = any(use.function.name in ("a", "T") for use in right)
         for shift in _SHIFTS if plain and len(identity.letters) == 1 and not recursive else ():
             if verdict := self._agreement(identity, self.instances(identity, shift), shift):
                 return verdict
         wrong = next(instance for instance in found if not instance.holds)
-        guessed = any(
-            len(use.arguments) > 1 for use in terms_in(identity.left) + terms_in(identity.right)
-        )
         if (
-            len(identity.letters) > 1
-            or guessed
+            [letter.name for letter in identity.letters] not in ([], ["n"])
+            or any(len(use.arguments) > 1 for use in left + right)
             or isinstance(wrong.right, Series)
-            or (identity.letters and identity.letters[0].name != "n")
         ):
             return verdicts.unread(_MAY_BE_MISREAD)
         index = next(iter(wrong.at.values()), (self.entry.offset or 0) + max(wrong.read))
@@ -252,6 +246,10 @@ def _with_usual_names(text: str) -> str:
     return text
 
 
+def _joined(clauses: dict[int, str]) -> str:
+    return "".join(clauses[place] for place in sorted(clauses))
+
+
 def _versions(text: str, citations: Citations) -> Iterator[list[tuple[str, bool]]]:
     """For each side of each equation, the texts to try, and whether each has left out nothing
     doubtful."""
@@ -271,20 +269,13 @@ def _versions(text: str, citations: Citations) -> Iterator[list[tuple[str, bool]
                 yield [(chosen[place].lstrip(",; "), True)]
                 continue
             for i, part in enumerate(parts):
-                trial = chosen | {i: " = ".join(lines.members(part)[:2]) if i in general else part}
-                ahead = "".join(parts[i : i + 2])
-                for attempt in (
-                    {**chosen, i: ahead, i + 1: ""}
-                    if i + 1 not in general and i not in general
-                    else trial,
-                    trial,
-                ):
-                    if i not in chosen and _is_readable(
-                        "".join(attempt[j] for j in sorted(attempt)), citations
-                    ):
-                        chosen = attempt
+                alone = {i: " = ".join(lines.members(part)[:2]) if i in general else part}
+                with_next = {i: "".join(parts[i : i + 2]), i + 1: ""}
+                for extra in (alone if i in general or i + 1 in general else with_next, alone):
+                    if i not in chosen and _is_readable(_joined(chosen | extra), citations):
+                        chosen |= extra
             whole = all(i in chosen or lines.is_harmless(part) for i, part in enumerate(parts))
-            full = "".join(chosen[i] for i in sorted(chosen))
+            full = _joined(chosen)
             near = "".join(
                 chosen[i]
                 for i in sorted(chosen)

@@ -32,11 +32,8 @@ class _AsTriangles:
 
     def get(self, number: str) -> object:
         entry = self.data.get(number)
-        return (
-            replace(entry, keywords=["tabl"])
-            if isinstance(entry, Entry) and not entry.keywords
-            else entry
-        )
+        bare = isinstance(entry, Entry) and not entry.keywords
+        return replace(entry, keywords=["tabl"]) if bare else entry
 
 
 def _tested(entry: Entry, kind: str, text: str, data: Entries | None) -> Verdict:
@@ -82,14 +79,10 @@ def _verdict(entry: Entry, formula: lines.Formula, data: Entries | None) -> Verd
 
 def check_line(entry: Entry, line: str, data: Entries | None) -> list[Verdict]:
     """At least one verdict."""
-    if entry.offset is None or not entry.terms or len(line) > _LONGEST_LINE:
-        found = [
-            verdicts.unread(
-                "the line is too long"
-                if len(line) > _LONGEST_LINE
-                else "the entry lacks terms or an offset"
-            )
-        ]
+    if len(line) > _LONGEST_LINE:
+        found = [verdicts.unread("the line is too long")]
+    elif entry.offset is None or not entry.terms:
+        found = [verdicts.unread("the entry lacks terms or an offset")]
     else:
         found = [
             replace(_verdict(entry, formula, data), formula=formula.text)

@@ -13,7 +13,7 @@ from contextlib import closing, suppress
 from hashlib import sha256
 from itertools import islice, starmap
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from fps.basics.escaping import printable
 from fps.basics.numbers import text
@@ -40,11 +40,7 @@ def _state(path: Path) -> str:
     watched = [path]
     if path.is_dir():
         root = path / "seq" if (path / "seq").is_dir() else path
-        watched += [
-            root,
-            *sorted(part for part in root.glob("A[0-9][0-9][0-9]")),
-            *path.glob(".git/index"),
-        ]
+        watched += [root, *sorted(root.glob("A[0-9][0-9][0-9]")), *path.glob(".git/index")]
         watched += islice(files_in(path), _FILES_WATCHED)
     facts = [
         (str(part), s.st_size, s.st_mtime_ns, s.st_ctime_ns)
@@ -141,11 +137,11 @@ class Data(Mapping[str, Entry]):
     The first opening builds an index, and so does the first after the data has changed.
     """
 
+    _index: Path | None = None
+
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path).resolve(strict=True)
         self._connections: dict[tuple[int, int], sqlite3.Connection] = {}
-        self._state = _state(self.path)
-        self._index: Path | None = None
         (damage,) = self._query("SELECT damage FROM about", (), json.loads)
         count = len(self._query("SELECT 1 FROM entries LIMIT 1", (), int))
         warn(damage, count)
@@ -154,9 +150,6 @@ class Data(Mapping[str, Entry]):
 
     def __getstate__(self) -> dict[str, object]:
         return {"path": self.path, "_connections": {}}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _index=None)
 
     def _connect(self, rebuild: bool) -> sqlite3.Connection:
         """Further threads and processes keep to the first index, even if the data has changed."""

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import accumulate
+from itertools import accumulate, chain
 from typing import NamedTuple
 
 from fps.notation.syntax.prose import DATE, DOUBTFUL, NAME, SIGNATURE
@@ -55,31 +55,25 @@ def outside_brackets(text: str, pattern: re.Pattern[str] | str) -> Iterator[re.M
     return (match for match in re.finditer(pattern, text) if depths[match.start()] <= 0)
 
 
+def _between(text: str, cuts: list[tuple[int, int]]) -> list[str]:
+    """The pieces that are left when these spans are cut out."""
+    bounds = [0, *chain(*cuts), len(text)]
+    return [text[start:end].strip() for start, end in zip(bounds[::2], bounds[1::2])]
+
+
 def _sentences(text: str) -> list[str]:
     stops = outside_brackets(
         text,
         r"\.\s+(?=[A-Za-z(\[])(?!where|Here)"
         rf"|[;,]\s+(?:and )?(?={GF}(?::| =)|{_STARTS['dirichlet']})",
     )
-    cuts = [
-        m
-        for m in stops
-        if m[0][0] != "."
-        or not _ABBREVIATION.search(text, 0, m.start())
-        or text[: m.start()].endswith("...")
-    ]
-    bounds = zip(
-        [0, *(m.end() for m in cuts)],
-        [
-            *(m.start() + m[0].startswith(".") * text[: m.start()].endswith("..") for m in cuts),
-            len(text),
-        ],
-    )
-    return [
-        part
-        for start, end in bounds
-        if (part := re.sub(r"(?<!\.)\.$|[,;:]$", "", text[start:end].strip()).strip())
-    ]
+    cuts = []
+    for stop in stops:
+        before, is_dot = text[: stop.start()], stop[0].startswith(".")
+        if not is_dot or not _ABBREVIATION.search(before) or before.endswith("..."):
+            cuts.append((stop.start() + (is_dot and before.endswith("..")), stop.end()))
+    parts = (re.sub(r"(?<!\.)\.$|[,;:]$", "", part).strip() for part in _between(text, cuts))
+    return list(filter(None, parts))
 
 
 def without_credits(line: str) -> str:
@@ -138,11 +132,7 @@ def clauses(text: str) -> list[str]:
 
 def members(text: str) -> list[str]:
     """The sides of a chain of equations."""
-    cuts = list(outside_brackets(text, r"(?<![<>=!:])=(?!=)"))
-    return [
-        text[a:b].strip()
-        for a, b in zip([0, *(m.end() for m in cuts)], [*(m.start() for m in cuts), len(text)])
-    ]
+    return _between(text, [sign.span() for sign in outside_brackets(text, r"(?<![<>=!:])=(?!=)")])
 
 
 def is_harmless(clause: str) -> bool:

@@ -127,15 +127,10 @@ def _matches(terms: Sequence[Number], data: Data, transform: str) -> list[Match]
         return []
     found = []
     for number, theirs in with_signature(data, key):
-        options = [
-            replace(
-                way,
-                number=number,
-                transform=transform,
-                factor=to_number(to_rational(Fraction(way.factor) / scale)),
-            )
-            for way in _alignments(whole, theirs, least)
-        ]
+        options = []
+        for way in _alignments(whole, theirs, least):
+            factor = to_number(to_rational(Fraction(way.factor) / scale))
+            options.append(replace(way, number=number, transform=transform, factor=factor))
         found += [min(options, key=_liberties)] if options else []
     best = sorted(found, key=_liberties)[:_MOST_MATCHES]
     return [replace(match, name=data[match.number].name) for match in best]
@@ -172,15 +167,9 @@ def lookup(terms: Iterable[NumberLike] | Terms, data: Data) -> list[Match]:
     values = [to_number(to_rational(term, "a term")) for term in given]
     if len(values) < _LEAST or sum(map(bool, values)) < 3:
         raise DomainError(f"a lookup needs at least {_LEAST} terms, of which three are not 0")
-    found = _matches(values, data, "")
-    if not all(is_dead(match, data) for match in found):
-        return sorted(found, key=partial(is_dead, data=data))
-    best: dict[str, Match] = {}
-    for match in sorted(
-        (m for name, result in _transformed(values[:40]) for m in _matches(result, data, name)),
-        key=_liberties,
-    ):
-        best.setdefault(match.number, match)
-    direct = {match.number for match in found}
-    found += [match for match in best.values() if match.number not in direct]
-    return sorted(found, key=partial(is_dead, data=data))[:_MOST_MATCHES]
+    best = {match.number: match for match in _matches(values, data, "")}
+    if all(is_dead(match, data) for match in best.values()):
+        others = (m for name, row in _transformed(values[:40]) for m in _matches(row, data, name))
+        for match in sorted(others, key=_liberties):
+            best.setdefault(match.number, match)
+    return sorted(best.values(), key=partial(is_dead, data=data))[:_MOST_MATCHES]
