@@ -15,6 +15,11 @@ from fps.version import __version__
 # Put before an argument that starts with a minus sign but is no option, such as -x/(1-x).
 _SHIELD = "\0"
 
+# "-h", "-n5", "--up-to=10"
+_OPTION = re.compile(r"-[ho]?|-n=?\d*|--|--[a-z][a-z-]+(=.*)?", re.DOTALL)
+# "-12" and "0.5". Their lengths are bounded as a guard against huge numbers.
+_INTEGER, _DECIMAL = re.compile(r"[-+]?[0-9]{1,100}"), re.compile(r"[0-9]{0,8}\.?[0-9]+")
+
 _EXAMPLES = {
     "describe": [
         "fps describe 'a(n) = Sum_{k=0..n} binomial(n,k)^2'",
@@ -56,19 +61,19 @@ def _plain(word: str) -> str:
 
 
 def _integer(word: str) -> int:
-    if not re.fullmatch(r"[-+]?[0-9]{1,100}", _plain(word)):
+    if not _INTEGER.fullmatch(_plain(word)):
         raise argparse.ArgumentTypeError(f"{_plain(word)[:40]!r} is not an integer")
     return int(_plain(word))
 
 
 def _seconds(word: str) -> float:
-    if not re.fullmatch(r"[0-9]{0,8}\.?[0-9]+", word) or not float(word):
+    if not _DECIMAL.fullmatch(word) or not float(word):
         raise argparse.ArgumentTypeError(f"{_plain(word)[:40]!r} is not a positive number")
     return float(word)
 
 
 def _later(module: str, name: str) -> Callable[[argparse.Namespace], int]:
-    """A command whose imports the others do without."""
+    """A command whose module is imported only when it runs, so that the others start faster."""
 
     def run(args: argparse.Namespace) -> int:
         return int(getattr(import_module(f"fps.cli.{module}"), name)(args))
@@ -164,6 +169,7 @@ def _parser() -> argparse.ArgumentParser:
     _check_options(check)
 
     def share(subs: list[Any], name: str, metavar: str, about: str, **options: Any) -> None:
+        """Give an argument to several commands. Its value is text, unless a type is given."""
         for sub in subs:
             sub.add_argument(name, metavar=metavar, help=about, **{"type": _plain} | options)
 
@@ -194,8 +200,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def parse_arguments(words: Sequence[str]) -> argparse.Namespace:
-    option = re.compile(r"-[ho]?|-n=?\d*|--|--[a-z][a-z-]+(=.*)?", re.DOTALL)
-    shielded = [w if not w.startswith("-") or option.fullmatch(w) else _SHIELD + w for w in words]
+    shielded = [w if not w.startswith("-") or _OPTION.fullmatch(w) else _SHIELD + w for w in words]
     parser = _parser()
     args, rest = parser.parse_known_args(shielded)
     # Terms that follow an option are left over, since argparse has already matched an empty list.

@@ -21,6 +21,7 @@ from fps.oeis.verdicts import Verdict
 
 _COLUMNS = "number status count shift index expected found sides note formula line".split()
 
+# An A-number and one of its formula lines.
 Key = tuple[str, str]
 
 
@@ -35,11 +36,11 @@ def _entries(names: list[str], data: Data | None) -> Iterator[Entry]:
 
     def read(name: str) -> Iterator[Entry]:
         damage: list[str] = []
-        found = entries_in(Path("/dev/stdin" if name == "-" else name), damage.append)
-        if (first := next(found, None)) is None:
+        entries = entries_in(Path("/dev/stdin" if name == "-" else name), damage.append)
+        if (first := next(entries, None)) is None:
             warn(damage, 0)
             raise ParseError(f"{name} holds no entries")
-        yield from chain([first], found)
+        yield from chain([first], entries)
         for message in damage:
             note(printable(message))
 
@@ -51,6 +52,7 @@ def _earlier(path: Path, statuses: Counter[str]) -> Counter[Key]:
     done: Counter[Key] = Counter()
     with path.open("r+b") as file:
         end, held = 0, []
+        # An unfinished last row is dropped only if it starts as the rows of this command do.
         while (row := file.readline()).endswith(b"\n") or not b'{"number": '.startswith(row[:11]):
             try:
                 record = json.loads(row)
@@ -111,14 +113,14 @@ def check(args: Namespace) -> int:
             yield "\n".join(_shown(v, form, len(verdicts) - i) for i, v in enumerate(verdicts, 1))
 
     with parallel.executor(args.jobs, args.scheduler) as pool:
-        found = rows(parallel.checked(_lines(entries, done), pool, setting))
+        output = rows(parallel.checked(_lines(entries, done), pool, setting))
         if path and form == "json":
             with path.open("ab") as file:
-                for row in found:
+                for row in output:
                     file.write(f"{row}\n".encode())
                     file.flush()
         else:
-            write(found, args.output, at_once=True)
+            write(output, args.output, at_once=True)
     for message in args.notes:
         note(message)
     note(f"{statuses['agrees']} agree, {statuses['differs']} differ, {statuses['unread']} unread")

@@ -34,6 +34,12 @@ from fps.term_files.reading import parse_terms
 if TYPE_CHECKING:
     from fps.oeis.data import Data
 
+# From so many rows or terms on, a job is long enough for a progress bar.
+_MANY_ROWS, _MANY_TERMS = 100, 500
+
+# The terms listed by default, and the powers that are inspected for poles and fractions.
+_DEFAULT_COUNT, _SAMPLED = 20, 16
+
 _FAMILIES = {
     "tangent": families.tangent_triangle,
     "secant": families.secant_triangle,
@@ -64,14 +70,8 @@ def reading_of(formula: str, args: Namespace) -> Reading:
         understood, f = _in_several(formula, args)
         reading = Reading(**vars(understood), series=f.diagonal(), chosen={})
     else:
-        reading = read(
-            formula,
-            args.variable,
-            _initial(args),
-            args.egf,
-            args.at,
-            citations_from(data_of(args, formula)),
-        )
+        initial, citations = _initial(args), citations_from(data_of(args, formula))
+        reading = read(formula, args.variable, initial, args.egf, args.at, citations)
     if reading.prose.egf and not args.egf:
         args.egf = True
         reading.source.note("the label says e.g.f., so --egf is on")
@@ -102,19 +102,17 @@ def explain(args: Namespace) -> int:
         formulas = args.riordan or [args.name]
     else:
         formulas = [args.formula]
-    return finish(
-        args,
-        [
-            explanation(f, args.variable, _initial(args), args.egf, args.at, data_of(args, f))
-            for f in formulas
-        ],
-    )
+    lines = [
+        explanation(f, args.variable, _initial(args), args.egf, args.at, data_of(args, f))
+        for f in formulas
+    ]
+    return finish(args, lines)
 
 
 def finish(
     args: Namespace, lines: Iterable[str], picture: Callable[[], Foreign] | None = None
 ) -> int:
-    """Notes are held back until here, so that a failure is one line."""
+    """Write the output, any plot, and then the notes. Those come last so a failure is one line."""
     if picture is not None and args.plot:
         figure = picture()
         kind = args.plot.rpartition(".")[2].lower()
@@ -158,7 +156,7 @@ def table(args: Namespace) -> int:
     if (args.name is None) == (args.riordan is None):
         raise DomainError("give a triangle's name, a formula with a parameter, or --riordan G F")
     make, rows = _triangle(args), []
-    for count in stages(to_count(args.rows, "--rows"), 100, "rows"):
+    for count in stages(to_count(args.rows, "--rows"), _MANY_ROWS, "rows"):
         rows = make(count)
     # With a picture, the modulus is for that alone.
     if args.mod is not None and not args.plot:
@@ -196,25 +194,22 @@ def _triangle(args: Namespace) -> Callable[[int], list[list[Coefficient]]]:
                 raise
             with suppress(FPSError):
                 understood, f = _in_several(args.name, args)
-                found, args.sources = f.antidiagonals(count), [understood.source]
+                antidiagonals, args.sources = f.antidiagonals(count), [understood.source]
                 args.notes.append("its rows do not end, so it is listed by antidiagonals")
-                return found
+                return antidiagonals
             raise
 
     return rows
 
 
 def expand(args: Namespace) -> int:
-    count = 20 if args.count is None else to_count(args.count, "the number of terms")
+    count = _DEFAULT_COUNT if args.count is None else to_count(args.count, "the number of terms")
     check_count(count)
     reading = reading_of(args.formula, args)
     f, step, residue = reading.series, reading.prose.step, reading.prose.residue
-    head, source = head_below(f, min(count, 16)), f if args.mod is None else f.mod(args.mod)
-    if (
-        reading.point
-        and args.format in ("text", "latex")
-        and not (args.egf or args.mod or args.plot)
-    ):
+    head, source = head_below(f, min(count, _SAMPLED)), f if args.mod is None else f.mod(args.mod)
+    plain = not (args.egf or args.mod or args.plot)
+    if reading.point and args.format in ("text", "latex") and plain:
         end = (min(head.start, 0) if head else 0) + count
         letter = reading.formula.variable.name
         return finish(args, [reading.point.shown(f.truncate(end), letter, args.format == "latex")])
@@ -236,9 +231,8 @@ def expand(args: Namespace) -> int:
     if step == 0:
         args.notes.append("as the text says, zeros are left out")
         terms = _nonzero(lambda stop: f.egf_terms(stop) if args.egf else f[first:stop], count)
-        terms = (
-            terms if args.mod is None else polynomial(terms).mod(args.mod).coefficients(len(terms))
-        )
+        if args.mod is not None:
+            terms = polynomial(terms).mod(args.mod).coefficients(len(terms))
         return finish_sequence(args, Listing(terms), args.formula)
     if step > 1:
         args.notes.append(f"as the text says, only the powers {residue} mod {step} are listed")
@@ -246,7 +240,7 @@ def expand(args: Namespace) -> int:
     if args.count is None and f.order is not None:
         powers = range(start, min(powers.stop, -int(-f.order // 1)), step)
     terms = []
-    for size in stages(len(powers), 500, "terms"):
+    for size in stages(len(powers), _MANY_TERMS, "terms"):
         terms = listed(powers[size - 1] + 1)[start - first :: step] if size else []
     return finish_sequence(args, Listing(terms, start // step, powers, args.egf), args.formula)
 
@@ -285,6 +279,7 @@ def term(args: Namespace) -> int:
 
 
 def verify(args: Namespace) -> int:
+    # The paper has 13 results, however far they are checked.
     verdicts = list(progress(families.verify(args.up_to), "results", total=13))
     lines = [
         f"{v.name:<15} {'FAILED' if v.mismatch else 'ok':<7} {v.subject}: "

@@ -12,6 +12,9 @@ from fps.series.printing import power_of, show, sum_of, table_latex, term, value
 
 FORMATS = ("text", "json", "csv", "latex", "bfile")
 
+# Columns are lined up only to this total width, beyond which that is of no use on a screen.
+_WIDEST_TABLE = 2000
+
 
 class Listing(NamedTuple):
     """Terms from index `offset` on. `powers` holds their exponents, if they are a series'."""
@@ -70,6 +73,5 @@ def triangle_lines(rows: Sequence[Sequence[Coefficient]], form: str) -> Iterator
     else:
         cells = [[text(entry) for entry in row] for row in rows]
         widths = [max(map(len, column)) for column in zip_longest(*cells, fillvalue="")]
-        # Columns are lined up only while that is of use on a screen.
-        widths = widths if sum(widths) <= 2000 else [0] * len(widths)
+        widths = widths if sum(widths) <= _WIDEST_TABLE else [0] * len(widths)
         yield from ("  ".join(map(str.rjust, row, widths)) for row in cells)

@@ -22,7 +22,7 @@ def main(words: Sequence[str] | None = None) -> int:
         return 0
     except KeyboardInterrupt:
         note("interrupted")
-        return 130
+        return 130  # As a shell reports SIGINT: 128 + 2.
     except OSError as error:
         note(f"{error.filename}: {error.strerror}" if error.filename else str(error))
         return 2

@@ -27,6 +27,9 @@ TRANSFORMS = sorted(
     }
 )
 
+# One argument that holds terms, and names no file: "1,2,-3", "[1, 1/2, ...]"
+_TERM_LIST = re.compile(r"[-−+\d\s,;/\[\](){}]*[.…\])}]*")
+
 _GUESS_FIELDS = ("kind", "text", "equation", "egf", "fixed", "confirmed")
 
 # The constant term that a transform's input must have.
@@ -42,15 +45,15 @@ def given_terms(args: Namespace) -> Terms:
     if words in ([], ["-"]):
         if sys.stdin is None or (not words and sys.stdin.isatty()):
             raise DomainError("give terms, a file, or terms on standard input")
-        found = read_stream(sys.stdin.buffer)
-    elif len(words) == 1 and not re.fullmatch(r"[-−+\d\s,;/\[\](){}]*[.…\])}]*", words[0]):
+        terms = read_stream(sys.stdin.buffer)
+    elif len(words) == 1 and not _TERM_LIST.fullmatch(words[0]):
         literal = "," in words[0] and not os.path.exists(words[0])
-        found = parse_terms(words[0], listed=True) if literal else read_terms(words[0])
+        terms = parse_terms(words[0], listed=True) if literal else read_terms(words[0])
     else:
-        found = parse_terms(
+        terms = parse_terms(
             re.sub(r"\s*,\s*", " ", " ".join(words)) if len(words) > 1 else words[0], listed=True
         )
-    return found if args.offset is None else replace(found, offset=args.offset, indexed=True)
+    return terms if args.offset is None else replace(terms, offset=args.offset, indexed=True)
 
 
 def guess(args: Namespace) -> int:
@@ -70,9 +73,8 @@ def guess(args: Namespace) -> int:
     else:
         lines = [] if guesses else [guesses.reason]
         for g in guesses:
-            lines += [
-                f"Guess ({g.kind}): {g.fixed} terms fixed it, {g.confirmed} more confirmed it"
-            ]
+            evidence = f"{g.fixed} terms fixed it, {g.confirmed} more confirmed it"
+            lines.append(f"Guess ({g.kind}): {evidence}")
             lines += [f"  {law}" for law in dict.fromkeys([g.text, g.equation])]
         if guesses and more:
             lines += ["Next terms: " + ", ".join(map(text, guesses[0].terms(known + more)[known:]))]

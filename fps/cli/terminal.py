@@ -12,6 +12,9 @@ from typing import BinaryIO, TypeVar
 
 T = TypeVar("T")
 
+# "/dev/fd/3", "/proc/self/fd/1"
+_DESCRIPTOR = re.compile(r"/(?:dev|proc/self)/fd/(\d+)")
+
 
 def note(message: str) -> None:
     """One line on standard error."""
@@ -43,7 +46,7 @@ def stages(count: int, long_from: int, what: str) -> Iterable[int]:
 
 def _descriptor(name: str) -> int | None:
     """The open file that a name stands for, as /dev/stdout does, or the target of a >>."""
-    if match := re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", name):
+    if match := _DESCRIPTOR.fullmatch(name):
         return int(match[1])
     for descriptor in (1, 2):
         with suppress(OSError):

@@ -20,14 +20,15 @@ from fps.oeis import matching
 # About so many characters of terms make up the data of an entry.
 _DATA_LENGTH = 260
 
+# Terms and not a formula: "1, -2, 3/4, ...", or "-" for standard input, but not 1-2
 _LIST = r"-|[\s\[({]*+(?:[-−+]?\d++(?:/\d++)?(?:[\s,;]++|(?![-−+])))*+[\s.…\])}]*"
+# "b000045.txt"
+_FILE_NAME = re.compile(r"[\w./-]+\.[a-z]{3,4}")
 
 
 def _subject(args: Namespace) -> subjects.Subject:
     words = " ".join(args.terms)
-    is_file = len(args.terms) == 1 and (
-        exists(words) or re.fullmatch(r"[\w./-]+\.[a-z]{3,4}", words)
-    )
+    is_file = len(args.terms) == 1 and (exists(words) or _FILE_NAME.fullmatch(words))
     if is_file or re.fullmatch(_LIST, words):
         return subjects.of_terms(given_terms(args), args.count)
     if re.fullmatch(r"A\d{6}", words):
@@ -102,17 +103,17 @@ def describe(args: Namespace) -> int:
 def lookup(args: Namespace) -> int:
     if (data := data_of(args)) is None:
         raise DomainError("name the OEIS data with --data PATH, or in FPS_OEIS")
-    found = matching.lookup(given_terms(args), data)
-    rows = [asdict(match) | {"factor": text(match.factor)} for match in found]
+    matches = matching.lookup(given_terms(args), data)
+    rows = [asdict(match) | {"factor": text(match.factor)} for match in matches]
     if args.format == "json":
         lines = ["[" + ",\n ".join(map(json.dumps, rows)) + "]"]
     elif args.format == "csv":
         cells = [list(rows[0]), *(map(str, row.values()) for row in rows)] if rows else []
         lines = [",".join(map(for_csv, row)) for row in cells]
     elif args.format == "latex":
-        lines = [for_latex(str(match)) + r"\par" for match in found]
+        lines = [for_latex(str(match)) + r"\par" for match in matches]
     else:
-        lines = [str(match) for match in found]
-    args.notes += ["no entry in the data has these terms, or a transform of them"] * (not found)
+        lines = [str(match) for match in matches]
+    args.notes += ["no entry in the data has these terms, or a transform of them"] * (not matches)
     finish(args, lines)
-    return 0 if found else 1
+    return 0 if matches else 1

@@ -27,12 +27,13 @@ from fps.term_files.reading import Terms
 T = TypeVar("T")
 
 # The basis, the text and the LaTeX of each line of one kind.
-Found = list[tuple[str, str, str]]
+_Statements = list[tuple[str, str, str]]
 
+# A lookup uses at least so many terms, however few are shown, and gives at most so many lines.
 _LOOKED_UP, _MATCHES = 30, 5
 
-# For one line.
-_WORK = 10 * MILLION
+# The budget of work for one line, and the share of it that each of several searches gets.
+_WORK, _SHARE = 10 * MILLION, 0.3
 
 
 class _KnownSeries(NamedTuple):
@@ -49,92 +50,87 @@ def _typed(words: str) -> str:
 
 
 class _Finder:
+    """Each kind of line has a method of its name, which runs in a child process."""
+
     def __init__(self, subject: Subject, data: Data | None, seconds: float) -> None:
         self.subject, self.data, self.seconds = subject, data, seconds
         self.fell_short = False
 
-    def _tried(self, method: Callable[[], T], share: float = 0.3) -> T | None:
-        """Several searches may go into one line, so each has a share of its work."""
+    def _tried(self, method: Callable[[], T], share: float = _SHARE) -> T | None:
+        """The method's result, or None if it fails or needs more than its share of the work."""
         with budget(share * _WORK) as search, suppress(NotApplicable, FPSError):
             return method()
         self.fell_short |= search.fell_short
         return None
 
     @cached_property
-    def law(self) -> _KnownSeries:
+    def known(self) -> _KnownSeries:
         """The subject itself, unless only a guess has a recurrence."""
         s = self.subject
-        if s.series.order is None and (found := self._tried(lambda: s.series.recurrence(s.egf))):
-            return _KnownSeries(s.series, s.egf, s.basis, found)
+        if s.series.order is None and (
+            recurrence := self._tried(lambda: s.series.recurrence(s.egf))
+        ):
+            return _KnownSeries(s.series, s.egf, s.basis, recurrence)
         if (g := s.guess) is not None and g._step == 1:
-            found = self._tried(lambda: g.series.recurrence(g.egf))
-            if found or s.series.order is not None:
-                return _KnownSeries(g.series, g.egf, "guessed", found)
+            recurrence = self._tried(lambda: g.series.recurrence(g.egf))
+            if recurrence or s.series.order is not None:
+                return _KnownSeries(g.series, g.egf, "guessed", recurrence)
         return _KnownSeries(s.series, s.egf, s.basis, None)
 
     @cached_property
     def algebraic(self) -> AlgebraicEquation | None:
-        return self._tried(self.law.series.algebraic_equation) if self.law.recurrence else None
+        return self._tried(self.known.series.algebraic_equation) if self.known.recurrence else None
 
-    def terms(self) -> Found:
+    def terms(self) -> _Statements:
         terms = self.subject.terms()
         basis = "given" if self.subject.listed else "derived"
         return [(basis, ", ".join(map(text, terms)), ", ".join(map(value_latex, terms)))]
 
-    def generating_function(self) -> Found:
-        law, given = self.law, self.subject.formula
-        label = "E.g.f." if law.egf else "G.f."
+    def generating_function(self) -> _Statements:
+        known, given = self.known, self.subject.formula
+        label = "E.g.f." if known.egf else "G.f."
         formula = None
         if equation := self.algebraic:
-            formula = self._tried(lambda: formulas.solved(law.series, equation))
-        if (
-            not formula
-            and law.recurrence
-            and (not given or self.subject.kind != "generating function")
-        ):
-            formula = self._tried(
-                lambda: formulas.hypergeometric(law.series, law.series.recurrence())
-            )
+            formula = self._tried(lambda: formulas.solved(known.series, equation))
+        is_given = given and self.subject.kind == "generating function"
+        if not formula and known.recurrence and not is_given:
+            f = known.series
+            formula = self._tried(lambda: formulas.hypergeometric(f, f.recurrence()))
         if not formula:
             return []
         latex = rf"\text{{{label}: }} {show(formula, True)}"
-        return [(law.basis, f"{label}: {show(formula)}", latex)]
+        return [(known.basis, f"{label}: {show(formula)}", latex)]
 
-    def equation(self) -> Found:
-        law = self.law
-        if law.recurrence is None:
+    def equation(self) -> _Statements:
+        known = self.known
+        if known.recurrence is None:
             g = self.subject.guess
             return [("guessed", g.equation, g._latex)] if g else []
-        found = self.algebraic or self._tried(law.series.differential_equation)
-        if found is None or (self.algebraic and len(found.coefficients) == 2):
+        equation = self.algebraic or self._tried(known.series.differential_equation)
+        if equation is None or (self.algebraic and len(equation.coefficients) == 2):
             return []
-        return [(law.basis, found.oeis(law.egf), found.latex())]
+        return [(known.basis, equation.oeis(known.egf), equation.latex())]
 
-    def recurrence(self) -> Found:
-        found = self.law.recurrence
-        return [(self.law.basis, found.oeis(), found.latex())] if found else []
+    def recurrence(self) -> _Statements:
+        recurrence = self.known.recurrence
+        return [(self.known.basis, recurrence.oeis(), recurrence.latex())] if recurrence else []
 
-    def closed_form(self) -> Found:
-        form = self.law.series.closed_form(self.law.egf)
-        return [(self.law.basis, str(form), form.latex())]
+    def closed_form(self) -> _Statements:
+        form = self.known.series.closed_form(self.known.egf)
+        return [(self.known.basis, str(form), form.latex())]
 
-    def asymptotics(self) -> Found:
+    def asymptotics(self) -> _Statements:
         """A law from the subject's own formula is worth more than one from a guess."""
-        s, law = self.subject, self.law
-        own = self._tried(lambda: s.series.asymptotics(egf=s.egf), 1) if not s.listed else None
-        if (own is None or not own.derived) and law.basis == "guessed":
-            if (
-                other := self._tried(lambda: law.series.asymptotics(egf=law.egf), 1)
-            ) and other.derived:
+        s, known = self.subject, self.known
+        law = self._tried(lambda: s.series.asymptotics(egf=s.egf), 1) if not s.listed else None
+        if (law is None or not law.derived) and known.basis == "guessed":
+            other = self._tried(lambda: known.series.asymptotics(egf=known.egf), 1)
+            if other and other.derived:
                 return [("guessed", str(other), other.latex())]
-        found = s.series.asymptotics() if s.listed else own
-        return (
-            [(s.basis if found.derived else "estimated", str(found), found.latex())]
-            if found
-            else []
-        )
+        law = s.series.asymptotics() if s.listed else law
+        return [(s.basis if law.derived else "estimated", str(law), law.latex())] if law else []
 
-    def match(self) -> Found:
+    def match(self) -> _Statements:
         terms = self.subject.terms()
         if not self.subject.is_triangle:
             terms = max(terms, self.subject.first(_LOOKED_UP), key=len)
@@ -143,25 +139,25 @@ class _Finder:
         said = [str(m) for m in lookup(terms, self.data) if not is_dead(m, self.data)][:_MATCHES]
         return [("matched", words, _typed(words)) for words in said]
 
-    def __call__(self, kind: str) -> Found:
+    def __call__(self, kind: str) -> _Statements:
         """An EffortError says that more effort might have found a line."""
         self.fell_short = False
         try:
             with limits.override(effort=effort_for(self.seconds)):
-                found: Found = getattr(self, kind.replace(" ", "_"))()
+                lines: _Statements = getattr(self, kind.replace(" ", "_"))()
         except FPSError as error:
             if kind == "terms":
                 raise
-            found, self.fell_short = [], self.fell_short or isinstance(error, EffortError)
-        if self.fell_short and not found:
+            lines, self.fell_short = [], self.fell_short or isinstance(error, EffortError)
+        if self.fell_short and not lines:
             raise EffortError("out of effort; raise --seconds or fps.limits.effort")
-        return found
+        return lines
 
 
 def findings(
     subject: Subject, data: Data | None, seconds: float, missing: dict[str, str]
 ) -> Iterator[Line]:
-    """`missing` is told of each kind that gives no line."""
+    """The lines, each as soon as it is known. A kind that gives none is entered in `missing`."""
     if isinstance(seconds, bool) or not seconds > 0:
         raise DomainError("the time for a line must be more than 0 seconds")
     kinds = ["terms", "generating function", "equation", "recurrence", "closed form", "asymptotics"]
@@ -203,12 +199,15 @@ def describe(
     data: Data | None = None,
     seconds: float = 10,
 ) -> Description:
-    """What fps can say of a formula, a recurrence, a series, an A-number or terms.
+    """A `Description` of a sequence: its terms, generating function, equation, recurrence, closed
+    form and asymptotics, as far as they are found, each marked with how it is known.
 
-    `egf` is for a formula or a series, and `offset` for terms. `count` is how many terms to show.
-    With `data`, entries are looked up and may be cited. A line is given up after `seconds`.
+    `subject` is a formula or a recurrence as text, a series, an A-number, or terms. With `egf`, the
+    terms are n! times the coefficients of the formula or series. `offset` is the index of the first
+    of the given terms, and `count` is how many terms to show. With `data`, an `oeis.Data`, the
+    terms are looked up and entries may be cited. A line is given up after `seconds`.
 
-    >>> print(describe("a(n) = 2*a(n-1) + 1, a(0) = 0")[-2])
+    >>> print(describe("a(n) = 2*a(n-1) + 1, a(0) = 0", seconds=float("inf"))[-2])
     derived    a(n) = 2^n - 1
     """
     if not (data is None or isinstance(data, Data)):
@@ -226,6 +225,6 @@ def describe(
         chosen = subjects.of_terms(Terms(subject.terms, offset or subject.offset), count)
     else:
         chosen = subjects.of_terms(Terms(listed(subject), offset), count)
-    found = Description()
-    found += findings(chosen, data, seconds, found.missing)
-    return found
+    description = Description()
+    description += findings(chosen, data, seconds, description.missing)
+    return description

@@ -15,6 +15,9 @@ from fps.series.making import polynomial
 from fps.series.printing import in_factors, of_polynomial, sum_of, term
 from fps.series.relations import AlgebraicEquation, Recurrence
 
+# Squares are taken out of a radical for primes up to so many bits, since factoring in full is slow.
+_SMOOTH_BITS = 16
+
 
 def _lowest(p: fmpz_poly) -> fmpz:
     return next((c for c in p.coeffs() if c), fmpz())
@@ -24,7 +27,7 @@ def _with_root(f: Series, c: fmpz_poly, b: fmpz_poly, a: fmpz_poly) -> Expr:
     """The root f of a*A^2 + b*A + c, with the squares taken out from under the radical."""
     content, factors = (discriminant := b * b - 4 * a * c).factor()
     outside = prod((p ** (e // 2) for p, e in factors), start=fmpz_poly([1]))
-    outside *= prod(p ** (e // 2) for p, e in abs(content).factor_smooth(16))
+    outside *= prod(p ** (e // 2) for p, e in abs(content).factor_smooth(_SMOOTH_BITS))
     inside = discriminant // (outside * outside)
     common = b.gcd(outside).gcd(2 * a)
     common *= 1 if _lowest(2 * a // common) > 0 else -1
@@ -43,7 +46,7 @@ def _with_root(f: Series, c: fmpz_poly, b: fmpz_poly, a: fmpz_poly) -> Expr:
 
 
 def solved(f: Series, equation: AlgebraicEquation) -> Expr | None:
-    """If its degree is 1 or 2."""
+    """The formula in radicals for f, if its equation has degree 1 or 2."""
     match [fmpz_poly(p) for p in equation.coefficients]:
         case [c, b]:
             sign = 1 if _lowest(b) > 0 else -1
@@ -54,7 +57,8 @@ def solved(f: Series, equation: AlgebraicEquation) -> Expr | None:
 
 
 def hypergeometric(f: Series, recurrence: Recurrence) -> Expr | None:
-    """If f starts at x^s, and a(n)/a(n-1) is from there on a product of linear factors."""
+    """f as c*x^s times a hypergeometric series, if from its first term on a(n)/a(n-1) is a
+    quotient of products of linear factors."""
     if (
         len(recurrence.coefficients) != 2
         or not isinstance(s := f.valuation(), int)

@@ -5,10 +5,16 @@ from typing import NamedTuple
 
 
 class Line(NamedTuple):
-    """`kind` is terms, generating function, equation, recurrence, closed form, asymptotics or
-    match.
+    """One statement in a `Description`.
 
-    `basis` is given, derived, guessed, estimated or matched.
+    Attributes:
+        kind: terms, generating function, equation, recurrence, closed form, asymptotics or match.
+        basis: How it is known: given, derived, guessed, estimated or matched.
+        text: The statement in the notation of the OEIS.
+        latex: The statement in LaTeX.
+
+    >>> print(Line("closed form", "guessed", "a(n) = 2^n", "a(n) = 2^{n}"))
+    guessed    a(n) = 2^n
     """
 
     kind: str
@@ -20,11 +26,24 @@ class Line(NamedTuple):
         return f"{self.basis:<9}  {self.text}"
 
     def marked_latex(self) -> str:
+        r"""The LaTeX of the line, with its basis in front.
+
+        >>> print(Line("terms", "given", "1, 2, 4", "1, 2, 4").marked_latex())
+        \text{[given]} \quad 1, 2, 4
+        """
         return rf"\text{{[{self.basis}]}} \quad {self.latex}"
 
 
 class Description(list[Line]):
-    """`missing` has each kind that gave no line, with the reason if it was given up."""
+    """What `describe` gives: a list of `Line`, which prints one to a row.
+
+    Attributes:
+        missing: A dict of each kind that gave no line, with the reason if it was given up.
+
+    >>> description = fps.describe("1/(1-2*x)", count=5, seconds=float("inf"))
+    >>> {line.kind: line.text for line in description}["closed form"]
+    'a(n) = 2^n'
+    """
 
     def __init__(self) -> None:
         self.missing: dict[str, str] = {}
@@ -36,6 +55,15 @@ class Description(list[Line]):
         return "\n".join([*map(str, self), *self._given_up()])
 
     def latex(self) -> str:
+        r"""All the lines in one `aligned` environment of LaTeX.
+
+        >>> description = Description()
+        >>> description.append(Line("terms", "given", "1, 2, 4", "1, 2, 4"))
+        >>> print(description.latex())
+        \begin{aligned}
+        &\text{[given]} \quad 1, 2, 4
+        \end{aligned}
+        """
         rows = " \\\\\n".join(f"&{line.marked_latex()}" for line in self)
         return f"\\begin{{aligned}}\n{rows}\n\\end{{aligned}}"
 

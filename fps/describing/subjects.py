@@ -26,10 +26,18 @@ from fps.series.inspection import (
 from fps.series.making import ogf, x
 from fps.term_files.reading import Terms
 
+# By default so many terms or rows are shown, and a guess about a series is made from so many terms.
 _SHOWN, _ROWS, _GUESSED_FROM = 20, 8, 80
 
-# For testing a guess on the series that it is about.
-_TESTING_WORK, _FARTHEST = 3 * MILLION // 2, 10**12
+# A guess is tested on its series with this much work: on all terms up to these multiples of the
+# number that suggested it, and then on single terms up to this index.
+_TESTING_WORK, _MULTIPLES, _FARTHEST = 3 * MILLION // 2, (2, 4, 16, 64, 256), 10**12
+
+# So many first terms show whether a series is a triangle, and whether it has fractional powers.
+_ROWS_SAMPLED, _POWERS_SAMPLED = 6, 12
+
+# A guard against an endless search: one in so many terms is expected not to be 0.
+_SPARSEST = 256
 
 
 @dataclass
@@ -51,7 +59,7 @@ class Subject:
     offset_is_known: bool = True
 
     def first(self, count: int) -> list[Any]:
-        """So many terms, or as many as are known."""
+        """The first `count` terms, or as many as are known."""
         stop = self.offset + count
         stop = min(stop, ceil(self.series.truncate(stop).order or 0))
         if self.egf:
@@ -60,9 +68,9 @@ class Subject:
 
     @cached_property
     def is_triangle(self) -> bool:
-        if len({name for term in self.first(6) for name in parameters_of(term)}) == 1:
+        if len({name for term in self.first(_ROWS_SAMPLED) for name in parameters_of(term)}) == 1:
             with suppress(FPSError):
-                return bool(self.series.rows(6, self.egf))
+                return bool(self.series.rows(_ROWS_SAMPLED, self.egf))
         return False
 
     def _rows(self) -> list[list[Any]]:
@@ -91,11 +99,11 @@ class Subject:
         return next((g for g in guesses if self.listed or self._bears_out(g, len(terms))), None)
 
     def _bears_out(self, g: Guess, known: int) -> bool:
-        """On all terms up to many times as far as those that suggested it, and then at scattered
-        indices, each for as long as a budget lasts. That has to reach to twice as far."""
+        """Whether a guess from `known` terms holds on all terms much further, and then at scattered
+        indices, each for as long as a budget lasts. The first test must reach twice as far."""
         reached = known
         with budget(_TESTING_WORK, essential=False), suppress(BudgetExceeded, LimitError):
-            for count in (known * factor for factor in (2, 4, 16, 64, 256)):
+            for count in (known * factor for factor in _MULTIPLES):
                 if (terms := self.first(count)) != g.terms(len(terms)):
                     return False
                 if len(terms) < count:
@@ -104,10 +112,10 @@ class Subject:
         with budget(_TESTING_WORK // 3, essential=False), suppress(BudgetExceeded, LimitError):
             index = reached
             while (index := 2 * index + isqrt(index)) < _FARTHEST:
+                # One index is even and the other odd, in case the guess fails for one parity.
                 for i in (index, index + isqrt(index) // 2 * 2 + 1):
-                    if _term(self.series, self.egf, self.offset + i) != _term(
-                        g.series, g.egf, g._first + g._step * i
-                    ):
+                    term = _term(self.series, self.egf, self.offset + i)
+                    if term != _term(g.series, g.egf, g._first + g._step * i):
                         return False
         return reached > known
 
@@ -131,7 +139,8 @@ def of_series(
     f: Series, egf: bool, count: int | None, offset: int = 0, formula: str = ""
 ) -> Subject:
     check_domain(f)
-    if (head := head_below(f, 12)) and (head.start.denominator > 1 or head.step.denominator > 1):
+    head = head_below(f, _POWERS_SAMPLED)
+    if head and (head.start.denominator > 1 or head.step.denominator > 1):
         raise DomainError("a series with fractional powers is no sequence")
     if head and head.start < 0:
         if egf:
@@ -147,36 +156,33 @@ def of_entry(number: str, data: Data | None, count: int | None) -> Subject:
         return of_series(parse(text), False, count, offset)
     if data is None or (entry := data.get(number)) is None:
         raise DomainError(f"{number} is not at hand; give data that has it")
-    found = of_terms(Terms(list(entry.terms), entry.offset or 0), count)
-    found.offset_is_known = entry.offset is not None
-    return found
+    subject = of_terms(Terms(list(entry.terms), entry.offset or 0), count)
+    subject.offset_is_known = entry.offset is not None
+    return subject
 
 
 def _nonzero_terms(f: Series, egf: bool, count: int | None, formula: str) -> Subject:
-    """The terms at the step that the formula proves. If some of those are 0 too, the rest are only
-    a list; and if none is so far, that is a guess."""
-    if (start := first_exponent(f, 256)) is None:
+    """The series without its zeros. First those go that the formula proves to be 0. If others show,
+    what is left is a finite list; if none does, it is only a guess that there are no more."""
+    if (start := first_exponent(f, _SPARSEST)) is None:
         raise DomainError("this series shows no nonzero term")
     step = proved_step(f)
     f = transforms.multisection(transforms.laplace(f) if egf else f, step, int(start) % step)
-    found = of_series(f, False, count, formula=formula)
+    subject = of_series(f, False, count, formula=formula)
     wanted = max(count or 0, _GUESSED_FROM)
-    terms = found.first(size := int(start) // step + (count or _SHOWN))
+    terms = subject.first(size := int(start) // step + (count or _SHOWN))
     with budget(_TESTING_WORK, essential=False), suppress(BudgetExceeded):
-        while len(terms) == size < 256 * wanted and sum(map(bool, terms)) < wanted:
-            terms = found.first(size := 2 * size)
-    if all(terms[max(int(start) // step - found.offset, 0) :]):
-        found.basis = "guessed"
-        return found
+        while len(terms) == size < _SPARSEST * wanted and sum(map(bool, terms)) < wanted:
+            terms = subject.first(size := 2 * size)
+    if all(terms[max(int(start) // step - subject.offset, 0) :]):
+        subject.basis = "guessed"
+        return subject
     return Subject(ogf(list(filter(None, terms))), False, 0, _count(count), formula=formula)
 
 
 def of_reading(reading: Reading, egf: bool, count: int | None) -> Subject:
-    f, prose, text = (
-        reading.series,
-        reading.prose,
-        " ".join(reading.source.text.split()).rstrip("."),
-    )
+    f, prose = reading.series, reading.prose
+    text = " ".join(reading.source.text.split()).rstrip(".")
     egf = egf or prose.egf
     if reading.resolver and egf:
         raise DomainError("a rule for a(n) gives the terms themselves, so it takes no egf")
@@ -189,8 +195,8 @@ def of_reading(reading: Reading, egf: bool, count: int | None) -> Subject:
         return _nonzero_terms(f, egf, count, text)
     if step > 1:
         f, egf = transforms.multisection(transforms.laplace(f) if egf else f, step, residue), False
-    found = of_series(f, egf, count, reading.offset, text)
+    subject = of_series(f, egf, count, reading.offset, text)
     if reading.resolver:
         cases = [case for defined in reading.resolver.sequences.values() for case in defined.cases]
-        found.kind = "recurrence" if any(case.recursive for case in cases) else "closed form"
-    return found
+        subject.kind = "recurrence" if any(case.recursive for case in cases) else "closed form"
+    return subject

@@ -12,22 +12,27 @@ from fps.settings import limits
 # After this, a generating function is judged by the terms that have been worked out.
 WORK_FOR_TERMS = 3 * MILLION // 2
 
+# A pole shows below the first of these powers, and the first stage of expansion ends by the second.
+_POLE_SEARCH, _FIRST_STAGE = 8, 12
+
 
 class BudgetedCoefficients:
-    """They are read in stages, until the next stage costs more than is left."""
+    """Coefficients are computed in stages, until the next stage costs more than is left."""
 
     def __init__(self, f: Series, egf: bool) -> None:
         self.f, self.egf, self.values = f, egf, list[Any]()
-        self.first = min(ceil(first_exponent(f, 8) or 0), 0)
+        self.first = min(ceil(first_exponent(f, _POLE_SEARCH) or 0), 0)
         self._left: float = WORK_FOR_TERMS
         self._ended = False
 
     def __call__(self, n: int) -> Any:
-        """None if it is unknown."""
+        """Coefficient n, times n! for an e.g.f., or None if it is out of reach."""
         while n >= self.first + len(self.values):
             if self._ended:
                 return None
-            stop = min(max(2 * len(self.values), 12), max(n + 6, len(self.values) * 5 // 4))
+            # Go a little past n and grow by at least a quarter, but do no more than double.
+            wanted = max(n + 6, len(self.values) * 5 // 4)
+            stop = min(wanted, max(2 * len(self.values), _FIRST_STAGE))
             self._ended = True
             with budget(self._left, essential=False) as stage, suppress(BudgetExceeded):
                 known = self.f.truncate(stop)

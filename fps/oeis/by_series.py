@@ -18,12 +18,28 @@ from fps.oeis.entries import Entry
 from fps.oeis.verdicts import Verdict
 from fps.series.core import Series
 
+# A formula's index may be off from the entry's by one of these. The smallest are tried first.
 _SHIFTS = (0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5)
+
+# The powers below this show where a series starts, and whether it has only every k-th power.
+_SAMPLED = 26
+
+# A guard against a huge offset, for which an equation would be given that many leading zeros.
+_MOST_LEADING_ZEROS = 20
 
 _MISSTATED = "in the terms that the line lists"
 
+# "E.g.f.", "Exponential generating function", "Expansion of e.g.f."
 _EXPONENTIAL = re.compile(r"(?i)^e\.? ?g|exponential|of e\.")
+# The name of a generating function: "A", "A(x)", "G(t, z)"
 _HEAD = r"[A-Za-z](?:\([a-z](?:, ?[a-z])?\))?"
+# "A(x) satisfies the equation:", "A = A(x) obeys"
+_SATISFIES = re.compile(
+    rf"^({_HEAD})(?: ?= ?[^=]*?)? (satisfies|obeys)\b(?:[a-zA-Z ]*(?:equation|relation|ODE))?:?"
+)
+# The end of a list of first terms: "1 + x + ..."
+_AND_SO_ON = re.compile(r"\+ ?\.\.\.")
+# "G.f.: ", "Expansion of ", or with an aside "E.g.f. (for offset 1): "
 _LABEL = re.compile(
     rf"(?P<label>{lines.GF}|Expansion of(?: {lines.GF})?)"
     rf"(?P<aside> ?\([^()]*\)(?=:)| (?:for|with|of) [^:=]{{1,60}}(?=:))?"
@@ -35,9 +51,9 @@ def _agreement(entry: Entry, value: Callable[[int], Any], loose: int) -> int | N
     """How many terms are known and right, or None if one after the first `loose` is wrong."""
     count = 0
     for n, term in enumerate(entry.terms[loose:], (entry.offset or 0) + loose):
-        if (found := value(n)) is None:
+        if (given := value(n)) is None:
             break
-        if isinstance(found, Series) or found != term:
+        if isinstance(given, Series) or given != term:
             return None
         count += 1
     return count
@@ -45,7 +61,7 @@ def _agreement(entry: Entry, value: Callable[[int], Any], loose: int) -> int | N
 
 def compared(entry: Entry, f: Series, egf: bool, step: int = 1, residue: int = 0) -> Verdict:
     c = BudgetedCoefficients(f, egf)
-    present = [n for n in range(c.first, 26) if c(n)]
+    present = [n for n in range(c.first, _SAMPLED) if c(n)]
     return frac_entries.best(
         entry, lambda part: _compared(entry, lambda n: part(c(n)), present, step, residue)
     )
@@ -54,7 +70,7 @@ def compared(entry: Entry, f: Series, egf: bool, step: int = 1, residue: int = 0
 def _compared(
     entry: Entry, c: Callable[[int], Any], present: list[int], step: int, residue: int
 ) -> Verdict:
-    """As it stands; else shifted, in every second or further power, or but for the first term."""
+    """Compare as it stands; then shifted, at every k-th power, or without the first term."""
     offset, known = entry.offset or 0, len(entry.terms)
     gaps = [b - a for a, b in zip(present, present[1:])]
     readings = [(max(step, 1), residue)]
@@ -65,9 +81,8 @@ def _compared(
     for loose, (stride, start), shift in product((0, 1), readings, (*_SHIFTS, *aligned)):
         count = _agreement(entry, lambda n: c(stride * (n + shift) + start), loose)  # noqa: B023
         if count is not None and (count >= verdicts.LEAST_TERMS or not (shift or loose)):
-            notes = [f"at the powers {stride}*n + {start}"] * (stride > 1) + [
-                "but for the first term"
-            ] * loose
+            notes = [f"at the powers {stride}*n + {start}"] * (stride > 1)
+            notes += ["but for the first term"] * loose
             return verdicts.agrees(count, count + loose, known, shift, ", ".join(notes))
     misses = []
     for stride, start in readings:
@@ -96,7 +111,7 @@ def _judged(entry: Entry, reading: Reading) -> Verdict:
 
 def _starts(entry: Entry) -> Iterator[list[Any]]:
     """First coefficients, to pick the solution of an equation."""
-    offset = min(max(entry.offset or 0, 0), 20)
+    offset = min(max(entry.offset or 0, 0), _MOST_LEADING_ZEROS)
     for before in ([0] * offset, [1] + [0] * (offset - 1))[: 1 + bool(offset)]:
         yield from (before + entry.terms[:count] for count in (1, 2, 4))
 
@@ -116,7 +131,7 @@ def _readings(entry: Entry, text: str, citations: Citations) -> Iterator[Reading
 
 
 def _misstated(reading: Reading, listed: list[str]) -> Verdict | None:
-    """Where first terms that the line lists are not those of its formula."""
+    """A verdict that it differs, if the line lists first terms that are not its formula's."""
     for side in listed if not reading.formula.parameters else ():
         with suppress(FPSError):
             stated = read(dots.spelt_out("=" + side)[0][1:], reading.formula.variable.name).series
@@ -130,11 +145,11 @@ def _misstated(reading: Reading, listed: list[str]) -> Verdict | None:
 
 
 def _tested(entry: Entry, text: str, citations: Citations, listed: list[str]) -> Verdict:
-    """The first reading that agrees, or else the plainest."""
-    found: list[Verdict] = []
+    """The verdict on the first reading that agrees, or else on the most literal one."""
+    tried: list[Verdict] = []
     for reading in _readings(entry, text, citations):
         if isinstance(reading, FPSError):
-            found.append(verdicts.unread(reading))
+            tried.append(verdicts.unread(reading))
             continue
         verdict = _judged(entry, reading)
         if verdict.status == "agrees":
@@ -142,8 +157,8 @@ def _tested(entry: Entry, text: str, citations: Citations, listed: list[str]) ->
             return _misstated(reading, listed) or verdicts.noting(verdict, *notes)
         if verdict.status == "differs" and reading.chosen:
             verdict = verdicts.unread("no solution that was tried has the entry's terms")
-        found.append(verdict)
-    return found[0]
+        tried.append(verdict)
+    return tried[0]
 
 
 def _versions(text: str) -> Iterator[tuple[str, bool]]:
@@ -154,12 +169,7 @@ def _versions(text: str) -> Iterator[tuple[str, bool]]:
         return
     main, *rest = lines.clauses(text[label.end() :]) or [""]
     head = "E.g.f.: " if _EXPONENTIAL.search(label["label"]) else "G.f.: "
-    main = re.sub(
-        rf"^({_HEAD})(?: ?= ?[^=]*?)? (satisfies|obeys)\b"
-        r"(?:[a-zA-Z ]*(?:equation|relation|ODE))?:?",
-        r"\1 satisfies",
-        main,
-    )
+    main = _SATISFIES.sub(r"\1 satisfies", main)
     sides = lines.members(main)
     named = len(sides) > 1 and re.fullmatch(_HEAD, sides[0])
     options = [main]
@@ -169,17 +179,14 @@ def _versions(text: str) -> Iterator[tuple[str, bool]]:
         options += [
             f"{sides[0]} = {side}" if named else side
             for side in sides[bool(named) :]
-            if not re.search(r"\+ ?\.\.\.", side)
+            if not _AND_SO_ON.search(side)
         ]
     for option in dict.fromkeys(options):
         for count in range(len(rest), -1, -1):
             kept, dropped = lines.needed(option, rest[:count])
-            yield (
-                head + option + kept,
-                not label["aside"]
-                and not re.search(r"\ba\(", main)
-                and all(map(lines.is_harmless, [*dropped, *rest[count:]])),
-            )
+            harmless = all(map(lines.is_harmless, [*dropped, *rest[count:]]))
+            whole = harmless and not label["aside"] and not re.search(r"\ba\(", main)
+            yield head + option + kept, whole
 
 
 def _other_form_differing(entry: Entry, text: str, citations: Citations) -> Verdict | None:
@@ -200,12 +207,8 @@ def _other_form_differing(entry: Entry, text: str, citations: Citations) -> Verd
 
 def check(entry: Entry, text: str, citations: Citations) -> Verdict:
     verdict = by_rows.by_columns(entry, text, citations) or _expanded(entry, text, citations)
-    if (
-        verdict.status != "agrees"
-        and verdict.note != _MISSTATED
-        and "=" in text
-        and (label := _LABEL.match(text))
-    ):
+    unsettled = verdict.status != "agrees" and verdict.note != _MISSTATED
+    if unsettled and "=" in text and (label := _LABEL.match(text)):
         egf = bool(_EXPONENTIAL.search(label["label"]))
         verdict = substituted(entry, text[label.end() :], egf, citations) or verdict
     if verdict.status == "agrees":
@@ -214,6 +217,7 @@ def check(entry: Entry, text: str, citations: Citations) -> Verdict:
 
 
 def _expanded(entry: Entry, text: str, citations: Citations) -> Verdict:
+    """Expand each version, until one agrees, or differs with nothing doubtful left out."""
     first: Verdict | None = None
     listed = [side for side in lines.members(lines.clauses(text)[0])[1:] if "..." in side]
     for version, whole in dict.fromkeys(_versions(text)):

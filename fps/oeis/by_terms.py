@@ -31,8 +31,18 @@ _LOOSE = 3
 # Further letters take so many values at first, so that a budget reaches the entry's late terms.
 _SMALL = 7
 
+# The instances of an identity get this much work, which leaves some to see if it could have failed.
+_WORK_FOR_INSTANCES = MILLION * 7 // 10
+
+# So many of the last instances are tried with a perturbed term.
+_PERTURBED = 4
+
+# With a shift or with early failures, agreement is likelier by chance, and so needs more instances.
+_LEAST_IF_LENIENT = 2 * verdicts.LEAST_TERMS - 2
+
 _MAY_BE_MISREAD = "it differs, but its letters, constants or triangles may mean something else"
 
+# A closed form's index may be off from the entry's by one of these.
 _SHIFTS = (1, -1, 2, -2)
 
 # By custom these run over the primes.
@@ -41,18 +51,30 @@ _PRIME_LETTERS = ("p", "q")
 # The usual meanings of names that an entry need not define.
 _USUAL = {"F": "Fibonacci", "L": "Lucas", "C": "Catalan", "d": "tau", "p": "prime"}
 
+# Letters are varied in this order, the first most slowly. Any others come after them.
+_LETTER_ORDER = "npmk"
+
+# An equation with a letter in an index: "a(n) = 2^n", "0 = T(n,k) - 1"
+_GENERAL = re.compile(r"\b[aT]\([^=]*[a-z][^=]*=|=.*\b[aT]\([^()]*[a-z]")
+# The left side "a(n) =", or a pair of arguments "(n,k)"
+_LEFT_SIDE_OR_PAIR = re.compile(r"^[^=]*=|\([^()]*,[^()]*\)")
+# Looks ahead for a single argument: "(n)", "(2*(n+1))"
+_ONE_ARGUMENT = r"(?=\([^(),]*(?:\([^()]*\)[^(),]*)*\))"
+# The a of "a(n,k)"
+_A_WITH_TWO_INDICES = re.compile(r"\ba(?=\([^()]*,)")
+
 
 class _EntryTerms:
-    """The entry's terms. It notes which were read, and one of them can be spoilt."""
+    """The entry's terms. It notes which were read, and one of them can be perturbed."""
 
     def __init__(self, entry: Entry) -> None:
         self.entry, self.read = entry, set[int]()
-        self.spoilt: int | None = None
+        self.perturbed: int | None = None
         self._places = Cited("the entry", (entry.offset or 0, range(len(entry.terms)), ()))
 
     def __call__(self, *places: object) -> fmpq:
         self.read.add(i := int(self._places.term(*places).p))
-        return fmpq(self.entry.terms[i] + 977 * (i == self.spoilt))
+        return fmpq(self.entry.terms[i] + verdicts.PERTURBATION * (i == self.perturbed))
 
 
 class _Instance(NamedTuple):
@@ -63,29 +85,28 @@ class _Instance(NamedTuple):
 
     @property
     def holds(self) -> bool:
-        return (
-            not isinstance(self.right, Series)
-            and not isinstance(self.left, Series)
-            and self.left == self.right
-        )
+        are_numbers = not isinstance(self.left, Series) and not isinstance(self.right, Series)
+        return are_numbers and self.left == self.right
 
 
 def _values(letters: tuple[Index, ...], entry: Entry) -> Iterator[dict[Index, int]]:
+    """The values at which to test an identity, those with small further letters first."""
     offset, known = entry.offset or 0, len(entry.terms)
     end = offset + known + 2
 
     def choices(letter: Index, place: int, small: bool) -> list[int]:
         column = len(letters) == 2 and letter.name == "k" and "tabl" in entry.keywords
-        found = (
-            range(min(offset, 0), end) if place == 0 or column else range(_SMALL if small else end)
+        span = (
+            range(min(offset, 0), end) if not place or column else range(_SMALL if small else end)
         )
-        return (
-            [n for n in found if n > 1 and fmpz(n).is_prime()]
-            if letter.name in _PRIME_LETTERS
-            else list(found)
-        )
+        if letter.name in _PRIME_LETTERS:
+            return [n for n in span if n > 1 and fmpz(n).is_prime()]
+        return list(span)
 
-    ordered = sorted(letters, key=lambda letter: "npmk".find(letter.name) % 9)
+    def rank(c: Index) -> int:
+        return _LETTER_ORDER.find(c.name) if c.name in _LETTER_ORDER else len(_LETTER_ORDER)
+
+    ordered = sorted(letters, key=rank)
     first, every = (
         [choices(c, i, small) for i, c in enumerate(ordered)] for small in (True, False)
     )
@@ -93,13 +114,14 @@ def _values(letters: tuple[Index, ...], entry: Entry) -> Iterator[dict[Index, in
     return (dict(zip(ordered, values)) for values in chain(product(*first), later))
 
 
-class _Test:
+class _IdentityTest:
+    """The identities that a text states, with the entry's terms put in for a(n) and T(n,k)."""
+
     def __init__(self, entry: Entry, text: str, citations: Citations) -> None:
         self.entry, self.terms = entry, _EntryTerms(entry)
         given = {name: self.terms for name in ("a", "T") if name == "a" or "tabl" in entry.keywords}
-        self.text = Identities(
-            re.sub(rf"\b{entry.number}(?=\([^(),]*\))", "a", text), citations, given
-        )
+        own_term = rf"\b{entry.number}(?=\([^(),]*\))"  # The A000045 of "A000045(n-1)"
+        self.text = Identities(re.sub(own_term, "a", text), citations, given)
         self.fault: FPSError | None = None
         # What the entry lists of each value on the right.
         self.part: Callable[[Any], Any] = lambda value: value
@@ -107,6 +129,7 @@ class _Test:
     def _instance(
         self, identity: Identity, at: dict[Index, int], shift: int = 0
     ) -> _Instance | None:
+        """Both sides at these values, or None if it does not apply there or reads no term."""
         self.terms.read = set()
         moved = {letter: n + shift for letter, n in at.items()}
         try:
@@ -131,40 +154,43 @@ class _Test:
         return _Instance(at, left, right, frozenset(self.terms.read)) if self.terms.read else None
 
     def instances(self, identity: Identity, shift: int = 0) -> list[_Instance]:
-        """Until there are plainly too many that fail."""
-        found: list[_Instance] = []
+        """The instances in order, until the budget ends or too many have failed to be excused."""
+        instances: list[_Instance] = []
         failed = 0
-        # Work is left over, to see whether it could have failed.
-        with budget(MILLION * 7 // 10), suppress(BudgetExceeded):
+        with budget(_WORK_FOR_INSTANCES), suppress(BudgetExceeded):
             for at in _values(identity.letters, self.entry):
                 if failed > 3 * _LOOSE:
                     break
                 if instance := self._instance(identity, at, shift):
-                    found.append(instance)
+                    instances.append(instance)
                     # With several letters, the border may be excused, so it ends nothing.
                     failed += not instance.holds and (len(at) < 2 or min(at.values()) > 0)
-        return found
+        return instances
 
-    def _can_fail(self, identity: Identity, found: list[_Instance], shift: int) -> bool:
+    def _can_fail(self, identity: Identity, instances: list[_Instance], shift: int) -> bool:
         """Whether it notices a wrong term, among the last that it reads."""
-        latest = sorted(found, key=lambda instance: -max(instance.read))[:4]
+        latest = sorted(instances, key=lambda instance: -max(instance.read))[:_PERTURBED]
         try:
             for instance in latest:
-                self.terms.spoilt = max(instance.read)
+                self.terms.perturbed = max(instance.read)
                 self.fault = None
                 again = self._instance(identity, instance.at, shift)
                 if not (again.holds if again else isinstance(self.fault, LimitError)):
                     return True
         finally:
-            self.terms.spoilt = None
+            self.terms.perturbed = None
         return False
 
-    def _agreement(self, identity: Identity, found: list[_Instance], shift: int) -> Verdict | None:
-        failed = [i for i, instance in enumerate(found) if not instance.holds]
+    def _agreement(
+        self, identity: Identity, instances: list[_Instance], shift: int
+    ) -> Verdict | None:
+        failed = [i for i, instance in enumerate(instances) if not instance.holds]
         # Terms that the text gives by themselves are no part of the rule.
         given = sum(not other.letters for other in self.text.found)
         if len(identity.letters) > 1:
-            kept = [instance for instance in found if not failed or min(instance.at.values()) > 0]
+            kept = [
+                instance for instance in instances if not failed or min(instance.at.values()) > 0
+            ]
             if not all(instance.holds for instance in kept):
                 return None
         else:
@@ -173,12 +199,9 @@ class _Test:
             )
             if failed and failed[-1] >= (0 if bounded else _LOOSE + given):
                 return None
-            kept = found[failed[-1] + 1 :] if failed else found
-        if not kept or (
-            (failed or shift)
-            and len(kept) < 2 * verdicts.LEAST_TERMS - 2
-            and len(kept) < len(self.entry.terms) - _LOOSE
-        ):
+            kept = instances[failed[-1] + 1 :] if failed else instances
+        too_few = len(kept) < min(_LEAST_IF_LENIENT, len(self.entry.terms) - _LOOSE)
+        if not kept or ((failed or shift) and too_few):
             return None
         if not self._can_fail(identity, kept, shift):
             return verdicts.unread("it would hold for other terms too")
@@ -195,21 +218,21 @@ class _Test:
             self.part = part
             return self._verdict(identity)
 
-        found = frac_entries.best(self.entry, by)
+        verdict = frac_entries.best(self.entry, by)
         # A recurrence may be about the fractions, of which the entry has only a half.
         relates = len(terms_in(identity.left) + terms_in(identity.right)) > 1
-        if found.status == "differs" and relates and "frac" in self.entry.keywords:
+        if verdict.status == "differs" and relates and "frac" in self.entry.keywords:
             return verdicts.unread(
                 "it differs, but may be about the fractions that the entry is part of"
             )
-        return found
+        return verdict
 
     def _verdict(self, identity: Identity) -> Verdict:
-        if not (found := self.instances(identity)):
+        if not (instances := self.instances(identity)):
             return verdicts.unread(self.fault or "it applies to none of the entry's terms")
-        if not identity.letters and found[0].holds:
+        if not identity.letters and instances[0].holds:
             return verdicts.unread("it gives a single term")
-        if verdict := self._agreement(identity, found, 0):
+        if verdict := self._agreement(identity, instances, 0):
             return verdict
         left, right = terms_in(identity.left), terms_in(identity.right)
         plain = left == [identity.left]
@@ -217,7 +240,7 @@ class _Test:
         for shift in _SHIFTS if plain and len(identity.letters) == 1 and not recursive else ():
             if verdict := self._agreement(identity, self.instances(identity, shift), shift):
                 return verdict
-        wrong = next(instance for instance in found if not instance.holds)
+        wrong = next(instance for instance in instances if not instance.holds)
         if (
             [letter.name for letter in identity.letters] not in ([], ["n"])
             or any(len(use.arguments) > 1 for use in left + right)
@@ -237,12 +260,11 @@ def _is_readable(text: str, citations: Citations) -> bool:
 
 
 def _with_usual_names(text: str) -> str:
+    """Spell out names such as F(n), unless the text defines the letter or uses it bare."""
     for letter, name in _USUAL.items():
-        if not re.search(
-            rf"\b{letter}(?:\(\w?\))? ?(?:=|is\b)|\b{letter}\b(?!\()",
-            re.sub(r"^[^=]*=|\([^()]*,[^()]*\)", "(,)", text),
-        ):
-            text = re.sub(rf"\b{letter}(?=\([^(),]*(?:\([^()]*\)[^(),]*)*\))", name, text)
+        taken = rf"\b{letter}(?:\(\w?\))? ?(?:=|is\b)|\b{letter}\b(?!\()"  # "F(n) is", "2*F"
+        if not re.search(taken, _LEFT_SIDE_OR_PAIR.sub("(,)", text)):
+            text = re.sub(rf"\b{letter}{_ONE_ARGUMENT}", name, text)
     return text
 
 
@@ -254,11 +276,7 @@ def _versions(text: str, citations: Citations) -> Iterator[list[tuple[str, bool]
     """For each side of each equation, the texts to try, and whether each has left out nothing
     doubtful."""
     parts = lines.clauses(text)
-    general = [
-        i
-        for i, part in enumerate(parts)
-        if re.search(r"\b[aT]\([^=]*[a-z][^=]*=|=.*\b[aT]\([^()]*[a-z]", part)
-    ]
+    general = [i for i, part in enumerate(parts) if _GENERAL.search(part)]
     if not general:
         yield [(text, True)]
     for place in general:
@@ -289,10 +307,10 @@ def _versions(text: str, citations: Citations) -> Iterator[list[tuple[str, bool]
             ]
 
 
-def _combined(found: list[Verdict]) -> Verdict:
-    """One that differs, or may; or else the best that agrees."""
+def _combined(candidates: list[Verdict]) -> Verdict:
+    """The verdict that matters most: one that differs, or may; else the best that agrees."""
     return max(
-        found,
+        candidates,
         key=lambda v: (
             v.status == "differs",
             v.note == _MAY_BE_MISREAD,
@@ -305,16 +323,16 @@ def _combined(found: list[Verdict]) -> Verdict:
 
 def _tested(entry: Entry, text: str, citations: Citations) -> Verdict:
     try:
-        test = _Test(entry, text.lstrip(",; "), citations)
+        test = _IdentityTest(entry, text.lstrip(",; "), citations)
         return _combined([test.verdict(identity) for identity in test.text.found])
     except FPSError as error:
         return verdicts.unread(error)
 
 
 def check(entry: Entry, text: str, citations: Citations) -> Verdict:
-    found, known = [], dict[str, Verdict]()
+    outcomes, known = [], dict[str, Verdict]()
     if "tabl" in entry.keywords and not re.search(r"\bT\(", text):
-        text = re.sub(r"\ba(?=\([^()]*,)", "T", text)
+        text = _A_WITH_TWO_INDICES.sub("T", text)
     for versions in _versions(text, citations):
         tried: list[Verdict] = []
         for place, (version, whole) in enumerate(versions):
@@ -328,5 +346,5 @@ def check(entry: Entry, text: str, citations: Citations) -> Verdict:
             tried.append(verdict)
             if verdict.status != "unread":
                 break
-        found.append(tried[-1] if tried[-1].status != "unread" else tried[0])
-    return _combined(found or [verdicts.unread("it holds no equation")])
+        outcomes.append(tried[-1] if tried[-1].status != "unread" else tried[0])
+    return _combined(outcomes or [verdicts.unread("it holds no equation")])

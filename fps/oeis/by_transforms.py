@@ -25,6 +25,20 @@ from fps.series.making import ogf, polynomial, x
 
 T = TypeVar("T")
 
+# Guards against huge numbers: the limits on exponents and offsets, and on the m of m^s.
+_MOST_EXPONENT, _MOST_OFFSET, _MOST_BASE = 100, 100, 10**9
+
+_OTHER_NAMES = {
+    "exp": "exponential",
+    "log": "inverse_exponential",
+    "inverse_exp": "inverse_exponential",
+}
+
+# "Dirichlet g.f.:", "Dirichlet generating function is"
+_DIRICHLET_LABEL = re.compile(r"^D[a-z. ]*?(?:f\b\.?|function|series)(?: is)?\s*[:=]?")
+# "zeta^2(s-1)"
+_POWER_OF_ZETA = re.compile(r"zeta\^(\d+)(\([^()]*\))")
+# "Binomial transform of A000045", "Euler transform of period 2 sequence [1, 0, ...]"
 _TRANSFORM = re.compile(
     r"(?P<name>.*?) transform of (?:(?P<number>A\d{6})\b|"
     r"(?:the )?(?P<kind>period|length) (?P<size>\d{1,4})"
@@ -35,17 +49,17 @@ _TRANSFORM = re.compile(
 def _agreeing(
     entry: Entry, series: Callable[[T], Series], options: Sequence[T], skipped: str
 ) -> Verdict:
-    """For the first option that agrees, or else the first that has a series. `skipped` holds the
-    words that were not read."""
-    found = []
+    """The verdict on the first option that agrees, or else on the first that has a series.
+    `skipped` holds the words that were not read."""
+    tried = []
     for option in options:
         try:
-            found.append(compared(entry, series(option), egf=False))
+            tried.append(compared(entry, series(option), egf=False))
         except FPSError as error:
             fault = error
-    if not found:
+    if not tried:
         raise fault
-    verdict = next((v for v in found if v.status == "agrees"), found[0])
+    verdict = next((v for v in tried if v.status == "agrees"), tried[0])
     return verdicts.DOUBTFUL if verdict.status == "differs" and skipped.strip(" .") else verdict
 
 
@@ -53,11 +67,7 @@ def check_transform(entry: Entry, text: str, citations: Citations) -> Verdict:
     if (match := _TRANSFORM.match(text)) is None:
         raise ParseError("what is transformed is neither an entry nor a periodic list")
     name = re.sub("m(?:oe|ö)bius", "mobius", match["name"].lower().replace(" ", "_"))
-    name = {
-        "exp": "exponential",
-        "log": "inverse_exponential",
-        "inverse_exp": "inverse_exponential",
-    }.get(name, name)
+    name = _OTHER_NAMES.get(name, name)
     if name != "hankel" and f"inverse_{name.removeprefix('inverse_')}" not in transforms.__all__:
         raise ParseError(f"fps has no {match['name']} transform")
     if match["number"]:
@@ -66,30 +76,30 @@ def check_transform(entry: Entry, text: str, citations: Citations) -> Verdict:
         f = cited.series().truncate(cited.offset + 2 * len(entry.terms) + 8)
         inputs = [f, f - f[0], f / x**cited.offset, x * f, 1 + f]
     else:
-        terms, size = (
-            [int(term) for term in re.findall(r"-?\d{1,100}", match["terms"])],
-            int(match["size"]),
-        )
+        terms = [int(term) for term in re.findall(r"-?\d{1,100}", match["terms"])]
+        size = int(match["size"])
         if not size or len(terms) < size or terms[size:] != terms[: len(terms) - size]:
             raise ParseError(f"the list does not have the {match['kind']} {size}")
         inputs = [
             polynomial([0, *terms[:size]]) / (1 - x**size if match["kind"] == "period" else 1)
         ]
-    # Which terms of another entry are meant is a matter of habit.
-    return _agreeing(
-        entry, getattr(transforms, name), inputs, match["rest"] or match["number"] or ""
-    )
+    # Authors differ on where a cited entry's terms start, so there a difference proves nothing.
+    skipped = match["rest"] or match["number"] or ""
+    return _agreeing(entry, getattr(transforms, name), inputs, skipped)
 
 
 class _Dirichlet:
-    """Sums, products and quotients of zeta(a*s + b) and m^(a*s + b), to so many terms."""
+    """Sums, products and quotients of zeta(a*s + b) and m^(a*s + b), to `count` terms.
+
+    The coefficient of n^-s is held as that of x^n.
+    """
 
     def __init__(self, text: str, count: int) -> None:
         self.source, self.count = Source(text), count
         self.tree = read_chains(self.source, Prose(text), "s")[0][0]
 
     def _linear(self, tree: syntax.Tree) -> tuple[fmpq, fmpq]:
-        """a and b."""
+        """The a and b of an expression a*s + b."""
         match tree := syntax.unbracketed(tree):
             case syntax.Numeral():
                 return fmpq(), fmpq(tree.value)
@@ -109,7 +119,7 @@ class _Dirichlet:
 
     def _powers(self, bases: range, a: fmpq, b: fmpq, at: int) -> Series:
         """The sum of m^-(a*s + b)."""
-        if a.q != 1 or not 0 < a < 100 or abs(b) > 100:
+        if a.q != 1 or not 0 < a < _MOST_EXPONENT or abs(b) > _MOST_EXPONENT:
             raise self.source.error(at, "this is no Dirichlet series")
         terms = {m ** int(a.p): rational_power(fmpq(m), to_number(-b)) for m in bases}
         return ogf([terms.get(n, 0) for n in range(self.count)])
@@ -118,21 +128,19 @@ class _Dirichlet:
         match tree := syntax.unbracketed(tree):
             case syntax.PowerSyntax(base=syntax.Numeral(value=m)) if (
                 e := self._linear(tree.exponent)
-            )[0] and m < 10**9:
+            )[0] and m < _MOST_BASE:
                 sign = 1 if inverse else -1
                 return self._powers(range(m, m + 1), sign * e[0], sign * e[1], tree.at)
             case syntax.PowerSyntax() if (
-                not (e := self._linear(tree.exponent))[0] and e[1].q == 1 and 0 < abs(e[1]) < 100
+                not (e := self._linear(tree.exponent))[0]
+                and e[1].q == 1
+                and 0 < abs(e[1]) < _MOST_EXPONENT
             ):
-                return reduce(
-                    transforms.dirichlet_product,
-                    [self.value(tree.base, inverse != (e[1] < 0))] * abs(int(e[1].p)),
-                )
+                base = self.value(tree.base, inverse != (e[1] < 0))
+                return reduce(transforms.dirichlet_product, [base] * abs(int(e[1].p)))
             case syntax.ProductSyntax():
-                return reduce(
-                    transforms.dirichlet_product,
-                    (self.value(part, inverse != (sign == "/")) for sign, part in tree.factors),
-                )
+                factors = (self.value(f, inverse != (sign == "/")) for sign, f in tree.factors)
+                return reduce(transforms.dirichlet_product, factors)
             case _ if inverse:
                 return transforms.dirichlet_inverse(self.value(tree))
             case syntax.Numeral():
@@ -150,18 +158,18 @@ class _Dirichlet:
 
 
 def check_dirichlet(entry: Entry, text: str, citations: Citations) -> Verdict:
-    body = re.sub(r"^D[a-z. ]*?(?:f\b\.?|function|series)(?: is)?\s*[:=]?", "", text)
-    main, *rest = lines.clauses(re.sub(r"zeta\^(\d+)(\([^()]*\))", r"zeta\2^\1", body)) or [""]
+    body = _POWER_OF_ZETA.sub(r"zeta\2^\1", _DIRICHLET_LABEL.sub("", text))
+    main, *rest = lines.clauses(body) or [""]
     offset = entry.offset or 0
-    if not 0 <= offset <= 100:
+    if not 0 <= offset <= _MOST_OFFSET:
         raise ParseError("the entry does not start near a(1)")
     # A Dirichlet series says nothing of a(0).
     entry = entry if offset else replace(entry, terms=entry.terms[1:], offset=1)
     count = offset + len(entry.terms) + 2
 
     def series(side: str) -> Series:
-        found = _Dirichlet(side, count)
-        return found.value(found.tree)
+        parsed = _Dirichlet(side, count)
+        return parsed.value(parsed.tree)
 
     skipped = "".join(clause for clause in rest if not lines.is_harmless(clause))
     return _agreeing(entry, series, lines.members(main), skipped)

@@ -18,9 +18,10 @@ _CHECKS = {
     "dirichlet": by_transforms.check_dirichlet,
 }
 
-# For all the readings of one formula.
+# The budget of work that all the readings of one formula share.
 _WORK = 4 * MILLION
 
+# A guard against lines on which the regular expressions would take too long.
 _LONGEST_LINE = 5000
 
 
@@ -46,9 +47,9 @@ def _tested(entry: Entry, kind: str, text: str, data: Entries | None) -> Verdict
 
 
 def _may_be_cut_off(entry: Entry, formula: lines.Formula, data: Entries | None) -> bool:
-    later = (
-        _tested(entry, formula.kind, t, data) for t in lenient_readings.cut_off_later(formula.text)
-    )
+    """Whether an infinite sum may be cut off at n, since going further does not make it differ."""
+    longer = lenient_readings.cut_off_later(formula.text)
+    later = (_tested(entry, formula.kind, text, data) for text in longer)
     return any(v.status != "differs" and "it differs" not in v.note for v in later)
 
 
@@ -58,13 +59,12 @@ def _verdict(entry: Entry, formula: lines.Formula, data: Entries | None) -> Verd
     try:
         with budget(_WORK):
             verdict = _tested(entry, formula.kind, formula.text, data)
-            for text, assumed in (
-                lenient_readings.readings(formula.text) if verdict.status != "agrees" else ()
-            ):
+            if verdict.status == "agrees":
+                return verdict
+            for text, assumed in lenient_readings.readings(formula.text):
                 if (other := _tested(entry, formula.kind, text, data)).status == "agrees":
-                    if lenient_readings.CUT_OFF not in assumed or _may_be_cut_off(
-                        entry, formula, data
-                    ):
+                    cut_off = lenient_readings.CUT_OFF in assumed
+                    if not cut_off or _may_be_cut_off(entry, formula, data):
                         return verdicts.noting(other, *assumed)
     except BudgetExceeded:
         return verdicts.unread(
@@ -78,23 +78,31 @@ def _verdict(entry: Entry, formula: lines.Formula, data: Entries | None) -> Verd
 
 
 def check_line(entry: Entry, line: str, data: Entries | None) -> list[Verdict]:
-    """At least one verdict."""
+    """A verdict on each formula in the line, or one that says why it has none to test."""
     if len(line) > _LONGEST_LINE:
-        found = [verdicts.unread("the line is too long")]
+        outcomes = [verdicts.unread("the line is too long")]
     elif entry.offset is None or not entry.terms:
-        found = [verdicts.unread("the entry lacks terms or an offset")]
+        outcomes = [verdicts.unread("the entry lacks terms or an offset")]
     else:
-        found = [
+        outcomes = [
             replace(_verdict(entry, formula, data), formula=formula.text)
             for formula in lines.formulas(line)
         ]
-    found = found or [verdicts.unread("it holds no formula of a kind that fps checks")]
-    return [replace(verdict, number=entry.number, line=line) for verdict in found]
+    outcomes = outcomes or [verdicts.unread("it holds no formula of a kind that fps checks")]
+    return [replace(verdict, number=entry.number, line=line) for verdict in outcomes]
 
 
 def check(entry: Entry, data: Entries | None = None) -> list[Verdict]:
-    """A verdict on each formula in the entry's formula lines. With `data`, they may cite others."""
+    """A `Verdict` on each formula in the formula lines of `entry`, tested on its terms.
+
+    Generating functions, recurrences, closed forms and transforms are read. With `data`, a `Data`,
+    they may cite other entries. Agreement is evidence, and no proof.
+
+    >>> entry = Entry("A000079", [1, 2, 4, 8, 16, 32], 0, formulas=["a(n) = 2^n.", "a(n) = n+1."])
+    >>> [verdict.status for verdict in check(entry)]
+    ['agrees', 'differs']
+    """
     if not isinstance(entry, Entry):
         raise TypeError(f"check takes an Entry, as read_entries gives, not {type(entry).__name__}")
-    citations_from(data)
+    citations_from(data)  # This refuses data of a wrong type, even if there are no formulas.
     return [verdict for line in entry.formulas for verdict in check_line(entry, line, data)]

@@ -23,7 +23,11 @@ from fps.oeis.signatures import signature
 
 T = TypeVar("T")
 
+# The version of the index's format. Raising it has every index built again.
 _LAYOUT = 1
+
+# Entries are written in batches, and only the first reports of damage are kept, to bound memory.
+_BATCH, _MOST_REPORTS = 5000, 1000
 
 # In a larger folder, only the times of its subfolders and of git's index show a change.
 _FILES_WATCHED = 20_000
@@ -36,7 +40,7 @@ CREATE TABLE about (state TEXT, damage TEXT);
 
 
 def _state(path: Path) -> str:
-    """What changes whenever the data does."""
+    """A hash of the files' sizes and times, which changes whenever the data does."""
     watched = [path]
     if path.is_dir():
         root = path / "seq" if (path / "seq").is_dir() else path
@@ -51,12 +55,12 @@ def _state(path: Path) -> str:
 
 
 def _cache_folders(data: Path) -> Iterator[Path]:
-    """The first that can be written is used. None is within a folder of data."""
+    """The places for an index, best first. None of them lies within the data."""
     # The XDG specification says that a relative path is to be ignored.
     homes = (os.environ.get("XDG_CACHE_HOME", ""), os.path.expanduser("~/.cache"))
-    found = [Path(home, "fps") for home in homes if os.path.isabs(home)][:1]
-    found.append(Path(tempfile.gettempdir()).resolve() / f"fps-{getattr(os, 'getuid', str)()}")
-    return (folder for folder in found if not folder.resolve().is_relative_to(data))
+    folders = [Path(home, "fps") for home in homes if os.path.isabs(home)][:1]
+    folders.append(Path(tempfile.gettempdir()).resolve() / f"fps-{getattr(os, 'getuid', str)()}")
+    return (folder for folder in folders if not folder.resolve().is_relative_to(data))
 
 
 def _is_free(descriptor: int) -> bool:
@@ -81,13 +85,10 @@ def _remove_abandoned_drafts(folder: Path) -> None:
 def _row(entry: Entry) -> tuple[str, str, str]:
     try:
         terms = ",".join(map(str, entry.terms))
-    except ValueError:
+    except ValueError:  # Python's str refuses very long integers.
         terms = ",".join(map(text, entry.terms))
-    return (
-        entry.number,
-        terms,
-        json.dumps([entry.offset, entry.name, entry.formulas, entry.keywords]),
-    )
+    rest = json.dumps([entry.offset, entry.name, entry.formulas, entry.keywords])
+    return entry.number, terms, rest
 
 
 def _build(path: Path, index: Path, state: str) -> None:
@@ -101,13 +102,14 @@ def _build(path: Path, index: Path, state: str) -> None:
             database.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;" + _SCHEMA)
             damage: list[str] = []
             entries = entries_in(path, damage.append)
-            while batch := list(islice(entries, 5000)):
+            while batch := list(islice(entries, _BATCH)):
                 database.executemany("REPLACE INTO entries VALUES (?, ?, ?)", map(_row, batch))
                 database.executemany(
                     "REPLACE INTO signatures VALUES (?, ?)",
                     [(e.number, signature(e.terms)) for e in batch],
                 )
-            database.execute("INSERT INTO about VALUES (?, ?)", (state, json.dumps(damage[:1000])))
+            reports = json.dumps(damage[:_MOST_REPORTS])
+            database.execute("INSERT INTO about VALUES (?, ?)", (state, reports))
             database.commit()
         os.replace(draft, index)
     finally:
@@ -120,8 +122,8 @@ def _opened(index: Path, state: str | None) -> sqlite3.Connection | None:
     with suppress(sqlite3.Error):
         database = sqlite3.connect(f"{index.as_uri()}?mode=ro", uri=True, check_same_thread=False)
         with suppress(sqlite3.Error):
-            found = database.execute("SELECT state FROM about").fetchone()
-            if found and state in (None, found[0]):
+            row = database.execute("SELECT state FROM about").fetchone()
+            if row and state in (None, row[0]):
                 return database
         database.close()
     return None
@@ -132,9 +134,14 @@ def _entry(number: str, terms: str, rest: str) -> Entry:
 
 
 class Data(Mapping[str, Entry]):
-    """The entries of a file or folder that `read_entries` takes, by their A-numbers.
+    """A read-only mapping from A-numbers to the entries in the file or folder at `path`.
 
-    The first opening builds an index, and so does the first after the data has changed.
+    It takes the formats that `read_entries` takes. The first opening builds an index in the user's
+    cache, and so does the first after the data has changed.
+
+    >>> _ = Path("stripped").write_text("A000045 ,0,1,1,2,3,5,8,13,")
+    >>> Data("stripped")["A000045"].terms
+    [0, 1, 1, 2, 3, 5, 8, 13]
     """
 
     _index: Path | None = None

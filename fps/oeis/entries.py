@@ -20,32 +20,62 @@ from fps.term_files.reading import decoded
 
 Report = Callable[[str], None]
 
+# "%N A000045 Fibonacci numbers."
 _FIELD = re.compile(r"%([A-Za-z])\s+(A\d{6})(?:\s(.*))?")
-# The site's "internal" page has the number once, as a heading, and not on each line.
+# The site's "internal" page has the number once, as a heading, and not on each line: "%S 0,1,1"
 _BARE_FIELD = re.compile(r"%([A-Za-z])(?:\s+(.*))?")
+# "A000045 Fibonacci numbers."
 _HEADING = re.compile(r"A\d{6}\b(?!\s*,)")
+# A line of stripped.gz: "A000045 ,0,1,1,2,"
 _STRIPPED = re.compile(r"(A\d{6})\s*,(.*)")
+# "1,-2,3"
 _TERMS = re.compile(r"(?:-?[0-9]+(?:,-?[0-9]+)*)?")
-# What follows an entry's lines when they are saved from the site.
+# "0", or with the place of the first term above 1 in size, "0,4"
+_OFFSET = re.compile(r"\s*(-?[0-9]{1,100})\s*(?:,\s*-?[0-9]+\s*)?")
+# A damaged line that may hold terms or the offset: "%T 5,8", "13,21,"
+_VITAL = re.compile(r"%[S-XO]|[-,0-9]+$")
+# What surrounds an entry's lines when they are saved from the site: "Showing 1-1 of 1"
 _WRAPPING = re.compile(r"#|Search: |Showing \d|No results")
-
-
+# The start of the site's JSON: "[{", or "null" for no results
+_JSON = re.compile(r"\s*(?:[\[{]|null\s*$)")
+# An A-number, the start of a %I or %S line, or the key of a JSON record
 _SIGN_OF_ENTRIES = re.compile(rb'A\d{6}|%[IS] |"number"')
+# A line with its end, which may be CR, LF or both
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n|$)")
 
 # Files are read by the megabyte, and given up after so many in a row without a sign of an entry.
 _CHUNK, _MOST_BARREN = 2**20, 4
 
-# Real entries pack to a tenth at best.
+# A guard against gzip bombs. Real entries pack to a tenth at best.
 _MOST_PACKING = 100
 
 # A file is given up after so many lines or records in a row that are no part of an entry.
 _MOST_JUNK = 10_000
 
+# Python's int refuses over 4300 digits, so terms from this length on go through FLINT.
+_LONG_TERM = 4000
+
+# A guard against JSON that would fill the memory with empty lists: records take more characters
+# than this for each bracket.
+_LENGTH_PER_BRACKET = 20
+
 
 @dataclass(frozen=True)
 class Entry:
-    """`offset` is the index of the first term, or None if the file does not give it."""
+    """One sequence of the OEIS, as `read_entries` gives it.
+
+    Attributes:
+        number: Its A-number.
+        terms: The terms that it lists.
+        offset: The index of the first term, or None if the file does not give it.
+        name: The text of its %N line.
+        formulas: The texts of its %F lines.
+        keywords: Those of its %K line, such as "tabl" for a triangle.
+
+    >>> entry = Entry("A000290", [0, 1, 4, 9, 16, 25], offset=0, formulas=["a(n) = n^2."])
+    >>> fps.oeis.check(entry)[0].outcome()
+    'agrees on 6 terms'
+    """
 
     number: str
     terms: list[int]
@@ -60,24 +90,20 @@ class DamagedEntry(UserWarning):
 
 
 def integers(text: str) -> list[int]:
-    """From terms with commas between them, of any length."""
-    return [int(term) if len(term) < 4000 else int(fmpz(term)) for term in text.split(",") if term]
+    """The integers, of any length, in a text with commas between them."""
+    return [int(t) if len(t) < _LONG_TERM else int(fmpz(t)) for t in text.split(",") if t]
 
 
 def _terms(text: str) -> list[int]:
     text = re.sub(r"\s*,\s*", ",", text.strip().replace("−", "-")).strip(",")
     if not _TERMS.fullmatch(text):
-        culprit = next(
-            (term for term in text.split(",") if not term or not _TERMS.fullmatch(term)), text
-        )
+        culprit = next((t for t in text.split(",") if not t or not _TERMS.fullmatch(t)), text)
         raise ParseError(f"{culprit[:30]!r} is not a term")
     return integers(text)
 
 
 def _offset(text: str) -> int:
-    if (
-        match := re.fullmatch(r"\s*(-?[0-9]{1,100})\s*(?:,\s*-?[0-9]+\s*)?", text.replace("−", "-"))
-    ) is None:
+    if (match := _OFFSET.fullmatch(text.replace("−", "-"))) is None:
         raise ParseError(f"{text[:30]!r} is not an offset")
     return int(match[1])
 
@@ -145,7 +171,7 @@ def _from_lines(lines: Iterable[str], report: Report) -> Iterator[Entry]:
                 if line.strip("\x1a") and not _WRAPPING.match(line):
                     fault = f"{line[:30]!r} is no line of an entry"
                     # What may be a part of the terms or the offset must not just be skipped.
-                    if draft and re.match(r"%[S-XO]|[-,0-9]+$", line):
+                    if draft and _VITAL.match(line):
                         draft.spoil(number, fault)
                     else:
                         report(f"line {number}: {fault}")
@@ -171,34 +197,25 @@ def _from_record(record: Any) -> Entry:
         or not isinstance(record.get("data"), str)
     ):
         raise ParseError("it lacks a number or data")
-    name, keywords, formulas = (
-        record.get("name") or "",
-        record.get("keyword") or "",
-        record.get("formula") or [],
-    )
+    name, keywords = record.get("name") or "", record.get("keyword") or ""
+    formulas = record.get("formula") or []
     if not isinstance(formulas, list) or not all(
         isinstance(text, str) for text in (name, keywords, *formulas)
     ):
         raise ParseError("its name, keywords or formulas are not text")
     offset = None if record.get("offset") is None else _offset(str(record["offset"]))
-    return Entry(
-        f"A{record['number']:06}",
-        _terms(record["data"]),
-        offset,
-        name,
-        formulas,
-        re.findall(r"\w+", keywords),
-    )
+    number, terms = f"A{record['number']:06}", _terms(record["data"])
+    return Entry(number, terms, offset, name, formulas, re.findall(r"\w+", keywords))
 
 
 def _from_json(text: str, report: Report) -> Iterator[Entry]:
-    if len(text) > _CHUNK and text.count("[") + text.count("{") > len(text) // 20:
+    if len(text) > _CHUNK and text.count("[") + text.count("{") > len(text) // _LENGTH_PER_BRACKET:
         raise ParseError("this JSON is nearly all brackets, as no entries are")
     try:
-        found = json.loads(text)
+        records = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise ParseError(f"line {getattr(error, 'lineno', 1)}: the JSON is damaged") from None
-    found = found.get("results", [found]) if isinstance(found, dict) else found
+    records = records.get("results", [records]) if isinstance(records, dict) else records
 
     @cache
     def starts() -> list[int]:
@@ -207,14 +224,14 @@ def _from_json(text: str, report: Report) -> Iterator[Entry]:
         return [text.count("\n", 0, match.start()) + 1 for match in places]
 
     last = 0
-    for place, record in enumerate(found if isinstance(found, list) else ()):
+    for place, record in enumerate(records if isinstance(records, list) else ()):
         try:
             yield _from_record(record)
             last = place
         except ParseError as error:
             if place - last > _MOST_JUNK:
                 raise ParseError(f"over {_MOST_JUNK:,} results in a row are no entries") from None
-            where = f"line {starts()[place]}: " if len(starts()) == len(found) else ""
+            where = f"line {starts()[place]}: " if len(starts()) == len(records) else ""
             report(f"{where}result {place + 1} is left out, since {error}")
 
 
@@ -272,7 +289,7 @@ def entries_in(path: Path, report: Report) -> Iterator[Entry]:
     for file in files_in(path) if folder else [path]:
         placed = partial(_placed, report, file)
         try:
-            if re.match(r"\s*(?:[\[{]|null\s*$)", text := _text(file)):
+            if _JSON.match(text := _text(file)):
                 yield from _from_json(text, placed)
             else:
                 yield from _from_lines((line[0] for line in _LINE.finditer(text)), placed)
@@ -287,7 +304,7 @@ def _placed(report: Report, file: Path, message: str) -> None:
 
 
 def warn(messages: list[str], count: int) -> None:
-    """Of damaged entries. A file with nothing else in it is an error."""
+    """Warn of damaged entries. With a `count` of 0 sound ones, that is an error."""
     if messages and not count:
         raise ParseError(f"no entry could be read: {messages[0]}")
     for message in messages:
@@ -295,11 +312,17 @@ def warn(messages: list[str], count: int) -> None:
 
 
 def read_entries(path: str | os.PathLike[str]) -> list[Entry]:
-    """From the internal format, the site's JSON, `stripped.gz`, or a folder of .seq files.
+    r"""The entries in the file or folder at `path`, in their order there.
 
-    A damaged entry is left out, with a warning that names its line.
+    A file may be in the OEIS's internal format, in the site's JSON, or like `stripped.gz`. A folder
+    is searched for .seq and .json files. A damaged entry is left out, with a warning that names its
+    line.
+
+    >>> _ = Path("draft.txt").write_text("%S A000027 1,2,3,4\n%O A000027 1,2\n")
+    >>> [(entry.number, entry.offset, entry.terms) for entry in read_entries("draft.txt")]
+    [('A000027', 1, [1, 2, 3, 4])]
     """
     messages: list[str] = []
-    found = list(entries_in(Path(path), messages.append))
-    warn(messages, len(found))
-    return found
+    entries = list(entries_in(Path(path), messages.append))
+    warn(messages, len(entries))
+    return entries

@@ -10,17 +10,20 @@ from fps.oeis.verdicts import Verdict
 
 
 def _part(name: str) -> Callable[[Any], Any]:
-    """It leaves alone what is no rational number."""
+    """The function that takes the numerator (p) or denominator (q) of any rational value."""
     return lambda value: value if (c := as_rational(value)) is None else int(getattr(c, name))
 
 
 def best(entry: Entry, judge: Callable[[Callable[[Any], Any]], Verdict]) -> Verdict:
-    """`judge` compares the entry with some part of each of the formula's values."""
+    """The verdict on a formula's values or, if those differ, on their numerators or denominators.
+
+    `judge(part)` compares the entry with `part(value)` for each value.
+    """
     plain = judge(lambda value: value)
     if plain.status != "differs" or "frac" not in entry.keywords:
         return plain
-    found = [
+    parts = [
         verdicts.noting(judge(_part(name)), f"by {word}")
         for name, word in (("p", "numerators"), ("q", "denominators"))
     ]
-    return max(found, key=lambda v: (v.status == "agrees", v.status == "unread", v.index or 0))
+    return max(parts, key=lambda v: (v.status == "agrees", v.status == "unread", v.index or 0))

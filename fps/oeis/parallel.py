@@ -29,6 +29,9 @@ from fps.settings import limits
 # So many lines may be under way or waiting behind a slow one.
 _WINDOW = 2000
 
+# The seconds to wait for a scheduler, and then for its first worker, before giving an error.
+_CONNECT_SECONDS, _WORKER_SECONDS = 10, 60
+
 _thread, _opening = threading.local(), threading.Lock()
 
 
@@ -107,8 +110,8 @@ class _OnCluster:
     def result(self) -> list[Verdict]:
         while self.client.status == "running":
             try:
-                found: list[Verdict] = self.future.result(timeout=1)
-                return found
+                outcomes: list[Verdict] = self.future.result(timeout=1)
+                return outcomes
             except TimeoutError:
                 continue
             except (CancelledError, OSError, RuntimeError):
@@ -123,7 +126,7 @@ class _OnCluster:
 
 
 class _Children:
-    """Those of local threads. Python waits for the threads at exit, so these are stopped first."""
+    """The local threads' processes. Python waits for threads at exit, so these must stop first."""
 
     def __init__(self) -> None:
         self._all: list[Isolated[list[Verdict]]] = []
@@ -154,12 +157,12 @@ def executor(jobs: int, scheduler: str | None) -> Iterator[Submit]:
     distributed = require("distributed", "dask")
     try:
         distributed.comm.get_address_host_port(scheduler)
-        client = distributed.Client(scheduler, timeout=10, set_as_default=False)
+        client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise DomainError(f"cannot reach the scheduler {scheduler}: {error}") from None
     with client:
         try:
-            client.wait_for_workers(1, timeout=60)
+            client.wait_for_workers(1, timeout=_WORKER_SECONDS)
         except TimeoutError:
             raise DomainError(f"the scheduler {scheduler} has no workers") from None
         yield partial(_OnCluster, client)

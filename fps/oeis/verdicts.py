@@ -11,14 +11,31 @@ from fps.basics.numbers import brief
 # Agreement means something from this many terms on, if they reach past a third of the entry's.
 LEAST_TERMS = 5
 
+# This is added to one term, to see whether a formula notices. It is a prime, so that a formula
+# about remainders is unlikely to overlook it.
+PERTURBATION = 977
+
 
 @dataclass(frozen=True)
 class Verdict:
-    """`line` is the whole line, and `formula` the part of it that this is about.
+    """The result of testing one formula on an entry's terms, as `check` gives it.
 
-    agrees    on `count` terms, where the formula's index is the entry's plus `shift`
-    differs   first at `index`, where the entry has `expected` and the formula gives `found`
-    unread    for the reason in `note`, which otherwise says what was assumed
+    Attributes:
+        status: "agrees", "differs", or "unread" if the formula could not be tested.
+        note: Why it is unread, or else what was assumed in reading it.
+        count: The number of terms on which it agrees.
+        shift: It agrees when the formula's index is the entry's plus this.
+        index: The first n at which it differs.
+        expected: The entry's term there, as text.
+        found: The formula's value there, as text.
+        number: The entry's A-number.
+        line: The whole formula line.
+        formula: The part of the line that was tested.
+        sides: Whether `expected` and `found` are rather the left and right sides of an identity.
+
+    >>> entry = fps.oeis.Entry("A000079", [1, 2, 4, 8, 16, 32], 0, formulas=["G.f.: 1/(1-x)^2."])
+    >>> [(v.status, v.index, v.expected, v.found) for v in fps.oeis.check(entry)]
+    [('differs', 2, '4', '3')]
     """
 
     status: Literal["agrees", "differs", "unread"]
@@ -31,10 +48,14 @@ class Verdict:
     number: str = ""
     line: str = ""
     formula: str = ""
-    # Whether `expected` and `found` are rather the left and right sides of an identity.
     sides: bool = False
 
     def outcome(self) -> str:
+        """The verdict in words, without the A-number and the formula.
+
+        >>> Verdict("agrees", count=12, shift=1).outcome()
+        'agrees on 12 terms, with shift 1'
+        """
         if self.status == "unread":
             return f"unread: {self.note}"
         if self.status == "agrees":
@@ -62,8 +83,8 @@ def unread(reason: object) -> Verdict:
 DOUBTFUL = unread("it differs, but words that could not be read may account for that")
 
 
-def differs(index: int, expected: object, found: object, note: str = "") -> Verdict:
-    return Verdict("differs", note, index=index, expected=brief(expected), found=brief(found))
+def differs(index: int, expected: object, value: object, note: str = "") -> Verdict:
+    return Verdict("differs", note, index=index, expected=brief(expected), found=brief(value))
 
 
 def agrees(count: int, reach: int, known: int, shift: int = 0, note: str = "") -> Verdict:
