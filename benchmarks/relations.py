@@ -104,7 +104,7 @@ def algebraic_rows(path: str) -> list[str]:
     """How many algebraic o.g.f.s get their 5,000 terms from a recurrence."""
     from fps.engine.shortcuts import holonomic
 
-    times, served, real = [], 0, holonomic.recurrence.unroll
+    times, served, real = [], 0, holonomic.unrolling.unroll
     for entry in read_rows(path):
         if entry["kind"] != "ogf" or entry["class"] not in ("algebraic", "reversion", "implicit"):
             continue
@@ -113,7 +113,7 @@ def algebraic_rows(path: str) -> list[str]:
         except fps.DomainError:
             continue
         lengths: list[int] = []
-        holonomic.recurrence.unroll = lambda *job, seen=lengths: seen.append(job[2]) or real(*job)
+        holonomic.unrolling.unroll = lambda *job, seen=lengths: seen.append(job[2]) or real(*job)
         start = time.perf_counter()
         series_of(entry).coefficients(5000)
         times.append(time.perf_counter() - start)

@@ -1,4 +1,4 @@
-"""The manual as a site. `sphinx-build -W docs build/manual` needs no network, and nor do the pages."""
+"""The manual as a site. Neither its build nor its pages need a network."""
 
 from typing import Any
 

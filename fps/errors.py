@@ -54,7 +54,7 @@ class OtherForm(Exception):
     """A formula lacks the form that an analysis looks for. That analysis catches it."""
 
 
-class Cause(DomainError):
+class InternalDomainError(DomainError):
     """A kind of DomainError that only fps tells apart. Users see it by the public name."""
 
     def __init_subclass__(cls) -> None:
@@ -65,15 +65,15 @@ class Cause(DomainError):
         return DomainError, self.args
 
 
-class Divergent(Cause):
+class Divergent(InternalDomainError):
     """An infinite sum or product has no formal limit, as far as its form shows."""
 
 
-class BranchCrossed(Cause):
+class BranchCrossed(InternalDomainError):
     """A value for a parameter is not positive, and a root or logarithm took it to be."""
 
 
-class Obstacle(Cause):
+class Obstacle(InternalDomainError):
     """A refusal that one coefficient causes.
 
     The operation would be defined if `value` were zero or, with `degree` set, a perfect power of

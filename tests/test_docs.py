@@ -1,12 +1,12 @@
 """Every example in the manual and the docstrings runs, and prints what is shown."""
 
-from fractions import Fraction
 import doctest
 import os
 import pkgutil
 import re
 import subprocess
 import sys
+from fractions import Fraction
 from importlib import import_module
 from pathlib import Path
 
@@ -50,10 +50,16 @@ def test_shell_examples(page, tmp_path):
 
 def test_docstrings(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     scope = {"x": fps.x, "fps": fps, "Fraction": Fraction}
     names = [module.name for module in pkgutil.walk_packages(fps.__path__, "fps.")]
     modules = [fps, *(import_module(name) for name in names if name != "fps.__main__")]
-    results = [doctest.testmod(module, extraglobs=scope) for module in modules]
+    runner, finder = doctest.DocTestRunner(optionflags=FLAGS), doctest.DocTestFinder()
+    tests = [test for module in modules for test in finder.find(module, extraglobs=scope)]
+    # These classes give fps as their module, for the sake of pickles.
+    for kind in (fps.Guess, fps.Terms):
+        tests += finder.find(kind, module=False, extraglobs=scope | {kind.__name__: kind})
+    results = [runner.run(test) for test in tests]
     assert sum(result.attempted for result in results) > 200
     assert sum(result.failed for result in results) == 0
 

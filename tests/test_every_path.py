@@ -129,10 +129,10 @@ def test_the_generator_has_every_kind_of_node():
     # needs OEIS data.
     assert {kind.__name__ for kind in final - seen} <= {
         "_Blurred",
-        "Binomials",
+        "BinomialSum",
         "Given",
+        "HornerSum",
         "Limited",
-        "Nested",
         "Sieved",
     }
 

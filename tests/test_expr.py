@@ -11,7 +11,7 @@ from flint import acb, fmpq
 
 import fps
 from fps import parse
-from fps.engine.sums.symbolic_terms import new_values
+from fps.engine.sums.symbolic_terms import new_domain
 from fps.expressions import functions, simplify, structure
 from fps.expressions.builtin import LinearRecurrence
 from fps.expressions.domains import BallDomain, RationalDomain
@@ -75,7 +75,7 @@ def test_every_domain_and_the_printed_text_give_the_plain_value(cases):
         except ZeroDivisionError:
             continue
         compared += 1
-        for domain in (RationalDomain(), new_values()):
+        for domain in (RationalDomain(), new_domain()):
             value = domain.compile(u)
             assert [str(value({N: fmpq(n)})) for n in range(11)] == [*map(str, expected)], text(u)
         assert parse(f"a(n) = {text(u)}")[:11] == expected, text(u)

@@ -1,9 +1,9 @@
 """Imports run one way, and the public names are exactly those listed."""
 
-import inspect
-import re
 import ast
 import graphlib
+import inspect
+import re
 import subprocess
 import sys
 from collections import Counter
@@ -76,7 +76,7 @@ def public_things():
         elif inspect.isclass(thing) and not issubclass(thing, Exception):
             yield thing
             members = inspect.getmembers(thing, inspect.isfunction)
-            yield from (method for name, method in members if name[0] != "_")
+            yield from (f for name, f in members if name[0] != "_" and "fps" in f.__module__)
 
 
 def test_all_that_is_public_has_an_example_and_names_its_parameters():

@@ -153,7 +153,9 @@ def test_an_interrupt_at_any_moment(moment):
 
     def interrupt(frame, event, argument):
         if "fps" in frame.f_globals["__name__"] and next(calls, None) is None:
-            raise KeyboardInterrupt
+            # Python itself drops what is raised while it closes a generator expression.
+            if frame.f_code.co_name != "<genexpr>":
+                raise KeyboardInterrupt
 
     before = sys.gettrace()
     sys.settrace(interrupt)

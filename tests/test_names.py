@@ -188,3 +188,9 @@ def test_the_flag(command):
     assert command("term", "A^2 = 1 + x", 3, "--initial", -1, "--explain")[1].count("O(x^1)") == 1
     assert command("table", "--riordan", "1", "xe^x", "--explain")[1].count("the variable") == 2
     assert command("table", "pascal", "--explain")[0] == 2
+
+
+@pytest.mark.parametrize("text", ["Sum_{k=0..0} 0 + {}", "Sum_{k=0..0} ({})"])
+def test_where_an_index_starts_is_known_only_in_its_own_sum(text):
+    inner = "Sum_{k=-1..-1} (2;x)_k"
+    assert parse(text.replace("{}", inner)).agrees_with(x / (x - 2), 8)

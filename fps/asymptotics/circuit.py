@@ -28,7 +28,7 @@ from fps.engine.nodes.leaves import VARIABLE, Known
 from fps.engine.nodes.termwise import Derivative
 from fps.engine.relations.resultants import minimal_polynomial
 from fps.engine.relations.rewrite import rewritten
-from fps.engine.sums.nodes import Infinite
+from fps.engine.sums.nodes import InfiniteFold
 from fps.kernels.block import Block, block
 
 # Guards against a formula, or a polynomial in it, too large to evaluate all along a contour.
@@ -232,7 +232,7 @@ class Circuit:
         key = (node, at.gate, frozenset(self._open.values())) if self._open else (node, at.gate)
         if key not in self._made:
             settle(node)
-            form = node if isinstance(node, Infinite) else rewritten(node)
+            form = node if isinstance(node, InfiniteFold) else rewritten(node)
             self._made[key] = self._convert(form, at)
         return self._made[key]
 
@@ -287,9 +287,9 @@ class Circuit:
                 return self._defined(root, self.add(image, self.times(-1, at.gate)))
             case Solution(system) if system not in self._open or self._open[system].gate is at.gate:
                 return self._solution(node, at)
-            case Infinite() if (other := rewritten(node)) is not node:
+            case InfiniteFold() if (other := rewritten(node)) is not node:
                 return self._of(other, at)
-            case Infinite(family) if getattr(family.source, "size", None) is None:
+            case InfiniteFold(family) if getattr(family.source, "size", None) is None:
                 # Its first terms hold its nearest singularities, more often than not.
                 count = _OWN_TERMS_IN_EQUATION if self._open else _OWN_TERMS
                 first = [family.term(number) for number in range(count)]

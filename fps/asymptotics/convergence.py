@@ -24,7 +24,7 @@ from fps.engine.nodes.termwise import Derivative, DivisorSum, Integral
 from fps.engine.relations import d_finite
 from fps.engine.relations.annihilator import QUICK
 from fps.engine.relations.rewrite import rewritten
-from fps.engine.sums.nodes import Infinite
+from fps.engine.sums.nodes import InfiniteFold
 from fps.errors import FPSError
 from fps.kernels import taylor
 
@@ -62,7 +62,7 @@ class Convergence:
                 return self(argument, radius)
             case Pentagonal() | DivisorSum():
                 return radius < 1 and all(self(child, radius) for child in node.children)
-            case Infinite():
+            case InfiniteFold():
                 return self._of_terms(node, radius, first)
             case Solution(system) if system in self.assumed:
                 return bool(radius < self.assumed[system] * _WELL_INSIDE)
@@ -82,7 +82,7 @@ class Convergence:
             for s, p, _ in growths
         )
 
-    def _of_terms(self, node: Infinite, radius: arb, first: int) -> bool:
+    def _of_terms(self, node: InfiniteFold, radius: arb, first: int) -> bool:
         family = node.family
         if (stop := getattr(family.source, "size", None)) is None:
             starts = (first + more for more in _SINGLE_TERMS)

@@ -76,7 +76,7 @@ def derived(node: Node) -> RationalFunction:
             inner = derived(outer)
             return _at(inner if terms.lead == 1 else _negated(inner), _X ** whole(terms.start))
         case InfiniteProduct(family) if (
-            isinstance(family.source, SymbolicTerms) and family.written()
+            isinstance(family.source, SymbolicTerms) and family.general_term()
         ):
             progressions = family.source.progressions()
             require(progressions and all(max(p[:2]) <= _LONGEST_STEP for p in progressions))

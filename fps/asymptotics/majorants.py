@@ -27,7 +27,7 @@ from fps.engine.sums import valuation_bounds
 from fps.engine.sums.bounding import TermBounder
 from fps.engine.sums.graph_exprs import Composition, GeneralTerm, Graph
 from fps.engine.sums.nodes import Family
-from fps.engine.sums.symbolic_terms import new_values
+from fps.engine.sums.symbolic_terms import new_domain
 from fps.engine.sums.valuation_bounds import SLACK, NoBound, SlackPolynomial, ValuationBound
 from fps.errors import FPSError
 from fps.expressions import structure
@@ -88,7 +88,7 @@ class _TailMajorant:
     ) -> None:
         self.view, self.converges = family.view, converges
         self.x = Geometric(fmpq(), radius, arb(1))
-        self.bounder = TermBounder(new_values(), written.around, family.view)
+        self.bounder = TermBounder(new_domain(), written.around, family.view)
         index = written.start + written.step * (first + SLACK.gen(0))
         self.running = {written.symbol: ValuationBound(valuation_bounds.polynomial(index))}
 
@@ -179,7 +179,7 @@ def tail_converges(
 ) -> bool:
     """Whether the terms from number `first` on are analytic on the disc, and their sum or product
     converges there. False proves nothing."""
-    if not family.tested or (written := family.source.written()) is None:
+    if not family.tested or (written := family.source.general_term()) is None:
         return False
     with suppress(NotApplicable, NoBound, FPSError):
         term = _TailMajorant(family, written, first, radius, converges).of(written.body)

@@ -83,7 +83,7 @@ _ALL_TERMS = 100
 Stages = Callable[[], Iterable[Sequence[arb]]]
 
 
-class _Answer(NamedTuple):
+class Answer(NamedTuple):
     """A law, its expansion unless it is a saddle point's, and what it rests on if an estimate."""
 
     law: Asymptotics
@@ -109,7 +109,7 @@ def _summands(node: Node, weight: fmpq) -> Iterator[tuple[Node, fmpq]]:
         yield node, weight
 
 
-class _LawSearch:
+class LawSearch:
     """The components are those of the coefficients. `egf` only puts n! in front of the law.
 
     No estimate may contradict `doubted`, a derived law that the terms in reach do not bear out, nor
@@ -121,7 +121,7 @@ class _LawSearch:
         self.doubted: Scale | None = None
         self.hidden: arb | None = None
         self.refuted = False
-        self._parts: dict[Node, _LawSearch] = {}
+        self._parts: dict[Node, LawSearch] = {}
 
     def _borne_out(
         self, law: Callable[[int], arb], finer: Callable[[int], arb] | None, stages: Stages | None
@@ -130,7 +130,7 @@ class _LawSearch:
         least = min(_SIZES[1], self.terms.most)
         return any(len(each) >= least and settles(law, finer, each) for each in values)
 
-    def _answer(self, pieces: Sequence[Piece], basis: str = "") -> _Answer:
+    def _answer(self, pieces: Sequence[Piece], basis: str = "") -> Answer:
         listed = [
             Piece([each._replace(factorial=each.factorial + self.egf) for each in components], mask)
             for components, mask in pieces
@@ -143,7 +143,7 @@ class _LawSearch:
         # The formula that is shown must be the sum that was checked.
         shown = laws if terms is None else [ClassLaw(0, 1, terms, True)]
         require(_alike(law, shown, _ROUGHLY_ALIKE if basis else _ALIKE))
-        return _Answer(law, pieces, basis)
+        return Answer(law, pieces, basis)
 
     def _with_zeros(self, pieces: Sequence[Piece]) -> tuple[Sequence[Piece], bool]:
         """The pieces less the classes where the terms are 0, and whether that is proved."""
@@ -153,13 +153,13 @@ class _LawSearch:
         mask, proved = zero_classes.mask(self.node, self.terms, unknown)
         return [classes.masked(piece, mask) for piece in pieces], proved
 
-    def _checked(
+    def checked(
         self,
         pieces: Sequence[Piece],
         finer: Sequence[Piece],
         basis: str = "",
         stages: Stages | None = None,
-    ) -> _Answer:
+    ) -> Answer:
         finer, proved = self._with_zeros(finer)
         pieces = [piece._replace(mask=other.mask) for piece, other in zip(pieces, finer)]
         if not all(law.known for law in class_laws(pieces, 1)):
@@ -201,7 +201,7 @@ class _LawSearch:
             self.refuted = True
             raise NotApplicable
 
-    def _of_quotient(self, top: fmpq_poly, bottom: fmpq_poly, shift: int, e: int = 0) -> _Answer:
+    def _of_quotient(self, top: fmpq_poly, bottom: fmpq_poly, shift: int, e: int = 0) -> Answer:
         """The terms are n!^e times the coefficients of x^shift top/bottom."""
         geometric = poles.components(top, bottom, shift)
         components = [component._replace(factorial=fmpq(e)) for component in geometric]
@@ -212,21 +212,21 @@ class _LawSearch:
             require(abs(sum(parts, -term)).mid() <= sum(map(abs, parts), arb()).mid() * _ROUNDING)
         return self._answer([Piece(components)])
 
-    def quotient(self) -> _Answer:
+    def quotient(self) -> Answer:
         if self.node.symbolic or (form := d_finite.quotient(rewritten(self.node))) is None:
             raise NotApplicable
         return self._of_quotient(*form)
 
-    def _product(self, e: RationalFunction, basis: str = "") -> _Answer:
+    def _product(self, e: RationalFunction, basis: str = "") -> Answer:
         require((head := run(first_terms(self.node, LEAD_SEARCH))) and not self.node.symbolic)
         (lead,) = rational_values([head.lead])
         components = meinardus.components(e, lead, whole(head.start), self.count + _FINER)
-        return self._checked([Piece(components)], [Piece(components)], basis)
+        return self.checked([Piece(components)], [Piece(components)], basis)
 
-    def product(self) -> _Answer:
+    def product(self) -> Answer:
         return self._product(euler_exponents.derived(self.node))
 
-    def singular(self) -> _Answer:
+    def singular(self) -> Answer:
         finer = self.count + _FINER
         try:
             analysis = singularities.components(self.node, self.terms, self.count, finer)
@@ -234,15 +234,15 @@ class _LawSearch:
             self.hidden = error.radius
             raise
         basis = "" if analysis.certain else "from the nearest singularity that could be found"
-        return self._checked([Piece(analysis.shown)], [Piece(analysis.finer)], basis)
+        return self.checked([Piece(analysis.shown)], [Piece(analysis.finer)], basis)
 
-    def _by_parts(self, estimates: bool) -> _Answer:
+    def by_parts(self, estimates: bool) -> Answer:
         """Each part of a sum is held to its own terms, since a late one may not show in all."""
         parts = list(islice(_summands(self.node, fmpq(1)), _MOST_PARTS + 1))
         require(1 < len(parts) <= _MOST_PARTS)
         pieces, lawless, basis = list[Piece](), [], ""
         for node, weight in parts:
-            search = self._parts.setdefault(node, _LawSearch(node, self.egf, self.count))
+            search = self._parts.setdefault(node, LawSearch(node, self.egf, self.count))
             if (answer := search.best(estimates)) is None or answer.pieces is None:
                 lawless.append(node)
                 continue
@@ -261,7 +261,7 @@ class _LawSearch:
         require(proved)
         return self._answer(known, basis)
 
-    def recurrent(self) -> _Answer:
+    def recurrent(self) -> Answer:
         with budget(3 * MILLION):
             sequence = p_recursive.of(self.node).shortened()
         with suppress(NotApplicable):
@@ -273,25 +273,25 @@ class _LawSearch:
         converges = partial(Convergence(), self.node)
         pieces, certain = connection.pieces(sequence, self.count + _FINER, converges)
         basis = "" if certain else "since a larger solution of the recurrence is not ruled out"
-        return self._checked(pieces, pieces, basis, partial(connection.far_terms, sequence))
+        return self.checked(pieces, pieces, basis, partial(connection.far_terms, sequence))
 
-    def entire(self) -> _Answer:
+    def entire(self) -> Answer:
         saddle = saddle_point.SaddleAnalysis(self.node, self.terms, self.count + 1)
         require(self._borne_out(saddle.law(self.count), saddle.law(self.count + 1), None))
         basis = "" if saddle.certain else "from the highest saddle point that could be found"
-        return _Answer(saddle.law(self.count, self.egf, basis), None, basis)
+        return Answer(saddle.law(self.count, self.egf, basis), None, basis)
 
     def _require_all_in_view(self, count: int) -> None:
         """So many terms say nothing of a formula that has a part which starts after them."""
         require(self.node.order != INF or highest_power(self.node) < count)
 
-    def guessed_product(self) -> _Answer:
+    def guessed_product(self) -> Answer:
         count = len(self.terms.reach(_SIZES[3], 0.3 * MILLION))
         self._require_all_in_view(count)
         exponents = euler_exponents.guessed(self.node, count)
         return self._product(exponents, f"from the Euler product that {count} terms suggest")
 
-    def estimated(self) -> _Answer:
+    def estimated(self) -> Answer:
         pieces: list[Piece] = []
         used: list[arb] = []
         for values in self.terms.growing(_SIZES[:5]):
@@ -315,36 +315,40 @@ class _LawSearch:
         law = partial(classes.value, class_laws(pieces, self.count))
         return relative_error(law, values, len(values))
 
-    def _tried(self, method: Callable[[], _Answer]) -> _Answer | None:
+    def _tried(self, method: Callable[[], Answer]) -> Answer | None:
         with budget((4 + self.count) * MILLION), suppress(NotApplicable, LimitError):
             return method()
         return None
 
     @cached_property
-    def _from_the_formula(self) -> _Answer | None:
+    def _from_the_formula(self) -> Answer | None:
         """The first law that is derived, or else the first estimate that the formula suggests."""
         estimate = None
-        for method in (
-            self.quotient,
-            self.product,
-            self.singular,
-            partial(self._by_parts, estimates=False),
-            self.recurrent,
-            self.entire,
-        ):
-            if (answer := self._tried(method)) and not answer.basis:
+        for method in METHODS:
+            if (answer := self._tried(partial(method, self))) and not answer.basis:
                 return answer
             estimate = estimate or answer
         return estimate
 
-    def best(self, estimates: bool = True) -> _Answer | None:
+    def best(self, estimates: bool = True) -> Answer | None:
         answer = self._from_the_formula if self.node.order == INF else None
         if not estimates or (answer and not answer.basis):
             return answer if answer and not answer.basis else None
-        by_parts = self._tried(partial(self._by_parts, True)) if self.node.order == INF else None
+        by_parts = self._tried(partial(self.by_parts, True)) if self.node.order == INF else None
         return (
             by_parts or answer or self._tried(self.guessed_product) or self._tried(self.estimated)
         )
+
+
+# The methods that work from the formula, in the order in which they are tried.
+METHODS: list[Callable[[LawSearch], Answer]] = [
+    LawSearch.quotient,
+    LawSearch.product,
+    LawSearch.singular,
+    partial(LawSearch.by_parts, estimates=False),
+    LawSearch.recurrent,
+    LawSearch.entire,
+]
 
 
 def _cached_laws(node: Node) -> dict[tuple[int, bool, int], Asymptotics]:
@@ -362,9 +366,9 @@ def asymptotics(node: Node, listed: Node, count: int) -> Asymptotics:
             raise DomainError("the terms hold parameters; give those values with subs")
 
     def search() -> Asymptotics:
-        state = _LawSearch(node, listed is not node, count)
-        # Nine methods, each with a budget of its own.
-        with budget(9 * (4 + count) * MILLION) as work:
+        state = LawSearch(node, listed is not node, count)
+        # Each method has a budget of its own, and so have the three that only estimate.
+        with budget((len(METHODS) + 3) * (4 + count) * MILLION) as work:
             if (answer := state.best()) is not None:
                 return answer.law
         if state.refuted:

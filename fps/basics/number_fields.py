@@ -14,7 +14,7 @@ from fps.settings import check_size
 _SAMPLED_POWER, _SETTLED = 2**14, 1000
 
 
-class Field:
+class RootAlgebra:
     """Polynomials modulo one that has no repeated root."""
 
     def __init__(self, modulus: fmpq_poly) -> None:

@@ -126,7 +126,7 @@ def brief(value: object) -> str:
     return whole if len(whole) <= _SHOWN_TEXT else f"{whole[:_SHOWN_END]}...{whole[-_SHOWN_END:]}"
 
 
-def over_one_denominator(values: Iterable[fmpq]) -> tuple[list[fmpz], fmpz]:
+def common_denominator(values: Iterable[fmpq]) -> tuple[list[fmpz], fmpz]:
     """Numerators over the least common denominator: the fast way into an fmpq_poly."""
     pairs = [(value.p, value.q) for value in values]
     common = fmpz(1)
@@ -140,7 +140,7 @@ def over_one_denominator(values: Iterable[fmpq]) -> tuple[list[fmpz], fmpz]:
 
 
 def rational_poly(values: Iterable[fmpq]) -> fmpq_poly:
-    numerators, denominator = over_one_denominator(values)
+    numerators, denominator = common_denominator(values)
     return fmpq_poly(fmpz_poly(numerators), denominator)
 
 

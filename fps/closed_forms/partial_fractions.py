@@ -11,7 +11,7 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_poly, fmpz
 
 from fps.basics.budget import spend
-from fps.basics.number_fields import Field
+from fps.basics.number_fields import RootAlgebra
 from fps.expressions.printer import text
 from fps.expressions.simplify import (
     add,
@@ -37,7 +37,7 @@ class PolePart(NamedTuple):
     For simple poles, c0 is also given as a quotient, which is often far shorter.
     """
 
-    field: Field
+    field: RootAlgebra
     coefficients: list[fmpq_poly]
     quotient: tuple[fmpq_poly, fmpq_poly]
 
@@ -47,7 +47,7 @@ def pole_parts(top: fmpq_poly, bottom: fmpq_poly) -> list[PolePart]:
     poles, degree = [], max(top.degree(), bottom.degree())
     for factor, order in bottom.numer().factor()[1]:
         spend(100)
-        field = Field(fmpq_poly(factor.coeffs()[::-1]) * (1 if factor[0] > 0 else -1))
+        field = RootAlgebra(fmpq_poly(factor.coeffs()[::-1]) * (1 if factor[0] > 0 else -1))
 
         def taylor(p: fmpq_poly, j: int) -> fmpq_poly:
             """The coefficient of t^j in r^degree p((1 - t)/r)."""
@@ -85,7 +85,7 @@ def square_part(value: fmpq) -> tuple[fmpq, fmpz]:
     return scale, rest
 
 
-def quadratic_roots(modulus: fmpq_poly) -> tuple[fmpq, fmpq, Expr]:
+def surd_roots(modulus: fmpq_poly) -> tuple[fmpq, fmpq, Expr]:
     """a, b and a square root w, where the roots are a + b w and a - b w, with b positive."""
     middle = -modulus[1] / (2 * modulus[2])
     scale, rest = square_part(middle**2 - modulus[0] / modulus[2])
@@ -99,7 +99,7 @@ def surd(a: fmpq, b: fmpq, root: Expr) -> Expr:
 
 
 def _radicals(pole: PolePart, n: Expr) -> Expr:
-    middle, scale, root = quadratic_roots(pole.field.modulus)
+    middle, scale, root = surd_roots(pole.field.modulus)
     even = fmpq_poly([c(middle) for c in pole.coefficients])
     odd = fmpq_poly([c[1] * scale for c in pole.coefficients])
     plus, minus = (power(surd(middle, sign * scale, root), n) for sign in (1, -1))

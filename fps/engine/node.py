@@ -7,6 +7,7 @@ from typing import Any, Self, TypeAlias, TypeVar, cast
 
 from fps.basics.budget import spend
 from fps.basics.exponents import INF, Exponent, gcd
+from fps.basics.record import Record
 from fps.kernels.block import Block
 
 T = TypeVar("T")
@@ -25,9 +26,8 @@ _NONE: frozenset[Node] = frozenset()
 _HUGE = 10**30
 
 
-class Node:
-    """One operation. A subclass names its fields in `__match_args__`, nodes first, and passes
-    those nodes on as the `children`.
+class Node(Record):
+    """One operation. A subclass annotates its fields, nodes first. Those are its `children`.
 
     Known from the start, without reading a coefficient:
       order       where the terms end: INF if nowhere, None if that takes evaluation to find
@@ -51,18 +51,13 @@ class Node:
     leaves a node valid, and threads need no lock.
     """
 
-    __slots__ = (
-        "__weakref__", "_memos", "cache", "children", "closed", "degree", "delegate", "heavy",
-        "order", "polynomial", "settled", "size", "stride", "symbolic", "unknowns", "uses",
-        "valuation_bound", "valuation_is_exact", "whole",
-    )  # fmt: skip
-
     # Whether equations define it, so that its terms take Newton's iteration.
     implicit = False
 
-    def __init__(self, *children: Node) -> None:
+    def __init__(self, *fields: Any) -> None:
         spend(10)
-        self.children = children
+        super().__init__(*fields)
+        self.children: tuple[Node, ...] = self.children_among(fields)
         self.order: Exponent | None = INF
         self.unknowns: frozenset[Node] = _NONE
         self.degree: Exponent | None = None
@@ -76,7 +71,7 @@ class Node:
         # The longest answer so far, and the n up to which it serves.
         self.cache: tuple[Block, Exponent] | None = None
         self._memos: dict[object, object] = {}
-        for child in children:
+        for child in self.children:
             child.uses += 1
             if child.order != INF:
                 self.order = None
@@ -91,12 +86,19 @@ class Node:
         if self.degree is not None and self.degree > _HUGE:
             self.degree = _HUGE
 
+    def __repr__(self) -> str:
+        """Without the fields, since a graph written out as a tree may be of exponential size."""
+        return object.__repr__(self)
+
+    def children_among(self, fields: tuple[Any, ...]) -> tuple[Node, ...]:
+        return tuple([field for field in fields if isinstance(field, Node)])
+
     def describe(self) -> None:
         """Correct the facts that differ from what the children pass on."""
 
-    def fields(self) -> tuple[object, ...]:
-        """What it was made from, in the order of its constructor."""
-        return tuple([getattr(self, name) for name in getattr(self, "__match_args__", ())])
+    def data(self) -> tuple[Any, ...]:
+        """The fields after those that are its children."""
+        return tuple([getattr(self, name) for name in self._names[len(self.children) :]])
 
     def memo(self, function: Callable[[Self], T]) -> T:
         """function(self), worked out once."""
@@ -141,8 +143,7 @@ class Node:
 
     def rebuild(self, change: Callable[[Node], Node]) -> Node:
         """The same operation on changed children."""
-        kind: Callable[..., Node] = type(self)
-        return kind(*map(change, self.children), *self.fields()[len(self.children) :])
+        return type(self)(*map(change, self.children), *self.data())
 
     def identity(self) -> object:
         """What tells this node from others when equal subexpressions are merged."""

@@ -23,7 +23,7 @@ from fps.engine.nodes.analytic import Compose, Function, Revert
 from fps.engine.nodes.arithmetic import Power, Product, Sum
 from fps.engine.nodes.leaves import VARIABLE, Known, Recurrent, Stored
 from fps.engine.sums.graph_exprs import Composition, Graph
-from fps.engine.sums.nodes import Family, Infinite
+from fps.engine.sums.nodes import Family, InfiniteFold
 from fps.engine.valuation import GLANCE, first_terms
 from fps.errors import OtherForm
 from fps.expressions import structure
@@ -149,7 +149,7 @@ class _Supports:
                 return _product([_union(given or [_CONSTANT]), *lags])
             case Solution():
                 return self._of_solution(node)
-            case Infinite(family, product):
+            case InfiniteFold(family, product):
                 each = self._of_family(family)
                 return each.multiples if product else each
         raise OtherForm
@@ -174,7 +174,7 @@ class _Supports:
         )
 
     def _of_family(self, family: Family) -> Progression:
-        if not family.tested or (written := family.source.written()) is None:
+        if not family.tested or (written := family.source.general_term()) is None:
             raise OtherForm
 
         def values(exponent: Expr) -> Progression:

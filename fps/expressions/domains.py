@@ -11,7 +11,7 @@ from typing import Any
 from flint import acb, arb, fmpq, fmpq_poly
 
 from fps.basics.budget import spend
-from fps.basics.number_fields import Field
+from fps.basics.number_fields import RootAlgebra
 from fps.basics.numbers import brief, rational_power, to_number, whole_number
 from fps.errors import DomainError
 from fps.expressions.compiler import Bindings, Code, Domain
@@ -104,7 +104,7 @@ class RationalDomain(Domain):
         p = _InARoot(self, expr.symbol, None).value(expr.polynomial, at)
         if len(p) < 2 or len(p.gcd(p.derivative())) > 1:
             raise self.refusal(expr, "this needs a polynomial with roots, none of them repeated")
-        field = Field(p)
+        field = RootAlgebra(p)
         return field.trace(_InARoot(self, expr.symbol, field).value(expr.body, at))
 
     def refusal(self, expr: Expr, message: str) -> Exception:
@@ -115,7 +115,7 @@ class RationalDomain(Domain):
 class _InARoot(Domain):
     """Polynomials in a symbol, which with a `field` is a root of its modulus."""
 
-    def __init__(self, outer: RationalDomain, root: Symbol, field: Field | None) -> None:
+    def __init__(self, outer: RationalDomain, root: Symbol, field: RootAlgebra | None) -> None:
         super().__init__()
         self.outer, self.root, self.field = outer, root, field
 

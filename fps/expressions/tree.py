@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 from flint import fmpq, fmpz
 
+from fps.basics.record import Record
 from fps.expressions.functions import BUILTINS, CONDITIONS
-from fps.expressions.record import Record
 
 # What the value of a formula depends on: symbols, and the unknown series of equations.
 Dependencies: TypeAlias = frozenset[Any]

@@ -117,7 +117,7 @@ def elementary(name: str, u: Block, n: Exponent) -> Block:
     return block(result, 0, grid, order)
 
 
-def log_slope(f: Block, n: Exponent) -> Block:
+def logarithmic_derivative(f: Block, n: Exponent) -> Block:
     """x f'/f below x^n, for f that starts with 1. No term is known unless that 1 is."""
     if not f or f.start or f.order <= 0:
         return unknown(min(f.order, 0))
@@ -129,7 +129,7 @@ def log_slope(f: Block, n: Exponent) -> Block:
     return block(top if length <= 2 else operations.divide(top, f.poly, length), 0, f.step, order)
 
 
-def exp_of_slope(slope: Block, n: Exponent) -> Block:
+def exp_of_integral(slope: Block, n: Exponent) -> Block:
     """The f below x^n with f(0) = 1 and x f'/f = slope."""
     if (order := min(n, slope.order)) <= 0 or not slope:
         return ONE.limit(order)

@@ -8,7 +8,7 @@ from flint import fmpq, fmpq_poly, fmpz, fmpz_mat, fmpz_poly
 from fps.basics.budget import spend, spend_on_bits
 from fps.basics.forecast import Forecast, Size
 from fps.basics.generic import taylor_shift
-from fps.basics.numbers import over_one_denominator
+from fps.basics.numbers import common_denominator
 from fps.basics.switch import threshold
 from fps.rings.ring import Poly, Ring
 from fps.settings import check_count, check_number, check_size
@@ -31,7 +31,7 @@ def unroll(weights: Weights, initial: Sequence[fmpq], length: int) -> fmpq_poly:
     if that had to grow, a second starts over with it. Neither multiplies two large numbers.
     """
     check_count(length)
-    numerators, denominator = over_one_denominator(initial)
+    numerators, denominator = common_denominator(initial)
     terms, extra = _run(weights, numerators, length, watch=True)
     if extra != 1:
         check_size(length, extra.bit_length())
@@ -111,7 +111,7 @@ def far_term(weights: Weights, initial: Sequence[fmpq], n: int) -> tuple[fmpz, f
         (early, d), (late, e) = span(low, middle), span(middle, high)
         return late * early, d * e
 
-    window, denominator = over_one_denominator([*initial[::-1], *[fmpq()] * reach][:reach])
+    window, denominator = common_denominator([*initial[::-1], *[fmpq()] * reach][:reach])
     matrix, scale = span(first, n + 1)
     return sum((matrix[0, j] * window[j] for j in range(reach)), fmpz(0)), scale * denominator
 

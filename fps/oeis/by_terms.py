@@ -138,7 +138,7 @@ class _IdentityTest:
             if identity.otherwise or not identity.conditions:
                 others = (
                     other
-                    for other in self.text.found
+                    for other in self.text.identities
                     if other.conditions and other.left == identity.left
                 )
                 if any(all(self.text.value(c, at) for c in other.conditions) for other in others):
@@ -186,7 +186,7 @@ class _IdentityTest:
     ) -> Verdict | None:
         failed = [i for i, instance in enumerate(instances) if not instance.holds]
         # Terms that the text gives by themselves are no part of the rule.
-        given = sum(not other.letters for other in self.text.found)
+        given = sum(not other.letters for other in self.text.identities)
         if len(identity.letters) > 1:
             kept = [
                 instance for instance in instances if not failed or min(instance.at.values()) > 0
@@ -324,7 +324,7 @@ def _combined(candidates: list[Verdict]) -> Verdict:
 def _tested(entry: Entry, text: str, citations: Citations) -> Verdict:
     try:
         test = _IdentityTest(entry, text.lstrip(",; "), citations)
-        return _combined([test.verdict(identity) for identity in test.text.found])
+        return _combined([test.verdict(identity) for identity in test.text.identities])
     except FPSError as error:
         return verdicts.unread(error)
 

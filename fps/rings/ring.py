@@ -15,14 +15,14 @@ from flint import fmpq
 from fps.basics.exponents import Exponent
 from fps.basics.forecast import Size
 from fps.basics.numbers import Number
-from fps.errors import Cause
+from fps.errors import InternalDomainError
 from fps.expressions.tree import Expr
 
 # A number, or a value of the same ring or of the rationals. The ring sees to their mixing.
 Operand: TypeAlias = Any
 
 
-class NotInvertible(Cause):
+class NotInvertible(InternalDomainError):
     """A step divides by what the ring cannot invert."""
 
 

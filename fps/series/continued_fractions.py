@@ -6,7 +6,7 @@ from fps.basics.exact_integers import Exact
 from fps.basics.numbers import to_integer
 from fps.basics.switch import was_stored
 from fps.engine.node import Node
-from fps.engine.nodes.leaves import Placeholder, open_unknowns
+from fps.engine.nodes.leaves import Placeholder, open_unknowns, traced_in
 from fps.engine.sums.continued_fraction import ContinuedFraction
 from fps.expressions.tree import Expr, Index
 from fps.series.core import Series, SeriesLike, node_of, wrap
@@ -19,7 +19,7 @@ Level = Callable[[int, Series], SeriesLike]
 LevelFormula = Callable[[Index, Node], Expr | None]
 
 
-def nest(level: Level, form: LevelFormula, start: int, step: int) -> Series:
+def from_levels(level: Level, form: LevelFormula, start: int, step: int) -> Series:
     """The fraction whose levels have the indices start, start + step, ...
 
     If `form` gives no formula for the level, the caller vouches that the fraction converges.
@@ -30,11 +30,7 @@ def nest(level: Level, form: LevelFormula, start: int, step: int) -> Series:
         return node_of(level(start + step * i, wrap(tail)), "a level")
 
     letter, tail = Index("level"), Placeholder()
-    token = open_unknowns.set(open_unknowns.get() | {tail})
-    try:
-        formula = form(letter, tail)
-    finally:
-        open_unknowns.reset(token)
+    formula = traced_in(open_unknowns.get() | {tail}, lambda: form(letter, tail))
     if formula is None:
         return wrap(ContinuedFraction(numbered, None, True))
     symbolic = SymbolicLevel(formula, letter, start, step, tail)
@@ -57,7 +53,7 @@ def continued_fraction(level: Level, start: int = 0) -> Series:
     from fps.series import tracing
 
     pure = tracing.exact_copy(level)
-    fraction = nest(
+    fraction = from_levels(
         lambda k, tail: (pure or level)(Exact(k), tail),
         lambda index, tail: pure and tracing.traced(pure, index, 1, wrap(tail)),
         start,

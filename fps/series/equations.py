@@ -7,7 +7,7 @@ from typing import Any, overload
 from fps.engine import build
 from fps.engine.equations.nodes import Solution, System
 from fps.engine.evaluate import settle
-from fps.engine.nodes.leaves import Placeholder, open_unknowns
+from fps.engine.nodes.leaves import Placeholder, open_unknowns, traced_in
 from fps.errors import DomainError
 from fps.series.core import Series, SeriesLike, node_of, to_scalar, to_series, wrap
 
@@ -98,11 +98,8 @@ def solve_system(
 ) -> list[Series]:
     """One unknown for each list in `initial`. The sides are phi(A) if `iterate`, else F(A)."""
     unknowns = tuple(Placeholder() for _ in initial)
-    token = open_unknowns.set(open_unknowns.get().union(unknowns))
-    try:
-        residuals = [node_of(side, "an equation") for side in sides(*map(wrap, unknowns))]
-    finally:
-        open_unknowns.reset(token)
+    given = traced_in(open_unknowns.get().union(unknowns), lambda: [*sides(*map(wrap, unknowns))])
+    residuals = [node_of(side, "an equation") for side in given]
     if iterate:
         residuals[: len(unknowns)] = [build.add(u, r, -1) for u, r in zip(unknowns, residuals)]
     terms = tuple(tuple(map(to_scalar, row)) for row in initial)

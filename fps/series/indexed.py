@@ -20,17 +20,27 @@ from fps.expressions.tree import Expr
 from fps.series.core import Series, node_of, wrap
 
 __all__ = [
-    "BigO", "BySign", "Composition", "Graph", "InverseOf", "Node", "NumberOrNode", "Opaque",
-    "evaluated", "fixed", "held", "released",
+    "BigO",
+    "BySign",
+    "Composition",
+    "Graph",
+    "InverseOf",
+    "Node",
+    "NumberOrNode",
+    "Opaque",
+    "evaluated",
+    "fixed",
+    "from_operand",
+    "to_operand",
 ]  # fmt: skip
 
 
-def held(value: fmpq | Series) -> NumberOrNode:
+def to_operand(value: fmpq | Series) -> NumberOrNode:
     """A number or a series, as a term holds it."""
     return value if isinstance(value, fmpq) else node_of(value)
 
 
-def released(value: NumberOrNode) -> fmpq | Series:
+def from_operand(value: NumberOrNode) -> fmpq | Series:
     return value if isinstance(value, fmpq) else wrap(value)
 
 

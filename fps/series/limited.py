@@ -1,6 +1,7 @@
 """A series whose formula looks up terms in a finite list, and so ends where that does."""
 
 from math import ceil
+from typing import Any
 
 from fps.basics.exponents import Exponent
 from fps.engine.evaluate import expand, settle
@@ -16,11 +17,11 @@ _FARTHEST = 2**14
 class Limited(Node):
     """The terms of `series`, up to the first at which it raises PrecisionError."""
 
-    __slots__ = ("series",)
+    series: Node
 
-    def __init__(self, series: Node) -> None:
-        self.series = series
-        super().__init__()
+    def children_among(self, fields: tuple[Any, ...]) -> tuple[Node, ...]:
+        """It has none, since it has to catch what reading the series raises."""
+        return ()
 
     def describe(self) -> None:
         self.order, self.closed, self.heavy, self.stride = None, False, True, 1

@@ -16,7 +16,7 @@ from fps.series import tables, tracing
 from fps.series.core import Series, SeriesLike
 from fps.series.making import listed
 from fps.series.storage import remembered
-from fps.series.tables import Symbolic, Table, Undetermined, Value
+from fps.series.tables import SymbolicRule, Table, Undetermined, Value
 
 # A traced rule must also give this many terms as the function itself does, up to a term of
 # this many bits: terms that grow as a(n-1)^2 does are not linear, and are not waited for.
@@ -63,7 +63,7 @@ def from_recurrence(
     return remembered(series, "from_recurrence", rule, given, offset)
 
 
-def _symbolic(rule: Callable[..., Any], table: Table, start: int) -> Symbolic | None:
+def _symbolic(rule: Callable[..., Any], table: Table, start: int) -> SymbolicRule | None:
     """The rule as a formula, if tracing gives one that agrees with the table."""
     index, a = Index("n"), NamedSequence("a", (), frozenset(), table)
     if (term := tracing.traced_rule(rule, index, a)) is None:
@@ -76,5 +76,5 @@ def _symbolic(rule: Callable[..., Any], table: Table, start: int) -> Symbolic | 
             if actual != value(n):
                 return None
     if not any(isinstance(part, Apply) for part in term.walk()):
-        return Symbolic(term, index, 0, start, True)
-    return Symbolic(Add((Apply(a, (index,)), negated(term))), index, 0, start, False)
+        return SymbolicRule(term, index, 0, start, True)
+    return SymbolicRule(Add((Apply(a, (index,)), negated(term))), index, 0, start, False)

@@ -8,12 +8,24 @@ from fps.series.core import Series, SeriesLike, checked_now, node_of, wrap
 
 
 def borel(f: SeriesLike) -> Series:
-    """a(n) -> a(n)/n!: from the o.g.f. of a sequence to its e.g.f."""
+    """The Borel transform of `f`, which divides the coefficient of x^n by n!.
+
+    It leads from the ordinary generating function of a sequence to the exponential one.
+
+    >>> transforms.borel(1 / (1 - 2 * x)).coefficients(4)
+    [1, 2, 2, Fraction(4, 3)]
+    """
     return checked_now(build.make(termwise.Borel, node_of(f)))
 
 
 def laplace(f: SeriesLike) -> Series:
-    """a(n) -> n! a(n): from the e.g.f. of a sequence to its o.g.f."""
+    """The formal Laplace transform of `f`, which multiplies the coefficient of x^n by n!.
+
+    It leads from the exponential generating function of a sequence to the ordinary one.
+
+    >>> transforms.laplace(exp(2 * x)).coefficients(4)
+    [1, 2, 4, 8]
+    """
     return checked_now(build.make(termwise.Laplace, node_of(f)))
 
 

@@ -22,7 +22,7 @@ from fps.engine.nodes.leaves import Known, Placeholder, Stored
 from fps.engine.nodes.termwise import Expect, ParameterDerivative, Substitute
 from fps.engine.rational_form import rational_form
 from fps.engine.sums.continued_fraction import ContinuedFraction
-from fps.engine.sums.nodes import Infinite
+from fps.engine.sums.nodes import InfiniteFold
 from fps.errors import DomainError
 from fps.kernels import multivariate_rational
 from fps.kernels.block import Block
@@ -48,7 +48,7 @@ def variables(count: int) -> list[Series]:
 
 # Operations that treat all the variables alike. Any other acts on the total degree.
 _POINTWISE = (
-    Known, Sum, Product, Power, Function, Placeholder, System, Solution, Infinite,
+    Known, Sum, Product, Power, Function, Placeholder, System, Solution, InfiniteFold,
     ContinuedFraction, Stored, Expect, Substitute, ParameterDerivative,
 )  # fmt: skip
 
@@ -57,8 +57,8 @@ def _parts(root: Node) -> Iterator[Node]:
     """The nodes of a graph, and of the first terms of each sum, product and continued fraction."""
     for node in walk(root):
         yield node
-        if isinstance(node, Infinite | ContinuedFraction):
-            sample = node.family.term if isinstance(node, Infinite) else node.level
+        if isinstance(node, InfiniteFold | ContinuedFraction):
+            sample = node.family.term if isinstance(node, InfiniteFold) else node.level
             yield from (part for number in range(_SAMPLED) for part in _parts(sample(number)))
 
 

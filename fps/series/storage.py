@@ -20,7 +20,7 @@ from fps.engine.node import Node, walk
 from fps.engine.nodes import analytic, arithmetic, termwise
 from fps.engine.nodes.leaves import Batch, Known, Pentagonal, Placeholder, Recurrent, Rule, Stored
 from fps.engine.sums.continued_fraction import ContinuedFraction
-from fps.engine.sums.nodes import Family, Infinite, InfiniteProduct, InfiniteSum
+from fps.engine.sums.nodes import Family, InfiniteFold, InfiniteProduct, InfiniteSum
 from fps.errors import DomainError, FPSError
 from fps.kernels.block import Block, block
 from fps.rings import LOADERS, ring_of
@@ -139,7 +139,7 @@ def _step(node: Node, number: Callable[[Node], int]) -> Step:
             return "call", [], [name, stored]
         case Rule(CoefficientFunction(function=function)):
             return "rule", [], [_storable(function)]
-        case Infinite(Family(source=FunctionTerms() as s)):
+        case InfiniteFold(Family(source=FunctionTerms() as s)):
             data = [_storable(s.function), s.start, s.step, _storable(s.bound)]
             if node.unknowns:
                 raise NotStorable(
@@ -154,7 +154,7 @@ def _step(node: Node, number: Callable[[Node], int]) -> Step:
     if type(node) is System:
         placeholders = [number(u) for u in node.placeholders]
         return "system", children, [placeholders, _encode(node.initial), node.iterate]
-    plain = node.weights if type(node) is arithmetic.Sum else node.fields()[len(children) :]
+    plain = node.weights if type(node) is arithmetic.Sum else node.data()
     return _NAMES[type(node)], children, _encode(plain[:-1] if type(node) in _WIDENED else plain)
 
 

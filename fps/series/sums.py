@@ -72,12 +72,12 @@ class FunctionTerms:
                 return parts
         return self._recogniser.parts(request)
 
-    def written(self) -> GeneralTerm | None:
+    def general_term(self) -> GeneralTerm | None:
         from fps.engine.sums import graph_exprs, symbolic_terms
 
         if (body := self._formula()) is None:
             return None
-        value = symbolic_terms.new_values().value
+        value = symbolic_terms.new_domain().value
         return graph_exprs.GeneralTerm(body, K, self.step * self.start, 1, {}, value)
 
     def term(self, number: int) -> Node:

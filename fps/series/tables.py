@@ -21,8 +21,8 @@ from fps.engine.nodes.leaves import VARIABLE, Rule
 from fps.engine.relations import formula_recurrences
 from fps.engine.relations.attempts import optional
 from fps.engine.relations.from_recurrences import from_recurrence
-from fps.engine.sums.symbolic_terms import new_values
-from fps.errors import Cause, DomainError
+from fps.engine.sums.symbolic_terms import new_domain
+from fps.errors import DomainError, InternalDomainError
 from fps.expressions.tree import Apply, Expr, Fold, Index
 from fps.operators import ore
 from fps.operators.ore import RecurrenceOperator
@@ -40,7 +40,7 @@ _RULE_WORK, _SERIES_WORK = 2 * MILLION, MILLION // 2
 _working: ContextVar[object] = ContextVar("working", default=None)
 
 
-class Undetermined(Cause):
+class Undetermined(InternalDomainError):
     """The rule does not give a term, and the message says which."""
 
 
@@ -133,11 +133,11 @@ def exact(value: object) -> Value:
 
 def evaluator(term: Expr, index: Index) -> Callable[[int], fmpq]:
     """The values of a numeric term. Its inner sums go on from where they were."""
-    value = new_values().compile(term)
+    value = new_domain().compile(term)
     return lambda n: value({index: n})
 
 
-class Symbolic(NamedTuple):
+class SymbolicRule(NamedTuple):
     """The rule from index `start` on, where `letter` is that of the term plus `shift`.
 
     It is a formula for the term or, if `solved` is not set, an expression that is 0.
@@ -151,7 +151,7 @@ class Symbolic(NamedTuple):
 
 
 def _derivation(
-    table: Table, given: Sequence[int], rule: Symbolic
+    table: Table, given: Sequence[int], rule: SymbolicRule
 ) -> Callable[[], RecurrenceOperator]:
     """A function that derives the recurrence of a rule.
 
@@ -180,7 +180,7 @@ def _derivation(
 
 
 def generating_function(
-    table: Table, given: Sequence[int], rule: Symbolic | None, parameters: bool = False
+    table: Table, given: Sequence[int], rule: SymbolicRule | None, parameters: bool = False
 ) -> Series:
     """The sum of table(n) x^n, for a table with a first index and terms at the `given` indices.
 

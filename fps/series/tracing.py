@@ -18,8 +18,8 @@ from fps.basics.budget import NotApplicable
 from fps.basics.exact_integers import Exact
 from fps.basics.numbers import to_rational
 from fps.engine.node import Node
-from fps.engine.nodes.leaves import Placeholder, open_unknowns
-from fps.engine.sums.graph_exprs import opened
+from fps.engine.nodes.leaves import Placeholder, open_unknowns, traced_in
+from fps.engine.sums.graph_exprs import as_expr
 from fps.errors import FPSError
 from fps.expressions.structure import polynomial, raised, times
 from fps.expressions.tree import (
@@ -75,17 +75,13 @@ class _Trace:
         # A sum that is made meanwhile says that it may hold this, and so has no formula.
         marker = Placeholder()
         self.holes[marker] = ZERO
-        token = open_unknowns.set(open_unknowns.get() | {marker})
-        try:
-            with suppress(NotApplicable, *_FAILURES):
-                return self.expr(call())
-            return None
-        finally:
-            open_unknowns.reset(token)
+        with suppress(NotApplicable, *_FAILURES):
+            return self.expr(traced_in(open_unknowns.get() | {marker}, call))
+        return None
 
     def expr(self, value: object) -> Expr:
         if isinstance(value, Series):
-            return opened(node_of(value), self.holes)
+            return as_expr(node_of(value), self.holes)
         return value.term if isinstance(value, _StandIn) else number(to_rational(value))
 
     def series(self, term: Expr) -> Series:

@@ -14,12 +14,12 @@ from fps.engine.nodes.analytic import Compose, Function, Revert
 from fps.engine.nodes.arithmetic import Power, Product, Sum
 from fps.engine.nodes.leaves import NOTHING, Placeholder, Stored
 from fps.engine.nodes.termwise import Expect, Hadamard, LinearMap, ParameterDerivative, Substitute
-from fps.engine.sums.nodes import Infinite, InfiniteProduct, InfiniteSum
+from fps.engine.sums.nodes import InfiniteFold, InfiniteProduct, InfiniteSum
 from fps.kernels.block import Block, unknown
 from fps.rings.parameters import BOUND
 
 # The tangent of each is a sum of its children's tangents, each multiplied by a series.
-_POINTWISE = (Placeholder, Sum, Product, Power, Function, Infinite, Stored, Expect)
+_POINTWISE = (Placeholder, Sum, Product, Power, Function, InfiniteFold, Stored, Expect)
 
 
 def is_twisted(node: Node) -> bool:
@@ -32,8 +32,6 @@ def is_twisted(node: Node) -> bool:
 
 class _Blurred(LinearMap):
     """Unknown terms, from where those of its child begin."""
-
-    __slots__ = ()
 
     def describe(self) -> None:
         self.closed, self.order = False, None
@@ -107,7 +105,7 @@ class Tangent:
                 return build.add(build.compose(moves[0], inner), through)
         return _Blurred(moves[0]) if self._blur and is_twisted(node) else node.rebuild(self)
 
-    def _sum(self, node: Infinite, change: Callable[[Node], Node]) -> Node:
+    def _sum(self, node: InfiniteFold, change: Callable[[Node], Node]) -> Node:
         family = node.family.mapped(change)
         family.unknowns = family.unknowns.union(
             *(self._tangents[u].unknowns for u in self._unknowns)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from math import ceil
+from typing import Any
 
 from fps.basics.exponents import Exponent
 from fps.basics.forecast import Size, forecast
@@ -18,23 +19,13 @@ from fps.rings.ring import Scalar
 class System(Node):
     """Equations, not a series. With `iterate`, the solution meant is the one iteration reaches."""
 
-    __slots__ = ("_state", "initial", "iterate", "placeholders", "problem", "residuals")
-    __match_args__ = ("residuals", "placeholders", "initial", "iterate")
+    residuals: Sequence[Node]
+    placeholders: Sequence[Node]
+    initial: Sequence[Sequence[Scalar]]
+    iterate: bool
 
-    # Once settled.
-    problem: Problem
-    _state: State
-
-    def __init__(
-        self,
-        residuals: Sequence[Node],
-        placeholders: Sequence[Node],
-        initial: Sequence[Sequence[Scalar]],
-        iterate: bool,
-    ) -> None:
-        self.residuals, self.placeholders = residuals, placeholders
-        self.initial, self.iterate = initial, iterate
-        super().__init__(*residuals)
+    def children_among(self, fields: tuple[Any, ...]) -> tuple[Node, ...]:
+        return tuple(self.residuals)
 
     def describe(self) -> None:
         self.unknowns -= frozenset(self.placeholders)
@@ -85,14 +76,9 @@ class System(Node):
 class Solution(Node):
     """One unknown of a system."""
 
-    __slots__ = ("number", "system")
-    __match_args__ = ("system", "number")
+    system: System
+    number: int
     implicit = True
-
-    def __init__(self, system: Node, number: int) -> None:
-        assert isinstance(system, System)
-        self.system, self.number = system, number
-        super().__init__(system)
 
     def defining_equation(self) -> tuple[Node, Node] | None:
         system = self.system

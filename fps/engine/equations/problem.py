@@ -10,8 +10,8 @@ from fps.engine.evaluate import expand
 from fps.engine.node import Node, walk
 from fps.engine.nodes.leaves import Known, Placeholder
 from fps.engine.substitution import Substitution
-from fps.engine.sums.nodes import Infinite
-from fps.errors import Cause
+from fps.engine.sums.nodes import InfiniteFold
+from fps.errors import InternalDomainError
 from fps.kernels.block import Block, add, monomial, unknown
 from fps.rings import ring_of
 from fps.rings.ring import Poly, Scalar
@@ -36,7 +36,7 @@ def extended(state: State, values: Sequence[Scalar]) -> State:
     )
 
 
-class Contradiction(Cause):
+class Contradiction(InternalDomainError):
     """No solution begins with these terms."""
 
 
@@ -54,7 +54,9 @@ class Linearisation:
         self.graphs = self.probes = [self.tangent(residual) for residual in residuals]
         # A sum may hide such a part in any of its terms.
         parts = (node for residual in residuals for node in walk(residual) if node.unknowns)
-        if not pointwise and any(is_twisted(node) or isinstance(node, Infinite) for node in parts):
+        if not pointwise and any(
+            is_twisted(node) or isinstance(node, InfiniteFold) for node in parts
+        ):
             blurring = Tangent(dict(zip(unknowns, self.directions)), pointwise, blur=True)
             self.probes = [blurring(residual) for residual in residuals]
 

@@ -10,7 +10,7 @@ from fps.basics.numbers import brief
 from fps.engine.equations import newton, regular, twisted, undetermined
 from fps.engine.equations.problem import Contradiction, Problem, State, extended, length, runs_away
 from fps.engine.evaluate import expand
-from fps.errors import Cause, DomainError, FPSError, PrecisionError
+from fps.errors import DomainError, FPSError, InternalDomainError, PrecisionError
 from fps.kernels.block import Block, add, from_coefficients, monomial
 from fps.rings.parameters.solving import NotSymbolic
 
@@ -25,7 +25,7 @@ _ROUGH, _SPARE_ROUNDS = 3, 4
 _EARLY = 16
 
 
-class Ambiguous(Cause):
+class Ambiguous(InternalDomainError):
     """More than one solution begins with the terms at hand."""
 
 

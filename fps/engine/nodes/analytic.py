@@ -30,12 +30,9 @@ def _require_constant_term(terms: Block, what: str) -> None:
 class Function(Node):
     """An elementary function. Without `widened`, its argument must have the usual constant term."""
 
-    __slots__ = ("argument", "widened", "name")
-    __match_args__ = ("argument", "name", "widened")
-
-    def __init__(self, argument: Node, name: str, widened: bool = False) -> None:
-        self.argument, self.name, self.widened = argument, name, widened
-        super().__init__(argument)
+    argument: Node
+    name: str
+    widened: bool = False
 
     def settle(self) -> Task[Exponent]:
         child, name = self.argument, self.name
@@ -96,17 +93,14 @@ class Compose(Node):
     """outer(inner). Once settled, `inner_bound` bounds the valuation of the inner series. If that
     is not positive, the outer one is a polynomial, and `outer_terms` holds it."""
 
-    __slots__ = ("widened", "inner", "inner_bound", "outer", "outer_terms")
-    __match_args__ = ("outer", "inner", "widened")
-
-    def __init__(self, outer: Node, inner: Node, widened: bool = False) -> None:
-        self.outer, self.inner, self.widened = outer, inner, widened
-        self.inner_bound: Exponent = INF
-        self.outer_terms: Block | None = None
-        super().__init__(outer, inner)
+    outer: Node
+    inner: Node
+    widened: bool = False
 
     def describe(self) -> None:
         outer, inner = self.outer, self.inner
+        self.inner_bound: Exponent = INF
+        self.outer_terms: Block | None = None
         self.stride = inner.stride
         self.heavy |= not inner.polynomial or inner.size > 1 or inner.degree != inner.stride
         if outer.degree is not None and inner.degree is not None:
@@ -187,13 +181,8 @@ class Compose(Node):
 class Revert(Node):
     """The compositional inverse."""
 
-    __slots__ = ("series",)
-    __match_args__ = ("series",)
+    series: Node
     implicit = True
-
-    def __init__(self, series: Node) -> None:
-        self.series = series
-        super().__init__(series)
 
     def describe(self) -> None:
         self.heavy, self.stride = True, 1

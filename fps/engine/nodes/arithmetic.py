@@ -1,6 +1,7 @@
 """Sums, products and powers."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from flint import fmpq
 
@@ -28,12 +29,11 @@ def collect(parts: list[Block], part: Block) -> None:
 class Sum(Node):
     """A linear combination, with nonzero weights."""
 
-    __slots__ = ("terms", "weights")
-    __match_args__ = ("terms", "weights")
+    terms: tuple[Node, ...]
+    weights: tuple[fmpq, ...]
 
-    def __init__(self, terms: tuple[Node, ...], weights: tuple[fmpq, ...]) -> None:
-        self.terms, self.weights = terms, weights
-        super().__init__(*terms)
+    def children_among(self, fields: tuple[Any, ...]) -> tuple[Node, ...]:
+        return self.terms
 
     def describe(self) -> None:
         orders = [child.order for child in self.children if child.order is not None]
@@ -86,12 +86,8 @@ class Sum(Node):
 class Product(Node):
     """The Cauchy product of two series."""
 
-    __slots__ = ("left", "right")
-    __match_args__ = ("left", "right")
-
-    def __init__(self, left: Node, right: Node) -> None:
-        self.left, self.right = left, right
-        super().__init__(left, right)
+    left: Node
+    right: Node
 
     def describe(self) -> None:
         a, b = self.left, self.right
@@ -123,13 +119,10 @@ class Power(Node):
     """A power whose exponent is not 0. Once settled, `base_bound` is the valuation of the base, or
     for a natural power a bound for it."""
 
-    __slots__ = ("base", "base_bound", "widened", "exponent", "method")
-    __match_args__ = ("base", "exponent", "method", "widened")
-
-    def __init__(self, base: Node, exponent: Exponent, method: str, widened: bool = False) -> None:
-        self.base, self.exponent, self.method, self.widened = base, exponent, method, widened
-        self.base_bound: Exponent = 0
-        super().__init__(base)
+    base: Node
+    exponent: Exponent
+    method: str
+    widened: bool = False
 
     @property
     def natural(self) -> bool:
@@ -137,6 +130,7 @@ class Power(Node):
 
     def describe(self) -> None:
         base, e = self.base, self.exponent
+        self.base_bound: Exponent = 0
         self.closed &= self.method == "auto"
         if base.degree is not None and type(e) is int:
             self.degree, self.polynomial = base.degree * abs(e), base.polynomial and e > 0

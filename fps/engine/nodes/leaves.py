@@ -10,7 +10,7 @@ from flint import fmpq, fmpq_poly, fmpz_poly
 from fps.basics.budget import spend, spend_on_bits
 from fps.basics.exponents import INF, Exponent, gcd
 from fps.basics.forecast import Forecast, Size
-from fps.engine.node import Node, Quotient, Task, done
+from fps.engine.node import Node, Quotient, T, Task, done
 from fps.errors import DomainError, users_code
 from fps.kernels import unrolling
 from fps.kernels.block import ONE, ZERO, Block, X, block, from_coefficients
@@ -30,11 +30,10 @@ _FIRST_SAMPLE = 64
 class Known(Node):
     """A block: a polynomial, or a series known only as far as it goes."""
 
-    __slots__ = __match_args__ = ("block",)
+    block: Block
 
-    def __init__(self, terms: Block) -> None:
-        super().__init__()
-        self.block, self.settled = terms, True
+    def describe(self) -> None:
+        terms, self.settled = self.block, True
         self.cache = terms, INF
         self.order, self.valuation_bound, self.whole = terms.order, terms.start, terms.whole
         self.closed = self.polynomial = terms.order == INF
@@ -72,8 +71,6 @@ active_rules: ContextVar[tuple[tuple[Node, int], ...]] = ContextVar("active_rule
 class _Listed(Node):
     """An endless power series of which only the terms are known."""
 
-    __slots__ = ()
-
     def describe(self) -> None:
         self.closed, self.stride = False, 1
 
@@ -87,17 +84,12 @@ class Rule(_Listed):
     `recurrence`, if given, derives their recurrence or raises `NotApplicable`.
     """
 
-    __slots__ = ("_values", "function", "recurrence")
-    __match_args__ = ("function", "recurrence")
+    function: Callable[[int], Scalar]
+    recurrence: "Callable[[], RecurrenceOperator] | None" = None
 
-    def __init__(
-        self,
-        function: Callable[[int], Scalar],
-        recurrence: "Callable[[], RecurrenceOperator] | None" = None,
-    ) -> None:
-        self.function, self.recurrence = function, recurrence
+    def describe(self) -> None:
+        super().describe()
         self._values: dict[int, Scalar] = {}
-        super().__init__()
 
     def value(self, n: int) -> Scalar:
         values = self._values
@@ -132,12 +124,7 @@ class Rule(_Listed):
 class Batch(_Listed):
     """first_terms(count) lists `count` coefficients, and may leave off trailing zeros."""
 
-    __slots__ = ("first_terms",)
-    __match_args__ = ("first_terms",)
-
-    def __init__(self, first_terms: Callable[[int], Sequence[Scalar]]) -> None:
-        self.first_terms = first_terms
-        super().__init__()
+    first_terms: Callable[[int], Sequence[Scalar]]
 
     def compute(self, n: Exponent) -> Task[Block]:
         return done(from_coefficients(users_code(self.first_terms, ceil(n)), ceil(n)))
@@ -146,12 +133,8 @@ class Batch(_Listed):
 class Recurrent(_Listed):
     """The terms of a linear recurrence."""
 
-    __slots__ = ("initial", "weights")
-    __match_args__ = ("weights", "initial")
-
-    def __init__(self, weights: Sequence[fmpz_poly], initial: Sequence[fmpq]) -> None:
-        self.weights, self.initial = weights, initial
-        super().__init__()
+    weights: Sequence[fmpz_poly]
+    initial: Sequence[fmpq]
 
     def compute(self, n: Exponent) -> Task[Block]:
         count = ceil(n)
@@ -160,8 +143,6 @@ class Recurrent(_Listed):
 
 class Pentagonal(_Listed):
     """(1 - x)(1 - x^2)(1 - x^3)..., by Euler's pentagonal number theorem."""
-
-    __slots__ = ()
 
     def settle(self) -> Task[Exponent]:
         self.valuation_is_exact = True
@@ -183,8 +164,6 @@ open_unknowns: ContextVar[frozenset[Node]] = ContextVar("open_unknowns", default
 class Placeholder(Node):
     """An equation's unknown. The solver substitutes approximations for it."""
 
-    __slots__ = ()
-
     def describe(self) -> None:
         self.closed, self.stride, self.unknowns = False, 1, frozenset([self])
 
@@ -198,12 +177,9 @@ class Placeholder(Node):
 class Stored(Node):
     """A series, with the public call that made it. Pickles keep the call."""
 
-    __slots__ = ("arguments", "name", "series")
-    __match_args__ = ("series", "name", "arguments")
-
-    def __init__(self, series: Node, name: str, arguments: tuple[object, ...]) -> None:
-        self.series, self.name, self.arguments = series, name, arguments
-        super().__init__(series)
+    series: Node
+    name: str
+    arguments: tuple[object, ...]
 
     def describe(self) -> None:
         self.order = self.series.order
@@ -219,3 +195,12 @@ class Stored(Node):
 
     def rebuild(self, change: Callable[[Node], Node]) -> Node:
         return change(self.series)
+
+
+def traced_in(unknowns: frozenset[Node], work: Callable[[], T]) -> T:
+    """The result of some work, done while these are the open unknowns."""
+    token = open_unknowns.set(unknowns)
+    try:
+        return work()
+    finally:
+        open_unknowns.reset(token)

@@ -21,12 +21,7 @@ def _quotient_rule(part: Quotient, derivative: Callable[[Block], Block]) -> Quot
 class LinearMap(Node):
     """A linear map of one series. By default it keeps each term's exponent."""
 
-    __slots__ = ("series",)
-    __match_args__ = ("series",)
-
-    def __init__(self, series: Node) -> None:
-        self.series = series
-        super().__init__(series)
+    series: Node
 
     def describe(self) -> None:
         self.closed, self.order = False, self.series.order
@@ -43,8 +38,6 @@ class LinearMap(Node):
 
 
 class Derivative(LinearMap):
-    __slots__ = ()
-
     def describe(self) -> None:
         child = self.series
         if child.degree is not None:
@@ -66,8 +59,6 @@ class Derivative(LinearMap):
 
 
 class Integral(LinearMap):
-    __slots__ = ()
-
     def describe(self) -> None:
         child = self.series
         if child.polynomial and child.degree is not None:
@@ -92,8 +83,6 @@ class Integral(LinearMap):
 class _OnPowerSeries(LinearMap):
     """Applying the map to the terms up to x^0 finds a pole or a forbidden constant term."""
 
-    __slots__ = ()
-
     def settle(self) -> Task[Exponent]:
         if self.series.valuation_bound > 0:
             return self.series.valuation_bound
@@ -101,15 +90,11 @@ class _OnPowerSeries(LinearMap):
 
 
 class Borel(_OnPowerSeries):
-    __slots__ = ()
-
     def apply(self, terms: Block) -> Block:
         return termwise.borel(terms)
 
 
 class Laplace(_OnPowerSeries):
-    __slots__ = ()
-
     def apply(self, terms: Block) -> Block:
         return termwise.laplace(terms)
 
@@ -117,12 +102,8 @@ class Laplace(_OnPowerSeries):
 class DivisorSum(_OnPowerSeries):
     """A sum over divisors, or with `undo` its inverse: see `termwise.divisor_sum`."""
 
-    __slots__ = ("alternating", "undo")
-    __match_args__ = ("series", "alternating", "undo")
-
-    def __init__(self, series: Node, alternating: bool, undo: bool) -> None:
-        self.alternating, self.undo = alternating, undo
-        super().__init__(series)
+    alternating: bool
+    undo: bool
 
     def compute(self, n: Exponent) -> Task[Block]:
         return self.apply((yield self.series, n).limit(n))
@@ -134,12 +115,8 @@ class DivisorSum(_OnPowerSeries):
 class Section(LinearMap):
     """The terms at modulus*n + residue."""
 
-    __slots__ = ("modulus", "residue")
-    __match_args__ = ("series", "modulus", "residue")
-
-    def __init__(self, series: Node, modulus: int, residue: int) -> None:
-        self.modulus, self.residue = modulus, residue
-        super().__init__(series)
+    modulus: int
+    residue: int
 
     def describe(self) -> None:
         order, modulus, residue = self.series.order, self.modulus, self.residue
@@ -157,8 +134,6 @@ class Section(LinearMap):
 
 
 class _OnParameters(LinearMap):
-    __slots__ = ()
-
     def describe(self) -> None:
         super().describe()
         child = self.series
@@ -170,12 +145,7 @@ class _OnParameters(LinearMap):
 class Substitute(_OnParameters):
     """Values in place of parameters."""
 
-    __slots__ = ("values",)
-    __match_args__ = ("series", "values")
-
-    def __init__(self, series: Node, values: Mapping[str, Scalar]) -> None:
-        self.values = values
-        super().__init__(series)
+    values: Mapping[str, Scalar]
 
     def settle(self) -> Task[Exponent]:
         series = self.series
@@ -204,12 +174,7 @@ class Substitute(_OnParameters):
 class ParameterDerivative(_OnParameters):
     """The derivative in a parameter."""
 
-    __slots__ = ("name",)
-    __match_args__ = ("series", "name")
-
-    def __init__(self, series: Node, name: str) -> None:
-        self.name = name
-        super().__init__(series)
+    name: str
 
     def apply(self, terms: Block) -> Block:
         return termwise.parameter_derivative(terms, self.name)
@@ -221,12 +186,7 @@ class ParameterDerivative(_OnParameters):
 class ParameterAverage(LinearMap):
     """The integral from 0 to 1 in a parameter."""
 
-    __slots__ = ("name",)
-    __match_args__ = ("series", "name")
-
-    def __init__(self, series: Node, name: str) -> None:
-        self.name = name
-        super().__init__(series)
+    name: str
 
     def apply(self, terms: Block) -> Block:
         return termwise.parameter_average(terms, self.name)
@@ -235,12 +195,9 @@ class ParameterAverage(LinearMap):
 class Expect(Node):
     """A series that `what` needs to be a power series, with this constant term or with any."""
 
-    __slots__ = ("constant", "series", "what")
-    __match_args__ = ("series", "constant", "what")
-
-    def __init__(self, series: Node, constant: int | None, what: str) -> None:
-        self.series, self.constant, self.what = series, constant, what
-        super().__init__(series)
+    series: Node
+    constant: int | None
+    what: str
 
     def describe(self) -> None:
         self.closed, self.order = False, self.series.order
@@ -268,12 +225,8 @@ class Expect(Node):
 class Hadamard(Node):
     """The termwise product of two series."""
 
-    __slots__ = ("left", "right")
-    __match_args__ = ("left", "right")
-
-    def __init__(self, left: Node, right: Node) -> None:
-        self.left, self.right = left, right
-        super().__init__(left, right)
+    left: Node
+    right: Node
 
     def describe(self) -> None:
         self.closed = False

@@ -34,7 +34,7 @@ def rewritten(node: Node) -> Node:
 def _rewritten(node: Node) -> Node:
     if isinstance(node, Rule) and node.recurrence:
         graph = from_recurrence(node.recurrence(), node.value)
-    elif isinstance(node, InfiniteSum) and (written := node.family.written()):
+    elif isinstance(node, InfiniteSum) and (written := node.family.general_term()):
         # This brings in telescoping, which takes longer to import than most expansions take.
         from fps.engine.relations import power_sums
 

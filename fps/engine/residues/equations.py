@@ -29,11 +29,8 @@ class Given(Node):
     """Residues in place of an unknown, or of a change in it. Exactly, it is only `head`, the terms
     that the exact solver gave, which keeps valuations and pivots true."""
 
-    __slots__ = __match_args__ = ("terms", "head")
-
-    def __init__(self, terms: Block, head: Block) -> None:
-        self.terms, self.head = terms, head
-        super().__init__()
+    terms: Block
+    head: Block
 
     def describe(self) -> None:
         self.closed, self.stride, self.order, self.unknowns = False, 1, None, frozenset([self])

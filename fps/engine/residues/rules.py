@@ -27,7 +27,7 @@ from fps.engine.residues import equations
 from fps.engine.residues.reduction import Reduction
 from fps.engine.shortcuts import holonomic, inner_graph
 from fps.engine.sums.nodes import InfiniteProduct, InfiniteSum
-from fps.engine.sums.partial_sums import Binomials, Nested, Sieved
+from fps.engine.sums.partial_sums import BinomialSum, HornerSum, Sieved
 from fps.kernels import nested_sums, taylor, unrolling
 from fps.kernels.block import Block, add, add_all, block, monomial, multiply, unknown
 from fps.kernels.nested_sums import HornerLevel
@@ -98,9 +98,9 @@ def _task(reduction: Reduction, node: Node, n: Exponent) -> Task[Block]:
         case InfiniteProduct():
             ring.require_inverses(ceil(n - node.valuation_bound) - 1)
             return (yield from _of_whole_parts(node.compute(n)))
-        case Nested(levels, reach):
+        case HornerSum(levels, reach):
             return nested_sums.total([_level(ring, level) for level in levels], reach)
-        case Binomials(rows):
+        case BinomialSum(rows):
             parts = [unknown(n)]
             for c, shift, a, b, stride, e in rows:
                 ring.integer(c)

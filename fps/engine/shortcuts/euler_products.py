@@ -26,7 +26,7 @@ from fps.settings import check_number
 def expand(node: Node, n: Exponent) -> Task[Block | None]:
     match node:
         case Function(Integral(integrand), "exp"):
-            return composition.exp_of_slope((yield integrand, ceil(n) - 1).shift(1), n)
+            return composition.exp_of_integral((yield integrand, ceil(n) - 1).shift(1), n)
     return None
 
 

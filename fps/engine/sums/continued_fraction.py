@@ -25,10 +25,9 @@ from fps.engine import build
 from fps.engine.evaluate import expand, run, settle
 from fps.engine.node import Node, Task, done
 from fps.engine.nodes.arithmetic import Power, Product, Sum
-from fps.engine.nodes.leaves import Known, Placeholder, open_unknowns
+from fps.engine.nodes.leaves import Known, Placeholder, open_unknowns, traced_in
 from fps.engine.rational_form import rational_form
 from fps.engine.substitution import Substitution
-from fps.engine.sums.nodes import traced_in
 from fps.engine.valuation import first_terms
 from fps.errors import (
     Divergent,
@@ -79,23 +78,12 @@ class ContinuedFraction(Node):
     refused unless it is `vouched` for.
     """
 
-    __slots__ = ("_around", "_tail", "_tails", "form", "step", "vouched")
-    __match_args__ = ("step", "form", "vouched")
-
-    # Once settled.
-    _tails: Tails
-
-    def __init__(
-        self,
-        step: Callable[[int, Node], Node],
-        form: SymbolicLevel | None,
-        vouched: bool,
-    ) -> None:
-        self.step, self.form, self.vouched = step, form, vouched
-        self._tail, self._around = Placeholder(), open_unknowns.get()
-        super().__init__()
+    step: Callable[[int, Node], Node]
+    form: SymbolicLevel | None
+    vouched: bool
 
     def describe(self) -> None:
+        self._tail, self._around = Placeholder(), open_unknowns.get()
         sample = [self.level(0), self.level(1)]
         self.unknowns = (sample[0].unknowns | sample[1].unknowns) - {self._tail}
         self.symbolic = any(level.symbolic for level in sample)
@@ -125,7 +113,7 @@ class ContinuedFraction(Node):
             raise Divergent(_NO_LIMIT)
         else:
             self._try_far_levels()
-        self._tails = proved or Tails(_FAR_LEVELS[0], self._sampled_first_term)
+        self._tails: Tails = proved or Tails(_FAR_LEVELS[0], self._sampled_first_term)
         return done(self._below(1).start)
 
     def _try_far_levels(self) -> None:

@@ -123,7 +123,7 @@ def nodes_in(u: Expr) -> list[Node]:
     return list(dict.fromkeys(held))
 
 
-def opened(node: Node, holes: Mapping[Node, Expr]) -> Expr:
+def as_expr(node: Node, holes: Mapping[Node, Expr]) -> Expr:
     """A graph as a formula, in which each placeholder among the `holes` is what that stands for.
 
     Parts without such a placeholder stay graphs. It gives up at an operation that has no formula.

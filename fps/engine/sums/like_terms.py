@@ -71,7 +71,7 @@ def _key(node: Node, stride: int, depth: int = _DEEPEST) -> Hashable:
     if type(node) is Compose:
         key = node.outer, _key(node.inner, stride, depth - 1)
     elif type(node) in (Sum, Product, Power, Function) and depth:
-        own = node.weights if type(node) is Sum else node.fields()[len(node.children) :]
+        own = node.weights if type(node) is Sum else node.data()
         key = type(node).__name__, own, *[_key(child, stride, depth - 1) for child in node.children]
     else:
         return None

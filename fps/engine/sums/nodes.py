@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from fps.basics import switch
 from fps.basics.exponents import INF, Exponent, power_text
-from fps.engine.node import Node, T, Task
+from fps.engine.node import Node, Task
 from fps.engine.nodes.arithmetic import Product, collect
-from fps.engine.nodes.leaves import UNITY, open_unknowns
+from fps.engine.nodes.leaves import UNITY, open_unknowns, traced_in
 from fps.engine.substitution import Substitution
 from fps.errors import Obstacle, unrequested, users_code
 from fps.kernels import composition
@@ -61,7 +61,7 @@ class TermSource(Protocol):
     def whole(self, view: View) -> bool:
         """Whether every term surely has whole exponents."""
 
-    def written(self) -> GeneralTerm | None:
+    def general_term(self) -> GeneralTerm | None:
         """The symbolic form of endlessly many terms, if there is one."""
 
 
@@ -77,15 +77,6 @@ def first_that(holds: Callable[[int], bool], guess: int = 0) -> int | None:
         middle = (low + high) // 2
         low, high = (low, middle) if holds(middle) else (middle, high)
     return high
-
-
-def traced_in(unknowns: frozenset[Node], work: Callable[[], T]) -> T:
-    """The result of some work, done while these are the open unknowns."""
-    token = open_unknowns.set(unknowns)
-    try:
-        return work()
-    finally:
-        open_unknowns.reset(token)
 
 
 # An unproved bound is also tested on terms that it rules out: at least the first so many, and a
@@ -141,8 +132,8 @@ class Family:
         for part in parts:
             yield (self.term(part), part) if isinstance(part, int) else (self.change(part), None)
 
-    def written(self) -> GeneralTerm | None:
-        return self.source.written() if self.change is self._unchanged else None
+    def general_term(self) -> GeneralTerm | None:
+        return self.source.general_term() if self.change is self._unchanged else None
 
     def mapped(self, change: View) -> Family:
         """Each term changed in a way that keeps the bound, as differentiation does. The change must
@@ -163,14 +154,11 @@ class Family:
         return family
 
 
-class Infinite(Node):
+class InfiniteFold(Node):
     """`product` says whether the family's terms were written as factors."""
 
-    __slots__ = __match_args__ = ("family", "product")
-
-    def __init__(self, family: Family, product: bool) -> None:
-        self.family, self.product = family, product
-        super().__init__()
+    family: Family
+    product: bool
 
     def describe(self) -> None:
         self.unknowns, self.symbolic = self.family.unknowns, self.family.symbolic
@@ -217,9 +205,7 @@ class Infinite(Node):
             )
 
 
-class InfiniteSum(Infinite):
-    __slots__ = ()
-
+class InfiniteSum(InfiniteFold):
     def settle(self) -> Task[Exponent]:
         terms: Block = yield from self.compute(1)
         self.whole = self.family.source.whole(self.family.view)
@@ -231,16 +217,11 @@ class InfiniteSum(Infinite):
         return add_all(parts)
 
 
-class InfiniteProduct(Infinite):
+class InfiniteProduct(InfiniteFold):
     """Single factors that start with 1 are multiplied by adding logarithmic derivatives."""
 
-    __slots__ = ("first", "head")
-
-    # Once settled: the product of the factors before number `first`, which may not start with 1.
-    head: Node
-    first: int
-
     def settle(self) -> Task[Exponent]:
+        """`head` is the product of the factors before `first`, which may not start with 1."""
         first = self.family.count(1)
         head = balanced_product([self.family.term(number) for number in range(first)])
         yield head, -INF
@@ -256,12 +237,12 @@ class InfiniteProduct(Infinite):
 
         def take(terms: Block, single: bool) -> None:
             if single and len(kept) >= switch.threshold(_MULTIPLIED, 1):
-                collect(log_derivatives, composition.log_slope(terms, rest))
+                collect(log_derivatives, composition.logarithmic_derivative(terms, rest))
             else:
                 kept.append(terms)
 
         yield from self.read(self.first, rest, take)
-        result = composition.exp_of_slope(add_all(log_derivatives), rest)
+        result = composition.exp_of_integral(add_all(log_derivatives), rest)
         for factor in kept:
             result = multiply(result, factor, rest)
         return multiply((yield self.head, n), result, n)

@@ -18,12 +18,7 @@ from fps.kernels.sieve import Copies, sieve
 class Sieved(LinearMap):
     """A sum of rescaled copies of a series. Being linear in that, it is its own linearisation."""
 
-    __slots__ = ("copies",)
-    __match_args__ = ("series", "copies")
-
-    def __init__(self, series: Node, copies: Copies) -> None:
-        self.copies = copies
-        super().__init__(series)
+    copies: Copies
 
     def describe(self) -> None:
         self.closed, self.stride = False, 1
@@ -50,12 +45,8 @@ def sieved_product(factors: Iterable[tuple[Node, Copies]]) -> Node:
     return build.function("exp", Integral(build.total(sums)))
 
 
-class Binomials(Node):
-    __slots__ = __match_args__ = ("rows",)
-
-    def __init__(self, rows: Sequence[BinomialTerm]) -> None:
-        self.rows = rows
-        super().__init__()
+class BinomialSum(Node):
+    rows: Sequence[BinomialTerm]
 
     def describe(self) -> None:
         self.closed, self.stride = False, 1
@@ -67,14 +58,11 @@ class Binomials(Node):
         return done(binomial_sum(self.rows, ceil(n)))
 
 
-class Nested(Node):
+class HornerSum(Node):
     """A sum in Horner's form, whose levels are known well enough for its terms below x^reach."""
 
-    __slots__ = __match_args__ = ("levels", "reach")
-
-    def __init__(self, levels: Sequence[HornerLevel], reach: Exponent) -> None:
-        self.levels, self.reach = levels, reach
-        super().__init__()
+    levels: Sequence[HornerLevel]
+    reach: Exponent
 
     def describe(self) -> None:
         self.closed, self.stride = False, 1

@@ -65,7 +65,7 @@ PRODUCT_SCHEMES: list[Callable[[Job], Outcome]] = [rescaled.multiply_up]
 
 def evaluated(term: Expr) -> Node:
     """The value of a term without free indices."""
-    return new_values().node(term, {})
+    return new_domain().node(term, {})
 
 
 def proved_parts(
@@ -80,7 +80,7 @@ def proved_parts(
     must be proved too.
     """
     fold = RangeFold(body, index, request.product, None, None)
-    source, numbers = SymbolicTerms(fold, {}, new_values(), start, 1, None), request.numbers
+    source, numbers = SymbolicTerms(fold, {}, new_domain(), start, 1, None), request.numbers
     with suppress(DomainError):
         claims = [*claims, (request.n, numbers.stop), *[(1, numbers.start)] * request.product]
         if any(source.count(n, request.view) > number for n, number in claims):
@@ -102,7 +102,7 @@ def _folded(
     return reduce(build.multiply if fold.product else build.add, parts)
 
 
-def new_values() -> GraphDomain:
+def new_domain() -> GraphDomain:
     return GraphDomain(_folded)
 
 
@@ -164,7 +164,7 @@ class SymbolicTerms:
         index = {self.fold.symbol: self.start + self.step * number}
         return self.values.node(self.fold.body, {**self.around, **index})
 
-    def written(self) -> GeneralTerm | None:
+    def general_term(self) -> GeneralTerm | None:
         if self.size is not None:
             return None
         body, symbol = self.fold.body, self.fold.symbol

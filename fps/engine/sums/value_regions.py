@@ -25,8 +25,8 @@ from fps.engine.node import Node
 from fps.engine.nodes.leaves import UNITY, VARIABLE
 from fps.engine.rational_form import rational_form
 from fps.engine.sums.bounding import TermBounder
-from fps.engine.sums.graph_exprs import Composition, Graph, Opaque, nodes_in, opened
-from fps.engine.sums.symbolic_terms import new_values
+from fps.engine.sums.graph_exprs import Composition, Graph, Opaque, as_expr, nodes_in
+from fps.engine.sums.symbolic_terms import new_domain
 from fps.engine.sums.uniform_expansions import (
     ExpansionArithmetic,
     LeadingTerms,
@@ -111,7 +111,7 @@ class _LevelExpansion:
     def __init__(
         self, level: SymbolicLevel, heads: ExpansionArithmetic, first: int, tail: LeadingTerms
     ) -> None:
-        self.level, self.heads, self.values = level, heads, new_values()
+        self.level, self.heads, self.values = level, heads, new_domain()
         self.index = fmpq_poly([level.start + level.step * first, level.step])
         self._known: dict[Expr, _Quotient] = {Graph(level.tail): _Quotient(tail)}
 
@@ -183,7 +183,7 @@ class _LevelExpansion:
             return _Quotient(constant(in_steps(p)))
         match term:
             case Graph(node) if self._holds_tail(node):
-                return self._term_quotient(opened(node, {self.level.tail: Graph(self.level.tail)}))
+                return self._term_quotient(as_expr(node, {self.level.tail: Graph(self.level.tail)}))
             case Graph(node):
                 return _Quotient(self._first_terms(node))
             case Antiderivative(series) | Diff(series):

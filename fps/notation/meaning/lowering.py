@@ -77,7 +77,9 @@ class _Lowering:
 
     def term(self, tree: Expr, running: Running) -> Expr:
         if tree.free.isdisjoint(running):
-            return indexed.fixed(indexed.held(simplest(self.context.value(tree, self.bindings))))
+            return indexed.fixed(
+                indexed.to_operand(simplest(self.context.value(tree, self.bindings)))
+            )
         match tree:
             case Symbol():
                 return running[tree]
@@ -125,8 +127,8 @@ class _Lowering:
         symbols = [symbol for symbol in running if symbol in tree.free]
 
         def evaluate(values: list[indexed.NumberOrNode]) -> indexed.NumberOrNode:
-            bindings = {**self.bindings, **dict(zip(symbols, map(indexed.released, values)))}
-            return indexed.held(self.context.value(tree, bindings))
+            bindings = {**self.bindings, **dict(zip(symbols, map(indexed.from_operand, values)))}
+            return indexed.to_operand(self.context.value(tree, bindings))
 
         same = isinstance(tree, SquareBrackets)
         return Opaque(evaluate, tuple(running[s] for s in symbols), shape, numeric, same)

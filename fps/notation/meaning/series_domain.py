@@ -53,7 +53,7 @@ from fps.notation.meaning.values import (
 from fps.notation.names.program import CitedSeries, ContinuedDefinition
 from fps.notation.source import Source
 from fps.series.auxiliary import stand_in, substituted
-from fps.series.continued_fractions import nest
+from fps.series.continued_fractions import from_levels
 from fps.series.core import Series, to_series, wrap
 from fps.series.indexed import Node
 from fps.series.inspection import holds_unknowns, is_constant, may_hold_parameters, parameters_of
@@ -209,7 +209,9 @@ class SeriesDomain(RationalDomain):
             fixed = {s: v for s, v in inner.items() if s not in (index, TURNS)}
             return lowered(self, f.body, index, letter, {**fixed, Tail(f.name): wrap(tail)})
 
-        return nest(level, form, whole_number(inner[index], f"the index of {f.name}"), f.step)
+        return from_levels(
+            level, form, whole_number(inner[index], f"the index of {f.name}"), f.step
+        )
 
     def _solution(self, tree: Apply, unknown: Unknown, inner: dict[Symbol, Value]) -> Series:
         f, point = self.solutions[unknown], inner.pop(unknown.letters[unknown.series_place], x)

@@ -42,7 +42,7 @@ class Expressions(Uses):
         super().__init__(source, outline)
         # A piece of syntax has one scope, and may be looked at again to tell a call from a product.
         self._resolved: dict[Tree, Expr] = {}
-        # Where each index starts, if that is a plain number.
+        # Where each index around this place starts, if that is a plain number.
         self._firsts: dict[Symbol, int] = {}
 
     def expression(self, tree: Tree, scope: Scope) -> Expr:
@@ -285,11 +285,14 @@ class Expressions(Uses):
             message = f"{tree.index} is an index here, but also occurs outside; add brackets"
             raise self.error(tree, message)
         meaning: Expr = index.replace(at=at)
+        outer_firsts = self._firsts
+        self._firsts = {other: first for other, first in outer_firsts.items() if other != index}
         if isinstance(start := getattr(over, "first", None), syntax.Numeral):
             self._firsts[index] = min(int(start.value), pochhammer.LARGEST_BOUND)
         if isinstance(over, syntax.Primes):
             meaning = Call("prime", (meaning,), at=at)
         body = self.expression(tree.body, scope.binding(tree.index, meaning))
+        self._firsts = outer_firsts
         if isinstance(over, syntax.Primes):
             return RangeFold(body, index, tree.product, number(1, at), None, at=at)
         if isinstance(over, syntax.Roots):

@@ -2,7 +2,7 @@
 
 from typing import Any, TypeVar
 
-from fps.expressions.record import Record
+from fps.basics.record import Record
 from fps.expressions.tree import Apply, Call, Mul, Pow, Rational, Symbol, Unknown
 from fps.notation.names.program import Program
 from fps.notation.source import Source

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from fps.expressions.record import Record
+from fps.basics.record import Record
 from fps.expressions.tree import (
     Call,
     Definition,

@@ -38,10 +38,14 @@ class Identities(SequenceResolver):
     def __init__(
         self, text: str, citations: Citations, given: Mapping[str, Callable[..., Any]]
     ) -> None:
-        source, self.found, self._given = Source(text, citations=citations), list[Identity](), given
+        source, self.identities, self._given = (
+            Source(text, citations=citations),
+            list[Identity](),
+            given,
+        )
         prose = read_prose(text, citations)
         super().__init__(source, read_statements(source, prose.text), prose.aliases, given)
-        if not self.found:
+        if not self.identities:
             raise ParseError("it says nothing of the entry's terms")
         self.evaluator = SeriesDomain(source, self.variable, {})
         helpers = [SequenceTable(self.evaluator, sequence) for sequence in self.sequences.values()]
@@ -51,7 +55,7 @@ class Identities(SequenceResolver):
 
     def claims(self, statement: Statement) -> bool:
         first = [mention for mention in mentions(statement.members[0]) if mention.bracket]
-        if not any(mention.text in self._given for mention in first) and self.found:
+        if not any(mention.text in self._given for mention in first) and self.identities:
             return False
         trees = [*statement.members, *statement.conditions]
         names = sorted(
@@ -62,7 +66,7 @@ class Identities(SequenceResolver):
         scope = Scope({letter.name: letter.replace(at=at) for letter in letters})
         left, *others = (self.expression(member, scope) for member in statement.members)
         conditions = tuple(self.expression(condition, scope) for condition in statement.conditions)
-        self.found += [
+        self.identities += [
             Identity(letters, left, right, conditions, statement.otherwise) for right in others
         ]
         return True

@@ -21,7 +21,7 @@ from fps.notation.sequences.cases import Case, Defined, SequenceResolver, bounds
 from fps.series import tables
 from fps.series.core import Series, SeriesLike
 from fps.series.inspection import check_domain, is_constant
-from fps.series.tables import Symbolic, Table, Undetermined
+from fps.series.tables import SymbolicRule, Table, Undetermined
 
 # Forms that the text calls equal are compared on this many terms.
 _COMPARED = 10
@@ -234,7 +234,7 @@ class SequenceTable:
                                 f"{table.label(index)}",
                             )
 
-    def _by_cases(self) -> Symbolic | None:
+    def _by_cases(self) -> SymbolicRule | None:
         """Each case times the conditions that it holds and that no earlier one does."""
 
         def test(sign: str, value: Expr) -> Expr:
@@ -257,9 +257,9 @@ class SequenceTable:
             earlier.append(test("=", Mul(tuple(holds))))
         covered = test("=", Mul(tuple(earlier)))
         whole = times(Add(tuple(parts)), raised(covered, number(-1)))
-        return Symbolic(whole, N, 0, self.table.first or 0, True)
+        return SymbolicRule(whole, N, 0, self.table.first or 0, True)
 
-    def symbolic(self) -> Symbolic | None:
+    def symbolic(self) -> SymbolicRule | None:
         """The one rule that holds for all large indices."""
         ranges = [(rule, *bounds(rule.case)) for rule in self.rules]
         endless = [(rule, low, plain) for rule, low, high, plain in ranges if high is None]
@@ -274,7 +274,7 @@ class SequenceTable:
         start = max([self.table.first or 0, *ends, *([] if low is None else [low + case.shift])])
         explicit = rule.solved and not case.recursive
         term = (rule.right if explicit else rule.residual).term
-        return None if term is None else Symbolic(term, N, -case.shift, start, explicit)
+        return None if term is None else SymbolicRule(term, N, -case.shift, start, explicit)
 
 
 def generating_function(

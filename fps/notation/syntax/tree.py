@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from flint import fmpz
 
-from fps.expressions.record import Record
+from fps.basics.record import Record
 
 
 class Tree(Record):

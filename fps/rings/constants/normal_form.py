@@ -17,7 +17,7 @@ from fps.errors import DomainError, LimitError
 from fps.rings.constants import numerics, poly  # noqa: F401
 from fps.rings.constants.atoms import Atom, free_parameters, generator, held, sole_atom
 from fps.rings.parameters.poly import ParamPoly, check_degree
-from fps.rings.parameters.ring import RationalFunctions, own
+from fps.rings.parameters.ring import ParameterField, own
 from fps.rings.ring import Operand
 
 _HALF = Fraction(1, 2)
@@ -129,7 +129,7 @@ def power(value: Operand, e: Exponent) -> ParamPoly:
     u = own(value)
     if e.denominator == 1 or not any(held(u)):
         try:
-            return own(RationalFunctions().scalar_power(u, e))
+            return own(ParameterField().scalar_power(u, e))
         except DomainError:
             if e.denominator == 1 or not u:
                 raise

@@ -10,7 +10,7 @@ from fps.rings.constants import normal_form, numerics, surds
 from fps.rings.constants.atoms import ATOMS, free_parameters, held
 from fps.rings.constants.poly import ConstPoly
 from fps.rings.parameters.poly import ParamPoly, context
-from fps.rings.parameters.ring import RationalFunctions, listed, own
+from fps.rings.parameters.ring import ParameterField, listed, own
 from fps.rings.parameters.solving import open_names
 from fps.rings.ring import Operand, Poly, Scalar, StoredForm
 
@@ -26,7 +26,7 @@ def _inside(value: ParamPoly, name: str) -> bool:
     return any(name in free_parameters(atom.argument) for _, atom in held(value))
 
 
-class Constants(RationalFunctions):
+class Constants(ParameterField):
     rank = 2
 
     def deflate(self, p: Poly) -> tuple[int, int, Poly]:

@@ -27,7 +27,7 @@ def own(value: Poly | Scalar) -> ParamPoly:
     return value if isinstance(value, ParamPoly) else ParamPoly.lift(value, context([]))
 
 
-class RationalFunctions(RingOf[Poly, Scalar]):
+class ParameterField(RingOf[Poly, Scalar]):
     def build(self, coefficients: Sequence[Scalar]) -> Poly:
         numbers = [c for c in coefficients if isinstance(c, fmpq)]
         if len(numbers) == len(coefficients):
@@ -184,6 +184,6 @@ def _root(value: ParamPoly, degree: int) -> ParamPoly:
     return ParamPoly(*parts) * rational_power(_lowest(value), Fraction(1, degree))
 
 
-ParamPoly.ring = RationalFunctions()
+ParamPoly.ring = ParameterField()
 
 LOADERS: dict[str, Callable[..., object]] = {"symbolic": _loaded}

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import TypeAlias
 
-from fps.errors import Cause
+from fps.errors import InternalDomainError
 from fps.rings.parameters.poly import CONSTANT, ParamPoly
 from fps.rings.ring import Scalar
 
@@ -23,7 +23,7 @@ _HIGHEST_DEGREE = 500
 _RESULTANTS, _SHORTEST, _MOST_PAIRS = 4, 3, 400
 
 
-class NotSymbolic(Cause):
+class NotSymbolic(InternalDomainError):
     """The equation cannot be evaluated at a symbolic coefficient."""
 
 

@@ -4,7 +4,7 @@ from flint import fmpq
 
 from fps.engine import build
 from fps.engine.sums import monomials
-from fps.engine.sums.partial_sums import Binomials
+from fps.engine.sums.partial_sums import BinomialSum
 from fps.engine.sums.schemes.job import Job, Outcome
 from fps.expressions.tree import Add
 from fps.kernels.binomial_sums import BinomialTerm
@@ -28,4 +28,4 @@ def add_up(job: Job) -> Outcome:
             left.append(k)
         elif c:
             rows.append(row)
-    return ([build.multiply(job.node(fixed), Binomials(rows))], left) if rows else None
+    return ([build.multiply(job.node(fixed), BinomialSum(rows))], left) if rows else None

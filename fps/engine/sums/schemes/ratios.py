@@ -17,7 +17,7 @@ from fps.engine.node import Node
 from fps.engine.nodes.leaves import Known
 from fps.engine.rational_form import rational_form
 from fps.engine.sums import monomials
-from fps.engine.sums.partial_sums import Nested
+from fps.engine.sums.partial_sums import HornerSum
 from fps.engine.sums.schemes.job import Job, Outcome
 from fps.engine.valuation import valuation
 from fps.errors import FPSError
@@ -145,7 +145,7 @@ def nested(steps: Iterator[RatioStep], n: int) -> list[Node]:
         low = min(low, start)
         weight = _blocks(step.weight, n - low) if start < n else ([], [])
         inside_out.append(HornerLevel(*_blocks(step.ratio, n - low), *weight, min(start, n)))
-    return [Nested(inside_out[::-1], n)] if inside_out else []
+    return [HornerSum(inside_out[::-1], n)] if inside_out else []
 
 
 def _valuation(factors: Factors) -> int | None:

@@ -1,7 +1,7 @@
 """Classes with named fields, which cost almost nothing to define.
 
-A dataclass generates and compiles its methods when its module is imported. For the thirty kinds of
-formula that would add a quarter to the time of `import fps`.
+A dataclass generates and compiles its methods when its module is imported. For the sixty kinds of
+formula and node, that would slow `import fps` noticeably.
 """
 
 from __future__ import annotations
@@ -23,7 +23,8 @@ class Record:
         cls.__match_args__ = cls._names  # type: ignore[attr-defined, misc]
 
     def __init__(self, *values: object) -> None:
-        vars(self).update(zip(self._names, values))
+        for name, value in zip(self._names, values):
+            setattr(self, name, value)
 
     def fields(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self._names}
