@@ -121,7 +121,7 @@ def test_the_terms_of_a_function_are_sieved(make, monkeypatch):
     with shortcuts_off():
         expected = make().coefficients(40)
     sieves = []
-    monkeypatch.setattr(sums.FunctionTerms, "_formula", lambda _: None)
+    monkeypatch.setattr(sums.FunctionTerms, "_symbolic", lambda _: None)
     monkeypatch.setattr(like_terms, "Copies", lambda *c: sieves.append(c) or Copies(*c))
     assert make().coefficients(40) == expected and sieves
 

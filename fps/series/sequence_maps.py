@@ -12,7 +12,7 @@ def borel(f: SeriesLike) -> Series:
 
     It leads from the ordinary generating function of a sequence to the exponential one.
 
-    >>> transforms.borel(1 / (1 - 2 * x)).coefficients(4)
+    >>> borel(1 / (1 - 2 * x)).coefficients(4)
     [1, 2, 2, Fraction(4, 3)]
     """
     return checked_now(build.make(termwise.Borel, node_of(f)))
@@ -23,7 +23,7 @@ def laplace(f: SeriesLike) -> Series:
 
     It leads from the exponential generating function of a sequence to the ordinary one.
 
-    >>> transforms.laplace(exp(2 * x)).coefficients(4)
+    >>> laplace(fps.exp(2 * x)).coefficients(4)
     [1, 2, 4, 8]
     """
     return checked_now(build.make(termwise.Laplace, node_of(f)))

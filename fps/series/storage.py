@@ -27,7 +27,7 @@ from fps.rings import LOADERS, ring_of
 from fps.series.core import Series, node_of, wrap
 from fps.series.limited import Limited
 from fps.series.making import CoefficientFunction
-from fps.series.sums import FunctionTerms, folded
+from fps.series.sums import FunctionTerms
 
 # Format 2 is written only for a series that holds constants.
 VERSION = 2
@@ -195,7 +195,7 @@ def load(version: int, steps: Sequence[Step]) -> Series:
         elif name == "rule":
             node = Rule(CoefficientFunction(data[0]))
         elif name.startswith("infinite"):
-            node = folded(FunctionTerms(*data), product=name != "infinite-sum")
+            node = FunctionTerms(name != "infinite-sum", *data).node()
         elif name == "system":
             node = System(children, tuple(nodes[i] for i in data[0]), _decode(data[1]), data[2])
         elif name == "sum":

@@ -19,12 +19,13 @@ from fps.engine.sums.nodes import (
     first_that,
 )
 from fps.errors import Divergent, users_code
-from fps.expressions.tree import Calculus, Expr, K
+from fps.expressions.tree import Calculus, K, RangeFold
 from fps.series.core import Series, SeriesLike, node_of, wrap
 from fps.settings import limits
 
 if TYPE_CHECKING:
     from fps.engine.sums.graph_exprs import GeneralTerm
+    from fps.engine.sums.symbolic_terms import SymbolicTerms
 
 TermFunction = Callable[[int], SeriesLike]
 ValuationPromise = Callable[[int], NumberLike]
@@ -38,11 +39,16 @@ class FunctionTerms:
     """The terms at start, start + step, ..., whose valuations the caller vouches for."""
 
     def __init__(
-        self, function: TermFunction, start: int, step: int, bound: ValuationPromise | None
+        self,
+        product: bool,
+        function: TermFunction,
+        start: int,
+        step: int,
+        bound: ValuationPromise | None,
     ) -> None:
         self.function, self.start, self.step, self.bound = function, start, step, bound
-        self._recogniser = LikeTerms(self)
-        self._traced: list[Expr | None] | None = None
+        self.product, self._recogniser = product, LikeTerms(self)
+        self._traced: list[SymbolicTerms | None] | None = None
 
     def unknowns(self, traced: frozenset[Node]) -> frozenset[Node]:
         return traced
@@ -50,35 +56,31 @@ class FunctionTerms:
     def whole(self, view: View) -> bool:
         return False
 
-    def _formula(self) -> Expr | None:
-        """The term as a formula in k, if it has one. Term number m is at k = step*start + m."""
-        from fps.series import tracing  # Most programs have no sums, and start sooner without.
+    def _symbolic(self) -> SymbolicTerms | None:
+        """The same terms from a formula in k, if there is one. Term m is at k = step*start + m."""
+        # Most programs have no sums, and start sooner without these.
+        from fps.engine.sums.symbolic_terms import SymbolicTerms, new_domain
+        from fps.series import tracing
 
         if self._traced is None:
             pure = tracing.exact_copy(self.function)
             body = pure and tracing.traced(pure, K, self.step)
-            plain = body and not any(isinstance(part, Calculus) for part in body.walk())
-            self._traced = [body if plain else None]
+            terms = None
+            if body and not any(isinstance(part, Calculus) for part in body.walk()):
+                fold = RangeFold(body, K, self.product, None, None)
+                terms = SymbolicTerms(fold, {}, new_domain(), self.step * self.start, 1, None)
+            self._traced = [terms]
         return self._traced[0]
 
     def parts(self, request: Request) -> Iterable[Node | int]:
-        from fps.engine.sums import symbolic_terms
-
-        if body := self._formula():
+        if terms := self._symbolic():
             claims = [(self.promise(number)[1], number) for number in request.numbers[:_CLAIMS]]
-            if parts := symbolic_terms.proved_parts(
-                body, K, self.step * self.start, request, claims
-            ):
+            if parts := terms.proved_parts(request, claims):
                 return parts
         return self._recogniser.parts(request)
 
     def general_term(self) -> GeneralTerm | None:
-        from fps.engine.sums import graph_exprs, symbolic_terms
-
-        if (body := self._formula()) is None:
-            return None
-        value = symbolic_terms.new_domain().value
-        return graph_exprs.GeneralTerm(body, K, self.step * self.start, 1, {}, value)
+        return terms.general_term() if (terms := self._symbolic()) else None
 
     def term(self, number: int) -> Node:
         return node_of(self.function(Exact(self.start + self.step * number)), "a term")
@@ -107,9 +109,8 @@ class FunctionTerms:
             )
         return count
 
-
-def folded(terms: FunctionTerms, product: bool) -> Node:
-    return (InfiniteProduct if product else InfiniteSum)(Family(terms), product)
+    def node(self) -> Node:
+        return (InfiniteProduct if self.product else InfiniteSum)(Family(self), self.product)
 
 
 def _sum_or_product(
@@ -124,10 +125,10 @@ def _sum_or_product(
         raise TypeError("the term must be a function of the index, such as lambda k: x**k")
     if valuation is not None and not callable(valuation):
         raise TypeError("valuation must be a function of the index, such as lambda k: k // 2")
-    upward = wrap(folded(FunctionTerms(term, start, 1, valuation), product))
+    upward = wrap(FunctionTerms(product, term, start, 1, valuation).node())
     if not two_sided:
         return upward
-    downward = wrap(folded(FunctionTerms(term, start - 1, -1, valuation), product))
+    downward = wrap(FunctionTerms(product, term, start - 1, -1, valuation).node())
     return upward * downward if product else upward + downward
 
 

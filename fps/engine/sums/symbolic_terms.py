@@ -33,7 +33,7 @@ from fps.engine.sums.valuation_bounds import NoBound, least, running_index
 from fps.errors import Divergent, DomainError, FPSError, LimitError
 from fps.expressions import structure
 from fps.expressions.compiler import Bindings
-from fps.expressions.tree import NOWHERE, ONE, Add, Expr, Pow, RangeFold, Symbol
+from fps.expressions.tree import NOWHERE, ONE, Add, Expr, Pow, RangeFold
 from fps.settings import limits
 
 # A bound that does not grow from one of these terms to the other is taken to stay finite, unless it
@@ -66,29 +66,6 @@ PRODUCT_SCHEMES: list[Callable[[Job], Outcome]] = [rescaled.multiply_up]
 def evaluated(term: Expr) -> Node:
     """The value of a term without free indices."""
     return new_domain().node(term, {})
-
-
-def proved_parts(
-    body: Expr,
-    index: Symbol,
-    start: int,
-    request: Request,
-    claims: list[tuple[Exponent, int]],
-) -> list[Node | int] | None:
-    """The parts of a sum whose caller said where to stop, if the term's form proves that right and
-    fits a scheme. Each of the `claims`, a valuation and the number of the term from which it holds,
-    must be proved too.
-    """
-    fold = RangeFold(body, index, request.product, None, None)
-    source, numbers = SymbolicTerms(fold, {}, new_domain(), start, 1, None), request.numbers
-    with suppress(DomainError):
-        claims = [*claims, (request.n, numbers.stop), *[(1, numbers.start)] * request.product]
-        if any(source.count(n, request.view) > number for n, number in claims):
-            return None
-        parts = list(source.parts(request))
-        if any(isinstance(part, Node) for part in parts):
-            return parts
-    return None
 
 
 def _folded(
@@ -198,9 +175,25 @@ class SymbolicTerms:
         nodes, left = _outcome(job, request.product) or ([], job.ks)
         return [*((k - self.start) * self.step for k in left), *nodes]
 
-    def count(self, n: Exponent, view: View) -> int:
-        if self.size is not None:
-            return self.size
+    def proved_parts(
+        self, request: Request, claims: list[tuple[Exponent, int]]
+    ) -> list[Node | int] | None:
+        """The parts of a sum whose caller said where to stop, if the term's form proves that right
+        and fits a scheme. Each of the `claims`, a valuation and the number of the term from which
+        it holds, must be proved too.
+        """
+        numbers = request.numbers
+        claims = [*claims, (request.n, numbers.stop), *[(1, numbers.start)] * request.product]
+        with suppress(DomainError):
+            bound = self._bound(request.view)
+            if all(bound(number) >= n for n, number in claims):
+                parts = list(self.parts(request))
+                if any(isinstance(part, Node) for part in parts):
+                    return parts
+        return None
+
+    def _bound(self, view: View) -> Callable[[int], Exponent]:
+        """From a number to a lower bound on the valuation of all terms from that one on."""
         fold, bounder = self.fold, TermBounder(self.values, self.around, view)
         # The bounds depend on the unknowns only through how the parts that hold them start.
         known: dict[int, Exponent] = {}
@@ -210,7 +203,6 @@ class SymbolicTerms:
                 known = self._bounds.setdefault(key, known)
 
         def bound(number: int) -> Exponent:
-            """A lower bound on the valuation of all terms from this one on."""
             if number not in known:
                 index = running_index(self.start + self.step * number, self.step)
                 try:
@@ -220,6 +212,12 @@ class SymbolicTerms:
                     known[number] = -INF
             return known[number]
 
+        return bound
+
+    def count(self, n: Exponent, view: View) -> int:
+        if self.size is not None:
+            return self.size
+        fold, bound = self.fold, self._bound(view)
         place = f"over {fold.symbol.name}" if fold.at == NOWHERE else f"at column {fold.at + 1}"
         far = bound(_FARTHER + abs(self.start))
         if far != INF and (far == -INF or (far < _HUGE and far <= bound(_FAR + abs(self.start)))):
