@@ -1,5 +1,6 @@
 """The manual as a site. Neither its build nor its pages need a network."""
 
+import re
 from typing import Any
 
 from docutils import nodes
@@ -10,6 +11,7 @@ import fps
 project, version = "fps", fps.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 default_role = "literal"
+highlight_language = "python"
 smartquotes = False
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
@@ -30,5 +32,18 @@ def write_mathml(writer: Any, node: nodes.Element) -> None:
     raise nodes.SkipNode
 
 
+def name_the_aliases(*event: Any) -> tuple[str | None, ...]:
+    """Autodoc writes `SeriesLike` and `NumberLike` out as unions of five or six types."""
+    numbers = r"int \| [~\w.]*Fraction \| [~\w.]*fmpz \| [~\w.]*fmpq \| [~\w.]*SupportsIndex"
+    return tuple(
+        text
+        and re.sub(
+            numbers, "NumberLike", re.sub(rf"[~\w.]*Series \| {numbers}", "SeriesLike", text)
+        )
+        for text in event[-2:]
+    )
+
+
 def setup(app: Any) -> None:
+    app.connect("autodoc-process-signature", name_the_aliases)
     app.add_html_math_renderer("mathml", (write_mathml, None), (write_mathml, None))
