@@ -192,3 +192,42 @@ def test_results_are_pickled_for_another_process():
     shown = [str(form(20)), str(law(20))]
     done = subprocess.check_output([sys.executable, "-c", code], input=pickle.dumps([form, law]))
     assert done.decode().strip() == str(shown)
+
+
+@pytest.mark.parametrize(
+    ("text", "terms"),
+    [
+        ("a(n) = if n = 0 or 6/n > 2 then 1 else 0", [1, 1, 1, 0]),
+        ("a(n) = if n = 0 or a(n-1) = 0 then 1 else 0", [1, 0, 1, 0]),
+        ("a(n) = [n = 1 or n = 2]*6/n", [0, 6, 3, 0]),
+        ("a_n = z^n at z = 3", [1, 3, 9, 27]),
+        ("a(n) = C(n), where C is the Catalan numbers", [1, 1, 2, 5]),
+    ],
+)
+def test_conditions_and_remarks(text, terms):
+    assert fps.parse(text).coefficients(4) == terms
+
+
+def test_a_derivative_in_a_rule_is_in_its_parameter():
+    touchard = fps.parse("a(n) = t*deriv(a(n-1)) + t*a(n-1), a(0) = 1")
+    assert touchard.rows(4)[3] == [0, 1, 3, 1]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("a(n) = frac{n+1}{2}", "LaTeX"),
+        ("a(n) = deriv(n^3)", "name the letter"),
+        ("a(n) = m^n, m = 2, m = 3", "defined twice"),
+        ("a(n) = F(n), where F is the Fibonacci numbers, and F(n) is the Lucas numbers", "column"),
+        ("a(n) = " + "if (" * 18 + "n" + ") > 1 then 2 else 0" * 18, "too deeply"),
+    ],
+)
+def test_what_has_no_one_meaning_is_refused(text, cause):
+    with pytest.raises(fps.ParseError, match=cause):
+        fps.parse(text)
+
+
+def test_gamma_and_frac_have_the_recurrences_of_their_equals():
+    assert fps.parse("a(n) = Gamma(n+1)*2^n") == fps.parse("a(n) = n!*2^n")
+    assert fps.parse("a(n) = frac(n/3)") == fps.parse("(x + 2*x^2)/(3 - 3*x^3)")

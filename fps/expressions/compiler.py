@@ -31,6 +31,7 @@ from fps.expressions.tree import (
     Rational,
     Rewritten,
     Symbol,
+    is_truth,
 )
 from fps.settings import check_count
 
@@ -95,6 +96,8 @@ class Domain:
                 return lambda domain, at: domain.number(value)
             case Symbol():
                 return lambda domain, at: at[expr]
+            case Call("max") if is_truth(expr):
+                return lambda domain, at: parts[0](domain, at) or parts[1](domain, at)
             case Add() | Mul() | Call():
                 return _operation(expr, parts, [*map(self.code, getattr(expr, "conditions", ()))])
             case Pow():

@@ -32,14 +32,19 @@ CONDITIONS: dict[str, Callable[[Any, Any], bool]] = {
 
 
 def define(name: str, spellings: str | None = "", **facts: Any) -> None:
-    """Enter a function. One with a recurrence and no `exact` takes its values from that."""
-    if "recurrence" in facts:
-        facts = {"least": (0,), "exact": facts["recurrence"].term} | facts
+    """Enter a function. One with a recurrence and no `exact` takes its values from that.
+
+    One with `least` is taken to be whole, unless it has a recurrence that divides.
+    """
+    if recurrence := facts.get("recurrence"):
+        whole = recurrence.weights[0] in (1, -1)
+        facts = {"least": (0,), "exact": recurrence.term, "whole": whole} | facts
     if "least" in facts:
         facts = {"arity": (len(facts["least"]),), "whole": True} | facts
     BUILTINS[name] = Builtin(name, spellings, **facts)
     if spellings is not None:
-        WORDS.update(dict.fromkeys([name.lower().replace("_", ""), *spellings.split()], name))
+        words = [name, BUILTINS[name].text or name, *spellings.split()]
+        WORDS.update({word.lower().replace("_", ""): name for word in words})
 
 
 # Sequences.
@@ -50,7 +55,7 @@ _AT_LEAST_N = Bounds(excess=0)
 define(
     "pell",
     recurrence=LinearRecurrence([1, -2, -1], initial=[0, 1]),
-    bounds=_AT_LEAST_N,
+    bounds=Bounds(excess=0),
     latex="P_{#1}",
     called="Pell numbers?",
 )
@@ -59,7 +64,6 @@ define(
     "harmonicnumber",
     recurrence=LinearRecurrence([[0, 1], [1, -2], [-1, 1]], initial=[0, 1]),
     exact=integers.costly(fmpq.harmonic),
-    whole=False,
     bounds=Bounds(at_least=lambda n: min(n, 1), at_most=(0, 1)),
     latex="H_{#1}",
     called="harmonic numbers?",
@@ -113,6 +117,8 @@ define(
     exact=lambda n: binomial(fmpq(2 * n), n) / (n + 1),
     bounds=_AT_LEAST_N,
     latex="C_{#1}",
+    called="Catalan numbers?",
+    letters="C",
 )
 define("bell", "bellb", least=(0,), exact=integers.costly(fmpz.bell_number), bounds=_AT_LEAST_N)
 define(

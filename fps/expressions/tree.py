@@ -178,7 +178,7 @@ class Mul(_KeepsNumbers):
     def conditions(self) -> list[Expr]:
         """Iverson's brackets among the factors. As in Knuth's "Two notes on notation" (1992), one
         that is 0 makes the product 0, even where the other factors are undefined."""
-        return [factor for factor in self.factors if is_condition(factor)]
+        return [factor for factor in self.factors if is_truth(factor)]
 
 
 class Pow(_KeepsNumbers):
@@ -368,6 +368,13 @@ def inverted(u: Expr, at: int = 0) -> Pow:
 
 def is_condition(u: Expr) -> bool:
     return isinstance(u, Call) and u.name in CONDITIONS
+
+
+def is_truth(u: Expr) -> bool:
+    """Whether it is 0 or 1: a condition, or several joined by "and" (a product) or "or" (max)."""
+    if isinstance(u, Mul) or (isinstance(u, Call) and u.name == "max"):
+        return all(map(is_truth, u.parts))
+    return is_condition(u) or (isinstance(u, Call) and u.name == "isprime")
 
 
 def varies(u: Expr) -> bool:

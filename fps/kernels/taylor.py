@@ -10,6 +10,10 @@ from fps.rings.rationals import from_egf
 from fps.rings.ring import Poly, Ring
 from fps.settings import check_size
 
+# The functions that the kernels know by name. All others are formulas in these.
+PRIMITIVE = frozenset(
+    "exp log sin cos tan sec sinh cosh tanh sech arcsin arctan arcsinh arctanh lambertw".split()
+)
 EVEN = frozenset({"cos", "cosh", "sec", "sech"})
 ENTIRE = frozenset({"exp", "sin", "cos", "sinh", "cosh"})
 ALTERNATING = frozenset({"sin", "cos", "tanh", "sech", "arctan", "arcsinh"})

@@ -17,10 +17,11 @@ from fps.engine.sums.graph_exprs import (
     fixed,
 )
 from fps.expressions.tree import Expr
+from fps.kernels.taylor import PRIMITIVE
 from fps.series.core import Series, node_of, wrap
 
 __all__ = [
-    "BigO",
+    "PRIMITIVE", "BigO",
     "BySign",
     "Composition",
     "Graph",

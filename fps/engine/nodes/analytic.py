@@ -36,6 +36,7 @@ class Function(Node):
 
     def settle(self) -> Task[Exponent]:
         child, name = self.argument, self.name
+        assert name in taylor.PRIMITIVE
         if name == "log":
             terms = add((yield child, 1), -ONE)
         else:

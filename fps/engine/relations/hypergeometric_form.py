@@ -150,6 +150,8 @@ class SummandReader:
         match term.name if isinstance(term, Call) else "":
             case "factorial":
                 return _atom(Factorial(linear(p)))
+            case "Gamma":
+                return _atom(Factorial(linear(p - 1)))
             case "binomial":
                 return _atom(Binomial(linear(p, whole=False), linear(q)))
             case "catalan":
@@ -163,6 +165,8 @@ class SummandReader:
                 return _atom(Factorial(linear(2 * half))).times(even.power(-1)) if odd else even
             case "floor":
                 return Summand(_floor(p))
+            case "frac":
+                return Summand(p - _floor(p))
             case "ceiling":
                 return Summand(-_floor(-p))
             case "round":

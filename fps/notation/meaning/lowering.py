@@ -48,7 +48,6 @@ from fps.notation.vocabulary import OF_A_SERIES
 from fps.series import indexed
 from fps.series.auxiliary import stand_in
 from fps.series.core import Series, node_of
-from fps.series.functions import ELEMENTARY
 from fps.series.indexed import BigO, BySign, Composition, Graph, InverseOf, Opaque
 from fps.series.inspection import is_constant
 from fps.series.making import O, x
@@ -58,8 +57,6 @@ Running: TypeAlias = Mapping[Symbol, Expr]
 
 # The argument of a call that is looked at as a series in that argument.
 _HOLE = Symbol("")
-
-_NOT_ELEMENTARY = ("sqrt", "csc", "cot", "csch", "coth")
 
 
 def infinite_fold(context: Context, tree: RangeFold, bindings: Bindings) -> Series:
@@ -141,7 +138,7 @@ class _Lowering:
                 return u
             if name == "sqrt":
                 return raised(u, number(fmpq(1, 2)))
-            if name in ELEMENTARY and name not in _NOT_ELEMENTARY:
+            if name in indexed.PRIMITIVE:
                 return Call(name, (u,))
             if name in ("order", "agm") or (name == "ramanujan_f" and others):
                 return self._opaque(tree, running, None)

@@ -205,6 +205,8 @@ class Expressions(Uses):
             raise self.error(tree, "a list cannot stand here")
         groups: list[list[Item]]
         if isinstance(tree, Applied):
+            if name == "frac" and tree.bracket.opener == "{":
+                raise self.error(word, "frac{u}{v} is LaTeX; write (u)/(v), or frac(u) for u mod 1")
             groups = [[self._item(item, scope) for item in group] for group in tree.bracket.groups]
         else:
             groups = [[self._product(tree.at, [("", factor) for factor in tree.factors], scope)]]

@@ -21,6 +21,7 @@ from fps.expressions.tree import (
     Mul,
     NamedFunction,
     NamedSequence,
+    Symbol,
     number,
 )
 from fps.notation import vocabulary
@@ -267,6 +268,15 @@ class SequenceResolver(Expressions):
             )
         return function
 
+    def _along(self, tree: Tree, body: Expr, scope: Scope) -> Symbol:
+        """A term holds no x, so its derivative is in its parameter."""
+        if (symbol := super()._along(tree, body, scope)) in body.free:
+            return symbol
+        if len(held := [p for p in self.parameters if p in body.free]) != 1:
+            raise self.error(tree, "name the letter in which this is taken, as in diff(..., t)")
+        self.source.note(f"the derivative at column {tree.at + 1} is taken in {held[0].name}")
+        return held[0]
+
     def _take(self, statement: Statement) -> None:
         name = index_letter(statement, self.outline.declared)
         letter, at = Index(name or "n"), statement.members[0].at
@@ -277,6 +287,8 @@ class SequenceResolver(Expressions):
             if any(isinstance(need, Index) for need in members[-1].free):
                 raise self.source.error(members[-1].at, "a given term cannot depend on the index")
             for term in members[:-1]:
+                if isinstance(term, Apply) and not term.arguments:
+                    raise self.source.error(term.at, f"{term.function.name} is defined twice")
                 if (
                     not isinstance(term, Apply)
                     or (place := affine(term.arguments[0], None)) is None

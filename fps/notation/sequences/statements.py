@@ -44,6 +44,9 @@ _JOINS = (
     "starting",
 )
 
+# A condition is written out twice, so each if within one doubles the size of the formula.
+_IFS_IN_CONDITIONS = 3
+
 
 @dataclass(eq=False)
 class Statement:
@@ -82,6 +85,7 @@ def _as_calls(tokens: list[Token]) -> list[Token]:
 
 class _StatementParser(Operators):
     stops = Operators.stops | {*_IF, *_ELSE, *_JOINS}
+    _in_conditions = 0
 
     def primary(self) -> Tree:
         """Among terms, [x^n] f can only be a coefficient, and |u| a size."""
@@ -109,7 +113,11 @@ class _StatementParser(Operators):
         """if c then u else v is [c]*u + [not c]*v, in which only one of u and v is worked out."""
         at = self.next().at
         self.deeper(1)
+        if self._in_conditions > _IFS_IN_CONDITIONS:
+            raise self.error("this if is nested too deeply in the conditions of others", at)
+        self._in_conditions += 1
         holds = self.condition(lambda: True)
+        self._in_conditions -= 1
         if not self.accept("then"):
             raise self.unexpected("then")
         first, _ = self.sum(), self.accept(",")

@@ -181,9 +181,9 @@ def _opening(prose: Prose) -> None:
 
 
 def _closing(prose: Prose) -> None:
-    if re.match(r"\s*[aT]\(n\b", prose.text):
+    if re.match(r"\s*[aT](?:\(|_\{?)n\b", prose.text):
         # Terms have no point of expansion, so there "at m = 2" gives a letter its value.
-        prose.text = re.sub(r"(?<!evaluated) at (?=[a-w] ?=)", " ,  ", prose.text)
+        prose.text = re.sub(r"(?<!evaluated) at (?=[a-mo-wyz] ?=)", " ,  ", prose.text)
     if match := prose.take(
         rf"(?:, *)?\b(?:at|about|around) ([a-z]) ?= ?([^=,; ][^=,;]{{0,200}}?){_END}"
     ):
@@ -218,6 +218,8 @@ def _remarks(prose: Prose) -> None:
             if (said := _described(word, prose.text, match.end(), _REMARK_END)) is None:
                 break
             aliases[word], end = said
+            if prose.aliases.get(word, said[0]) != said[0]:
+                break
         else:
             prose.aliases |= aliases
             prose.blank(match.start(), end)
