@@ -1,22 +1,30 @@
-"""Expand OEIS names that hold a sum or product to b-file length, beside another checkout of fps.
+"""Expand OEIS names to b-file length, beside an earlier commit of fps.
 
-The table has a column `line`. The exit status is nonzero if the two give different terms.
+A table with a column `line` has generating functions, of which those with a sum or product are
+taken to 1,000 terms, or 500 of an e.g.f. One with a column `name` has rules, which are taken to
+2,000 terms. The clock starts after all imports. The exit status is nonzero if the two give
+different terms.
 """
 
 import argparse
 import csv
+import gc
 import hashlib
 import json
 import multiprocessing
 import os
+import pkgutil
 import re
 import subprocess
 import sys
+import tempfile
 import time
+from importlib import import_module
 from multiprocessing.connection import Connection
-from pathlib import Path
+from numbers import Rational
 from statistics import geometric_mean
 
+from releases import copy_of
 from tables import duration, figure, print_table
 
 import fps
@@ -25,50 +33,61 @@ import fps
 Timing = tuple[float, str | None]
 
 
-def _expand(line: str, pipe: Connection) -> None:
+def _expand(line: str, rule: bool, pipe: Connection) -> None:
     start = time.perf_counter()
     try:
         f = fps.parse(line)
-        terms = f.egf_terms(500) if "e.g.f" in line.lower() else f.coefficients(1000)
+        exponential = "e.g.f" in line.lower()
+        terms = f.egf_terms(500) if exponential else f.coefficients(2000 if rule else 1000)
     except fps.FPSError:
         return pipe.send((0, None))
-    seconds = time.perf_counter() - start
-    sys.set_int_max_str_digits(0)
-    pipe.send((seconds, hashlib.sha256(str(terms).encode()).hexdigest()))
+    seconds, digest = time.perf_counter() - start, hashlib.sha256()
+    for term in terms:
+        is_number = isinstance(term, Rational)
+        digest.update(
+            (f"{term.numerator:x}/{term.denominator:x}," if is_number else str(term)).encode()
+        )
+    pipe.send((seconds, digest.hexdigest()))
 
 
-def timed(line: str, limit: float) -> Timing:
+def timed(line: str, rule: bool, limit: float) -> Timing:
     ours, theirs = multiprocessing.Pipe()
-    child = multiprocessing.get_context("fork").Process(target=_expand, args=(line, theirs))
+    child = multiprocessing.get_context("fork").Process(target=_expand, args=(line, rule, theirs))
     child.start()
-    found = ours.recv() if ours.poll(limit) else (limit, None)
+    timing = ours.recv() if ours.poll(limit) else (limit, None)
     child.kill()
     child.join()
-    return found
+    return timing
 
 
 def serve(limit: float) -> None:
     fps.limits.threads = 1
-    fps.parse("x")
-    for line in sys.stdin:
-        print(json.dumps(timed(line.strip(), limit)), flush=True)
+    for module in pkgutil.walk_packages(fps.__path__, "fps."):
+        if not module.name.startswith(("fps.__", "fps.plot", "fps.interop", "fps.sympy")):
+            import_module(module.name)
+    gc.freeze()  # Otherwise each child's first collection would copy all of its parent's memory.
+    for request in sys.stdin:
+        print(json.dumps(timed(*json.loads(request), limit)), flush=True)
 
 
-def compare(table: str, other: str, limit: float) -> int:
+def compare(table: str, commit: str, limit: float, chosen: slice, folder: str) -> int:
     with open(table, encoding="utf-8") as file:
-        lines = [row["line"] for row in csv.DictReader(file, delimiter="\t")]
-    command = [sys.executable, __file__, table, other, "--limit", str(limit), "--serve"]
+        listed = list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
+    rule = "name" in listed[0]
+    lines = [row["name" if rule else "line"] for row in listed]
+    lines = [line for line in lines if rule or re.search("sum|prod", line, re.IGNORECASE)]
+    command = [sys.executable, __file__, table, commit, "--limit", str(limit), "--serve"]
     workers = [
         subprocess.Popen(
-            command, stdin=-1, stdout=-1, text=True, env=os.environ | {"PYTHONPATH": str(root)}
+            command, stdin=-1, stdout=-1, text=True, env=os.environ | {"PYTHONPATH": root}
         )
-        for root in (other, Path(__file__).parent.parent)
+        for root in (copy_of(commit, folder), copy_of(None, folder))
     ]
     rows, different = [], []
-    for line in (line for line in lines if re.search("sum|prod", line, re.IGNORECASE)):
+    for line in lines[chosen]:
         timings = []
         for worker in workers:
-            print(line, file=worker.stdin, flush=True)
+            print(json.dumps([line, rule]), file=worker.stdin, flush=True)
             timings.append(json.loads(worker.stdout.readline()))
         (before, old), (now, new) = timings
         different += [line] * bool(old and (not now or new and old != new))
@@ -92,8 +111,14 @@ def compare(table: str, other: str, limit: float) -> int:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table")
-    parser.add_argument("other", help="the root of the other checkout")
+    parser.add_argument("commit", help="such as a release")
+    parser.add_argument("--every", type=int, default=1, help="take one name in so many")
+    parser.add_argument("--first", type=int, default=0, help="and begin with this one")
     parser.add_argument("--limit", type=float, default=10, help="seconds for each name")
     parser.add_argument("--serve", action="store_true", help=argparse.SUPPRESS)
     args = parser.parse_args()
-    sys.exit(serve(args.limit) if args.serve else compare(args.table, args.other, args.limit))
+    if args.serve:
+        sys.exit(serve(args.limit))
+    with tempfile.TemporaryDirectory() as copies:
+        part = slice(args.first, None, args.every)
+        sys.exit(compare(args.table, args.commit, args.limit, part, copies))

@@ -135,6 +135,16 @@ def require(condition: object) -> None:
     spend(1)
 
 
+def if_applicable(method: Callable[[], T]) -> T | None:
+    """The result of a method, or None if it does not apply. It shares the caller's budget."""
+    try:
+        return method()
+    except BudgetExceeded:
+        raise
+    except NotApplicable:
+        return None
+
+
 def attempt(work: float, method: Callable[[], T], *, essential: bool = True) -> T | None:
     """The result of a method that applies and stays within this budget, and otherwise None."""
     with budget(work, essential=essential), suppress(NotApplicable):

@@ -9,7 +9,7 @@ from functools import reduce
 from math import log2, prod
 from typing import SupportsIndex, TypeAlias, cast
 
-from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
+from flint import arb, fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from fps.basics.budget import spend, spend_on_bits
 from fps.basics.exponents import Exponent
@@ -142,6 +142,12 @@ def common_denominator(values: Iterable[fmpq]) -> tuple[list[fmpz], fmpz]:
 def rational_poly(values: Iterable[fmpq]) -> fmpq_poly:
     numerators, denominator = common_denominator(values)
     return fmpq_poly(fmpz_poly(numerators), denominator)
+
+
+def magnitude(ball: arb) -> int:
+    """An upper bound for the logarithm to base 2 of a finite ball's absolute value."""
+    mantissa, exponent = ball.abs_upper().mid().man_exp()
+    return int(exponent) + mantissa.bit_length()
 
 
 def factorial_bits(n: int) -> int:

@@ -1,6 +1,7 @@
 """How much to compute when a user reads a series."""
 
 from math import ceil
+from typing import Any
 
 from flint import fmpq_poly
 
@@ -8,12 +9,13 @@ from fps.basics.exponents import INF, Exponent, power_text, whole
 from fps.basics.forecast import Size, forecast
 from fps.basics.numbers import factorial
 from fps.basics.switch import threshold
-from fps.engine import build, shortcuts
+from fps.engine import build, shortcuts, upcalls
 from fps.engine.evaluate import expand, run, settle
 from fps.engine.node import Node, walk
 from fps.engine.nodes.analytic import Compose
 from fps.engine.nodes.arithmetic import Product
-from fps.engine.nodes.leaves import Rule, active_rules
+from fps.engine.nodes.leaves import Known, Rule, Stored, active_rules
+from fps.engine.shortcuts import WORTHWHILE
 from fps.engine.valuation import GLANCE, first_terms, horizon
 from fps.errors import PrecisionError, UndecidableError, unrequested
 from fps.kernels.block import Block, monomial
@@ -99,6 +101,28 @@ def terms_below(node: Node, n: Exponent) -> Block:
                 return expand(node, ahead)
             node.memo(_AccessPattern).lookahead = False
     return expand(node, n)
+
+
+def terms_of_a_rule(node: Node, stop: int) -> tuple[int, list[Any]] | None:
+    """An exponent and the coefficients from there to before x^stop, if a compiled rule lists them.
+
+    That spares making a block, which takes longer than a simple rule does.
+    """
+    start, rule = 0, node.series if isinstance(node, Stored) else node
+    match rule:
+        case Product(Known(terms), Rule() as rest) if terms.whole and not terms.step:
+            if terms.order == INF and terms and terms.lead == 1:
+                start, rule = whole(terms.start), rest
+    if (
+        not isinstance(rule, Rule)
+        or not rule.first_terms
+        or stop - start < threshold(WORTHWHILE, 4)
+    ):
+        return None
+    if rule.recurrence and upcalls.rewritten(rule, stop - start):
+        return None
+    _forecast(rule, stop - start)
+    return None if (listed := rule.first_terms(stop - start)) is None else (start, listed)
 
 
 def past_the_order(exponent: Exponent, order: Exponent) -> PrecisionError:

@@ -25,6 +25,13 @@ _OVERHEAD = 4
 _BITS_ADDED, _BITS_MULTIPLIED, _BITS_REDUCED = 1000, 500, 20
 
 
+def note_symmetry(binomial: Call) -> None:
+    binomial.note(
+        "binomial(n, k) for k <= n < 0 is taken as binomial(n, n - k), as in Maple and "
+        "Mathematica; Sage and SymPy have 0"
+    )
+
+
 class RationalDomain(Domain):
     """Exact numbers, as `fmpq`. A subclass may have series too, which it combines in `join`."""
 
@@ -81,10 +88,7 @@ class RationalDomain(Domain):
                 raise DomainError(f"{call.name} needs a number, not {brief(value)}")
         value = builtin.at(*arguments)
         if call.name == "binomial" and arguments[1] < 0 and value:
-            call.note(
-                "binomial(n, k) for k <= n < 0 is taken as binomial(n, n - k), as in Maple and "
-                "Mathematica; Sage and SymPy have 0"
-            )
+            note_symmetry(call)
         return value
 
     def look_up(self, sequence: NamedSequence, *indices: Any) -> Any:

@@ -148,11 +148,11 @@ define(
     "stirling1",
     "stirlings1",
     least=(0, 0),
-    exact=partial(integers.tabulated_stirling, True),
+    exact=integers.StirlingRows(first_kind=True),
     text="Stirling1",
     meaning="the signed Stirling number of the first kind",
 )
-define("stirling2", "stirlings2", least=(0, 0), exact=partial(integers.tabulated_stirling, False))
+define("stirling2", "stirlings2", least=(0, 0), exact=integers.StirlingRows(first_kind=False))
 
 # Number theory.
 
@@ -265,7 +265,7 @@ _of_series("sinh", ball=lambda z: (z.exp() - (-z).exp()) / 2, latex=r"\sinh")
 _of_series("cosh", ball=lambda z: (z.exp() + (-z).exp()) / 2, latex=r"\cosh")
 _of_series("arctan", "atan", ball=methodcaller("atan"), latex=r"\arctan")
 _of_series("arcsin", "asin", latex=r"\arcsin")
-_of_series("tan", "tg", latex=r"\tan")
+_of_series("tan", "tg", ball=methodcaller("tan"), latex=r"\tan")
 _of_series("cot", "cotan")
 _of_series("csc", "cosec")
 _of_series("csch", "cosech")

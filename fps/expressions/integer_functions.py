@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Callable
-from functools import cache
 from itertools import compress
 from math import isqrt, log, prod
 
-from flint import fmpq, fmpz
+from flint import fmpq, fmpz, fmpz_poly
 
 from fps.basics.budget import spend, spend_on_bits
 from fps.basics.divisors import factors
@@ -17,8 +16,9 @@ from fps.settings import check_count, check_number, check_size
 
 # FLINT factors a machine word at once. A longer number goes through `factors`, which has a limit.
 _WORD = 2**62
-# A sum reads whole rows of Stirling numbers. So many rows take about 30 ms and 30 MB.
-_TABULATED_ROWS = 512
+# The first rows of Stirling numbers are all kept, in about 30 MB. Of the later ones only the last
+# few are, up to a row that takes about as much.
+_ALL_ROWS, _LATE_ROWS, _LAST_ROW = 512, 4, 8000
 
 _primes = [2, 3, 5, 7, 11, 13]
 
@@ -45,10 +45,10 @@ def prime_count(n: int) -> int:
     return bisect_right(_primes, n)
 
 
-def sigma(k: int, n: int) -> fmpq:
+def sigma(k: int, n: int) -> fmpz | fmpq:
     check_number(abs(k) * n.bit_length())
     if k >= 0 and n < _WORD:
-        return fmpq(fmpz(n).divisor_sigma(k))
+        return fmpz(n).divisor_sigma(k)
     return fmpq(prod(sum(fmpq(p) ** (k * i) for i in range(e + 1)) for p, e in factors(n)))
 
 
@@ -76,19 +76,36 @@ def double_factorial(n: int) -> fmpz:
     return factorial(2 * half) // even if n % 2 else even
 
 
-@cache
-def _stirling_rows(first_kind: bool, count: int) -> list[list[int]]:
-    rows = [[1]]
-    for n in range(count - 1):
-        weights = [-n] * (n + 2) if first_kind else range(n + 2)
-        rows.append([a + w * b for a, w, b in zip([0, *rows[n]], weights, [*rows[n], 0])])
-    return rows
+class StirlingRows:
+    """Stirling numbers of one kind. A sum reads a whole row, which is cheap from the row before."""
 
+    def __init__(self, first_kind: bool) -> None:
+        self.first_kind = first_kind
+        self._rows: dict[int, list[fmpz]] = {0: [fmpz(1)]}
+        self._asked = 0, 0
 
-def tabulated_stirling(first_kind: bool, n: int, k: int) -> int:
-    if k <= n < _TABULATED_ROWS:
-        return _stirling_rows(first_kind, 1 << n.bit_length())[n][k]
-    return stirling(first_kind, n, k)
+    def __call__(self, n: int, k: int) -> fmpz | int:
+        if (row := self._rows.get(n) or self._row(n)) is None:
+            return stirling(self.first_kind, n, k)
+        return row[k] if k <= n else 0
+
+    def _row(self, n: int) -> list[fmpz] | None:
+        """The row, once the single numbers asked of it have cost as much as it does."""
+        self._asked = n, (asked := self._asked[1] * (self._asked[0] == n) + 1)
+        rows = dict(self._rows)
+        nearest = max(m for m in rows if m <= n)
+        if n >= _ALL_ROWS and (n > _LAST_ROW or asked <= max(n - nearest, 2)):
+            return None
+        check_size(n, factorial_bits(n), "this row of Stirling numbers")
+        p = fmpz_poly(rows[nearest])
+        for m in range(nearest, n):
+            spend_on_bits(m * factorial_bits(m) // 50)
+            p = p.left_shift(1) - m * p if self.first_kind else (p + p.derivative()).left_shift(1)
+            if m + 1 < _ALL_ROWS or m + 1 == n:
+                rows[m + 1] = p.coeffs()
+        late = [m for m in rows if m >= _ALL_ROWS][:-_LATE_ROWS]
+        self._rows = {m: row for m, row in rows.items() if m not in late}
+        return rows[n]
 
 
 def stirling(first_kind: bool, n: int, k: int) -> int:

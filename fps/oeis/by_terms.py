@@ -16,7 +16,8 @@ from fps.basics.budget import MILLION, BudgetExceeded, budget
 from fps.errors import FPSError, LimitError, ParseError, PrecisionError
 from fps.expressions.tree import Index
 from fps.notation.citations import Citations, Cited
-from fps.notation.sequences.identities import Identities, Identity, terms_in
+from fps.notation.sequences.cases import terms_in
+from fps.notation.sequences.identities import Identities, Identity
 from fps.notation.sequences.statements import read_statements
 from fps.notation.source import Source
 from fps.notation.syntax.prose import read_prose

@@ -2,12 +2,14 @@
 
 from math import ceil
 
+from flint import fmpq
+
 from fps.basics.exponents import INF, Exponent, checked, power_text, slots, whole
 from fps.basics.numbers import Number, factorial_bits, quotient, to_integer, to_number, to_rational
 from fps.engine import shortcuts
 from fps.engine.evaluate import run, settle
 from fps.engine.node import Node
-from fps.engine.reading import order_of, past_the_order, terms_below
+from fps.engine.reading import order_of, past_the_order, terms_below, terms_of_a_rule
 from fps.errors import DomainError
 from fps.kernels.block import Block
 from fps.rings import ring_of
@@ -48,6 +50,12 @@ def values(node: Node, first: int, stop: int, egf: bool = False) -> list[Number 
         if weight == 1:
             return list(map(int, integers))
         return [quotient(value * weight.p, weight.q) if value else 0 for value in integers]
+    if not egf and (run_of_terms := terms_of_a_rule(node, stop)):
+        start, terms = run_of_terms
+        terms = terms[first - start :] if first > start else terms
+        if set(map(type, terms)) != {int}:
+            terms = [to_number(c) if type(c) is fmpq else int(c) for c in terms]
+        return [0] * (start - first) + terms if start > first else terms
     return listed(terms_below(node, stop), first, stop, egf)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from flint import fmpq
 
+from fps.engine.compiled.program import Branch, Piecewise, compiled
 from fps.engine.node import Node
 from fps.engine.sums import symbolic_terms
 from fps.engine.sums.graph_exprs import (
@@ -21,7 +22,9 @@ from fps.kernels.taylor import PRIMITIVE
 from fps.series.core import Series, node_of, wrap
 
 __all__ = [
-    "PRIMITIVE", "BigO",
+    "PRIMITIVE",
+    "BigO",
+    "Branch",
     "BySign",
     "Composition",
     "Graph",
@@ -29,6 +32,8 @@ __all__ = [
     "Node",
     "NumberOrNode",
     "Opaque",
+    "Piecewise",
+    "compiled",
     "evaluated",
     "fixed",
     "from_operand",

@@ -10,6 +10,8 @@ from flint import fmpq
 
 from fps.basics.exact_integers import Exact, lifted
 from fps.basics.numbers import as_rational, to_integer, to_number
+from fps.engine.compiled.program import Branch, Piecewise
+from fps.engine.sums.symbolic_terms import new_domain
 from fps.errors import DomainError
 from fps.expressions.tree import Add, Apply, Index, NamedSequence, negated
 from fps.series import tables, tracing
@@ -68,13 +70,14 @@ def _symbolic(rule: Callable[..., Any], table: Table, start: int) -> SymbolicRul
     index, a = Index("n"), NamedSequence("a", (), frozenset(), table)
     if (term := tracing.traced_rule(rule, index, a)) is None:
         return None
-    value = tables.evaluator(term, index)
+    value = new_domain().compile(term)
     with suppress(DomainError):
         for n in range(start, start + _COMPARED):
             if not isinstance(actual := table(n), fmpq) or actual.height_bits() > _COMPARED_BITS:
                 break
-            if actual != value(n):
+            if actual != value({index: n}):
                 return None
+    table.piecewise = lambda: Piecewise(index, [Branch(term)], start)
     if not any(isinstance(part, Apply) for part in term.walk()):
         return SymbolicRule(term, index, 0, start, True)
     return SymbolicRule(Add((Apply(a, (index,)), negated(term))), index, 0, start, False)

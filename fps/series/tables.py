@@ -1,28 +1,34 @@
-"""Sequences whose terms a rule gives from other terms, by memoisation on an explicit stack.
+"""Sequences whose terms a rule gives from other terms.
 
-A rule that reads a missing term is abandoned, and is run again once that term is known. So no depth
-of dependence can overflow Python's stack.
+A run of first terms is filled from the bottom, by the compiled rule if there is one. A single term
+is found by memoisation on an explicit stack: a rule that reads a missing term is abandoned, and is
+run again once that term is known. So no depth of dependence can overflow Python's stack.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from math import inf
 from typing import NamedTuple
 
 from flint import fmpq
 
 from fps.basics import switch
 from fps.basics.budget import MILLION, attempt, budget, spend
+from fps.basics.forecast import Forecast, Size
 from fps.basics.numbers import brief, whole_number
 from fps.engine import build
+from fps.engine.compiled import program
+from fps.engine.compiled.arithmetic import DECLINED, LARGEST, Native, bits_of, native
+from fps.engine.compiled.program import Piecewise
+from fps.engine.node import Node
 from fps.engine.nodes.leaves import VARIABLE, Rule
 from fps.engine.relations import formula_recurrences
 from fps.engine.relations.attempts import optional
 from fps.engine.relations.from_recurrences import from_recurrence
-from fps.engine.sums.symbolic_terms import new_domain
-from fps.errors import DomainError, InternalDomainError
+from fps.errors import DomainError, InternalDomainError, unrequested
 from fps.expressions.tree import Apply, Expr, Fold, Index
 from fps.operators import ore
 from fps.operators.ore import RecurrenceOperator
@@ -34,6 +40,12 @@ Value = fmpq | Series
 
 # A chain of terms that wait on each other is cut at this length, and the table filled from below.
 _LONGEST_CHAIN = 2000
+# One term by itself takes as long as about so many in a compiled run.
+_TERMS_PER_ATTEMPT = 50
+# Compiling a rule takes about as long as working out so many terms without.
+_SHORTEST_RUN = 16
+# A run is paid for, and its growth is sampled, in pieces that double from the first to the second.
+_FIRST_PIECE, _LONGEST_PIECE = 64, 2**14
 # The work allowed for reading a rule as a recurrence, and then for making a series of that.
 _RULE_WORK, _SERIES_WORK = 2 * MILLION, MILLION // 2
 
@@ -54,12 +66,15 @@ class _Needs(BaseException):
 class Table:
     """The terms from index `first` on, or from no first index if that is None.
 
-    `rule` gives one by calling the table for others. `reads` counts such calls.
+    `rule` gives one by calling the table for others. `reads` counts such calls. `piecewise` may
+    give the same rule as formulas. A term is either among the `known` ones, or in the `run`.
     """
 
     def __init__(self, name: str, rule: Callable[[int], Value], first: int | None = None) -> None:
         self.name, self.rule, self.first = name, rule, first
         self.known: dict[int, Value] = {}
+        self.run: list[Native] = []
+        self.piecewise: Callable[[], Piecewise | None] = lambda: None
         self.reads = 0
         self._withheld: int | None = None
         # Tables whose rules read each other share this.
@@ -73,7 +88,7 @@ class Table:
         n = place if type(place) is int else whole_number(place, f"the index of {self.name}")
         if n == self._withheld:
             raise Undetermined(f"{self.label(n)} is defined by itself")
-        if (value := self.known.get(n)) is not None:
+        if (value := self.looked_up(n)) is not None:
             return value
         if _working.get() is self.group:
             raise _Needs(self, n)
@@ -82,7 +97,28 @@ class Table:
             _work_out(self, n)
         finally:
             _working.reset(token)
-        return self.known[n]
+        value = self.looked_up(n)
+        assert value is not None
+        return value
+
+    def looked_up(self, n: int) -> Value | None:
+        if self.first is not None and 0 <= n - self.first < len(run := self.run):
+            return term if isinstance(term := run[n - self.first], Series) else fmpq(term)
+        return self.known.get(n)
+
+    def first_terms(self, count: int) -> list[Native]:
+        """The run, extended to at least so many terms."""
+        if len(run := self.run) >= count:
+            return run
+        check_count(count)
+        # Only this call appends to the new list, so every thread sees true terms in their places.
+        run = self.run = run[:]
+        token = _working.set(None)
+        try:
+            _fill(self, run, count)
+        finally:
+            _working.reset(token)
+        return run
 
     @contextmanager
     def withholding(self, n: int) -> Iterator[None]:
@@ -94,13 +130,42 @@ class Table:
             self._withheld = None
 
 
+def _fill(table: Table, run: list[Native], count: int) -> None:
+    """A term that compiled code declines is worked out by itself, which raises any error."""
+    first, growth = table.first or 0, Forecast(count)
+    is_long = count - len(run) >= switch.threshold(_SHORTEST_RUN, 1)
+    rule = table.piecewise() if is_long and Series not in set(map(type, run)) else None
+    known = sorted((n - first for n in list(table.known) if n >= first + len(run)), reverse=True)
+    fill, sampled = None, max(len(run), _FIRST_PIECE)
+    while (done := len(run)) < count:
+        while known and known[-1] < done:
+            known.pop()
+        stop = min(count, sampled + 1, done + _LONGEST_PIECE, *known[-1:])
+        if rule and first + done >= rule.start and stop > done:
+            if fill := fill or program.filler(rule, table.name, run, first, first + count):
+                spend(stop - done)
+                with suppress(*DECLINED):
+                    fill(first + done, first + stop)
+            else:
+                rule = None
+        if len(run) < max(stop, done + 1):
+            value = table(first + len(run))
+            run.append(value if isinstance(value, Series) else native(value))
+            if isinstance(value, Series) or value.height_bits() > LARGEST:
+                rule = None
+        if len(run) > sampled:
+            if not isinstance(run[-1], Series):
+                growth.add(sampled, Size(sampled, bits_of(run[-1])))
+            sampled *= 2
+
+
 def _work_out(root: Table, n: int) -> None:
-    stack, waiting = [(root, n)], {(root, n)}
+    stack, waiting, attempts = [(root, n)], {(root, n)}, 0.0
     while stack:
         table, m = stack[-1]
         spend(10)
         try:
-            if m not in table.known:
+            if table.looked_up(m) is None:
                 table.known[m] = table.rule(m)
         except _Needs as need:
             if (wanted := (need.table, need.n)) in waiting:
@@ -112,10 +177,18 @@ def _work_out(root: Table, n: int) -> None:
             )
             stack.append(wanted)
             waiting.add(wanted)
-            if len(stack) == _LONGEST_CHAIN and need.table.first is not None and need.n < n:
-                check_count(need.n - need.table.first, root.label(n))
-                for k in range(need.table.first, need.n):
-                    _work_out(need.table, k)
+            attempts += 1
+            if (first := need.table.first) is None or not first + len(need.table.run) < need.n < n:
+                continue
+            if len(stack) == _LONGEST_CHAIN:
+                check_count(need.n - first, root.label(n))
+                need.table.first_terms(need.n - first)
+            elif 0 < n - first < _TERMS_PER_ATTEMPT * (attempts - _SHORTEST_RUN):
+                # The terms that it needs are dense enough for a run to be quicker.
+                attempts = -inf
+                if need.table is root and root.piecewise():
+                    with unrequested():
+                        root.first_terms(n - first)
         except Undetermined as error:
             asker = stack[-2][0].label(stack[-2][1]) if stack[1:] else None
             raise Undetermined(f"{error}, and {asker} needs it" if asker else str(error)) from None
@@ -129,12 +202,6 @@ def exact(value: object) -> Value:
     """A number, or a constant with parameters."""
     scalar = to_scalar(value)
     return scalar if isinstance(scalar, fmpq) else to_series(from_scalar(scalar))
-
-
-def evaluator(term: Expr, index: Index) -> Callable[[int], fmpq]:
-    """The values of a numeric term. Its inner sums go on from where they were."""
-    value = new_domain().compile(term)
-    return lambda n: value({index: n})
 
 
 class SymbolicRule(NamedTuple):
@@ -193,19 +260,26 @@ def generating_function(
     def term(n: int) -> Scalar:
         return to_scalar(table(first + n))
 
+    def first_terms(count: int) -> list[Native] | None:
+        if symbolic or not table.piecewise():
+            return None
+        terms = table.first_terms(count)[:count]
+        return None if Series in set(map(type, terms)) else terms
+
     def recurrence() -> RecurrenceOperator:
         assert derive
         return ore.shifted(derive(), first)
 
     # What is missing or undefined at the start is reported now.
-    symbols = [type(term(n)) is not fmpq for n in range(len(given) + 1)]
-    node = None
+    kinds = {type(term(n)) for n in range(len(given) + 1)}
+    symbolic = parameters or kinds != {fmpq}
+    node: Node | None = None
     # A sum costs more to analyse, so that waits until many terms are read.
     sum_free = rule and derive and not any(isinstance(p, Fold) for p in rule.term.walk())
     if sum_free and switch.enabled():
         with budget(_SERIES_WORK, essential=False):
             node = optional(lambda: from_recurrence(recurrence(), term))
     if node is None:
-        node = Rule(term, recurrence if derive else None)
-        node.symbolic = parameters or any(symbols)
+        node = Rule(term, recurrence if derive else None, first_terms)
+        node.symbolic = symbolic
     return wrap(build.multiply(build.power(VARIABLE, first), node))

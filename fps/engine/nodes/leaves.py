@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextvars import ContextVar
 from math import ceil, isqrt
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
@@ -81,11 +81,13 @@ class _Listed(Node):
 class Rule(_Listed):
     """Coefficient n is function(n), for n >= 0. Each is asked for once.
 
-    `recurrence`, if given, derives their recurrence or raises `NotApplicable`.
+    `recurrence`, if given, derives their recurrence or raises `NotApplicable`. `first_terms`, if
+    given, lists so many rational terms at once, or gives None if it has no quicker way to them.
     """
 
     function: Callable[[int], Scalar]
     recurrence: "Callable[[], RecurrenceOperator] | None" = None
+    first_terms: Callable[[int], list[Any] | None] | None = None
 
     def describe(self) -> None:
         super().describe()
@@ -113,6 +115,10 @@ class Rule(_Listed):
     def compute(self, n: Exponent) -> Task[Block]:
         count = ceil(n)
         check_count(count)
+        if self.first_terms and (listed := self.first_terms(count)) is not None:
+            if fmpq in set(map(type, listed)):
+                return done(from_coefficients(list(map(fmpq, listed)), count))
+            return done(block(fmpq_poly(fmpz_poly(listed)), 0, 1, count))
         values, growth = [], Forecast(count)
         for i in range(count):
             values.append(value := self.value(i))

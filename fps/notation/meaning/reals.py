@@ -3,25 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
 from flint import arb, ctx, fmpq
 
+from fps.basics.budget import spend_on_bits
 from fps.basics.flint_state import at_precision
+from fps.basics.numbers import magnitude
 from fps.basics.switch import rational_only
-from fps.errors import DomainError, UndecidableError
+from fps.errors import DivisionByZero, DomainError, UndecidableError
 from fps.expressions.compiler import Bindings, Code
 from fps.expressions.domains import BallDomain
 from fps.expressions.tree import Add, Call, Expr, Mul, Pow
 from fps.notation.meaning.values import Value
 from fps.series import numerical
 from fps.series.core import to_scalar
+from fps.settings import check_number
 
-# The first precision decides nearly every floor, and the second those of very large numbers.
-_PRECISIONS = (128, 2048)
-# FLINT would write out every digit of a larger ball before it found that it holds no one integer.
-_LARGEST = 2**1000
+# The first precision decides nearly every floor. A power of a Pisot number is as near to an integer
+# as it is large, so the last has up to four times the bits of the number, and so many more.
+_FIRST_BITS, _SPARE_BITS = 128, 2048
+# A function of a ball takes as long as about so many products.
+_COST_OF_A_BIT = 100
 
 
 class RealDomain(BallDomain):
@@ -37,10 +40,13 @@ class RealDomain(BallDomain):
         self.exact = exact
 
     def _rational(self, expr: Expr, at: Bindings) -> fmpq | None:
-        with rational_only(), suppress(DomainError):
-            if isinstance(value := self.exact(expr, at), fmpq):
-                return value
-        return None
+        try:
+            with rational_only():
+                return value if isinstance(value := self.exact(expr, at), fmpq) else None
+        except DivisionByZero:
+            raise
+        except DomainError:
+            return None
 
     def translate(self, expr: Expr, parts: list[Code]) -> Code:
         direct = isinstance(expr, Add | Mul | Pow) or (
@@ -61,12 +67,16 @@ class RealDomain(BallDomain):
     def floor(self, expr: Expr, at: Bindings) -> fmpq:
         if (value := self._rational(expr, at)) is not None:
             return fmpq(value.floor())
-        for bits in _PRECISIONS:
+        bits, size = _FIRST_BITS, 0
+        while bits <= 4 * size + _SPARE_BITS:
             ball = at_precision(lambda: self.value(expr, at).floor(), bits)
             if not ball.is_finite():
                 raise DomainError("floor and ceiling need a real number")
-            if abs(ball) < _LARGEST and (whole := ball.unique_fmpz()) is not None:
+            # FLINT would write out every digit of a wide ball before it found no one integer there.
+            if (size := magnitude(ball)) < bits and (whole := ball.unique_fmpz()) is not None:
                 return fmpq(whole)
+            check_number(_COST_OF_A_BIT * size, "this floor")
+            spend_on_bits(_COST_OF_A_BIT * (bits := max(4 * bits, size + _FIRST_BITS)))
         if isinstance(last := self.exact(expr, at), fmpq):
             return fmpq(last.floor())
         raise UndecidableError("a number under floor or ceiling is too close to an integer to tell")

@@ -129,6 +129,15 @@ def linear_parts(tree: Expr, target: Apply) -> tuple[Expr, Expr] | None:
     return Mul((c, *others), at=at), Mul((r, *others), at=at)
 
 
+def terms_in(tree: Expr) -> list[Apply]:
+    """The terms of sequences that it looks up."""
+    return [
+        part
+        for part in tree.walk()
+        if isinstance(part, Apply) and isinstance(part.function, NamedSequence)
+    ]
+
+
 def _outer_uses(tree: Expr) -> list[Apply]:
     """The terms that stand in plain arithmetic, from left to right."""
     if isinstance(tree, Apply):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from flint import fmpq
 
 from fps.errors import ParseError
-from fps.expressions.tree import Apply, Expr, Index, NamedSequence
+from fps.expressions.tree import Expr, Index
 from fps.notation.citations import Citations
 from fps.notation.meaning.series_domain import SeriesDomain
 from fps.notation.meaning.values import Value, simplest
@@ -76,12 +76,3 @@ class Identities(SequenceResolver):
         if not isinstance(value, fmpq):
             check_domain(value)  # An endless sum of numbers says that it does not converge.
         return value
-
-
-def terms_in(tree: Expr) -> list[Apply]:
-    """The terms of sequences that it looks up."""
-    return [
-        part
-        for part in tree.walk()
-        if isinstance(part, Apply) and isinstance(part.function, NamedSequence)
-    ]

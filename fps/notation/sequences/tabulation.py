@@ -4,22 +4,43 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from itertools import count, takewhile
 
 from flint import fmpq
 
 from fps.basics.numbers import brief
-from fps.basics.switch import was_stored
+from fps.basics.switch import threshold, was_stored
 from fps.errors import DomainError, FPSError
 from fps.expressions.structure import raised, times
-from fps.expressions.tree import ZERO, Add, Call, Expr, Index, Mul, N, negated, number
+from fps.expressions.tree import (
+    MINUS_ONE,
+    ZERO,
+    Add,
+    Call,
+    Expr,
+    Index,
+    Mul,
+    N,
+    inverted,
+    is_truth,
+    negated,
+    number,
+)
 from fps.notation.meaning.lowering import lowered
 from fps.notation.meaning.series_domain import SeriesDomain
 from fps.notation.meaning.values import Value, simplest
-from fps.notation.sequences.cases import Case, Defined, SequenceResolver, bounds, linear_parts
-from fps.series import tables
+from fps.notation.sequences.cases import (
+    Case,
+    Defined,
+    SequenceResolver,
+    bounds,
+    linear_parts,
+    terms_in,
+)
+from fps.series import indexed, tables
 from fps.series.core import Series, SeriesLike
+from fps.series.indexed import Branch, Piecewise
 from fps.series.inspection import check_domain, is_constant
 from fps.series.tables import SymbolicRule, Table, Undetermined
 
@@ -29,12 +50,16 @@ _COMPARED = 10
 # Overlapping rules are compared at once within so many terms of the start, where that is cheap.
 _NEAR = 200
 
+# Compiling a formula takes about as long as so many uses of the plain evaluator.
+_PLAIN_USES = 8
+
 
 class IndexFormula:
-    """An expression in an index. Where it is plainly a number, it is evaluated the quick way."""
+    """An expression in an index. It is compiled once it has been used often, or far out."""
 
     def __init__(self, evaluator: SeriesDomain, letter: Index, tree: Expr) -> None:
         self.evaluator, self.letter, self.tree = evaluator, letter, tree
+        self._uses = 0
 
     @cached_property
     def term(self) -> Expr | None:
@@ -44,13 +69,18 @@ class IndexFormula:
         return None
 
     @cached_property
-    def _quick(self) -> Callable[[int], fmpq] | None:
-        return tables.evaluator(self.term, N) if self.term and self.term.numeric else None
+    def _compiled(self) -> Callable[[int], fmpq | None] | None:
+        return indexed.compiled(self.term, [N]) if self.term else None
 
     def __call__(self, n: int) -> Value:
-        if self._quick:
-            with suppress(DomainError):
-                return self._quick(n)
+        self._uses += 1
+        if max(self._uses, abs(n)) > threshold(_PLAIN_USES, 0) and self._compiled:
+            if (value := self._compiled(n)) is not None:
+                return value
+        return self.plainly(n)
+
+    def plainly(self, n: int) -> Value:
+        """This reads each term that the formula has, and keeps nothing."""
         value = simplest(self.evaluator.value(self.tree, {self.letter: fmpq(n)}))
         if not isinstance(value, fmpq) and not is_constant(value):
             check_domain(value)  # An endless sum of numbers says that it does not converge.
@@ -84,6 +114,12 @@ class CaseRule:
         if a.otherwise or b.otherwise or a.written_left is b.written_left:
             return False
         return bool(b.conditions) if a.conditions else a.slope != b.slope
+
+    def formula(self) -> Expr | None:
+        if self.solved:
+            return self.right.term
+        coefficient, rest = (part.term for part in self.parts)
+        return coefficient and rest and Mul((MINUS_ONE, rest, inverted(coefficient)))
 
     def value(self, index: int, n: int) -> Value:
         if self.solved:
@@ -188,9 +224,9 @@ class SequenceTable:
                 try:
                     if rule.solved:
                         with table.withholding(index):
-                            value, wanted = rule.right(n), table.known[index]
+                            value, wanted = rule.right.plainly(n), table.known[index]
                     else:
-                        value, wanted = rule.residual(n), fmpq()
+                        value, wanted = rule.residual.plainly(n), fmpq()
                 except DomainError:
                     continue
                 exempt = index == table.first or (self.recursive and table.reads == reads)
@@ -233,6 +269,40 @@ class SequenceTable:
                                 "the text calls this equal to a form that it differs from at "
                                 f"{table.label(index)}",
                             )
+
+    def piecewise(self, looks_ahead: bool) -> Piecewise | None:
+        """The cases as formulas, without those and the bounds that concern a few first terms."""
+        start, branches = self.table.first or 0, []
+        tests: dict[CaseRule, Expr] = {}
+        for rule in self.rules:
+            low, high, plain = bounds(case := rule.case)
+            if high is not None and (end := case.slope * high + case.shift) < _NEAR:
+                start = max(start, end + 1)
+                continue
+            conditions = case.conditions
+            if plain and high is None and low is not None and case.slope * low + case.shift < _NEAR:
+                start, conditions = max(start, case.slope * low + case.shift), ()
+            moved = Add((N, number(-case.shift))) if case.shift else N
+            n = Call("floor", (times(moved, number(fmpq(1, case.slope))),))
+            fits = Call("=", (Call("mod", (moved, number(case.slope))), ZERO))
+            holds: list[Expr] = [fits] * (case.slope > 1)
+            try:
+                for condition in conditions:
+                    u = lowered(
+                        self.evaluator, condition, case.letter, n if case.slope > 1 else moved, {}
+                    )
+                    holds.append(u if is_truth(u) else Call("<>", (u, ZERO)))
+            except FPSError:
+                return None
+            tests[rule] = Mul(tuple(holds))
+        for place, (rule, test) in enumerate(tests.items()):
+            for rival in list(tests)[place + 1 :] if self._strict else ():
+                if rule.overlaps(rival):
+                    branches.append(Branch(None, Mul((test, tests[rival]))))
+            if (value := rule.formula()) is None:
+                return None
+            branches.append(Branch(value, test, rule.case.slope, rule.case.shift))
+        return Piecewise(N, branches, start, looks_ahead) if branches else None
 
     def _by_cases(self) -> SymbolicRule | None:
         """Each case times the conditions that it holds and that no earlier one does."""
@@ -289,6 +359,9 @@ def generating_function(
     main.settle_start()
     for terms in (*others, main):
         terms.check_given()
+    cases = (case for other in others for case in other.defined.cases)
+    read = {u.function.name for c in cases for u in (*terms_in(c.left), *terms_in(c.right))}
+    main.table.piecewise = cache(partial(main.piecewise, main.defined.name not in read))
     series = tables.generating_function(
         main.table, main.given, main.symbolic(), bool(resolver.parameters)
     )

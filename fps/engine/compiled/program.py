@@ -1,0 +1,199 @@
+"""The entry points: a formula as a function of its indices, and a rule as a loop over its terms."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from itertools import repeat
+from typing import NamedTuple, TypeVar
+
+from flint import fmpq
+
+from fps.basics import switch
+from fps.basics.budget import if_applicable, spend
+from fps.engine.compiled import floors, folds
+from fps.engine.compiled.arithmetic import (
+    DECLINED,
+    LONG,
+    WORD,
+    Function,
+    Memo,
+    Native,
+    native,
+    stored,
+)
+from fps.engine.compiled.linear_forms import PLACE, Form, in_its_form
+from fps.engine.compiled.source import Code, Writer
+from fps.expressions.tree import ONE, Apply, Expr, Fold, Index, NamedSequence, Symbol
+
+T = TypeVar("T")
+
+# A formula is not compiled if it has more parts than this, once all its definitions are written
+# out.
+_MOST_PARTS = 2000
+# The units of work that it takes to compile each part.
+_WORK_OF_A_PART = 20
+
+
+class Branch(NamedTuple):
+    """Where `test` holds of the index slope*n + shift, the term is `value` at n.
+
+    Both have the same symbol, for the index in the one and for n in the other. A branch without a
+    value is left to the plain evaluator.
+    """
+
+    value: Expr | None
+    test: Expr = ONE
+    slope: int = 1
+    shift: int = 0
+
+
+class Piecewise(NamedTuple):
+    """A rule for the terms from index `start` on, by the first branch that holds.
+
+    With `looks_ahead`, other sequences may be read beyond the term at hand.
+    """
+
+    n: Index
+    branches: Sequence[Branch]
+    start: int
+    looks_ahead: bool = True
+
+
+class _Compilation:
+    """What the functions of one formula share. See `source.Shared` and `folds.FoldContext`."""
+
+    def __init__(
+        self,
+        run: tuple[Index, range] | None = None,
+        filled: tuple[str, list[Native], int] | None = None,
+        terms_change: bool = False,
+    ) -> None:
+        self.run, self.filled, self.terms_change = run, filled, terms_change
+        self.turns = [1]
+        self._tables: dict[Expr, Memo] = {}
+
+    def function(self, u: Expr, symbols: Sequence[Symbol]) -> Function:
+        source = Writer(self)
+        return source.define(source.variables(symbols), [f"return {source.value(u)}"])
+
+    def table(self, u: Expr, form: Form) -> Memo | None:
+        if not self.is_fixed(u):
+            return None
+        if (u := in_its_form(u, form)) not in self._tables:
+            self._tables[u] = Memo(self.function(u, [PLACE]))
+        return self._tables[u]
+
+    def is_fixed(self, u: Expr) -> bool:
+        return not (self.terms_change and any(isinstance(part, Apply) for part in u.walk()))
+
+    def run_of(self, sequence: NamedSequence) -> tuple[list[Native], int] | None:
+        return self.filled[1:] if self.filled and self.filled[0] == sequence.name else None
+
+    def reads_the_run(self, u: Expr) -> bool:
+        read = (part.function for part in u.walk() if isinstance(part, Apply))
+        return any(isinstance(f, NamedSequence) and self.run_of(f) for f in read)
+
+    def fold(self, fold: Fold, source: Writer) -> Code:
+        return folds.code(self, fold, source)
+
+    def real_floor(self, u: Expr, source: Writer) -> Code | None:
+        return floors.real_floor(u, source)
+
+
+def _if_possible(formulas: Sequence[Expr], make: Callable[[], T]) -> T | None:
+    stack, size = list(formulas), 0
+    while stack and size <= _MOST_PARTS:
+        stack += stack.pop().parts
+        size += 1
+    if switch.enabled() and not stack:
+        spend(_WORK_OF_A_PART * size)
+        with suppress(RecursionError, *DECLINED):
+            return if_applicable(make)
+    return None
+
+
+def function(
+    u: Expr, symbols: Sequence[Symbol], run: range | None = None, terms_change: bool = False
+) -> Function | None:
+    """A function of integers of at most `WORD` bits, or None if the formula is no rational number.
+
+    `run` says that the first symbol will take its values in turn. With `terms_change`, every term
+    of a sequence is looked up each time that the formula has it.
+    """
+    first = symbols[0] if symbols else None
+    along = (first, run) if run and isinstance(first, Index) else None
+    return _if_possible([u], lambda: _Compilation(along, None, terms_change).function(u, symbols))
+
+
+def compiled(
+    u: Expr, symbols: Sequence[Symbol], terms_change: bool = False
+) -> Callable[..., fmpq | None] | None:
+    """`function`, for any integers. It gives None where compiled code declines."""
+    if (f := function(u, symbols, None, terms_change)) is None:
+        return None
+
+    def value(*indices: int) -> fmpq | None:
+        spend(2)
+        try:
+            return fmpq(f(*indices)) if max(map(abs, indices), default=0) < 2**WORD else None
+        except DECLINED:
+            return None
+
+    return value
+
+
+def column(
+    u: Expr, at: Mapping[Symbol, int], k: Symbol, ks: Sequence[int]
+) -> list[int | fmpq] | None:
+    """Its values as k runs through these numbers, or None if compiled code declines one."""
+    run = range(ks[0], ks[-1] + 1) if ks[-1] - ks[0] < 2 * len(ks) else None
+    if max(map(abs, (min(ks), max(ks), *at.values()))) < 2**WORD and (
+        f := function(u, [k, *at], run)
+    ):
+        spend(len(ks) // 2)
+        with suppress(*DECLINED):
+            values = list(map(f, ks, *map(repeat, at.values())))
+            if set(map(type, values)) == {int}:
+                return values
+            return [c if type(c) is fmpq else int(c) for c in map(native, values)]
+    return None
+
+
+def filler(
+    rule: Piecewise, name: str, terms: list[Native], first: int, stop: int
+) -> Callable[[int, int], None] | None:
+    """A function that appends the terms with the indices from one number to before another.
+
+    `terms` has those of the sequence with this name from index `first` on, and is to be filled up
+    to before `stop`. The function may return early, or decline.
+    """
+
+    n, branches, _, looks_ahead = rule
+
+    def make() -> Function:
+        program = _Compilation(None, (name, terms, first))
+        source, lines = Writer(program), list[str]()
+        index, append = source.variable(n), source.name(terms.append)
+        is_short = f"{source.call(type, 't')} is {source.name(int)} and t.bit_length() < {LONG}"
+        for value, test, slope, shift in branches:
+            holds, program.run = source.truth(test), None
+            block = ["return"]
+            if value is not None:
+                low, high = ((i - shift) // slope for i in (first + len(terms), stop - 1))
+                program.run = (n, range(low, high + 1)) if looks_ahead else None
+                block = [
+                    f"t = {source.value(value)}",
+                    f"{append}(t if {is_short} else {source.call(stored, 't')})",
+                ]
+                if (slope, shift) != (1, 0):
+                    block.insert(
+                        0,
+                        f"{index} = ({index} - {source.literal(shift)}) // {source.literal(slope)}",
+                    )
+            lines += [f" {'elif' if lines else 'if'} {holds}:", *(f"  {line}" for line in block)]
+            program.run = None
+        loop = f"for {index} in {source.call(range, 'start', 'stop')}:"
+        return source.define(["start", "stop"], [loop, *lines, " else: return"])
+
+    return _if_possible([u for branch in branches for u in branch[:2] if isinstance(u, Expr)], make)
