@@ -7,7 +7,7 @@ rational reconstruction (Euclid's algorithm, stopped halfway) makes each weight 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from hashlib import blake2b
 from itertools import chain, islice
-from math import isqrt, lcm
+from math import isqrt
 from typing import NamedTuple
 
 from flint import fmpq, fmpz, fmpz_mat, nmod_mat
@@ -42,6 +42,8 @@ def primes(values: Sequence[fmpq]) -> Iterator[int]:
 def residues(values: Sequence[fmpq], p: int) -> list[int] | None:
     """None if p divides a denominator."""
     bottoms = [int(value.q % p) for value in values]
+    if set(bottoms) == {1}:
+        return [int(value.p % p) for value in values]
     if not all(bottoms):
         return None
     return [int(value.p % p) * pow(bottom, -1, p) % p for value, bottom in zip(values, bottoms)]
@@ -73,6 +75,26 @@ def reconstruct(residue: int, modulus: int) -> fmpq | None:
     return fmpq(b, v) if abs(v) <= bound else None
 
 
+def lifted(images: Iterable[tuple[int, list[int] | None]]) -> list[int] | None:
+    """Integers in proportion to a vector of fractions, from pairs of a prime and its image there.
+
+    An image of another length comes from an unlucky prime. None shows that there is no such vector.
+    """
+    weights: list[int] = []
+    modulus = 1
+    for p, image in islice(images, _MOST_PRIMES):
+        if image is None:
+            return None
+        if len(image) == len(weights := weights or [0] * len(image)):
+            spend(len(image) * (1 + modulus.bit_length() // 2000))
+            inverse = pow(modulus, -1, p)
+            weights = [w + (r - w) * inverse % p * modulus for w, r in zip(weights, image)]
+            modulus *= p
+            if (integers := _lift(weights, modulus)) is not None:
+                return integers
+    return None
+
+
 def relation(
     moduli: Iterable[int], columns_modulo: Callable[[int], Sequence[Column] | None], tests: int = 2
 ) -> LinearRelation | None:
@@ -80,25 +102,17 @@ def relation(
 
     Beyond the rows that fix it, `tests` more must be able to refute it. Rows of zeros cannot.
     """
-    weights: list[int] = []
-    modulus, rows = 1, 0
-    for p in islice(moduli, _MOST_PRIMES):
-        if (columns := columns_modulo(p)) is None:
-            continue
-        if (image := _first_dependence(columns[: len(weights) or None], p)) is None:
-            return None
-        if not weights:
-            weights, rows = [0] * len(image), _rows_needed(columns[: len(image) - 1], p)
-            used = [column[rows:] for column, weight in zip(columns, image) if weight]
-            if sum(map(any, zip(*used))) < tests:
-                return None
-        if len(image) == len(weights):
-            inverse = pow(modulus, -1, p)
-            weights = [w + (r - w) * inverse % p * modulus for w, r in zip(weights, image)]
-            modulus *= p
-            if (lifted := _lift(weights, modulus)) is not None:
-                return LinearRelation(lifted, rows)
-    return None
+    systems = ((p, columns) for p in moduli if (columns := columns_modulo(p)) is not None)
+    first, columns = next(systems, (0, []))
+    if not columns or (image := _first_dependence(columns, first)) is None:
+        return None
+    rows = _rows_needed(columns[: len(image) - 1], first)
+    used = [column[rows:] for column, weight in zip(columns, image) if weight]
+    if sum(map(any, zip(*used))) < tests:
+        return None
+    later = ((p, _first_dependence(each[: len(image)], p)) for p, each in systems)
+    weights = lifted(chain([(first, image)], later))
+    return None if weights is None else LinearRelation(weights, rows)
 
 
 def _rows_needed(columns: Sequence[Column], p: int) -> int:
@@ -110,10 +124,14 @@ def _rows_needed(columns: Sequence[Column], p: int) -> int:
 
 
 def _lift(weights: list[int], modulus: int) -> list[int] | None:
-    values = []
-    for weight in weights:
-        if (value := reconstruct(weight, modulus)) is None:
-            return None
-        values.append(value)
-    scale = lcm(*(int(value.q) for value in values))
-    return [int((value * scale).p) for value in values]
+    """The last weights are usually the shortest. Once their denominator is known, the others need
+    only be seen to be integers, which takes half as many primes."""
+    scale, values = 1, []
+    for weight in reversed(weights):
+        residue = (weight * scale + modulus // 2) % modulus - modulus // 2
+        if abs(residue) << _SPARE_BITS > modulus:
+            if (fraction := reconstruct(residue % modulus, modulus)) is None:
+                return None
+            residue, scale = int(fraction.p), scale * int(fraction.q)
+        values.append((residue, scale))
+    return [top * (scale // bottom) for top, bottom in reversed(values)]

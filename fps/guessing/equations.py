@@ -1,7 +1,7 @@
 """Guessing algebraic equations and algebraic differential equations, by Hermite-Padé approximation.
 
 Such an equation is a linear relation among the series x^j m, where m is a monomial in the
-generating function and its derivatives. It is found by linear algebra modulo primes, written as
+generating function and its derivatives. It is found by an order basis modulo primes, written as
 text, and solved by `parse`. See Hebisch and Rubey, "Extended Rate, more GFUN", 2011.
 """
 
@@ -15,8 +15,9 @@ from fps.basics import modular
 from fps.errors import FPSError
 from fps.expressions.structure import times
 from fps.expressions.tree import Expr, X
+from fps.guessing import order_basis
 from fps.guessing.result import Guess
-from fps.guessing.samples import SEARCHED, SPARE, Sample, widest
+from fps.guessing.samples import SPARE, Sample, widest
 from fps.notation.reader import parse
 from fps.series.printing import applied, combination, of_terms, power_of, show
 
@@ -42,11 +43,11 @@ _NEAR = 12
 
 def shapes(count: int) -> list[tuple[int, int]]:
     """The largest (degree in the series, degree in x) that `count` terms can fix and confirm."""
-    return widest(lambda k: (count - SPARE + 1) // (k + 1) - 1, 2, _HIGHEST_POWER)
+    return widest(lambda k: (count - SPARE + 1) // (k + 1) - 1, 2, _HIGHEST_POWER, count)
 
 
-class _Ansatz:
-    """Columns x^j times a monomial in x^shift core(x^stride), modulo any prime."""
+class _Monomials:
+    """The monomials in x^shift core(x^stride), modulo any prime."""
 
     def __init__(self, data: Sample, shift: int, stride: int) -> None:
         self.data, self.shift, self.stride = data, shift, stride
@@ -65,19 +66,20 @@ class _Ansatz:
         values[self.shift :: self.stride] = self.data.residues(p)
         return nmod_poly(values, p)
 
-    def _values(self, monomial: Monomial, p: int) -> list[int]:
-        return [*map(int, self.series(monomial, p).truncate(SEARCHED).coeffs()), *[0] * SEARCHED]
+    def _values(self, monomial: Monomial, p: int, rows: int) -> list[int]:
+        values = list(map(int, self.series(monomial, p).truncate(rows).coeffs()))
+        return values + [0] * (rows - len(values))
 
     def relation(
         self, monomials: list[Monomial], degree: int, rows: int
     ) -> modular.LinearRelation | None:
         """A relation among the monomials times x^0, ..., x^degree that holds below x^rows."""
 
-        def columns(p: int) -> list[list[int]]:
-            plain = [self.values(m, p) for m in monomials]
-            return [[0] * j + values[: rows - j] for j in range(degree + 1) for values in plain]
+        def values(p: int) -> list[list[int]]:
+            return [self.values(monomial, p, rows) for monomial in monomials]
 
-        return modular.relation(self.data.primes(), columns)
+        ansatz = order_basis.Ansatz(values, [degree] * len(monomials))
+        return order_basis.relation(self.data.primes(), ansatz)
 
     def holds(self, monomials: list[Monomial], relation: modular.LinearRelation) -> bool:
         """Whether all the terms obey it, modulo a prime. That is far quicker than solving it."""
@@ -91,11 +93,11 @@ class _Ansatz:
 
 
 def algebraic(data: Sample) -> Guess | None:
-    ansatz, count = _Ansatz(data, 0, 1), len(data.core)
+    products, count = _Monomials(data, 0, 1), data.count
     for power, degree in shapes(count):
         monomials: list[Monomial] = [(0,) * k for k in range(power + 1)]
-        if relation := ansatz.relation(monomials, degree, count):
-            if not ansatz.holds(monomials, relation):
+        if relation := products.relation(monomials, degree, count):
+            if not products.holds(monomials, relation):
                 return None
             shift = data.shift if 0 <= data.shift <= _NEAR else 0
             parts = []
@@ -112,18 +114,18 @@ def differential(data: Sample) -> Guess | None:
     if data.stride > _WIDEST_STRIDE:
         return None
     shift = data.shift if 0 <= data.shift <= _NEAR else 0
-    ansatz = _Ansatz(data, shift, data.stride)
+    products = _Monomials(data, shift, data.stride)
     for order, total in DIFFERENTIAL:
         sizes = range(total + 1)
         monomials = [m for k in sizes for m in combinations_with_replacement(range(order + 1), k)]
-        rows = min(ansatz.length, 2 * _MOST_UNKNOWNS) - order
+        rows = min(products.length, 2 * _MOST_UNKNOWNS) - order
         room = min(rows - SPARE * data.stride + 1, _MOST_UNKNOWNS)
         width = len(monomials)
         if (degree := room // width - 1) < 0:
             continue
         rows = min(rows, room + _EXTRA_ROWS * data.stride)
-        if relation := ansatz.relation(monomials, degree, rows):
-            if not ansatz.holds(monomials, relation):
+        if relation := products.relation(monomials, degree, rows):
+            if not products.holds(monomials, relation):
                 return None  # Its consequences would fail too, only less plainly.
             parts = [fmpq_poly(relation.weights[k::width]) for k in range(width)]
             core_terms = len(range(shift, relation.rows + order, data.stride))
@@ -167,7 +169,7 @@ def _solved(
         if not data.convincing(needed := max(fixed, data.terms_in(count))):
             break
         end = shift + data.stride * (count - 1) + 1
-        head = of_terms(data.core[:count], shift, data.stride, end)
+        head = of_terms(data.head(count), shift, data.stride, end)
         text = f"{opening} {show(left)} = 0, with {letter}(x) = {show(head)}"
         try:
             series = parse(text, "x")

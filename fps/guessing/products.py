@@ -28,7 +28,7 @@ _SMALL = 2**48
 def _exponents(data: Sample) -> list[fmpq] | None:
     """e(1), e(2), ... with core/core(0) the product of (1 - x^n)^-e(n), if all are small."""
     p = next(p for p in data.primes() if data.residues(p)[0])
-    f, count = nmod_poly(data.residues(p), p), len(data.core)
+    f, count = nmod_poly(data.residues(p), p), data.count
     logarithmic = f.derivative().mul_low(f.inverse_series_trunc(count), count)
     sums = [0, *(int(logarithmic[i]) for i in range(count - 1))]
     exponents = []
@@ -62,7 +62,7 @@ def find(data: Sample) -> Guess | None:
             if not any(e[skip:]):
                 return None
             product = transforms.euler(x * polynomial(top) / polynomial(bottom))
-            whole = data.core[0] * x**data.shift * product(x**data.stride)
+            whole = data.head(1)[0] * x**data.shift * product(x**data.stride)
             text, latex = _written(data, e, skip, period, degree)
             return data.guess("euler-product", text, latex, whole, data.terms_in(size + 1))
     return None
@@ -77,7 +77,7 @@ def _factor(degree: fmpq_poly, exponent: fmpq_poly) -> tuple[str, Expr]:
 
 def _written(data: Sample, e: list[fmpq], skip: int, period: int, degree: int) -> tuple[str, str]:
     """The text and the LaTeX. As in the OEIS, each factor has its own sign of division."""
-    lead = times(number(data.core[0]), power_of(data.shift))
+    lead = times(number(data.head(1)[0]), power_of(data.shift))
     front = [
         _factor(fmpq_poly([n * data.stride]), fmpq_poly([value]))
         for n, value in enumerate(e[:skip], 1)

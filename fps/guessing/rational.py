@@ -1,15 +1,15 @@
 """Guessing rational generating functions, by Padé approximation.
 
-Euclid's algorithm modulo a prime gives the degrees. The denominator is then a linear relation among
-shifted copies of the terms, and the numerator follows by multiplication.
+Euclid's algorithm modulo a prime gives the degrees. The denominator is then lifted from its images
+modulo primes, and the numerator follows by multiplication.
 """
 
 from flint import fmpq_poly, fmpz_poly, nmod_poly
 
-from fps.basics import modular
 from fps.basics.numbers import primitive, rational_poly
 from fps.expressions.simplify import quotient
 from fps.expressions.tree import Add, Expr, Mul
+from fps.guessing import order_basis
 from fps.guessing.result import Guess
 from fps.guessing.samples import MOST_EXCEPTIONS, Sample
 from fps.series.making import polynomial, x
@@ -29,7 +29,7 @@ def _degrees(data: Sample) -> tuple[int, int]:
 
     Euclid's algorithm passes through every Padé approximant.
     """
-    p, count = next(data.primes()), len(data.core)
+    p, count = next(data.primes()), data.count
     before = nmod_poly([1], p).left_shift(count)
     top, shapes = nmod_poly(data.residues(p)[:count], p), []
     while top:
@@ -43,18 +43,19 @@ def _degrees(data: Sample) -> tuple[int, int]:
 
 
 def find(data: Sample) -> Guess | None:
-    count, (length, degree) = len(data.core), _degrees(data)
+    count, (length, degree) = data.count, _degrees(data)
 
-    def columns(p: int) -> list[list[int]]:
-        return [([0] * j + data.residues(p)[:count])[length:count] for j in range(degree + 1)]
+    def values(p: int) -> list[list[int]]:
+        return [[1] + [0] * (count - 1), data.residues(p)[:count]]
 
     if length + degree >= data.length or length == count:
         return None
-    relation = modular.relation(data.primes(), columns, tests=0)
-    if relation is None or not relation.weights[0]:
+    ansatz = order_basis.Ansatz(values, [length - 1, degree])
+    relation = order_basis.relation(data.primes(), ansatz, tests=0, wanted=slice(1, None, 2))
+    if relation is None or not any(relation.weights[:1]):
         return None
     q = fmpq_poly(relation.weights) * (1 if relation.weights[0] > 0 else -1)
-    top, bottom = primitive([rational_poly(data.core[:length]).mul_low(q, length), q])
+    top, bottom = primitive([rational_poly(data.head(length)).mul_low(q, length), q])
     if bottom.degree() and len(top) - len(bottom) >= MOST_EXCEPTIONS:
         return None
     inner = x**data.stride

@@ -1,20 +1,22 @@
 """Guessing linear recurrences with polynomial coefficients, and their differential equations.
 
-A recurrence is a linear relation among the sequences (n - i)^j a(n - i). For each largest order and
+A recurrence is a linear relation among the sequences n^j a(n - i). For each largest order and
 degree that the terms allow, one is sought modulo primes and lifted to the integers. Salvy and
 Zimmermann, "Gfun", 1994, describe guessing by such an ansatz.
 """
 
-from collections.abc import Iterator, Sequence
-from functools import cache, partial
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
-from flint import fmpq, fmpq_poly, fmpz_poly
+from flint import fmpq, fmpq_poly, fmpz_poly, nmod_poly
 
 from fps.basics import modular
 from fps.basics.exponents import power_text
 from fps.basics.generic import taylor_shift
 from fps.basics.numbers import primitive, text
 from fps.expressions.tree import X
+from fps.guessing import order_basis
+from fps.guessing.order_basis import Ansatz, Image
 from fps.guessing.result import Guess
 from fps.guessing.samples import MOST_EXCEPTIONS, SPARE, Sample, widest
 from fps.operators.differential import left_side
@@ -23,11 +25,15 @@ from fps.series.making import recurrent, x
 from fps.series.printing import applied, combination, of_terms, show, value_latex
 
 # The highest order of a recurrence; it bounds the search.
-_HIGHEST_ORDER = 40
+HIGHEST_ORDER = 40
 
 # Leaving out up to `_MOST_SKIPPED` first equations lets a few irregular terms pass. Without a hit
 # that way, only a sequence of up to `_SHORT` terms is worth a second search, with every equation.
 _MOST_SKIPPED, _SHORT = 8, 100
+
+# A recurrence with more unknowns than the first number is brought to its least order, if that has
+# at most the second number times as many.
+_LARGE, _MOST_GROWTH = 200, 4
 
 
 def shapes(count: int, skip: int = 0) -> list[tuple[int, int]]:
@@ -35,55 +41,109 @@ def shapes(count: int, skip: int = 0) -> list[tuple[int, int]]:
 
     Degree 0 is left to the search for a rational function.
     """
-    return widest(lambda r: (count - skip - r - SPARE + 1) // (r + 1) - 1, 1, _HIGHEST_ORDER)
+    return widest(lambda r: (count - skip - r - SPARE + 1) // (r + 1) - 1, 1, HIGHEST_ORDER, count)
 
 
-def find(data: Sample, highest: int = _HIGHEST_ORDER) -> Guess | None:
-    guesses = filter(None, _candidates(data, highest))
-    return min(
-        guesses, key=lambda guess: (guess.kind != "hypergeometric", guess.fixed), default=None
-    )
+def find(readings: Sequence[Sample], highest: int) -> Guess | None:
+    """The simplest under any reading. A large one is not sought again under another."""
+    guesses = []
+    for guess in (guess for data in readings for guess in _candidates(data, highest)):
+        guesses.append(guess)
+        if guess.fixed > _SHORT:
+            break
+    return min(guesses, key=lambda g: (g.kind != "hypergeometric", g.fixed), default=None)
 
 
-def _candidates(data: Sample, highest: int) -> Iterator[Guess | None]:
-    count = len(data.core)
+def _ansatz(terms: Callable[[int], list[int]], order: int, degree: int, skip: int) -> Ansatz:
+    """`terms` gives the sequence modulo any prime."""
 
-    @cache
-    def scaled(p: int, j: int) -> list[int]:
-        """m^j a(m)."""
-        if not j:
+    def values(p: int) -> list[list[int]]:
+        a = terms(p)
+        return [a[order + skip - i : len(a) - i] for i in range(order + 1)]
+
+    return Ansatz(values, [degree] * (order + 1), order + skip)
+
+
+def _continued(terms: list[int], image: Image, width: int, p: int, count: int) -> list[int]:
+    """Up to `count` terms modulo p, as far as this recurrence determines them."""
+    weights = [(i, w) for i in range(width) if (w := nmod_poly(image.weights[i::width], p))]
+    (lag, lead), terms = weights[0], terms[:count]
+    while len(terms) < count and (divisor := lead(m := len(terms) + lag)):
+        terms.append(int(-sum(w(m) * terms[m - i] for i, w in weights[1:]) / divisor))
+    return terms
+
+
+def _least_order(
+    data: Sample, ansatz: Ansatz, image: Image, skip: int
+) -> tuple[modular.LinearRelation, int] | None:
+    """A large recurrence is often a left multiple of one of lower order, which has more unknowns
+    but far shorter coefficients. That one is found from terms that the multiple gives modulo
+    primes.
+
+    See Kauers, "The holonomic toolkit" (2013).
+    """
+    first, width = next(data.primes()), len(ansatz.degrees)
+
+    def terms(count: int, p: int) -> list[int]:
+        if count <= data.length or not (multiple := order_basis.like(image, ansatz, p)):
             return data.residues(p)[:count]
-        return [m * a % p for m, a in enumerate(scaled(p, j - 1))]
+        return _continued(data.residues(p), multiple, width, p, count)
 
-    def columns(order: int, degree: int, skip: int, p: int) -> list[list[int]]:
-        lags = range(order + 1)
-        return [scaled(p, j)[order + skip - i : count - i] for j in range(degree + 1) for i in lags]
+    best, longest = None, terms(_MOST_GROWTH * image.rows, first)
+    for order in range(width - 2, 0, -1):
+        degree = (len(longest) - skip - order) // (order + 1) - 1 - SPARE
+        if not (
+            lower := order_basis.image_modulo(
+                first, _ansatz(lambda _: longest, order, degree, skip)
+            )
+        ):
+            break
+        best = lower, order, degree
+    if best is None:
+        return None
+    lower, order, degree = best
+    needed = _ansatz(partial(terms, order + skip + lower.rows + 1), order, degree, skip)
+    relation = order_basis.lifted(lower, data.primes(), needed)
+    return relation and (relation, order)
 
+
+def _candidates(data: Sample, highest: int) -> Iterator[Guess]:
+    count, first = data.count, next(data.primes())
     for skip in (min(count // 4, _MOST_SKIPPED), 0):
         hit = None
         for order, degree in shapes(count, skip):
-            if order <= highest and (
-                relation := modular.relation(data.primes(), partial(columns, order, degree, skip))
-            ):
-                if hit := _guess(data, relation, order, skip):
-                    yield hit
-                    break
+            ansatz = _ansatz(lambda p: data.residues(p)[:count], order, degree, skip)
+            if order > highest or not (image := order_basis.image_modulo(first, ansatz)):
+                continue
+            fixed = order + skip + image.rows - min(i for _, i in image.used(order + 1))
+            if image.rows > _LARGE and not data.convincing(data.terms_in(fixed)):
+                continue
+            if image.rows > _LARGE and (lower := _least_order(data, ansatz, image, skip)):
+                hit = _guess(data, *lower, fixed)
+            elif relation := order_basis.lifted(image, data.primes(), ansatz):
+                hit = _guess(data, relation, order, fixed)
+            if hit:
+                yield hit
+                break
         if count > _SHORT and not hit:
             return
 
 
-def _guess(data: Sample, relation: modular.LinearRelation, order: int, skip: int) -> Guess | None:
-    """From the sum of weight(i, j) (m - i)^j core(m - i), to a recurrence in the user's index."""
+def _guess(data: Sample, relation: modular.LinearRelation, order: int, fixed: int) -> Guess | None:
+    """From the sum of weight(i, j) m^j core(m - i), to a recurrence in the user's index.
+
+    The first `fixed` terms of the core determined it.
+    """
     parts = [fmpq_poly(relation.weights[i :: order + 1]) for i in range(order + 1)]
     used = [i for i, part in enumerate(parts) if part]
     weights = [fmpq_poly()] * ((used[-1] - used[0]) * data.stride + 1)
     for i in used:
         lag = (i - used[0]) * data.stride
-        weights[lag] = parts[i](fmpq_poly([-lag - data.shift, 1], data.stride))
+        weights[lag] = parts[i](fmpq_poly([used[0] * data.stride - data.shift, 1], data.stride))
     recurrence = relations.recurrence(primitive(weights), data.first, data.egf)
     whole = [taylor_shift(fmpz_poly(c), data.first) for c in recurrence.coefficients]
     given = _initial_count(data, whole)
-    fixed = max(data.terms_in(order + skip + relation.rows - used[0]), given)
+    fixed = max(data.terms_in(fixed), given)
     if not data.convincing(fixed) or given - data.zeros - len(whole) >= MOST_EXCEPTIONS * data.gap:
         return None
     recurrence, initial = recurrence._replace(start=data.first + given), data.terms[:given]
@@ -109,7 +169,7 @@ def _residuals(weights: list[fmpz_poly], a: Sequence[fmpq]) -> list[fmpq]:
 
 def _initial_count(data: Sample, weights: list[fmpz_poly]) -> int:
     """How many terms to give: up to the last that the recurrence gets wrong or leaves open."""
-    searched = data.terms[: data.terms_in(len(data.core))]
+    searched = data.terms[: data.terms_in(data.count)]
     broken = [n for n, residual in enumerate(_residuals(weights, searched)) if residual]
     singular = [int(root) for root, _ in weights[0].roots()]
     return max(0, len(weights) - 2, *broken, *singular) + 1

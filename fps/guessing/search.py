@@ -9,7 +9,7 @@ from flint import fmpq
 from fps.basics.numbers import NumberLike, to_integer, to_rational
 from fps.guessing import equations, products, rational, recurrences
 from fps.guessing.result import Guess, Guesses
-from fps.guessing.samples import LOOKAHEAD, SEARCHED, SPARE, Sample
+from fps.guessing.samples import FIRST_SEARCH, LOOKAHEAD, SPARE, Sample, most_series
 from fps.series.making import listed, x
 from fps.term_files.reading import Terms
 
@@ -31,9 +31,9 @@ def guess(terms: Iterable[NumberLike] | Terms, offset: int = 0) -> Guesses:
     polynomial coefficients are tried, and if none fits, algebraic differential equations and Euler
     products.
 
-    The search uses at most 400 terms, but a guess must reproduce all. At least three must be left
-    to confirm it, and more if they are small or the law is large. If the list is empty, its
-    `reason` says why. A guess is not a proof.
+    A guess must reproduce all the terms. At least three must be left to confirm it, and more if
+    they are small or the law is large. If the list is empty, its `reason` says why. A guess is not
+    a proof.
 
     >>> guess([0, 1, 1, 2, 3, 5, 8, 13, 21, 34, 55, 89])[0]
     G.f.: x/(1 - x - x^2) (a guess: 4 terms fixed it, 8 more confirmed it)
@@ -70,14 +70,30 @@ def _readings(values: list[fmpq], offset: int) -> list[Sample]:
     return readings
 
 
-def _search(values: list[fmpq], readings: list[Sample]) -> list[Guess]:
+def _counts(length: int) -> list[int]:
+    """The numbers of terms that the searches use. The last has all, if the effort allows that."""
+    counts = [min(length, FIRST_SEARCH)]
+    while counts[-1] < length:
+        # A search on nearly all the terms is not worth making before the one on all.
+        wanted = length if length < 3 * counts[-1] else 2 * counts[-1]
+        if most_series(wanted) < 2 and most_series(wanted := min(length, 2 * counts[-1])) < 2:
+            break
+        counts.append(wanted)
+    return counts
+
+
+def _linear_laws(readings: list[Sample]) -> list[Guess]:
+    """The kinds that are sought on ever more terms."""
     guesses = [g for data in readings if (g := rational.find(data))]
     # A law implies laws of the later kinds, which would add nothing.
     if not guesses:
         guesses += [g for data in readings if (g := equations.algebraic(data))]
-    highest = 1 if guesses and guesses[0].kind == "rational" else len(values)
-    laws = [g for data in readings if (g := recurrences.find(data, highest))]
-    guesses += sorted(laws, key=lambda g: (_KINDS.index(g.kind), g.fixed))[:1]
+    highest = 1 if guesses and guesses[0].kind == "rational" else readings[0].count
+    return [*guesses, law] if (law := recurrences.find(readings, highest)) else guesses
+
+
+def _search(values: list[fmpq], readings: list[Sample]) -> list[Guess]:
+    guesses = _linear_laws(readings)
     if not guesses:
         guesses += [g for data in readings if (g := equations.differential(data))]
         guesses += [g for data in readings if (g := products.find(data))]
@@ -87,6 +103,11 @@ def _search(values: list[fmpq], readings: list[Sample]) -> list[Guess]:
             if g := equations.differential(Sample(values, first, egf=True, step=2)):
                 phrase = f" ({'odd' if first else 'even'} powers only)"
                 return [replace(g, text=g.text + phrase, equation=g.text + phrase)]
+    for count in _counts(readings[0].length)[1:]:
+        if not guesses:
+            for data in readings:
+                data.count = count
+            guesses = _linear_laws(readings)
     return sorted(guesses, key=lambda g: (_KINDS.index(g.kind), g.fixed))
 
 
@@ -99,19 +120,21 @@ def _consistent(guesses: list[Guess], count: int) -> list[Guess]:
 
 
 def _reason(count: int, unconfirmed: list[tuple[str, int]]) -> str:
-    used = min(count, SEARCHED)
+    counts = _counts(count)
+    used = counts[0]
     if count < 2 * SPARE:
         return (
             f"No guess: too few terms. Of the {count} given, some must fix a guess and {SPARE} or "
             "more must then confirm it, so more terms are needed."
         )
-    tried = [f"rational functions up to degree {rational.largest_degree(used)}"]
-    for name, size, shapes in (
-        ("recurrences", "order {} and degree {}", recurrences.shapes(used)),
-        ("algebraic equations", "degree {} in A and {} in x", equations.shapes(used)),
+    tried = [f"rational functions up to degree {rational.largest_degree(counts[-1])}"]
+    for name, size, shapes_for in (
+        ("recurrences", "order {} and degree {}", recurrences.shapes),
+        ("algebraic equations", "degree {} in A and {} in x", equations.shapes),
     ):
-        if shapes:
-            ends = dict.fromkeys(size.format(*shape) for shape in (shapes[0], shapes[-1]))
+        if shapes := [shape for each in counts for shape in shapes_for(each)]:
+            extremes = max(shapes, key=lambda shape: shape[1]), max(shapes)
+            ends = dict.fromkeys(size.format(*shape) for shape in extremes)
             tried.append(f"{name} up to {', or '.join(ends)}")
     orders = [
         r
@@ -128,8 +151,8 @@ def _reason(count: int, unconfirmed: list[tuple[str, int]]) -> str:
             f"A law of the {kind} kind fits them all, but only {spare} term{'s' * (spare > 1)} "
             "can confirm it, which is too few. More terms would settle it."
         )
-    elif count >= SEARCHED:
-        hope = f"More terms would not help: the search uses {SEARCHED} at most."
+    elif most_series(count) <= recurrences.HIGHEST_ORDER:
+        hope = "To try larger ones on so many terms, raise fps.limits.effort."
     return (
         f"No guess from {count} terms. Tried, as o.g.f. and as e.g.f.: {'; '.join(tried)}. {hope}"
     )
