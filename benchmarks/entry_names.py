@@ -60,12 +60,19 @@ def timed(line: str, rule: bool, limit: float) -> Timing:
     return timing
 
 
-def serve(limit: float) -> None:
+def warm_up() -> None:
+    """Import all that a name may need, and let the parser compile its patterns."""
     fps.limits.threads = 1
     for module in pkgutil.walk_packages(fps.__path__, "fps."):
         if not module.name.startswith(("fps.__", "fps.plot", "fps.interop", "fps.sympy")):
             import_module(module.name)
+    for text in ("G.f.: 1/(1 - x)", "a(n) = Sum_{k=1..n} k, for n > 0, with a(0) = 1."):
+        fps.parse(text)
     gc.freeze()  # Otherwise each child's first collection would copy all of its parent's memory.
+
+
+def serve(limit: float) -> None:
+    warm_up()
     for request in sys.stdin:
         print(json.dumps(timed(*json.loads(request), limit)), flush=True)
 

@@ -21,7 +21,15 @@ from workloads import Workload
 import fps
 
 PEERS = {"pari": "cypari2", "sage": "sage.rings.lazy_series_ring", "sympy": "sympy"}
-TITLES = {"fps": "fps", "flint": "FLINT", "pari": "PARI", "sage": "Sage", "sympy": "SymPy"}
+LIBRARIES = ["fps", "flint", *PEERS]
+TITLES = {
+    "fps": "fps",
+    "flint": "FLINT",
+    "python": "Python",
+    "pari": "PARI",
+    "sage": "Sage",
+    "sympy": "SymPy",
+}
 
 # The parts that --against runs. The others repeat their workloads at other sizes.
 COMPARED = {
@@ -29,6 +37,7 @@ COMPARED = {
     "short": workloads.SHORT,
     "far": workloads.FAR,
     "sums": workloads.SUMS,
+    "rules": workloads.RULES,
     "residues": workloads.RESIDUES,
     "constants": workloads.CONSTANTS,
 }
@@ -37,7 +46,7 @@ COMPARED = {
 class Bench:
     def __init__(self, peers: str, limit: float, only: str) -> None:
         self.limit, self.only, self.disagreed = limit, only, False
-        self.pythons = {"fps": sys.executable, "flint": sys.executable}
+        self.pythons = dict.fromkeys(("fps", "flint", "python"), sys.executable)
         for tool, module in PEERS.items():
             probe = f"import importlib.util as u; exit(not u.find_spec({module!r}))"
             if peers and not subprocess.run([peers, "-c", probe], capture_output=True).returncode:
@@ -131,6 +140,7 @@ def main() -> int:
         "short",
         "far",
         "sums",
+        "rules",
         "residues",
         "constants",
         "growth",
@@ -149,16 +159,18 @@ def main() -> int:
         chosen = {part: bench.chosen(COMPARED.get(part, [])) for part in args.parts}
         return against.compare(args.against, {p: w for p, w in chosen.items() if w}, args.limit)
     if "long" in args.parts:
-        bench.compare("Long expansions", workloads.LONG, list(TITLES), memory=True)
+        bench.compare("Long expansions", workloads.LONG, LIBRARIES, memory=True)
     if "special" in args.parts:
         bench.compare("bernvec and eulervec", workloads.SPECIAL, ["fps", "pari"], memory=False)
     if "short" in args.parts:
-        bench.compare("Twenty terms", workloads.SHORT, list(TITLES), memory=False)
+        bench.compare("Twenty terms", workloads.SHORT, LIBRARIES, memory=False)
     if "far" in args.parts:
         bench.compare("One far term", workloads.FAR, ["fps", "flint"], memory=True)
     if "sums" in args.parts:
         bench.compare("Sums and triangles", workloads.SUMS, ["fps", "flint", "pari"], memory=True)
         bench.compare("PARI's functions", workloads.SUMS_SPECIAL, ["fps", "pari"], memory=False)
+    if "rules" in args.parts:
+        bench.compare("Rules for a(n)", workloads.RULES, ["fps", "python", "pari"], memory=False)
     if "residues" in args.parts:
         bench.compare("Residues", workloads.RESIDUES, ["fps", "flint", "pari"], memory=True)
     if "constants" in args.parts:

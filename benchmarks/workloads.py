@@ -98,6 +98,30 @@ SUMS_SPECIAL = [
     Workload("sums.by_ellj", 10000, "the third, by `ellj`"),
 ]
 
+# A rule without structure should run at half the speed of a loop in Python. One with a sum should
+# beat the loop in PARI, and a convolution three times over.
+RULES = [
+    Workload(f"rules.{name}", *rest)
+    for name, *rest in [
+        ("floor_and_gcd", 10**5, "floor(n^3/7) + gcd(n,12)", 0.5, "python"),
+        ("hofstadter", 10**5, "a(n-a(n-1)) + a(n-a(n-2))", 0.5, "python"),
+        ("stern", 10**6, "Stern's a(2n) = a(n), a(2n+1) = a(n) + a(n+1)", 0.5, "python"),
+        ("beatty", 10**5, "ceiling(n/t), where t = (1+sqrt(5))/2", 0.5, "python"),
+        ("gcds", 2000, "Sum (-1)^k gcd(n,k)", 0.5, "python"),
+        ("divisors", 10**5, "Sum over the divisors d of n, of d^2 phi(n/d)", 1, "pari"),
+        ("partitions", 3000, "(1/n) Sum sigma(k) a(n-k)", 3, "pari"),
+        ("paths", 2000, "Sum a(k) a(n-2-k) + Sum a(k) a(n-3-k)", 3, "pari"),
+        ("fubini", 600, "Sum binomial(n,k) a(n-k)", 3, "pari"),
+        ("powers", 1000, "Sum binomial(n,k) k^k", 3, "pari"),
+        ("lambert", 10**5, "G.f.: Sum k^2 x^k/(1 + x^k)", 1, "pari"),
+        ("fibonacci", 1000, "Sum binomial(n,k) Fibonacci(k) 8^k", 3, "pari"),
+        ("fifths", 1000, "Sum binomial(n,5k)", 1, "pari"),
+        ("stirling", 1000, "Sum k!^2 abs(Stirling1(n,k))", 1, "pari"),
+        ("ramified", 1000, "A = (1 + x A^(7/6)/(1 - x A))^6"),
+        ("double", 1000, "A = Sum x^n Sum binomial(n,k)^2 x^k A^k"),
+    ]
+]
+
 # The target for the first is at most five times the second.
 CONSTANTS = [
     Workload("constants.surd", 500, "cos(sqrt(3) (exp(x) - 1))"),
@@ -136,6 +160,7 @@ _NAMED |= {
     workload.name: workload
     for workload in [
         *SUMS,
+        *RULES,
         Workload("sums.composed", 0, "Sum k! sin(x)^k"),
         Workload("sums.harmonic", 0, "Sum x^n Sum 1/k"),
     ]
@@ -163,6 +188,11 @@ GROWTH = [
         ("sums.trees", 300),
         ("sums.secant", 150),
         ("sums.delannoy", 150),
+        ("rules.stern", 500000),
+        ("rules.divisors", 100000),
+        ("rules.partitions", 3000),
+        ("rules.paths", 1000),
+        ("rules.powers", 400),
     ]
 ]
 

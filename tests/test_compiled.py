@@ -8,12 +8,23 @@ from math import comb, factorial, floor, gcd, isqrt, prod
 
 import pytest
 import sympy
+from sympy.functions.combinatorial.numbers import stirling
 
 import fps
 from fps.basics.switch import shortcuts_off, thresholds_lowered
 from fps.engine import upcalls
-from fps.engine.compiled import convolution, divisor_sums, floors, folds, source, term_ratios
+from fps.engine.compiled import (
+    convolution,
+    divisor_sums,
+    floors,
+    folds,
+    source,
+    stirling_transform,
+    term_ratios,
+)
+from fps.expressions.tree import N, NamedSequence
 from fps.notation.sequences.tabulation import IndexFormula
+from fps.series import tracing
 
 
 @pytest.fixture(autouse=True)
@@ -31,6 +42,7 @@ def used(monkeypatch):
         ("running", folds._Running, "__call__"),
         ("sieve", divisor_sums, "dirichlet_product"),
         ("lists", divisor_sums.DivisorLists, "__call__"),
+        ("stirling", stirling_transform, "sums"),
         ("root", floors, "_floor_of_root"),
         ("digits", floors._Multiples, "floor"),
         ("balls", floors._ByBalls, "floor"),
@@ -87,7 +99,9 @@ RULES = [
      lambda a, n: sum((n + k) * a[k] * a[n - 1 - k] for k in upto((n - 1) // 2))),
     ("Sum_{k=1..n} binomial(n,k)^2*a(n-k), a(0) = 1", "product", [1],
      lambda a, n: sum(comb(n, k) ** 2 * a[n - k] for k in upto(n, 1))),
-    ("Sum_{k=0..n} k!*Stirling2(n,k)", None, [1],
+    ("Sum_{k=1..n} (k-1)!*abs(Stirling1(n,k))/k!", "stirling", [0],
+     lambda a, n: sum(Fraction(int(stirling(n, k, kind=1)), k) for k in upto(n, 1))),
+    ("Sum_{k=0..n} k!*Stirling2(n,k)", "stirling", [1],
      lambda a, n: sum(comb(n, k) * a[n - k] for k in upto(n, 1))),
 ]  # fmt: skip
 
@@ -139,6 +153,16 @@ def random_sum(rng):
     return f"a(n) = {word}_{{k={rng.choice(RANGES)}}} ({'*'.join(factors)})"
 
 
+def random_stirling_sum(rng):
+    kind = rng.choice(["Stirling1({})", "abs(Stirling1({}))", "Stirling2({})"])
+    entry = kind.format(
+        f"{rng.choice(['n', 'n+1', 'n-1'])},{rng.choice(['k', 'k', 'k+1', '2*k+1'])}"
+    )
+    last = rng.choice(["n", "n", "n+1", "n-1", "floor((n-1)/2)", "floor(n/2)"])
+    weight = rng.choice(OF_ONE.split()).replace("U", rng.choice(["k", "k", "k+1", "k-3"]))
+    return f"a(n) = Sum_{{k={rng.randrange(3)}..{last}}} ({weight}*{entry})"
+
+
 def random_divisor_sum(rng):
     forms = [form for form in OF_ONE.split() if "(U)^(U)" not in form]
     places = ["d", "n/d", "d", "n/d", "n", "d+n/d"]
@@ -186,6 +210,7 @@ def outcome(text, count):
     [
         (random_sum, 120, ["product", "steps", "running"]),
         (random_divisor_sum, 30, ["sieve", "lists"]),
+        (random_stirling_sum, 30, ["stirling"]),
         (random_formula, 120, ["root", "digits", "balls"]),
     ],
 )
@@ -204,6 +229,39 @@ def test_random_rules_against_the_plain_evaluator(generator, count, methods, cas
             assert actual == expected, text
             answered += len(expected) > 1
     assert answered > count / 3 and all(used[method] for method in methods)
+
+
+def stateful(a, n):
+    t = 1
+    return sum((t := 2 * t) * a(k) for k in range(n))
+
+
+@pytest.mark.parametrize(
+    ("rule", "traced"),
+    [
+        (lambda a, n: sum(a(k) * a(n - 1 - k) for k in range(n)), True),
+        (lambda a, n: sum(comb(n, k) * a(n - k) for k in range(1, n + 1)), True),
+        (lambda a, n: sum(comb(n - k, k) * a(k) for k in range(n)), True),
+        (lambda a, n: sum(a(j) % 7 * k for k in range(n) for j in range(k, n)), True),
+        (lambda a, n: sum(k * sum(a(j) % 5 for j in range(k)) for k in range(n)), True),
+        (lambda a, n: a(n - 1) + prod(n + k for k in range(n // 2)), True),
+        (lambda a, n: sum(i * a(k) for i, k in enumerate(range(n // 2, n))), False),
+        (lambda a, n: sum(c * a(k) for k in range(n) for c in (1, 2)), False),
+        (lambda a, n: sum(max(a(j) % 9 for j in range(k + 1)) for k in range(n)), False),
+        (lambda a, n: sum(len([*range(k)]) for k in range(n)), False),
+        (lambda a, n: sum(a(k) for k in range(n) if k % 3 == 0), False),
+        (lambda a, n: sum(a(k) for k in range(0, n, 2)), False),
+        (lambda a, n: sum([a(k) for k in range(n)]), False),
+        (stateful, False),
+    ],
+)
+def test_a_python_rule_with_sums(rule, traced):
+    expected = [1]
+    for n in range(1, 110):
+        expected.append(rule(expected.__getitem__, n))
+    assert fps.from_recurrence(rule, [1]).coefficients(110) == expected
+    a = NamedSequence("a", (), frozenset(), None)
+    assert bool(tracing.traced_rule(tracing.exact_copy(rule), N, a)) == traced
 
 
 def test_no_text_of_the_user_becomes_code(monkeypatch):

@@ -71,10 +71,12 @@ def _recurrences(node: Node) -> list[RecurrenceOperator]:
 
 def rewritten(node: Node, terms: int) -> Node | None:
     """An equal graph that shows more structure, if it costs much less than `terms` terms."""
+    from fps.engine.nodes.leaves import Rule
     from fps.engine.relations.rewrite import rewritten_once
 
-    # A rule with a sum in it takes about 4 terms^2 units. One without is analysed when it is made.
-    saving = 4 * min(terms, _REWRITING_CAP) ** 2
+    # A compiled rule with a sum in it takes about terms^2 units, and a sum of series four times as
+    # many. A rule without a sum is analysed when it is made.
+    saving = (1 if type(node) is Rule else 4) * min(terms, _REWRITING_CAP) ** 2
     return _speculate(node, "rewriting", saving, lambda: rewritten_once(node))
 
 

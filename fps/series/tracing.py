@@ -6,12 +6,15 @@ is a TypeError, after which the function has no symbolic form.
 
 from __future__ import annotations
 
+import builtins
+import dis
 import math
 import operator
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
-from types import CellType, FunctionType, SimpleNamespace
+from types import CellType, FunctionType, GeneratorType, SimpleNamespace
 from typing import Any, NoReturn
 
 from fps.basics.budget import NotApplicable
@@ -21,9 +24,10 @@ from fps.engine.node import Node
 from fps.engine.nodes.leaves import Placeholder, open_unknowns, traced_in
 from fps.engine.sums.graph_exprs import as_expr
 from fps.errors import FPSError
-from fps.expressions.structure import polynomial, raised, times
+from fps.expressions.structure import is_whole, polynomial, raised, times
 from fps.expressions.tree import (
     MINUS_ONE,
+    ONE,
     ZERO,
     Add,
     Apply,
@@ -31,6 +35,8 @@ from fps.expressions.tree import (
     Expr,
     Index,
     NamedSequence,
+    RangeFold,
+    inverted,
     negated,
     number,
 )
@@ -70,6 +76,8 @@ class _Trace:
     def __init__(self, index: Index) -> None:
         self.index = index
         self.holes: dict[Node, Expr] = {}
+        # The generators that `sum` is reading, each with the ranges that it has entered.
+        self.reading: list[tuple[Any, list[_Range]]] = []
 
     def run(self, call: Callable[[], object]) -> Expr | None:
         # A sum that is made meanwhile says that it may hold this, and so has no formula.
@@ -125,21 +133,108 @@ for _name in _OPERATIONS:
     setattr(_StandIn, f"__r{_name}__", _method(_name, True))
 
 
+class _Range:
+    """A range with a stand-in for an end. A generator that is being summed may run over it, and is
+    given one item, which is a new index."""
+
+    def __init__(self, first: Expr, last: Expr, trace: _Trace) -> None:
+        self.first, self.last, self.trace = first, last, trace
+        self.index: Index | None = None
+        self.ended = False
+
+    def __iter__(self) -> _Range:
+        return _Range(self.first, self.last, self.trace)
+
+    def __next__(self) -> _StandIn:
+        reading = self.trace.reading
+        if not reading or reading[-1][0].gi_frame is not sys._getframe(1):
+            raise TypeError
+        if self.index is not None:
+            self.ended = True
+            raise StopIteration
+        self.index = Index("k", 1 + sum(len(ranges) for _, ranges in reading))
+        reading[-1][1].append(self)
+        return _StandIn(self.index, self.trace)
+
+
+def _range(*ends: Any) -> Any:
+    if (held := next((end for end in ends if isinstance(end, _StandIn)), None)) is None:
+        return range(*ends)
+    first, stop = map(held.trace.expr, (0, *ends)[-2:])
+    if len(ends) > 2 or not is_whole(first) or not is_whole(stop):
+        raise TypeError
+    return _Range(first, Add((stop, MINUS_ONE)), held.trace)
+
+
+def _folding(real: Callable[..., Any], product: bool) -> Callable[..., Any]:
+    """A version of `sum` or `prod` that takes a generator expression over such ranges."""
+
+    def function(items: Any, *others: Any, **options: Any) -> Any:
+        frame = items.gi_frame if type(items) is GeneratorType else None
+        source = frame and frame.f_locals.get(".0")  # What a generator expression runs over.
+        if not isinstance(source, _Range):
+            return real(items, *others, **options)
+        trace, ranges = source.trace, list[_Range]()
+        # With := in it, the generator could carry a value from one item to the next.
+        if (
+            others
+            or options
+            or any(
+                step.opname == "STORE_DEREF" and step.argval in items.gi_code.co_freevars
+                for step in dis.get_instructions(items.gi_code)
+            )
+        ):
+            raise TypeError
+        trace.reading.append((items, ranges))
+        term = trace.expr(next(items, None))
+        is_plain = term.numeric and not any(each.ended for each in ranges)
+        folds = [(each.index, each.first, each.last) for each in ranges]
+        if not is_plain or next(items, items) is not items or len(ranges) > len(folds):
+            raise TypeError
+        trace.reading.pop()
+        for index, first, last in reversed(folds):
+            assert index
+            term = RangeFold(term, index, product, first, last)
+        return _StandIn(term, trace)
+
+    return function
+
+
+def _refusing_ranges(real: Callable[..., Any]) -> Callable[..., Any]:
+    """For `zip` and `enumerate`, which would count the one item."""
+
+    def function(*arguments: Any, **options: Any) -> Any:
+        if any(isinstance(argument, _Range) for argument in (*arguments, *options.values())):
+            raise TypeError
+        return real(*arguments, **options)
+
+    return function
+
+
 def _of_naturals(name: str, real: Callable[..., int]) -> Callable[..., Any]:
     """A version of `real` that takes stand-ins.
 
-    Python's function refuses negative arguments, so each must be linear in the index and never
-    fall.
+    Python's function refuses negative arguments. So each must be linear in the index and never
+    fall, or within a sum is divided by the condition that it is not negative.
     """
 
     def function(*values: Any) -> Any:
         if (held := next((v for v in values if isinstance(v, _StandIn)), None)) is None:
             return Exact(real(*values))
         arguments = tuple(map(held.trace.expr, values))
-        for p in (polynomial(argument, held.trace.index) for argument in arguments):
-            if p is None or len(p) > 2 or p.denom() != 1 or p[1] < 0:
+        factors: list[Expr] = [Call(name, arguments)]
+        starts: dict[object, Expr] = {
+            each.index: each.first for _, ranges in held.trace.reading for each in ranges
+        }
+        for argument in arguments:
+            p = polynomial(argument, held.trace.index)
+            if p is not None and len(p) <= 2 and p.denom() == 1 and p[1] >= 0:
+                continue
+            if not starts or not is_whole(argument):
                 raise TypeError
-        return held.like(Call(name, arguments))
+            if name == "binomial" and starts.get(argument) not in (ZERO, ONE):
+                factors.append(inverted(Call(">=", (argument, ZERO))))
+        return held.like(times(*factors))
 
     return function
 
@@ -153,9 +248,17 @@ def _fraction(*values: Any) -> Any:
 _MATH = {
     "factorial": _of_naturals("factorial", math.factorial),
     "comb": _of_naturals("binomial", math.comb),
+    "prod": _folding(math.prod, True),
+}
+_BUILTINS = {
+    "range": _range,
+    "sum": _folding(sum, False),
+    "zip": _refusing_ranges(zip),
+    "enumerate": _refusing_ranges(enumerate),
 }
 _REPLACED = {
     id(Fraction): _fraction,
+    **{id(getattr(builtins, name)): function for name, function in _BUILTINS.items()},
     id(math): SimpleNamespace(**vars(math) | _MATH),
     **{id(getattr(math, name)): function for name, function in _MATH.items()},
 }
@@ -164,8 +267,8 @@ _REPLACED = {
 def exact_copy(function: Callable[..., Any]) -> Callable[..., Any] | None:
     """A copy of a pure function, or None for any other.
 
-    In the copy, Fraction, factorial and comb take stand-ins, and quotients of their values are
-    exact.
+    In the copy, Fraction, factorial, comb, range, sum and prod take stand-ins, and quotients of
+    factorials and binomials are exact.
     """
     if type(function) is not FunctionType or not is_pure(function):
         return None
@@ -173,7 +276,7 @@ def exact_copy(function: Callable[..., Any]) -> Callable[..., Any] | None:
     def replaced(value: object) -> object:
         return _REPLACED.get(id(value), value)
 
-    names = {name: replaced(value) for name, value in function.__globals__.items()}
+    names = _BUILTINS | {name: replaced(value) for name, value in function.__globals__.items()}
     cells = tuple(CellType(replaced(cell.cell_contents)) for cell in function.__closure__ or ())
     copy = FunctionType(function.__code__, names, function.__name__, function.__defaults__, cells)
     copy.__kwdefaults__ = function.__kwdefaults__

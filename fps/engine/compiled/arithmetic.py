@@ -34,6 +34,8 @@ LONG = 1000
 # Compiled products are not checked for size, so no factor may exceed this. The plain evaluator
 # checks each step, and on such numbers it is no slower.
 LARGEST = 2**26
+# Handling a number of up to so many bits takes less than counting it would.
+_UNCOUNTED = 4000
 # Below this row of Pascal's triangle, Python's binomial coefficients are quicker than FLINT's.
 _SHORT_ROW = 64
 # An entry of a dictionary takes about so many bits besides its value.
@@ -66,10 +68,15 @@ def allow(bits: float) -> None:
 
 def stored(value: Native) -> Native:
     """A term as it is kept for later terms to read."""
-    if (bits := bits_of(value := native(value))) >= LONG:
+    if type(value) is not fmpz and type(value) is not int:
+        if type(value := native(value)) is fmpq:
+            allow(value.height_bits())
+            return value
+    if (bits := value.bit_length()) <= WORD:
+        return int(value)
+    if bits > _UNCOUNTED:
         allow(bits)
-        return fmpz(value) if type(value) is int else value
-    return value
+    return fmpz(value) if bits >= LONG and type(value) is int else value
 
 
 def quotient(top: Native, bottom: Native) -> Native:

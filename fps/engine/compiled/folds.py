@@ -4,14 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from typing import Protocol
 
 from flint import fmpq
 
 from fps.basics.budget import NotApplicable, spend
 from fps.basics.switch import threshold
-from fps.engine.compiled import arithmetic, divisor_sums, separation, term_ratios
+from fps.engine.compiled import (
+    arithmetic,
+    divisor_sums,
+    separation,
+    stirling_transform,
+    term_ratios,
+)
 from fps.engine.compiled.arithmetic import DECLINED, WORD, Function, Memo, Native, bits_of, native
 from fps.engine.compiled.convolution import Convolution
 from fps.engine.compiled.linear_forms import (
@@ -33,7 +39,9 @@ from fps.expressions.tree import (
     Expr,
     Fold,
     Index,
+    Pow,
     RangeFold,
+    Rational,
     Symbol,
     inverted,
     is_truth,
@@ -171,9 +179,50 @@ def _convolution(context: FoldContext, fold: RangeFold) -> Function | None:
     return Convolution(form, tables, scale, loop, run[1])
 
 
+def _once(work: Callable[[], list[Native]]) -> Callable[[], list[Native]]:
+    """The sums for a whole run, when the first is wanted. There are none if that declines."""
+
+    @cache
+    def sums() -> list[Native]:
+        with suppress(*DECLINED):
+            return work()
+        return []
+
+    return sums
+
+
+def _stirling_transform(context: FoldContext, fold: RangeFold) -> Function | None:
+    run = _long_run(context, fold)
+    if not run or context.reads_the_run(fold.body) or run[1].stop > 2 * len(run[1]):
+        return None
+    if (form := stirling_transform.recognised(fold, run[0])) is None:
+        return None
+    weight, loop = (
+        context.function(form.weight, [fold.symbol]),
+        _term_by_term(context, fold, run[:1]),
+    )
+    sums = _once(partial(stirling_transform.sums, form, weight, run[1][-1] + form.row))
+
+    def over(first: Native, last: Native, n: int) -> Native:
+        row, column = n + form.row, form.stride * last + form.column
+        is_whole_row = first <= last and column <= row < column + form.stride
+        return sums()[row] if is_whole_row and 0 <= row < len(sums()) else loop(first, last, n)
+
+    return over
+
+
+def _apart(factor: Expr, k: Symbol) -> list[Expr]:
+    """(-1)^(n - k) as (-1)^n times (-1)^(-k)."""
+    match factor:
+        case Pow(Rational(-1) as base, Add(terms)) if all(map(is_whole, terms)):
+            parts = ([u for u in terms if (k in u.free) == moves] for moves in (False, True))
+            return [Pow(base, Add(tuple(part))) for part in parts if part]
+    return [factor]
+
+
 def _without_invariants(fold: Fold) -> tuple[Expr, Fold]:
     """The factors of a sum's terms that are free of its index, and the sum without them."""
-    factors = list(factors_of(fold.body))
+    factors = [part for factor in factors_of(fold.body) for part in _apart(factor, fold.symbol)]
     fixed = [f for f in factors if fold.symbol not in f.free and not is_truth(f) and f.free]
     if fold.product or not fixed:
         return times(), fold
@@ -210,7 +259,7 @@ def _over_a_range(context: FoldContext, fold: RangeFold, source: Writer) -> Code
     outer = _outer(fold)
     if _is_running(context, fold):
         function = _Running(_term_by_term(context, fold, outer), fold.product)
-    elif (function := _convolution(context, fold)) is not None:
+    elif function := _convolution(context, fold) or _stirling_transform(context, fold):
         outer = [*fold.free]
     elif _long_run(context, fold) and len(sums := separation.multiplied_out(fold)) > 1:
         if all(_has_structure(context, each) for each in sums):
@@ -220,7 +269,7 @@ def _over_a_range(context: FoldContext, fold: RangeFold, source: Writer) -> Code
     return Code(source.call(function, *limits, *source.variables(outer)), 1, False)
 
 
-def _sieved(context: FoldContext, fold: DivisorFold) -> Callable[[], list[Native] | None] | None:
+def _sieved(context: FoldContext, fold: DivisorFold) -> Callable[[], list[Native]] | None:
     """The sums for all n of the run, if the terms are f(d)*g(n/d)."""
     run = _long_run(context, fold)
     if not run or fold.number != run[0] or context.reads_the_run(fold.body):
@@ -234,14 +283,7 @@ def _sieved(context: FoldContext, fold: DivisorFold) -> Callable[[], list[Native
     if sum(map(len, sides)) < len(factors) or run[1].stop > _LARGEST_START * len(run[1]):
         return None
     f, g = (context.function(times(*side), [index]) for side, index in zip(sides, indices))
-
-    @cache
-    def sums() -> list[Native] | None:
-        with suppress(*DECLINED):
-            return divisor_sums.dirichlet_product(f, g, run[1][-1])
-        return None
-
-    return sums
+    return _once(partial(divisor_sums.dirichlet_product, f, g, run[1][-1]))
 
 
 def _over_divisors(context: FoldContext, fold: DivisorFold, source: Writer) -> Code:
@@ -250,7 +292,7 @@ def _over_divisors(context: FoldContext, fold: DivisorFold, source: Writer) -> C
     loop = _loop(context, fold, body, [fold.symbol, cofactor], outer)
 
     def over(n: Native, *values: Native) -> Native:
-        if sieved and (sums := sieved()) and 0 < n < len(sums):
+        if sieved and 0 < n < len(sums := sieved()):
             return sums[n]
         divisors = lists(n)
         return loop(len(divisors), zip(divisors, reversed(divisors)), *values)

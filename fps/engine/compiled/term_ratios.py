@@ -8,7 +8,7 @@ factors. So a step is a product and a division by short numbers. See Petkovšek,
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import count, repeat
+from itertools import accumulate, count, islice, repeat
 from operator import mul
 from typing import NamedTuple
 
@@ -135,6 +135,9 @@ class Steps:
         allow(largest := bits_of(term) + bits * (last - first))
         if type(term) is int and (largest > 8 * LONG or term.bit_length() > WORD):
             term = fmpz(term)
+        if constant[1] == 1 and all(c * e >= 0 for c, e, _ in self.factorials):
+            yield from accumulate(islice(sides[0], last - first), mul, initial=term)
+            return
         yield term
         for k, p, q in zip(range(first + 1, last + 1), *sides):
             if not q:

@@ -152,7 +152,10 @@ class SeriesDomain(RationalDomain):
         at = outside_sums(at)
         if isinstance(expr, Extraction):
             power = self.integer(expr.power, at, "[x^n]")
-            return simplest(to_series(self.series(expr.body, {**at, expr.symbol: x})[power]))
+            # Where the letter is x anyway, it stays unbound, so that a fixed series is made once.
+            if expr.symbol != self.variable or expr.symbol in at:
+                at = {**at, expr.symbol: x}
+            return simplest(to_series(self.series(expr.body, at)[power]))
         if isinstance(expr, DefiniteIntegral):
             return calculus.integral(self, expr, at)
         assert isinstance(expr, Calculus)
