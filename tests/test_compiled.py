@@ -44,7 +44,7 @@ def used(monkeypatch):
         ("lists", divisor_sums.DivisorLists, "__call__"),
         ("stirling", stirling_transform, "sums"),
         ("root", floors, "_floor_of_root"),
-        ("digits", floors._Multiples, "floor"),
+        ("digits", floors, "_binary_digits"),
         ("balls", floors._ByBalls, "floor"),
         ("plain", IndexFormula, "plainly"),
     ]:
@@ -270,7 +270,7 @@ def test_no_text_of_the_user_becomes_code(monkeypatch):
     fps.parse("a(n) = Sum_{q=0..n} gcd(n,q)*Lucas(q)*a(floor(q/3)), a(0) = 1").coefficients(200)
     words = set(re.findall(r"[A-Za-z_]+", " ".join(sources)))
     keywords = "def compiled for in if else elif and or not is return yield start stop values total"
-    assert sources and words <= {*keywords.split(), "bit_length", *"ghvit"}
+    assert sources and words <= {*keywords.split(), "bit_length", "append", *"ghvitwb"}
 
 
 @pytest.mark.parametrize(

@@ -121,7 +121,6 @@ def terms_of_a_rule(node: Node, stop: int) -> tuple[int, list[Any]] | None:
         return None
     if rule.recurrence and upcalls.rewritten(rule, stop - start):
         return None
-    _forecast(rule, stop - start)
     return None if (listed := rule.first_terms(stop - start)) is None else (start, listed)
 
 

@@ -264,6 +264,8 @@ class Series:
         return self._values(indices.start, stop, False)[:: indices.step]
 
     def _values(self, first: int, stop: int, egf: bool) -> list[Coefficient]:
+        if not egf and (numbers := extraction.numbers_of_a_rule(self._node, first, stop)):
+            return numbers
         return _for_the_user(extraction.values(self._node, first, stop, egf))
 
     def coefficients(self, count: int) -> list[Coefficient]:

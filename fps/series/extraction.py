@@ -38,6 +38,20 @@ def check_known(node: Node, first: int, stop: int) -> None:
         raise past_the_order(max(first, ceil(node.order)), node.order)
 
 
+def numbers_of_a_rule(node: Node, first: int, stop: int) -> list[Number] | None:
+    """Coefficients first to stop - 1, if a compiled rule lists them."""
+    settle(node)
+    check_count(stop - first)
+    if stop <= first or not (listing := terms_of_a_rule(node, stop)):
+        return None
+    start, terms = listing
+    del terms[: max(first - start, 0)]
+    if set(map(type, terms)) != {int}:
+        terms = [to_number(c) if type(c) is fmpq else int(c) for c in terms]
+    terms[:0] = [0] * (start - first)
+    return terms
+
+
 def values(node: Node, first: int, stop: int, egf: bool = False) -> list[Number | Scalar]:
     """Coefficients first to stop - 1: Python numbers, or the ring's own where they are symbolic."""
     settle(node)
@@ -50,12 +64,6 @@ def values(node: Node, first: int, stop: int, egf: bool = False) -> list[Number 
         if weight == 1:
             return list(map(int, integers))
         return [quotient(value * weight.p, weight.q) if value else 0 for value in integers]
-    if not egf and (run_of_terms := terms_of_a_rule(node, stop)):
-        start, terms = run_of_terms
-        terms = terms[first - start :] if first > start else terms
-        if set(map(type, terms)) != {int}:
-            terms = [to_number(c) if type(c) is fmpq else int(c) for c in terms]
-        return [0] * (start - first) + terms if start > first else terms
     return listed(terms_below(node, stop), first, stop, egf)
 
 

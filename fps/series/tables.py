@@ -34,7 +34,7 @@ from fps.operators import ore
 from fps.operators.ore import RecurrenceOperator
 from fps.rings.ring import Scalar
 from fps.series.core import Series, from_scalar, to_scalar, to_series, wrap
-from fps.settings import check_count
+from fps.settings import check_count, check_memory
 
 Value = fmpq | Series
 
@@ -45,7 +45,10 @@ _TERMS_PER_ATTEMPT = 50
 # Compiling a rule takes about as long as working out so many terms without.
 _SHORTEST_RUN = 16
 # A run is paid for, and its growth is sampled, in pieces that double from the first to the second.
-_FIRST_PIECE, _LONGEST_PIECE = 64, 2**14
+_FIRST_PIECE, _LONGEST_PIECE = 64, 2048
+# A sum may be worked out for a whole run at once. So a run that is many times as long as one of
+# these is taken that far first, which shows whether its terms will be too large.
+_SAMPLES, _SAMPLES_PER_RUN = (512, 4096), 8
 # The work allowed for reading a rule as a recurrence, and then for making a series of that.
 _RULE_WORK, _SERIES_WORK = 2 * MILLION, MILLION // 2
 
@@ -74,6 +77,7 @@ class Table:
         self.name, self.rule, self.first = name, rule, first
         self.known: dict[int, Value] = {}
         self.run: list[Native] = []
+        self.has_symbols = False
         self.piecewise: Callable[[], Piecewise | None] = lambda: None
         self.reads = 0
         self._withheld: int | None = None
@@ -134,15 +138,21 @@ def _fill(table: Table, run: list[Native], count: int) -> None:
     """A term that compiled code declines is worked out by itself, which raises any error."""
     first, growth = table.first or 0, Forecast(count)
     is_long = count - len(run) >= switch.threshold(_SHORTEST_RUN, 1)
-    rule = table.piecewise() if is_long and Series not in set(map(type, run)) else None
+    rule = table.piecewise() if is_long and not table.has_symbols else None
     known = sorted((n - first for n in list(table.known) if n >= first + len(run)), reverse=True)
-    fill, sampled = None, max(len(run), _FIRST_PIECE)
+    fill, horizon, memory, sampled = None, 0, 0, max(len(run), _FIRST_PIECE)
     while (done := len(run)) < count:
         while known and known[-1] < done:
             known.pop()
-        stop = min(count, sampled + 1, done + _LONGEST_PIECE, *known[-1:])
+        if done >= horizon:
+            has_sums = rule and any(
+                isinstance(p, Fold) for b in rule.branches if b.value for p in b.value.walk()
+            )
+            samples = (n for n in _SAMPLES if has_sums and done < n < count // _SAMPLES_PER_RUN)
+            fill, horizon = None, next(samples, count)
+        stop = min(horizon, sampled + 1, done + _LONGEST_PIECE, *known[-1:])
         if rule and first + done >= rule.start and stop > done:
-            if fill := fill or program.filler(rule, table.name, run, first, first + count):
+            if fill := fill or program.filler(rule, table.name, run, first, first + horizon):
                 spend(stop - done)
                 with suppress(*DECLINED):
                     fill(first + done, first + stop)
@@ -150,12 +160,14 @@ def _fill(table: Table, run: list[Native], count: int) -> None:
                 rule = None
         if len(run) < max(stop, done + 1):
             value = table(first + len(run))
+            table.has_symbols |= isinstance(value, Series)
             run.append(value if isinstance(value, Series) else native(value))
             if isinstance(value, Series) or value.height_bits() > LARGEST:
                 rule = None
+        bits = 0 if isinstance(run[-1], Series) else bits_of(run[-1])
+        check_memory(memory := memory + (len(run) - done) * bits // 2)
         if len(run) > sampled:
-            if not isinstance(run[-1], Series):
-                growth.add(sampled, Size(sampled, bits_of(run[-1])))
+            growth.add(sampled, Size(sampled, bits))
             sampled *= 2
 
 
@@ -264,7 +276,7 @@ def generating_function(
         if symbolic or not table.piecewise():
             return None
         terms = table.first_terms(count)[:count]
-        return None if Series in set(map(type, terms)) else terms
+        return None if table.has_symbols else terms
 
     def recurrence() -> RecurrenceOperator:
         assert derive

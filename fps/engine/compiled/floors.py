@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
-from math import isqrt
+from math import inf, isqrt
 
 from flint import arb, fmpq, fmpz
 
@@ -17,6 +17,8 @@ from fps.basics.budget import NotApplicable, require, spend, spend_on_bits
 from fps.basics.flint_state import at_precision
 from fps.basics.numbers import magnitude
 from fps.engine.compiled.arithmetic import (
+    LONG,
+    WORD,
     Function,
     Native,
     allow,
@@ -37,6 +39,9 @@ from fps.rings.parameters.poly import ParamPoly
 
 # The first precision decides nearly every floor of a number that fits a word.
 _FIRST_BITS = 128
+# A constant is first taken to the bits that keep Python's products quickest. If that leaves the
+# floor open, it is taken to so many more bits than its multiplier has.
+_SHORT_BITS, _GUARD_BITS = 56, 64
 # A power of a Pisot number, such as the golden ratio, is as near to an integer as it is large. A
 # floor that is open at four times its own bits and so many more is likely that of an integer.
 _SPARE_BITS = 1024
@@ -105,27 +110,31 @@ def _floor_of_root(b: Native, base: Native, exponent: Native) -> Native:
     return native(root if b >= 0 else -root - (root**q != raised))
 
 
-class _Multiples:
+def _multiples(constant: ParamPoly) -> Function:
     """floor(b*r) for integers b. The constant r lies between two multiples of 2^-bits."""
+    digits: tuple[int, Native, Native] = 0, 0, 0
 
-    def __init__(self, constant: ParamPoly) -> None:
-        self.constant = constant
-        self._digits: tuple[int, Native, Native] = 0, 0, 0
+    def floor(b: Native) -> Native:
+        nonlocal digits
+        while True:
+            bits, low, high = digits
+            if (whole := b * low >> bits) == b * high >> bits and bits:
+                return whole
+            if bits > 4 * b.bit_length() + _SPARE_BITS:
+                raise ArithmeticError
+            digits = _binary_digits(constant, max(2 * bits, b.bit_length() + _GUARD_BITS))
 
-    def floor(self, b: Native) -> Native:
-        bits, low, high = self._digits
-        if bits and (floor := b * low >> bits) == b * high >> bits:
-            return floor
-        if bits > 4 * b.bit_length() + _SPARE_BITS:
-            raise ArithmeticError
-        allow(bits := max(2 * bits, b.bit_length() + _FIRST_BITS // 2))
-        ball = _ball(self.constant, bits + max(magnitude(_ball(self.constant, 1)), 0))
-        (middle, e), (radius, f) = ball.mid().man_exp(), ball.rad().man_exp()
-        centre, error = middle * fmpq(2) ** (e + bits), radius * fmpq(2) ** (f + bits)
-        ends = (centre - error).floor(), (centre + error).ceil()
-        # Python's integers are quicker for as long as they are short.
-        self._digits = bits, *(ends if bits > _SPARE_BITS else map(int, ends))  # type: ignore[assignment]
-        return self.floor(b)
+    return floor
+
+
+def _binary_digits(constant: ParamPoly, bits: int) -> tuple[int, Native, Native]:
+    allow(bits)
+    if (size := magnitude(ball := _ball(constant, bits + _GUARD_BITS))) > _GUARD_BITS:
+        ball = _ball(constant, bits + size)
+    (middle, e), (radius, f) = ball.mid().man_exp(), ball.rad().man_exp()
+    centre, error = middle * fmpq(2) ** (e + bits), radius * fmpq(2) ** (f + bits)
+    low, high = (centre - error).floor(), (centre + error).ceil()
+    return (bits, low, high) if bits > LONG else (bits, int(low), int(high))
 
 
 class _ByBalls:
@@ -195,13 +204,21 @@ def real_floor(u: Expr, source: Writer) -> Code | None:
     if linear := _linear(u):
         (a, b), c = source.over_one_denominator(linear[:2])
         if a.whole and b.whole:
+            degree = inf
             if isinstance(r := linear[2], Graph):
-                floor = source.call(_Multiples(_constant(r)).floor, b.top)
+                constant = _constant(r)
+                bits, low, high = _binary_digits(constant, _SHORT_BITS)
+                quick = f"(w := (b := {b.top}) * {source.literal(low)} >> {bits})"
+                slow = source.call(_multiples(constant), "b")
+                floor = f"(w if {quick} == b * {source.literal(high)} >> {bits} else {slow})"
+                degree = max(a.degree, b.degree + low.bit_length() / WORD)
             else:
                 fixed = [
                     source.name(native(e.value)) for e in r.parts[1:] if isinstance(e, Rational)
                 ]
                 exponent = fixed[0] if fixed else source.value(r.parts[1])
                 floor = source.call(_floor_of_root, b.top, source.value(r.parts[0]), exponent)
-            return Code(floor if linear[0] == ZERO and c == 1 else f"(({a.top} + {floor}) // {c})")
+            if linear[0] != ZERO or c > 1:
+                floor = f"(({a.top} + {floor}) // {c})"
+            return Code(floor, 1, True, degree)
     return _by_balls(u, source)

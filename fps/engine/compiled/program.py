@@ -22,9 +22,21 @@ from fps.engine.compiled.arithmetic import (
     native,
     stored,
 )
-from fps.engine.compiled.linear_forms import PLACE, Form, in_its_form
-from fps.engine.compiled.source import Code, Writer
-from fps.expressions.tree import ONE, Apply, Expr, Fold, Index, NamedSequence, Symbol
+from fps.engine.compiled.linear_forms import PLACE, Form, affine, in_its_form
+from fps.engine.compiled.source import DEGREE_OF_A_TERM, Code, Writer
+from fps.expressions.structure import times
+from fps.expressions.tree import (
+    ONE,
+    Add,
+    Apply,
+    Call,
+    Expr,
+    Fold,
+    Index,
+    NamedSequence,
+    Symbol,
+    number,
+)
 
 T = TypeVar("T")
 
@@ -71,6 +83,8 @@ class _Compilation:
     ) -> None:
         self.run, self.filled, self.terms_change = run, filled, terms_change
         self.turns = [1]
+        # An index, and a number that it is never below.
+        self.least: tuple[Index, int] | None = None
         self._tables: dict[Expr, Memo] = {}
 
     def function(self, u: Expr, symbols: Sequence[Symbol]) -> Function:
@@ -89,6 +103,12 @@ class _Compilation:
 
     def run_of(self, sequence: NamedSequence) -> tuple[list[Native], int] | None:
         return self.filled[1:] if self.filled and self.filled[0] == sequence.name else None
+
+    def is_natural(self, u: Expr) -> bool:
+        if not self.least or u.free != {self.least[0]} or (line := affine(u)) is None:
+            return False
+        slope = line[self.least[0]]
+        return slope >= 0 and slope * self.least[1] + line.get(None, fmpq()) >= 0
 
     def reads_the_run(self, u: Expr) -> bool:
         read = (part.function for part in u.walk() if isinstance(part, Apply))
@@ -172,27 +192,26 @@ def filler(
     n, branches, _, looks_ahead = rule
 
     def make() -> Function:
-        program = _Compilation(None, (name, terms, first))
-        source, lines = Writer(program), list[str]()
-        index, append = source.variable(n), source.name(terms.append)
+        shared = _Compilation(None, (name, terms, first))
+        source, lines = Writer(shared), list[str]()
+        index, append = source.variable(n), f"{source.name(terms)}.append"
         is_short = f"{source.call(type, 't')} is {source.name(int)} and t.bit_length() < {LONG}"
+        kept = f"{append}(t if {is_short} else {source.call(stored, 't')})"
         for value, test, slope, shift in branches:
-            holds, program.run = source.truth(test), None
-            block = ["return"]
-            if value is not None:
-                low, high = ((i - shift) // slope for i in (first + len(terms), stop - 1))
-                program.run = (n, range(low, high + 1)) if looks_ahead else None
-                block = [
-                    f"t = {source.value(value)}",
-                    f"{append}(t if {is_short} else {source.call(stored, 't')})",
-                ]
-                if (slope, shift) != (1, 0):
-                    block.insert(
-                        0,
-                        f"{index} = ({index} - {source.literal(shift)}) // {source.literal(slope)}",
-                    )
-            lines += [f" {'elif' if lines else 'if'} {holds}:", *(f"  {line}" for line in block)]
-            program.run = None
+            shared.run = shared.least = None
+            lines.append(f" {'elif' if lines else 'if'} {source.truth(test)}:")
+            if value is None:
+                lines.append("  return")
+                continue
+            if (slope, shift) != (1, 0):
+                letter = Call("floor", (times(Add((n, number(-shift))), number(fmpq(1, slope))),))
+                lines.append(f"  {index} = {source.value(letter)}")
+            low, high = -((shift - first - len(terms)) // slope), (stop - 1 - shift) // slope
+            shared.run, shared.least = (n, range(low, high + 1)) if looks_ahead else None, (n, low)
+            code = source.settled(source.code(value))
+            # A rule that is linear in its terms grows slowly enough to be watched from outside.
+            is_tame = code.whole and code.degree < 2 * DEGREE_OF_A_TERM
+            lines += [f"  {append}({code.top})"] if is_tame else [f"  t = {code.top}", f"  {kept}"]
         loop = f"for {index} in {source.call(range, 'start', 'stop')}:"
         return source.define(["start", "stop"], [loop, *lines, " else: return"])
 

@@ -16,7 +16,14 @@ from flint import fmpq
 from fps.basics.budget import NotApplicable, if_applicable
 from fps.engine.compiled import arithmetic
 from fps.engine.compiled.arithmetic import WORD, Function, Memo, Native, native
-from fps.engine.compiled.linear_forms import Form, affine, base_and_power, factors_of, only_form
+from fps.engine.compiled.linear_forms import (
+    Affine,
+    Form,
+    affine,
+    base_and_power,
+    factors_of,
+    only_form,
+)
 from fps.engine.sums.graph_exprs import Opaque
 from fps.expressions.functions import BUILTINS, CONDITIONS
 from fps.expressions.structure import times
@@ -40,6 +47,8 @@ from fps.expressions.tree import (
 
 # A power is left to Python, with no check of its size, up to this degree in the indices.
 _HIGHEST_DEGREE = 64
+# The degree that a term of the sequence itself counts for. Below twice that, a rule is linear.
+DEGREE_OF_A_TERM = 1000
 
 _COMPARISONS = {"=": "==", "<>": "!=", "<": "<", "<=": "<=", ">": ">", ">=": ">="}
 _ROUNDINGS = ("floor", "ceiling", "round")
@@ -70,6 +79,9 @@ class Shared(Protocol):
 
     def run_of(self, sequence: NamedSequence) -> tuple[list[Native], int] | None:
         """The list of its terms and the index of the first, if it is the one being filled."""
+
+    def is_natural(self, u: Expr) -> bool:
+        """Whether it is sure not to be negative."""
 
     def fold(self, fold: Fold, source: Writer) -> Code: ...
 
@@ -170,6 +182,8 @@ class Writer:
                 return self.code(original)
             case Call() | Mul() if is_truth(u) and getattr(u, "name", "") != "isprime":
                 return Code(f"(1 if {self.truth(u)} else 0)", 1, True, 0)
+            case Add() | Mul() if (line := affine(u)) and _is_short(line):
+                return self._affine(line)
             case Add():
                 return self._sum(u)
             case Mul():
@@ -211,15 +225,18 @@ class Writer:
         tops = (self._scaled(c.top, common // int(c.bottom)) for c in codes)
         return [c._replace(top=top, bottom=1) for c, top in zip(codes, tops)], common
 
+    def _affine(self, line: Affine) -> Code:
+        bottom = lcm(*(int(c.q) for c in line.values()))
+        scaled = {key: int((c * bottom).p) for key, c in line.items() if c}
+        terms = [self._scaled(self.variable(key), c) for key, c in scaled.items() if key]
+        return Code(
+            _added(terms + [f"({scaled[None]})"] if None in scaled else terms), bottom, True, 2
+        )
+
     def _sum(self, u: Add) -> Code:
         terms, bottom = self.over_one_denominator(u.terms)
-        top = "".join(
-            f" - {c.top[2:-1]}" if c.top.startswith("(-") else f" + {c.top}" for c in terms
-        )
         degree = max((c.degree for c in terms), default=0)
-        return Code(
-            f"(0{top})".replace("(0 + ", "(", 1), bottom, all(c.whole for c in terms), degree
-        )
+        return Code(_added([c.top for c in terms]), bottom, all(c.whole for c in terms), degree)
 
     def _product(self, u: Mul) -> Code:
         if u.conditions:
@@ -310,10 +327,14 @@ class Writer:
     def _term(self, sequence: NamedSequence, places: Sequence[Expr]) -> Code:
         if run := self.context.run_of(sequence):
             terms, first = run
-            place = self.integer(Add((places[0], number(-first))) if first else places[0])
-            # A negative place would count from the end of the list.
-            guarded = f"i if (i := {place}) >= 0 else {self.call(_decline)}"
-            return Code(f"{self.name(terms)}[{guarded}]", 1, fmpq not in map(type, terms))
+            moved = (
+                Add((*getattr(places[0], "terms", places), number(-first))) if first else places[0]
+            )
+            place = self.integer(moved)
+            if not self.context.is_natural(moved):  # It would count from the end of the list.
+                place = f"i if (i := {place}) >= 0 else {self.call(_decline)}"
+            is_whole = fmpq not in map(type, terms)
+            return Code(f"{self.name(terms)}[{place}]", 1, is_whole, DEGREE_OF_A_TERM)
 
         def term(*indices: Native) -> Native:
             return arithmetic.stored(sequence.term(*map(fmpq, indices)))
@@ -329,6 +350,15 @@ class Writer:
             return arithmetic.stored(u.evaluate([*map(fmpq, values)]))
 
         return Code(self.call(evaluate, *map(self.value, u.inputs)), 1, False)
+
+
+def _added(terms: Sequence[str]) -> str:
+    rest = "".join(f" - {t[2:-1]}" if t.startswith("(-") else f" + {t}" for t in terms[1:])
+    return f"({terms[0]}{rest})" if rest else terms[0] if terms else "0"
+
+
+def _is_short(line: Affine) -> bool:
+    return sum(c.height_bits() for c in line.values()) <= WORD
 
 
 def _divides(u: Expr) -> bool:

@@ -111,10 +111,14 @@ def _copies(
     ks: Sequence[int] = job.ks
     shifts, strides = (_integers(job.column(term, ks)) for term in (shift, form.stride))
     least = 2 if form.series.unknowns else 1
-    fits = [s is not None and m is not None and m >= least for s, m in zip(shifts, strides)]
-    left = [] if all(fits) else [k for k, fit in zip(ks, fits) if not fit]
-    keep = [fit and s + m * valuation < n for fit, s, m in zip(fits, shifts, strides)]
-    ks, shifts, strides = (list(compress(column, keep)) for column in (ks, shifts, strides))
+    left: list[int] = []
+    if None in shifts or None in strides or min(strides, default=least) < least:
+        fits = [s is not None and m is not None and m >= least for s, m in zip(shifts, strides)]
+        left = [k for k, fit in zip(ks, fits) if not fit]
+        ks, shifts, strides = (list(compress(column, fits)) for column in (ks, shifts, strides))
+    if ks and max(shifts) + max(min(strides) * valuation, max(strides) * valuation) >= n:
+        keep = [s + m * valuation < n for s, m in zip(shifts, strides)]
+        ks, shifts, strides = (list(compress(column, keep)) for column in (ks, shifts, strides))
     ratios = None if form.ratio == ONE else job.column(form.ratio, ks)
     return Copies(job.column(weight, ks), shifts, strides, ratios), left
 
