@@ -22,6 +22,7 @@ from fps.engine.compiled import (
     stirling_transform,
     term_ratios,
 )
+from fps.engine.sums.partial_sums import PolynomialIn
 from fps.expressions.tree import N, NamedSequence
 from fps.notation.sequences.tabulation import IndexFormula
 from fps.series import tracing
@@ -325,6 +326,30 @@ def test_threads_fill_one_table():
     for thread in threads:
         thread.join()
     assert results == [True] * 4
+
+
+def test_random_double_sums_against_their_terms_one_by_one(cases, monkeypatch):
+    made, compute = [], PolynomialIn.compute
+    monkeypatch.setattr(PolynomialIn, "compute", lambda *a: made.append(1) or compute(*a))
+    for rng in cases(25):
+        weight = filled(rng, rng.choice(["binomial(n,k)^2", "(U)", "[U>2]/(k+1)", "binomial(U,V)"]))
+        base = rng.choice(["A", "A", "(x*A)", "(2-x)", "(1/(1-x))", "sin(x)", "(A-1)", "x", "y"])
+        power = rng.choice(["k", "k", "(n-k)", "(n+k)", "(2*k)", "(k-1)", "(-k)", "(k^2)"])
+        outside = rng.choice(["", f"*{base}^n", "/(1-x)", "*(n+1)"])
+        shift = rng.choice(["k", "0", "(n-k)", "(k*n)"])
+        inner = f"Sum_{{k=0..{rng.choice(['n', 'floor(n/2)', 'n-2'])}}}"
+        text = f"A = 1 + Sum_{{n>=1}} x^n{outside}*{inner} ({weight}*x^{shift}*{base}^{power})"
+        with shortcuts_off():
+            expected = outcome(text, 9)
+        with thresholds_lowered():
+            assert outcome(text, 9) == expected or len(expected) == 1, text
+    assert made
+
+
+def test_a_double_sum_in_an_equation():
+    A = fps.parse("A = Sum_{n>=0} x^n*Sum_{k=0..n} binomial(n,k)^2*x^k*A^k").truncate(150)
+    x = fps.x  # The inner sums are Legendre's polynomials.
+    assert (A**2 * ((1 - x - x**2 * A) ** 2 - 4 * x**3 * A)).coefficients(150) == [1] + [0] * 149
 
 
 def test_the_coefficients_of_a_sum_are_compiled(used):

@@ -133,6 +133,7 @@ def test_the_generator_has_every_kind_of_node():
         "Given",
         "HornerSum",
         "Limited",
+        "PolynomialIn",
         "Sieved",
     }
 

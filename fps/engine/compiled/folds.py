@@ -60,7 +60,7 @@ _SHORTEST_RUN = 100
 _LARGEST_START = 16
 
 # Stands for the hypergeometric factors of a summand, which are stepped together.
-_STEPPED = Symbol("stepped")
+STEPPED = Symbol("stepped")
 
 
 class FoldContext(Shared, Protocol):
@@ -112,18 +112,25 @@ def _loop(
     return counted
 
 
-def _term_by_term(context: FoldContext, fold: RangeFold, outer: Sequence[Symbol]) -> Function:
-    """A function of the two limits and of the outer indices."""
-    assert isinstance(k := fold.symbol, Index)
-    factors = list(factors_of(fold.body))
+def with_steps(
+    context: FoldContext, term: Expr, k: Index, outer: Sequence[Symbol]
+) -> tuple[Expr, term_ratios.Steps | None]:
+    """The term with `STEPPED` for its hypergeometric factors, and their values, if that pays."""
+    factors = list(factors_of(term))
     stepped = [f for f in factors if k in f.free and term_ratios.is_hypergeometric(f, k)]
     # A table serves a factor that depends on one form, but only if the sum is taken many times.
     is_repeated = bool(outer) and context.run is not None
     if all(len(forms(f)) < 2 and (is_repeated or not term_ratios.factorials(f)) for f in stepped):
-        stepped = []
-    steps = term_ratios.Steps(context, stepped, k, outer) if stepped else None
-    body = times(*(f for f in factors if f not in stepped), _STEPPED) if steps else fold.body
-    loop = _loop(context, fold, body, [k, _STEPPED] if steps else [k], outer)
+        return term, None
+    rest = times(*(f for f in factors if f not in stepped), STEPPED)
+    return rest, term_ratios.Steps(context, stepped, k, outer)
+
+
+def _term_by_term(context: FoldContext, fold: RangeFold, outer: Sequence[Symbol]) -> Function:
+    """A function of the two limits and of the outer indices."""
+    assert isinstance(k := fold.symbol, Index)
+    body, steps = with_steps(context, fold.body, k, outer)
+    loop = _loop(context, fold, body, [k, STEPPED] if steps else [k], outer)
 
     def over(first: Native, last: Native, *values: Native) -> Native:
         ks = range(first, last + 1)

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import cache, partial
 from itertools import repeat
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from flint import fmpq
 
 from fps.basics import switch
-from fps.basics.budget import if_applicable, spend
+from fps.basics.budget import if_applicable, spend, spend_on_bits
 from fps.engine.compiled import floors, folds
 from fps.engine.compiled.arithmetic import (
     DECLINED,
@@ -19,6 +20,7 @@ from fps.engine.compiled.arithmetic import (
     Function,
     Memo,
     Native,
+    bits_of,
     native,
     stored,
 )
@@ -39,6 +41,7 @@ from fps.expressions.tree import (
 )
 
 T = TypeVar("T")
+Column: TypeAlias = Callable[..., "list[int | fmpq] | None"]
 
 # A formula is not compiled if it has more parts than this, once all its definitions are written
 # out.
@@ -133,24 +136,16 @@ def _if_possible(formulas: Sequence[Expr], make: Callable[[], T]) -> T | None:
     return None
 
 
-def function(
-    u: Expr, symbols: Sequence[Symbol], run: range | None = None, terms_change: bool = False
-) -> Function | None:
-    """A function of integers of at most `WORD` bits, or None if the formula is no rational number.
-
-    `run` says that the first symbol will take its values in turn. With `terms_change`, every term
-    of a sequence is looked up each time that the formula has it.
-    """
-    first = symbols[0] if symbols else None
-    along = (first, run) if run and isinstance(first, Index) else None
-    return _if_possible([u], lambda: _Compilation(along, None, terms_change).function(u, symbols))
-
-
 def compiled(
     u: Expr, symbols: Sequence[Symbol], terms_change: bool = False
 ) -> Callable[..., fmpq | None] | None:
-    """`function`, for any integers. It gives None where compiled code declines."""
-    if (f := function(u, symbols, None, terms_change)) is None:
+    """A function of the indices, which gives None where compiled code declines. There is none for
+    a formula that is no rational number.
+
+    With `terms_change`, every term of a sequence is looked up each time that the formula has it.
+    """
+    f = _if_possible([u], lambda: _Compilation(None, None, terms_change).function(u, symbols))
+    if f is None:
         return None
 
     def value(*indices: int) -> fmpq | None:
@@ -163,21 +158,34 @@ def compiled(
     return value
 
 
-def column(
-    u: Expr, at: Mapping[Symbol, int], k: Symbol, ks: Sequence[int]
-) -> list[int | fmpq] | None:
-    """Its values as k runs through these numbers, or None if compiled code declines one."""
-    run = range(ks[0], ks[-1] + 1) if ks[-1] - ks[0] < 2 * len(ks) else None
-    if max(map(abs, (min(ks), max(ks), *at.values()))) < 2**WORD and (
-        f := function(u, [k, *at], run)
-    ):
-        spend(len(ks) // 2)
-        with suppress(*DECLINED):
-            values = list(map(f, ks, *map(repeat, at.values())))
-            if set(map(type, values)) == {int}:
-                return values
-            return [c if type(c) is fmpq else int(c) for c in map(native, values)]
-    return None
+def column(u: Expr, k: Index, outer: Sequence[Symbol], run: range | None) -> Column | None:
+    """A function that lists its values as k runs through some monotone numbers, or gives None if
+    compiled code declines one. Its further arguments are the outer indices."""
+
+    def make() -> Column:
+        shared = _Compilation((k, run) if run else None)
+        direct = cache(partial(shared.function, u, [k, *outer]))
+        rest, steps = folds.with_steps(shared, u, k, outer)
+        stepped = shared.function(rest, [k, folds.STEPPED, *outer]) if steps else direct()
+
+        def values(ks: Sequence[int], *others: int) -> list[int | fmpq] | None:
+            if max(map(abs, (ks[0], ks[-1], *others))).bit_length() > WORD:
+                return None
+            spend(len(ks) // 2)
+            with suppress(*DECLINED):
+                if steps and ks[-1] - ks[0] + 1 == len(ks):
+                    terms = map(stepped, ks, steps(ks[0], ks[-1], *others), *map(repeat, others))
+                else:
+                    terms = map(direct(), ks, *map(repeat, others))
+                if set(map(type, numbers := list(terms))) == {int}:
+                    return numbers
+                spend_on_bits(len(ks) * bits_of(numbers[-1]) // 10)
+                return [c if type(c) is fmpq else int(c) for c in map(native, numbers)]
+            return None
+
+        return values
+
+    return _if_possible([u], make)
 
 
 def filler(

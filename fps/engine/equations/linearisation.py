@@ -15,11 +15,22 @@ from fps.engine.nodes.arithmetic import Power, Product, Sum
 from fps.engine.nodes.leaves import NOTHING, Placeholder, Stored
 from fps.engine.nodes.termwise import Expect, Hadamard, LinearMap, ParameterDerivative, Substitute
 from fps.engine.sums.nodes import InfiniteFold, InfiniteProduct, InfiniteSum
+from fps.engine.sums.partial_sums import PolynomialIn
 from fps.kernels.block import Block, unknown
 from fps.rings.parameters import BOUND
 
 # The tangent of each is a sum of its children's tangents, each multiplied by a series.
-_POINTWISE = (Placeholder, Sum, Product, Power, Function, InfiniteFold, Stored, Expect)
+_POINTWISE = (
+    Placeholder,
+    Sum,
+    Product,
+    Power,
+    Function,
+    PolynomialIn,
+    InfiniteFold,
+    Stored,
+    Expect,
+)
 
 
 def is_twisted(node: Node) -> bool:
@@ -94,6 +105,8 @@ class Tangent:
                 return build.scale(build.multiply(build.power(base, e - 1), moves[0]), weight)
             case Function():
                 return build.multiply(outer_derivative(node), moves[0])
+            case PolynomialIn():
+                return build.multiply(node.derivative(), moves[0])
             case Revert(series):
                 quotient = build.divide(moves[0], build.derivative(series))
                 return build.scale(build.compose(quotient, node), fmpq(-1))

@@ -23,6 +23,7 @@ from fps.expressions.tree import (
     Add,
     Call,
     Expr,
+    Fold,
     Index,
     Mul,
     RangeFold,
@@ -53,6 +54,7 @@ class GraphDomain(RationalDomain):
     def __init__(self, folder: Folder) -> None:
         super().__init__()
         self._folder = folder
+        self._columns: dict[tuple[Expr, Symbol], tuple[list[Symbol], program.Column | None]] = {}
         self._functions: dict[Expr, Callable[..., fmpq | None] | None] = {}
         self._partial: dict[Expr, tuple[object, int, NumberOrNode]] = {}
 
@@ -133,6 +135,19 @@ class GraphDomain(RationalDomain):
             self._functions[fold] = program.compiled(fold, list(fold.free))
         return (f := self._functions[fold]) and f(*(int(at[symbol]) for symbol in fold.free))
 
+    def _compiled_column(
+        self, term: Expr, index: Symbol, ks: Sequence[int], at: Bindings
+    ) -> list[int | fmpq] | None:
+        assert isinstance(index, Index)
+        if (term, index) not in self._columns:
+            outer = list(term.free - {index})
+            self._columns[term, index] = outer, program.column(term, index, outer, None)
+        outer, column = self._columns[term, index]
+        # Sums within it may be worked out for all the indices at once.
+        if any(isinstance(part, Fold) for part in term.walk()) and 0 < ks[-1] - ks[0] < 2 * len(ks):
+            column = program.column(term, index, outer, range(ks[0], ks[-1] + 1))
+        return column and column(ks, *(int(at[symbol]) for symbol in outer))
+
     def column(self, term: Expr, index: Symbol, ks: Sequence[int], at: Bindings) -> list[Operand]:
         """The values of a term that is free of x: ints where that is quick to see, or scalars."""
         if not ks:
@@ -142,9 +157,9 @@ class GraphDomain(RationalDomain):
             return [self._scalar(term, at)] * len(ks)
         if term == index:
             return list(ks)
-        if term.numeric and len(ks) > threshold(_SHORT_COLUMN, 1):
-            around = {symbol: int(at[symbol]) for symbol in term.free - {index}}
-            if (numbers := program.column(term, around, index, ks)) is not None:
+        is_long = len(ks) > threshold(_SHORT_COLUMN, 1)
+        if term.numeric and (is_long or (term, index) in self._columns):
+            if (numbers := self._compiled_column(term, index, ks, at)) is not None:
                 return list(numbers)
         elif isinstance(term, Add | Mul) and not getattr(term, "conditions", ()):
             values, *others = (self.column(part, index, ks, at) for part in term.parts)

@@ -3,14 +3,16 @@
 from collections.abc import Iterable, Sequence
 from math import ceil
 
+from flint import fmpq
+
 from fps.basics.exponents import INF, Exponent
 from fps.engine import build
 from fps.engine.node import Node, Task, done
-from fps.engine.nodes.leaves import VARIABLE
+from fps.engine.nodes.leaves import NOTHING, VARIABLE
 from fps.engine.nodes.termwise import Integral, LinearMap
 from fps.kernels import nested_sums
 from fps.kernels.binomial_sums import BinomialTerm, binomial_sum
-from fps.kernels.block import Block
+from fps.kernels.block import ZERO, Block, add, multiply
 from fps.kernels.nested_sums import HornerLevel
 from fps.kernels.sieve import Copies, sieve
 
@@ -43,6 +45,33 @@ def sieved_product(factors: Iterable[tuple[Node, Copies]]) -> Node:
         weights = [c * m for c, m in zip(copies.weights, copies.strides)]
         sums.append(Sieved(x_dlog, copies._replace(weights=weights, shifts=[-1] * len(weights))))
     return build.function("exp", Integral(build.total(sums)))
+
+
+class PolynomialIn(Node):
+    """The sum of coefficients[e] times series^e, for a series without a pole, by Horner's rule."""
+
+    series: Node
+    coefficients: Sequence[Block]
+
+    def describe(self) -> None:
+        self.closed, self.stride = False, 1
+
+    def settle(self) -> Task[Exponent]:
+        self.whole = self.series.whole
+        return done(min((c.start for c in self.coefficients), default=INF))
+
+    def compute(self, n: Exponent) -> Task[Block]:
+        g: Block = yield self.series, n - self.valuation_bound
+        total = ZERO
+        for e, c in reversed(list(enumerate(self.coefficients))):
+            below = n - e * min(max(g.start, 0), n - self.valuation_bound)
+            total = add(multiply(total, g, below), c.cut(below))
+        return total
+
+    def derivative(self) -> Node:
+        """With respect to the series."""
+        scaled = [c.scale(fmpq(e)) for e, c in enumerate(self.coefficients) if e]
+        return PolynomialIn(self.series, scaled) if scaled else NOTHING
 
 
 class BinomialSum(Node):

@@ -27,7 +27,15 @@ from fps.engine.sums.nodes import (
     View,
     first_that,
 )
-from fps.engine.sums.schemes import binomials, geometric, powers, ratios, rescaled, substituted
+from fps.engine.sums.schemes import (
+    binomials,
+    double,
+    geometric,
+    powers,
+    ratios,
+    rescaled,
+    substituted,
+)
 from fps.engine.sums.schemes.job import Job, Outcome
 from fps.engine.sums.valuation_bounds import NoBound, least, running_index
 from fps.errors import Divergent, DomainError, FPSError, LimitError
@@ -56,6 +64,7 @@ SUM_SCHEMES: list[Callable[[Job], Outcome]] = [
     rescaled.add_up,
     binomials.add_up,
     powers.add_up,
+    double.add_up,
     _by_ratios_if_rational,
     geometric.add_up,
     ratios.add_up,
