@@ -69,7 +69,7 @@ def add_up(job: Job) -> Outcome:
         for j, c in zip(js, job.values.column(own_weight, inner.symbol, js, at)):
             if c and j in kept:
                 s, e = kept[j]
-                table[e][s] = table[e].get(s, 0) + scale * c
+                table[e][s] = scale * c + table[e].get(s, 0)
                 bits += _BITS_OF_AN_ENTRY + bits_of(c)
         check_memory(bits)
     low, high = min(table, default=0), max(table, default=0)
