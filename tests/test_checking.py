@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 import os
 import signal
 import subprocess
@@ -349,3 +350,19 @@ def test_what_a_reading_assumes_is_noted():
     assert (verdict.status, verdict.note) == ("agrees", "as a congruence")
     (verdict,) = oeis.check(entry(PASCAL, "G.f.: 1/(1-x-x*y) + x*y^2/(1-x*y)."))
     assert "leaving out" in verdict.note
+
+
+def test_a_formula_with_irrational_constants_is_tested_in_balls():
+    totients = [sum(math.gcd(k, n) == 1 for k in range(1, n + 1)) for n in range(1, 61)]
+    lines = [
+        "a(n) = Sum_{j=1..n} gcd(j,n)*cos(2*Pi*j/n).",
+        "a(n) = Sum_{j=1..n} gcd(j,n)*cos(2*Pi*j/n) + [n = 50]*sqrt(2)/10^40.",
+        "a(n) = phi(n) + (sqrt(2) - 1)*(sqrt(2) + 1)*[n = 50].",
+    ]
+    right, near, wrong = oeis.check(oeis.Entry("A000010", totients, 1, formulas=lines))
+    assert (right.status, right.count, right.note) == ("agrees", 60, "numerically")
+    assert near.status == "unread" and (wrong.status, wrong.index, wrong.found) == (
+        "differs",
+        50,
+        "21",
+    )

@@ -24,7 +24,7 @@ from fps.engine.compiled import (
 )
 from fps.engine.sums.partial_sums import PolynomialIn
 from fps.expressions.tree import N, NamedSequence
-from fps.notation.sequences.tabulation import IndexFormula
+from fps.notation.sequences.index_formula import IndexFormula
 from fps.series import tracing
 
 

@@ -1,3 +1,4 @@
+import math
 import pickle
 import random
 from fractions import Fraction as F
@@ -9,6 +10,8 @@ import sympy
 
 import fps
 from fps import guess
+from fps.basics import modular
+from fps.guessing import order_basis
 
 N = 45
 ZIGZAG = naive.egf_terms(naive.add(naive.taylor("sec", N), naive.taylor("tan", N)))
@@ -111,3 +114,30 @@ def test_no_prime_is_always_unlucky():
     p = 2**62 - 57
     for rule in (lambda n: p * 2**n, lambda n: 2**n + p * 3**n):
         assert fps.guess([rule(n) for n in range(14)])[0].terms(20) == list(map(rule, range(20)))
+
+
+def test_a_large_recurrence_comes_at_its_least_order():
+    """The sum of binomial(n, k)^p has one of order ceiling(p/2), by Franel's conjecture."""
+    terms = [sum(math.comb(n, k) ** 12 for k in range(n + 1)) for n in range(471)]
+    (best,) = fps.guess(terms[:460])
+    assert "a(n-6)" in best.text and "a(n-7)" not in best.text and best.terms(471) == terms
+
+
+def test_a_law_that_needs_over_400_terms():
+    f = 1 / (1 - fps.x - fps.x**7 - 3 * fps.x**330)
+    assert fps.guess(f.coefficients(900))[0].series == f
+
+
+def test_an_order_basis_finds_what_elimination_does(cases):
+    for rng in cases(150):
+        width, degree, count = rng.randint(1, 4), rng.randint(0, 4), rng.randint(1, 16)
+        series = [[rng.choice([0, 0, 1, -1, 2, 5]) for _ in range(count)] for _ in range(width)]
+        first = rng.choice([None, 0, 3])
+        if first is None:
+            columns = [([0] * j + f)[:count] for j in range(degree + 1) for f in series]
+        else:
+            powers = [[(first + t) ** j for t in range(count)] for j in range(degree + 1)]
+            columns = [[a * b for a, b in zip(power, f)] for power in powers for f in series]
+        expected = modular.relation(modular.primes([]), lambda p, c=columns: c, 0)
+        ansatz = order_basis.Ansatz(lambda p, s=series: s, [degree] * width, first)
+        assert order_basis.relation(modular.primes([]), ansatz, 0) == expected

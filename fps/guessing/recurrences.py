@@ -73,6 +73,14 @@ def _continued(terms: list[int], image: Image, width: int, p: int, count: int) -
     return terms
 
 
+def _holds(data: Sample, image: Image, width: int, p: int) -> bool:
+    """Whether the terms beyond those searched obey it too, modulo p. Lifting it takes far
+    longer."""
+    weights, a = [nmod_poly(image.weights[i::width], p) for i in range(width)], data.residues(p)
+    later = range(data.count, data.length)
+    return not any(sum(w(m) * a[m - i] for i, w in enumerate(weights)) for m in later)
+
+
 def _least_order(
     data: Sample, ansatz: Ansatz, image: Image, skip: int
 ) -> tuple[modular.LinearRelation, int] | None:
@@ -114,6 +122,8 @@ def _candidates(data: Sample, highest: int) -> Iterator[Guess]:
         for order, degree in shapes(count, skip):
             ansatz = _ansatz(lambda p: data.residues(p)[:count], order, degree, skip)
             if order > highest or not (image := order_basis.image_modulo(first, ansatz)):
+                continue
+            if not _holds(data, image, order + 1, first):
                 continue
             fixed = order + skip + image.rows - min(i for _, i in image.used(order + 1))
             if image.rows > _LARGE and not data.convincing(data.terms_in(fixed)):

@@ -57,21 +57,25 @@ class Cited:
     def series(self, egf: bool = False) -> Series:
         return borel(self._ogf) if egf else self._ogf
 
-    def term(self, *places: object) -> fmpq:
-        """With two indices it is a triangle, whose rows and columns both start at the offset."""
-        n, *rest = (
-            whole_number(place, f"an index of {self.number}", self.offset) for place in places
-        )
-        if rest:
-            if rest[0] > n or self.endless:
-                raise DomainError(f"{self.number}({n}, {rest[0]}) is outside a triangle")
-            n = (n - self.offset) * (n - self.offset + 1) // 2 + rest[0]
-        if self.endless:
-            return to_rational(self.series()[n])
-        if n - self.offset >= len(self.terms):
+    def position(self, *places: object) -> int:
+        """Where a term is listed. With two indices it is a triangle, whose rows and columns both
+        start at the offset."""
+        offset, what = self.offset, f"an index of {self.number}"
+        n = whole_number(places[0], what, offset) - offset
+        if len(places) > 1:
+            if (k := whole_number(places[1], what, offset) - offset) > n or self.endless:
+                raise DomainError(
+                    f"{self.number}({n + offset}, {k + offset}) is outside a triangle"
+                )
+            n = n * (n + 1) // 2 + k
+        if n >= len(self.terms) and not self.endless:
             shown = ", ".join(map(brief, places))
             raise PrecisionError(f"{self.number}({shown}) is beyond the terms that the data has")
-        return fmpq(self.terms[n - self.offset])
+        return n
+
+    def term(self, *places: object) -> fmpq:
+        i = self.position(*places)
+        return to_rational(self.series()[i + self.offset]) if self.endless else fmpq(self.terms[i])
 
 
 class Citations:

@@ -7,12 +7,14 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache, partial
 from itertools import chain, product
 from typing import Any, NamedTuple
 
-from flint import fmpq, fmpz
+from flint import acb, fmpq, fmpz
 
-from fps.basics.budget import MILLION, BudgetExceeded, budget
+from fps.basics.budget import MILLION, BudgetExceeded, budget, spend
+from fps.basics.flint_state import at_precision
 from fps.errors import FPSError, LimitError, ParseError, PrecisionError
 from fps.expressions.tree import Index
 from fps.notation.citations import Citations, Cited
@@ -34,6 +36,14 @@ _SMALL = 7
 
 # The instances of an identity get this much work, which leaves some to see if it could have failed.
 _WORK_FOR_INSTANCES = MILLION * 7 // 10
+# A formula that has had no value at any index is given up after this much.
+_WORK_FOR_FAULTS = MILLION // 10
+# What one instance costs, apart from its formulas.
+_WORK_OF_AN_INSTANCE = 100
+
+# Irrational constants are worked out exactly within this much work, and then in balls. Those have
+# so many more bits than the terms, of which half must be left at the end.
+_WORK_FOR_CONSTANTS, _BITS = MILLION // 8, 192
 
 # So many of the last instances are tried with a perturbed term.
 _PERTURBED = 4
@@ -74,7 +84,7 @@ class _EntryTerms:
         self._places = Cited("the entry", (entry.offset or 0, range(len(entry.terms)), ()))
 
     def __call__(self, *places: object) -> fmpq:
-        self.read.add(i := int(self._places.term(*places).p))
+        self.read.add(i := self._places.position(*places))
         return fmpq(self.entry.terms[i] + verdicts.PERTURBATION * (i == self.perturbed))
 
 
@@ -83,10 +93,11 @@ class _Instance(NamedTuple):
     left: Any
     right: Any
     read: frozenset[int]
+    exact: bool
 
     @property
     def holds(self) -> bool:
-        are_numbers = not isinstance(self.left, Series) and not isinstance(self.right, Series)
+        are_numbers = not any(isinstance(side, Series | acb) for side in (self.left, self.right))
         return are_numbers and self.left == self.right
 
 
@@ -123,6 +134,9 @@ class _IdentityTest:
         given = {name: self.terms for name in ("a", "T") if name == "a" or "tabl" in entry.keywords}
         own_term = rf"\b{entry.number}(?=\([^(),]*\))"  # The A000045 of "A000045(n-1)"
         self.text = Identities(re.sub(own_term, "a", text), citations, given)
+        # Terms that the text gives by themselves are no part of the rule.
+        self._given_terms = sum(not other.letters for other in self.text.identities)
+        self._exact_work: float = _WORK_FOR_CONSTANTS
         self.fault: FPSError | None = None
         # What the entry lists of each value on the right.
         self.part: Callable[[Any], Any] = lambda value: value
@@ -131,6 +145,7 @@ class _IdentityTest:
         self, identity: Identity, at: dict[Index, int], shift: int = 0
     ) -> _Instance | None:
         """Both sides at these values, or None if it does not apply there or reads no term."""
+        spend(_WORK_OF_AN_INSTANCE)
         self.terms.read = set()
         moved = {letter: n + shift for letter, n in at.items()}
         try:
@@ -145,22 +160,51 @@ class _IdentityTest:
                 if any(all(self.text.value(c, at) for c in other.conditions) for other in others):
                     return None
             left = self.text.value(identity.left, at)
-            right = self.part(self.text.value(identity.right, moved))
+            right, exact = self._right_side(identity, moved, left)
         except ParseError:
             raise
         except FPSError as error:
             if self.fault is None or self.terms.read and not isinstance(error, PrecisionError):
                 self.fault = error
             return None
-        return _Instance(at, left, right, frozenset(self.terms.read)) if self.terms.read else None
+        read = frozenset(self.terms.read)
+        return _Instance(at, left, right, read, exact) if read else None
+
+    def _right_side(self, identity: Identity, at: dict[Index, int], left: Any) -> tuple[Any, bool]:
+        """Its value, and whether that is exact. Irrational constants are first taken in balls.
+
+        A ball that misses the left side is returned. A narrow one that holds it stands for it, once
+        the exact values have proved too costly, or have kept a form that does not show what they
+        are.
+        """
+        formula = self.text.in_indices(identity.right, at)
+        if isinstance(left, fmpq) and "frac" not in self.entry.keywords:
+            ball = formula.enclosure(_BITS + 2 * left.height_bits(), *at.values())
+            if isinstance(ball, fmpq):
+                return ball, True
+            if ball is not None and ball.is_finite():
+                if not at_precision(lambda: (ball - left).contains(0), _BITS):
+                    return ball, False
+                if ball.rad() < 2.0 ** -(_BITS // 2):
+                    with budget(self._exact_work, essential=False) as work:
+                        exact = None
+                        with suppress(BudgetExceeded, FPSError):
+                            exact = formula(*at.values())
+                    self._exact_work = (self._exact_work - work.spent) * isinstance(exact, fmpq)
+                    return (exact, True) if isinstance(exact, fmpq) else (left, False)
+        return self.part(formula(*at.values())), True
 
     def instances(self, identity: Identity, shift: int = 0) -> list[_Instance]:
         """The instances in order, until the budget ends or too many have failed to be excused."""
         instances: list[_Instance] = []
-        failed = 0
-        with budget(_WORK_FOR_INSTANCES), suppress(BudgetExceeded):
+        failed, excused = 0, _LOOSE + self._given_terms
+        with budget(_WORK_FOR_INSTANCES) as work, suppress(BudgetExceeded):
             for at in _values(identity.letters, self.entry):
+                if self.fault and not instances and work.spent > _WORK_FOR_FAULTS:
+                    break
                 if failed > 3 * _LOOSE:
+                    break
+                if len(at) == 1 and len(instances) > excused and not instances[-1].holds:
                     break
                 if instance := self._instance(identity, at, shift):
                     instances.append(instance)
@@ -186,8 +230,6 @@ class _IdentityTest:
         self, identity: Identity, instances: list[_Instance], shift: int
     ) -> Verdict | None:
         failed = [i for i, instance in enumerate(instances) if not instance.holds]
-        # Terms that the text gives by themselves are no part of the rule.
-        given = sum(not other.letters for other in self.text.identities)
         if len(identity.letters) > 1:
             kept = [
                 instance for instance in instances if not failed or min(instance.at.values()) > 0
@@ -198,7 +240,7 @@ class _IdentityTest:
             bounded = any(
                 getattr(c, "name", "") in ("<", "<=", ">", ">=") for c in identity.conditions
             )
-            if failed and failed[-1] >= (0 if bounded else _LOOSE + given):
+            if failed and failed[-1] >= (0 if bounded else _LOOSE + self._given_terms):
                 return None
             kept = instances[failed[-1] + 1 :] if failed else instances
         too_few = len(kept) < min(_LEAST_IF_LENIENT, len(self.entry.terms) - _LOOSE)
@@ -211,6 +253,7 @@ class _IdentityTest:
         )
         reach = max(max(instance.read) for instance in kept) + 1
         notes = [f"for {since}"] * bool(failed)
+        notes += ["numerically"] * any(not instance.exact for instance in kept)
         notes += [f"for prime {c.name}" for c in identity.letters if c.name in _PRIME_LETTERS]
         return verdicts.agrees(len(kept), reach, len(self.entry.terms), shift, ", ".join(notes))
 
@@ -242,10 +285,13 @@ class _IdentityTest:
             if verdict := self._agreement(identity, self.instances(identity, shift), shift):
                 return verdict
         wrong = next(instance for instance in instances if not instance.holds)
+        if not wrong.exact:
+            with suppress(FPSError):
+                wrong = wrong._replace(right=self.text.value(identity.right, wrong.at))
         if (
             [letter.name for letter in identity.letters] not in ([], ["n"])
             or any(len(use.arguments) > 1 for use in left + right)
-            or isinstance(wrong.right, Series)
+            or isinstance(wrong.right, Series | acb)
         ):
             return verdicts.unread(_MAY_BE_MISREAD)
         index = next(iter(wrong.at.values()), (self.entry.offset or 0) + max(wrong.read))
@@ -276,7 +322,7 @@ def _joined(clauses: dict[int, str]) -> str:
 def _versions(text: str, citations: Citations) -> Iterator[list[tuple[str, bool]]]:
     """For each side of each equation, the texts to try, and whether each has left out nothing
     doubtful."""
-    parts = lines.clauses(text)
+    parts, is_readable = lines.clauses(text), cache(partial(_is_readable, citations=citations))
     general = [i for i, part in enumerate(parts) if _GENERAL.search(part)]
     if not general:
         yield [(text, True)]
@@ -284,14 +330,14 @@ def _versions(text: str, citations: Citations) -> Iterator[list[tuple[str, bool]
         head, *sides = lines.members(parts[place])
         for side in sides:
             chosen = {place: f"{head} = {side}"}
-            if not _is_readable(chosen[place].lstrip(",; "), citations):
+            if not is_readable(chosen[place].lstrip(",; ")):
                 yield [(chosen[place].lstrip(",; "), True)]
                 continue
             for i, part in enumerate(parts):
                 alone = {i: " = ".join(lines.members(part)[:2]) if i in general else part}
                 with_next = {i: "".join(parts[i : i + 2]), i + 1: ""}
                 for extra in (alone if i in general or i + 1 in general else with_next, alone):
-                    if i not in chosen and _is_readable(_joined(chosen | extra), citations):
+                    if i not in chosen and is_readable(_joined(chosen | extra)):
                         chosen |= extra
             whole = all(i in chosen or lines.is_harmless(part) for i, part in enumerate(parts))
             full = _joined(chosen)

@@ -77,7 +77,7 @@ class _Trace:
         self.index = index
         self.holes: dict[Node, Expr] = {}
         # The generators that `sum` is reading, each with the ranges that it has entered.
-        self.reading: list[tuple[Any, list[_Range]]] = []
+        self.reading: list[tuple[Any, list[_TracedRange]]] = []
 
     def run(self, call: Callable[[], object]) -> Expr | None:
         # A sum that is made meanwhile says that it may hold this, and so has no formula.
@@ -133,7 +133,7 @@ for _name in _OPERATIONS:
     setattr(_StandIn, f"__r{_name}__", _method(_name, True))
 
 
-class _Range:
+class _TracedRange:
     """A range with a stand-in for an end. A generator that is being summed may run over it, and is
     given one item, which is a new index."""
 
@@ -142,8 +142,8 @@ class _Range:
         self.index: Index | None = None
         self.ended = False
 
-    def __iter__(self) -> _Range:
-        return _Range(self.first, self.last, self.trace)
+    def __iter__(self) -> _TracedRange:
+        return _TracedRange(self.first, self.last, self.trace)
 
     def __next__(self) -> _StandIn:
         reading = self.trace.reading
@@ -163,7 +163,7 @@ def _range(*ends: Any) -> Any:
     first, stop = map(held.trace.expr, (0, *ends)[-2:])
     if len(ends) > 2 or not is_whole(first) or not is_whole(stop):
         raise TypeError
-    return _Range(first, Add((stop, MINUS_ONE)), held.trace)
+    return _TracedRange(first, Add((stop, MINUS_ONE)), held.trace)
 
 
 def _folding(real: Callable[..., Any], product: bool) -> Callable[..., Any]:
@@ -172,9 +172,9 @@ def _folding(real: Callable[..., Any], product: bool) -> Callable[..., Any]:
     def function(items: Any, *others: Any, **options: Any) -> Any:
         frame = items.gi_frame if type(items) is GeneratorType else None
         source = frame and frame.f_locals.get(".0")  # What a generator expression runs over.
-        if not isinstance(source, _Range):
+        if not isinstance(source, _TracedRange):
             return real(items, *others, **options)
-        trace, ranges = source.trace, list[_Range]()
+        trace, ranges = source.trace, list[_TracedRange]()
         # With := in it, the generator could carry a value from one item to the next.
         if (
             others
@@ -204,7 +204,7 @@ def _refusing_ranges(real: Callable[..., Any]) -> Callable[..., Any]:
     """For `zip` and `enumerate`, which would count the one item."""
 
     def function(*arguments: Any, **options: Any) -> Any:
-        if any(isinstance(argument, _Range) for argument in (*arguments, *options.values())):
+        if any(isinstance(argument, _TracedRange) for argument in (*arguments, *options.values())):
             raise TypeError
         return real(*arguments, **options)
 

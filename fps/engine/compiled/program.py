@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from functools import cache, partial
 from itertools import repeat
@@ -82,9 +82,9 @@ class _Compilation:
         self,
         run: tuple[Index, range] | None = None,
         filled: tuple[str, list[Native], int] | None = None,
-        terms_change: bool = False,
+        changing: Collection[str] = (),
     ) -> None:
-        self.run, self.filled, self.terms_change = run, filled, terms_change
+        self.run, self.filled, self.changing = run, filled, changing
         self.turns = [1]
         # An index, and a number that it is never below.
         self.least: tuple[Index, int] | None = None
@@ -102,7 +102,8 @@ class _Compilation:
         return self._tables[u]
 
     def is_fixed(self, u: Expr) -> bool:
-        return not (self.terms_change and any(isinstance(part, Apply) for part in u.walk()))
+        read = (part.function.name for part in u.walk() if isinstance(part, Apply))
+        return not self.changing or not any(name in self.changing for name in read)
 
     def run_of(self, sequence: NamedSequence) -> tuple[list[Native], int] | None:
         return self.filled[1:] if self.filled and self.filled[0] == sequence.name else None
@@ -137,14 +138,14 @@ def _if_possible(formulas: Sequence[Expr], make: Callable[[], T]) -> T | None:
 
 
 def compiled(
-    u: Expr, symbols: Sequence[Symbol], terms_change: bool = False
+    u: Expr, symbols: Sequence[Symbol], changing: Collection[str] = ()
 ) -> Callable[..., fmpq | None] | None:
     """A function of the indices, which gives None where compiled code declines. There is none for
     a formula that is no rational number.
 
-    With `terms_change`, every term of a sequence is looked up each time that the formula has it.
+    The terms of the `changing` sequences are looked up each time that the formula has them.
     """
-    f = _if_possible([u], lambda: _Compilation(None, None, terms_change).function(u, symbols))
+    f = _if_possible([u], lambda: _Compilation(None, None, changing).function(u, symbols))
     if f is None:
         return None
 

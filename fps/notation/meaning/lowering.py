@@ -63,9 +63,9 @@ def infinite_fold(context: Context, tree: RangeFold, bindings: Bindings) -> Seri
     return indexed.evaluated(_Lowering(context, bindings).fold(tree, {}))
 
 
-def lowered(context: Context, tree: Expr, letter: Symbol, index: Expr, at: Bindings) -> Expr:
-    """A formula for a term, in its index."""
-    return _Lowering(context, at).term(tree, {letter: index})
+def lowered(context: Context, tree: Expr, running: Running, at: Bindings) -> Expr:
+    """A formula for a term, in its indices."""
+    return _Lowering(context, at).term(tree, running)
 
 
 class _Lowering:

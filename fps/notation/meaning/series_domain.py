@@ -40,8 +40,8 @@ from fps.expressions.tree import (
     number,
 )
 from fps.notation.meaning import calculus, calls
+from fps.notation.meaning.enclosures import EnclosingDomain
 from fps.notation.meaning.lowering import infinite_fold, lowered
-from fps.notation.meaning.reals import RealDomain
 from fps.notation.meaning.values import (
     Value,
     formal_name,
@@ -122,17 +122,17 @@ class SeriesDomain(RationalDomain):
                 sign = -1 if name == "ceiling" else 1
                 u = negated(u, u.at) if sign < 0 else u
                 u = Add((u, number(fmpq(1, 2))), at=expr.at) if name == "round" else u
-                return _memoised(expr, lambda domain, at: sign * domain.reals.floor(u, at))
+                return _memoised(expr, lambda domain, at: sign * domain.balls.floor(u, at))
         return _memoised(expr, super().translate(expr, parts))
 
     @cached_property
-    def reals(self) -> RealDomain:
+    def balls(self) -> EnclosingDomain:
         def constant(expr: Expr, at: Bindings) -> Value:
             if not is_constant(value := simplest(self.value(expr, at))) or parameters_of(value):
                 raise self.refusal(expr, "floor and ceiling need a number")
             return value
 
-        return RealDomain(constant)
+        return EnclosingDomain(constant)
 
     def evaluate(self, expr: Expr, at: Bindings) -> Any:
         spend(_WORK)
@@ -210,7 +210,7 @@ class SeriesDomain(RationalDomain):
 
         def form(letter: Index, tail: Node) -> Expr:
             fixed = {s: v for s, v in inner.items() if s not in (index, TURNS)}
-            return lowered(self, f.body, index, letter, {**fixed, Tail(f.name): wrap(tail)})
+            return lowered(self, f.body, {index: letter}, {**fixed, Tail(f.name): wrap(tail)})
 
         return from_levels(
             level, form, whole_number(inner[index], f"the index of {f.name}"), f.step

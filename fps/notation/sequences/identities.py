@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
-
-from flint import fmpq
 
 from fps.errors import ParseError
 from fps.expressions.tree import Expr, Index
 from fps.notation.citations import Citations
 from fps.notation.meaning.series_domain import SeriesDomain
-from fps.notation.meaning.values import Value, simplest
+from fps.notation.meaning.values import Value
 from fps.notation.names.mentions import mentions
 from fps.notation.names.scope import Scope
 from fps.notation.sequences.cases import SequenceResolver
+from fps.notation.sequences.index_formula import IndexFormula
 from fps.notation.sequences.statements import Statement, read_statements
 from fps.notation.sequences.tabulation import SequenceTable
 from fps.notation.source import Source
 from fps.notation.syntax.prose import read_prose
-from fps.series.inspection import check_domain
 
 
 class Identity(NamedTuple):
@@ -47,6 +45,7 @@ class Identities(SequenceResolver):
         super().__init__(source, read_statements(source, prose.text), prose.aliases, given)
         if not self.identities:
             raise ParseError("it says nothing of the entry's terms")
+        self._formulas: dict[object, IndexFormula] = {}
         self.evaluator = SeriesDomain(source, self.variable, {})
         helpers = [SequenceTable(self.evaluator, sequence) for sequence in self.sequences.values()]
         for helper in helpers:
@@ -72,7 +71,11 @@ class Identities(SequenceResolver):
         return True
 
     def value(self, tree: Expr, at: Mapping[Index, int]) -> Value:
-        value = simplest(self.evaluator.value(tree, {letter: fmpq(n) for letter, n in at.items()}))
-        if not isinstance(value, fmpq):
-            check_domain(value)  # An endless sum of numbers says that it does not converge.
-        return value
+        return self.in_indices(tree, at)(*at.values())
+
+    def in_indices(self, tree: Expr, at: Iterable[Index]) -> IndexFormula:
+        if (formula := self._formulas.get(key := (tree, *at))) is None:
+            changing = {*self._given, *self.sequences}
+            formula = IndexFormula(self.evaluator, dict(zip(at, at)), tree, changing)
+            self._formulas[key] = formula
+        return formula

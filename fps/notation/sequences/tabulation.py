@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from functools import cache, cached_property, partial
+from functools import cache, partial
 from itertools import count, takewhile
 
 from flint import fmpq
 
 from fps.basics.numbers import brief
-from fps.basics.switch import threshold, was_stored
+from fps.basics.switch import was_stored
 from fps.errors import DomainError, FPSError
 from fps.expressions.structure import raised, times
 from fps.expressions.tree import (
@@ -19,7 +19,6 @@ from fps.expressions.tree import (
     Add,
     Call,
     Expr,
-    Index,
     Mul,
     N,
     inverted,
@@ -38,10 +37,10 @@ from fps.notation.sequences.cases import (
     linear_parts,
     terms_in,
 )
-from fps.series import indexed, tables
+from fps.notation.sequences.index_formula import IndexFormula
+from fps.series import tables
 from fps.series.core import Series, SeriesLike
 from fps.series.indexed import Branch, Piecewise
-from fps.series.inspection import check_domain, is_constant
 from fps.series.tables import SymbolicRule, Table, Undetermined
 
 # Forms that the text calls equal are compared on this many terms.
@@ -50,45 +49,6 @@ _COMPARED = 10
 # Overlapping rules are compared at once within so many terms of the start, where that is cheap.
 _NEAR = 200
 
-# Compiling a formula takes about as long as so many uses of the plain evaluator.
-_PLAIN_USES = 8
-
-
-class IndexFormula:
-    """An expression in an index. It is compiled once it has been used often, or far out."""
-
-    def __init__(self, evaluator: SeriesDomain, letter: Index, tree: Expr) -> None:
-        self.evaluator, self.letter, self.tree = evaluator, letter, tree
-        self._uses = 0
-
-    @cached_property
-    def term(self) -> Expr | None:
-        """None if it holds a fixed term, such as a(1), that is not yet known."""
-        with suppress(FPSError):
-            return lowered(self.evaluator, self.tree, self.letter, N, {})
-        return None
-
-    @cached_property
-    def _compiled(self) -> Callable[[int], fmpq | None] | None:
-        return indexed.compiled(self.term, [N]) if self.term else None
-
-    def __call__(self, n: int) -> Value:
-        self._uses += 1
-        if max(self._uses, abs(n)) > threshold(_PLAIN_USES, 0) and self._compiled:
-            if (value := self._compiled(n)) is not None:
-                return value
-        return self.plainly(n)
-
-    def plainly(self, n: int) -> Value:
-        """This reads each term that the formula has, and keeps nothing."""
-        value = simplest(self.evaluator.value(self.tree, {self.letter: fmpq(n)}))
-        if not isinstance(value, fmpq) and not is_constant(value):
-            check_domain(value)  # An endless sum of numbers says that it does not converge.
-            raise self.evaluator.source.error(
-                self.tree.at, "a term must not depend on x; give the parameter another letter"
-            )
-        return value
-
 
 class CaseRule:
     """One case, ready to be evaluated."""
@@ -96,7 +56,7 @@ class CaseRule:
     def __init__(self, evaluator: SeriesDomain, case: Case, table: Table) -> None:
         self.case, self.table, self.solved = case, table, case.solved
         difference = Add((case.left, negated(case.right, at=case.right.at)), at=case.left.at)
-        formula = partial(IndexFormula, evaluator, case.letter)
+        formula = partial(IndexFormula, evaluator, {case.letter: N})
         self.left, self.right, self.residual = map(formula, (case.left, case.right, difference))
         self.parts = list(map(formula, linear_parts(difference, case.target) or ()))
         self.conditions = list(map(formula, case.conditions))
@@ -289,7 +249,7 @@ class SequenceTable:
             try:
                 for condition in conditions:
                     u = lowered(
-                        self.evaluator, condition, case.letter, n if case.slope > 1 else moved, {}
+                        self.evaluator, condition, {case.letter: n if case.slope > 1 else moved}, {}
                     )
                     holds.append(u if is_truth(u) else Call("<>", (u, ZERO)))
             except FPSError:
@@ -316,7 +276,7 @@ class SequenceTable:
             n = times(moved, number(fmpq(1, case.slope)))
             try:
                 value, *conditions = (
-                    lowered(self.evaluator, t, case.letter, n, {})
+                    lowered(self.evaluator, t, {case.letter: n}, {})
                     for t in (case.right, *case.conditions)
                 )
             except FPSError:

@@ -19,6 +19,7 @@ from fps.expressions.compiler import note_backwards, within
 from fps.expressions.structure import is_whole, times
 from fps.expressions.tree import ONE, ZERO, Add, RangeFold
 from fps.kernels.block import Block, block
+from fps.rings.ring import Operand
 from fps.settings import check_memory
 
 # Horner's rule takes a product for each power of g, so at least one in so many must occur.
@@ -27,7 +28,7 @@ _POWERS_PER_USE = 4
 _BITS_OF_AN_ENTRY = 1000
 
 
-def _polynomial(terms: dict[int, int | fmpq]) -> Block:
+def _polynomial(terms: dict[int, Operand]) -> Block:
     start = min(terms, default=0)
     dense = [terms.get(s, 0) for s in range(start, max(terms, default=0) + 1)]
     whole = [c for c in dense if isinstance(c, int)]
@@ -54,7 +55,8 @@ def add_up(job: Job) -> Outcome:
     settle(factor := job.view(outside))
     if not 0 <= (valuation := base.valuation_bound) < job.n:
         return None
-    table, bits = defaultdict[int, dict[int, int | fmpq]](dict), 0
+    table: defaultdict[int, dict[int, Operand]] = defaultdict(dict)
+    bits = 0
     for k, scale in zip(job.ks, job.column(weight, job.ks)):
         at = job.at(k)
         first, last = (job.values.integer(end, at, "a range") for end in (inner.first, inner.last))
@@ -69,13 +71,13 @@ def add_up(job: Job) -> Outcome:
         for j, c in zip(js, job.values.column(own_weight, inner.symbol, js, at)):
             if c and j in kept:
                 s, e = kept[j]
-                table[e][s] = scale * c + table[e].get(s, 0)
+                table[e][s] = table[e].get(s, 0) + scale * c
                 bits += _BITS_OF_AN_ENTRY + bits_of(c)
         check_memory(bits)
-    low, high = min(table, default=0), max(table, default=0)
+    low, high = min(table or [0]), max(table or [0])
     if high - low > _POWERS_PER_USE * len(table) or (low < 0 and valuation):
         return None
-    if any(max(terms) - min(terms) > abs(job.n) + len(terms) for terms in table.values()):
+    if any(max(terms) - min(terms) > max(job.n, -job.n) + len(terms) for terms in table.values()):
         return None
     coefficients = [_polynomial(table[e]) for e in range(low, high + 1)]
     total = build.multiply(build.power(g, low), PolynomialIn(g, coefficients))
