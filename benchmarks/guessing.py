@@ -5,6 +5,9 @@ The table is tab-separated, with the columns class, kind, variable, offset and f
 
 import argparse
 import random
+import re
+import shutil
+import subprocess
 import sys
 import time
 from collections import Counter
@@ -12,7 +15,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from formulas import read_rows
-from tables import duration, print_table
+from tables import duration, figure, print_table
 
 import fps
 
@@ -32,6 +35,7 @@ def timings() -> Iterator[list[str]]:
     rng, sequence = random.Random(0), recurrent(6, 10, 170)
     for label, terms, future in [
         ("200 random terms", [rng.randrange(10**30) for _ in range(200)], None),
+        ("1,500 random terms", [rng.randrange(10**30) for _ in range(1500)], None),
         ("150 terms of a recurrence of order 6 and degree 10", sequence[:150], sequence),
     ]:
         start = time.perf_counter()
@@ -40,6 +44,42 @@ def timings() -> Iterator[list[str]]:
         if (found[0].terms(170) if found else None) != future:
             sys.exit(f"wrong outcome for {label}")
         yield [label, duration(seconds), found[0].kind if found else "no guess"]
+
+
+def in_fricas(power: int, count: int, limit: float) -> float | None:
+    """The seconds that `guessPRec` takes, once it is loaded, or None if it finds nothing in
+    time."""
+    script = f""")set message time off
+guessPRec([1, 1, 2, 5, 14, 42, 132, 429, 1430, 4862]);
+terms := [reduce(+, [binomial(n, k)^{power} for k in 0..n]) for n in 0..{count - 1}];
+)set message time on
+laws := guessPRec(terms);
+)set message time off
+output(concat("laws: ", string(#laws)))
+)quit
+"""
+    command = ["timeout", str(limit), "fricas", "-nosman"]
+    said = subprocess.run(command, input=script, capture_output=True, text=True).stdout
+    return float(re.findall(r"([\d.]+) sec", said)[0]) if "laws: 1" in said else None
+
+
+def beside_fricas() -> Iterator[list[str]]:
+    """The recurrence of the sum of binomial(n, k)^p. FriCAS is asked for that kind of law alone."""
+    fps.guess([1, 1, 2, 5, 14, 42, 132, 429, 1430, 4862])
+    for power, count in ((8, 250), (10, 450), (12, 800), (15, 1500)):
+        terms = fps.parse(f"a(n) = Sum_{{k=0..n}} binomial(n,k)^{power}").coefficients(count + 5)
+        start = time.perf_counter()
+        (law,) = fps.guess(terms[:count])
+        seconds = time.perf_counter() - start
+        if law.terms(count + 5) != terms:
+            sys.exit(f"wrong prediction for p = {power}")
+        theirs = in_fricas(power, count, 120) if shutil.which("fricas") else None
+        yield [
+            str(power),
+            f"{count:,}",
+            duration(seconds),
+            f"{figure(theirs / seconds)}×" if theirs else "",
+        ]
 
 
 def rediscovery(path: str) -> Iterator[list[str]]:
@@ -65,6 +105,7 @@ if __name__ == "__main__":
     parser.add_argument("formulas", nargs="?")
     path = parser.parse_args().formulas
     print_table("Guessing", ["Input", "Time", "Result"], timings())
+    print_table("Sums of powers of binomials", ["p", "Terms", "fps", "FriCAS"], beside_fricas())
     if path:
         head = ["Class", "Formulas", "Predicted", "No guess", "Wrong"]
         print_table("Rediscovery", head, rediscovery(path))

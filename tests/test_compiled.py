@@ -39,7 +39,7 @@ def used(monkeypatch):
     counts = Counter()
     for name, owner, method in [
         ("product", convolution.Convolution, "_multiplied"),
-        ("steps", term_ratios.Steps, "_stepped"),
+        ("steps", term_ratios, "_stepped"),
         ("running", folds._Running, "__call__"),
         ("sieve", divisor_sums, "dirichlet_product"),
         ("lists", divisor_sums.DivisorLists, "__call__"),

@@ -12,7 +12,7 @@ from flint import acb, fmpq
 import fps
 from fps import parse
 from fps.engine.sums.symbolic_terms import new_domain
-from fps.expressions import functions, simplify, structure
+from fps.expressions import functions, printer, simplify, structure
 from fps.expressions.builtin import LinearRecurrence
 from fps.expressions.domains import BallDomain, RationalDomain
 from fps.expressions.functions import BUILTINS
@@ -231,3 +231,7 @@ def test_what_has_no_one_meaning_is_refused(text, cause):
 def test_gamma_and_frac_have_the_recurrences_of_their_equals():
     assert fps.parse("a(n) = Gamma(n+1)*2^n") == fps.parse("a(n) = n!*2^n")
     assert fps.parse("a(n) = frac(n/3)") == fps.parse("(x + 2*x^2)/(3 - 3*x^3)")
+
+
+def test_a_negative_power_of_a_fraction_is_printed_with_its_value():
+    assert printer.text(Pow(number(fmpq(4, 3)), number(-2))) == "9/16"

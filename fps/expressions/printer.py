@@ -157,7 +157,10 @@ class Printer:
                     pending.append((base, not below))
                 case Pow(base, e) if _is_negative(e):
                     opposite = add(*(multiply(-1, term) for term in terms_of(e)))
-                    sides[not below].append(power(base, opposite))
+                    if isinstance(raised := power(base, opposite), Pow):
+                        sides[not below].append(raised)
+                    else:
+                        pending.append((raised, not below))
                 case _:
                     sides[below].append(factor)
         (top, bottom), sign = sides, "-" * negative

@@ -128,6 +128,10 @@ class _KeepsNumbers(Expr):
 class Rational(_KeepsNumbers):
     value: fmpq
 
+    def _identity(self) -> list[object]:
+        """An `fmpq` is hashed by way of a `Fraction`, which is slow."""
+        return [self.value.p, self.value.q]
+
 
 class Symbol(Expr):
     """A letter. Symbols of different classes differ, whatever their names."""

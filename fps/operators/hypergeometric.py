@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
+from itertools import groupby
 from math import prod
+from operator import itemgetter
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly
@@ -38,11 +39,15 @@ class SimilarityClass(NamedTuple):
     base: fmpq
     powers: tuple[tuple[fmpq, int], ...] = ()
 
+    def __hash__(self) -> int:
+        """An `fmpq` is hashed by way of a `Fraction`, which is slow."""
+        return hash((self.base.p, len(self.powers)))
+
     def times(self, other: SimilarityClass, e: int = 1) -> SimilarityClass:
-        counts = Counter(dict(self.powers))
-        counts.update({a: k * e for a, k in other.powers})
-        kept = sorted(pair for pair in counts.items() if pair[1])
-        return SimilarityClass(self.base * rational_power(other.base, e), tuple(kept))
+        pairs = sorted([*self.powers, *((a, k * e) for a, k in other.powers)], key=itemgetter(0))
+        totals = ((a, sum(k for _, k in alike)) for a, alike in groupby(pairs, itemgetter(0)))
+        base = self.base * rational_power(other.base, e)
+        return SimilarityClass(base, tuple(pair for pair in totals if pair[1]))
 
     def ratio(self) -> RationalFunction:
         """Its value at n + 1 over that at n."""

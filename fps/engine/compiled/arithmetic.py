@@ -148,6 +148,9 @@ def builtin(call: Call) -> Function:
     def checked(*values: Native) -> Native:
         return stored(entry.at(*map(fmpq, values)))
 
+    def of_any_integers(*values: Native) -> Native:
+        return checked(*values) if fmpq in map(type, values) else stored(exact(*values))
+
     def binomial(n: Native, k: Native) -> Native:
         if type(n) is int and type(k) is int and n >= 0:
             if not 0 <= k <= n:
@@ -172,6 +175,8 @@ def builtin(call: Call) -> Function:
     is_total = all(bound is None or bound <= i for i, bound in enumerate(least))
     if call.name == "binomial":
         return binomial
+    if call.name in ("gcd", "lcm"):
+        return of_any_integers
     return of_one if len(least) == 1 else of_two if len(least) == 2 else checked
 
 

@@ -7,8 +7,8 @@ factors. So a step is a product and a division by short numbers. See Petkovšek,
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from itertools import accumulate, count, islice, repeat
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate, count, repeat
 from operator import mul
 from typing import NamedTuple
 
@@ -81,8 +81,8 @@ class Steps:
     """The values of a product of hypergeometric factors, as k runs up.
 
     For lower indices v >= 0, the ratio of two binomials is an identity of polynomials in the upper
-    one. So a step is right wherever the natural arguments are not negative and its divisor is not
-    0. Everywhere else the product is worked out directly.
+    one. So a step is right wherever the natural arguments are not negative and none of its factors
+    is 0. Everywhere else the product is worked out directly.
     """
 
     def __init__(
@@ -104,47 +104,52 @@ class Steps:
         if last - first < threshold(_FEWEST_STEPS, 1):
             yield from (self.direct(k, *outer) for k in range(first, last + 1))
             return
-        low, high = first, last
-        for z, (c, _, natural) in zip(self.operands(first, *outer)[0], self.factorials):
-            if natural and c > 0:
-                low = max(low, first - z // c)
-            elif natural and (c or z < 0):
-                high = min(high, first + z // -c if c else first)
-        if low >= high:
-            low = high = last + 1
-        yield from (self.direct(k, *outer) for k in range(first, low))
-        if low <= last:
-            yield from self._stepped(int(low), int(high), outer)
-            yield from (self.direct(k, *outer) for k in range(high + 1, last + 1))
+        while first <= last:
+            length, terms = self._stretch(first, last - first, outer)
+            yield from terms
+            first += length
 
-    def _stepped(self, first: int, last: int, outer: Sequence[Native]) -> Iterator[Native]:
-        term, (arguments, bases) = self.direct(first, *outer), self.operands(first, *outer)
+    def _stretch(self, k: int, most: int, outer: Sequence[Native]) -> tuple[int, Iterable[Native]]:
+        """The values from k on, for at most so many steps and up to any that has a factor 0, and
+        how many they are."""
+        term, (arguments, bases) = self.direct(k, *outer), self.operands(k, *outer)
+        steps = most if all(bases) else 0
+        for z, (c, _, natural) in zip(arguments, self.factorials):
+            if natural and z < 0:
+                return 1, [term]
+            # The factors of a step are the numbers from z + 1 to z + c, or from z down to z + c +
+            # 1.
+            if type(z) is not fmpq and c and (z < 0) == (c > 0):
+                steps = min(steps, int((-z - 1) // c if c > 0 else z // -c))
+        if not term or not steps:
+            return steps + 1, repeat(term, steps + 1)
         constant, bits = [1, 1], 0
         for base, c in zip(bases, self.slopes):
             top, bottom = (base.p, base.q) if type(base) is fmpq else (base, 1)
             constant[c < 0] *= power(top, abs(c))
             constant[c >= 0] *= power(bottom, abs(c))
             bits += abs(c) * bits_of(base)
-        sides: list[Iterator[Native]] = [repeat(native(c)) for c in constant]
+        sides: list[Iterator[Native]] = [repeat(native(c), steps) for c in constant]
         for z, (c, e, _) in zip(arguments, self.factorials):
-            bits += abs(c * e) * (bits_of(z) + (last - first).bit_length())
+            bits += abs(c * e) * (bits_of(z) + steps.bit_length())
             for j in range(1, c + 1) if c > 0 else range(c + 1, 1):
                 linear = count(z + j, c)
                 raised = linear if abs(e) == 1 else map(pow, linear, repeat(abs(e)))
                 sides[c * e < 0] = map(mul, sides[c * e < 0], raised)
-        allow(largest := bits_of(term) + bits * (last - first))
+        allow(largest := bits_of(term) + bits * steps)
         if type(term) is int and (largest > 8 * LONG or term.bit_length() > WORD):
             term = fmpz(term)
         if constant[1] == 1 and all(c * e >= 0 for c, e, _ in self.factorials):
-            yield from accumulate(islice(sides[0], last - first), mul, initial=term)
-            return
+            return steps + 1, accumulate(sides[0], mul, initial=term)
+        return steps + 1, _stepped(term, *sides)
+
+
+def _stepped(term: Native, tops: Iterable[Native], bottoms: Iterable[Native]) -> Iterator[Native]:
+    yield term
+    for p, q in zip(tops, bottoms):
+        if type(term) is fmpq or type(p) is fmpq or type(q) is fmpq:
+            term = native(term * (fmpq(p) / q))
+        else:
+            whole, rest = divmod(term * p, q)
+            term = term * fmpq(p, q) if rest else whole
         yield term
-        for k, p, q in zip(range(first + 1, last + 1), *sides):
-            if not q:
-                term = self.direct(k, *outer)
-            elif type(term) is fmpq or type(p) is fmpq or type(q) is fmpq:
-                term = native(term * (fmpq(p) / q))
-            else:
-                whole, rest = divmod(term * p, q)
-                term = term * fmpq(p, q) if rest else whole
-            yield term
