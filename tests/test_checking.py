@@ -23,6 +23,7 @@ from entries import (
     TOTIENT,
     internal,
 )
+from flint import fmpz
 
 import fps
 from fps import oeis
@@ -366,3 +367,23 @@ def test_a_formula_with_irrational_constants_is_tested_in_balls():
         50,
         "21",
     )
+
+
+BINET = "a(n) = (((1+sqrt(5))/2)^n - ((1-sqrt(5))/2)^n)/sqrt(5)."
+LONG_FIBONACCI = [int(fmpz.fib_ui(n)) for n in range(300)]
+
+
+@pytest.mark.parametrize(
+    ("line", "terms", "offset", "outcome"),
+    [
+        (BINET, LONG_FIBONACCI, 0, "agrees on 300 terms"),
+        (BINET, [*LONG_FIBONACCI[:-1], LONG_FIBONACCI[-1] + 1], 0, "differs at n = 299"),
+        ("a(n) = n + exp(-200).", range(30), 0, "unread: it differs"),
+        ("a(n) = n*tanh(100*n).", range(30), 0, "unread: it differs"),
+        ("a(n) = n^2.", [n * n for n in range(10**20, 10**20 + 30)], 10**20, "agrees on 30 terms"),
+        ("a(n) = (n/2)!*0.", [0] * 30, 0, "agrees on 15 terms (but has no value at n = 1, ...)"),
+    ],
+)
+def test_long_terms_near_misses_far_offsets_and_gaps(line, terms, offset, outcome):
+    (verdict,) = oeis.check(oeis.Entry("A900001", list(terms), offset, formulas=[line]))
+    assert verdict.outcome().startswith(outcome)

@@ -304,6 +304,13 @@ def test_limits_hold(text, count):
         fps.parse(text).coefficients(count)
 
 
+def test_large_constants_take_no_method_that_they_would_slow(used):
+    terms = fps.parse("a(n) = Sum_{k=0..n} binomial(n+10^6,k)").coefficients(200)
+    assert terms[-1] == sum(comb(199 + 10**6, k) for k in range(200)) and not used["product"]
+    assert fps.parse("a(n) = floor(n^(1000001/1000000))").coefficients(150) == list(range(150))
+    assert used["balls"]
+
+
 def test_far_terms():
     stern = fps.parse("a(0) = 0, a(1) = 1, a(2n) = a(n), a(2n+1) = a(n) + a(n+1)")
     assert stern[2**200 + 1] == 201 and stern.coefficients(1026)[-1] == 11

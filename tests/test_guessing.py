@@ -7,11 +7,13 @@ from math import comb, factorial
 import naive
 import pytest
 import sympy
+from flint import fmpq
 
 import fps
 from fps import guess
 from fps.basics import modular
-from fps.guessing import order_basis
+from fps.guessing import order_basis, recurrences
+from fps.guessing.samples import Sample
 
 N = 45
 ZIGZAG = naive.egf_terms(naive.add(naive.taylor("sec", N), naive.taylor("tan", N)))
@@ -141,3 +143,8 @@ def test_an_order_basis_finds_what_elimination_does(cases):
         expected = modular.relation(modular.primes([]), lambda p, c=columns: c, 0)
         ansatz = order_basis.Ansatz(lambda p, s=series: s, [degree] * width, first)
         assert order_basis.relation(modular.primes([]), ansatz, 0) == expected
+
+
+def test_a_law_that_changes_late_is_not_lifted(monkeypatch):
+    monkeypatch.setattr(order_basis, "like", None)
+    assert not recurrences.find([Sample([fmpq(min(n, 220)) for n in range(400)], 0, False)], 40)

@@ -73,11 +73,12 @@ def _continued(terms: list[int], image: Image, width: int, p: int, count: int) -
     return terms
 
 
-def _holds(data: Sample, image: Image, width: int, p: int) -> bool:
-    """Whether the terms beyond those searched obey it too, modulo p. Lifting it takes far
-    longer."""
+def _is_promising(data: Sample, image: Image, width: int, p: int) -> bool:
+    """Whether, modulo p, all terms obey it and it leaves no late one open. Lifting takes longer."""
     weights, a = [nmod_poly(image.weights[i::width], p) for i in range(width)], data.residues(p)
-    later = range(data.count, data.length)
+    lead, later = next(filter(None, weights)), range(data.count, data.length)
+    if not all(map(lead, range(MOST_EXCEPTIONS + 2 * width, data.length))):
+        return False
     return not any(sum(w(m) * a[m - i] for i, w in enumerate(weights)) for m in later)
 
 
@@ -106,7 +107,8 @@ def _least_order(
             )
         ):
             break
-        best = lower, order, degree
+        if _is_promising(data, lower, order + 1, first):
+            best = lower, order, degree
     if best is None:
         return None
     lower, order, degree = best
@@ -123,7 +125,7 @@ def _candidates(data: Sample, highest: int) -> Iterator[Guess]:
             ansatz = _ansatz(lambda p: data.residues(p)[:count], order, degree, skip)
             if order > highest or not (image := order_basis.image_modulo(first, ansatz)):
                 continue
-            if not _holds(data, image, order + 1, first):
+            if not _is_promising(data, image, order + 1, first):
                 continue
             fixed = order + skip + image.rows - min(i for _, i in image.used(order + 1))
             if image.rows > _LARGE and not data.convincing(data.terms_in(fixed)):

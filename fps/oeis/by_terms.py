@@ -44,6 +44,11 @@ _WORK_OF_AN_INSTANCE = 100
 # Irrational constants are worked out exactly within this much work, and then in balls. Those have
 # so many more bits than the terms, of which half must be left at the end.
 _WORK_FOR_CONSTANTS, _BITS = MILLION // 8, 192
+# The first few balls have more bits, to show up a formula that is only very nearly right.
+_CLOSE_LOOKS, _CLOSE_BITS = 8, 4096
+
+# Up to this offset, n starts from 0, since a(2*n) or a(n + 5) reaches the terms from far below.
+_NEAR_OFFSET = 200
 
 # So many of the last instances are tried with a perturbed term.
 _PERTURBED = 4
@@ -104,12 +109,14 @@ class _Instance(NamedTuple):
 def _values(letters: tuple[Index, ...], entry: Entry) -> Iterator[dict[Index, int]]:
     """The values at which to test an identity, those with small further letters first."""
     offset, known = entry.offset or 0, len(entry.terms)
-    end = offset + known + 2
+    start, end = min(offset, 0) if offset <= _NEAR_OFFSET else offset - 2, offset + known + 2
 
     def choices(letter: Index, place: int, small: bool) -> list[int]:
         column = len(letters) == 2 and letter.name == "k" and "tabl" in entry.keywords
         span = (
-            range(min(offset, 0), end) if not place or column else range(_SMALL if small else end)
+            range(start, end)
+            if not place or column
+            else range(_SMALL if small else min(end, known + _NEAR_OFFSET))
         )
         if letter.name in _PRIME_LETTERS:
             return [n for n in span if n > 1 and fmpz(n).is_prime()]
@@ -137,6 +144,9 @@ class _IdentityTest:
         # Terms that the text gives by themselves are no part of the rule.
         self._given_terms = sum(not other.letters for other in self.text.identities)
         self._exact_work: float = _WORK_FOR_CONSTANTS
+        self._close_looks = _CLOSE_LOOKS
+        # The values of n at which the formula had no value, although the entry's terms reach.
+        self._undefined: list[int] = []
         self.fault: FPSError | None = None
         # What the entry lists of each value on the right.
         self.part: Callable[[Any], Any] = lambda value: value
@@ -164,6 +174,8 @@ class _IdentityTest:
         except ParseError:
             raise
         except FPSError as error:
+            if len(at) == 1 and self.terms.read and not isinstance(error, PrecisionError):
+                self._undefined += at.values()
             if self.fault is None or self.terms.read and not isinstance(error, PrecisionError):
                 self.fault = error
             return None
@@ -179,11 +191,13 @@ class _IdentityTest:
         """
         formula = self.text.in_indices(identity.right, at)
         if isinstance(left, fmpq) and "frac" not in self.entry.keywords:
-            ball = formula.enclosure(_BITS + 2 * left.height_bits(), *at.values())
+            bits = (_CLOSE_BITS if self._close_looks else _BITS) + 2 * left.height_bits()
+            ball = formula.enclosure(bits, *at.values())
             if isinstance(ball, fmpq):
                 return ball, True
             if ball is not None and ball.is_finite():
-                if not at_precision(lambda: (ball - left).contains(0), _BITS):
+                self._close_looks = max(self._close_looks - 1, 0)
+                if not at_precision(lambda: (ball - left).contains(0), bits):
                     return ball, False
                 if ball.rad() < 2.0 ** -(_BITS // 2):
                     with budget(self._exact_work, essential=False) as work:
@@ -197,6 +211,7 @@ class _IdentityTest:
     def instances(self, identity: Identity, shift: int = 0) -> list[_Instance]:
         """The instances in order, until the budget ends or too many have failed to be excused."""
         instances: list[_Instance] = []
+        self._undefined = []
         failed, excused = 0, _LOOSE + self._given_terms
         with budget(_WORK_FOR_INSTANCES) as work, suppress(BudgetExceeded):
             for at in _values(identity.letters, self.entry):
@@ -253,6 +268,12 @@ class _IdentityTest:
         )
         reach = max(max(instance.read) for instance in kept) + 1
         notes = [f"for {since}"] * bool(failed)
+        tested = [n for instance in kept for n in instance.at.values()]
+        if gaps := [n for n in self._undefined if min(tested) < n < max(tested)]:
+            notes.append(
+                f"but has no value at {identity.letters[0].name} = {min(gaps)}"
+                + ", ..." * (len(gaps) > 1)
+            )
         notes += ["numerically"] * any(not instance.exact for instance in kept)
         notes += [f"for prime {c.name}" for c in identity.letters if c.name in _PRIME_LETTERS]
         return verdicts.agrees(len(kept), reach, len(self.entry.terms), shift, ", ".join(notes))

@@ -8,6 +8,7 @@ is evaluated in balls. The precision is shared by all terms, and rises where it 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from math import inf, isqrt
 
@@ -39,6 +40,8 @@ from fps.rings.parameters.poly import ParamPoly
 
 # The first precision decides nearly every floor of a number that fits a word.
 _FIRST_BITS = 128
+# A root of higher degree is quicker in balls.
+_HIGHEST_ROOT = 32
 # A constant is first taken to the bits that keep Python's products quickest. If that leaves the
 # floor open, it is taken to so many more bits than its multiplier has.
 _SHORT_BITS, _GUARD_BITS = 56, 64
@@ -104,6 +107,10 @@ def _floor_of_root(b: Native, base: Native, exponent: Native) -> Native:
     if p == 1 and q == 2 and type(base) is int and type(b) is int:
         square = b * b * base
         return isqrt(square) if b >= 0 or not square else -1 - isqrt(square - 1)
+    if q > _HIGHEST_ROOT:
+        with suppress(ArithmeticError):
+            in_balls = _ByBalls(lambda _: arb(b) * arb(base) ** arb(exponent), [])
+            return in_balls.floor()
     allow(q * bits_of(b) + abs(p) * bits_of(base))
     raised = fmpq(base) ** p * fmpz(abs(b)) ** q
     root = raised.floor().root(q)

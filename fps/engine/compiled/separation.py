@@ -7,7 +7,7 @@ product of two exponential generating functions.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from math import gcd, lcm
+from math import gcd, inf, lcm
 from typing import NamedTuple
 
 from flint import fmpq
@@ -28,6 +28,8 @@ from fps.expressions.tree import Add, Call, Expr, Index, Pow, RangeFold, Rationa
 
 # With larger coefficients in its forms or limits, most of each product would go unused.
 _LARGEST_SLOPE = 16
+# The factorials in binomial(n + c, k) are far longer than it is, if c is more than this.
+_LARGEST_OFFSET = 500
 # A weight is multiplied out into at most so many convolutions.
 _MOST_SUMMANDS = 8
 
@@ -80,8 +82,10 @@ def _bound(limit: Expr | None, n: Index, is_first: bool) -> Bound | None:
     return Bound(by_n, offset)
 
 
-def _whole_affine(u: Expr) -> bool:
-    return (line := affine(u)) is not None and all(c.q == 1 for c in line.values())
+def _whole_affine(u: Expr, most: float = inf) -> bool:
+    return (line := affine(u)) is not None and all(
+        c.q == 1 and abs(int(c.p)) <= most for c in line.values()
+    )
 
 
 def _is_geometric(factor: Expr) -> bool:
@@ -100,7 +104,7 @@ def _parts(factors: Sequence[Expr]) -> tuple[list[Expr], list[tuple[FactorialPow
         is_binomial = parts is not None and len(parts) > 1
         if (
             not parts
-            or not all(_whole_affine(part.argument) for part in parts)
+            or not all(_whole_affine(part.argument, _LARGEST_OFFSET) for part in parts)
             or is_binomial
             and only_form(factor)
         ):
