@@ -7,6 +7,11 @@ from with_fps import fps
 # The parser and the derivation of recurrences are imported on first use.
 fps.parse("a(n) = Sum_{k=0..n} floor(k/2)").coefficients(200)
 fps.parse("Sum_{k>=1} x^k*sqrt(2)").coefficients(2)
+fps.triangle("T(n,k) = k")
+
+
+def tangent_rows(count: int) -> list[list[int]]:
+    return fps.triangle("T(n,k) = T(n-1,k-1) + k*(k+1)*T(n-1,k+1), T(0,0) = 1").rows(count)
 
 
 def terms(text: str) -> Callable[[int], list[int]]:

@@ -27,3 +27,11 @@ def beatty(count: int) -> list[int]:
 
 def gcds(count: int) -> list[int]:
     return [sum(-gcd(n, k) if k % 2 else gcd(n, k) for k in range(1, n + 1)) for n in range(count)]
+
+
+def tangent_rows(count: int) -> list[list[int]]:
+    rows = [[1]]
+    for n in range(1, count):
+        above = [0, *rows[-1], 0, 0]
+        rows.append([above[k] + k * (k + 1) * above[k + 2] for k in range(n + 1)])
+    return rows

@@ -108,6 +108,7 @@ RULES = [
         ("stern", 10**6, "Stern's a(2n) = a(n), a(2n+1) = a(n) + a(n+1)", 0.5, "python"),
         ("beatty", 10**5, "ceiling(n/t), where t = (1+sqrt(5))/2", 0.5, "python"),
         ("gcds", 2000, "Sum (-1)^k gcd(n,k)", 0.5, "python"),
+        ("tangent_rows", 300, "T(n,k) = T(n-1,k-1) + k(k+1) T(n-1,k+1)", 0.5, "python"),
         ("divisors", 10**5, "Sum over the divisors d of n, of d^2 phi(n/d)", 1, "pari"),
         ("partitions", 3000, "(1/n) Sum sigma(k) a(n-k)", 3, "pari"),
         ("paths", 2000, "Sum a(k) a(n-2-k) + Sum a(k) a(n-3-k)", 3, "pari"),

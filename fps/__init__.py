@@ -86,6 +86,9 @@ _LATER = {
     "Description": "fps.describing.result",
     "Line": "fps.describing.result",
     "Guesses": "fps.guessing.result",
+    "triangle": "fps.triangles.result",
+    "Triangle": "fps.triangles.result",
+    "TriangleRecurrence": "fps.triangles.recurrences",
 }
 
 if _typing.TYPE_CHECKING:
@@ -105,6 +108,8 @@ if _typing.TYPE_CHECKING:
     from fps.series.several import Multivariate
     from fps.sympy_input import from_sympy
     from fps.term_files.reading import Terms, read_terms
+    from fps.triangles.recurrences import TriangleRecurrence
+    from fps.triangles.result import Triangle, triangle
 else:
 
     def __getattr__(name: str) -> object:
@@ -122,7 +127,8 @@ __all__ = [
     "AlgebraicEquation", "Asymptotics", "ClosedForm", "Description", "DifferentialEquation",
     "DomainError", "EffortError", "FPSError", "Guess", "Guesses", "I", "LimitError", "Line",
     "Modular", "Multivariate", "O", "ParseError", "PrecisionError", "Recurrence", "Riordan",
-    "Series", "Terms", "UndecidableError", "arccos", "arccosh", "arccot", "arccoth", "arccsc",
+    "Series", "Terms", "Triangle", "TriangleRecurrence",
+    "UndecidableError", "arccos", "arccosh", "arccot", "arccoth", "arccsc",
     "arccsch", "arcsec", "arcsech", "arcsin", "arcsinh", "arctan", "arctangent_number",
     "arctangent_series", "arctangent_triangle", "arctanh", "classical", "complete_bell",
     "continued_fraction", "cos", "cosh", "cot", "coth", "csc", "csch", "derivative_polynomial",
@@ -131,5 +137,5 @@ __all__ = [
     "oeis", "ogf", "parameter", "parse", "partial_bell", "pi", "plot", "polynomial", "read_terms",
     "sec", "secant_number", "secant_series", "secant_triangle", "sech", "sin", "sinh", "solve",
     "special", "sqrt", "tan", "tangent_number", "tangent_series", "tangent_triangle", "tanh",
-    "to_fmpq_poly", "to_fmpq_series", "to_numpy", "to_sympy", "transforms", "x",
+    "to_fmpq_poly", "to_fmpq_series", "to_numpy", "to_sympy", "transforms", "triangle", "x",
 ]  # fmt: skip

@@ -30,6 +30,7 @@ from fps.series.residues import reduced_rows
 from fps.series.several import Multivariate
 from fps.settings import check_count, limits
 from fps.term_files.reading import parse_terms
+from fps.triangles.result import Triangle, is_only_a_triangle, triangle
 
 if TYPE_CHECKING:
     from fps.oeis.data import Data
@@ -77,6 +78,15 @@ def reading_of(formula: str, args: Namespace) -> Reading:
         reading.source.note("the label says e.g.f., so --egf is on")
     args.sources.append(reading.source)
     return reading
+
+
+def triangle_of(formula: str, args: Namespace) -> Triangle | None:
+    """If the text gives the entries of a triangle, and has no reading as a generating function."""
+    if not is_only_a_triangle(formula, data := data_of(args, formula)):
+        return None
+    given = triangle(formula, egf=args.egf, data=data)
+    args.notes += given.notes
+    return given
 
 
 def _in_several(formula: str, args: Namespace) -> tuple[Understood, Multivariate]:
@@ -176,6 +186,8 @@ def _triangle(args: Namespace) -> Callable[[int], list[list[Coefficient]]]:
         return Riordan(g, f, args.egf).rows
     if args.name in classical.ARRAYS:
         return _FAMILIES.get(args.name) or classical.array(args.name).rows
+    if (given := triangle_of(args.name, args)) is not None:
+        return given.rows
     names = ", ".join(classical.ARRAYS)
     try:
         reading = reading_of(args.name, args)
@@ -205,6 +217,10 @@ def _triangle(args: Namespace) -> Callable[[int], list[list[Coefficient]]]:
 def expand(args: Namespace) -> int:
     count = _DEFAULT_COUNT if args.count is None else to_count(args.count, "the number of terms")
     check_count(count)
+    if (given := triangle_of(args.formula, args)) is not None:
+        flat = given.terms(count)
+        flat = flat if args.mod is None else reduced_rows([flat], args.mod)[0]
+        return finish_sequence(args, Listing(flat, given.first_row), args.formula)
     reading = reading_of(args.formula, args)
     f, step, residue = reading.series, reading.prose.step, reading.prose.residue
     head, source = head_below(f, min(count, _SAMPLED)), f if args.mod is None else f.mod(args.mod)

@@ -9,7 +9,7 @@ from os.path import exists
 
 from fps.basics.escaping import for_csv, for_latex
 from fps.basics.numbers import text
-from fps.cli.expanding import data_of, finish, reading_of
+from fps.cli.expanding import data_of, finish, reading_of, triangle_of
 from fps.cli.sequences import given_terms
 from fps.describing import subjects
 from fps.describing.finding import findings
@@ -35,6 +35,8 @@ def _subject(args: Namespace) -> subjects.Subject:
         return subjects.of_entry(words, data_of(args), args.count)
     if args.offset is not None:
         raise DomainError("--offset is for terms; a formula has its own")
+    if (given := triangle_of(words, args)) is not None:
+        return subjects.of_triangle(given, args.count)
     return subjects.of_reading(reading_of(words, args), args.egf, args.count)
 
 

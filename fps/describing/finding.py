@@ -23,6 +23,7 @@ from fps.series.printing import show, value_latex
 from fps.series.relations import AlgebraicEquation, Recurrence
 from fps.settings import limits
 from fps.term_files.reading import Terms
+from fps.triangles.result import Triangle, is_only_a_triangle, triangle
 
 T = TypeVar("T")
 
@@ -112,6 +113,15 @@ class _Finder:
         return [(known.basis, equation.oeis(known.egf), equation.latex())]
 
     def recurrence(self) -> _Statements:
+        if (s := self.subject).is_triangle:
+            rule = self._tried((s.triangle or triangle(s.series, egf=s.egf)).recurrence, 1)
+            if rule:
+                basis, said = (
+                    s.basis if rule.derived else "guessed",
+                    str(rule).partition(" (a guess")[0],
+                )
+                return [(basis, said, rule.latex())]
+            return []
         recurrence = self.known.recurrence
         return [(self.known.basis, recurrence.oeis(), recurrence.latex())] if recurrence else []
 
@@ -161,6 +171,8 @@ def findings(
     if isinstance(seconds, bool) or not seconds > 0:
         raise DomainError("the time for a line must be more than 0 seconds")
     kinds = ["terms", "generating function", "equation", "recurrence", "closed form", "asymptotics"]
+    if subject.triangle is not None:
+        kinds = ["terms", "recurrence"]
     child = Isolated(_Finder(subject, data, seconds))
     texts, said = set[str](), set[str]()
     if not subject.offset_is_known:
@@ -191,7 +203,7 @@ def findings(
 
 
 def describe(
-    subject: str | Series | Terms | Iterable[NumberLike],
+    subject: str | Series | Triangle | Terms | Iterable[NumberLike],
     *,
     egf: bool = False,
     offset: int = 0,
@@ -202,10 +214,11 @@ def describe(
     """A `Description` of a sequence: its terms, generating function, equation, recurrence, closed
     form and asymptotics, as far as they are found, each marked with how it is known.
 
-    `subject` is a formula or a recurrence as text, a series, an A-number, or terms. With `egf`, the
-    terms are n! times the coefficients of the formula or series. `offset` is the index of the first
-    of the given terms, and `count` is how many terms to show. With `data`, an `oeis.Data`, the
-    terms are looked up and entries may be cited. A line is given up after `seconds`.
+    `subject` is a formula or a recurrence as text, a series, a `Triangle`, an A-number, or terms.
+    With `egf`, the terms are n! times the coefficients of the formula or series. `offset` is the
+    index of the first of the given terms, and `count` is how many terms to show. With `data`, an
+    `oeis.Data`, the terms are looked up and entries may be cited. A line is given up after
+    `seconds`.
 
     >>> print(describe("a(n) = 2*a(n-1) + 1, a(0) = 0", seconds=float("inf"))[-2])
     derived    a(n) = 2^n - 1
@@ -213,10 +226,15 @@ def describe(
     if not (data is None or isinstance(data, Data)):
         raise TypeError(f"data must be an oeis.Data, not {type(data).__name__}")
     offset = to_integer(offset, "the offset")
-    if offset if isinstance(subject, str | Series) else egf:
+    if offset if isinstance(subject, str | Series | Triangle) else egf:
         raise DomainError("egf goes with a formula or a series, and offset with terms")
     if isinstance(subject, str) and re.fullmatch(r"A\d{6}", subject):
         chosen = subjects.of_entry(subject, data, count)
+    elif isinstance(subject, Triangle) or (
+        isinstance(subject, str) and is_only_a_triangle(subject, data)
+    ):
+        given = triangle(subject, egf=egf, data=data) if isinstance(subject, str) else subject
+        chosen = subjects.of_triangle(given, count)
     elif isinstance(subject, str):
         chosen = subjects.of_reading(read(subject, citations=citations_from(data)), egf, count)
     elif isinstance(subject, Series):

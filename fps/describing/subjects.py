@@ -25,6 +25,7 @@ from fps.series.inspection import (
 )
 from fps.series.making import ogf, x
 from fps.term_files.reading import Terms
+from fps.triangles.result import Triangle
 
 # By default so many terms or rows are shown, and a guess about a series is made from so many terms.
 _SHOWN, _ROWS, _GUESSED_FROM = 20, 8, 80
@@ -57,6 +58,8 @@ class Subject:
     # What is said of lines that follow from the series: "guessed" if it may not be the sequence.
     basis: str = "derived"
     offset_is_known: bool = True
+    # For a triangle that was given by its entries. The series then has no part in it.
+    triangle: Triangle | None = None
 
     def first(self, count: int) -> list[Any]:
         """The first `count` terms, or as many as are known."""
@@ -68,12 +71,16 @@ class Subject:
 
     @cached_property
     def is_triangle(self) -> bool:
+        if self.triangle is not None:
+            return True
         if len({name for term in self.first(_ROWS_SAMPLED) for name in parameters_of(term)}) == 1:
             with suppress(FPSError):
                 return bool(self.series.rows(_ROWS_SAMPLED, self.egf))
         return False
 
     def _rows(self) -> list[list[Any]]:
+        if self.triangle is not None:
+            return self.triangle.rows(_ROWS if self.count is None else self.count)
         count = self.offset + _ROWS if self.count is None else self.count
         return self.series.rows(count, self.egf)[self.offset :]
 
@@ -147,6 +154,10 @@ def of_series(
             raise DomainError("a series with a pole has no e.g.f. terms")
         offset = int(head.start)
     return Subject(f, egf, offset, _count(count), formula=formula)
+
+
+def of_triangle(given: Triangle, count: int | None) -> Subject:
+    return Subject(0 * x, False, given.first_row, _count(count), triangle=given)
 
 
 def of_entry(number: str, data: Data | None, count: int | None) -> Subject:

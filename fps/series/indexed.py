@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from flint import fmpq
 
-from fps.engine.compiled.program import Branch, Piecewise, compiled
+from fps.engine.compiled.arithmetic import DECLINED, native
+from fps.engine.compiled.program import Branch, Piecewise, compiled, row_filler
 from fps.engine.node import Node
 from fps.engine.sums import symbolic_terms
 from fps.engine.sums.graph_exprs import (
@@ -22,6 +23,7 @@ from fps.kernels.taylor import PRIMITIVE
 from fps.series.core import Series, node_of, wrap
 
 __all__ = [
+    "DECLINED",
     "PRIMITIVE",
     "BigO",
     "Branch",
@@ -37,6 +39,8 @@ __all__ = [
     "evaluated",
     "fixed",
     "from_operand",
+    "native",
+    "row_filler",
     "to_operand",
 ]  # fmt: skip
 

@@ -80,3 +80,11 @@ def _trimmed(row: list[Number | Scalar]) -> list[Number | Scalar]:
     while row and not row[-1]:
         row.pop()
     return row or [0]
+
+
+def row_recurrence(node: Node, name: str) -> row_recurrences.RowRecurrence | None:
+    """For a rational or D-finite series whose only parameter has this name."""
+    settle(node)
+    return (
+        row_recurrences.recurrence(node) if row_recurrences.only_parameter(node) == name else None
+    )

@@ -25,7 +25,7 @@ from fps.engine.compiled.arithmetic import (
     stored,
 )
 from fps.engine.compiled.linear_forms import PLACE, Form, affine, in_its_form
-from fps.engine.compiled.source import DEGREE_OF_A_TERM, Code, Writer
+from fps.engine.compiled.source import DEGREE_OF_A_TERM, Code, Rows, Writer
 from fps.expressions.structure import times
 from fps.expressions.tree import (
     ONE,
@@ -85,7 +85,7 @@ class _Compilation:
         changing: Collection[str] = (),
     ) -> None:
         self.run, self.filled, self.changing = run, filled, changing
-        self.turns = [1]
+        self.turns, self.triangles = [1], dict[str, Rows]()
         # An index, and a number that it is never below.
         self.least: tuple[Index, int] | None = None
         self._tables: dict[Expr, Memo] = {}
@@ -107,6 +107,9 @@ class _Compilation:
 
     def run_of(self, sequence: NamedSequence) -> tuple[list[Native], int] | None:
         return self.filled[1:] if self.filled and self.filled[0] == sequence.name else None
+
+    def rows_of(self, sequence: NamedSequence) -> Rows | None:
+        return self.triangles.get(sequence.name)
 
     def is_natural(self, u: Expr) -> bool:
         if not self.least or u.free != {self.least[0]} or (line := affine(u)) is None:
@@ -189,6 +192,45 @@ def column(u: Expr, k: Index, outer: Sequence[Symbol], run: range | None) -> Col
     return _if_possible([u], make)
 
 
+def _kept(source: Writer, value: Expr) -> str:
+    """Code for a term that later ones may read."""
+    code = source.settled(source.code(value))
+    # A rule that is linear in its terms grows slowly enough to be watched from outside.
+    if code.whole and code.degree < 2 * DEGREE_OF_A_TERM:
+        return code.top
+    is_int = f"{source.call(type, f't := {code.top}')} is {source.name(int)}"
+    return f"t if {is_int} and t.bit_length() < {LONG} else {source.call(stored, 't')}"
+
+
+def row_filler(
+    branches: Sequence[Branch], n: Index, k: Index, name: str, rows: Rows
+) -> Callable[[int, int, int], None] | None:
+    """A function of n and of a first and a stopping k, which enters that part of a triangle's row.
+
+    It may return early, or decline. The branches have neither slope nor shift.
+    """
+
+    def make() -> Function:
+        shared = _Compilation()
+        shared.triangles[name] = rows
+        source, lines = Writer(shared, [k]), list[str]()
+        row, column = source.variables([n, k])
+        for value, test, *_ in branches:
+            lines.append(f" {'elif' if lines else 'if'} {source.truth(test)}:")
+            if value is None or not (k in value.free and value.parts):
+                # What is the same for a whole row may be undefined in rows that it is not for.
+                moving, source.moving = source.moving, frozenset()
+                lines.append(f"  total[{column}] = {_kept(source, value)}" if value else "  return")
+                source.moving = moving
+            else:
+                lines.append(f"  total[{column}] = {_kept(source, value)}")
+        head = f"total = {source.name(rows)}[{row}]"
+        loop = f"for {column} in {source.call(range, 'start', 'stop')}:"
+        return source.define([row, "start", "stop"], [head, loop, *lines, " else: return"])
+
+    return _if_possible([u for branch in branches for u in branch[:2] if isinstance(u, Expr)], make)
+
+
 def filler(
     rule: Piecewise, name: str, terms: list[Native], first: int, stop: int
 ) -> Callable[[int, int], None] | None:
@@ -204,8 +246,6 @@ def filler(
         shared = _Compilation(None, (name, terms, first))
         source, lines = Writer(shared), list[str]()
         index, append = source.variable(n), f"{source.name(terms)}.append"
-        is_short = f"{source.call(type, 't')} is {source.name(int)} and t.bit_length() < {LONG}"
-        kept = f"{append}(t if {is_short} else {source.call(stored, 't')})"
         for value, test, slope, shift in branches:
             shared.run = shared.least = None
             lines.append(f" {'elif' if lines else 'if'} {source.truth(test)}:")
@@ -217,10 +257,7 @@ def filler(
                 lines.append(f"  {index} = {source.value(letter)}")
             low, high = -((shift - first - len(terms)) // slope), (stop - 1 - shift) // slope
             shared.run, shared.least = (n, range(low, high + 1)) if looks_ahead else None, (n, low)
-            code = source.settled(source.code(value))
-            # A rule that is linear in its terms grows slowly enough to be watched from outside.
-            is_tame = code.whole and code.degree < 2 * DEGREE_OF_A_TERM
-            lines += [f"  {append}({code.top})"] if is_tame else [f"  t = {code.top}", f"  {kept}"]
+            lines.append(f"  {append}({_kept(source, value)})")
         loop = f"for {index} in {source.call(range, 'start', 'stop')}:"
         return source.define(["start", "stop"], [loop, *lines, " else: return"])
 

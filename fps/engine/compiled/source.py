@@ -6,10 +6,10 @@ that are made up here for the indices and for the objects in the function's name
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from math import gcd, inf, lcm
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from flint import fmpq
 
@@ -51,6 +51,8 @@ _HIGHEST_DEGREE = 64
 DEGREE_OF_A_TERM = 1000
 
 _COMPARISONS = {"=": "==", "<>": "!=", "<": "<", "<=": "<=", ">": ">", ">=": ">="}
+Rows: TypeAlias = Mapping[int, dict[int, Native]]
+
 _ROUNDINGS = ("floor", "ceiling", "round")
 
 
@@ -79,6 +81,9 @@ class Shared(Protocol):
 
     def run_of(self, sequence: NamedSequence) -> tuple[list[Native], int] | None:
         """The list of its terms and the index of the first, if it is the one being filled."""
+
+    def rows_of(self, sequence: NamedSequence) -> Rows | None:
+        """Its entries by row and column, if it is the triangle that is being filled."""
 
     def is_natural(self, u: Expr) -> bool:
         """Whether it is sure not to be negative."""
@@ -325,6 +330,12 @@ class Writer:
         return Code(self.call(arithmetic.builtin(u), *tops), 1, BUILTINS[u.name].whole)
 
     def _term(self, sequence: NamedSequence, places: Sequence[Expr]) -> Code:
+        if (rows := self.context.rows_of(sequence)) is not None:
+            row = f"{self.name(rows)}[{self.integer(places[0])}]"
+            if self.moving and self.moving.isdisjoint(places[0].free):
+                self.hoisted.append(f"h{len(self.hoisted)} = {row}")
+                row = f"h{len(self.hoisted) - 1}"
+            return Code(f"{row}[{self.integer(places[1])}]", 1, True, DEGREE_OF_A_TERM)
         if run := self.context.run_of(sequence):
             terms, first = run
             moved = (
@@ -371,4 +382,5 @@ def _is_costly(u: Expr) -> bool:
     """Whether it takes longer to work out than to look up."""
     if isinstance(u, Apply) or is_truth(u):
         return any(map(_is_costly, u.parts))
-    return affine(u) is None
+    is_short_product = isinstance(u, Mul) and len(u.parts) == 2 and all(map(affine, u.parts))
+    return affine(u) is None and not is_short_product

@@ -1,7 +1,7 @@
 """Rewriting a node as another graph that has the same terms, and shows more of what they are.
 
 A stored call becomes its value, a rule for a(n) becomes its recurrence, and an infinite sum of
-powers becomes a composition.
+powers becomes a composition. A derivative in a parameter becomes a formula.
 """
 
 from fps.basics.budget import NotApplicable
@@ -9,9 +9,10 @@ from fps.basics.exponents import INF
 from fps.engine.evaluate import settle
 from fps.engine.node import Node
 from fps.engine.nodes.leaves import Rule, Stored
-from fps.engine.nodes.termwise import Expect
+from fps.engine.nodes.termwise import Expect, ParameterDerivative
 from fps.engine.relations.attempts import derived, optional
 from fps.engine.relations.from_recurrences import from_recurrence
+from fps.engine.relations.parameter_derivative import ChainRule
 from fps.engine.sums.nodes import InfiniteSum
 
 
@@ -19,7 +20,11 @@ def rewritten_once(node: Node) -> Node | None:
     """Of a settled node. The result is settled too."""
     if node.delegate or isinstance(node, Stored | Expect):
         return node.delegate or node.children[0]
-    if isinstance(node, Rule | InfiniteSum) and node.order == INF and not node.unknowns:
+    if (
+        isinstance(node, Rule | InfiniteSum | ParameterDerivative)
+        and node.order == INF
+        and not node.unknowns
+    ):
         return optional(lambda: derived(_rewritten, node))
     return None
 
@@ -39,6 +44,8 @@ def _rewritten(node: Node) -> Node:
         from fps.engine.relations import power_sums
 
         graph = power_sums.composition(written)
+    elif isinstance(node, ParameterDerivative):
+        graph = ChainRule(node.name, rewritten, {})(node.series)
     else:
         raise NotApplicable
     settle(graph)

@@ -30,7 +30,7 @@ _LARGEST_SIZE, _LARGEST_DEGREE = 120, 200
 _FIRST_SAMPLE = 16
 
 
-class _RowRecurrence(NamedTuple):
+class RowRecurrence(NamedTuple):
     """weights[lag][d] is the polynomial in n that multiplies y^d in the weight of row n - lag."""
 
     weights: list[list[fmpz_poly]]
@@ -46,7 +46,7 @@ def only_parameter(root: Node) -> str | None:
     return names.pop() if len(names) == 1 else None
 
 
-def _plan(node: Node) -> _RowRecurrence | None:
+def _plan(node: Node) -> RowRecurrence | None:
     if (name := only_parameter(node)) is None:
         return None
     if node.degree is not None and node.degree <= _LARGEST_DEGREE and (form := rational_form(node)):
@@ -65,7 +65,12 @@ def _plan(node: Node) -> _RowRecurrence | None:
     grouped = [whole[i : i + len(parts)] for i in range(0, len(whole), len(parts))]
     weights = [list(lag) for lag in zip(*to_recurrences(grouped)[0])]
     singular = [int(root) for root, _ in reduce(fmpz_poly.gcd, weights[0]).roots()]
-    return _RowRecurrence(weights, max(given, 1, *(root + 1 for root in singular)))
+    return RowRecurrence(weights, max(given, 1, *(root + 1 for root in singular)))
+
+
+def recurrence(node: Node) -> RowRecurrence | None:
+    """Of a settled node. It holds from row `given` on."""
+    return node.memo(_plan) if node.order == INF and node.whole else None
 
 
 def exact_quotient(p: fmpq_poly, q: fmpz_poly) -> fmpq_poly | None:

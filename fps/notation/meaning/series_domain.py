@@ -152,6 +152,11 @@ class SeriesDomain(RationalDomain):
         at = outside_sums(at)
         if isinstance(expr, Extraction):
             power = self.integer(expr.power, at, "[x^n]")
+            if others := moving(expr.body, expr.symbol, at):
+                message = (
+                    f"a coefficient in {expr.symbol.name} needs a series without {others[0].name}"
+                )
+                raise self.refusal(expr, message)
             # Where the letter is x anyway, it stays unbound, so that a fixed series is made once.
             if expr.symbol != self.variable or expr.symbol in at:
                 at = {**at, expr.symbol: x}

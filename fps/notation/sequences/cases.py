@@ -112,7 +112,7 @@ def bounds(case: Case) -> tuple[int | None, int | None, bool]:
     return max(lows, default=None), min(highs, default=None), plain
 
 
-def linear_parts(tree: Expr, target: Apply) -> tuple[Expr, Expr] | None:
+def linear_parts(tree: Expr, target: Expr) -> tuple[Expr, Expr] | None:
     """c and r, where the tree is c*target + r."""
     at, holding = tree.at, [part for part in tree.parts if target in part.walk()]
     if tree == target or not holding:
@@ -166,7 +166,10 @@ def _defined_by(statement: Statement) -> str | None:
 
 
 def _outline(
-    statements: list[Statement], aliases: dict[str, str], given: Iterable[str]
+    statements: list[Statement],
+    aliases: dict[str, str],
+    given: Iterable[str],
+    letters_given: Iterable[str],
 ) -> tuple[Outline, dict[str, Statement]]:
     """Also the statements that define constants and functions, by name."""
     declared: dict[str, tuple[str, ...]] = dict.fromkeys(given, ("n",))
@@ -192,7 +195,9 @@ def _outline(
         if (defined := _defined_by(statement)) and not (given and statement is statements[0]):
             declared.setdefault(defined, ("n",))
         everywhere += [m for tree in trees for m in mentions(tree)]
-    indices = {index_letter(statement, declared) or "n" for statement in statements}
+    indices = {index_letter(statement, declared) or "n" for statement in statements} | {
+        *letters_given
+    }
     aliases = {word: name for word, name in aliases.items() if word not in declared}
     bare, taken = {m.text for m in everywhere if not m.bracket}, {*declared, *indices, "x", "n"}
     letters_used = {m.text for m in everywhere if len(m.text) == 1 and not m.binomial}
@@ -221,18 +226,21 @@ class SequenceResolver(Expressions):
         statements: list[Statement],
         aliases: dict[str, str],
         given: Mapping[str, Callable[..., Any]] = {},
+        double: str = "T",
+        letters: Iterable[str] = (),
     ) -> None:
-        """The `given` sequences have their terms from elsewhere."""
-        outline, self._definitions = _outline(statements, aliases, given)
+        """The `given` sequences have their terms from elsewhere. One that is called `double` has
+        two indices, and any `letters` are indices too."""
+        outline, self._definitions = _outline(statements, aliases, given, letters)
         super().__init__(source, outline)
-        self.indices = {index_letter(s, outline.declared) or "n" for s in statements}
+        self.indices = {index_letter(s, outline.declared) or "n" for s in statements} | {*letters}
         names = [name for name in outline.declared if name not in (*self._definitions, *given)]
         self.sequences = {name: Defined(name) for name in sorted(names, key="a".__ne__)}
-        needs = frozenset(() if given else self.parameters)
+        needs = frozenset(() if given and not letters else self.parameters)
         terms: dict[str, Callable[..., Any]] = {**self.sequences, **given}
         self._functions: dict[str, NamedFunction | None] = {
             name: NamedSequence(
-                name, (Argument("n"),) * (1 + (name == "T" and name in given)), needs, term
+                name, (Argument("n"),) * (1 + (name == double and name in given)), needs, term
             )
             for name, term in terms.items()
         }

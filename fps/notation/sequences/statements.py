@@ -2,6 +2,7 @@
 conditions."""
 
 import re
+from collections.abc import Set
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -268,10 +269,13 @@ class _StatementParser(Operators):
         return [last.members[0], *members]
 
 
-def read_statements(source: Source, text: str) -> list[Statement]:
-    """`text` is the source's, with the prose blanked out."""
-    tokens = words.separate(_as_calls(tokenize(text, source.text)), {"n"}, source)
-    if not (statements := _StatementParser(source, tokens).statements()):
+def read_statements(source: Source, text: str, letters: Set[str] = frozenset()) -> list[Statement]:
+    """`text` is the source's, with the prose blanked out. `letters` are its indices, if known."""
+    tokens = words.separate(_as_calls(tokenize(text, source.text)), {"n", *letters}, source)
+    parser = _StatementParser(source, tokens)
+    if letters:
+        parser.index_letters = set(letters)
+    if not (statements := parser.statements()):
         raise ParseError("the text is empty")
     return statements
 

@@ -1,0 +1,305 @@
+"""`Triangle`, the type that users hold, and `triangle`, which makes one."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from functools import cached_property
+from itertools import zip_longest
+from math import inf, isqrt
+from typing import Any, Protocol
+
+from flint import fmpq, fmpz
+
+from fps.basics.numbers import text, to_count, to_integer, to_number, to_rational
+from fps.combinatorics.riordan import Riordan
+from fps.errors import DomainError, FPSError, ParseError
+from fps.notation.citations import Citations, Entries
+from fps.notation.reader import citations_from, read, understand
+from fps.series.core import Coefficient, Series, to_series
+from fps.series.making import ogf, parameter
+from fps.series.printing import RowList, table_latex
+from fps.settings import check_count
+from fps.triangles import recurrences, wording
+from fps.triangles.extent import Span
+from fps.triangles.generated import SeriesGrid
+from fps.triangles.grid import RuleGrid
+from fps.triangles.recurrences import TriangleRecurrence
+
+# The rows that are printed, and of a square array the columns.
+_SHOWN = 8
+
+
+class Grid(Protocol):
+    """Entries are integers of Python or FLINT, fractions, or series without x."""
+
+    first_row: int
+
+    def span(self, n: int) -> Span: ...
+    def entry(self, n: int, k: int) -> Any: ...
+
+    def rows_below(self, stop: int) -> list[list[Any]]:
+        """From the first row on, if they end."""
+
+
+def _plain(value: Any) -> Coefficient:
+    if type(value) is fmpq:
+        return to_number(value)
+    return int(value) if type(value) is fmpz else value
+
+
+def _plain_row(row: list[Any]) -> list[Coefficient]:
+    return row if set(map(type, row)) == {int} else list(map(_plain, row))
+
+
+class Triangle:
+    """Numbers T(n,k), as `triangle` gives them. `T[n, k]` is an entry, and is 0 outside its range.
+
+    Attributes:
+        first_row: The least n.
+        notes: What was assumed in reading the text.
+
+    >>> T = fps.triangle("T(n,k) = binomial(n,k) for 0 <= k <= n")
+    >>> T[4, 2], T[4, 5], T.first_row
+    (6, 0, 0)
+    """
+
+    def __init__(
+        self, grid: Grid, notes: list[str], ascending: bool, made_from: tuple[Any, ...]
+    ) -> None:
+        self._grid, self._ascending, self._made_from = grid, ascending, made_from
+        self.first_row, self.notes = grid.first_row, notes
+        self._is_square = grid.span(grid.first_row + 1)[1] == inf
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return stored, self._made_from
+
+    def __getitem__(self, place: tuple[int, int]) -> Coefficient:
+        if not isinstance(place, tuple) or len(place) != 2:
+            raise TypeError("an entry is read as T[n, k], and the first rows as T.rows(count)")
+        return _plain(self._grid.entry(to_integer(place[0], "n"), to_integer(place[1], "k")))
+
+    def _antidiagonal(self, d: int) -> list[Coefficient]:
+        rows = range(self.first_row, self.first_row + d + 1)
+        left = self._grid.span(self.first_row + 1)[0]
+        entries = [self[n, left + d - i] for i, n in enumerate(rows)]
+        return entries[::-1] if self._ascending else entries
+
+    def rows(self, count: int) -> list[list[Coefficient]]:
+        """The first `count` rows, each over its range of k. A square array gives its antidiagonals.
+
+        >>> fps.triangle("T(n,k) = n/gcd(n,k), 1 <= k <= n").rows(4)
+        [[1], [2, 1], [3, 3, 1], [4, 2, 4, 1]]
+        """
+        count = to_count(count, "count")
+        check_count(count * (count + 1) // 2, "this triangle")
+        if self._is_square:
+            return RowList(map(self._antidiagonal, range(count)))
+        return RowList(map(_plain_row, self._grid.rows_below(self.first_row + count)))
+
+    def terms(self, count: int) -> list[Coefficient]:
+        """The first `count` entries, in the order in which the text says to read them.
+
+        >>> fps.triangle("Array read by ascending antidiagonals: A(n,k) = n^k").terms(10)
+        [1, 1, 0, 1, 1, 0, 1, 2, 1, 0]
+        """
+        check_count(count := to_count(count, "count"))
+        rows, listed = 0, 0
+        while listed < count:
+            low, high = self._grid.span(self.first_row + rows)
+            listed += rows + 1 if self._is_square else max(int(high) - low + 1, 0)
+            rows += 1
+            if rows > count + isqrt(count) + 100:
+                raise DomainError(f"the triangle seems to end after {listed} entries")
+        return [entry for row in self.rows(rows) for entry in row][:count]
+
+    def _row(self, n: int) -> list[tuple[int, Coefficient]]:
+        low, high = self._grid.span(n)
+        if high == inf:
+            raise DomainError(f"row {n} of this array does not end")
+        check_count(int(high) - low, "this row")
+        return [(k, self[n, k]) for k in range(low, int(high) + 1)]
+
+    def column(self, k: int) -> Series:
+        """The sum of T(n,k) x^n over n, for this `k`.
+
+        >>> fps.triangle("Riordan array (1/(1-x), x/(1-x))").column(2).coefficients(6)
+        [0, 0, 1, 3, 6, 10]
+        """
+        k = to_integer(k, "k")
+        known = self._grid.column(k) if isinstance(self._grid, SeriesGrid) else None
+        return ogf(lambda n: self[n, k]) if known is None else known
+
+    def diagonal(self, distance: int = 0) -> Series:
+        """The sum of T(n, n - distance) x^n over n, for this `distance` from the main diagonal.
+
+        >>> fps.triangle("T(n,k) = Stirling2(n,k), 0 <= k <= n").diagonal(1).coefficients(6)
+        [0, 0, 1, 3, 6, 10]
+        """
+        distance = to_integer(distance, "the distance")
+        return ogf(lambda n: self[n, n - distance])
+
+    def row_sums(self) -> Series:
+        """The series whose coefficient of x^n is the sum of row n.
+
+        >>> fps.triangle("T(n,k) = Stirling2(n,k), 0 <= k <= n").row_sums().coefficients(6)
+        [1, 1, 2, 5, 15, 52]
+        """
+        self._row(self.first_row + 1)
+        return ogf(lambda n: sum(entry for _, entry in self._row(n)))
+
+    @cached_property
+    def series(self) -> Series:
+        """The generating function that it was made from, or else the sum of T(n,k) x^n y^k."""
+        if isinstance(self._grid, SeriesGrid):
+            return self._grid.series
+        y = parameter("y")
+        self._row(self.first_row + 1)
+        return ogf(lambda n: sum((entry * y**k for k, entry in self._row(n)), 0 * y))
+
+    def _moment(self, n: int, order: int) -> Series:
+        row = self._row(n := to_integer(n, "n"))
+        if any(not isinstance(entry, Series) and entry < 0 for _, entry in row):
+            raise DomainError(f"row {n} has a negative entry, so it is no distribution")
+        if not (total := sum(entry for _, entry in row)):
+            raise DomainError(f"row {n} has the sum 0, so it is no distribution")
+        return to_series(sum(k**order * entry for k, entry in row)) / to_series(total)
+
+    def mean(self, n: int) -> Coefficient:
+        """The mean of k in row `n`, where k has a probability in proportion to T(n,k).
+
+        >>> fps.triangle("(1 - x)^(-y)", egf=True).mean(4)  # the cycles of a permutation
+        Fraction(25, 12)
+        """
+        return self._moment(n, 1)[0]
+
+    def variance(self, n: int) -> Coefficient:
+        """The variance of k in row `n`, where k has a probability in proportion to T(n,k).
+
+        >>> fps.triangle("T(n,k) = binomial(n,k), 0 <= k <= n").variance(12)
+        3
+        """
+        return (self._moment(n, 2) - self._moment(n, 1) ** 2)[0]
+
+    def recurrence(self) -> TriangleRecurrence:
+        """A linear recurrence for T(n,k), with its first entries. `triangle` reads its text back.
+
+        It is derived from a generating function where that is possible, and is otherwise a guess
+        from the first rows, which says so.
+
+        >>> print(fps.triangle("exp(y*(exp(x) - 1))", egf=True).recurrence())
+        T(n,k) = T(n-1,k-1) + k*T(n-1,k) for n >= 1 and 0 <= k <= n, with T(0,0) = 1
+        """
+        if self._is_square:
+            raise DomainError("fps finds recurrences only for triangles, whose rows end")
+        return recurrences.find(
+            self._table, self._grid if isinstance(self._grid, SeriesGrid) else None
+        )
+
+    def _table(self, count: int) -> list[list[fmpq]]:
+        """Rows 0 to count - 1, each from k = 0."""
+        table: list[list[fmpq]] = [[] for _ in range(min(self.first_row, count))]
+        for n, row in enumerate(self._grid.rows_below(count), self.first_row):
+            if (low := self._grid.span(n)[0]) < 0 or any(isinstance(c, Series) for c in row):
+                raise DomainError("a recurrence is found only for rational entries, from k = 0 on")
+            table.append([fmpq()] * low + [to_rational(entry) for entry in row])
+        return table
+
+    def _shown(self) -> list[list[Coefficient]]:
+        if not self._is_square:
+            return self.rows(min(_SHOWN, getattr(self._grid, "known_rows", None) or _SHOWN))
+        left = self._grid.span(self.first_row + 1)[0]
+        rows = range(self.first_row, self.first_row + _SHOWN)
+        return [[self[n, k] for k in range(left, left + _SHOWN)] for n in rows]
+
+    def __repr__(self) -> str:
+        cells = [[text(entry) for entry in row] for row in self._shown()]
+        widths = [max(map(len, column)) for column in zip_longest(*cells, fillvalue="")]
+        return "\n".join([*("  ".join(map(str.rjust, row, widths)) for row in cells), "..."])
+
+    def _repr_latex_(self) -> str | None:
+        """None makes a notebook fall back on `repr`."""
+        with suppress(FPSError):
+            return f"$${table_latex(self._shown())}$$"
+        return None
+
+
+def _riordan(name: wording.RiordanName, citations: Citations, notes: list[str]) -> Riordan:
+    def series(formula: str) -> Series:
+        """Each of the two may use the clauses or not."""
+        try:
+            reading = read(f"{formula}, {name.clauses}".strip(" ,"), "x", citations=citations)
+        except ParseError as error:
+            if not name.clauses or "does not use" not in str(error):
+                raise
+            reading = read(formula, "x", citations=citations)
+        notes.extend(reading.source.notes)
+        return reading.series
+
+    if name.exponential:
+        notes.append("the array is exponential: column k has the e.g.f. g*f^k/k!")
+    array = Riordan(series(name.g), series(name.f), name.exponential)
+    return array.inverse() if name.inverse else array
+
+
+def _from_text(subject: str, egf: bool, citations: Citations) -> tuple[Grid, list[str], bool]:
+    notes: list[str] = []
+    name, said = wording.riordan_name(subject), wording.without_words(subject)
+    if not wording.gives_entries(subject):
+        reading = read(said.text, citations=citations)
+        if reading.resolver:
+            raise DomainError("this is a rule for a sequence; a triangle's is for T(n,k)")
+        return SeriesGrid(reading.series, egf or reading.prose.egf), reading.source.notes, False
+    if egf:
+        raise DomainError("egf goes with a generating function; this text gives the entries")
+    if name:
+        return SeriesGrid(_riordan(name, citations, notes)), notes, False
+    grid = RuleGrid(said, citations)
+    if said.antidiagonals == "either" and grid.span(grid.first_row + 1)[1] == inf:
+        grid.notes.append("the antidiagonals are taken to descend, as in T(0,1), T(1,0)")
+    return grid, grid.notes, said.antidiagonals == "ascending"
+
+
+def triangle(
+    subject: str | Series | Riordan, *, egf: bool = False, data: Entries | None = None
+) -> Triangle:
+    """The `Triangle` that a rule for T(n,k), a Riordan array or a generating function stands for.
+
+    `subject` is text as the OEIS writes it, a series with one parameter, or a `Riordan`. With
+    `egf`, row n is n! times the series' coefficient of x^n. With `data`, an `oeis.Data`, the text
+    may cite entries.
+
+    >>> triangle("T(n,k) = T(n-1,k-1) + k*(k+1)*T(n-1,k+1), T(0,0) = 1").rows(6)[-1]
+    [0, 16, 0, 20, 0, 1]
+    """
+    citations = citations_from(data)
+    grid: Grid
+    if isinstance(subject, str):
+        check_count(100 * len(subject), "this text")
+        grid, notes, ascending = _from_text(subject, egf, citations)
+    elif isinstance(subject, Series) or (isinstance(subject, Riordan) and not egf):
+        grid, notes, ascending = SeriesGrid(subject, egf), [], False
+    elif isinstance(subject, Riordan):
+        raise DomainError(
+            "a Riordan array says itself whether it is exponential, so it takes no egf"
+        )
+    else:
+        raise TypeError(
+            f"a triangle is made from text, a series or a Riordan, not {type(subject).__name__}"
+        )
+    return Triangle(grid, notes, ascending, (subject, egf, citations.used))
+
+
+def is_only_a_triangle(subject: str, data: Entries | None) -> bool:
+    """Whether a text gives entries T(n,k), and `parse` has no reading of it."""
+    if not wording.gives_entries(subject):
+        return False
+    try:
+        understand(subject, None, citations=citations_from(data))
+    except ParseError:
+        return True
+    return False
+
+
+def stored(subject: str | Series | Riordan, egf: bool, data: Entries) -> Triangle:
+    """Pickles call this, so it must keep its name and place."""
+    return triangle(subject, egf=egf, data=data or None)
