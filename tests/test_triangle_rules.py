@@ -36,6 +36,18 @@ def table(entry, top=0, left=0, last=lambda n: n):
          table(lambda n, k: comb(n + k, k) * (n - k + 1) // (n + 1))),
         ("T(n,k) = T(n-1,k-1) + T(n-1,k) + T(n-1,k+1) for -n <= k <= n, T(0,0) = 1",
          [((1 + x + x**2) ** n).coefficients(2 * n + 1) for n in range(12)]),
+        ("T(n,k) = 1 if k = n, 0 otherwise, 0 <= k <= n", table(lambda n, k: int(k == n))),
+        ("T(n,k) = n if k = n, otherwise 0, for n >= 1, 1 <= k <= n",
+         table(lambda n, k: n * (k == n), 1, 1)),
+        ("T(n,k) = 1 if k >= n-1, 0 otherwise", table(lambda n, k: int(k >= n - 1))),
+        ("T(n,k) = n + k for 1 <= k <= n, 0 otherwise", table(lambda n, k: n + k, 1, 1)),
+        ("T(n,k) = k, n >= 0, |k| <= n", [list(range(-n, n + 1)) for n in range(12)]),
+        ("T(n,k) = T(n-1,k-1) + T(n-1,k), T(0,0) = 1, T(n,-1) = 0", table(comb)),
+        ("T(0,0) = 1, T(n,k) = T(n-1,k) + T(n-1,k-2), T(n,k) = 0 if k < 0 or k > 2*n",
+         table(lambda n, k: comb(n, k // 2) * (1 - k % 2), last=lambda n: 2 * n)),
+        ("Square array by antidiagonals: A(n,k) = 1 if k <= n, 0 otherwise",
+         table(lambda d, n: int(d <= 2 * n))),
+        ("Square array A(n,k) = 1, 0 <= n <= k", table(lambda d, n: int(2 * n <= d))),
         ("Riordan array (1/(1-x), x/(1-x)).", table(comb)),
         ("Riordan array [1, exp(x) - 1].", table(stirling)),
         ("Inverse of Riordan array (1/(1+x), x/(1+x))", table(comb)),
@@ -63,6 +75,8 @@ def test_what_is_read(text, rows):
         ("T(n,k) = 1 if n + k is even", r"gives T\(1,0\)"),
         ("T(n^2,k) = 1", "an index on the left"),
         ("T(n,k) = [t^k] [x^n] exp(x*t), 0 <= k <= n", "needs a series without"),
+        ("T(n,k) = n, n >= -2, 0 <= k <= n + 2", "before n = 0"),
+        ("T(n,k) = T(n-1,k), T(0,0) = 1, T(0,0) = 2", "two rules"),
         ("1/(1-x)", "one parameter"),
         ("a(n) = n", "rule for a sequence"),
     ],
@@ -86,6 +100,10 @@ def test_compiled_rows_against_the_plain_evaluator(cases):
             assert triangle(text)[8, 2] == expected[8][2] and triangle(text).rows(9) == expected, (
                 text
             )
+
+
+def test_the_series_keeps_its_letter_apart_from_a_parameter():
+    assert triangle("T(n,k) = y*n + k, 1 <= k <= n").series[1] == (y + 1) * fps.parameter("t")
 
 
 def test_far_entries_and_moments():
@@ -119,13 +137,14 @@ def test_describe_rediscovers_the_papers_recurrences(text, equation):
         (1 / (1 - x * y - x**7 * y**3 - x**2), False),
         (exp(x * y + x**6) / (1 - x), True),
         (1 / (1 - x - x * y) + x**50 * y, False),
+        (1 / (1 - x - x**13 * y), False),
         (x**3 * y**5 / fps.sqrt(1 - 4 * x * y - x), False),
     ],
 )
 def test_a_derived_recurrence_reads_back(series, egf):
     T = triangle(series, egf=egf)
     again = triangle(str(recurrence := T.recurrence()))
-    assert recurrence.derived
+    assert recurrence.derived and str(pickle.loads(pickle.dumps(recurrence))) == str(recurrence)
     assert all(again[n, k] == c for n, row in enumerate(T.rows(60)) for k, c in enumerate(row))
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from fps.expressions.structure import polynomial, times
-from fps.expressions.tree import ZERO, Add, Apply, Call, Expr, Index, Mul, is_truth, number
+from fps.expressions.tree import ZERO, Add, Apply, Call, Expr, Index, Mul, is_truth, negated, number
 from fps.notation.citations import Citations
 from fps.notation.names.mentions import mentions
 from fps.notation.names.scope import Scope
@@ -44,6 +44,15 @@ def _flat(condition: Expr) -> Iterator[Expr]:
     """The conditions that it joins by "and"."""
     if isinstance(condition, Mul) and is_truth(condition):
         yield from (part for factor in condition.factors for part in _flat(factor))
+    elif (
+        isinstance(condition, Call)
+        and condition.name in ("<", "<=")
+        and getattr(condition.parts[0], "name", "") == "abs"
+    ):
+        size, bound = condition.arguments
+        yield from (
+            Call(condition.name, (u, bound)) for u in (size.parts[0], negated(size.parts[0]))
+        )
     else:
         yield condition if is_truth(condition) else Call("<>", (condition, ZERO))
 
@@ -118,11 +127,10 @@ class TriangleResolver(SequenceResolver):
         values, matches = self._matched(left)
         value, conditions = self._resolved_with(right, values), list[Expr]()
         used = {m.text for tree in statement.conditions for m in mentions(tree)} & self.letters
-        # A range that stands beside a single entry, or a mere mention of the name, is the
-        # triangle's.
+        # A range beside a single entry, an "otherwise" or a mere mention is the triangle's.
         is_mention = len(values) == 2 and value == self._resolved_with(left, values)
-        is_extent = is_mention or not used <= values.keys()
-        scope = dict(zip(self._usual, (ROW, COLUMN))) if is_extent and not is_mention else values
+        is_extent = is_mention or statement.otherwise or not used <= values.keys()
+        scope = values if used <= values.keys() else dict(zip(self._usual, (ROW, COLUMN)))
         for tree in statement.conditions:
             (self.extent if is_extent else conditions).extend(
                 _flat(self._resolved_with(tree, {**scope}))

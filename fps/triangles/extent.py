@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from math import inf
 from typing import NamedTuple
 
@@ -19,6 +20,9 @@ from fps.triangles.cases import COLUMN, ROW, EntryCase
 # empty.
 Span = tuple[int, float]
 EMPTY: Span = 0, -1
+
+# No range of rows starts as far down as this.
+_FAR_BELOW = -(10**9)
 
 
 class _Inequality(NamedTuple):
@@ -45,6 +49,19 @@ class RowBounds:
                 if parts := linear_parts(Add((left, negated(right))), COLUMN):
                     self.on_k.append(_Inequality(condition.name, *map(in_n, parts)))
 
+    @property
+    def moves(self) -> bool:
+        """Whether a bound on k depends on n."""
+        return any(ROW in bound.rest.tree.free for bound in self.on_k)
+
+    def starts_below_zero(self) -> bool:
+        """As "n >= -2" does, which holds at -1 and fails far below."""
+        with suppress(DomainError):
+            return any(
+                holds(-1) and not holds(_FAR_BELOW) for holds in self.on_n if _unless(holds.tree)
+            )
+        return False
+
     def at(self, n: int) -> tuple[float, float] | None:
         """The least and greatest k that they allow, or None if they rule the row out."""
         if not all(condition(n) for condition in self.on_n):
@@ -63,8 +80,24 @@ class RowBounds:
         return low, high
 
 
+_OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
+
+
+def _unless(condition: Expr) -> list[Expr]:
+    """Inequalities that hold where one such as "k < 0 or k > 2*n" does not."""
+    match condition:
+        case Call("max", parts):
+            return [opposite for part in parts for opposite in _unless(part)]
+        case Call(sign, sides) if sign in _OPPOSITES:
+            return [Call(_OPPOSITES[sign], sides)]
+    return []
+
+
 class Extent:
-    """`top` and `left` are the first row and column, for any case that does not say."""
+    """The usual range runs from row `top`, and from column `left` to n or for a square without end.
+
+    A case takes that for any side on which it has no bound, and `assumed` records those sides.
+    """
 
     def __init__(
         self,
@@ -73,13 +106,20 @@ class Extent:
         stated: Sequence[Expr],
         square: bool,
     ) -> None:
-        self.square, self.stated = square, RowBounds(evaluator, stated)
-        # A case such as "0 if k > n" only repeats where the triangle ends.
-        telling = [
-            case for case in cases if case.value != ZERO or (case.matches and not case.conditions)
-        ]
-        self.cases = [(case, RowBounds(evaluator, case.test.parts)) for case in telling or cases]
+        self.square, self.stated, self.assumed = square, RowBounds(evaluator, stated), set[str]()
+        self._has_otherwise = any(case.otherwise for case in cases)
         self._is_split = sum(case.letters == 2 for case in cases) > 1
+        # A case such as "0 if k > 2*n" gives no entries, but says where the triangle ends.
+        zeros = [
+            case for case in cases if case.value == ZERO and (case.conditions or not case.matches)
+        ]
+        ends = (c.conditions[0] for c in zeros if c.letters == 2 and len(c.conditions) == 1)
+        self._between_zeros = [RowBounds(evaluator, [u]) for end in ends for u in _unless(end)]
+        telling = [case for case in cases if case not in zeros] or cases
+        self.cases = [(case, RowBounds(evaluator, case.test.parts)) for case in telling]
+        for bounds in (self.stated, *(bounds for case, bounds in self.cases if case.letters)):
+            if bounds.starts_below_zero():
+                raise DomainError("the rows of a triangle cannot start before n = 0")
         fixed = [match.parts for case in cases for match in case.matches]
         rows, columns = (
             [int(at.value.p) for index, at in fixed if index == wanted and isinstance(at, Rational)]
@@ -87,23 +127,32 @@ class Extent:
         )
         self.left = min(1, max(min(columns, default=0), 0))
         self.top = max(min(rows), 0) if rows and min(rows) <= 1 else self.left
-        # The sides for which it has had to take the usual bound.
-        self.assumed = set[str]()
 
-    def _of_case(self, case: EntryCase, limits: RowBounds, n: int, usual: Span) -> Span:
-        if (bounds := limits.at(n)) is None or (n < self.top and not limits.on_n and case.letters):
+    def _usual(self, n: int) -> Span:
+        low, high = self.left, inf if self.square else n
+        for bounds in self._between_zeros:
+            if bounds.moves and (ends := bounds.at(n)):
+                low = min(low, int(ends[0])) if ends[0] > -inf else low
+                high = max(high, ends[1]) if ends[1] < inf else high
+        return low, high
+
+    def _of_case(self, case: EntryCase, bounds: RowBounds, n: int, usual: Span) -> Span:
+        is_early = n < self.top and not bounds.on_n and case.letters
+        if is_early or (ends := bounds.at(n)) is None:
             return EMPTY
-        low, high = bounds
-        if case.letters == 2:
-            # Among several cases, "if k <= 2" tells them apart, and does not lengthen the first
-            # rows.
-            if self._is_split and not any(ROW in bound.rest.tree.free for bound in limits.on_k):
+        low, high = ends
+        if case.letters < 2:
+            # Neither T(n,1) = n nor T(n,-1) = 0 puts a second entry in row 0.
+            is_beyond = low > max(n, usual[1]) or (high < 0 and case.value == ZERO)
+            if case.letters and not case.conditions and is_beyond:
+                return EMPTY
+        elif self._has_otherwise and len(bounds.on_k) < 2:
+            self.assumed |= {"low", "high"}  # Its condition only tells it from the other case.
+            return usual
+        else:
+            self.assumed |= {side for side, end in zip(("low", "high"), ends) if abs(end) == inf}
+            if self._is_split and not bounds.moves:  # As in "if k <= 2".
                 high = min(high, usual[1])
-            self.assumed |= {
-                side for side, bound in zip(("low", "high"), bounds) if abs(bound) == inf
-            }
-        elif case.letters and not case.conditions and low > max(n, usual[1]):
-            return EMPTY  # T(n,1) = n does not put a second entry in row 0.
         return int(usual[0] if low == -inf else low), usual[1] if high == inf else high
 
     def span(self, n: int) -> Span:
@@ -111,10 +160,27 @@ class Extent:
             return EMPTY
         if -inf < stated[0] and stated[1] < inf:
             return int(stated[0]), stated[1]
-        usual = self.left, inf if self.square else n
-        spans = [self._of_case(case, limits, n, usual) for case, limits in self.cases]
-        if not (spans := [span for span in spans if span[0] <= span[1]]):
+        usual = self._usual(n)
+        spans = {case: self._of_case(case, bounds, n, usual) for case, bounds in self.cases}
+        spans = {case: span for case, span in spans.items() if span[0] <= span[1]}
+        if not spans:
             return EMPTY
-        self.assumed -= {side for side, bound in zip(("low", "high"), stated) if abs(bound) < inf}
-        low, high = min(span[0] for span in spans), max(span[1] for span in spans)
-        return int(low if stated[0] == -inf else stated[0]), high if stated[1] == inf else stated[1]
+        is_sparse = self._has_otherwise and all(case.letters < 2 for case in spans)
+        lows, highs = zip(*spans.values(), *[usual] * is_sparse)
+        self.assumed -= {side for side, end in zip(("low", "high"), stated) if abs(end) < inf}
+        return int(min(lows) if stated[0] == -inf else stated[0]), max(highs) if stated[
+            1
+        ] == inf else stated[1]
+
+    def note(self, first_row: int) -> str | None:
+        """What has been assumed so far."""
+        low, high = self._usual(first_row + 2)
+        has_low = "low" in self.assumed and low == self.left
+        has_high = "high" in self.assumed and high == first_row + 2
+        bounds = {
+            (True, True): f"{low} <= k <= n",
+            (True, False): f"k >= {low}",
+            (False, True): "k <= n",
+        }
+        taken = bounds.get((has_low, has_high))
+        return taken and f"the text gives no full range, so n >= {first_row} and {taken} are taken"

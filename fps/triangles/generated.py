@@ -9,12 +9,13 @@ from fps.combinatorics.riordan import Riordan
 from fps.errors import DomainError, unrequested
 from fps.series.core import Series
 from fps.series.functions import exp
-from fps.series.inspection import check_domain, head_below, parameters_of
+from fps.series.inspection import check_domain, head_below, may_hold_parameters, parameters_of
 from fps.series.making import named
 from fps.triangles.extent import EMPTY, Span
 
-# So many first coefficients show which parameter the rows run over.
-_SAMPLED = 12
+# So many first coefficients show which parameter the rows run over, or failing that the second
+# number.
+_SAMPLED, _MOST_SAMPLED = 12, 256
 
 
 class SeriesGrid:
@@ -31,7 +32,11 @@ class SeriesGrid:
             y = named(self.letter)
             subject = g * exp(y * f) if egf else g / (1 - y * f)
         elif len(names := self._parameters(subject)) != 1:
-            held = f"{len(names)}: {', '.join(sorted(names))}" if names else "none"
+            held = (
+                f"{len(names)}: {', '.join(sorted(names))}"
+                if names
+                else f"none in its first {_MOST_SAMPLED} terms"
+            )
             raise DomainError(f"a triangle needs a series with one parameter, and this has {held}")
         else:
             self.letter = names.pop()
@@ -45,8 +50,11 @@ class SeriesGrid:
             head.start < 0 or head.start.denominator * head.step.denominator > 1
         ):
             raise DomainError("a series with a pole or a fractional power is no triangle")
-        known = f.truncate(_SAMPLED)
-        return {name for c in known[: int(known.order or 0)] for name in parameters_of(c)}
+        for count in (_SAMPLED, _MOST_SAMPLED) if may_hold_parameters(f) else ():
+            known = f.truncate(count)
+            if names := {name for c in known[: int(known.order or 0)] for name in parameters_of(c)}:
+                return names
+        return set()
 
     def rows_below(self, stop: int) -> list[list[Any]]:
         if stop > len(self._rows):

@@ -82,11 +82,8 @@ class RuleGrid:
         assert wording.name
         self.table = _EntryTable(wording.name, self._by_the_rule)
         resolver = TriangleResolver(wording.text, wording.name, citations, self._read)
-        self.name, self.notes, self.symbolic = (
-            wording.name,
-            resolver.source.notes,
-            bool(resolver.parameters),
-        )
+        self.name, self.notes = wording.name, resolver.source.notes
+        self.parameters = {parameter.name for parameter in resolver.parameters}
         evaluator = SeriesDomain(resolver.source, resolver.variable, {})
         for helper in (SequenceTable(evaluator, each) for each in resolver.sequences.values()):
             helper.table.group = self.table.group
@@ -147,12 +144,7 @@ class RuleGrid:
                 errors.append(error)
         else:
             raise errors[0]
-        if extent.assumed:
-            low, high = self.span(n := self.first_row + 1)
-            bounds = f"{low} <= k <= n" if high == n else f"k >= {low}"
-            self.notes.append(
-                f"the text gives no full range, so n >= {n - 1} and {bounds} are taken"
-            )
+        self.notes += filter(None, [extent.note(self.first_row)])
 
     def span(self, n: int) -> Span:
         return (row := self.rows[n]).low, row.high
@@ -163,7 +155,8 @@ class RuleGrid:
         return [
             other
             for other in later
-            if case.conditions and other.conditions and case.letters == other.letters == 2
+            if case.letters == other.letters != 1
+            if not case.letters or (case.conditions and other.conditions)
             if not other.otherwise and other.written_left is not case.written_left
             if not self._reads_entries(case) and not self._reads_entries(other)
         ]
@@ -209,7 +202,7 @@ class RuleGrid:
         branches = []
         for case, (test, formula) in self.cases.items():
             rivals = [self.cases[other][0].term for other in self._rivals(case)]
-            if self.symbolic or not test.term or not formula.term or None in rivals:
+            if self.parameters or not test.term or not formula.term or None in rivals:
                 return None
             branches += [Branch(None, Mul((test.term, rival))) for rival in rivals if rival]
             branches.append(Branch(formula.term, test.term))

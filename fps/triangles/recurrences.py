@@ -20,7 +20,7 @@ from fps.basics.budget import MILLION, NotApplicable, budget, failure, spend
 from fps.basics.numbers import text, to_number
 from fps.errors import FPSError
 from fps.expressions.structure import times
-from fps.expressions.tree import ONE, Add, Apply, Expr, K, N, NamedFunction, Pow, inverted, number
+from fps.expressions.tree import Add, Apply, Expr, K, N, NamedFunction, Pow, inverted, number
 from fps.series import triangles
 from fps.series.core import Series, node_of
 from fps.series.making import named, polynomial, x
@@ -55,48 +55,11 @@ class TriangleRecurrence:
     (1, True)
     """
 
-    def __init__(self, weights: Weights, start: int, table: Table, fixed: int | None) -> None:
-        self.start, self.derived = start, fixed is None
-        self._weights, self._table = weights, table[:start]
-        entries = sum(map(len, table))
-        self._remark = (
-            f" (a guess: {fixed} terms fixed it, {entries - (fixed or 0)} more confirmed it)"
-        )
-
-    def _right_side(self) -> Expr:
-        def entry(i: int, j: int) -> Expr:
-            places = (Add((letter, number(-c))) if c else letter for letter, c in ((N, i), (K, j)))
-            return Apply(NamedFunction("T", (), frozenset()), tuple(places))
-
-        lags = sorted(self._weights.keys() - {(0, 0)}, key=lambda lag: (lag[0], -lag[1]))
-        total = sum_of(times(*_factors(-self._weights[lag]), entry(*lag)) for lag in lags)
-        lead = times(*_factors(self._weights[0, 0]))
-        return total if lead == ONE else times(total, inverted(lead))
-
-    def _last_column(self) -> Expr:
-        """No row can reach further, by the recurrence and the first rows."""
-        slope = max([1, *(-(-j // i) for i, j in self._weights if i)])
-        ends = (k - slope * n for n, row in enumerate(self._table) for k, c in enumerate(row) if c)
-        offset = max([0, *ends])
-        return sum_of([times(number(slope), N), *[number(offset)] * bool(offset)])
-
-    def _first_entries(self) -> tuple[list[tuple[int, int, fmpq]], bool]:
-        """Those that are not 0, and whether any others come before the recurrence starts."""
-        entries = [(n, k, c) for n, row in enumerate(self._table) for k, c in enumerate(row) if c]
-        return entries, len(entries) < self.start * (self.start + 1) // 2 or any(
-            k > n for n, k, _ in entries
-        )
+    def __init__(self, start: int, derived: bool, text: str, latex: str) -> None:
+        self.start, self.derived, self._text, self._latex = start, derived, text, latex
 
     def __repr__(self) -> str:
-        entries, has_zeros = self._first_entries()
-        rule = show(self._right_side()).replace(", ", ",")
-        given = [f"T({n},{k}) = {text(c)}" for n, k, c in entries] + [
-            "T(n,k) = 0 otherwise"
-        ] * has_zeros
-        extent = f"n >= {self.start} and 0 <= k <= {show(self._last_column())}"
-        return f"T(n,k) = {rule} for {extent}, with {', '.join(given)}" + self._remark * (
-            not self.derived
-        )
+        return self._text
 
     def latex(self) -> str:
         r"""The recurrence and its first entries in LaTeX.
@@ -104,14 +67,45 @@ class TriangleRecurrence:
         >>> print(fps.triangle("1/(1 - x - x*y)").recurrence().latex())
         T(n, k) = T(n-1, k-1) + T(n-1, k) \quad (n \ge 1), \quad T(0, 0) = 1
         """
-        entries, has_zeros = self._first_entries()
-        given = [f"T({n}, {k}) = {value_latex(c)}" for n, k, c in entries]
-        given += [r"T(n, k) = 0 \text{ otherwise}"] * has_zeros
-        line = rf"T(n, k) = {show(self._right_side(), True)} \quad (n \ge {self.start}), \quad "
-        return line + r",\ ".join(given) + r" \quad \text{(a guess)}" * (not self.derived)
+        return self._latex
 
     def _repr_latex_(self) -> str:
-        return f"${self.latex()}$"
+        return f"${self._latex}$"
+
+
+def _right_side(weights: Weights) -> Expr:
+    def entry(i: int, j: int) -> Expr:
+        places = (Add((letter, number(-c))) if c else letter for letter, c in ((N, i), (K, j)))
+        return Apply(NamedFunction("T", (), frozenset()), tuple(places))
+
+    content, (_, *lead) = weights[0, 0].factor()[0], _factors(weights[0, 0])
+    lags = sorted(weights.keys() - {(0, 0)}, key=lambda lag: (lag[0], -lag[1]))
+    total = sum_of(times(*_factors(-weights[lag] / content), entry(*lag)) for lag in lags)
+    return times(total, inverted(times(*lead))) if lead else total
+
+
+def _written(weights: Weights, start: int, table: Table, fixed: int | None) -> TriangleRecurrence:
+    """`fixed` is the number of entries that fixed a guess, or None if it is proved."""
+    entries = [(n, k, c) for n, row in enumerate(table[:start]) for k, c in enumerate(row) if c]
+    has_zeros = len(entries) < start * (start + 1) // 2 or any(k > n for n, k, _ in entries)
+    # No row can reach further than this, by the recurrence and the first rows.
+    slope = max([1, *(-(-j // i) for i, j in weights if i)])
+    offset = max([0, *(k - slope * n for n, k, _ in entries)])
+    last = sum_of([times(number(slope), N), *[number(offset)] * bool(offset)])
+    right = _right_side(weights)
+    given = [f"T({n},{k}) = {text(c)}" for n, k, c in entries] + [
+        "T(n,k) = 0 otherwise"
+    ] * has_zeros
+    line = f"T(n,k) = {show(right).replace(', ', ',')} for n >= {start} and 0 <= k <= {show(last)}"
+    line += f", with {', '.join(given)}" * bool(given)
+    given = [f"T({n}, {k}) = {value_latex(c)}" for n, k, c in entries]
+    given += [r"T(n, k) = 0 \text{ otherwise}"] * has_zeros
+    latex = rf"T(n, k) = {show(right, True)} \quad (n \ge {start}), \quad " + r",\ ".join(given)
+    if fixed is not None:
+        more = sum(map(len, table)) - fixed
+        line += f" (a guess: {fixed} terms fixed it, {more} more confirmed it)"
+        latex += r" \quad \text{(a guess)}"
+    return TriangleRecurrence(start, fixed is None, line, latex)
 
 
 def _factors(p: fmpq_mpoly) -> list[Expr]:
@@ -250,12 +244,6 @@ def _from_the_equation(grid: SeriesGrid) -> tuple[Weights, int] | None:
     )
 
 
-def _normalised(weights: Weights) -> Weights:
-    """The leading coefficient is 1, or else a primitive polynomial with a positive first term."""
-    content = weights[0, 0].factor()[0]
-    return {lag: p / content for lag, p in weights.items()}
-
-
 def find(table_of: Callable[[int], Table], grid: SeriesGrid | None) -> TriangleRecurrence:
     """`table_of` gives so many rows, each from k = 0. `grid` has their generating function."""
     guessed = None
@@ -266,13 +254,13 @@ def find(table_of: Callable[[int], Table], grid: SeriesGrid | None) -> TriangleR
                 if (start := _start(weights, table, _ROWS)) <= _FIRST_ROW:
                     is_proved = grid is not None and _is_proved(weights, start, grid)
                     fixed = None if is_proved else unknowns + sum(map(len, table[:start]))
-                    guessed = TriangleRecurrence(_normalised(weights), start, table, fixed)
+                    guessed = _written(weights, start, table, fixed)
                     break
         if guessed and guessed.derived:
             return guessed
         if grid is not None and (derived := _from_the_equation(grid)) is not None:
             start = _start(derived[0], table := table_of(derived[1] + 1), derived[1])
-            return TriangleRecurrence(_normalised(derived[0]), start, table, None)
+            return _written(derived[0], start, table, None)
     if guessed:
         return guessed
     raise failure(

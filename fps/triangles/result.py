@@ -68,6 +68,7 @@ class Triangle:
     ) -> None:
         self._grid, self._ascending, self._made_from = grid, ascending, made_from
         self.first_row, self.notes = grid.first_row, notes
+        self._left = min(grid.span(grid.first_row + i)[0] for i in range(2))
         self._is_square = grid.span(grid.first_row + 1)[1] == inf
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -80,8 +81,7 @@ class Triangle:
 
     def _antidiagonal(self, d: int) -> list[Coefficient]:
         rows = range(self.first_row, self.first_row + d + 1)
-        left = self._grid.span(self.first_row + 1)[0]
-        entries = [self[n, left + d - i] for i, n in enumerate(rows)]
+        entries = [self[n, self._left + d - i] for i, n in enumerate(rows)]
         return entries[::-1] if self._ascending else entries
 
     def rows(self, count: int) -> list[list[Coefficient]]:
@@ -115,7 +115,7 @@ class Triangle:
     def _row(self, n: int) -> list[tuple[int, Coefficient]]:
         low, high = self._grid.span(n)
         if high == inf:
-            raise DomainError(f"row {n} of this array does not end")
+            raise DomainError("the rows of a square array do not end")
         check_count(int(high) - low, "this row")
         return [(k, self[n, k]) for k in range(low, int(high) + 1)]
 
@@ -149,10 +149,14 @@ class Triangle:
 
     @cached_property
     def series(self) -> Series:
-        """The generating function that it was made from, or else the sum of T(n,k) x^n y^k."""
+        """The generating function that it was made from, or else the sum of T(n,k) x^n y^k.
+
+        If the entries hold y, then t takes its place.
+        """
         if isinstance(self._grid, SeriesGrid):
             return self._grid.series
-        y = parameter("y")
+        taken = getattr(self._grid, "parameters", ())
+        y = parameter(next(name for name in ("y", "t", "u", "y0") if name not in taken))
         self._row(self.first_row + 1)
         return ogf(lambda n: sum((entry * y**k for k, entry in self._row(n)), 0 * y))
 
@@ -207,9 +211,8 @@ class Triangle:
     def _shown(self) -> list[list[Coefficient]]:
         if not self._is_square:
             return self.rows(min(_SHOWN, getattr(self._grid, "known_rows", None) or _SHOWN))
-        left = self._grid.span(self.first_row + 1)[0]
         rows = range(self.first_row, self.first_row + _SHOWN)
-        return [[self[n, k] for k in range(left, left + _SHOWN)] for n in rows]
+        return [[self[n, k] for k in range(self._left, self._left + _SHOWN)] for n in rows]
 
     def __repr__(self) -> str:
         cells = [[text(entry) for entry in row] for row in self._shown()]
