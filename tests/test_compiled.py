@@ -11,6 +11,7 @@ import sympy
 from sympy.functions.combinatorial.numbers import stirling
 
 import fps
+from fps.basics.budget import BudgetExceeded, budget
 from fps.basics.switch import shortcuts_off, thresholds_lowered
 from fps.engine import upcalls
 from fps.engine.compiled import (
@@ -309,6 +310,12 @@ def test_large_constants_take_no_method_that_they_would_slow(used):
     assert terms[-1] == sum(comb(199 + 10**6, k) for k in range(200)) and not used["product"]
     assert fps.parse("a(n) = floor(n^(1000001/1000000))").coefficients(150) == list(range(150))
     assert used["balls"]
+
+
+def test_a_sum_of_long_fractions_is_paid_for():
+    f = fps.parse("a(n) = Sum_{d|2310*n} mu(d)/(2^d - 1)")
+    with budget(10**5), pytest.raises(BudgetExceeded):
+        f[13 * 17 * 19]
 
 
 def test_far_terms():

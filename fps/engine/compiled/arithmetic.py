@@ -36,6 +36,8 @@ LONG = 1000
 LARGEST = 2**26
 # Handling a number of up to so many bits takes less than counting it would.
 _UNCOUNTED = 4000
+# A fraction takes a gcd now and in every sum, for which a unit of work pays so many bits.
+_BITS_REDUCED = 10
 # Below this row of Pascal's triangle, Python's binomial coefficients are quicker than FLINT's.
 _SHORT_ROW = 64
 # An entry of a dictionary takes about so many bits besides its value.
@@ -84,7 +86,11 @@ def quotient(top: Native, bottom: Native) -> Native:
     if type(top) is fmpq or type(bottom) is fmpq:
         return native(top / bottom)
     whole, rest = divmod(top, bottom)
-    return fmpq(top, bottom) if rest else whole
+    if not rest:
+        return whole
+    if (bits := bottom.bit_length()) > _UNCOUNTED:
+        spend(bits // _BITS_REDUCED)
+    return fmpq(top, bottom)
 
 
 def floor_quotient(top: Native, bottom: Native) -> Native:
