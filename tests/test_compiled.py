@@ -8,7 +8,7 @@ from math import comb, factorial, floor, gcd, isqrt, prod
 
 import pytest
 import sympy
-from sympy.functions.combinatorial.numbers import stirling
+from flint import fmpz
 
 import fps
 from fps.basics.budget import BudgetExceeded, budget
@@ -102,7 +102,7 @@ RULES = [
     ("Sum_{k=1..n} binomial(n,k)^2*a(n-k), a(0) = 1", "product", [1],
      lambda a, n: sum(comb(n, k) ** 2 * a[n - k] for k in upto(n, 1))),
     ("Sum_{k=1..n} (k-1)!*abs(Stirling1(n,k))/k!", "stirling", [0],
-     lambda a, n: sum(Fraction(int(stirling(n, k, kind=1)), k) for k in upto(n, 1))),
+     lambda a, n: sum(Fraction(abs(int(fmpz.stirling_s1(n, k))), k) for k in upto(n, 1))),
     ("Sum_{k=0..n} k!*Stirling2(n,k)", "stirling", [1],
      lambda a, n: sum(comb(n, k) * a[n - k] for k in upto(n, 1))),
 ]  # fmt: skip

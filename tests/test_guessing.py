@@ -12,6 +12,7 @@ from flint import fmpq
 import fps
 from fps import guess
 from fps.basics import modular
+from fps.basics.switch import thresholds_lowered
 from fps.guessing import order_basis, recurrences
 from fps.guessing.samples import Sample
 
@@ -143,6 +144,8 @@ def test_an_order_basis_finds_what_elimination_does(cases):
         expected = modular.relation(modular.primes([]), lambda p, c=columns: c, 0)
         ansatz = order_basis.Ansatz(lambda p, s=series: s, [degree] * width, first)
         assert order_basis.relation(modular.primes([]), ansatz, 0) == expected
+        with thresholds_lowered():
+            assert order_basis.relation(modular.primes([]), ansatz, 0) == expected
 
 
 def test_a_law_that_changes_late_is_not_lifted(monkeypatch):

@@ -56,6 +56,10 @@ def _matrix(columns: Sequence[Column], p: int) -> nmod_mat:
     return nmod_mat(fmpz_mat(len(columns), len(columns[0]), entries), p)
 
 
+def are_independent(columns: Sequence[Column], p: int) -> bool:
+    return bool(_matrix(columns, p).rank() == len(columns))
+
+
 def _first_dependence(columns: Sequence[Column], p: int) -> list[int] | None:
     """Weights, ending in 1, for the first column that depends on those before it."""
     reduced, rank = _matrix(columns, p).transpose().rref()

@@ -8,17 +8,22 @@ Beckermann and Labahn, "A uniform approach for the fast computation of matrix-ty
 approximants" (1994).
 """
 
+import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice
+from operator import mul
 from typing import NamedTuple
 
 from flint import nmod_poly
 
 from fps.basics import modular
 from fps.basics.budget import spend
+from fps.basics.switch import threshold
 
 # FLINT eliminates so many entries in a unit of work.
 _ENTRIES_PER_UNIT = 400
+# Up to so many unknowns, one call to FLINT for a rank is quicker than all the steps.
+_FEW_UNKNOWNS = 80
 
 
 class Ansatz(NamedTuple):
@@ -91,10 +96,24 @@ def _tests(ansatz: Ansatz, p: int, image: Image) -> Iterator[int]:
     return (t for t in later if any(t >= lag and values[i][t - lag] for lag, i in lags))
 
 
+def _is_solvable(ansatz: Ansatz, p: int) -> bool:
+    """Most searches fail, and that shows sooner without the weights."""
+    if sum(ansatz.degrees) + len(ansatz.degrees) > threshold(_FEW_UNKNOWNS):
+        return _least(ansatz, p, None, False) is not None
+    columns = []
+    for f, degree in zip(ansatz.values(p), ansatz.degrees):
+        for _ in range(degree + 1):
+            columns.append(f)
+            if ansatz.first_point is None:
+                f = [0, *f[:-1]]
+            else:
+                f = list(map(mul, f, itertools.count(ansatz.first_point)))
+    return not modular.are_independent(columns, p)
+
+
 def image_modulo(p: int, ansatz: Ansatz, tests: int = 2) -> Image | None:
     """The solution of least degree, if beyond the equations that fix it `tests` could refute it."""
-    # Most searches fail, and that shows in a third of the time without the weights.
-    if not _least(ansatz, p, None, False) or not (image := _least(ansatz, p, None, True)):
+    if not _is_solvable(ansatz, p) or not (image := _least(ansatz, p, None, True)):
         return None
     return image if len(list(islice(_tests(ansatz, p, image), tests))) == tests else None
 

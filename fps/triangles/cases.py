@@ -7,7 +7,19 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from fps.expressions.structure import polynomial, times
-from fps.expressions.tree import ZERO, Add, Apply, Call, Expr, Index, Mul, is_truth, negated, number
+from fps.expressions.tree import (
+    ZERO,
+    Add,
+    Apply,
+    Call,
+    Expr,
+    Index,
+    Mul,
+    Rational,
+    is_truth,
+    negated,
+    number,
+)
 from fps.notation.citations import Citations
 from fps.notation.names.mentions import mentions
 from fps.notation.names.scope import Scope
@@ -34,6 +46,14 @@ class EntryCase(NamedTuple):
     letters: int
     otherwise: bool
     written_left: Tree
+
+    @property
+    def place(self) -> tuple[int, int] | None:
+        """Its indices, if it gives a single entry and they are written as numbers."""
+        match self.matches, self.conditions:
+            case (Call(_, (_, Rational(n))), Call(_, (_, Rational(k)))), () if not self.letters:
+                return int(n.p), int(k.p)
+        return None
 
     @property
     def test(self) -> Expr:

@@ -116,7 +116,10 @@ class Extent:
         ends = (c.conditions[0] for c in zeros if c.letters == 2 and len(c.conditions) == 1)
         self._between_zeros = [RowBounds(evaluator, [u]) for end in ends for u in _unless(end)]
         telling = [case for case in cases if case not in zeros] or cases
-        self.cases = [(case, RowBounds(evaluator, case.test.parts)) for case in telling]
+        self.cases = [(c, RowBounds(evaluator, c.test.parts)) for c in telling if not c.place]
+        self._given: dict[int, list[int]] = {}
+        for n, k in filter(None, (case.place for case in telling)):
+            self._given.setdefault(n, []).append(k)
         for bounds in (self.stated, *(bounds for case, bounds in self.cases if case.letters)):
             if bounds.starts_below_zero():
                 raise DomainError("the rows of a triangle cannot start before n = 0")
@@ -163,10 +166,11 @@ class Extent:
         usual = self._usual(n)
         spans = {case: self._of_case(case, bounds, n, usual) for case, bounds in self.cases}
         spans = {case: span for case, span in spans.items() if span[0] <= span[1]}
-        if not spans:
+        given = [(k, k) for k in self._given.get(n, ())]
+        if not spans and not given:
             return EMPTY
         is_sparse = self._has_otherwise and all(case.letters < 2 for case in spans)
-        lows, highs = zip(*spans.values(), *[usual] * is_sparse)
+        lows, highs = zip(*spans.values(), *given, *[usual] * is_sparse)
         self.assumed -= {side for side, end in zip(("low", "high"), stated) if abs(end) < inf}
         return int(min(lows) if stated[0] == -inf else stated[0]), max(highs) if stated[
             1

@@ -100,6 +100,13 @@ class RuleGrid:
             ]
             for case in sorted(resolver.cases, key=rank)
         }
+        # A text may give many single entries, so those are looked up and not tested one by one.
+        self._general, self._given = list[EntryCase](), dict[int, dict[int, list[EntryCase]]]()
+        for case in self.cases:
+            if place := case.place:
+                self._given.setdefault(place[0], {}).setdefault(place[1], []).append(case)
+            else:
+                self._general.append(case)
         reading = [self._reads_entries(case) for case in self.cases]
         self.recursive = any(reading)
         self.extent = Extent(
@@ -149,12 +156,11 @@ class RuleGrid:
     def span(self, n: int) -> Span:
         return (row := self.rows[n]).low, row.high
 
-    def _rivals(self, case: EntryCase) -> list[EntryCase]:
+    def _rivals(self, case: EntryCase, among: list[EntryCase]) -> list[EntryCase]:
         """The later cases that must agree with it, since nothing says which has the say."""
-        later = list(self.cases)[list(self.cases).index(case) + 1 :]
         return [
             other
-            for other in later
+            for other in among[among.index(case) + 1 :]
             if case.letters == other.letters != 1
             if not case.letters or (case.conditions and other.conditions)
             if not other.otherwise and other.written_left is not case.written_left
@@ -163,10 +169,12 @@ class RuleGrid:
 
     def _by_the_rule(self, index: int) -> Value:
         place = _place(index)
-        for case, (test, formula) in self.cases.items():
-            if test(*place):
+        candidates = self._given.get(place[0], {}).get(place[1]) or self._general
+        for case in candidates:
+            test, formula = self.cases[case]
+            if case.place or test(*place):
                 value = formula(*place)
-                for holds, other in map(self.cases.__getitem__, self._rivals(case)):
+                for holds, other in map(self.cases.__getitem__, self._rivals(case, candidates)):
                     if holds(*place) and (second := other(*place)) != value:
                         raise DomainError(
                             f"two rules cover it, and give {brief(value)} and {brief(second)}; "
@@ -200,8 +208,9 @@ class RuleGrid:
     @cached_property
     def _fill(self) -> Callable[[int, int, int], None] | None:
         branches = []
-        for case, (test, formula) in self.cases.items():
-            rivals = [self.cases[other][0].term for other in self._rivals(case)]
+        for case in self._general:
+            test, formula = self.cases[case]
+            rivals = [self.cases[other][0].term for other in self._rivals(case, self._general)]
             if self.parameters or not test.term or not formula.term or None in rivals:
                 return None
             branches += [Branch(None, Mul((test.term, rival))) for rival in rivals if rival]
@@ -210,11 +219,12 @@ class RuleGrid:
 
     def part_of_row(self, n: int, stop: int) -> list[Any]:
         """The entries of row n before column `stop`."""
-        row, is_early = self.rows[n], n < self.first_row + threshold(_PLAIN_ROWS, 0)
+        row = self.rows[n]
+        is_plain = n in self._given or n < self.first_row + threshold(_PLAIN_ROWS, 0)
         check_count(stop - row.low, "this row")
         spend(stop - row.low)
         k = row.low
-        while k < stop and not is_early and self._fill:
+        while k < stop and not is_plain and self._fill:
             with suppress(*indexed.DECLINED):
                 self._fill(n, k, stop)
             is_full = len(row) > row.high - row.low
@@ -222,7 +232,7 @@ class RuleGrid:
             if k < stop:
                 self._memoised(n, k)
                 k += 1
-        if is_early or not self._fill:
+        if is_plain or not self._fill:
             return [self._memoised(n, j) for j in range(row.low, stop)]
         return list(map(row.__getitem__, range(row.low, stop)))
 
