@@ -4,15 +4,15 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from math import inf, prod
 
-from flint import fmpq, fmpq_poly, fmpz
+from flint import fmpq, fmpz
 
-from fps.basics.numbers import Number, factorial, primitive, to_integer
+from fps.basics.numbers import Number, factorial, to_integer
 from fps.basics.switch import only_rational
 from fps.errors import DomainError
 from fps.series.core import Series, SeriesLike, to_scalar, to_series
 from fps.series.functions import arcsin, exp, log, sin, sqrt
 from fps.series.inspection import head_below, holds_unknowns, is_constant
-from fps.series.making import ogf, pentagonal, polynomial, recurrent, x
+from fps.series.making import hypergeometric_series, ogf, pentagonal, polynomial, x
 from fps.series.storage import remembered
 from fps.series.sums import infinite_product, infinite_sum
 from fps.settings import check_count
@@ -185,31 +185,10 @@ def hypergeometric(
     )
     if pole is not None and (last is None or pole < last):
         raise DomainError(f"a hypergeometric series cannot have the lower parameter {-pole}")
-    factors = [fmpq_poly([c - 1, 1]) for c in tops + bottoms if isinstance(c, fmpq)]
-    if len(factors) == len(tops) + len(bottoms):
-        above = prod(factors[: len(tops)], start=fmpq_poly([1]))
-        below = prod(factors[len(tops) :], start=fmpq_poly([0, 1]))
-        series = recurrent(primitive([below, -above]), [fmpq(1)])
-    else:
-        series = remembered(_symbolic(upper, lower), "special.hypergeometric", upper, lower, x)
+    series = remembered(
+        hypergeometric_series(tops, bottoms), "special.hypergeometric", upper, lower, x
+    )
     return (series if last is None else polynomial(series.coefficients(last + 1)))(z)
-
-
-def _symbolic(upper: Sequence[SeriesLike], lower: Sequence[SeriesLike]) -> Series:
-    """The hypergeometric series in x with symbolic parameters, each term from the last."""
-    known = {0: polynomial([1])}
-
-    def term(n: int) -> Series:
-        for i in range(len(known) - 1, n):
-            value = known[i] / (i + 1)
-            for a in upper:
-                value = value * (to_series(a) + i)
-            for b in lower:
-                value = value / (to_series(b) + i)
-            known[i + 1] = polynomial([value])
-        return known[n]
-
-    return ogf(term)
 
 
 def _bessel(order: int, z: SeriesLike, sign: int) -> Series:

@@ -33,8 +33,8 @@ def test_no_method_and_no_effort_are_different_errors(monkeypatch):
     with pytest.raises(fps.DomainError, match="No method applies") as error:
         fps.tan(x).recurrence()
     assert not isinstance(error.value, fps.EffortError) and "effort" not in str(error.value)
-    with pytest.raises(fps.DomainError, match="parameters"):
-        parse("a(n) = Sum_{k=1..n} b").recurrence()
+    with pytest.raises(fps.DomainError, match="truncated"):
+        fps.ogf([1, 2, 3]).recurrence()
 
     monkeypatch.setattr("fps.series.deriving._WORK", 2000)
     f = parse("A = 1 + x*A^3 + x^2*A^4")

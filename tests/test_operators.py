@@ -8,9 +8,10 @@ from flint import fmpq, fmpq_poly, fmpz_poly
 from fps.basics.budget import NotApplicable
 from fps.kernels.rational_functions import RationalFunction
 from fps.operators import cockle, differential, minimal_recurrence, ore, petkovsek, telescoping
+from fps.operators.bivariate import UNIT
 from fps.operators.elimination import Vector, first_dependence, over_one_denominator
 from fps.operators.polynomials import parts, past_roots
-from fps.operators.summands import UNIT, Binomial, LinearForm, Summand
+from fps.operators.summands import Binomial, LinearForm, Summand
 from fps.rings.parameters import parameter
 
 COUNT = 45

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from flint import acb, acb_poly, arb, arb_poly, fmpq, fmpq_poly
+from flint import acb, acb_poly, arb, arb_poly, fmpq
 
 from fps.asymptotics.ball_numbers import Like, Num, imaginary, num, widened
 from fps.asymptotics.term_balls import TermBalls, ball_of, log_radius
@@ -30,6 +30,7 @@ from fps.engine.relations.resultants import minimal_polynomial
 from fps.engine.relations.rewrite import rewritten
 from fps.engine.sums.nodes import InfiniteFold
 from fps.kernels.block import Block, block
+from fps.operators.polynomials import over_the_field
 
 # Guards against a formula, or a polynomial in it, too large to evaluate all along a contour.
 _MOST_GATES, _LONGEST_POLYNOMIAL = 600, 2000
@@ -323,7 +324,7 @@ class Circuit:
             return self._made[key]
         root, residuals = self._root(key, node, at), node.system.memo(solved)[1]
         if len(node.system.placeholders) > 1:
-            parts = (self._given(block(fmpq_poly(p)), at) for p in minimal_polynomial(node))
+            parts = (self._given(block(over_the_field(p)), at) for p in minimal_polynomial(node))
             terms = (self.times(p, self.power(root, e)) for e, p in enumerate(parts))
             return self._defined(root, self.add(*terms))
         self._open[node.system] = at

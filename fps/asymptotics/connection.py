@@ -99,7 +99,7 @@ def _hypergeometric_constant(a: PRecursiveSequence, weights: Listing[fmpz_poly],
     past = (int(root.floor()) + 1 for side in roots for root, _ in side)
     n = max(a.recurrence.regular, 0, *past)
     require(n < _LATEST_START)
-    constant = z**-n * a.term(n)
+    constant: Num = z**-n * a.term(n)
     for side, sign in zip(roots, (-1, 1)):
         for root, e in side:
             constant *= gamma(n - root) ** (sign * int(e))

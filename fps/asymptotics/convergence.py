@@ -73,7 +73,7 @@ class Convergence:
                 if any(abs(each.point.ball) < radius for each in census.candidates()):
                     return False
                 return Convergence({**self.assumed, **own}).of_truncations(census, radius)
-        recurrence = d_finite.recurrence(node, QUICK)
+        require((recurrence := d_finite.recurrence(node, QUICK)).is_rational)
         growths = formal_solutions.growths(
             [taylor_shift(weight, recurrence.order) for weight in recurrence.weights[::-1]]
         )

@@ -96,7 +96,7 @@ def derived(node: Node) -> RationalFunction:
                 build.is_variable(weighted.children[0])
                 and build.is_variable(build.power(below, -1))
             )
-            if form := d_finite.quotient(rewritten(series)):
+            if form := d_finite.rational_quotient(rewritten(series)):
                 require(form[2] > 0)
                 e = RationalFunction(form[0].left_shift(form[2]), form[1])
                 return e + -_at(e, _X**2) if alternating else e

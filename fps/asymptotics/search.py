@@ -213,7 +213,7 @@ class LawSearch:
         return self._answer([Piece(components)])
 
     def quotient(self) -> Answer:
-        if self.node.symbolic or (form := d_finite.quotient(rewritten(self.node))) is None:
+        if (form := d_finite.rational_quotient(rewritten(self.node))) is None:
             raise NotApplicable
         return self._of_quotient(*form)
 
@@ -263,7 +263,9 @@ class LawSearch:
 
     def recurrent(self) -> Answer:
         with budget(3 * MILLION):
+            require(not self.node.symbolic)
             sequence = p_recursive.of(self.node).shortened()
+        require(sequence.is_rational)
         with suppress(NotApplicable):
             return self._of_quotient(*as_quotient(sequence))
         with suppress(NotApplicable):

@@ -35,6 +35,7 @@ from fps.engine.nodes.termwise import Integral
 from fps.engine.relations.attempts import optional
 from fps.engine.relations.resultants import minimal_polynomial
 from fps.engine.relations.rewrite import rewritten
+from fps.operators.polynomials import are_rational
 
 _PLANE = fmpz_mpoly_ctx.get(("y", "x"), "lex")
 
@@ -57,7 +58,7 @@ _EVERYWHERE = arb(2) ** 10**6
 def _polynomial_of(node: Node, point: acb) -> fmpz_poly:
     """An algebraic series is singular only at roots of its discriminant and leading coefficient."""
     rows = minimal_polynomial(node)
-    require(len(rows) <= _MOST_ROWS)
+    require(len(rows) <= _MOST_ROWS and are_rational(rows))
     p = _PLANE.from_dict(
         {(i, j): c for i, row in enumerate(rows) for j, c in enumerate(row.coeffs()) if c}
     )

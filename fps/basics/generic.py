@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from operator import add, mul
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
 from fps.basics.budget import spend
 
 T = TypeVar("T")
-P = TypeVar("P", fmpz_poly, fmpq_poly)
 
 
 def binary_power(base: T, exponent: int, multiply: Callable[[T, T], T] = mul) -> T:
@@ -37,11 +36,13 @@ def horner(
     return start
 
 
-def taylor_shift(p: P, shift: Any, stride: Any = 1) -> P:
-    """p(stride*n + shift)."""
+def taylor_shift(p: T, shift: Any, stride: Any = 1) -> T:
+    """p(stride*n + shift), for a polynomial of FLINT's or one that imitates those."""
+    if not isinstance(p, fmpz_poly | fmpq_poly):
+        return cast(T, cast(Any, p)(fmpq_poly([shift, stride])))
     bits = (p if isinstance(p, fmpz_poly) else p.numer()).height_bits()
     spend(3 + len(p) ** 2 * (bits + 32) // 20_000)
-    return p(type(p)([shift, stride]))
+    return cast(T, cast(Any, p)(type(p)([shift, stride])))
 
 
 def interpolate(values: Sequence[fmpq], first: int) -> fmpq_poly:

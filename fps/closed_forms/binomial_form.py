@@ -214,6 +214,7 @@ def of_equation(node: Node) -> tuple[Expr, Expr]:
 
 def of_polynomial(node: Node) -> tuple[Expr, Expr]:
     """As `of_equation`, from a minimal polynomial that is a multiple of A - 1 at x = 0."""
+    require(not node.symbolic)
     a, y = _RING.gen(1), _leading(node)
     terms = {
         (i + int(order(y)) * j, j): c * coefficient(y) ** j

@@ -12,14 +12,23 @@ from math import gcd, inf
 from flint import fmpq, fmpq_poly
 
 from fps.basics.budget import NotApplicable
-from fps.closed_forms.partial_fractions import polynomial, shortest
-from fps.expressions.simplify import call, collected, expanded, factored, multiply, power
+from fps.expressions.simplify import add, call, collected, expanded, multiply, power
 from fps.expressions.tree import ZERO, Expr, Index, RangeFold, Symbol
 from fps.kernels.rational_functions import RationalFunction
+from fps.operators.bivariate import UNIT
+from fps.operators.formulas import in_factors, polynomial, scalar, shortest
 from fps.operators.hypergeometric import PLAIN, SimilarityClass, gamma
 from fps.operators.petkovsek import HypergeometricSolution
-from fps.operators.polynomials import parts
-from fps.operators.summands import ALONG_N, UNIT, Binomial, Factorial, LinearForm, Summand
+from fps.operators.polynomials import (
+    FieldValue,
+    are_rational,
+    from_values,
+    in_order,
+    is_negative,
+    parts,
+    simplest,
+)
+from fps.operators.summands import ALONG_N, Binomial, Factorial, LinearForm, Summand
 
 Atoms = list[tuple[Factorial | Binomial, int]]
 
@@ -28,8 +37,13 @@ _FACTOR = Index("j")
 _STEEPEST = 60
 
 
-def _multiple(slope: int, offset: int | fmpq = 0) -> LinearForm:
-    return LinearForm(slope, 0, fmpq(offset))
+def _multiple(slope: int, offset: FieldValue = 0) -> LinearForm:
+    return LinearForm(slope, 0, simplest(offset))
+
+
+def _denominator(c: FieldValue) -> int:
+    """A value with parameters counts as too steep."""
+    return int(c.q) if isinstance(c, fmpq) else _STEEPEST + 1
 
 
 def atoms_of(shape: SimilarityClass) -> Atoms:
@@ -37,8 +51,8 @@ def atoms_of(shape: SimilarityClass) -> Atoms:
     slopes, atoms = Counter[int](), Atoms()
     while shape.powers:
         exponents = dict(shape.powers)
-        c, e = max(shape.powers, key=lambda pair: pair[0].q)
-        d, sign = int(c.q), 1 if e > 0 else -1
+        c, e = max(shape.powers, key=lambda pair: _denominator(pair[0]))
+        d, sign = _denominator(c), 1 if e > 0 else -1
         primitive = (fmpq(k, d) for k in range(1, d + 1) if gcd(k, d) == 1)
         if d <= _STEEPEST and all(exponents.get(r, 0) * sign > 0 for r in primitive):
             slopes[d] += sign
@@ -82,6 +96,18 @@ def _value(atoms: Atoms) -> tuple[SimilarityClass, RationalFunction]:
     return next(iter(classes.items()))
 
 
+def _is_symbolic(atom: Factorial | Binomial) -> bool:
+    return not are_rational(form.offset for form in atom)
+
+
+def _wants_rising_factorials(atoms: Atoms) -> bool:
+    """A single binomial with parameters stays, unless that has a factorial to cancel."""
+    symbolic = [(atom, e) for atom, e in atoms if _is_symbolic(atom)]
+    has_factorial = any(isinstance(atom, Factorial) and e > 0 for atom, e in atoms)
+    is_alone = [e for _, e in symbolic] == [1] and not has_factorial
+    return not is_alone and all(atom[-1].offset >= 0 for atom, _ in symbolic)
+
+
 def expression(term: HypergeometricSolution, n: fmpq_poly, letter: Symbol) -> Expr:
     """The term at n, which is a polynomial of degree 1 in the letter."""
 
@@ -92,28 +118,41 @@ def expression(term: HypergeometricSolution, n: fmpq_poly, letter: Symbol) -> Ex
             return inf
 
     def linear(form: LinearForm) -> Expr:
+        if not isinstance(form.offset, fmpq):
+            return add(expanded(form.by_n * n, letter), scalar(form.offset))
         p = form.by_n * n + form.offset
         return expanded(p, letter) if p[1].q == 1 else collected(p, letter)
 
-    simple = tuple(sorted((p[0], e) for p, e in term.powers.items() if len(p) == 2))
-    atoms = atoms_of(PLAIN._replace(powers=simple))
+    simple = [(p[0], e) for p, e in term.powers.items() if len(p) == 2]
+    atoms = atoms_of(PLAIN._replace(powers=tuple(sorted(simple, key=lambda p: in_order(p[0])))))
     # Factors such as n + 1 are taken into the factorials, for as long as that is shorter.
     while size(better := min(_neighbours(atoms), key=size, default=atoms)) < size(atoms):
         atoms = better
     shape, value = _value(atoms)
     top, bottom = (p(n) for p in parts(term.factor / value))
-    base, factors = term.base / shape.base, []
+    base, factors = simplest(term.base / shape.base), []
     for atom, e in atoms:
-        name = "factorial" if isinstance(atom, Factorial) else "binomial"
-        factors.append(power(call(name, *map(linear, atom)), e))
+        written = call(
+            "factorial" if isinstance(atom, Factorial) else "binomial", *map(linear, atom)
+        )
+        if isinstance(atom, Binomial) and _is_symbolic(atom):
+            first, count = atom.top.minus(atom.bottom).plus(1), linear(atom.bottom)
+            if _wants_rising_factorials(atoms):
+                rising = call("pochhammer", linear(first), count)
+                written = multiply(rising, power(call("factorial", count), -1))
+            elif is_negative(first.offset):  # By upper negation.
+                written = call("binomial", scalar(-first.offset), count)
+                base, top = -base, top * fmpq(-1) ** int(atom.bottom.offset.p)
+        factors.append(power(written, e))
     for p, e in term.powers.items():
         if len(p) > 2:
-            factor, last = fmpq_poly(list(p)), linear(_multiple(1, -1))
-            base /= fmpq(factor.denom()) ** e
-            body = expanded(fmpq_poly(factor.numer()), _FACTOR)
+            factor, last = from_values(p), linear(_multiple(1, -1))
+            scale = fmpq(factor.denom() if isinstance(factor, fmpq_poly) else 1)
+            base /= scale**e
+            body = polynomial(factor * scale, _FACTOR)
             factors.append(power(RangeFold(body, _FACTOR, True, ZERO, last), e))
-    index, rest = linear(_multiple(1)), multiply(*factors, power(factored(bottom, letter), -1))
-    growth = power(1 / base, multiply(-1, index)) if base.p == 1 else power(base, index)
-    return shortest(
-        *(multiply(p, growth, rest) for p in (factored(top, letter), polynomial(top, letter)))
-    )
+    index = linear(_multiple(1))
+    rest = multiply(*factors, power(in_factors(bottom, letter), -1))
+    is_reciprocal = isinstance(base, fmpq) and base.p == 1
+    growth = power(1 / base, multiply(-1, index)) if is_reciprocal else power(scalar(base), index)
+    return shortest(*(multiply(f(top, letter), growth, rest) for f in (in_factors, polynomial)))

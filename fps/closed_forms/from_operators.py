@@ -10,23 +10,35 @@ from contextlib import suppress
 from functools import partial
 from math import gcd, prod
 
-from flint import fmpq, fmpq_mat, fmpq_poly
+from flint import fmpq, fmpq_poly
 
 from fps.basics.budget import require
 from fps.basics.generic import taylor_shift
 from fps.basics.numbers import factorial, rational_poly
 from fps.closed_forms import factorials, partial_fractions
+from fps.closed_forms.scalars import ScalarDomain
 from fps.engine.relations.attempts import first_of
 from fps.engine.relations.p_recursive import PRecursiveSequence
 from fps.errors import DomainError
-from fps.expressions.domains import RationalDomain
 from fps.expressions.simplify import add, call, congruent, expanded, multiply
 from fps.expressions.tree import Expr, K, N, RangeFold, Symbol, number
 from fps.kernels.rational_functions import RationalFunction
 from fps.operators import minimal_recurrence, ore, petkovsek
 from fps.operators.elimination import over_one_denominator
+from fps.operators.formulas import scalar
 from fps.operators.petkovsek import HypergeometricSolution
-from fps.operators.polynomials import constant, parts, past_roots, shifted_function
+from fps.operators.polynomials import (
+    FieldValue,
+    constant,
+    over_the_field,
+    parts,
+    past_roots,
+    pivot,
+    row_reduced,
+    shifted_function,
+    simplest,
+)
+from fps.rings.parameters.poly import primitive_parts
 
 FormAndStart = tuple[Expr, int]
 
@@ -42,10 +54,10 @@ _LARGEST_MODULUS, _HIGHEST_ORDER, _WIDEST_STRIDE = 12, 16, 200
 
 
 def earliest(
-    form: Expr, letter: Symbol, term: Callable[[int], fmpq], start: int, least: int
+    form: Expr, letter: Symbol, term: Callable[[int], FieldValue], start: int, least: int
 ) -> int:
     """The index down to which the form goes on giving the terms, from `start` to `least`."""
-    value = RationalDomain().compile(form)
+    value = ScalarDomain().compile(form)
     with suppress(DomainError):
         while start > least and value({letter: fmpq(start - 1)}) == term(start - 1):
             start -= 1
@@ -64,6 +76,7 @@ def of_quotient(top: fmpq_poly, bottom: fmpq_poly, shift: int) -> FormAndStart:
 
 def as_quotient(a: PRecursiveSequence) -> tuple[fmpq_poly, fmpq_poly, int]:
     """top, bottom and e, if the generating function proves to be x^e top/bottom."""
+    require(a.is_rational)
     if (recurrence := a.recurrence).degree:
         recurrence = minimal_recurrence.with_constant_coefficients(recurrence, a.terms)
     bottom, values = recurrence.denominator, a.terms(a.lowest, recurrence.start)
@@ -83,7 +96,7 @@ def times_factorial(a: PRecursiveSequence) -> FormAndStart:
     return multiply(call("factorial", N), form), start
 
 
-def _value(h: HypergeometricSolution, n: int) -> fmpq:
+def _value(h: HypergeometricSolution, n: int) -> FieldValue:
     (top, bottom), (p, q) = h.step(), parts(h.factor)
     return prod((top(j) / bottom(j) for j in range(n)), start=p(n) / q(n))
 
@@ -91,21 +104,25 @@ def _value(h: HypergeometricSolution, n: int) -> fmpq:
 def _combination(a: PRecursiveSequence) -> tuple[list[HypergeometricSolution], int]:
     """Hypergeometric terms whose sum solves the recurrence and starts as the sequence does."""
     basis, order = petkovsek.hypergeometric_solutions(a.recurrence), a.recurrence.order
-    past_poles = (past_roots(parts(h.factor)[1].numer(), 0) for h in basis)
+    past_poles = (past_roots(parts(h.factor)[1], 0) for h in basis)
     start = max(a.recurrence.regular - order, 0, *past_poles)
     require(start <= _LATEST_START)
     rows = [[*(_value(h, n) for h in basis), a.term(n)] for n in range(start, start + order)]
-    reduced, rank = fmpq_mat(rows).rref() if rows else (fmpq_mat(0, 0), 0)
     classes: dict[object, HypergeometricSolution] = {}
-    for i in range(rank):
-        require((j := next(j for j in range(len(basis) + 1) if reduced[i, j])) < len(basis))
-        h, factor = basis[j], basis[j].factor * constant(reduced[i, len(basis)])
+    for row in row_reduced(rows):
+        require((j := pivot(row)) < len(basis))
+        h, factor = basis[j], basis[j].factor * constant(row[-1])
         if (key := (h.base, *h.powers.items())) in classes:
             factor += classes[key].factor
         classes[key] = h._replace(factor=factor)
 
-    def growth(h: HypergeometricSolution) -> tuple[int, fmpq]:
-        return len(h.step()[0]) - len(h.step()[1]), abs(h.base)
+    def growth(h: HypergeometricSolution) -> tuple[int, bool, fmpq]:
+        is_rational = isinstance(h.base, fmpq)
+        return (
+            len(h.step()[0]) - len(h.step()[1]),
+            not is_rational,
+            abs(h.base) if is_rational else fmpq(),
+        )
 
     return sorted((h for h in classes.values() if h.factor), key=growth, reverse=True), start
 
@@ -138,13 +155,13 @@ def interlaced(a: PRecursiveSequence) -> FormAndStart:
 
 def _summed(a: PRecursiveSequence, h: HypergeometricSolution) -> FormAndStart:
     """Reduction of order: with a = h u, the differences of u obey a shorter recurrence."""
-    top, bottom = (p.numer() for p in parts(h.factor))
+    top, bottom = parts(h.factor)
     regular = max(a.recurrence.regular - a.recurrence.order, 0)
     first = max(past_roots(top, regular), past_roots(bottom, regular))
     ratio = RationalFunction(*h.step()) * shifted_function(h.factor, 1) / h.factor
     factor, weights = constant(1), []
     for i, weight in enumerate(a.recurrence.weights[::-1]):
-        forward = fmpq_poly(taylor_shift(weight, a.recurrence.order))
+        forward = over_the_field(taylor_shift(weight, a.recurrence.order))
         weights.append(RationalFunction(forward) * factor)
         factor *= shifted_function(ratio, i)
     tails = [sum(weights[i:], constant(0)) for i in range(1, len(weights))]
@@ -152,13 +169,13 @@ def _summed(a: PRecursiveSequence, h: HypergeometricSolution) -> FormAndStart:
     recurrence = ore.shifted(ore.from_forward_form(over_one_denominator(tails).entries, first), -1)
     lowest = past_roots(top * bottom, 0)
 
-    def u(n: int) -> fmpq:
+    def u(n: int) -> FieldValue:
         return a.term(n) / _value(h, n) if n >= lowest else fmpq()
 
     differences = PRecursiveSequence(recurrence, lambda k: u(k) - u(k - 1), 0, lowest)
     body, start = hypergeometric(differences, letter=K)
     start = earliest(body, K, differences.term, max(start, lowest), lowest)
-    total = add(u(start - 1), RangeFold(body, K, False, number(start), N))
+    total = add(scalar(simplest(u(start - 1))), RangeFold(body, K, False, number(start), N))
     return multiply(factorials.expression(h, _IDENTITY, N), total), max(start - 1, lowest)
 
 
@@ -170,3 +187,20 @@ def indefinite_sum(a: PRecursiveSequence) -> FormAndStart:
         for h in petkovsek.hypergeometric_solutions(a.recurrence)
     )
     return first_of(*(partial(_summed, a, h) for h in monic))
+
+
+def by_linearity(
+    a: PRecursiveSequence, solve: Callable[[PRecursiveSequence], FormAndStart]
+) -> FormAndStart:
+    """Where only the initial terms hold symbols, it is a combination of rational solutions."""
+    require(a.recurrence.is_rational and not a.is_rational)
+    initial = a.terms(a.lowest, a.recurrence.regular)
+    tops = [value.top.to_dict() for value in primitive_parts(initial)]
+    monomials = sorted({exponents for top in tops for exponents in top})
+    forms, start = [], a.first
+    for row in row_reduced([[top.get(m, fmpq()) for top in tops] for m in monomials]):
+        given = dict(enumerate(row, a.lowest)).__getitem__
+        form, first = solve(PRecursiveSequence(a.recurrence, given, a.first, a.lowest).shortened())
+        forms.append(multiply(scalar(initial[pivot(row)]), form))
+        start = max(start, first)
+    return add(*forms), start

@@ -19,14 +19,14 @@ from fps.expressions.simplify import (
     collected,
     congruent,
     expanded,
-    factored,
     multiply,
     power,
 )
-from fps.expressions.tree import Add, Expr, Rewritten, RootSum, Symbol
+from fps.expressions.tree import Add, Dummy, Expr, Rewritten, RootSum
+from fps.operators.formulas import polynomial, shortest
 from fps.operators.polynomials import rising
 
-_ROOT = Symbol("r")
+_ROOT = Dummy("r")
 # Only primes of up to this many bits are taken out of a radicand, so that none is hard to factor.
 _SMOOTH_BITS = 16
 
@@ -66,14 +66,6 @@ def pole_parts(top: fmpq_poly, bottom: fmpq_poly) -> list[PolePart]:
             coefficients = [c + counts[i] * series[-1] for i, c in enumerate(coefficients)]
         poles.append(PolePart(field, coefficients, (taylor(top, 0), below[0])))
     return poles
-
-
-def shortest(*forms: Expr) -> Expr:
-    return min(forms, key=lambda form: len(text(form)))
-
-
-def polynomial(p: fmpq_poly, n: Expr) -> Expr:
-    return shortest(factored(p, n), collected(p, n), expanded(p, n))
 
 
 def square_part(value: fmpq) -> tuple[fmpq, fmpz]:

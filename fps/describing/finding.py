@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple, TypeVar
 
 from fps.basics.budget import MILLION, NotApplicable, budget, effort_for
@@ -50,6 +51,11 @@ def _typed(words: str) -> str:
     return f"\\texttt{{{for_latex(words)}}}"
 
 
+def _has_integers(recurrence: Recurrence) -> bool:
+    values = chain(*recurrence.coefficients, (recurrence._initial or {}).values())
+    return not any(isinstance(value, Series) for value in values)
+
+
 class _Finder:
     """Each kind of line has a method of its name, which runs in a child process."""
 
@@ -91,10 +97,12 @@ class _Finder:
         known, given = self.known, self.subject.formula
         label = "E.g.f." if known.egf else "G.f."
         formula = None
+        if not known.recurrence or not _has_integers(known.recurrence):
+            return []
         if equation := self.algebraic:
             formula = self._tried(lambda: formulas.solved(known.series, equation))
         is_given = given and self.subject.kind == "generating function"
-        if not formula and known.recurrence and not is_given:
+        if not formula and not is_given:
             f = known.series
             formula = self._tried(lambda: formulas.hypergeometric(f, f.recurrence()))
         if not formula:

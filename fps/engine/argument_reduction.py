@@ -4,7 +4,7 @@ A function, root or composition of it becomes constants and a graph that stays i
 addition theorem or an integral: exp(c + v) is e^c exp(v).
 """
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq
 
 from fps.basics.budget import MILLION, attempt
 from fps.basics.exponents import INF
@@ -20,6 +20,7 @@ from fps.engine.nodes.termwise import Integral
 from fps.engine.rational_form import rational_form
 from fps.errors import DomainError
 from fps.kernels.block import Block, block
+from fps.operators.polynomials import over_the_field
 from fps.rings import constants
 from fps.rings.constants import numerics
 from fps.rings.parameters.ring import own
@@ -87,7 +88,9 @@ def _derived_quotient(node: Node) -> Quotient | None:
     if node.unknowns or node.order != INF:
         return None
     p = attempt(MILLION, lambda: minimal_polynomial(node))
-    return (block(fmpq_poly(-p[0])), block(fmpq_poly(p[1]))) if p and len(p) == 2 else None
+    return (
+        (block(over_the_field(-p[0])), block(over_the_field(p[1]))) if p and len(p) == 2 else None
+    )
 
 
 def reduced(node: Node, head: Block) -> Node | None:

@@ -62,7 +62,7 @@ def recurrence(node: Node, terms: int) -> RecurrenceOperator | None:
         saving = min(terms, _RECURRENCE_CAP) ** 2 / 2
         search = partial(attempts.optional, lambda: d_finite.recurrence(node, effort))
         known += filter(None, [_speculate(node, "recurrence", saving, search)])
-    return known[0] if known else None
+    return known[0] if known and known[0].is_rational else None
 
 
 def _recurrences(node: Node) -> list[RecurrenceOperator]:

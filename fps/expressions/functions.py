@@ -145,6 +145,14 @@ define(
     latex=r"\binom{#1}{#2}",
 )
 define(
+    "pochhammer",
+    "risingfactorial",
+    arity=(2,),
+    exact=lambda a, k: binomial(a + k - 1, n := whole_number(k, "pochhammer", 0)) * factorial(n),
+    latex=r"\left(#1\right)_{#2}",
+    meaning="the rising factorial a (a + 1) ... (a + k - 1)",
+)
+define(
     "stirling1",
     "stirlings1",
     least=(0, 0),

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from itertools import accumulate
+from itertools import accumulate, chain
 
 from flint import fmpq
 
@@ -21,10 +21,12 @@ from fps.expressions.tree import (
     DefiniteIntegral,
     Diff,
     DivisorFold,
+    Dummy,
     Expr,
     Extraction,
     Fold,
     Hyper,
+    Index,
     Mul,
     Pow,
     RangeFold,
@@ -34,10 +36,12 @@ from fps.expressions.tree import (
     RootSum,
     SquareBrackets,
     Symbol,
+    Variable,
     is_condition,
 )
 
 _RELATIONS = {"<>": r"\ne", "<=": r"\le", ">=": r"\ge"}
+_OTHER_LETTERS = {"a": "bcuv", "A": "FGH", "n": "mp", "k": "il", "j": "h", "r": "sw", "x": "tzw"}
 
 
 class VariablePower(Pow):
@@ -64,11 +68,22 @@ def _is_negative(u: Expr) -> bool:
     return isinstance(first := factors_of(u)[0], Rational) and first.value < 0
 
 
-class Printer:
-    """Writes only the brackets that are needed. In LaTeX, `tall` ones grow with their contents."""
+def unused(name: str, taken: Collection[str]) -> str:
+    """The name, or if a parameter has it, another that is usual for the same thing."""
+    others = chain(_OTHER_LETTERS.get(name, ""), (f"{name}{i}" for i in range(1, len(taken) + 1)))
+    return next(letter for letter in chain([name], others) if letter not in taken)
 
-    def __init__(self, latex: bool = False, tall: bool = True) -> None:
-        self.latex, self.tall = latex, tall
+
+class Printer:
+    """Writes only the brackets that are needed. In LaTeX, `tall` ones grow with their contents.
+
+    An index or the variable is given another letter if its own is among the `parameters`.
+    """
+
+    def __init__(
+        self, latex: bool = False, tall: bool = True, parameters: Collection[str] = ()
+    ) -> None:
+        self.latex, self.tall, self.parameters = latex, tall, parameters
 
     def write(self, u: Expr) -> str:
         match u := _shown(u):
@@ -90,8 +105,8 @@ class Printer:
                     return f"{{}}_{{{len(upper)}}}F_{{{len(lower)}}}({above}; {below}; {z})"
                 return f"{self.spelling('hypergeom')}([{above}], [{below}], {z})"
             case Diff(body, symbol, order):
-                count = "" if order == ONE else f"^({self.write(order)})"
-                return f"d{count}/d{self.letter(symbol)}{count} {self.bracket(self.write(body))}"
+                times = "" if order == ONE else f"^({self.write(order)})"
+                return f"d{times}/d{self.letter(symbol)}{times} {self.bracket(self.write(body))}"
             case Antiderivative(body, symbol):
                 return f"Integral({self.write(body)}, {self.letter(symbol)})"
             case Reversion(body):
@@ -110,7 +125,10 @@ class Printer:
         return re.sub(" ([-+]) ", r"\1", f"({self.listed(arguments)})") if arguments else ""
 
     def letter(self, symbol: Symbol) -> str:
-        return re.sub(r"^([a-zA-Z]+)(\d+)$", r"\1_{\2}", symbol.name) if self.latex else symbol.name
+        name = symbol.name
+        if isinstance(symbol, Index | Variable | Dummy):
+            name = unused(name, self.parameters)
+        return re.sub(r"^([a-zA-Z]+)(\d+)$", r"\1_{\2}", name) if self.latex else name
 
     def spelling(self, name: str) -> str:
         return BUILTINS[name].text or name

@@ -160,7 +160,7 @@ class Index(Symbol, _KeepsNumbers):
 
 
 class Dummy(Symbol):
-    """The letter that a definite integral runs over."""
+    """The letter that a definite integral, or a sum over roots, runs over."""
 
 
 class Argument(Symbol):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, count, pairwise, repeat
+from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpz, fmpz_mat, fmpz_poly
 
@@ -10,7 +11,7 @@ from fps.basics.forecast import Forecast, Size
 from fps.basics.generic import taylor_shift
 from fps.basics.numbers import common_denominator
 from fps.basics.switch import threshold
-from fps.rings.ring import Poly, Ring
+from fps.rings.ring import Poly, Ring, Scalar
 from fps.settings import check_count, check_number, check_size
 
 # weights[0](n) a(n) + weights[1](n) a(n-1) + ... = 0
@@ -138,3 +139,14 @@ def unroll_in(ring: Ring, weights: Weights, initial: Sequence[fmpq], length: int
         total = sum([terms[lag] * weight(n) for lag, weight in lags], fmpz())
         terms += ring.entries([total * ring.entries([fmpq(1, weights[0](n))])[0]])
     return ring.pack(terms[reach : reach + length], 1)
+
+
+def in_a_field(weights: Sequence[Any], initial: Sequence[Scalar], length: int) -> list[Scalar]:
+    """`unroll` where the weights or the terms hold parameters."""
+    check_count(length)
+    terms = list(initial[:length])
+    for n in range(len(terms), length):
+        lags = range(1, min(len(weights), n + 1))
+        total: Any = sum((weights[j](n) * terms[n - j] for j in lags if weights[j]), fmpq())
+        terms.append(-total / weights[0](n))
+    return terms

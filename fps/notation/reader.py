@@ -242,9 +242,13 @@ def read(
     try:
         return _read(understood, variable, initial, egf, at)
     except DomainError:
-        if not head:
-            raise
-        return _as_rule(text, initial, at, citations)
+        if head:
+            return _as_rule(text, initial, at, citations)
+        # In a(n) = binomial(a, n), the second a was taken for the series itself.
+        if not (understood.resolver or variable) and re.match(r"\s*[a-z]\(n\)\s*=", text):
+            with suppress(FPSError):
+                return _as_rule(text, initial, at, citations)
+        raise
 
 
 def _as_rule(

@@ -6,29 +6,26 @@ Every derivative of a root y of a polynomial of degree d is a polynomial in y of
 
 from collections.abc import Iterator, Sequence
 
-from flint import fmpz_poly
-
 from fps.basics.budget import spend_on_bits
 from fps.operators.differential import LinearODE
 from fps.operators.elimination import Vector, first_dependence
-from fps.operators.polynomials import ONE, ZERO, bits_in
+from fps.operators.polynomials import ONE, ZERO, Polynomial, bits_in, coprime
 
 
-def _reduced(entries: Sequence[fmpz_poly], p: Sequence[fmpz_poly]) -> Vector:
+def _reduced(entries: Sequence[Polynomial], p: Sequence[Polynomial]) -> Vector:
     """A polynomial in y, modulo p."""
     rest, denominator, degree = list(entries), ONE, len(p) - 1
     while len(rest) > degree:
         if top := rest.pop():
             spend_on_bits(bits_in([*rest, *[top] * degree]) // 10)
-            common = top.gcd(p[-1])
-            top, scale = top // common, p[-1] // common
+            top, scale = coprime([top, p[-1]])
             rest, denominator = [entry * scale for entry in rest], denominator * scale
             for i in range(degree):
                 rest[i - degree] -= top * p[i]
     return Vector([*rest, *[ZERO] * (degree - len(rest))], denominator)
 
 
-def _derivatives(p: Sequence[fmpz_poly]) -> Iterator[Vector]:
+def _derivatives(p: Sequence[Polynomial]) -> Iterator[Vector]:
     """1, y, y', y'', ..."""
     by_y = [i * c for i, c in enumerate(p)][1:]
     multiples = [_reduced([*[ZERO] * i, *by_y], p) for i in range(len(by_y))]
@@ -49,7 +46,7 @@ def _derivatives(p: Sequence[fmpz_poly]) -> Iterator[Vector]:
         vector = Vector(tops, d * d * e).lowest()
 
 
-def equation(p: Sequence[fmpz_poly]) -> LinearODE:
+def equation(p: Sequence[Polynomial]) -> LinearODE:
     """The one of least order for the roots of p0 + p1 y + ..., which is irreducible."""
     right, *coefficients = first_dependence(_derivatives(p))
     return LinearODE(coefficients, -right)

@@ -6,18 +6,17 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_poly, fmpz_poly
 
 from fps.basics.generic import taylor_shift
-from fps.basics.numbers import primitive
 from fps.operators.ore import RecurrenceOperator, normalised
-from fps.operators.polynomials import ZERO, coprime
+from fps.operators.polynomials import ZERO, FieldValue, Polynomial, coprime, from_values
 
 
 class LinearODE(NamedTuple):
     """p0 f + p1 f' + ... = right."""
 
-    coefficients: list[fmpz_poly]
-    right: fmpz_poly = ZERO
+    coefficients: list[Polynomial]
+    right: Polynomial = ZERO
 
-    def homogeneous(self) -> list[fmpz_poly]:
+    def homogeneous(self) -> list[Polynomial]:
         """Dividing by the right side and differentiating takes it away."""
         p, q = self.coefficients, self.right
         if not q:
@@ -32,7 +31,7 @@ class LinearODE(NamedTuple):
         return normalised(weights[0], max(first, len(self.right) + reach) if self.right else first)
 
 
-def to_recurrences(equations: Sequence[Sequence[fmpz_poly]]) -> tuple[list[list[fmpz_poly]], int]:
+def to_recurrences(equations: Sequence[Sequence[Polynomial]]) -> tuple[list[list[Polynomial]], int]:
     """For each left side w0, w1, ..., and one s for all, so that its coefficient of x^(n-s) is
     w0(n) a(n) + w1(n) a(n-1) + ..."""
     tables = [
@@ -47,13 +46,13 @@ def to_recurrences(equations: Sequence[Sequence[fmpz_poly]]) -> tuple[list[list[
     for weights, terms in zip(operators, tables):
         # x^j D^i sends x^m to m (m-1) ... (m-i+1) x^(m-i+j), and here m = n - lag.
         for i, j, c in terms:
-            weights[reach - i + j] += c * falling[i]
+            weights[reach - i + j] += c * (fmpq_poly(falling[i]) if type(c) is fmpq else falling[i])
     return [
         [taylor_shift(w, -lag) for lag, w in enumerate(weights)] for weights in operators
     ], reach
 
 
-def left_side(weights: Sequence[fmpz_poly]) -> list[fmpz_poly]:
+def left_side(weights: Sequence[Polynomial]) -> list[Polynomial]:
     """The operator whose coefficient of x^n is w0(n) a(n) + w1(n) a(n-1) + ..."""
     coefficients = [ZERO] * max(map(len, weights))
     for lag, weight in enumerate(weights):
@@ -65,9 +64,10 @@ def left_side(weights: Sequence[fmpz_poly]) -> list[fmpz_poly]:
     return coefficients
 
 
-def from_recurrence(a: RecurrenceOperator, term: Callable[[int], fmpq], first: int) -> LinearODE:
+def from_recurrence(
+    a: RecurrenceOperator, term: Callable[[int], FieldValue], first: int
+) -> LinearODE:
     """For the generating function of terms that are 0 before index `first`, which is at most 0."""
-    right = fmpq_poly([a.residual(term, n) for n in range(first, a.start)])
-    left = [fmpq_poly(p).left_shift(-first) for p in left_side(a.weights)]
-    *coefficients, rest = coprime(primitive([*left, right]))
+    right = from_values(a.residual(term, n) for n in range(first, a.start))
+    *coefficients, rest = coprime([*(p.left_shift(-first) for p in left_side(a.weights)), right])
     return LinearODE(coefficients, rest)

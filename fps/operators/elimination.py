@@ -6,16 +6,23 @@ That keeps the entries far smaller than the minors that Bareiss's method would c
 """
 
 from collections.abc import Iterable, Sequence
-from math import prod
-from typing import Any, NamedTuple
+from functools import reduce
+from typing import NamedTuple
 from zlib import crc32
 
 from flint import fmpq, fmpq_poly, fmpz_poly, nmod, nmod_mat, nmod_poly
 
 from fps.basics.budget import NotApplicable, require, spend, spend_on_bits
 from fps.kernels.rational_functions import RationalFunction
-from fps.operators.polynomials import ONE, ZERO, bits_in, coprime, parts
-from fps.rings.parameters.poly import primitive_parts
+from fps.operators.polynomials import (
+    ONE,
+    ZERO,
+    Polynomial,
+    bits_in,
+    coprime,
+    least_common_multiple,
+    parts,
+)
 
 # A prime that fills a machine word, and a point of no significance.
 _PRIME, _POINT = 2**61 - 1, 1234567891
@@ -27,8 +34,8 @@ _LARGEST = 3 * 10**7
 class Vector(NamedTuple):
     """Entries over one denominator. Those beyond the end are 0."""
 
-    entries: Sequence[Any]
-    denominator: Any = ONE
+    entries: Sequence[Polynomial]
+    denominator: Polynomial = ONE
 
     def lowest(self) -> "Vector":
         *entries, denominator = coprime([*self.entries, self.denominator])
@@ -39,9 +46,8 @@ class Vector(NamedTuple):
 def over_one_denominator(values: Iterable[RationalFunction]) -> Vector:
     values = list(values)
     if not all(type(v.top) is type(v.bottom) is fmpq_poly for v in values):
-        scale = prod((v.bottom for v in values), start=fmpq_poly([1]))
-        tops = [(v * RationalFunction(scale)).top for v in values]
-        *entries, denominator = primitive_parts([*tops, scale])
+        scale: Polynomial = reduce(least_common_multiple, (v.bottom for v in values))
+        *entries, denominator = coprime([*(v.top * (scale // v.bottom) for v in values), scale])
         return Vector(entries, denominator)
     pairs = [(p.numer() * q.denom(), q.numer() * p.denom()) for p, q in map(parts, values)]
     common = ONE
@@ -50,7 +56,7 @@ def over_one_denominator(values: Iterable[RationalFunction]) -> Vector:
     return Vector([top * (common // bottom) for top, bottom in pairs], common)
 
 
-def _at_the_point(p: Any) -> nmod:
+def _at_the_point(p: Polynomial) -> nmod:
     if type(p) is fmpz_poly:
         return nmod_poly(p, _PRIME)(_POINT)
     # Each parameter takes a value that depends on its name alone, and x takes the usual one.
@@ -66,7 +72,7 @@ class Span:
         self._kept: dict[int, Vector] = {}
         self._values: list[list[nmod]] = []
 
-    def append(self, vector: Vector, solve: bool = True) -> list[fmpz_poly] | None:
+    def append(self, vector: Vector, solve: bool = True) -> list[Polynomial] | None:
         """Coprime weights that combine all the vectors so far to zero, the last one not by 0."""
         spend(20 + 2 * len(vector.entries) * (len(self._values) + 3))
         number, self._count = self._count, self._count + 1
@@ -93,7 +99,7 @@ class Span:
         return coprime(weights)
 
 
-def first_dependence(vectors: Iterable[Vector]) -> list[fmpz_poly]:
+def first_dependence(vectors: Iterable[Vector]) -> list[Polynomial]:
     span = Span()
     for vector in vectors:
         if (weights := span.append(vector)) is not None:
@@ -101,11 +107,11 @@ def first_dependence(vectors: Iterable[Vector]) -> list[fmpz_poly]:
     raise NotApplicable
 
 
-def _dot(a: Sequence[fmpz_poly], b: Sequence[fmpz_poly]) -> fmpz_poly:
+def _dot(a: Sequence[Polynomial], b: Sequence[Polynomial]) -> Polynomial:
     return sum((p * q for p, q in zip(a, b)), ZERO)
 
 
-def _null_vector(rows: list[list[fmpz_poly]]) -> list[fmpz_poly]:
+def _null_vector(rows: list[list[Polynomial]]) -> list[Polynomial]:
     """Of independent rows that are one longer than their number."""
     size, pivots = len(rows), []
     free = set(range(size + 1))

@@ -14,9 +14,20 @@ from flint import fmpq, fmpq_poly, fmpz_poly
 
 from fps.basics.budget import require
 from fps.basics.generic import taylor_shift
-from fps.basics.numbers import primitive
 from fps.operators.elimination import Vector, first_dependence
-from fps.operators.polynomials import ONE, ZERO, common_factor, past_roots
+from fps.operators.polynomials import (
+    ONE,
+    ZERO,
+    FieldValue,
+    Polynomial,
+    are_rational,
+    coprime,
+    from_values,
+    is_negative,
+    least_common_multiple,
+    over_the_field,
+    past_roots,
+)
 
 # Elimination over Q(n) in more dimensions would not end within any budget.
 _LARGEST_DIMENSION = 400
@@ -27,7 +38,7 @@ _MOST_SHIFTS = 20_000
 class RecurrenceOperator(NamedTuple):
     """w0(n) a(n) + w1(n) a(n-1) + ... = 0 for n >= start. Neither end is 0."""
 
-    weights: list[fmpz_poly]
+    weights: list[Polynomial]
     start: int
 
     @property
@@ -44,29 +55,36 @@ class RecurrenceOperator(NamedTuple):
         return past_roots(self.weights[0], self.start)
 
     @property
-    def denominator(self) -> fmpq_poly:
+    def denominator(self) -> Polynomial:
         """That of the generating function, if the coefficients are constant."""
-        return fmpq_poly([weight[0] for weight in self.weights])
+        return from_values(weight[0] for weight in self.weights)
 
-    def residual(self, term: Callable[[int], fmpq], n: int) -> fmpq:
+    @property
+    def is_rational(self) -> bool:
+        return are_rational(self.weights)
+
+    def residual(self, term: Callable[[int], FieldValue], n: int) -> FieldValue:
         return sum((w(n) * term(n - lag) for lag, w in enumerate(self.weights) if w), fmpq())
 
 
-def normalised(weights: Sequence[fmpz_poly], start: int) -> RecurrenceOperator:
+def normalised(weights: Sequence[Polynomial], start: int) -> RecurrenceOperator:
     """In normal form. Dividing by a common factor loses the indices up to its last root."""
     used = [lag for lag, weight in enumerate(weights) if weight]
     kept = [taylor_shift(weight, used[0]) for weight in weights[used[0] : used[-1] + 1]]
-    common = common_factor(kept) * (-1 if kept[0].leading_coefficient() < 0 else 1)
-    return RecurrenceOperator(
-        [weight // common for weight in kept], past_roots(common, start - used[0])
-    )
+    reduced = coprime(kept)
+    if is_negative(reduced[0]):
+        reduced = [-weight for weight in reduced]
+    start -= used[0]
+    if len(reduced[0]) < len(kept[0]):
+        start = past_roots(over_the_field(kept[0]) // reduced[0], start)
+    return RecurrenceOperator(reduced, start)
 
 
-def constant_coefficients(denominator: fmpq_poly, start: int) -> RecurrenceOperator:
-    return normalised([fmpz_poly([c]) for c in denominator.numer().coeffs()], start)
+def constant_coefficients(denominator: Polynomial, start: int) -> RecurrenceOperator:
+    return normalised([from_values([c]) for c in denominator.coeffs()], start)
 
 
-def from_forward_form(weights: Sequence[fmpz_poly], first: int) -> RecurrenceOperator:
+def from_forward_form(weights: Sequence[Polynomial], first: int) -> RecurrenceOperator:
     """From c0(n) a(n) + c1(n) a(n+1) + ... = 0 for n >= first."""
     order = len(weights) - 1
     return normalised([taylor_shift(weight, -order) for weight in weights[::-1]], first + order)
@@ -96,8 +114,7 @@ def lclm(a: RecurrenceOperator, b: RecurrenceOperator) -> RecurrenceOperator:
     if a.weights == b.weights:
         return max(a, b, key=lambda each: each.start)
     if a.degree == b.degree == 0:
-        p, q = a.denominator, b.denominator
-        both = p * q // p.gcd(q)
+        both = least_common_multiple(a.denominator, b.denominator)
         return constant_coefficients(both, _first(a, b) + both.degree())
     require(a.order + b.order <= _LARGEST_DIMENSION)
     vectors = (
@@ -141,7 +158,7 @@ def interlaced(a: RecurrenceOperator, modulus: int, residue: int) -> RecurrenceO
     """For the sequence that has a(m) at modulus*m + residue, and 0 between."""
     index = fmpq_poly([-residue, 1], modulus)
     weights = [ZERO] * (a.order * modulus + 1)
-    weights[::modulus] = primitive([fmpq_poly(weight)(index) for weight in a.weights])
+    weights[::modulus] = [over_the_field(weight)(index) for weight in a.weights]
     return normalised(weights, a.start * modulus + residue)
 
 
@@ -164,7 +181,9 @@ def with_factorial(a: RecurrenceOperator, power: int) -> RecurrenceOperator:
     return normalised(weights, max(a.start, a.order))
 
 
-def tightened(a: RecurrenceOperator, term: Callable[[int], fmpq], least: int) -> RecurrenceOperator:
+def tightened(
+    a: RecurrenceOperator, term: Callable[[int], FieldValue], least: int
+) -> RecurrenceOperator:
     """With the earliest start, from `least` on, that these terms bear out."""
     start = max(a.start, least)
     while start > least and not a.residual(term, start - 1):

@@ -4,19 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from math import prod
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, cast
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
+from flint import fmpq, fmpq_poly
 
 from fps.basics.budget import require, spend
-from fps.basics.numbers import rational_power
-from fps.operators import hypergeometric
+from fps.basics.generic import horner
+from fps.operators import bivariate, hypergeometric
+from fps.operators.bivariate import UNIT, K, N
 from fps.operators.hypergeometric import HypergeometricSum, gamma, positive_from
-
-RING = fmpq_mpoly_ctx.get(("k", "n"), "lex")
-K, N = RING.gens()
-UNIT = RING.constant(1)
-
+from fps.operators.polynomials import FieldValue, integer_value, over_the_field, simplest
+from fps.rings import scalar_power
+from fps.rings.parameters.poly import ParamPoly
 
 # Guards on the size of a summand: the terms of a product, the degree of a power, and the linear
 # factors that one step of n or k takes from a Gamma function.
@@ -29,11 +28,9 @@ class LatticeLine(NamedTuple):
     n: fmpq_poly
     k: fmpq_poly
 
-    def restricted(self, p: fmpq_mpoly) -> HypergeometricSum:
-        terms = (
-            c * self.k ** int(i) * self.n ** int(j) for (i, j), c in zip(p.monoms(), p.coeffs())
-        )
-        return hypergeometric.polynomial(sum(terms, fmpq_poly()))
+    def restricted(self, p: ParamPoly) -> HypergeometricSum:
+        rows = [row(self.n) for row in bivariate.by_k(p)]
+        return hypergeometric.polynomial(over_the_field(horner(rows, self.k, fmpq_poly())))
 
 
 ALONG_N = LatticeLine(fmpq_poly([0, 1]), fmpq_poly())
@@ -44,20 +41,23 @@ class LinearForm(NamedTuple):
 
     by_n: int
     by_k: int
-    offset: fmpq
+    offset: FieldValue
 
     def plus(self, c: int) -> LinearForm:
         return self._replace(offset=self.offset + c)
 
     def minus(self, other: LinearForm) -> LinearForm:
         return LinearForm(
-            self.by_n - other.by_n, self.by_k - other.by_k, self.offset - other.offset
+            self.by_n - other.by_n, self.by_k - other.by_k, simplest(self.offset - other.offset)
         )
 
-    def on(self, line: LatticeLine) -> tuple[int, fmpq]:
+    def on(self, line: LatticeLine) -> tuple[int, FieldValue]:
         """Its slope and offset there."""
-        p = self.by_n * line.n + self.by_k * line.k + self.offset
-        return int(p[1].p), p[0]
+        p = self.by_n * line.n + self.by_k * line.k
+        return int(p[1].p), p[0] + self.offset
+
+    def polynomial(self) -> ParamPoly:
+        return cast(ParamPoly, self.by_n * N + self.by_k * K + self.offset)
 
 
 class Factorial(NamedTuple):
@@ -83,13 +83,14 @@ class Binomial(NamedTuple):
 
     def on(self, line: LatticeLine) -> HypergeometricSum:
         a, b, rest = (form.on(line) for form, _ in self.gammas())
-        natural = [positive_from(*form) is not None for form in (a, b, rest)]
-        # From here on, none of the three changes its sign.
-        start = max(positive_from(s, c) or positive_from(-s, 1 - c) or 0 for s, c in (a, b, rest))
-        if all(natural) or (natural[1] and a[1].q != 1):
+        whole = [b] if integer_value(a[1]) is None else [b, a, rest]
+        natural = [positive_from(*form) is not None for form in whole]
+        # From here on, none of the integers changes its sign.
+        start = max(positive_from(s, c) or positive_from(-s, 1 - c) or 0 for s, c in whole)
+        if all(natural):
             value = gamma(*a) * (gamma(*b) * gamma(*rest)) ** -1
-        elif a[1].q == 1 and not natural[0] and natural[1] != natural[2]:
-            low, other = (b, rest) if natural[1] else (rest, b)
+        elif whole[1:] and not natural[1] and natural[0] != natural[2]:
+            low, other = (b, rest) if natural[0] else (rest, b)
             value = hypergeometric.exponential(fmpq(-1), low[0], int(low[1].p) - 1)
             value *= gamma(-other[0], 1 - other[1]) * (gamma(*low) * gamma(-a[0], 1 - a[1])) ** -1
         else:
@@ -100,7 +101,7 @@ class Binomial(NamedTuple):
 class Exponential(NamedTuple):
     """The base is not 0, and the exponent is an integer."""
 
-    base: fmpq
+    base: FieldValue
     exponent: LinearForm
 
     def gammas(self) -> list[tuple[LinearForm, int]]:
@@ -117,21 +118,33 @@ Atom: TypeAlias = Factorial | Binomial | Exponential
 class Summand(NamedTuple):
     """top/bottom, times atoms to nonzero powers."""
 
-    top: fmpq_mpoly
-    bottom: fmpq_mpoly = UNIT
+    top: ParamPoly
+    bottom: ParamPoly = UNIT
     atoms: tuple[tuple[Atom, int], ...] = ()
 
     def times(self, other: Summand) -> Summand:
         """An atom is never cancelled against its inverse, since it may be 0."""
-        require(len(self.top) * len(other.top) < _MOST_TERMS)
+        require(len(self.top.top) * len(other.top.top) < _MOST_TERMS)
         atoms = tuple(sorted((*self.atoms, *other.atoms), key=repr))
         return Summand(self.top * other.top, self.bottom * other.bottom, atoms)
 
     def power(self, e: int) -> Summand:
         top, bottom = (self.top, self.bottom) if e > 0 else (self.bottom, self.top)
-        require(abs(e) * (1 + max(top.total_degree(), bottom.total_degree())) <= _HIGHEST_DEGREE)
+        require(abs(e) * (1 + max(map(bivariate.total_degree, (top, bottom)))) <= _HIGHEST_DEGREE)
         atoms = tuple((atom, k * e) for atom, k in self.atoms)
         return Summand(top ** abs(e), bottom ** abs(e), atoms)
+
+    def substituted(self, k: ParamPoly) -> Summand:
+        """With a linear form in n and k, with whole slopes and no offset, in the place of k."""
+        by_n, by_k = (int(bivariate.coefficient(k, *place).p) for place in ((1, 0), (0, 1)))
+
+        def moved(part: Any) -> Any:
+            if not isinstance(part, LinearForm):
+                return part
+            return part._replace(by_n=part.by_n + part.by_k * by_n, by_k=part.by_k * by_k)
+
+        top, bottom = (bivariate.substituted(p, N, k) for p in (self.top, self.bottom))
+        return Summand(top, bottom, tuple((type(a)(*map(moved, a)), e) for a, e in self.atoms))
 
     def on(self, line: LatticeLine) -> HypergeometricSum:
         """It gives up where the value is undefined."""
@@ -144,17 +157,17 @@ class Summand(NamedTuple):
     def gammas(self) -> Iterator[tuple[LinearForm, int]]:
         return ((form, k * e) for atom, e in self.atoms for form, k in atom.gammas())
 
-    def ratio(self, dn: int, dk: int) -> tuple[fmpq_mpoly, fmpq_mpoly]:
+    def ratio(self, dn: int, dk: int) -> tuple[ParamPoly, ParamPoly]:
         """By how much all but the top grows from (n, k) to (n + dn, k + dk), in lowest terms."""
-        sides = [self.bottom, self.bottom.compose(K + dk, N + dn)]
+        sides = [self.bottom, bivariate.shifted(self.bottom, dn, dk)]
         for atom, e in self.atoms:
             if isinstance(atom, Exponential):
                 steps = atom.exponent.by_n * dn + atom.exponent.by_k * dk
-                sides[0] *= rational_power(atom.base, e * steps)
+                sides[0] *= scalar_power(atom.base, e * steps)
         for form, e in self.gammas():
-            steps, p = form.by_n * dn + form.by_k * dk, form.by_n * N + form.by_k * K + form.offset
+            steps, p = form.by_n * dn + form.by_k * dk, form.polynomial()
             require(abs(steps * e) <= _MOST_FACTORS)
             factors = (p + i for i in range(min(steps, 0), max(steps, 0)))
             sides[steps * e < 0] *= prod(factors, start=UNIT) ** abs(e)
-        common = sides[0].gcd(sides[1])
-        return sides[0] / common, sides[1] / common
+        common = bivariate.common_factor(*sides)
+        return sides[0] // common, sides[1] // common

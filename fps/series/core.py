@@ -373,7 +373,7 @@ class Series:
         """
         from fps.series import deriving
 
-        return deriving.differential_equation(self._settled())
+        return deriving.differential_equation(self._settled(), from_scalar)
 
     def algebraic_equation(self) -> relations.AlgebraicEquation:
         """The irreducible polynomial equation, derived from radicals, reversions and equations.
@@ -383,7 +383,7 @@ class Series:
         """
         from fps.series import deriving
 
-        return deriving.algebraic_equation(self._settled())
+        return deriving.algebraic_equation(self._settled(), from_scalar)
 
     def recurrence(self, egf: bool = False) -> relations.Recurrence:
         """A linear recurrence for the coefficients, or with `egf` for the e.g.f. terms.
@@ -393,7 +393,7 @@ class Series:
         """
         from fps.series import deriving
 
-        return deriving.recurrence(self._settled(), egf)
+        return deriving.recurrence(self._settled(), egf, from_scalar)
 
     def closed_form(self, egf: bool = False) -> ClosedForm:
         """A derived formula for the coefficients, or with `egf` for the e.g.f. terms.
@@ -404,7 +404,7 @@ class Series:
         from fps.closed_forms.search import closed_form
         from fps.series import deriving
 
-        return closed_form(self._settled(), deriving.sequence_of(self._node, egf))
+        return closed_form(*deriving.sequence_of(self._settled(), egf), from_scalar)
 
     def asymptotics(self, terms: int = 1, egf: bool = False) -> Asymptotics:
         """The asymptotic expansion of the coefficients, or with `egf` of the e.g.f. terms.
@@ -417,9 +417,10 @@ class Series:
         from fps.asymptotics.search import asymptotics
         from fps.series import deriving
 
-        return asymptotics(
-            self._settled(), deriving.sequence_of(self._node, egf), to_count(terms, "terms")
-        )
+        return asymptotics(*deriving.sequence_of(self._settled(), egf), to_count(terms, "terms"))
+
+    def _constant_term(self) -> Scalar:
+        return expand(self._node, 1).coefficient(0)
 
     def _settled(self) -> Node:
         settle(self._node)
@@ -525,6 +526,7 @@ def to_scalar(value: object) -> Scalar:
 
 
 def from_scalar(value: Scalar) -> Coefficient:
+    """Pickles of closed forms name this, so it must keep its name and place."""
     number = ring_of(value).number(value)
     return wrap(build.constant(value)) if number is None else number
 

@@ -3,11 +3,13 @@
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set, Sized
 from itertools import islice
+from math import prod
 from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpq_series, fmpz_poly, fmpz_series
 
 from fps.basics.exponents import INF
+from fps.basics.numbers import primitive
 from fps.engine import build
 from fps.engine.evaluate import expand
 from fps.engine.nodes.leaves import VARIABLE, Batch, Known, Pentagonal, Recurrent, Rule
@@ -15,6 +17,7 @@ from fps.engine.nodes.termwise import Borel
 from fps.errors import DomainError
 from fps.kernels import termwise
 from fps.kernels.block import Block, block, from_coefficients, unknown
+from fps.operators.polynomials import are_rational, from_values
 from fps.rings import parameters
 from fps.rings.ring import Scalar
 from fps.series.core import Series, SeriesLike, node_of, to_scalar, wrap
@@ -111,6 +114,16 @@ def in_batches(first_terms: Callable[[int], Sequence[Scalar]]) -> Series:
 def recurrent(weights: Sequence[fmpz_poly], initial: Sequence[fmpq]) -> Series:
     """After the initial terms, weights[0](n) a(n) + weights[1](n) a(n-1) + ... = 0."""
     return wrap(Recurrent(weights, initial))
+
+
+def hypergeometric_series(upper: Sequence[Scalar], lower: Sequence[Scalar]) -> Series:
+    """pFq in x. Its terms may be read only as far as no lower parameter has made one infinite."""
+    above, below = (
+        prod((from_values([c - 1, 1]) for c in side), start=fmpq_poly([1]))
+        for side in (upper, [*lower, fmpq(1)])
+    )
+    weights = [below, -above]
+    return wrap(Recurrent(primitive(weights) if are_rational(weights) else weights, [fmpq(1)]))
 
 
 def pentagonal() -> Series:

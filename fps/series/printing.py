@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
+from flint import fmpq, fmpq_poly, fmpz_poly
 
 from fps import rings
 from fps.basics.exponents import INF, Exponent
 from fps.basics.numbers import as_rational, full_repr, to_rational
-from fps.expressions.printer import VariablePower, latex, text
+from fps.expressions.printer import VariablePower, latex, text, unused
 from fps.expressions.simplify import call
 from fps.expressions.structure import times
 from fps.expressions.tree import (
@@ -55,7 +55,7 @@ def sum_of(terms: Iterable[Expr]) -> Expr:
 def of_block(terms: Block, letter: str = "", sign: int = 1) -> Expr:
     """The terms as a formula, in which x is shown as `letter` to the power `sign`."""
     taken = ring_of(terms.poly).parameters(terms.poly)
-    x = Variable(letter or next(name for name in ("x", "t", "z", "w", "X_") if name not in taken))
+    x = Variable(letter or unused("x", taken))
     parts = [term(value, e * sign, x) for e, value in terms.terms()]
     if terms.order != INF:
         parts.append(call("order", power_of(terms.order * sign, x)))
@@ -93,14 +93,24 @@ def applied(name: str, argument: Expr = X, primes: int = 0) -> Expr:
     return Apply(NamedFunction(name, (), frozenset()), (argument,), primes)
 
 
+def scalar_of(value: Any) -> Scalar:
+    """The coefficient that a number, or a series without x, stands for."""
+    return value._constant_term() if (rational := as_rational(value)) is None else rational
+
+
 def combination(
-    pairs: Iterable[tuple[Sequence[int | fmpz | fmpq], Expr]], letter: Expr, falling: bool = False
+    pairs: Iterable[tuple[Sequence[Any], Expr]], letter: Expr, falling: bool = False
 ) -> Expr:
     """A sum of polynomials times formulas. Each polynomial lists its coefficients from x^0 up."""
     parts = []
     for coefficients, factor in pairs:
-        present = [(fmpq(c), e) for e, c in enumerate(coefficients) if c][:: -1 if falling else 1]
-        if present:
+        values: list[Any] = [*map(scalar_of, coefficients)]
+        present = [(c, e) for e, c in enumerate(values) if c][:: -1 if falling else 1]
+        if not all(isinstance(c, fmpq) for c in values):
+            from fps.operators.formulas import in_factors as factored  # Most programs do without.
+
+            parts.append(times(factored(rings.build(values), letter, falling), factor))
+        elif present:
             sign = -1 if present[0][0] < 0 else 1
             p = sum_of(term(sign * c, e, letter) for c, e in present)
             parts.append(times(number(sign), p, factor))

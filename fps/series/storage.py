@@ -78,10 +78,14 @@ class NotStorable(FPSError, pickle.PicklingError):
     """The series holds a function that pickle cannot store."""
 
 
+def _has_no_stored_form(node: Node) -> bool:
+    return isinstance(node, _HOLDING_CODE) or (isinstance(node, Recurrent) and node.symbolic)
+
+
 def remembered(series: Series, name: str, *arguments: object) -> Series:
     """A series that `fps.<name>(*arguments)` makes. If it holds code, pickles store that call."""
     node = node_of(series)
-    if not node.unknowns and any(isinstance(part, _HOLDING_CODE) for part in walk(node)):
+    if not node.unknowns and any(map(_has_no_stored_form, walk(node))):
         return wrap(Stored(node, name, arguments))
     return series
 

@@ -25,13 +25,14 @@ from fps.engine.compiled.arithmetic import DECLINED, LARGEST, Native, bits_of, n
 from fps.engine.compiled.program import Piecewise
 from fps.engine.node import Node
 from fps.engine.nodes.leaves import VARIABLE, Rule
-from fps.engine.relations import formula_recurrences
+from fps.engine.relations import formula_recurrences, linear_rules
 from fps.engine.relations.attempts import optional
 from fps.engine.relations.from_recurrences import from_recurrence
 from fps.errors import DomainError, InternalDomainError, unrequested
 from fps.expressions.tree import Apply, Expr, Fold, Index
 from fps.operators import ore
 from fps.operators.ore import RecurrenceOperator
+from fps.operators.polynomials import integer_roots
 from fps.rings.ring import Scalar
 from fps.series.core import Series, from_scalar, to_scalar, to_series, wrap
 from fps.settings import check_count, check_memory
@@ -245,12 +246,12 @@ def _derivation(
         return lambda: formula_recurrences.recurrence_from(
             rule.term, rule.letter, rule.shift, start
         )
-    linear = formula_recurrences.linear_rule(rule.term, rule.letter, rule.shift, reads)
+    linear = linear_rules.linear_rule(rule.term, rule.letter, rule.shift, reads)
     for p, fault in (
         (linear.weights[0], "its coefficient is 0"),
         (linear.denominator, "it divides by 0"),
     ):
-        if late := [int(root) for root, _ in p.roots() if root >= rule.start and root not in given]:
+        if late := [root for root in integer_roots(p) if root >= rule.start and root not in given]:
             raise DomainError(
                 f"the rule does not give {table.label(min(late))}, since {fault} there; give "
                 "that term"
@@ -288,7 +289,7 @@ def generating_function(
     node: Node | None = None
     # A sum costs more to analyse, so that waits until many terms are read.
     sum_free = rule and derive and not any(isinstance(p, Fold) for p in rule.term.walk())
-    if sum_free and switch.enabled():
+    if sum_free and not symbolic and switch.enabled():
         with budget(_SERIES_WORK, essential=False):
             node = optional(lambda: from_recurrence(recurrence(), term))
     if node is None:

@@ -137,13 +137,21 @@ class Batch(_Listed):
 
 
 class Recurrent(_Listed):
-    """The terms of a linear recurrence."""
+    """The terms of a linear recurrence, whose weights and initial terms may hold parameters."""
 
-    weights: Sequence[fmpz_poly]
-    initial: Sequence[fmpq]
+    weights: Sequence[Any]
+    initial: Sequence[Any]
+
+    def describe(self) -> None:
+        super().describe()
+        self.symbolic = any(hasattr(value, "ring") for value in (*self.weights, *self.initial))
 
     def compute(self, n: Exponent) -> Task[Block]:
         count = ceil(n)
+        if self.symbolic:
+            return done(
+                from_coefficients(unrolling.in_a_field(self.weights, self.initial, count), count)
+            )
         return done(block(unrolling.unroll(self.weights, self.initial, count), 0, 1, count))
 
 

@@ -16,7 +16,7 @@ from itertools import chain
 from math import lcm
 from typing import Any, NamedTuple, TypeAlias
 
-from flint import fmpq, fmpq_poly, fmpz_poly
+from flint import fmpq, fmpq_poly
 
 from fps import rings
 from fps.basics.budget import NotApplicable, require, spend
@@ -38,6 +38,7 @@ from fps.engine.relations.rewrite import rewritten
 from fps.kernels.rational_functions import RationalFunction
 from fps.operators.differential import LinearODE
 from fps.operators.elimination import Vector, first_dependence, over_one_denominator
+from fps.operators.polynomials import over_the_field
 from fps.rings.ring import Poly, Scalar
 
 # Exponents of the generators, as sorted (generator number, exponent) pairs.
@@ -221,7 +222,7 @@ class _DifferentialAlgebra:
         require(is_seen_nonzero(inner))
         u, (left, right) = self.convert(inner), self.equation_of(outer)
         *lower, lead, rest = (
-            self._evaluated(((e, fmpq(c)) for e, c in enumerate(p.coeffs()) if c), u)
+            self._evaluated(((e, c) for e, c in enumerate(p.coeffs()) if c), u)
             for p in (*left, -right)
         )
         scale, rate = self.multiply(_number(-1), self.inverse(lead)), self.derivative(u)
@@ -359,8 +360,8 @@ class _DifferentialAlgebra:
         return result
 
 
-def _by_powers(polynomial: list[fmpz_poly]) -> dict[int, RationalFunction]:
-    return {e: RationalFunction(fmpq_poly(p)) for e, p in enumerate(polynomial) if p}
+def _by_powers(polynomial: list[Any]) -> dict[int, RationalFunction]:
+    return {e: RationalFunction(over_the_field(p)) for e, p in enumerate(polynomial) if p}
 
 
 def _derivatives(node: Node, algebra: _DifferentialAlgebra) -> Iterator[Element]:
@@ -383,11 +384,10 @@ def _dependence(elements: Iterable[Element]) -> list[Any]:
 
 
 def equation(node: Node, effort: Effort, equation_of: Callable[[Node], LinearODE]) -> LinearODE:
-    """Of a settled node without parameters."""
+    """Of a settled node."""
     weights = _dependence(
         chain([_ONE], _derivatives(node, _DifferentialAlgebra(effort, equation_of)))
     )
-    require(all(type(p) is fmpz_poly for p in weights))
     return LinearODE(weights[1:], -weights[0])
 
 

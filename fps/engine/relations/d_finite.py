@@ -8,29 +8,38 @@ from math import ceil
 
 from flint import fmpq, fmpq_poly
 
-from fps.basics.budget import NotApplicable, require
+from fps.basics.budget import require
 from fps.basics.exponents import INF, Exponent, whole
 from fps.basics.numbers import to_number
 from fps.engine.evaluate import expand
 from fps.engine.node import Node, walk
 from fps.engine.nodes.arithmetic import Product, Sum
 from fps.engine.nodes.leaves import Known, Recurrent, Rule
-from fps.engine.nodes.termwise import Borel, Hadamard, Laplace, Section
+from fps.engine.nodes.termwise import Borel, Hadamard, Laplace, Section, Substitute
 from fps.engine.rational_form import rational_form
 from fps.engine.relations import annihilator
 from fps.engine.relations.annihilator import QUICK, Effort
 from fps.engine.relations.attempts import derived, first_of
-from fps.engine.relations.from_recurrences import MOST_INITIAL, rational_values
+from fps.engine.relations.from_recurrences import MOST_INITIAL
 from fps.engine.relations.resultants import minimal_polynomial
 from fps.engine.relations.rewrite import rewritten
 from fps.engine.sums.nodes import InfiniteSum
 from fps.operators import cockle, differential, ore
 from fps.operators.differential import LinearODE
 from fps.operators.ore import RecurrenceOperator
+from fps.operators.polynomials import (
+    FieldValue,
+    Polynomial,
+    are_rational,
+    integer_roots,
+    over_the_field,
+    roots,
+)
+from fps.rings import ring_of
 
 # Bringing a rational function of a higher degree to lowest terms takes longer than a search may.
 _HIGHEST_DEGREE = 20_000
-_ON_SEQUENCES = (Recurrent, Hadamard, Borel, Laplace, Section)
+_ON_SEQUENCES = (Recurrent, Hadamard, Borel, Laplace, Section, Substitute)
 
 
 def first_index(node: Node) -> int:
@@ -44,11 +53,10 @@ def lowest_index(node: Node) -> int:
     return first if node.valuation_bound == INF else max(ceil(node.valuation_bound), first)
 
 
-def terms_of(node: Node, stop: int) -> Callable[[int], fmpq]:
-    """The coefficients below an index, which must be rational."""
+def terms_of(node: Node, stop: int) -> Callable[[int], FieldValue]:
+    """The coefficients below an index."""
     require(stop - node.valuation_bound <= MOST_INITIAL)
-    terms = expand(node, stop)
-    return lambda n: rational_values([terms.coefficient(n)])[0]
+    return expand(node, stop).coefficient
 
 
 def equation(node: Node, effort: Effort) -> LinearODE:
@@ -60,7 +68,7 @@ def recurrence(node: Node, effort: Effort) -> RecurrenceOperator:
     return derived(_recurrence, rewritten(node), effort)
 
 
-def quotient(node: Node) -> tuple[fmpq_poly, fmpq_poly, int] | None:
+def quotient(node: Node) -> tuple[Polynomial, Polynomial, int] | None:
     """top, bottom and e, for x^e top/bottom."""
     if (
         node.degree is None
@@ -71,14 +79,16 @@ def quotient(node: Node) -> tuple[fmpq_poly, fmpq_poly, int] | None:
     top, bottom = form
     require(top.whole and bottom.whole)
     e = whole(top.start) if top else 0
-    p, q = top.spread(e, 1), bottom.spread(0, 1)
-    if not isinstance(p, fmpq_poly) or not isinstance(q, fmpq_poly):
-        raise NotApplicable
-    return p, q, e
+    return over_the_field(top.spread(e, 1)), over_the_field(bottom.spread(0, 1)), e
+
+
+def rational_quotient(node: Node) -> tuple[fmpq_poly, fmpq_poly, int] | None:
+    """The same, if it has neither parameters nor constants."""
+    return form if (form := quotient(node)) and are_rational(form) else None
 
 
 def _equation(node: Node, effort: Effort) -> LinearODE:
-    require(node.order == INF and not node.symbolic)
+    require(node.order == INF)
     if isinstance(node, _ON_SEQUENCES):
         require(node.whole)
         operator = recurrence(node, effort)
@@ -98,7 +108,7 @@ def _equation(node: Node, effort: Effort) -> LinearODE:
 
 
 def _recurrence(node: Node, effort: Effort) -> RecurrenceOperator:
-    require(node.order == INF and not node.symbolic)
+    require(node.order == INF)
     if (form := quotient(node)) is not None:
         return ore.constant_coefficients(form[1], form[2] + len(form[0]))
     match node:
@@ -114,6 +124,13 @@ def _recurrence(node: Node, effort: Effort) -> RecurrenceOperator:
         case Section(series, modulus, residue):
             sectioned = ore.section(recurrence(series, effort), modulus, residue)
             return RecurrenceOperator(sectioned.weights, max(sectioned.start, sectioned.order))
+        case Substitute(series, values):
+            weights, start = recurrence(series, effort)
+            weights = [
+                ring_of(weight).substitute(over_the_field(weight), values) for weight in weights
+            ]
+            require(any(weights))
+            return ore.normalised(weights, start)
         case Product(Known(terms), other) | Product(other, Known(terms)) if (
             terms and not terms.step and terms.whole
         ):
@@ -134,7 +151,8 @@ def _recurrence(node: Node, effort: Effort) -> RecurrenceOperator:
 def last_start(ode: LinearODE) -> Exponent:
     """No solution of the homogeneous equation, in any rational powers, starts after this."""
     (weights,), _ = differential.to_recurrences([ode.coefficients])
-    return max((to_number(root) for root, _ in fmpq_poly(weights[0]).roots()), default=-INF)
+    exponents = (root for root, _ in roots(weights[0]) if isinstance(root, fmpq))
+    return max(map(to_number, [*exponents, *map(fmpq, integer_roots(weights[0]))]), default=-INF)
 
 
 def is_whole(node: Node, effort: Effort) -> bool:

@@ -33,6 +33,8 @@ from fps.engine.relations.attempts import is_seen_nonzero
 from fps.engine.relations.rewrite import rewritten
 from fps.engine.valuation import first_terms
 from fps.kernels.block import Block, block
+from fps.rings.constants.atoms import ATOMS
+from fps.rings.parameters.poly import ParamPoly
 from fps.rings.ring import Scalar
 
 # Symbol 0 is x. FLINT needs the number of symbols in advance, and a proof with more would not end.
@@ -128,6 +130,8 @@ class DifferentialField:
     def __init__(self, residual: Callable[[Node], Node | None] | None = None) -> None:
         self._residual = residual
         self.symbols = [_Generator(VARIABLE, lambda: FieldElement(_UNIT), -2)]
+        # The name of each symbol that is a parameter or an atom.
+        self.constants: dict[int, str] = {}
         self._numbers: dict[Hashable, int] = {}
         self._slopes: dict[int, FieldElement] = {}
         self._found: dict[tuple[Node, Node], FieldElement] = {}
@@ -223,10 +227,25 @@ class DifferentialField:
     def _number(self, value: Scalar) -> FieldElement:
         if isinstance(value, fmpq):
             return FieldElement(value * _UNIT)
-        require(self._residual)
-        key = min(str(value), str(-value))
-        sign = 1 if key == str(value) else -1
-        return self.symbol(key, build.constant(sign * value), lambda: _NOUGHT, -1).scaled(sign)
+        assert isinstance(value, ParamPoly)
+        letters = [
+            self._constant(name) if name in value.parameters() else _UNIT
+            for name in value.top.context().names()
+        ]
+        return FieldElement(*(p.compose(*letters, ctx=RING) for p in (value.top, value.bottom)))
+
+    def _constant(self, name: str) -> fmpq_mpoly:
+        """The symbol for a parameter or an atom. With only algebraic series, an atom is a
+        coefficient like any other, and its relation is left out."""
+        is_new, atom = name not in self._numbers, ATOMS.get(name)
+        letter = self.symbol(
+            name, build.constant(ParamPoly.parameter(name)), lambda: _NOUGHT, -1
+        ).top
+        self.constants[self._numbers[name]] = name
+        if is_new and self._residual and atom and atom.base is not None:
+            base = self._number(atom.base.simplest())
+            self._relations.append(letter**atom.degree * base.bottom - base.top)
+        return letter
 
     def _polynomial(self, terms: Block, at: _InnerSeries) -> FieldElement:
         if not terms:

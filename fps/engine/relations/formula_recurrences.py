@@ -1,57 +1,88 @@
-"""The recurrence of a sequence that a formula in n gives, or a rule that is linear in its terms.
+"""The recurrence of a sequence that a formula in n gives.
 
-A hypergeometric term has one of order 1, a built-in function has that of its entry in the table,
-and a definite sum gets one by creative telescoping. The closure properties in `operators/ore` then
-follow the formula upwards. Where floor or mod make it depend on n modulo m, each class is taken
-alone, and the classes are interlaced.
+The formula is read as a polynomial in terms of P-recursive sequences, with hypergeometric
+coefficients, and `operators/closure` finds the recurrence of that. A built-in function has the
+recurrence of its entry in the table, and a definite sum gets one by creative telescoping. Where
+floor or mod make the formula depend on n modulo m, each class is taken alone, and the classes are
+interlaced.
 """
 
-from collections.abc import Callable, Mapping
-from functools import partial, reduce
-from typing import NamedTuple
+from __future__ import annotations
 
-from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz_poly
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from functools import cache, partial, reduce
+from math import gcd, lcm
+from operator import add, mul
+from typing import Protocol, TypeAlias, runtime_checkable
 
-from fps.basics.budget import NotApplicable, require
-from fps.basics.generic import taylor_shift
+from flint import fmpq, fmpq_poly
+
+from fps.basics.budget import NotApplicable, if_applicable, require
+from fps.engine.compiled.linear_forms import forms
 from fps.engine.evaluate import expand
-from fps.engine.node import Node
 from fps.engine.relations.attempts import optional
-from fps.engine.relations.hypergeometric_form import NeedsResidueClasses, SummandReader, linear
-from fps.engine.sums.graph_exprs import Graph
-from fps.expressions import structure, tree
+from fps.engine.relations.hypergeometric_form import (
+    NeedsResidueClasses,
+    SummandReader,
+    linear,
+    product_of,
+)
+from fps.engine.sums.graph_exprs import Opaque
+from fps.engine.sums.symbolic_terms import new_domain
 from fps.expressions.functions import BUILTINS
+from fps.expressions.structure import times
 from fps.expressions.tree import (
+    ZERO,
     Add,
     Apply,
     Call,
     Expr,
+    Hyper,
+    Index,
     Mul,
+    NamedSequence,
     Pow,
     RangeFold,
     Rational,
     Rewritten,
     Symbol,
+    inverted,
+    negated,
 )
 from fps.kernels.rational_functions import RationalFunction
-from fps.operators import ore, telescoping
+from fps.operators import bivariate, hypergeometric, ore, telescoping
+from fps.operators.bivariate import UNIT, K, N
+from fps.operators.closure import RecursiveSequence, SequencePolynomial, SequenceTerm
 from fps.operators.elimination import over_one_denominator
-from fps.operators.hypergeometric import PLAIN, HypergeometricSum
+from fps.operators.hypergeometric import PLAIN, HypergeometricSum, positive_from
 from fps.operators.ore import RecurrenceOperator
-from fps.operators.polynomials import ONE, ZERO, constant, past_roots
-from fps.operators.summands import ALONG_N, UNIT, K, N
+from fps.operators.polynomials import ONE, FieldValue, constant, integer_value
+from fps.operators.summands import ALONG_N, Summand
 from fps.operators.telescoping import Limit
-from fps.rings import constants
+from fps.rings.parameters.poly import ParamPoly
 
-Values = Mapping[Symbol, fmpq_mpoly]
+# For each index, a polynomial of degree at most 1 in n and, within a sum, in k.
+Values: TypeAlias = Mapping[Symbol, ParamPoly]
+# Hypergeometric summands, and the other factors that multiply them.
+_MixedTerm: TypeAlias = tuple[list[Summand], tuple[Expr, ...]]
 
 # Each residue class of n takes a derivation of its own, and each class of k a telescoping.
 _LARGEST_MODULUS, _MOST_CLASSES_OF_K = 120, 12
 # The order of a power's recurrence grows as a binomial coefficient in the exponent.
 _HIGHEST_POWER = 12
-# An operator lists a coefficient for every lag up to the longest.
-_LONGEST_LAG = 10**4
+# The body of a sum is multiplied out into at most so many terms, each of which is telescoped.
+_MOST_TERMS = 32
 _CONSTANT = RecurrenceOperator([ONE, -ONE], 1)
+_UNITY = hypergeometric.polynomial(fmpq_poly([1]))
+
+
+@runtime_checkable
+class KnownSequence(Protocol):
+    """The terms of a `NamedSequence`, where those may have a recurrence."""
+
+    def recursive(self) -> RecursiveSequence:
+        """The same object at each call. It may raise `NotApplicable`."""
 
 
 def _closed(term: Expr, values: Values) -> HypergeometricSum:
@@ -62,115 +93,235 @@ def _closed(term: Expr, values: Values) -> HypergeometricSum:
 
 def _from(a: RecurrenceOperator, start: int) -> RecurrenceOperator:
     """For a sequence that obeys the recurrence only from this index on."""
-    return RecurrenceOperator(a.weights, max(a.start, start + a.order))
+    return a._replace(start=max(a.start, start + a.order))
+
+
+def _with(values: Values, n: ParamPoly, k: ParamPoly) -> Values:
+    return {index: bivariate.substituted(p, n, k) for index, p in values.items()}
+
+
+def _value(term: Expr, values: Values, n: int) -> FieldValue:
+    value = new_domain().value(term, {index: values[index](n) for index in term.free})
+    return value if isinstance(value, fmpq) else expand(value, 1).coefficient(0)
+
+
+@cache
+def _builtin(name: str) -> RecursiveSequence:
+    given = BUILTINS[name].recurrence
+    assert given
+    return RecursiveSequence(ore.normalised(given.weights, given.start), given.term)
 
 
 def recurrence(term: Expr, values: Values, modulus: int = 1) -> RecurrenceOperator:
-    """`values` are polynomials in n. The recurrence says nothing of negative n."""
+    """`modulus` counts the residue classes taken so far. It says nothing of negative n."""
     try:
-        closed = optional(lambda: _closed(term, values))
-        return _from(_by_parts(term, values, modulus) if closed is None else closed.recurrence(), 0)
+        return _from(_FormulaReader(values, modulus).polynomial(term).recurrence(), 0)
     except NeedsResidueClasses as split:
         if isinstance(term, Add):
             return ore.lclm_of_all([recurrence(part, values, modulus) for part in term.terms])
         require((m := split.modulus) * modulus <= _LARGEST_MODULUS)
-    classes = ({i: p.compose(K, m * N + r) for i, p in values.items()} for r in range(m))
-    return ore.lclm_of_all(
-        [ore.interlaced(recurrence(term, v, m * modulus), m, r) for r, v in enumerate(classes)]
-    )
+    classes = (recurrence(term, _with(values, m * N + r, K), m * modulus) for r in range(m))
+    return ore.lclm_of_all([ore.interlaced(each, m, r) for r, each in enumerate(classes)])
 
 
-def _by_parts(term: Expr, values: Values, modulus: int) -> RecurrenceOperator:
-    summands = SummandReader(values)
-    match term:
-        case _ if all(values[index].is_constant() for index in term.free):
-            return _CONSTANT
-        case Rewritten(inner):
-            return recurrence(inner, values, modulus)
-        case Add(terms):
-            return ore.lclm_of_all([recurrence(part, values, modulus) for part in terms])
-        case Mul(factors):
-            closed = {f: optional(partial(_closed, f, values)) for f in factors}
-            rest = reduce(
-                ore.symmetric_product,
-                [recurrence(f, values, modulus) for f in factors if closed[f] is None]
-                or [_CONSTANT],
+class _FormulaReader:
+    """Reads a formula in n as a `SequencePolynomial`."""
+
+    def __init__(self, values: Values, modulus: int) -> None:
+        self.values, self.modulus = values, modulus
+        self._sequences: dict[Expr, RecursiveSequence] = {}
+
+    def polynomial(self, term: Expr) -> SequencePolynomial:
+        if (closed := optional(lambda: _closed(term, self.values))) is not None:
+            return SequencePolynomial({(): closed})
+        match term:
+            case _ if not any(bivariate.total_degree(self.values[index]) for index in term.free):
+                value = constant(_value(term, self.values, 0))
+                return SequencePolynomial({(): HypergeometricSum({PLAIN: value})})
+            case Rewritten(inner):
+                return self.polynomial(inner)
+            case Opaque(formula=formula) if formula:
+                return self.polynomial(formula())
+            case Add(terms):
+                return reduce(add, map(self.polynomial, terms))
+            case Mul(factors):
+                return reduce(mul, map(self.polynomial, factors))
+            case Pow(base, Rational(fmpq(q=1) as e)) if 0 < e <= _HIGHEST_POWER:
+                return reduce(mul, [self.polynomial(base)] * int(e.p))
+            case Call(name, (argument,)) if BUILTINS[name].recurrence:
+                return self._term(_builtin(name), argument)
+            case Apply(NamedSequence(term=KnownSequence() as known), (argument,)):
+                return self._term(known.recursive(), argument)
+        if term not in self._sequences:
+            values = partial(_value, term, self.values)
+            self._sequences[term] = RecursiveSequence(self._of_a_binder(term), values)
+        return SequencePolynomial({(SequenceTerm(self._sequences[term], 1, 0),): _UNITY})
+
+    def _term(self, sequence: RecursiveSequence, argument: Expr) -> SequencePolynomial:
+        summands = SummandReader(self.values)
+        place = linear(summands.polynomial(argument))
+        require(place.by_n > 0)
+        term = SequenceTerm(sequence, place.by_n, int(place.offset.p))
+        return SequencePolynomial({(term,): _UNITY}, summands.start)
+
+    def _of_a_binder(self, term: Expr) -> RecurrenceOperator:
+        summands = SummandReader(self.values)
+        match _as_a_sum(term, summands) if isinstance(term, Hyper) else term:
+            case RangeFold(first=Expr() as first, last=Expr() as last) as fold:
+                limits = _limit(first, summands), _limit(last, summands)
+                return _from(self._fold(fold, limits), summands.start)
+        raise NotApplicable
+
+    def _fold(self, fold: RangeFold, limits: tuple[Limit, Limit]) -> RecurrenceOperator:
+        (first, last), others = limits, fold.body.free - {fold.symbol}
+        if (
+            first.slope
+            or last.slope <= 0
+            or any(bivariate.total_degree(self.values[i]) for i in others)
+        ):
+            require(not fold.product)
+            return self._sum(fold, limits, K)
+        if last.slope.q > 1:
+            raise NeedsResidueClasses(False, int(last.slope.q))
+        # Step m of a running sum or product takes in index m + low.
+        low = int(first.offset.floor())
+        inner = {**self.values, fold.symbol: N + low}
+        if fold.product:
+            ratio, start = rational_function(fold.body, inner)
+            (step,), below = over_one_denominator([ratio])
+            running = ore.normalised([below, -step], start + 1)
+        else:
+            running = ore.compose(recurrence(fold.body, inner, self.modulus), _CONSTANT)
+        return ore.section(_from(running, 0), int(last.slope.p), int(last.offset.floor()) - low)
+
+    def _sum(
+        self, fold: RangeFold, limits: tuple[Limit, Limit], k: ParamPoly
+    ) -> RecurrenceOperator:
+        """The limits are those of K, in which the index is `k`."""
+        summands = SummandReader(values := {**self.values, fold.symbol: k})
+        try:
+            body = _multiplied_out(fold.body, summands)
+        except NeedsResidueClasses as split:
+            if not split.of_k:
+                raise
+            require((m := split.modulus) * bivariate.coefficient(k, 0, 1) <= _MOST_CLASSES_OF_K)
+            (a, b), (c, d), parts = *limits, []
+            for r in range(m):
+                narrowed = Limit(a / m, (b - r + m - 1) / m), Limit(c / m, (d - r) / m)
+                parts.append(self._sum(fold, narrowed, bivariate.substituted(k, N, m * K + r)))
+            return ore.lclm_of_all(parts)
+        parts = [
+            self._telescoped(f, others, limits, values) for terms, others in body for f in terms
+        ]
+        return _from(ore.lclm_of_all(parts or [RecurrenceOperator([ONE], 0)]), summands.start)
+
+    def _telescoped(
+        self, f: Summand, others: Sequence[Expr], limits: tuple[Limit, Limit], values: Values
+    ) -> RecurrenceOperator:
+        """The other factors must each depend on n alone, or on one and the same line in n and k."""
+        directions = {factor: _direction(factor, values) for factor in others}
+        outside = [factor for factor in others if not directions[factor][1]]
+        inside = times(*(factor for factor in others if directions[factor][1]))
+        b = None
+        if lines := {direction for direction in directions.values() if direction[1]}:
+            require(len(lines) == 1)
+            by_n, by_k = lines.pop()
+            if abs(by_k) > 1:
+                raise NeedsResidueClasses(False, abs(by_k))
+            # The new index of summation is by_n*n + by_k*k.
+            k = by_k * (K - by_n * N)
+            f, values = f.substituted(k), _with(values, N, k)
+            limits = _limits_along(limits, by_n, by_k)
+            along = _with(values, 0 * N, N)
+            b = RecursiveSequence(
+                recurrence(inside, along, self.modulus), partial(_value, inside, along)
             )
-            known = [form for f in factors if (form := closed[f]) is not None]
-            if not known:
-                return rest
-            product = reduce(HypergeometricSum.__mul__, known)
-            return ore.symmetric_product(
-                rest, product.shortest_recurrence() if rest.degree else product.recurrence()
+        total = telescoping.recurrence_of_sum(f, *limits, b)
+        if outside:
+            total = ore.symmetric_product(
+                total, recurrence(times(*outside), _with(values, N, 0 * K), self.modulus)
             )
-        case Pow(Graph(Node(degree=0) as base), exponent):
-            e = linear(summands.polynomial(exponent))
-            value = expand(base, 1).coefficient(0)
-            if (bottom := constants.reciprocal_polynomial(value**e.by_n)) is not None:
-                return _from(ore.constant_coefficients(bottom, 0), summands.start)
-        case Pow(base, Rational(fmpq(q=1) as e)) if 0 < e <= _HIGHEST_POWER:
-            return reduce(ore.symmetric_product, [recurrence(base, values, modulus)] * int(e.p))
-        case Call(name, (argument,)) if given := BUILTINS[name].recurrence:
-            e = linear(summands.polynomial(argument))
-            require(e.by_n > 0)
-            own = ore.normalised(given.weights, given.start)
-            return _from(ore.section(own, e.by_n, int(e.offset.p)), summands.start)
-        case RangeFold(first=Expr() as first, last=Expr() as last):
-            limits = _limit(first, summands), _limit(last, summands)
-            return _from(_fold(term, limits, values, modulus), summands.start)
-    raise NotApplicable
+        return total
 
 
 def _limit(term: Expr, summands: SummandReader) -> Limit:
     """A floor needs no split of n here, which would make the recurrence longer."""
     floored = isinstance(term, Call) and term.name == "floor"
-    p = summands.polynomial(term.parts[0] if floored else term)
+    p = bivariate.rational(summands.polynomial(term.parts[0] if floored else term))
     require(p.total_degree() <= 1)
-    return Limit(p[0, 1], p[0, 0])
+    return Limit(p[1, 0], p[0, 0])
 
 
-def _fold(
-    fold: RangeFold, limits: tuple[Limit, Limit], values: Values, modulus: int
-) -> RecurrenceOperator:
-    first, last = limits
-    others = fold.body.free - {fold.symbol}
-    if first.slope or last.slope <= 0 or not all(values[i].is_constant() for i in others):
-        require(not fold.product)
-        return _sum(fold, limits, values, K)
-    if last.slope.q > 1:
-        raise NeedsResidueClasses(False, int(last.slope.q))
-    # Step m of a running sum or product takes in index m + low.
-    low, inner = int(first.offset.floor()), {**values, fold.symbol: N + first.offset.floor()}
-    if fold.product:
-        ratio, start = _rational(fold.body, inner)
-        (step,), below = over_one_denominator([ratio])
-        running = ore.normalised([below, -step], start + 1)
+def _limits_along(limits: tuple[Limit, Limit], by_n: int, sign: int) -> tuple[Limit, Limit]:
+    """Those of by_n*n + sign*k."""
+    if sign < 0:
+        # With t a multiple of 1/q, -floor(t) is floor(-t + 1 - 1/q).
+        first, last = (
+            Limit(-slope, -offset + 1 - fmpq(1, lcm(int(slope.q), int(offset.q))))
+            for slope, offset in limits[::-1]
+        )
     else:
-        running = ore.compose(recurrence(fold.body, inner, modulus), _CONSTANT)
-    return ore.section(_from(running, 0), int(last.slope.p), int(last.offset.floor()) - low)
+        first, last = limits
+    return first._replace(slope=first.slope + by_n), last._replace(slope=last.slope + by_n)
 
 
-def _sum(
-    fold: RangeFold, limits: tuple[Limit, Limit], values: Values, k: fmpq_mpoly
-) -> RecurrenceOperator:
-    """The limits are those of K, in which the index is `k`."""
-    summands = SummandReader({**values, fold.symbol: k})
-    try:
-        body = summands.of(fold.body)
-    except NeedsResidueClasses as split:
-        if not split.of_k:
-            raise
-        require((m := split.modulus) * k[1, 0] <= _MOST_CLASSES_OF_K)
-        (a, b), (c, d), parts = *limits, []
-        for r in range(m):
-            narrowed = Limit(a / m, (b - r + m - 1) / m), Limit(c / m, (d - r) / m)
-            parts.append(_sum(fold, narrowed, values, k.compose(m * K + r, N)))
-        return ore.lclm_of_all(parts)
-    parts = [telescoping.recurrence_of_sum(f, *limits) for f in body]
-    return _from(ore.lclm_of_all(parts or [RecurrenceOperator([ONE], 0)]), summands.start)
+def _direction(factor: Expr, values: Values) -> tuple[int, int]:
+    """The coprime slopes in n and k of the one linear form through which a factor depends on them.
+
+    The slope in n is made positive, or else that in k.
+    """
+    directions = set[tuple[int, int]]()
+    for form in forms(factor):
+        p = linear(sum((c * values[index] for index, c in form), 0 * UNIT))
+        if common := gcd(p.by_n, p.by_k) * (1 if (p.by_n, p.by_k) > (0, 0) else -1):
+            directions.add((p.by_n // common, p.by_k // common))
+    require(len(directions) <= 1)
+    return next(iter(directions), (1, 0))
 
 
-def _rational(term: Expr, values: Values) -> tuple[RationalFunction, int]:
+def _multiplied_out(body: Expr, summands: SummandReader) -> list[_MixedTerm]:
+    """The body of a sum, as terms in which each factor is hypergeometric or has one direction."""
+    if (closed := optional(lambda: summands.of(body))) is not None:
+        return [(closed, ())]
+    if if_applicable(lambda: _direction(body, summands.values)) and not isinstance(body, Mul):
+        return [([Summand(UNIT)], (body,))]
+    terms: list[_MixedTerm] = [([Summand(UNIT)], ())]
+    match body:
+        case Add(parts):
+            terms = [term for part in parts for term in _multiplied_out(part, summands)]
+        case Pow(base, Rational(fmpq(q=1) as e)) if 0 < e <= _HIGHEST_POWER:
+            return _multiplied_out(Mul((base,) * int(e.p)), summands)
+        case Mul(factors):
+            for each in (_multiplied_out(factor, summands) for factor in factors):
+                terms = [(product_of(f, g), u + v) for f, u in terms for g, v in each]
+                require(len(terms) <= _MOST_TERMS)
+        case _:
+            raise NotApplicable
+    alike = defaultdict[tuple[Expr, ...], list[Summand]](list)
+    for closed, others in terms:
+        alike[others] += closed
+    return [(product_of(closed, [Summand(UNIT)]), others) for others, closed in alike.items()]
+
+
+def _as_a_sum(series: Hyper, summands: SummandReader) -> Expr:
+    """A hypergeometric series that an upper parameter ends, for all large n."""
+    uppers = {u: linear(summands.polynomial(u), whole=False) for u in series.upper}
+    ends = {
+        u: (form.by_n, form.offset)
+        for u, form in uppers.items()
+        if integer_value(form.offset) is not None and (form.by_n, form.offset) <= (0, 0)
+    }
+    require(ends)
+    slope, offset = ends[last := max(ends, key=ends.__getitem__)]
+    summands.start = max(summands.start, positive_from(-slope, 1 - offset) or 0)
+    k = Index("k", -2)  # No index of a text has this depth.
+    above = (Call("pochhammer", (a, k)) for a in series.upper)
+    below = (*(Call("pochhammer", (b, k)) for b in series.lower), Call("factorial", (k,)))
+    body = times(*above, *map(inverted, below), Pow(series.argument, k))
+    return RangeFold(body, k, False, ZERO, negated(last))
+
+
+def rational_function(term: Expr, values: Values) -> tuple[RationalFunction, int]:
     """A rational function of n, and the index from which on the term is that."""
     try:
         closed = _closed(term, values)
@@ -182,74 +333,9 @@ def _rational(term: Expr, values: Values) -> tuple[RationalFunction, int]:
 
 def recurrence_in(term: Expr, values: Mapping[Symbol, fmpq_poly]) -> RecurrenceOperator:
     """`recurrence`, where each index is given as a polynomial in n of degree at most 1."""
-    return recurrence(term, {index: p[1] * N + p[0] * UNIT for index, p in values.items()})
+    return recurrence(term, {index: p[1] * N + p[0] for index, p in values.items()})
 
 
 def recurrence_from(term: Expr, index: Symbol, shift: int, start: int) -> RecurrenceOperator:
     """For the terms from `start` on, where the index is n + shift."""
     return ore.shifted(recurrence(term, {index: N + start + shift}), -start)
-
-
-class LinearRule(NamedTuple):
-    """The sum of weights[j](n) a(n-j) and `rest`, over `denominator`, is 0 from `start` on."""
-
-    weights: list[fmpz_poly]
-    denominator: fmpz_poly
-    rest: Expr | None
-    values: Values
-    start: int
-
-    def recurrence(self, start: int) -> RecurrenceOperator:
-        """Without the rest, given that the rule holds from this index on."""
-        start = past_roots(self.denominator, max(start, self.start))
-        if self.rest is None:
-            return ore.normalised(self.weights, start)
-        outer = recurrence(self.rest, self.values)
-        if len(self.denominator) > 1:
-            scale = ore.normalised(
-                [taylor_shift(self.denominator, -1), -self.denominator], start + 1
-            )
-            outer = ore.symmetric_product(outer, scale)
-        return ore.compose(outer, RecurrenceOperator(self.weights, start))
-
-
-def _by_terms(term: Expr, reads: Callable[[Expr], bool]) -> list[tuple[Expr, Expr | None]]:
-    """(coefficient, place) for each term of the sequence in a linear form, with None for 1."""
-    if not any(map(reads, term.walk())):
-        return [(term, None)]
-    match term:
-        case Apply(arguments=(place,)) if reads(term):
-            return [(tree.ONE, place)]
-        case Add(terms):
-            return [pair for part in terms for pair in _by_terms(part, reads)]
-        case Mul(factors):
-            holding = [i for i, f in enumerate(factors) if any(map(reads, f.walk()))]
-            require(len(holding) == 1)
-            others = factors[: holding[0]] + factors[holding[0] + 1 :]
-            return [
-                (structure.times(c, *others), p) for c, p in _by_terms(factors[holding[0]], reads)
-            ]
-    raise NotApplicable
-
-
-def linear_rule(
-    equation: Expr, index: Symbol, shift: int, reads: Callable[[Expr], bool]
-) -> LinearRule:
-    """An equation that gives term n where the index is n + shift. `reads` tells the terms."""
-    values, start = {index: N + shift}, 0
-    pairs, by_lag = _by_terms(equation, reads), dict[int, RationalFunction]()
-    for coefficient, place in pairs:
-        if place is not None:
-            p = structure.polynomial(place, index, {}) or fmpq_poly()
-            require(
-                len(p) == 2 and p[1] == 1 and p[0].q == 1 and 0 <= -p[0] - shift <= _LONGEST_LAG
-            )
-            value, since = _rational(coefficient, values)
-            lag, start = -int(p[0].p) - shift, max(start, since)
-            by_lag[lag] = by_lag.get(lag, constant(0)) + value
-    require(by_lag.get(0))
-    weights, denominator = over_one_denominator(by_lag.values())
-    table, rest = dict(zip(by_lag, weights)), tuple(c for c, place in pairs if place is None)
-    rest = tuple(term for term in rest if term != tree.ZERO)
-    ordered = [table.get(lag, ZERO) for lag in range(max(table) + 1)]
-    return LinearRule(ordered, denominator, Add(rest) if rest else None, values, start)

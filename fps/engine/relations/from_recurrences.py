@@ -5,12 +5,12 @@ from collections.abc import Callable, Sequence
 from flint import fmpq
 
 from fps.basics.budget import require
-from fps.basics.numbers import rational_poly
 from fps.engine import build
 from fps.engine.node import Node
 from fps.engine.nodes.leaves import Known, Recurrent
 from fps.kernels.block import block
 from fps.operators.ore import RecurrenceOperator
+from fps.operators.polynomials import from_values, simplest
 from fps.rings.ring import Scalar
 
 # The most initial terms that are worked out for the sake of a recurrence.
@@ -26,10 +26,9 @@ def rational_values(values: Sequence[Scalar]) -> list[fmpq]:
 def from_recurrence(recurrence: RecurrenceOperator, term: Callable[[int], Scalar]) -> Node:
     """The series of term(0), term(1), ..., as a quotient if the coefficients are constant."""
     require((count := max(recurrence.regular, recurrence.order)) <= MOST_INITIAL)
-    initial = rational_values([term(n) for n in range(count)])
+    initial = [simplest(term(n)) for n in range(count)]
     if recurrence.degree:
         return Recurrent(recurrence.weights, initial)
     bottom = recurrence.denominator
-    return build.divide(
-        Known(block((bottom * rational_poly(initial)).truncate(count))), Known(block(bottom))
-    )
+    top = (bottom * from_values(initial)).truncate(count)
+    return build.divide(Known(block(top)), Known(block(bottom)))

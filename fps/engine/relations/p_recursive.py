@@ -15,6 +15,7 @@ from fps.engine.relations.annihilator import THOROUGH
 from fps.engine.relations.from_recurrences import MOST_INITIAL
 from fps.operators import minimal_recurrence, ore
 from fps.operators.ore import RecurrenceOperator
+from fps.operators.polynomials import FieldValue, are_rational, simplest
 
 
 class PRecursiveSequence:
@@ -24,21 +25,30 @@ class PRecursiveSequence:
     """
 
     def __init__(
-        self, recurrence: RecurrenceOperator, given: Callable[[int], fmpq], first: int, lowest: int
+        self,
+        recurrence: RecurrenceOperator,
+        given: Callable[[int], FieldValue],
+        first: int,
+        lowest: int,
     ) -> None:
         self.recurrence, self.first, self.lowest = recurrence, first, lowest
         require(recurrence.regular - lowest <= MOST_INITIAL)
-        self._terms = [given(n) for n in range(lowest, recurrence.regular)]
+        self._terms = [simplest(given(n)) for n in range(lowest, recurrence.regular)]
 
-    def term(self, n: int) -> fmpq:
+    @property
+    def is_rational(self) -> bool:
+        return self.recurrence.is_rational and are_rational(self._terms)
+
+    def term(self, n: int) -> FieldValue:
         terms, (lead, *rest) = self._terms, self.recurrence.weights
         for m in range(self.lowest + len(terms), n + 1):
-            spend(3 + len(rest) * (2 + (terms[-1].height_bits() if terms else 0) // 500))
+            bits = terms[-1].height_bits() if terms and isinstance(terms[-1], fmpq) else 0
+            spend(3 + len(rest) * (2 + bits // 500))
             total = sum((w(m) * a for w, a in zip(rest, terms[: -len(rest) - 1 : -1]) if w), fmpq())
-            terms.append(-total / lead(m))
+            terms.append(simplest(-total / lead(m)))
         return terms[n - self.lowest] if n >= self.lowest else fmpq()
 
-    def terms(self, first: int, stop: int) -> list[fmpq]:
+    def terms(self, first: int, stop: int) -> list[FieldValue]:
         return [self.term(n) for n in range(first, stop)]
 
     def shortened(self) -> PRecursiveSequence:
@@ -47,6 +57,8 @@ class PRecursiveSequence:
 
     def shortest(self) -> RecurrenceOperator:
         """Constant coefficients are kept, unless the terms are hypergeometric."""
+        if not self.is_rational:
+            return self.recurrence  # A shorter one is guessed modulo primes.
         if self.recurrence.degree:
             return minimal_recurrence.shortest(
                 self.recurrence, self.terms, self.recurrence.order - 1

@@ -9,10 +9,10 @@ from fps.basics.exponents import INF
 from fps.engine import build
 from fps.engine.derivatives import outer_derivative
 from fps.engine.node import Node
-from fps.engine.nodes.analytic import Compose, Function
+from fps.engine.nodes.analytic import Compose, Function, Revert
 from fps.engine.nodes.arithmetic import Power, Product, Sum
 from fps.engine.nodes.leaves import NOTHING, UNITY, Known
-from fps.engine.nodes.termwise import Derivative, Integral
+from fps.engine.nodes.termwise import Borel, Derivative, Integral, Laplace, Section
 from fps.engine.substitution import Substitution
 from fps.kernels import termwise
 
@@ -50,11 +50,14 @@ class ChainRule:
                 return build.multiply(slope, self(base))
             case Function(argument):
                 return build.multiply(outer_derivative(node), self(argument))
-            case Derivative() | Integral() if not node.unknowns:
+            case Derivative() | Integral() | Borel() | Laplace() | Section() if not node.unknowns:
                 return node.rebuild(self)
             case Compose(outer, inner) if not outer.unknowns:
                 through = build.multiply(build.compose(build.derivative(outer), inner), self(inner))
                 return build.add(build.compose(self(outer), inner), through)
+            case Revert(series) if not node.unknowns:
+                moved = build.compose(build.divide(self(series), build.derivative(series)), node)
+                return build.scale(moved, fmpq(-1))
         if node.unknowns or (equation := node.defining_equation()) is None:
             raise NotApplicable
         # By the implicit function theorem. The residual has no operation that moves terms.

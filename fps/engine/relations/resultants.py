@@ -6,41 +6,47 @@ terms of the series rule out all but one, which must therefore vanish.
 
 from math import prod
 
-from flint import fmpq, fmpq_mpoly, fmpq_poly, fmpz_poly
+from flint import fmpq_mpoly
 
 from fps.basics.budget import require, spend
-from fps.basics.numbers import primitive
 from fps.engine.node import Node
 from fps.engine.relations.attempts import derived
 from fps.engine.relations.differential_field import RING, DifferentialField, symbols_in
+from fps.operators.polynomials import Polynomial, coprime
+from fps.rings.parameters.poly import ParamPoly, context
 
 # A bound on the degree of a resultant in all its letters, times the size of its determinant.
 _LARGEST_RESULTANT = 60_000
 
 
-def minimal_polynomial(node: Node) -> list[fmpz_poly]:
-    """The irreducible p0 + p1 y + ... that a settled node is a root of."""
+def minimal_polynomial(node: Node) -> list[Polynomial]:
+    """The irreducible p0 + p1 y + ... that a settled node is a root of.
+
+    Constants count as parameters, so it may factor further by the relations among them.
+    """
     return derived(_eliminated, node)
 
 
-def _eliminated(node: Node) -> list[fmpz_poly]:
-    require(not node.symbolic)
+def _eliminated(node: Node) -> list[Polynomial]:
     symbols = DifferentialField()
     value = symbols.of(node)
     relations = symbols.relations()
-    y = symbols.symbol("y", node, lambda: symbols.derivative(value)).top
+    y = symbols.symbol(node, node, lambda: symbols.derivative(value)).top
     (own,) = symbols_in(y)
+
+    def series_in(p: fmpq_mpoly) -> list[int]:
+        return [i for i in symbols_in(p) if i not in symbols.constants]
 
     def vanishing(p: fmpq_mpoly) -> fmpq_mpoly:
         return prod(symbols.vanishing_factors(p, known=True), start=RING.constant(1))
 
     pool = [vanishing(p) for p in (y * value.bottom - value.top, *relations)]
-    while not (done := [p for p in pool if symbols_in(p) == [own]]):
+    while not (done := [p for p in pool if series_in(p) == [own]]):
         # A symbol that only one relation holds takes that relation with it.
         costs = [
             (sum(q.degrees()[i] > 0 for q in pool), p.degrees()[i], -i, j)
             for j, p in enumerate(pool)
-            for i in symbols_in(p)
+            for i in series_in(p)
             if i != own
         ]
         require(costs)
@@ -57,8 +63,11 @@ def _eliminated(node: Node) -> list[fmpz_poly]:
                 p = vanishing(p)
             pool.append(p)
     minimal, *rivals = symbols.vanishing_factors(done[0], known=True)
-    require(not rivals)
-    rows = [fmpq_poly() for _ in range(minimal.degrees()[own] + 1)]
-    for exponents, c in zip(minimal.monoms(), minimal.coeffs()):
-        rows[exponents[own]][exponents[0]] = fmpq(c)
-    return primitive(rows)
+    require(not rivals and own in series_in(minimal))
+    names = {own: "_y", **symbols.constants}
+    ctx = context(names.values())
+    places = {0: 0} | {i: ctx.variable_to_index(name) for i, name in names.items()}
+    images = [ctx.gen(places[i]) if i in places else ctx.constant(0) for i in range(RING.nvars())]
+    rows = ParamPoly(minimal.compose(*images, ctx=ctx)).by_powers("_y")
+    require(len(rows) > 1)
+    return coprime(rows)

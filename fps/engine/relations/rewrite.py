@@ -1,15 +1,17 @@
 """Rewriting a node as another graph that has the same terms, and shows more of what they are.
 
 A stored call becomes its value, a rule for a(n) becomes its recurrence, and an infinite sum of
-powers becomes a composition. A derivative in a parameter becomes a formula.
+powers becomes a composition. A derivative in a parameter, or a value for one, becomes a formula.
 """
 
 from fps.basics.budget import NotApplicable
 from fps.basics.exponents import INF
 from fps.engine.evaluate import settle
-from fps.engine.node import Node
+from fps.engine.node import Node, walk
+from fps.engine.nodes.analytic import Compose, Function, Revert
+from fps.engine.nodes.arithmetic import Power, Product, Sum
 from fps.engine.nodes.leaves import Rule, Stored
-from fps.engine.nodes.termwise import Expect, ParameterDerivative
+from fps.engine.nodes.termwise import Expect, Hadamard, LinearMap, ParameterDerivative, Substitute
 from fps.engine.relations.attempts import derived, optional
 from fps.engine.relations.from_recurrences import from_recurrence
 from fps.engine.relations.parameter_derivative import ChainRule
@@ -21,7 +23,7 @@ def rewritten_once(node: Node) -> Node | None:
     if node.delegate or isinstance(node, Stored | Expect):
         return node.delegate or node.children[0]
     if (
-        isinstance(node, Rule | InfiniteSum | ParameterDerivative)
+        isinstance(node, Rule | InfiniteSum | ParameterDerivative | Substitute)
         and node.order == INF
         and not node.unknowns
     ):
@@ -36,6 +38,27 @@ def rewritten(node: Node) -> Node:
     return node
 
 
+def without_substitutions(node: Node) -> Node:
+    """The same series, in which values that were given to parameters have gone into the formula."""
+    images: dict[Node, Node] = {}
+    for part in walk(node, _passes_symbols_on):
+        if isinstance(part, Substitute | ParameterDerivative) or part.delegate:
+            other = rewritten(part)
+            images[part] = part if other is part else without_substitutions(other)
+        elif _passes_symbols_on(part) and any(images[c] is not c for c in part.children):
+            images[part] = part.rebuild(images.__getitem__)
+        else:
+            images[part] = part
+    settle(images[node])
+    return images[node]
+
+
+def _passes_symbols_on(node: Node) -> bool:
+    kinds = (Sum, Product, Power, Function, Compose, Revert, Hadamard, Stored, LinearMap)
+    is_plain = isinstance(node, kinds) and not isinstance(node, Substitute | ParameterDerivative)
+    return node.symbolic and is_plain and not node.delegate
+
+
 def _rewritten(node: Node) -> Node:
     if isinstance(node, Rule) and node.recurrence:
         graph = from_recurrence(node.recurrence(), node.value)
@@ -46,6 +69,10 @@ def _rewritten(node: Node) -> Node:
         graph = power_sums.composition(written)
     elif isinstance(node, ParameterDerivative):
         graph = ChainRule(node.name, rewritten, {})(node.series)
+    elif isinstance(node, Substitute):
+        from fps.engine.relations.specialisation import specialised
+
+        graph = specialised(node, rewritten)
     else:
         raise NotApplicable
     settle(graph)

@@ -1,7 +1,5 @@
 """Whether a series is zero, by each method of proof in turn."""
 
-from flint import fmpq_poly
-
 from fps.basics.budget import MILLION, budget, require
 from fps.basics.exponents import INF, Exponent
 from fps.engine import build
@@ -15,6 +13,7 @@ from fps.engine.relations.differential_field import DifferentialField
 from fps.engine.relations.resultants import minimal_polynomial
 from fps.engine.valuation import horizon
 from fps.kernels.block import block
+from fps.operators.polynomials import over_the_field
 
 
 def _zero_below(node: Node, end: Exponent) -> bool:
@@ -32,7 +31,10 @@ def _by_operator(node: Node) -> bool:
 
 
 def _by_polynomial(node: Node) -> bool:
-    return not minimal_polynomial(node)[0]
+    """Relations among constants may hide a factor, and then the polynomial shows nothing."""
+    constant_term, *others = minimal_polynomial(node)
+    require(block(over_the_field(constant_term)) or len(others) == 1)
+    return not constant_term
 
 
 def _residual(node: Node) -> Node | None:
@@ -41,9 +43,9 @@ def _residual(node: Node) -> Node | None:
         return None
     total: Node = NOTHING
     for p in ode.coefficients:
-        total = build.add(total, build.multiply(Known(block(fmpq_poly(p))), node))
+        total = build.add(total, build.multiply(Known(block(over_the_field(p))), node))
         node = build.derivative(node)
-    return build.add(total, Known(block(fmpq_poly(ode.right))), -1)
+    return build.add(total, Known(block(over_the_field(ode.right))), -1)
 
 
 def _by_reduction(node: Node) -> bool:

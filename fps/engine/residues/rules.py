@@ -116,8 +116,9 @@ def _task(reduction: Reduction, node: Node, n: Exponent) -> Task[Block]:
                 return fast
             check_count(count := ceil(n))
             return block(ring.build([node.value(i) for i in range(count)]), 0, 1, count)
-        case Recurrent(weights, initial):
-            return block(unrolling.unroll_in(ring, weights, initial, ceil(n)), 0, 1, ceil(n))
+        case Recurrent() if not node.symbolic:
+            unrolled = unrolling.unroll_in(ring, node.weights, node.initial, ceil(n))
+            return block(unrolled, 0, 1, ceil(n))
         case _ if not node.children and not isinstance(node, _ANY_MODULUS):
             _require(not node.unknowns)
             return reduction.exactly(node, n)

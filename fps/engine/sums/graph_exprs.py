@@ -59,6 +59,7 @@ class Opaque(Expr):
     """A value that the function `evaluate` gives, from the values of the `inputs`.
 
     Whatever bounds the `shape` bounds this. With `same`, it is the shape wherever it has a value.
+    `formula` may give another `Expr` that it is, which can be analysed but not evaluated.
     """
 
     evaluate: Callable[[list[NumberOrNode]], NumberOrNode]
@@ -66,6 +67,7 @@ class Opaque(Expr):
     shape: Expr | None
     is_number: bool = False
     same: bool = False
+    formula: Callable[[], Expr] | None = None
 
     def _is_numeric(self) -> bool:
         return self.is_number

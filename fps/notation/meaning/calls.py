@@ -55,6 +55,9 @@ def on_series(name: str, values: list[Value]) -> Value | None:
         return on_series(OF_A_SERIES[name], values)
     if name == "binomial":
         return _binomial(values[0], whole_number(values[1], "the lower index of binomial"))
+    if name == "pochhammer":
+        k = whole_number(values[1], name, 0)
+        return _binomial(values[0] + (k - 1), k) * factorial(k)
     if name in CONDITIONS:
         difference = simplest(to_series(values[0]) - values[1])
         return fmpq(int(CONDITIONS[name](_sign(difference, name), 0)))

@@ -7,6 +7,7 @@ which is a simpler formula that bounds its valuation.
 
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import cache, partial
 from typing import TypeAlias
 
 from flint import fmpq
@@ -128,7 +129,9 @@ class _Lowering:
             return indexed.to_operand(self.context.value(tree, bindings))
 
         same = isinstance(tree, SquareBrackets)
-        return Opaque(evaluate, tuple(running[s] for s in symbols), shape, numeric, same)
+        formula = partial(tree.map, partial(self.term, running=running))
+        known = cache(formula) if isinstance(tree, Call | Hyper) else None
+        return Opaque(evaluate, tuple(running[s] for s in symbols), shape, numeric, same, known)
 
     def _builtin(self, tree: Call | Hyper, running: Running) -> Expr:
         *others, u = (self.term(part, running) for part in tree.parts)
@@ -146,7 +149,9 @@ class _Lowering:
                 exact = tree.replace(arguments=(*others, u))
                 if exact.numeric and not (name in ("floor", "ceiling", "round") and tree.has_roots):
                     return exact
-                return self._opaque(tree, running, exact, exact.numeric or name != "binomial")
+                return self._opaque(
+                    tree, running, exact, exact.numeric or name not in ("binomial", "pochhammer")
+                )
         if all(part.free.isdisjoint(running) for part in tree.parts[:-1]):
             if isinstance(tree, Call):
                 call: Expr = tree.replace(arguments=(*tree.parts[:-1], _HOLE))

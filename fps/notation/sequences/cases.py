@@ -21,6 +21,7 @@ from fps.expressions.tree import (
     Mul,
     NamedFunction,
     NamedSequence,
+    Parameter,
     Symbol,
     number,
 )
@@ -202,6 +203,8 @@ def _outline(
     bare, taken = {m.text for m in everywhere if not m.bracket}, {*declared, *indices, "x", "n"}
     letters_used = {m.text for m in everywhere if len(m.text) == 1 and not m.binomial}
     foreign = letters_used - bare - taken - {*aliases, "O"}
+    # In a(n) = binomial(a, n), the a that stands alone is a parameter.
+    taken -= set() if given else declared.keys() - definitions.keys()
     parameters = sorted(c for c in (letters_used & bare) - taken - {"e", "i"} if c.islower())
     outline = Outline(
         [], declared, foreign, aliases, None, "x", parameters, set(), "x" in bare, bare
@@ -284,6 +287,11 @@ class SequenceResolver(Expressions):
                 f"{name} is defined by itself, and only a sequence with one index may be",
             )
         return function
+
+    def bare_use(self, word: syntax.Word, scope: Scope) -> Expr:
+        if word.text in self.sequences and word.text in self.outline.parameters and not word.primes:
+            return Parameter(word.text, at=word.at)
+        return super().bare_use(word, scope)
 
     def _along(self, tree: Tree, body: Expr, scope: Scope) -> Symbol:
         """A term holds no x, so its derivative is in its parameter."""

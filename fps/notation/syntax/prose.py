@@ -116,6 +116,7 @@ def read_prose(text: str, citations: Citations | None = None) -> Prose:
             pass
         prose.take(rf"\(End\){_END}")
         prose.take(rf"\(a guess: \d+ terms? fixed it, \d+ more confirmed it\){_END}")
+        prose.take(rf"(?<=\s)\(unless (?:[^()]|\((?:[^()]|\([^()]*\))*\))*\){_END}")
         prose.take(CONTINUED + _END)
         _comment(prose)
         _opening(prose)

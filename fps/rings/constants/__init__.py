@@ -8,6 +8,5 @@ certified by ball arithmetic before it divides or leads a series.
 from fps.rings.constants.normal_form import PI, I, function, power
 from fps.rings.constants.numerics import approximation
 from fps.rings.constants.ring import loaded
-from fps.rings.constants.surds import reciprocal_polynomial
 
-__all__ = ["PI", "I", "approximation", "function", "loaded", "power", "reciprocal_polynomial"]
+__all__ = ["PI", "I", "approximation", "function", "loaded", "power"]

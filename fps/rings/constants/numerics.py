@@ -1,11 +1,12 @@
 """Values as balls. A parameter stands for one small positive number of no significance."""
 
 from collections.abc import Callable
-from math import prod
+from math import ceil, floor, prod
 from zlib import crc32
 
-from flint import acb, fmpq, fmpq_mpoly
+from flint import acb, arb, fmpq, fmpq_mpoly
 
+from fps.basics.budget import require
 from fps.basics.flint_state import at_precision
 from fps.basics.numbers import brief
 from fps.errors import UndecidableError
@@ -16,6 +17,8 @@ _METHODS = {"arcsin": "asin", "arctan": "atan", "Si": "si"}
 
 # The precision starts with the first number of extra bits. Beyond the second, a value is given up.
 _GUARD_BITS, _MOST_BITS = 64, 4096
+# Each integer that may be a root is tried by itself.
+_MOST_CANDIDATES = 2000
 
 
 def _of_atom(atom: Atom, known: dict[str, acb]) -> acb:
@@ -71,6 +74,23 @@ def sign(value: ParamPoly) -> int:
     """The sign of a nonzero value, or 0 unless it is surely real."""
     ball = certified(value)
     return 0 if not ball.imag.is_zero() else 1 if ball.real > 0 else -1
+
+
+def integers_near_roots(p: ParamPoly) -> range:
+    """A range that holds all the integer roots of a polynomial in x, by Cauchy's bound."""
+    *lower, lead = p.by_powers()
+    lead.certify()
+
+    def ends() -> tuple[arb, arb]:
+        ratios = [_ball(c, {}) / _ball(lead, {}) for c in lower]
+        if len(ratios) == 1:
+            return -ratios[0].real.upper(), -ratios[0].real.lower()
+        bound = 1 + max(ratio.abs_upper() for ratio in ratios)
+        return -bound, bound
+
+    low, high = at_precision(ends, _MOST_BITS)
+    require(high - low < _MOST_CANDIDATES and abs(high) < 2**50)
+    return range(floor(float(low)) - 1, ceil(float(high)) + 2)
 
 
 def approximation(value: ParamPoly, bits: int) -> acb:

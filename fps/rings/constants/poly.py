@@ -10,6 +10,7 @@ from fps.expressions.tree import Expr
 from fps.rings.constants import formulas, numerics
 from fps.rings.constants.atoms import ATOMS, Atom
 from fps.rings.parameters.poly import ParamPoly, bits_of, context, product
+from fps.rings.parameters.ring import own
 from fps.settings import check_count, check_number, check_size
 
 # The size of a power beyond the first exponent is forecast from that of the second.
@@ -81,6 +82,16 @@ class ConstPoly(ParamPoly):
         # Each atom was certified when it was made.
         if len(self.top) > 1:
             numerics.certified(ParamPoly(self.top))
+
+    def integer_roots(self) -> list[int]:
+        """An integer near a root is certified to be none, unless its form shows that it is one."""
+        candidates = {
+            n for factor, _ in self.factors() for n in numerics.integers_near_roots(factor)
+        }
+        values = {n: own(self(n)) for n in sorted(candidates)}
+        for value in filter(None, values.values()):
+            value.certify()
+        return [n for n, value in values.items() if not value]
 
     def __pow__(self, exponent: int) -> ParamPoly:
         if exponent < 2 or not _relation(self.top, bounded=False):

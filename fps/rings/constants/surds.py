@@ -8,7 +8,7 @@ from flint import fmpq, fmpq_poly
 from fps.basics import switch
 from fps.rings.parameters.poly import ParamPoly
 from fps.rings.rationals import QQ
-from fps.rings.ring import Poly, Scalar
+from fps.rings.ring import Poly
 
 
 def _tangent(half: fmpq_poly, square: fmpq, length: int) -> fmpq_poly:
@@ -41,14 +41,3 @@ def function(name: str, p: ParamPoly, length: int) -> Poly | None:
         return 2 * inverse - 1
     odd = c * QQ.multiply(2 * t, inverse, length)
     return odd + (2 * inverse - 1) if name == "exp" else odd
-
-
-def reciprocal_polynomial(value: Scalar) -> fmpq_poly | None:
-    """The product of 1 - r x over a number and its conjugate, if its degree is at most 2."""
-    if isinstance(value, fmpq):
-        return fmpq_poly([1, -value])
-    if not isinstance(value, ParamPoly) or not value.bottom.is_one():
-        return None
-    middle = value.top[(0,) * value.top.context().nvars()]
-    square = ((value - middle) * (value - middle)).simplest()
-    return fmpq_poly([1, -2 * middle, middle**2 - square]) if isinstance(square, fmpq) else None

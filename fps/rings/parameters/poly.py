@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
 from math import prod
@@ -137,6 +138,10 @@ class ParamPoly:
         a, b = self.paired(other)
         return bool(a.top == b.top and a.bottom == b.bottom)
 
+    def __hash__(self) -> int:
+        """FLINT's text leaves out the names that do not occur, so any context gives the same."""
+        return hash((str(self.top), str(self.bottom)))
+
     def __neg__(self) -> ParamPoly:
         return ParamPoly(-self.top, self.bottom)
 
@@ -171,6 +176,24 @@ class ParamPoly:
         a, b = self.paired(other)
         return b / a
 
+    def __divmod__(self, other: Operand) -> tuple[ParamPoly, ParamPoly]:
+        """Long division in x."""
+        rest, divisor = self.paired(other)
+        quotient, lead = rest * 0, divisor.leading_coefficient()
+        while (gap := len(rest) - len(divisor)) >= 0:
+            step = ParamPoly(rest._x(gap)) * (rest.leading_coefficient() / lead)
+            quotient, rest = quotient + step, rest - step * divisor
+        return quotient, rest
+
+    def __floordiv__(self, other: Operand) -> ParamPoly:
+        a, b = self.paired(other)
+        quotient, rest = divmod(a.top, b.top)
+        return divmod(a, b)[0] if rest else ParamPoly(product(quotient, b.bottom), a.bottom)
+
+    def __rfloordiv__(self, other: Operand) -> ParamPoly:
+        a, b = self.paired(other)
+        return b // a
+
     def __pow__(self, exponent: int) -> ParamPoly:
         if exponent < 0:
             return (1 / self) ** -exponent
@@ -186,6 +209,38 @@ class ParamPoly:
 
     def __getitem__(self, i: int) -> ParamPoly | fmpq:
         return ParamPoly((self.top % self._x(i + 1)) // self._x(i), self.bottom).simplest()
+
+    def __call__(self, point: Operand) -> Operand:
+        """Its value where x is a rational number, or a polynomial with rational coefficients."""
+        ctx = self.top.context()
+        if isinstance(point, fmpq_poly | fmpz_poly):
+            image = self.lift(point, ctx).top
+            return ParamPoly(self.top.compose(image, *ctx.gens()[1:]), self.bottom)
+        return ParamPoly(self.top.subs({"_": fmpq(point)}), self.bottom).simplest()
+
+    def degree(self) -> int:
+        return len(self) - 1
+
+    def coeffs(self) -> list[Operand]:
+        return [c.simplest() for c in self.by_powers()]
+
+    def leading_coefficient(self) -> Operand:
+        return self[max(len(self) - 1, 0)]
+
+    def factors(self) -> list[tuple[ParamPoly, int]]:
+        """The irreducible factors that hold x, with their exponents. Atoms count as parameters."""
+        check_degree(self.top)
+        spend(50 + 10 * len(self.top))
+        return [(ParamPoly(p), int(e)) for p, e in self.top.factor()[1] if p.degrees()[0]]
+
+    def integer_roots(self) -> list[int]:
+        """The integers at which it is 0 whatever the parameters are."""
+        spend(10 + 2 * len(self.top))
+        parts: dict[tuple[int, ...], fmpq_poly] = defaultdict(fmpq_poly)
+        for exponents, c in zip(self.top.monoms(), self.top.coeffs()):
+            parts[exponents[1:]][exponents[0]] = c
+        common = reduce(fmpq_poly.gcd, parts.values(), fmpq_poly())
+        return [int(root) for root, _ in common.numer().roots()]
 
     def truncate(self, length: int) -> ParamPoly:
         return self if len(self) <= length else ParamPoly(self.top % self._x(length), self.bottom)
@@ -242,13 +297,16 @@ class ParamPoly:
     def __str__(self) -> str:
         return text(self.expression())
 
+    def __repr__(self) -> str:
+        return f"({self.top})/({self.bottom})"
+
     def whole_parts(self) -> tuple[fmpq_mpoly, fmpq_mpoly]:
         scale = reduce(fmpz.lcm, (c.q for c in (*self.top.coeffs(), *self.bottom.coeffs())))
         return self.top * scale, self.bottom * scale
 
 
 def primitive_parts(values: Sequence[Operand]) -> list[ParamPoly]:
-    """Polynomials in the same proportion, with no denominator and no common factor."""
+    """Polynomials in the same proportion, with integer coefficients and no common factor."""
     names = (v.top.context().names()[1:] for v in values if isinstance(v, ParamPoly))
     ctx = context({name for each in names for name in each})
     lifted, scale = [ParamPoly.lift(value, ctx) for value in values], ctx.constant(1)
@@ -256,7 +314,12 @@ def primitive_parts(values: Sequence[Operand]) -> list[ParamPoly]:
         scale *= value.bottom / gcd(scale, value.bottom)
     tops = [product(value.top, scale / value.bottom) for value in lifted]
     common = reduce(gcd, tops) or scale
-    return [ParamPoly(top / common) for top in tops]
+    tops = [top / common for top in tops]
+    numbers = [c for top in tops for c in top.coeffs()] or [fmpq(1)]
+    content = fmpq(
+        reduce(fmpz.gcd, (c.p for c in numbers)), reduce(fmpz.lcm, (c.q for c in numbers))
+    )
+    return [ParamPoly(top / abs(content)) for top in tops]
 
 
 def _evaluate(p: fmpq_mpoly, names: list[str], values: Mapping[str, Operand]) -> ParamPoly:

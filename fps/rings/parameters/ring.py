@@ -38,7 +38,7 @@ class ParameterField(RingOf[Poly, Scalar]):
         return self.build(coefficients[:half]) + self.build(coefficients[half:]).left_shift(half)
 
     def coefficients(self, p: Poly) -> list[Scalar]:
-        return [c.simplest() for c in own(p).by_powers()]
+        return own(p).coeffs()
 
     def deflate(self, p: Poly) -> tuple[int, int, Poly]:
         if not (p := own(p)).parameters():
