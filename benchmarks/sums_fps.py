@@ -30,5 +30,10 @@ harmonic = terms("Sum_{n>=1} x^n*Sum_{k=1..n} 1/k", egf=True)
 delannoy = rows("1/(1-x-x*y-x^2*y)")
 narayana = rows("A = 1+x*A*(A+y-1)")
 narayana_root = rows("(1-x*(y-1)-sqrt(1-2*x*(y+1)+x^2*(y-1)^2))/(2*x)")
-eulerian = rows("(y-1)/(y-exp((y-1)*x))", egf=True)
 tangent = rows("exp(y*tan(x))", egf=True)
+
+
+def eulerian(n: int) -> list[list[int]]:
+    """Each row is cut after its last entry that is not 0, as the others list it."""
+    table = fps.triangle("(y-1)/(y-exp((y-1)*x))", egf=True).rows(n)
+    return [row[:-1] or row for row in table]

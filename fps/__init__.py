@@ -86,9 +86,10 @@ _LATER = {
     "Description": "fps.describing.result",
     "Line": "fps.describing.result",
     "Guesses": "fps.guessing.result",
+    "LimitLaw": "fps.triangles.limit_laws",
     "triangle": "fps.triangles.result",
     "Triangle": "fps.triangles.result",
-    "TriangleRecurrence": "fps.triangles.recurrences",
+    "TriangleRelation": "fps.triangles.statements",
 }
 
 if _typing.TYPE_CHECKING:
@@ -108,8 +109,9 @@ if _typing.TYPE_CHECKING:
     from fps.series.several import Multivariate
     from fps.sympy_input import from_sympy
     from fps.term_files.reading import Terms, read_terms
-    from fps.triangles.recurrences import TriangleRecurrence
+    from fps.triangles.limit_laws import LimitLaw
     from fps.triangles.result import Triangle, triangle
+    from fps.triangles.statements import TriangleRelation
 else:
 
     def __getattr__(name: str) -> object:
@@ -125,17 +127,17 @@ else:
 
 __all__ = [
     "AlgebraicEquation", "Asymptotics", "ClosedForm", "Description", "DifferentialEquation",
-    "DomainError", "EffortError", "FPSError", "Guess", "Guesses", "I", "LimitError", "Line",
-    "Modular", "Multivariate", "O", "ParseError", "PrecisionError", "Recurrence", "Riordan",
-    "Series", "Terms", "Triangle", "TriangleRecurrence",
-    "UndecidableError", "arccos", "arccosh", "arccot", "arccoth", "arccsc",
-    "arccsch", "arcsec", "arcsech", "arcsin", "arcsinh", "arctan", "arctangent_number",
-    "arctangent_series", "arctangent_triangle", "arctanh", "classical", "complete_bell",
-    "continued_fraction", "cos", "cosh", "cot", "coth", "csc", "csch", "derivative_polynomial",
-    "describe", "egf", "exp", "explain", "families", "fixed_point", "from_recurrence", "from_sympy",
-    "guess", "infinite_product", "infinite_sum", "lambertw", "limits", "log", "multivariate",
-    "oeis", "ogf", "parameter", "parse", "partial_bell", "pi", "plot", "polynomial", "read_terms",
-    "sec", "secant_number", "secant_series", "secant_triangle", "sech", "sin", "sinh", "solve",
-    "special", "sqrt", "tan", "tangent_number", "tangent_series", "tangent_triangle", "tanh",
-    "to_fmpq_poly", "to_fmpq_series", "to_numpy", "to_sympy", "transforms", "triangle", "x",
+    "DomainError", "EffortError", "FPSError", "Guess", "Guesses", "I", "LimitError", "LimitLaw",
+    "Line", "Modular", "Multivariate", "O", "ParseError", "PrecisionError", "Recurrence", "Riordan",
+    "Series", "Terms", "Triangle", "TriangleRelation", "UndecidableError", "arccos", "arccosh",
+    "arccot", "arccoth", "arccsc", "arccsch", "arcsec", "arcsech", "arcsin", "arcsinh", "arctan",
+    "arctangent_number", "arctangent_series", "arctangent_triangle", "arctanh", "classical",
+    "complete_bell", "continued_fraction", "cos", "cosh", "cot", "coth", "csc", "csch",
+    "derivative_polynomial", "describe", "egf", "exp", "explain", "families", "fixed_point",
+    "from_recurrence", "from_sympy", "guess", "infinite_product", "infinite_sum", "lambertw",
+    "limits", "log", "multivariate", "oeis", "ogf", "parameter", "parse", "partial_bell", "pi",
+    "plot", "polynomial", "read_terms", "sec", "secant_number", "secant_series", "secant_triangle",
+    "sech", "sin", "sinh", "solve", "special", "sqrt", "tan", "tangent_number", "tangent_series",
+    "tangent_triangle", "tanh", "to_fmpq_poly", "to_fmpq_series", "to_numpy", "to_sympy",
+    "transforms", "triangle", "x",
 ]  # fmt: skip

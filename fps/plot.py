@@ -1,10 +1,13 @@
 """Pictures of sequences and triangles. These need the `plot` extra."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
 from functools import partial
-from math import log10, nan
+from math import exp, gcd, log10, nan, pi, sqrt
 from operator import sub, truediv
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fps.basics.flint_state import at_precision
 from fps.basics.numbers import NumberLike, brief, to_count, to_rational
@@ -13,9 +16,15 @@ from fps.optional import Foreign, require
 from fps.series.making import listed
 from fps.settings import check_count
 
-__all__ = ["growth", "ratio", "triangle"]
+if TYPE_CHECKING:
+    from fps.triangles.result import Triangle
+
+__all__ = ["distribution", "growth", "ratio", "triangle"]
 
 _TITLE_LENGTH = 70  # A longer title is cut, so that it fits above the axes.
+_ROWS = 64  # A power of 2 shows the patterns of residues whole.
+# A distribution is cut where it falls to this part of its peak, and a curve has so many points.
+_INVISIBLE, _CURVE_POINTS = 1e-4, 300
 _BITS = 128  # A ratio is taken to this precision, so that its distance from 1 keeps its digits.
 # Errors below the first are drawn as none, and a spread below the second is not zoomed in on.
 _NO_ERROR, _NO_SPREAD = 1e-30, 1e-12
@@ -105,15 +114,20 @@ def ratio(
 
 
 def triangle(
-    rows: Sequence[Sequence[NumberLike]], modulus: int | None = None, title: str = ""
+    rows: Sequence[Sequence[NumberLike]] | Triangle, modulus: int | None = None, title: str = ""
 ) -> Foreign:
     """A matplotlib Figure of the magnitudes of the entries in `rows`, with zero left white.
 
-    With a `modulus` it shows their residues. `title` heads the picture.
+    Of a `Triangle`, 64 rows are shown. With a `modulus` it shows their residues. `title` heads the
+    picture.
 
     >>> pascal = (1 / (1 - x - x * fps.parameter("y"))).rows(32)
     >>> figure = fps.plot.triangle(pascal, 2, "Sierpinski's triangle")
     """
+    from fps.triangles.result import Triangle  # Most programs do without, and start sooner.
+
+    if isinstance(rows, Triangle):
+        rows = rows.rows(min(_ROWS, getattr(rows._grid, "known_rows", None) or _ROWS))
     width = max(map(len, rows), default=0)
     if not width:
         raise DomainError("there is nothing to plot")
@@ -140,4 +154,39 @@ def triangle(
         image = draw(colours.resampled(min(modulus - 1, 256)), vmin=0.5, vmax=modulus - 0.5)
         ticks = range(1, modulus, modulus // 12 + 1)
         figure.colorbar(image, label=f"$T(n,k)$ mod {modulus} (0 is white)", ticks=ticks)
+    return figure
+
+
+def distribution(T: Triangle, n: int, title: str = "") -> Foreign:
+    """A matplotlib Figure of row `n` of the triangle `T` as probabilities, beside its limit law.
+
+    A normal law is drawn with the row's own mean and variance. A law of unknown kind is not drawn.
+    `title` heads the picture.
+
+    >>> figure = fps.plot.distribution(fps.triangle("(1 - x)^(-y)", egf=True), 40)
+    >>> figure.axes[0].get_legend_handles_labels()[1]
+    ['normal law', 'row 40']
+    """
+    from fps.triangles.result import Triangle
+
+    if not isinstance(T, Triangle):
+        raise TypeError(f"this takes a Triangle, as fps.triangle gives, not {type(T).__name__}")
+    law, mean, variance = T.limit_law(), float(T.mean(n)), float(T.variance(n))
+    total = sum(entry for _, entry in T._row(n))
+    row = {k: float(Fraction(entry) / total) for k, entry in T._row(n)}
+    visible = [k for k, p in row.items() if p > _INVISIBLE * max(row.values())]
+    ks = range(max(min(visible) - 1, min(row)), max(visible) + 2)
+    figure, axes = _figure("$k$", "probability", title)
+    axes.bar(ks, [row.get(k, 0) for k in ks], alpha=0.6, label=f"row {n}")
+    if law.kind == "discrete":
+        limits = law._probabilities(ks.stop)
+        axes.plot(ks, [limits[k] for k in ks], "o", color="tab:red", label="discrete law")
+    elif law.kind == "normal" and variance:
+        # Where only every d-th entry is nonzero, each has d times the density.
+        step = gcd(*(k - visible[0] for k in visible)) or 1
+        points = [ks.start + len(ks) * i / _CURVE_POINTS for i in range(_CURVE_POINTS)]
+        heights = (exp(-((k - mean) ** 2) / (2 * variance)) for k in points)
+        density = [step * height / sqrt(2 * pi * variance) for height in heights]
+        axes.plot(points, density, color="tab:red", label="normal law")
+    axes.legend()
     return figure

@@ -19,7 +19,7 @@ LAYERS = """
 version errors optional settings basics expressions rings kernels operators engine closed_forms
 asymptotics series combinatorics classical
 transforms
-special families interop sympy_input plot term_files notation triangles guessing oeis describing
+special families interop sympy_input term_files notation triangles plot guessing oeis describing
 __init__ cli __main__
 """.split()
 

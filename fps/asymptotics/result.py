@@ -61,6 +61,9 @@ class Asymptotics:
     187079
     """
 
+    # What the law is for, as it is printed before the tilde.
+    _subject = "a(n)"
+
     def __init__(
         self,
         formula: Expr,
@@ -103,7 +106,7 @@ class Asymptotics:
         *others, last = self._where(text, str) or [""]
         where = f", where {', '.join(others)}{' and ' * bool(others)}{last}" * bool(last)
         remark = f" ({self._remark})" if self._remark else ""
-        return f"a(n) ~ {text(self._formula, spaced=bool(self._digits))}{where}{remark}"
+        return f"{self._subject} ~ {text(self._formula, spaced=bool(self._digits))}{where}{remark}"
 
     def latex(self) -> str:
         r"""The law and the values of its constants in LaTeX, without dollar signs.
@@ -116,7 +119,8 @@ class Asymptotics:
             start, separator, equation = phrase.partition("root of ")
             return rf"\text{{{start}{separator}}}{equation.replace('*', ' ')}"
 
-        clauses = [rf"a(n) \sim {latex(self._formula)}", *self._where(latex, words)]
+        subject = rf"\text{{{self._subject}}}" if self._subject.isalpha() else self._subject
+        clauses = [rf"{subject} \sim {latex(self._formula)}", *self._where(latex, words)]
         source = r", \quad ".join(clauses).replace("...", r"\ldots").replace("*", r" \cdot ")
         remark = rf" \quad \text{{({self._remark})}}" if self._remark else ""
         return re.sub(r"\^(?:\((-\d+)\)|(\d+))", r"^{\1\2}", source) + remark

@@ -95,6 +95,19 @@ def _spread(first: Expr, *others: ExprLike) -> Expr:
     return add(*(multiply(term, *others) for term in terms_of(first)))
 
 
+def _multiplied_out(e: Expr) -> Expr:
+    match e:
+        case Add(terms):
+            return add(*map(_multiplied_out, terms))
+        case Pow(Add() as base, Rational(fmpq(q=1) as k)) if k > 1:
+            return _multiplied_out(Mul((base, power(base, k - 1))))
+        case Mul((first, *others)):
+            spend(100)
+            rest = _multiplied_out(multiply(*others))
+            return add(*(_spread(_multiplied_out(first), term) for term in terms_of(rest)))
+    return e
+
+
 def _logarithm(e: Expr) -> Expr:
     match e:
         case Mul(factors):
@@ -282,6 +295,22 @@ class SaddleAnalysis:
             if point.real.exp() > far:
                 return True
         return False
+
+    def moments(self, first: Node, second: Node) -> list[Asymptotics]:
+        """Estimates of the mean and variance of a parameter, from the series for its first and
+        second powers. They treat the parameter and the size as jointly normal at the saddle."""
+        require(not self.angle)
+        inverse = power(self.f, -1)
+        mean, square = (
+            _multiplied_out(multiply(_formula(g, _R), inverse)) for g in (first, second)
+        )
+        spread = add(square, _multiplied_out(multiply(-1, power(mean, 2))))
+        variance = add(spread, multiply(-1, power(_theta(mean), 2), power(_cumulant(2), -1)))
+        clauses = [(self.saddle.slope, N), (_cumulant(2), _theta(self.saddle.slope))]
+        return [
+            Asymptotics(formula, {}, "from the saddle point", clauses[:count], self.saddle)
+            for count, formula in enumerate((mean, variance), 1)
+        ]
 
     def law(self, count: int, egf: bool = False, basis: str = "") -> Asymptotics:
         saddle, stride = self.saddle, self.stride

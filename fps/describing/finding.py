@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import chain
 from typing import NamedTuple, TypeVar
 
@@ -25,6 +25,7 @@ from fps.series.relations import AlgebraicEquation, Recurrence
 from fps.settings import limits
 from fps.term_files.reading import Terms
 from fps.triangles.result import Triangle, is_only_a_triangle, triangle
+from fps.triangles.statements import TriangleRelation
 
 T = TypeVar("T")
 
@@ -121,15 +122,6 @@ class _Finder:
         return [(known.basis, equation.oeis(known.egf), equation.latex())]
 
     def recurrence(self) -> _Statements:
-        if (s := self.subject).is_triangle:
-            rule = self._tried((s.triangle or triangle(s.series, egf=s.egf)).recurrence, 1)
-            if rule:
-                basis, said = (
-                    s.basis if rule.derived else "guessed",
-                    str(rule).partition(" (a guess")[0],
-                )
-                return [(basis, said, rule.latex())]
-            return []
         recurrence = self.known.recurrence
         return [(self.known.basis, recurrence.oeis(), recurrence.latex())] if recurrence else []
 
@@ -172,6 +164,62 @@ class _Finder:
         return lines
 
 
+class _TriangleFinder(_Finder):
+    @cached_property
+    def triangle(self) -> Triangle:
+        return self.subject.triangle or triangle(self.subject.series, egf=self.subject.egf)
+
+    def _relation(self, method: Callable[[], TriangleRelation]) -> _Statements:
+        if (found := self._tried(method, 3)) is None:
+            return []
+        return [(self.subject.basis if found.derived else "guessed", found._text, found.latex())]
+
+    def generating_function(self) -> _Statements:
+        is_rational = self.subject.triangle and self.triangle._formula is not None
+        return (
+            self._relation(self.triangle.equation)
+            if is_rational and self.triangle._equation
+            else []
+        )
+
+    def equation(self) -> _Statements:
+        """That of a recurrence is simpler for the e.g.f., if it has derivatives."""
+        if self.subject.triangle is None:
+            return super().equation()
+        if not self.triangle._equation or self.triangle._formula is not None:
+            return []
+        exponential = self._relation(lambda: self.triangle.equation(egf=True))
+        return exponential or self._relation(self.triangle.equation)
+
+    def recurrence(self) -> _Statements:
+        """One that was given is not guessed again."""
+        lines = self._relation(self.triangle.recurrence)
+        return [line for line in lines if line[0] != "guessed" or self.subject.kind != "recurrence"]
+
+    def closed_form(self) -> _Statements:
+        """A formula for the entries, or else for the rows."""
+        entries = self._relation(self.triangle.closed_form)
+        return entries or ([] if self.subject.triangle else super().closed_form())
+
+    def asymptotics(self) -> _Statements:
+        law, lines = self.triangle.limit_law(), _Statements()
+        for moment in filter(None, (law.mean, law.variance)):
+            basis = self.subject.basis if moment.derived else "estimated"
+            lines.append((basis, f"In row n, k has {moment}", moment.latex()))
+        if law.kind != "unknown":
+            said = ", with ".join([f"The limit law of k is {law.kind}", *law._of_the_pgf()])
+            lines.append((self.subject.basis, said, law.latex()))
+        return lines
+
+
+def _found(subject: Subject, data: Data | None, seconds: float) -> Callable[[str], _Statements]:
+    """Whether it is a triangle takes terms to tell, so that too waits for the child process."""
+    finder = cache(
+        lambda: (_TriangleFinder if subject.is_about_entries else _Finder)(subject, data, seconds)
+    )
+    return lambda kind: finder()(kind)
+
+
 def findings(
     subject: Subject, data: Data | None, seconds: float, missing: dict[str, str]
 ) -> Iterator[Line]:
@@ -179,9 +227,7 @@ def findings(
     if isinstance(seconds, bool) or not seconds > 0:
         raise DomainError("the time for a line must be more than 0 seconds")
     kinds = ["terms", "generating function", "equation", "recurrence", "closed form", "asymptotics"]
-    if subject.triangle is not None:
-        kinds = ["terms", "recurrence"]
-    child = Isolated(_Finder(subject, data, seconds))
+    child = Isolated(_found(subject, data, seconds))
     texts, said = set[str](), set[str]()
     if not subject.offset_is_known:
         missing["offset"] = "the offset is unknown in this data, so the first term is taken as a(0)"

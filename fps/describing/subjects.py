@@ -25,6 +25,7 @@ from fps.series.inspection import (
 )
 from fps.series.making import ogf, x
 from fps.term_files.reading import Terms
+from fps.triangles.grid import RuleGrid
 from fps.triangles.result import Triangle
 
 # By default so many terms or rows are shown, and a guess about a series is made from so many terms.
@@ -77,6 +78,13 @@ class Subject:
             with suppress(FPSError):
                 return bool(self.series.rows(_ROWS_SAMPLED, self.egf))
         return False
+
+    @property
+    def is_about_entries(self) -> bool:
+        """A rule for a(n) with a parameter is listed by rows, but its laws are those of a(n)."""
+        return self.triangle is not None or (
+            self.is_triangle and self.kind == "generating function"
+        )
 
     def _rows(self) -> list[list[Any]]:
         if self.triangle is not None:
@@ -157,7 +165,12 @@ def of_series(
 
 
 def of_triangle(given: Triangle, count: int | None) -> Subject:
-    return Subject(0 * x, False, given.first_row, _count(count), triangle=given)
+    text, grid = given._made_from[0], given._grid
+    subject = Subject(0 * x, False, given.first_row, _count(count), triangle=given)
+    if isinstance(grid, RuleGrid):
+        subject.formula = " ".join(text.split()).rstrip(".")
+        subject.kind = "recurrence" if grid.recursive else "closed form"
+    return subject
 
 
 def of_entry(number: str, data: Data | None, count: int | None) -> Subject:

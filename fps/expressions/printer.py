@@ -105,7 +105,11 @@ class Printer:
                     return f"{{}}_{{{len(upper)}}}F_{{{len(lower)}}}({above}; {below}; {z})"
                 return f"{self.spelling('hypergeom')}([{above}], [{below}], {z})"
             case Diff(body, symbol, order):
-                times = "" if order == ONE else f"^({self.write(order)})"
+                if self.latex:
+                    times = f"^{{{self.write(order)}}}" * (order != ONE)
+                    below = rf"\partial {self.letter(symbol)}{times}"
+                    return rf"\frac{{\partial{times}}}{{{below}}} {self.atom(body)}"
+                times = "" if order == ONE else f"^{self.atom(order)}"
                 return f"d{times}/d{self.letter(symbol)}{times} {self.bracket(self.write(body))}"
             case Antiderivative(body, symbol):
                 return f"Integral({self.write(body)}, {self.letter(symbol)})"

@@ -17,6 +17,7 @@ from fps.oeis.budgeted_coefficients import WORK_FOR_TERMS
 from fps.oeis.entries import Entry
 from fps.oeis.verdicts import Verdict
 from fps.series.core import Series
+from fps.triangles.result import triangle
 
 # Rows are expanded in these stages, while they have fewer than twice as many terms as the entry.
 _ROW_COUNTS = (8, 14, 22)
@@ -103,4 +104,11 @@ def by_columns(entry: Entry, text: str, citations: Citations) -> Verdict | None:
                 raise
             columns.append([0] * count)
     verdict = _compared(entry, list(zip(*columns)), "by columns")
+    return verdicts.DOUBTFUL if verdict.status == "differs" else verdict
+
+
+def check_riordan(entry: Entry, text: str, citations: Citations) -> Verdict:
+    """A line often names an array that is only related to the entry, so that cannot differ."""
+    rows = triangle(text, data=citations.data).rows(_row_count(entry))
+    verdict = _compared(entry, rows, "by rows")
     return verdicts.DOUBTFUL if verdict.status == "differs" else verdict

@@ -7,13 +7,14 @@ from fps.basics.budget import MILLION, BudgetExceeded, budget
 from fps.errors import FPSError, LimitError
 from fps.notation.citations import Entries
 from fps.notation.reader import citations_from
-from fps.oeis import by_series, by_terms, by_transforms, lenient_readings, lines, verdicts
+from fps.oeis import by_rows, by_series, by_terms, by_transforms, lenient_readings, lines, verdicts
 from fps.oeis.entries import Entry
 from fps.oeis.verdicts import Verdict
 
 _CHECKS = {
     "series": by_series.check,
     "terms": by_terms.check,
+    "riordan": by_rows.check_riordan,
     "transform": by_transforms.check_transform,
     "dirichlet": by_transforms.check_dirichlet,
 }

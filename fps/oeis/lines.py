@@ -35,6 +35,7 @@ _STARTS = {
     "dirichlet": r"(?:Dirichlet (?:g\.?f\b\.?|generating function|series)|D\.?g\.?f\b\.?)",
     "transform": r"(?:[Ii]nverse )?\b[A-Za-zö]+ transform of (?=(?:the )?(?:period|length) |A\d)",
     "series": rf"(?<![\w.])(?:{GF}|L\.g\.f|Expansion of)",
+    "riordan": r"(?:[Ee]xponential )?Riordan array:? ?[(\[]",
     "terms": r"\b[aT]\(",
 }
 # What may end a sentence: ". Also", "; e.g.f.:"

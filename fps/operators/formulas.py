@@ -41,7 +41,9 @@ def _by_powers(p: ParamPoly, letter: Expr, falling: bool) -> Expr:
         *(
             multiply(term, power(letter, e))
             for e, c in coefficients
-            for term in terms_of(_tidied(c.expression()))
+            for term in sorted(
+                terms_of(_tidied(c.expression())), key=lambda u: not falling and bool(u.free)
+            )
         )
     )
 
@@ -74,4 +76,6 @@ def polynomial(p: Polynomial, letter: Expr) -> Expr:
 
 
 def scalar(value: FieldValue) -> Expr:
-    return number(value) if isinstance(value, fmpq) else polynomial(value, number(0))
+    if isinstance(value, fmpq):
+        return number(value)
+    return shortest(in_factors(value, number(0)), _tidied(value.expression()))

@@ -259,6 +259,11 @@ def _derivation(
     return lambda: linear.recurrence(start)
 
 
+def linear_form(term: Expr, name: str) -> list[tuple[Expr, Apply | None]]:
+    """(coefficient, term) for each term of the named sequence in it, with None for 1."""
+    return linear_rules.by_terms(term, lambda u: isinstance(u, Apply) and u.function.name == name)
+
+
 def generating_function(
     table: Table, given: Sequence[int], rule: SymbolicRule | None, parameters: bool = False
 ) -> Series:

@@ -93,7 +93,8 @@ class TriangleResolver(SequenceResolver):
         source.notes += prose.notes
         statements = read_statements(source, prose.text, {"n", "k"})
         self.letters = _index_letters(statements, name)
-        statements = read_statements(source, prose.text, self.letters)
+        if self.letters != {"n", "k"}:
+            statements = read_statements(source, prose.text, self.letters)
         self.name, self.cases, self.extent = name, list[EntryCase](), list[Expr]()
         heads = (s.members[0] for s in statements if isinstance(s.members[0], Applied))
         pairs = (tuple(m.text for m in mentions(head.bracket)) for head in heads)

@@ -65,6 +65,18 @@ class SeriesGrid:
             self._rows = [row + [0] * (n + 1 - len(row)) for n, row in enumerate(rows)]
         return [row[:] for row in self._rows[:stop]]
 
+    def take(self, other: Any, stop: int) -> list[list[Any]]:
+        """The rows of another grid that has the same entries, with the range that they have
+        here."""
+        rows: list[list[Any]] = [*[[]] * other.first_row, *other.rows_below(stop)]
+        for n, row in enumerate(rows):
+            row = rows[n] = [0] * other.span(n)[0] + row if row else []
+            while len(row) > n + 1 and not row[-1]:
+                row.pop()
+            row += [0] * (n + 1 - len(row))
+        self._rows = max(rows, self._rows, key=len)
+        return self.rows_below(stop)
+
     def _row(self, n: int) -> list[Any]:
         """Reading rows one by one takes ever longer expansions, each half as long again."""
         if n >= len(self._rows):

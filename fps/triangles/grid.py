@@ -76,7 +76,8 @@ class _EntryTable(Table):
 
 
 class RuleGrid:
-    """An `Entries`, from the text of a rule."""
+    """A `Grid`, from the text of a rule. `given` has the cases for single entries, by row and
+    column, and `general` has the others."""
 
     def __init__(self, wording: Wording, citations: Citations) -> None:
         assert wording.name
@@ -84,7 +85,8 @@ class RuleGrid:
         resolver = TriangleResolver(wording.text, wording.name, citations, self._read)
         self.name, self.notes = wording.name, resolver.source.notes
         self.parameters = {parameter.name for parameter in resolver.parameters}
-        evaluator = SeriesDomain(resolver.source, resolver.variable, {})
+        self.stated = resolver.extent
+        self.evaluator = evaluator = SeriesDomain(resolver.source, resolver.variable, {})
         for helper in (SequenceTable(evaluator, each) for each in resolver.sequences.values()):
             helper.table.group = self.table.group
             helper.start(())
@@ -101,13 +103,13 @@ class RuleGrid:
             for case in sorted(resolver.cases, key=rank)
         }
         # A text may give many single entries, so those are looked up and not tested one by one.
-        self._general, self._given = list[EntryCase](), dict[int, dict[int, list[EntryCase]]]()
+        self.general, self.given = list[EntryCase](), dict[int, dict[int, list[EntryCase]]]()
         for case in self.cases:
             if place := case.place:
-                self._given.setdefault(place[0], {}).setdefault(place[1], []).append(case)
+                self.given.setdefault(place[0], {}).setdefault(place[1], []).append(case)
             else:
-                self._general.append(case)
-        reading = [self._reads_entries(case) for case in self.cases]
+                self.general.append(case)
+        reading = [self.reads_entries(case) for case in self.cases]
         self.recursive = any(reading)
         self.extent = Extent(
             evaluator, resolver.cases, resolver.extent, bool(wording.antidiagonals)
@@ -118,7 +120,7 @@ class RuleGrid:
                 example = f"{self.name}({self.first_row},{self.span(self.first_row)[0]}) = 1"
                 raise DomainError(f"the recurrence has no first entry; give one, such as {example}")
 
-    def _reads_entries(self, case: EntryCase) -> bool:
+    def reads_entries(self, case: EntryCase) -> bool:
         return any(isinstance(u, Apply) and u.function.name == self.name for u in case.value.walk())
 
     def _start_afresh(self) -> None:
@@ -164,12 +166,12 @@ class RuleGrid:
             if case.letters == other.letters != 1
             if not case.letters or (case.conditions and other.conditions)
             if not other.otherwise and other.written_left is not case.written_left
-            if not self._reads_entries(case) and not self._reads_entries(other)
+            if not self.reads_entries(case) and not self.reads_entries(other)
         ]
 
     def _by_the_rule(self, index: int) -> Value:
         place = _place(index)
-        candidates = self._given.get(place[0], {}).get(place[1]) or self._general
+        candidates = self.given.get(place[0], {}).get(place[1]) or self.general
         for case in candidates:
             test, formula = self.cases[case]
             if case.place or test(*place):
@@ -208,9 +210,9 @@ class RuleGrid:
     @cached_property
     def _fill(self) -> Callable[[int, int, int], None] | None:
         branches = []
-        for case in self._general:
+        for case in self.general:
             test, formula = self.cases[case]
-            rivals = [self.cases[other][0].term for other in self._rivals(case, self._general)]
+            rivals = [self.cases[other][0].term for other in self._rivals(case, self.general)]
             if self.parameters or not test.term or not formula.term or None in rivals:
                 return None
             branches += [Branch(None, Mul((test.term, rival))) for rival in rivals if rival]
@@ -220,7 +222,7 @@ class RuleGrid:
     def part_of_row(self, n: int, stop: int) -> list[Any]:
         """The entries of row n before column `stop`."""
         row = self.rows[n]
-        is_plain = n in self._given or n < self.first_row + threshold(_PLAIN_ROWS, 0)
+        is_plain = n in self.given or n < self.first_row + threshold(_PLAIN_ROWS, 0)
         check_count(stop - row.low, "this row")
         spend(stop - row.low)
         k = row.low

@@ -13,64 +13,42 @@ from functools import cache, reduce
 from itertools import product
 from math import prod
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, nmod_mat
+from flint import fmpq, fmpq_mpoly, nmod_mat
 
 from fps.basics import modular
-from fps.basics.budget import MILLION, NotApplicable, budget, failure, spend
-from fps.basics.numbers import text, to_number
+from fps.basics.budget import MILLION, NotApplicable, budget, failure, require, spend
+from fps.basics.numbers import to_number
 from fps.errors import FPSError
 from fps.expressions.structure import times
-from fps.expressions.tree import Add, Apply, Expr, K, N, NamedFunction, Pow, inverted, number
+from fps.expressions.tree import ZERO, Add, Apply, Expr, K, N, NamedFunction, inverted, number
 from fps.series import triangles
 from fps.series.core import Series, node_of
 from fps.series.making import named, polynomial, x
-from fps.series.printing import show, sum_of, value_latex
+from fps.series.printing import sum_of
 from fps.triangles.generated import SeriesGrid
-
-_RING = fmpq_mpoly_ctx.get(("n", "k"), "deglex")
-_N, _K = _RING.gens()
+from fps.triangles.statements import (
+    BY_K,
+    BY_N,
+    RowTable,
+    TriangleRelation,
+    entry_of,
+    expanded,
+    factors,
+    rule,
+)
 
 # For each (i, j), the polynomial that multiplies T(n-i, k-j). Their sum is 0.
 Weights = dict[tuple[int, int], fmpq_mpoly]
-Table = list[list[fmpq]]
 
 # A recurrence is guessed from the rows between the first two numbers, and confirmed up to the
 # third.
-_FIRST_ROW, _SEARCHED_ROWS, _ROWS = 8, 26, 36
+FIRST_ROW, _SEARCHED_ROWS, _ROWS = 8, 26, 36
+# One that is only sought for speed is guessed from so many.
+_FEW_ROWS = 14
 # The most rows that a guess looks back, its highest degree, and the most unknowns that it has.
 _DEEPEST, _HIGHEST_DEGREE, _MOST_UNKNOWNS = 4, 3, 130
 # Rows that grow longer faster than this many entries at a time are not searched.
 _STEEPEST = 4
-
-
-class TriangleRecurrence:
-    """A recurrence for T(n,k), as `Triangle.recurrence` gives it. It prints with its first entries.
-
-    Attributes:
-        start: The first row for which it holds.
-        derived: Whether it is proved. If not, it is a guess from the first rows.
-
-    >>> recurrence = fps.triangle("1/(1 - x - x*y)").recurrence()
-    >>> recurrence.start, recurrence.derived
-    (1, True)
-    """
-
-    def __init__(self, start: int, derived: bool, text: str, latex: str) -> None:
-        self.start, self.derived, self._text, self._latex = start, derived, text, latex
-
-    def __repr__(self) -> str:
-        return self._text
-
-    def latex(self) -> str:
-        r"""The recurrence and its first entries in LaTeX.
-
-        >>> print(fps.triangle("1/(1 - x - x*y)").recurrence().latex())
-        T(n, k) = T(n-1, k-1) + T(n-1, k) \quad (n \ge 1), \quad T(0, 0) = 1
-        """
-        return self._latex
-
-    def _repr_latex_(self) -> str:
-        return f"${self._latex}$"
 
 
 def _right_side(weights: Weights) -> Expr:
@@ -78,49 +56,18 @@ def _right_side(weights: Weights) -> Expr:
         places = (Add((letter, number(-c))) if c else letter for letter, c in ((N, i), (K, j)))
         return Apply(NamedFunction("T", (), frozenset()), tuple(places))
 
-    content, (_, *lead) = weights[0, 0].factor()[0], _factors(weights[0, 0])
+    content, (_, *lead) = weights[0, 0].factor()[0], factors(weights[0, 0])
     lags = sorted(weights.keys() - {(0, 0)}, key=lambda lag: (lag[0], -lag[1]))
-    total = sum_of(times(*_factors(-weights[lag] / content), entry(*lag)) for lag in lags)
+    total = sum_of(times(*factors(-weights[lag] / content), entry(*lag)) for lag in lags)
     return times(total, inverted(times(*lead))) if lead else total
 
 
-def _written(weights: Weights, start: int, table: Table, fixed: int | None) -> TriangleRecurrence:
-    """`fixed` is the number of entries that fixed a guess, or None if it is proved."""
-    entries = [(n, k, c) for n, row in enumerate(table[:start]) for k, c in enumerate(row) if c]
-    has_zeros = len(entries) < start * (start + 1) // 2 or any(k > n for n, k, _ in entries)
+def _written(weights: Weights, start: int, table: RowTable, fixed: int | None) -> TriangleRelation:
     # No row can reach further than this, by the recurrence and the first rows.
     slope = max([1, *(-(-j // i) for i, j in weights if i)])
-    offset = max([0, *(k - slope * n for n, k, _ in entries)])
-    last = sum_of([times(number(slope), N), *[number(offset)] * bool(offset)])
-    right = _right_side(weights)
-    given = [f"T({n},{k}) = {text(c)}" for n, k, c in entries] + [
-        "T(n,k) = 0 otherwise"
-    ] * has_zeros
-    line = f"T(n,k) = {show(right).replace(', ', ',')} for n >= {start} and 0 <= k <= {show(last)}"
-    line += f", with {', '.join(given)}" * bool(given)
-    given = [f"T({n}, {k}) = {value_latex(c)}" for n, k, c in entries]
-    given += [r"T(n, k) = 0 \text{ otherwise}"] * has_zeros
-    latex = rf"T(n, k) = {show(right, True)} \quad (n \ge {start}), \quad " + r",\ ".join(given)
-    if fixed is not None:
-        more = sum(map(len, table)) - fixed
-        line += f" (a guess: {fixed} terms fixed it, {more} more confirmed it)"
-        latex += r" \quad \text{(a guess)}"
-    return TriangleRecurrence(start, fixed is None, line, latex)
-
-
-def _factors(p: fmpq_mpoly) -> list[Expr]:
-    def monomial(c: fmpq, exponents: tuple[int, ...]) -> Expr:
-        powers = (u if e == 1 else Pow(u, number(e)) for u, e in zip((N, K), exponents) if e)
-        return times(number(c), *powers)
-
-    content, factors = p.factor()
-    factors.sort(key=lambda pair: (len(pair[0]), pair[0].total_degree(), str(pair[0])))
-    sums = [(sum_of(map(monomial, f.coeffs(), f.monoms())), e) for f, e in factors]
-    return [number(content), *(u if e == 1 else Pow(u, number(e)) for u, e in sums)]
-
-
-def _at(table: Table, n: int, k: int) -> fmpq:
-    return table[n][k] if n >= 0 and 0 <= k < len(table[n]) else fmpq()
+    reach = (k - slope * n for n, row in enumerate(table[:start]) for k, c in enumerate(row) if c)
+    last = expanded(slope * BY_N + max([0, *reach]))
+    return rule(_right_side(weights), start, (ZERO, last), table, fixed)
 
 
 def _shapes(slope: int) -> list[tuple[list[tuple[int, int]], int]]:
@@ -135,18 +82,19 @@ def _shapes(slope: int) -> list[tuple[list[tuple[int, int]], int]]:
     return [(lags, degree) for size, lags, degree in sorted(shapes) if size <= _MOST_UNKNOWNS]
 
 
-def _guesses(table: Table) -> Iterator[tuple[Weights, int]]:
-    """Recurrences whose leading coefficient is free of k, each with its number of unknowns."""
-    slope = max(-(-(len(row) - 1) // n) for n, row in enumerate(table) if n >= _FIRST_ROW)
+def _guesses(table: RowTable, rows: range) -> Iterator[tuple[Weights, int]]:
+    """Recurrences that hold in these rows, and whose leading coefficient is free of k. Each comes
+    with its number of unknowns."""
+    slope = max(-(-(len(row) - 1) // n) for n, row in enumerate(table) if n >= FIRST_ROW)
     if not 0 <= slope <= _STEEPEST:
         return
     slope = max(slope, 1)
-    places = [(n, k) for n in range(_FIRST_ROW, _SEARCHED_ROWS) for k in range(-1, slope * n + 2)]
+    places = [(n, k) for n in rows for k in range(-1, slope * n + 2)]
     values = [c for row in table for c in row]
 
     @cache
     def shifted(i: int, j: int, p: int) -> list[int]:
-        return modular.residues([_at(table, n - i, k - j) for n, k in places], p) or [0] * len(
+        return modular.residues([entry_of(table, n - i, k - j) for n, k in places], p) or [0] * len(
             places
         )
 
@@ -159,6 +107,8 @@ def _guesses(table: Table) -> Iterator[tuple[Weights, int]]:
         powers = [(a, total - a) for total in range(degree + 1) for a in range(total + 1)]
         unknowns = [(*lag, *power) for power in powers for lag in lags]
         unknowns += [(0, 0, a, 0) for a in range(degree + 1)]
+        if 2 * len(unknowns) > len(places):
+            continue
         spend(len(unknowns) * len(places) // 2)
         reduced, rank = nmod_mat([column(*u, first) for u in unknowns], first).transpose().rref()
         pivots, j = [], 0
@@ -173,11 +123,11 @@ def _guesses(table: Table) -> Iterator[tuple[Weights, int]]:
         if (relation := modular.relation(modular.primes(values), columns, len(used))) is not None:
             weights: Weights = {}
             for (i, j, a, b), c in zip(used, relation.weights):
-                weights[i, j] = weights.get((i, j), 0 * _N) + c * _N**a * _K**b
+                weights[i, j] = weights.get((i, j), 0 * BY_N) + c * BY_N**a * BY_K**b
             yield {lag: p for lag, p in weights.items() if not p.is_zero()}, len(used) - 1
 
 
-def _start(weights: Weights, table: Table, proved_from: int) -> int:
+def _start(weights: Weights, table: RowTable, proved_from: int) -> int:
     """The first row from which on it gives every entry, if it holds from `proved_from` on."""
     reach = [j for _, j in weights]
 
@@ -185,7 +135,10 @@ def _start(weights: Weights, table: Table, proved_from: int) -> int:
         width = max(len(table[max(n - i, 0)]) for i, _ in weights) + max(reach)
         rest = (
             sum(
-                (p(fmpq(n), fmpq(k)) * _at(table, n - i, k - j) for (i, j), p in weights.items()),
+                (
+                    p(fmpq(n), fmpq(k)) * entry_of(table, n - i, k - j)
+                    for (i, j), p in weights.items()
+                ),
                 fmpq(),
             )
             for k in range(min(reach), width)
@@ -233,10 +186,12 @@ def _from_the_equation(grid: SeriesGrid) -> tuple[Weights, int] | None:
     lowest = next(d for d, w in enumerate(plan.weights[0]) if w)
     weights: Weights = {}
     for i, by_power in enumerate(plan.weights):
-        falling = prod((_N - m for m in range(i if grid.egf else 0)), start=_N**0)
+        falling = prod((BY_N - m for m in range(i if grid.egf else 0)), start=BY_N**0)
         for d, w in enumerate(by_power):
             if w:
-                weights[i, d - lowest] = falling * sum(c * _N**e for e, c in enumerate(w.coeffs()))
+                weights[i, d - lowest] = falling * sum(
+                    c * BY_N**e for e, c in enumerate(w.coeffs())
+                )
     common = reduce(fmpq_mpoly.gcd, weights.values())
     roots = [int(root) + 1 for root, _ in plan.weights[0][lowest].roots()]
     return {lag: p / common for lag, p in weights.items()}, max(
@@ -244,15 +199,37 @@ def _from_the_equation(grid: SeriesGrid) -> tuple[Weights, int] | None:
     )
 
 
-def find(table_of: Callable[[int], Table], grid: SeriesGrid | None) -> TriangleRecurrence:
-    """`table_of` gives so many rows, each from k = 0. `grid` has their generating function."""
+def _is_a_multiple(a: Weights, b: Weights) -> bool:
+    alike = a.keys() == b.keys() and all(a[lag] * b[0, 0] == b[lag] * a[0, 0] for lag in a)
+    return alike and a[0, 0].total_degree() == b[0, 0].total_degree() == 0
+
+
+def shortcut(table_of: Callable[[int], RowTable], grid: SeriesGrid) -> TriangleRelation:
+    """A short recurrence that few rows suggest, and that is proved."""
+    table = table_of(_FEW_ROWS)
+    for weights, _ in _guesses(table, range(FIRST_ROW, _FEW_ROWS)):
+        require((0, 0) in weights and weights.keys() - {(0, 0)})
+        require(_is_proved(weights, start := _start(weights, table, FIRST_ROW), grid))
+        return _written(weights, start, table, None)
+    raise NotApplicable
+
+
+def find(
+    table_of: Callable[[int], RowTable], grid: SeriesGrid | None, known: Weights | None
+) -> TriangleRelation:
+    """`table_of` gives so many rows, each from k = 0. `grid` has their generating function, and
+    `known` is a recurrence that holds for all k after the first rows."""
     guessed = None
     with budget(10 * MILLION) as work, suppress(NotApplicable):
         table = table_of(min(_ROWS, (grid and grid.known_rows) or _ROWS))
-        for weights, unknowns in _guesses(table) if len(table) == _ROWS else ():
+        for weights, unknowns in (
+            _guesses(table, range(FIRST_ROW, _SEARCHED_ROWS)) if len(table) == _ROWS else ()
+        ):
             if (0, 0) in weights and weights.keys() - {(0, 0)}:
-                if (start := _start(weights, table, _ROWS)) <= _FIRST_ROW:
-                    is_proved = grid is not None and _is_proved(weights, start, grid)
+                if (start := _start(weights, table, _ROWS)) <= FIRST_ROW:
+                    is_proved = _is_a_multiple(weights, known or {}) or (
+                        grid is not None and _is_proved(weights, start, grid)
+                    )
                     fixed = None if is_proved else unknowns + sum(map(len, table[:start]))
                     guessed = _written(weights, start, table, fixed)
                     break

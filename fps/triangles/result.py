@@ -10,23 +10,36 @@ from typing import Any, Protocol
 
 from flint import fmpq, fmpz
 
+from fps import transforms
+from fps.basics.budget import MILLION, attempt
 from fps.basics.numbers import text, to_count, to_integer, to_number, to_rational
+from fps.basics.switch import enabled, threshold
 from fps.combinatorics.riordan import Riordan
 from fps.errors import DomainError, FPSError, ParseError
+from fps.expressions.structure import raised
+from fps.expressions.tree import ONE, Add, Pow, number
 from fps.notation.citations import Citations, Entries
 from fps.notation.reader import citations_from, read, understand
+from fps.series import indexed
 from fps.series.core import Coefficient, Series, to_series
-from fps.series.making import ogf, parameter
+from fps.series.making import named, parameter
 from fps.series.printing import RowList, table_latex
+from fps.series.storage import remembered
 from fps.settings import check_count
-from fps.triangles import recurrences, wording
+from fps.triangles import closed_forms, equations, limit_laws, lines, recurrences, wording
+from fps.triangles.cases import ROW
 from fps.triangles.extent import Span
 from fps.triangles.generated import SeriesGrid
 from fps.triangles.grid import RuleGrid
-from fps.triangles.recurrences import TriangleRecurrence
+from fps.triangles.limit_laws import LimitLaw
+from fps.triangles.statements import TriangleRelation
 
 # The rows that are printed, and of a square array the columns.
 _SHOWN = 8
+# From so many rows on a recurrence may save time. Deriving one takes about so much work.
+_MANY_ROWS, _DERIVING_WORK = 100, 30_000
+# Column k is a derivative of that order, whose formula grows too large after this.
+_LAST_DERIVED_COLUMN = 8
 
 
 class Grid(Protocol):
@@ -94,7 +107,27 @@ class Triangle:
         check_count(count * (count + 1) // 2, "this triangle")
         if self._is_square:
             return RowList(map(self._antidiagonal, range(count)))
-        return RowList(map(_plain_row, self._grid.rows_below(self.first_row + count)))
+        rows = self._by_a_recurrence(count) or self._grid.rows_below(self.first_row + count)
+        return RowList(map(_plain_row, rows))
+
+    def _by_a_recurrence(self, count: int) -> list[list[Any]] | None:
+        """The rows of a generating function, if expanding it costs more than deriving a
+        recurrence."""
+        grid = self._grid
+        if not isinstance(grid, SeriesGrid) or grid.known_rows is not None:
+            return None
+        if count < threshold(_MANY_ROWS, 4) or not enabled():
+            return None
+        if direct := attempt(
+            threshold(_DERIVING_WORK, 0), lambda: grid.rows_below(count), essential=False
+        ):
+            return direct
+        with suppress(DomainError):
+            if rule := attempt(
+                4 * _DERIVING_WORK, lambda: recurrences.shortcut(self._table, grid), essential=False
+            ):
+                return grid.take(_from_text(str(rule), False, citations_from(None))[0], count)
+        return None
 
     def terms(self, count: int) -> list[Coefficient]:
         """The first `count` entries, in the order in which the text says to read them.
@@ -127,7 +160,17 @@ class Triangle:
         """
         k = to_integer(k, "k")
         known = self._grid.column(k) if isinstance(self._grid, SeriesGrid) else None
-        return ogf(lambda n: self[n, k]) if known is None else known
+        if known is None and self._formula is not None and 0 <= k <= _LAST_DERIVED_COLUMN:
+            known = self._formula
+            for j in range(1, k + 1):
+                known = known.derivative(self._letter) / j
+            known = self._as_ogf(known.subs(**{self._letter: 0}))
+        if known is None:
+            known = lines.series_of(self._grid, lambda n: self[n, k], lambda r: r.along(number(k)))
+        return self._remembered(known, "column", k)
+
+    def _remembered(self, series: Series, name: str, *arguments: int) -> Series:
+        return remembered(series, "triangles.result.stored_series", self, name, *arguments)
 
     def diagonal(self, distance: int = 0) -> Series:
         """The sum of T(n, n - distance) x^n over n, for this `distance` from the main diagonal.
@@ -136,7 +179,9 @@ class Triangle:
         [0, 0, 1, 3, 6, 10]
         """
         distance = to_integer(distance, "the distance")
-        return ogf(lambda n: self[n, n - distance])
+        k = Add((ROW, number(-distance)))
+        series = lines.series_of(self._grid, lambda n: self[n, n - distance], lambda r: r.along(k))
+        return self._remembered(series, "diagonal", distance)
 
     def row_sums(self) -> Series:
         """The series whose coefficient of x^n is the sum of row n.
@@ -144,8 +189,52 @@ class Triangle:
         >>> fps.triangle("T(n,k) = Stirling2(n,k), 0 <= k <= n").row_sums().coefficients(6)
         [1, 1, 2, 5, 15, 52]
         """
+        return self._remembered(self._as_ogf(self._weighted_sums(0)), "row_sums")
+
+    @property
+    def _is_egf(self) -> bool:
+        return isinstance(self._grid, SeriesGrid) and self._grid.egf
+
+    def _as_ogf(self, f: Series) -> Series:
+        return transforms.laplace(f) if self._is_egf else f
+
+    def _weighted_sums(self, order: int) -> Series:
+        """For the sums of k^order T(n,k), as an e.g.f. if the triangle was made from one."""
         self._row(self.first_row + 1)
-        return ogf(lambda n: sum(entry for _, entry in self._row(n)))
+        if (f := self._formula) is not None:
+            for _ in range(order):
+                f = named(self._letter) * f.derivative(self._letter)
+            return f.subs(**{self._letter: 1})
+        return lines.series_of(
+            self._grid,
+            lambda n: sum(k**order * entry for k, entry in self._row(n)),
+            lambda rule: rule.summed(lambda k: raised(k, number(order)) if order else ONE),
+        )
+
+    @cached_property
+    def _letter(self) -> str:
+        if isinstance(self._grid, SeriesGrid):
+            return self._grid.letter
+        taken = getattr(self._grid, "parameters", ())
+        return next(name for name in ("y", "t", "u", "y0") if name not in taken)
+
+    @cached_property
+    def _equation(self) -> equations.RuleEquation | None:
+        def derived() -> equations.RuleEquation | None:
+            with suppress(FPSError):
+                if isinstance(self._grid, RuleGrid):
+                    if (equation := equations.RuleEquation(self._grid)).right:
+                        return equation
+            return None
+
+        return attempt(5 * MILLION, derived)
+
+    @cached_property
+    def _formula(self) -> Series | None:
+        """The generating function, if it was given or a recurrence shows it to be rational."""
+        if isinstance(self._grid, SeriesGrid):
+            return self._grid.series
+        return self._equation.series() if self._equation else None
 
     @cached_property
     def series(self) -> Series:
@@ -153,12 +242,17 @@ class Triangle:
 
         If the entries hold y, then t takes its place.
         """
-        if isinstance(self._grid, SeriesGrid):
-            return self._grid.series
-        taken = getattr(self._grid, "parameters", ())
-        y = parameter(next(name for name in ("y", "t", "u", "y0") if name not in taken))
+        if self._formula is not None:
+            return self._formula
+        y = parameter(self._letter)
         self._row(self.first_row + 1)
-        return ogf(lambda n: sum((entry * y**k for k, entry in self._row(n)), 0 * y))
+        series = lines.series_of(
+            self._grid,
+            lambda n: sum((entry * y**k for k, entry in self._row(n)), 0 * y),
+            lambda rule: rule.summed(lambda k: Pow(indexed.fixed(indexed.to_operand(y)), k)),
+            symbolic=True,
+        )
+        return self._remembered(series, "series")
 
     def _moment(self, n: int, order: int) -> Series:
         row = self._row(n := to_integer(n, "n"))
@@ -184,7 +278,7 @@ class Triangle:
         """
         return (self._moment(n, 2) - self._moment(n, 1) ** 2)[0]
 
-    def recurrence(self) -> TriangleRecurrence:
+    def recurrence(self) -> TriangleRelation:
         """A linear recurrence for T(n,k), with its first entries. `triangle` reads its text back.
 
         It is derived from a generating function where that is possible, and is otherwise a guess
@@ -195,16 +289,77 @@ class Triangle:
         """
         if self._is_square:
             raise DomainError("fps finds recurrences only for triangles, whose rows end")
-        return recurrences.find(
-            self._table, self._grid if isinstance(self._grid, SeriesGrid) else None
+        grid = self._grid if isinstance(self._grid, SeriesGrid) else None
+        if grid is None and self._formula is not None:
+            with suppress(DomainError):
+                grid = SeriesGrid(self._formula)
+        equation = self._equation
+        known = (
+            equation.weights if equation and equation.holds_after(recurrences.FIRST_ROW) else None
         )
+        return recurrences.find(self._table, grid, known)
+
+    def closed_form(self) -> TriangleRelation:
+        """T(n,k) as a product of powers, factorials and a rational function of n and k.
+
+        It is derived where its rows can be shown to have the generating function, and is otherwise
+        a guess, which says so. `triangle` reads its text back.
+
+        >>> print(fps.triangle("Riordan array (1/(1-x), x/(1-x)^2)").closed_form())
+        T(n,k) = binomial(n + k, 2*k) for n >= 0 and 0 <= k <= n
+        """
+        if self._is_square:
+            raise DomainError("fps finds closed forms only for triangles, whose rows end")
+        return closed_forms.find(self._table, self.series, self._letter, self._is_egf)
+
+    def equation(self, egf: bool = False) -> TriangleRelation:
+        """The equation that a linear recurrence gives for the sum A(x,y) of T(n,k) x^n y^k.
+
+        With `egf`, row n is divided by n!. If A is rational, this is its formula.
+
+        >>> print(fps.triangle("T(n,k) = T(n-1,k-1) + T(n-1,k), T(0,0) = 1").equation())
+        G.f.: 1/(1 - x - y*x)
+        """
+        equation, guess = self._equation, ""
+        if equation is None:
+            guess = (recurrence := self.recurrence())._guess
+            equation = triangle(str(recurrence))._equation
+        if equation is None or (written := attempt(MILLION, lambda: equation.written(egf))) is None:
+            raise DomainError(
+                "fps could not derive an equation from the recurrence, since that involves entries "
+                f"along a side for which it has no {'e.g.f.' if egf else 'formula'}"
+            )
+        return TriangleRelation(0, *written, guess)
+
+    def limit_law(self) -> LimitLaw:
+        """The `LimitLaw` of k in row n, where k has a probability in proportion to T(n,k).
+
+        >>> fps.triangle("1/(1 - y*x/(1 - x))").limit_law()  # The parts of a composition.
+        the limit law is normal, since the dominant singularity moves with y, and the variance grows
+        mean ~ n/2
+        variance ~ n/4
+        """
+
+        def rows(stop: int) -> list[int]:
+            """Those that are not 0. A negative entry is refused."""
+            stop = min(self.first_row + stop, getattr(self._grid, "known_rows", None) or 2**62)
+            self._grid.rows_below(stop)
+            filled = [n for n in range(self.first_row, stop) if any(c for _, c in self._row(n))]
+            if not filled or any(isinstance(self.mean(n), Series) for n in filled):
+                raise DomainError("a limit law needs rows of rational numbers that are not all 0")
+            return filled
+
+        self._row(self.first_row + 1)
+        rows(limit_laws.CHECKED_ROWS)
+        sums = [self._weighted_sums(order) for order in range(3)]
+        return limit_laws.find(sums, self._formula, self._letter, (self.mean, self.variance), rows)
 
     def _table(self, count: int) -> list[list[fmpq]]:
         """Rows 0 to count - 1, each from k = 0."""
         table: list[list[fmpq]] = [[] for _ in range(min(self.first_row, count))]
         for n, row in enumerate(self._grid.rows_below(count), self.first_row):
             if (low := self._grid.span(n)[0]) < 0 or any(isinstance(c, Series) for c in row):
-                raise DomainError("a recurrence is found only for rational entries, from k = 0 on")
+                raise DomainError("a relation is found only for rational entries, from k = 0 on")
             table.append([fmpq()] * low + [to_rational(entry) for entry in row])
         return table
 
@@ -306,3 +461,9 @@ def is_only_a_triangle(subject: str, data: Entries | None) -> bool:
 def stored(subject: str | Series | Riordan, egf: bool, data: Entries) -> Triangle:
     """Pickles call this, so it must keep its name and place."""
     return triangle(subject, egf=egf, data=data or None)
+
+
+def stored_series(T: Triangle, name: str, *arguments: int) -> Series:
+    """Pickles call this, so it must keep its name and place."""
+    member = getattr(T, name)
+    return to_series(member if name == "series" else member(*arguments))

@@ -44,21 +44,21 @@ class LinearRule(NamedTuple):
         return ore.compose(outer, RecurrenceOperator(self.weights, start))
 
 
-def _by_terms(term: Expr, reads: Callable[[Expr], bool]) -> list[tuple[Expr, Expr | None]]:
-    """(coefficient, place) for each term of the sequence in a linear form, with None for 1."""
+def by_terms(term: Expr, reads: Callable[[Expr], bool]) -> list[tuple[Expr, Apply | None]]:
+    """(coefficient, term) for each term of the sequence in a linear form, with None for 1."""
     if not any(map(reads, term.walk())):
         return [(term, None)]
     match term:
-        case Apply(arguments=(place,)) if reads(term):
-            return [(tree.ONE, place)]
+        case Apply() if reads(term):
+            return [(tree.ONE, term)]
         case Add(terms):
-            return [pair for part in terms for pair in _by_terms(part, reads)]
+            return [pair for part in terms for pair in by_terms(part, reads)]
         case Mul(factors):
             holding = [i for i, f in enumerate(factors) if any(map(reads, f.walk()))]
             require(len(holding) == 1)
             others = factors[: holding[0]] + factors[holding[0] + 1 :]
             return [
-                (structure.times(c, *others), p) for c, p in _by_terms(factors[holding[0]], reads)
+                (structure.times(c, *others), p) for c, p in by_terms(factors[holding[0]], reads)
             ]
     raise NotApplicable
 
@@ -68,10 +68,10 @@ def linear_rule(
 ) -> LinearRule:
     """An equation that gives term n where the index is n + shift. `reads` tells the terms."""
     values, start = {index: N + shift}, 0
-    pairs, by_lag = _by_terms(equation, reads), dict[int, RationalFunction]()
+    pairs, by_lag = by_terms(equation, reads), dict[int, RationalFunction]()
     for coefficient, place in pairs:
         if place is not None:
-            p = structure.polynomial(place, index, {}) or fmpq_poly()
+            p = structure.polynomial(place.arguments[0], index, {}) or fmpq_poly()
             require(
                 len(p) == 2 and p[1] == 1 and p[0].q == 1 and 0 <= -p[0] - shift <= _LONGEST_LAG
             )

@@ -100,7 +100,7 @@ def _power(a: _Jet, base: Node, e: Exponent) -> _Jet:
     return jet
 
 
-class _Expansion:
+class ParameterExpansion:
     """Gives the jet of a settled node. `plain` rewrites a node that has no unknowns."""
 
     def __init__(self, name: str, value: Scalar, plain: Callable[[Node], Node]) -> None:
@@ -112,6 +112,11 @@ class _Expansion:
         if (node := self.plain(node)) not in self._jets:
             self._jets[node] = self._jet(node)
         return self._jets[node]
+
+    def leading(self, node: Node) -> Node:
+        """Its first coefficient that is not 0. That is its value, if it has one that is not 0."""
+        require((order := (jet := self(node)).order()) < _HIGHEST_ORDER)
+        return jet[order]
 
     def _jet(self, node: Node) -> _Jet:
         match node:
@@ -199,7 +204,7 @@ def specialised(node: termwise.Substitute, plain: Callable[[Node], Node]) -> Nod
     # They go in one after another, so no value may hold another of the names.
     for name, value in values.items():
         require(ring_of(value).parameters(value).isdisjoint(values.keys() - {name}))
-        graph = _Expansion(name, value, plain)(graph).value()
+        graph = ParameterExpansion(name, value, plain)(graph).value()
     # A root or a logarithm picks its branch anew, and might pick another.
     settle(difference := build.add(graph, node, -1))
     require(

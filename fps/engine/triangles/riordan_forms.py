@@ -10,6 +10,7 @@ from typing import TypeAlias
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
+from fps.basics.budget import spend
 from fps.basics.exponents import INF
 from fps.basics.numbers import to_rational
 from fps.engine import build
@@ -124,6 +125,7 @@ def _rows(node: Node, name: str, scale: fmpq_poly, count: int, egf: bool) -> Row
         f = build.scale(build.divide(rest, divisor), fmpq(-1))
     else:
         raise OtherForm
+    spend(0 if pole is None else count**3 // 50)  # Each row then takes a Taylor shift.
     arrays = []
     for i, part in enumerate(top):
         if part.valuation_bound != INF:
