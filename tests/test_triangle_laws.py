@@ -1,6 +1,7 @@
 """Closed forms, equations and limit laws of triangles."""
 
 import pickle
+from fractions import Fraction
 from math import comb, exp, factorial, log
 
 import pytest
@@ -36,7 +37,8 @@ def test_closed_forms_are_derived_and_read_back(text, entry):
 
 
 def test_a_closed_form_that_fails_in_a_late_row_is_not_derived():
-    assert not triangle("1/(1 - x - x*y) + x^50*y").closed_form().derived
+    with pytest.raises(fps.DomainError, match="there may be one"):
+        triangle("1/(1 - x - x*y) + x^50*y").closed_form()
     with pytest.raises(fps.DomainError, match="there may be one"):
         triangle("1/(1 - x - x*y - x^2*y)").closed_form()
 
@@ -61,7 +63,8 @@ def test_the_equation_of_a_recurrence_has_its_entries(rule, egf):
 def test_a_rule_that_was_given_is_no_guess():
     assert triangle("T(n,k) = T(n-1,k-1) + k*T(n-1,k), T(0,0) = 1").recurrence().derived
     late = triangle("T(n,k) = T(n-1,k-1) + k*T(n-1,k), T(0,0) = 1, T(37,2) = 1")
-    assert not late.recurrence().derived
+    with pytest.raises(fps.DomainError, match=r"fails at the given T\(37,2\)"):
+        late.recurrence()
 
 
 def test_lines_of_a_triangle_know_their_formulas():
@@ -148,3 +151,18 @@ def test_a_riordan_array_is_checked_against_an_entry():
     ]
     entry = fps.oeis.Entry("A007318", terms, 0, keywords=["tabl"], formulas=lines)
     assert [verdict.status for verdict in fps.oeis.check(entry)] == ["agrees", "unread"]
+
+
+def test_doubtful_ranges_are_refused_or_noted():
+    with pytest.raises(fps.DomainError, match="its rows do not end"):
+        fps.triangle("T(n,k) = n + k, 0 <= n <= k")
+    T = fps.triangle("T(n,k) = T(n-1,k-1) + T(n-1,k), T(n,0) = 1, T(n,n) = 2")
+    assert "differ at T(0,0)" in T.notes[-1]
+    T = fps.triangle("T(n,k) = k*T(n-1,k) + T(n-1,k-1), T(n,1) = T(n,n) = 1")
+    assert fps.triangle(str(T.recurrence())).rows(4) == [[0], [0, 1], [0, 1, 1], [0, 1, 3, 1]]
+
+
+def test_the_mean_of_a_far_row():
+    assert fps.triangle("E.g.f.: (1-x)^(-y)").mean(500) == sum(
+        Fraction(1, k) for k in range(1, 501)
+    )

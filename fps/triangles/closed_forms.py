@@ -309,11 +309,13 @@ def _range(guess: _GuessedTerm, formula: Expr) -> tuple[int, list[Expr]]:
 def _is_proved(
     formula: Expr, start: int, ends: list[Expr], f: Series, letter: str, egf: bool
 ) -> bool:
+    """It gives up if the formula is shown to be false."""
     rows = f"Sum_{{k={show(ends[0])}..{show(ends[1])}}} ({show(formula)})*y^k{'/n!' * egf}"
     with suppress(FPSError):
         tail = parse(f"a(n) = {rows} for n >= {start}")
         f = f if letter == "y" else f.subs(**{letter: named("y")})
-        return bool(f - polynomial(f.coefficients(start)) == tail)
+        require(f - polynomial(f.coefficients(start)) == tail)
+        return True
     return False
 
 

@@ -153,7 +153,26 @@ class RuleGrid:
                 errors.append(error)
         else:
             raise errors[0]
-        self.notes += filter(None, [extent.note(self.first_row)])
+        n = self.first_row + _TRIAL_ROWS
+        if "high" in extent.assumed and self.span(n) == (n, n):
+            raise DomainError(
+                "the range has k >= n, so its rows do not end; give k an upper bound, or say "
+                "'square array'"
+            )
+        self.notes += filter(None, [extent.note(self.first_row), self._disputed_corner()])
+
+    def _disputed_corner(self) -> str | None:
+        """A note if two lines of entries, as T(n,0) and T(n,n), differ where they meet."""
+        n, values = self.first_row, []
+        k = self.span(n)[0]
+        for case in self.general if k not in self.given.get(n, ()) else ():
+            test, formula = self.cases[case]
+            with suppress(DomainError):
+                if case.letters == 1 and not self.reads_entries(case) and test(n, k):
+                    values.append(formula(n, k))
+        if any(value != values[0] for value in values):
+            return f"two boundary cases differ at {self.name}({n},{k}), and the first is taken"
+        return None
 
     def span(self, n: int) -> Span:
         return (row := self.rows[n]).low, row.high

@@ -152,8 +152,9 @@ def _start(weights: Weights, table: RowTable, proved_from: int) -> int:
     return max([last_failure, *singular]) + 1
 
 
-def _is_proved(weights: Weights, start: int, grid: SeriesGrid) -> bool:
-    """Whether the generating function of the recurrence's left side is a polynomial in x.
+def _is_proved(weights: Weights, start: int, grid: SeriesGrid) -> bool | None:
+    """Whether the generating function of the recurrence's left side is a polynomial in x, or
+    None if that is not decided.
 
     For an e.g.f., a row is moved up by differentiating, and the left side for row n + depth is at
     x^n.
@@ -176,7 +177,7 @@ def _is_proved(weights: Weights, start: int, grid: SeriesGrid) -> bool:
     total = sum((to_number(c) * term(*lag, *map(int, m)) for lag, m, c in monomials), 0 * x)
     with suppress(FPSError):
         return bool(total == polynomial(total.coefficients(max(start - depth, 0))))
-    return False
+    return None
 
 
 def _from_the_equation(grid: SeriesGrid) -> tuple[Weights, int] | None:
@@ -228,8 +229,10 @@ def find(
             if (0, 0) in weights and weights.keys() - {(0, 0)}:
                 if (start := _start(weights, table, _ROWS)) <= FIRST_ROW:
                     is_proved = _is_a_multiple(weights, known or {}) or (
-                        grid is not None and _is_proved(weights, start, grid)
+                        _is_proved(weights, start, grid) if grid else None
                     )
+                    if is_proved is False:
+                        break
                     fixed = None if is_proved else unknowns + sum(map(len, table[:start]))
                     guessed = _written(weights, start, table, fixed)
                     break

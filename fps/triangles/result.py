@@ -64,6 +64,11 @@ def _plain_row(row: list[Any]) -> list[Coefficient]:
     return row if set(map(type, row)) == {int} else list(map(_plain, row))
 
 
+def _refuse_negatives(row: list[tuple[int, Coefficient]], n: int) -> None:
+    if any(not isinstance(entry, Series) and entry < 0 for _, entry in row):
+        raise DomainError(f"row {n} has a negative entry, so it is no distribution")
+
+
 class Triangle:
     """Numbers T(n,k), as `triangle` gives them. `T[n, k]` is an entry, and is 0 outside its range.
 
@@ -255,9 +260,14 @@ class Triangle:
         return self._remembered(series, "series")
 
     def _moment(self, n: int, order: int) -> Series:
-        row = self._row(n := to_integer(n, "n"))
-        if any(not isinstance(entry, Series) and entry < 0 for _, entry in row):
-            raise DomainError(f"row {n} has a negative entry, so it is no distribution")
+        if (n := to_integer(n, "n")) > _MANY_ROWS and self._formula is not None:
+            # A far row is not made. Its entries are taken not to be negative if the first are not.
+            with suppress(DomainError, ZeroDivisionError):
+                for m in range(self.first_row, limit_laws.CHECKED_ROWS):
+                    _refuse_negatives(self._row(m), m)
+                top, bottom = (self._weighted_sums(power)[n] for power in (order, 0))
+                return to_series(top) / to_series(bottom)
+        _refuse_negatives(row := self._row(n), n)
         if not (total := sum(entry for _, entry in row)):
             raise DomainError(f"row {n} has the sum 0, so it is no distribution")
         return to_series(sum(k**order * entry for k, entry in row)) / to_series(total)
@@ -297,7 +307,17 @@ class Triangle:
         known = (
             equation.weights if equation and equation.holds_after(recurrences.FIRST_ROW) else None
         )
-        return recurrences.find(self._table, grid, known)
+        return self._borne_out(recurrences.find(self._table, grid, known))
+
+    def _borne_out(self, relation: TriangleRelation) -> TriangleRelation:
+        """A guess from the first rows must also give any later entry that the text states."""
+        given = self._grid.given if isinstance(self._grid, RuleGrid) else {}
+        if not relation.derived and given:
+            other = triangle(relation._text)
+            for n, k in [(row, column) for row in given for column in given[row]]:
+                if other[n, k] != self[n, k]:
+                    raise DomainError(f"what the first rows suggest fails at the given T({n},{k})")
+        return relation
 
     def closed_form(self) -> TriangleRelation:
         """T(n,k) as a product of powers, factorials and a rational function of n and k.
@@ -310,7 +330,9 @@ class Triangle:
         """
         if self._is_square:
             raise DomainError("fps finds closed forms only for triangles, whose rows end")
-        return closed_forms.find(self._table, self.series, self._letter, self._is_egf)
+        return self._borne_out(
+            closed_forms.find(self._table, self.series, self._letter, self._is_egf)
+        )
 
     def equation(self, egf: bool = False) -> TriangleRelation:
         """The equation that a linear recurrence gives for the sum A(x,y) of T(n,k) x^n y^k.

@@ -67,6 +67,8 @@ def rule(
     """
     entries = [(n, k, c) for n, row in enumerate(table[:start]) for k, c in enumerate(row) if c]
     has_zeros = len(entries) < start * (start + 1) // 2 or any(k > n for n, k, _ in entries)
+    if has_zeros and not entry_of(table, 0, 0):
+        entries.insert(0, (0, 0, fmpq()))  # This shows where the rows and columns start.
     given = [f"T({n},{k}) = {text(c)}" for n, k, c in entries]
     given += ["T(n,k) = 0 otherwise"] * has_zeros
     line = f"T(n,k) = {re.sub(r'(?<=T[(]n)([^()]*), ', _tight, show(right))} for n >= {start}"

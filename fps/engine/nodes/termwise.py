@@ -166,9 +166,11 @@ class Substitute(_OnParameters):
 
     def quotient(self, parts: Sequence[Quotient]) -> Quotient | None:
         try:
-            return self.apply(parts[0][0]), self.apply(parts[0][1])
+            top, bottom = map(self.apply, parts[0])
         except DivisionByZero:
             return None
+        # If the denominator loses its first term, some coefficient may have a pole at these values.
+        return (top, bottom) if bottom and bottom.start == parts[0][1].start else None
 
 
 class ParameterDerivative(_OnParameters):

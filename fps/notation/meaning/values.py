@@ -55,6 +55,8 @@ def raised(base: Value, exponent: Value) -> Value:
         except DomainError:
             if only_rational() or not base:
                 raise
+    if isinstance(base, fmpq) and not base and isinstance(exponent, Series):
+        raise DomainError("a power of 0 depends on the sign of its exponent, which is not a number")
     return to_series(base) ** exponent
 
 
