@@ -102,7 +102,7 @@ def test_zero_in_disguise(u):
 
 
 def test_zero_that_cannot_be_proved():
-    hidden = "special.theta3(x)**2 + special.theta4(x)**2 - 2 * special.theta3(x**2)**2"
+    hidden = "ogf(lambda n: 1) - 1 / (1 - x)"
     assert outcome(f"(1 / ({hidden}))[0]") == "UndecidableError"
 
 

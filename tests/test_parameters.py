@@ -117,3 +117,14 @@ def test_a_value_in_the_formula_gives_the_terms_with_that_value():
         rewritten += not any(isinstance(part, Substitute) for part in walk(graph))
         assert wrap(graph)[:8] == f[:8]
     assert rewritten > 50
+
+
+def test_a_late_pole_in_a_parameter_is_not_proved_away():
+    with pytest.raises(fps.DomainError):
+        fps.parse("r^20/(r + x)").subs(r=0) == 0  # noqa: B015
+
+
+@pytest.mark.parametrize("text", ["1/(1 - n*x)", "(1 + x)^n", "1/(1 - a*x - n*x^2)"])
+def test_a_parameter_called_n_reads_back(text):
+    f = fps.parse(text)
+    assert fps.parse(f.recurrence().oeis())[:6] == f[:6]

@@ -15,7 +15,6 @@ from flint import acb, arb, fmpq, fmpq_poly
 from fps.asymptotics import (
     classes,
     connection,
-    euler_exponents,
     extrapolation,
     meinardus,
     poles,
@@ -43,7 +42,7 @@ from fps.engine.node import Node
 from fps.engine.nodes.arithmetic import Sum
 from fps.engine.nodes.termwise import Laplace
 from fps.engine.reading import coefficient, holds_symbols
-from fps.engine.relations import d_finite, p_recursive
+from fps.engine.relations import d_finite, euler_exponents, p_recursive
 from fps.engine.relations.attempts import optional
 from fps.engine.relations.from_recurrences import rational_values
 from fps.engine.relations.rewrite import rewritten

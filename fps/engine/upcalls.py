@@ -7,7 +7,7 @@ imports its module when it is first called, which also keeps `import fps` quick.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
@@ -17,8 +17,10 @@ from fps.settings import limits
 
 if TYPE_CHECKING:
     from fps.engine.node import Node
+    from fps.expressions.tree import Expr, Symbol
     from fps.kernels.block import Block
     from fps.operators.ore import RecurrenceOperator
+    from fps.rings.parameters.poly import ParamPoly
     from fps.rings.ring import Poly
 
 T = TypeVar("T")
@@ -67,6 +69,20 @@ def recurrence(node: Node, terms: int) -> RecurrenceOperator | None:
 
 def _recurrences(node: Node) -> list[RecurrenceOperator]:
     return []
+
+
+def proved_recurrence(node: Node) -> RecurrenceOperator:
+    """That of a sequence which a formula in n mentions. It shares the caller's budget."""
+    from fps.engine.relations import p_recursive
+
+    return p_recursive.of(node).recurrence
+
+
+def recurrence_by_series(term: Expr, values: Mapping[Symbol, ParamPoly]) -> RecurrenceOperator:
+    """That of a sum or a coefficient in a formula, by way of its generating function."""
+    from fps.engine.relations import by_series
+
+    return by_series.recurrence(term, values)
 
 
 def rewritten(node: Node, terms: int) -> Node | None:

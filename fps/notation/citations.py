@@ -9,10 +9,12 @@ from typing import Any, Protocol
 
 from flint import fmpq
 
+from fps.basics.budget import require
 from fps.basics.numbers import brief, to_rational, whole_number
 from fps.errors import DomainError, PrecisionError
 from fps.notation.classics import CLASSICS
-from fps.series.core import Series
+from fps.series.core import Series, node_of
+from fps.series.indexed import Node
 from fps.series.making import ogf, x
 from fps.series.sequence_maps import borel
 
@@ -73,7 +75,11 @@ class Cited:
             raise PrecisionError(f"{self.number}({shown}) is beyond the terms that the data has")
         return n
 
-    def term(self, *places: object) -> fmpq:
+    def graph(self) -> Node:
+        require(self.endless)
+        return node_of(self._ogf)
+
+    def __call__(self, *places: object) -> fmpq:
         i = self.position(*places)
         return to_rational(self.series()[i + self.offset]) if self.endless else fmpq(self.terms[i])
 

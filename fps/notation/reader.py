@@ -112,6 +112,11 @@ def parse(
     return remembered(reading.series, "parse", text, variable, initial, *later)
 
 
+def evaluated(understood: Understood) -> Reading:
+    """The third pass, for a text that is given no options."""
+    return _read(understood, None, None, None, None)
+
+
 def stored_rule(text: str, initial: list[SeriesLike] | None, data: Entries | None = None) -> Series:
     """Pickles call this, so it must keep its name and place."""
     series = _as_rule(text, initial, None, citations_from(data)).series
@@ -314,7 +319,7 @@ def _at_origin(
     """If the text fails, but would work in another of its letters, the error names that one."""
     rivals = [p.name for p in understood.formula.parameters if p.name in USUAL_LETTERS]
     try:
-        reading = _evaluated(understood, variable, initial)
+        reading = _with_conventions(understood, variable, initial)
         if rivals and not understood.stated:
             check_domain(reading.series)
     except DomainError as error:
@@ -335,7 +340,7 @@ def _is_readable_in(source: Source, variable: str, initial: Sequence[SeriesLike]
     return False
 
 
-def _evaluated(
+def _with_conventions(
     understood: Understood, variable: str | None, initial: Sequence[SeriesLike] | None
 ) -> Reading:
     source, prose, formula = understood.source, understood.prose, understood.formula
@@ -364,7 +369,7 @@ def _with_plain_eta(understood: Understood, variable: str | None, series: Series
     if "eta" in understood.prose.aliases or not (steps > 1 or (in_x and start.denominator > 1)):
         return None
     try:
-        other = _evaluated(
+        other = _with_conventions(
             understand(source.text, variable, "euler_product", source.citations), variable, None
         )
         first, others = oeis_conventions.grid(other.series)

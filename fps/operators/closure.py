@@ -17,6 +17,8 @@ from flint import fmpq_poly
 
 from fps.basics.budget import require, spend
 from fps.basics.generic import taylor_shift
+from fps.checker.sequences import Closure, Place
+from fps.expressions.tree import Expr
 from fps.kernels.rational_functions import RationalFunction
 from fps.operators import ore
 from fps.operators.elimination import Vector, first_dependence, over_one_denominator
@@ -42,10 +44,19 @@ _serial_numbers = count()
 
 
 class RecursiveSequence:
-    """A sequence that obeys the `recurrence`. `term` gives its values, where those are needed."""
+    """A sequence that obeys the `recurrence`. `term` gives its values, where those are needed.
 
-    def __init__(self, recurrence: RecurrenceOperator, term: Callable[[int], FieldValue]) -> None:
-        self.recurrence, self.term, self._number = recurrence, term, next(_serial_numbers)
+    `formula` gives its term at n, to be shown in a proof.
+    """
+
+    def __init__(
+        self,
+        recurrence: RecurrenceOperator,
+        term: Callable[[int], FieldValue],
+        formula: Callable[[], Expr],
+    ) -> None:
+        self.recurrence, self.term, self.formula = recurrence, term, formula
+        self._number = next(_serial_numbers)
 
     def __lt__(self, other: RecursiveSequence) -> bool:
         return self._number < other._number
@@ -97,9 +108,21 @@ class SequencePolynomial:
         parts = [
             _Homogeneous(shape, part).recurrence(self.start) for (shape, _), part in alike.items()
         ]
-        return ore.lclm_of_all(
-            [*parts, closed.recurrence()] if closed.parts or not parts else parts
-        )
+        if closed.parts or not parts:
+            # Constant coefficients take an order for each degree, and others would spoil them.
+            is_plain = not any(part.degree for part in parts)
+            parts.append(closed.recurrence() if is_plain else closed.shortest_recurrence())
+        return ore.lclm_of_all(parts)
+
+    def certificate(self) -> Closure:
+        sequences = sorted({term.sequence for monomial in self.parts for term in monomial})
+        forms: dict[SimilarityClass, dict[tuple[Place, ...], RationalFunction]] = defaultdict(dict)
+        for monomial, coefficient in self.parts.items():
+            places = tuple((sequences.index(u), slope, offset) for u, slope, offset in monomial)
+            for shape, value in coefficient.parts.items():
+                forms[shape][places] = value
+        parts = [(shape.ratio(), form) for shape, form in forms.items()]
+        return Closure(parts, [sequence.recurrence for sequence in sequences], self.start)
 
 
 class _Homogeneous:

@@ -5,9 +5,11 @@ then runs once, on as many coordinates as it needs, and takes each row's content
 That keeps the entries far smaller than the minors that Bareiss's method would carry.
 """
 
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
-from typing import NamedTuple
+from math import lcm
+from typing import Any, NamedTuple
 from zlib import crc32
 
 from flint import fmpq, fmpq_poly, fmpz_poly, nmod, nmod_mat, nmod_poly
@@ -89,7 +91,7 @@ class Span:
         rows = [
             [v.entries[j] if j < len(v.entries) else ZERO for v in vectors] for j in range(width)
         ]
-        pivots = [next(j for j in range(width) if int(reduced[i, j])) for i in range(rank)]
+        pivots = _pivots(reduced)
         solution = _null_vector([coprime(rows[j]) for j in pivots])
         others = (row for j, row in enumerate(rows) if j not in pivots)
         require(solution[-1] and not any(_dot(row, solution) for row in others))
@@ -107,32 +109,76 @@ def first_dependence(vectors: Iterable[Vector]) -> list[Polynomial]:
     raise NotApplicable
 
 
+def sparse_dependence(
+    columns: Sequence[Mapping[Any, fmpq_poly]], free: int
+) -> list[Polynomial] | None:
+    """The weights of the first dependence that ends after the first `free` of some long vectors.
+
+    One elimination modulo the prime shows which of them take part, and only those are solved for.
+    """
+    places = {place: i for i, place in enumerate(sorted({p for column in columns for p in column}))}
+    spend(3 * sum(map(len, columns)) + len(places) * len(columns) ** 2 // 2000)
+    values = nmod_mat(len(places), len(columns), _PRIME)
+    for j, column in enumerate(columns):
+        for place, p in column.items():
+            values[places[place], j] = _at_the_point(p.numer()) / p.denom()
+    pivots = _pivots(reduced := values.rref()[0])
+    if (last := next((j for j in range(free, len(columns)) if j not in pivots), None)) is None:
+        return None
+    used = [*(j for i, j in enumerate(pivots) if j < last and int(reduced[i, last])), last]
+    spend(len(used) * len(places))
+    by_columns = nmod_mat([[values[i, j] for i in range(len(places))] for j in used], _PRIME)
+    scale = lcm(*(int(p.denom()) for j in used for p in columns[j].values()))
+    whole = [{place: (p * scale).numer() for place, p in columns[j].items()} for j in used]
+    rows = [[column.get(place, ZERO) for column in whole] for place in places]
+    solution = _null_vector([rows[i] for i in _pivots(by_columns.rref()[0])])
+    require(solution[-1] and not any(_dot(row, solution) for row in rows))
+    weights = dict(zip(used, coprime(solution)))
+    return [weights.get(j, ZERO) for j in range(last + 1)]
+
+
+def _pivots(reduced: nmod_mat) -> list[int]:
+    """The first nonzero place in each nonzero row of an echelon form."""
+    pivots = list[int]()
+    for j in range(reduced.ncols()):
+        pivots += [j] * (len(pivots) < reduced.nrows() and bool(int(reduced[len(pivots), j])))
+    return pivots
+
+
 def _dot(a: Sequence[Polynomial], b: Sequence[Polynomial]) -> Polynomial:
-    return sum((p * q for p, q in zip(a, b)), ZERO)
+    return sum((p * q for p, q in zip(a, b) if p), ZERO)
 
 
-def _null_vector(rows: list[list[Polynomial]]) -> list[Polynomial]:
-    """Of independent rows that are one longer than their number."""
-    size, pivots = len(rows), []
-    free = set(range(size + 1))
-    for i in range(size):
-        options = [(len(rows[a][b]), a, b) for a in range(i, size) for b in free if rows[a][b]]
-        require(options)  # Relations among constants can hide a dependence from the ranks.
-        _, a, b = min(options)
-        rows[i], rows[a] = rows[a], rows[i]
-        free.remove(b)
-        pivots.append(b)
-        pivot = rows[i][b]
-        for a in range(i + 1, size):
-            if entry := rows[a][b]:
-                require(bits_in([entry]) < _LARGEST)
-                spend_on_bits(2 * bits_in([*rows[a], *rows[i]]))
-                s, t = coprime([pivot, entry])
-                rows[a] = coprime([p * s - q * t for p, q in zip(rows[a], rows[i])])
-    solution = [ONE if j in free else ZERO for j in range(size + 1)]
-    for row, b in zip(rows[::-1], pivots[::-1]):
-        spend_on_bits(2 * bits_in([*row, *solution]))
-        scale, total = coprime([row[b], _dot(row, solution)])
+def _null_vector(matrix: list[list[Polynomial]]) -> list[Polynomial]:
+    """Of independent rows that are one longer than their number.
+
+    The pivot is short, and by Markowitz's rule it is also one that makes few entries nonzero.
+    """
+    rows = [{j: p for j, p in enumerate(row) if p} for row in matrix]
+    done: list[tuple[int, dict[int, Polynomial]]] = []
+    while rows:
+        require(all(rows))  # Relations among constants can hide a dependence from the ranks.
+        spend(sum(map(len, rows)) // 4)
+        heights = Counter(j for row in rows for j in row)
+        _, a, b = min(
+            (len(p) * (1 + (len(row) - 1) * (heights[j] - 1)), a, j)
+            for a, row in enumerate(rows)
+            for j, p in row.items()
+        )
+        done.append((b, own := rows.pop(a)))
+        for a, row in enumerate(rows):
+            if b in row:
+                require(bits_in([row[b]]) < _LARGEST)
+                spend_on_bits(2 * bits_in([*row.values(), *own.values()]))
+                s, t = coprime([own[b], row[b]])
+                new = {j: row.get(j, ZERO) * s - own.get(j, ZERO) * t for j in {*row, *own} - {b}}
+                places = sorted(j for j in new if new[j])
+                rows[a] = dict(zip(places, coprime([new[j] for j in places])))
+    pivots = {b for b, _ in done}
+    solution = [ZERO if j in pivots else ONE for j in range(len(matrix) + 1)]
+    for b, row in reversed(done):
+        spend_on_bits(2 * bits_in([*row.values(), *solution]))
+        scale, total = coprime([row[b], sum((p * solution[j] for j, p in row.items()), ZERO)])
         solution = [p * scale for p in solution]
         solution[b] = -total
     return solution

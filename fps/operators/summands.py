@@ -10,7 +10,10 @@ from flint import fmpq, fmpq_poly
 
 from fps.basics.budget import require, spend
 from fps.basics.generic import horner
-from fps.operators import bivariate, hypergeometric
+from fps.expressions import tree
+from fps.expressions.simplify import add, call, multiply, power
+from fps.expressions.tree import Expr
+from fps.operators import bivariate, formulas, hypergeometric
 from fps.operators.bivariate import UNIT, K, N
 from fps.operators.hypergeometric import HypergeometricSum, gamma, positive_from
 from fps.operators.polynomials import FieldValue, integer_value, over_the_field, simplest
@@ -58,6 +61,10 @@ class LinearForm(NamedTuple):
 
     def polynomial(self) -> ParamPoly:
         return cast(ParamPoly, self.by_n * N + self.by_k * K + self.offset)
+
+    def formula(self) -> Expr:
+        indices = multiply(self.by_n, tree.N), multiply(self.by_k, tree.K)
+        return add(*indices[:: -1 if self.by_n < 0 else 1], formulas.scalar(simplest(self.offset)))
 
 
 class Factorial(NamedTuple):
@@ -153,6 +160,14 @@ class Summand(NamedTuple):
         for atom, e in self.atoms:
             product *= atom.on(line) ** e
         return product
+
+    def formula_of_atoms(self) -> Expr:
+        def written(atom: Atom) -> Expr:
+            if isinstance(atom, Exponential):
+                return power(formulas.scalar(atom.base), atom.exponent.formula())
+            return call(type(atom).__name__.lower(), *(form.formula() for form in atom))
+
+        return multiply(*(power(written(atom), e) for atom, e in self.atoms))
 
     def gammas(self) -> Iterator[tuple[LinearForm, int]]:
         return ((form, k * e) for atom, e in self.atoms for form, k in atom.gammas())

@@ -21,6 +21,8 @@ from flint import fmpq, fmpq_poly
 
 from fps.basics.budget import NotApplicable, require, spend
 from fps.basics.generic import horner, taylor_shift
+from fps.checker.record import record
+from fps.checker.sequences import Telescoping
 from fps.kernels.rational_functions import RationalFunction
 from fps.operators import bivariate, hypergeometric, ore
 from fps.operators.bivariate import UNIT, K, by_k, degrees, shifted
@@ -35,7 +37,7 @@ from fps.operators.polynomials import (
     over_the_field,
     simplest,
 )
-from fps.operators.summands import LatticeLine, Summand
+from fps.operators.summands import Exponential, LatticeLine, Summand
 from fps.rings.parameters.poly import ParamPoly
 
 # Orders are tried in turn. A window is added up term by term, in each residue class of n.
@@ -209,6 +211,27 @@ def _boundary(
     return total
 
 
+def _step(
+    f: Summand, operator: Sequence[ParamPoly], telescoper: Telescoper, b: RecursiveSequence | None
+) -> Telescoping:
+    powers = [
+        (atom.base, e * atom.exponent.by_n, e * atom.exponent.by_k)
+        for atom, e in f.atoms
+        if isinstance(atom, Exponential)
+    ]
+    return Telescoping(
+        f.top,
+        f.bottom,
+        [(*form, e) for form, e in f.gammas()],
+        powers,
+        operator,
+        telescoper.weights,
+        [(g.top, g.bottom) for g in telescoper.certificate],
+        f.formula_of_atoms(),
+        b.formula() if b else None,
+    )
+
+
 def recurrence_of_sum(
     f: Summand, first: Limit, last: Limit, b: RecursiveSequence | None = None
 ) -> RecurrenceOperator:
@@ -220,6 +243,7 @@ def recurrence_of_sum(
     found = (_telescoper(f, operator, order) for order in range(_HIGHEST_ORDER + 1))
     if (telescoper := next(filter(None, found), None)) is None:
         raise NotApplicable
+    record(lambda: _step(f, operator, telescoper, b))
     order = len(telescoper.weights) - 1
     lines = list(_singular_lines(telescoper.certificate[0], order))
     lines += [Limit(fmpq(), fmpq(own.start - own.order))] * bool(b)

@@ -95,7 +95,10 @@ def applied(name: str, argument: Expr = X, primes: int = 0) -> Expr:
 
 def scalar_of(value: Any) -> Scalar:
     """The coefficient that a number, or a series without x, stands for."""
-    return value._constant_term() if (rational := as_rational(value)) is None else rational
+    if (rational := as_rational(value)) is not None:
+        return rational
+    scalar: Scalar = value if hasattr(value, "ring") else value._constant_term()
+    return scalar
 
 
 def combination(

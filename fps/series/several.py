@@ -6,19 +6,21 @@ The first variable is x, and each other is x times a parameter of its own. Store
 
 from collections import deque
 from collections.abc import Iterator, Sequence
-from functools import partial
+from math import prod
+from typing import TYPE_CHECKING
 
 from flint import fmpq
 
 from fps import rings
 from fps.basics import switch
+from fps.basics.budget import NotApplicable
 from fps.basics.numbers import brief, to_count
 from fps.engine.equations.nodes import Solution, System
 from fps.engine.evaluate import expand, settle
 from fps.engine.node import Node, walk
 from fps.engine.nodes.analytic import Compose, Function
 from fps.engine.nodes.arithmetic import Power, Product, Sum
-from fps.engine.nodes.leaves import Known, Placeholder, Stored
+from fps.engine.nodes.leaves import Batch, Known, Placeholder, Stored
 from fps.engine.nodes.termwise import Expect, ParameterDerivative, Substitute
 from fps.engine.rational_form import rational_form
 from fps.engine.sums.continued_fraction import ContinuedFraction
@@ -29,10 +31,14 @@ from fps.kernels.block import Block
 from fps.rings.ring import Operand, Scalar
 from fps.series import printing
 from fps.series.auxiliary import stand_in
-from fps.series.core import Coefficient, Series, from_scalar, node_of, to_scalar
-from fps.series.making import in_batches, x
+from fps.series.core import Coefficient, Series, from_scalar, node_of, to_scalar, wrap
+from fps.series.making import x
 from fps.series.storage import remembered
 from fps.settings import check_count
+
+if TYPE_CHECKING:
+    from fps.operators.ore import RecurrenceOperator
+    from fps.rings.parameters.poly import ParamPoly
 
 _SAMPLED = 3  # An infinite sum, product or fraction is judged by this many of its terms.
 _RATIONAL_DEGREE = 500  # A guard on the cost of finding a numerator and a denominator.
@@ -203,7 +209,26 @@ class Multivariate:
         k = self._count
         return [self._part(k * n).get((n,) * k, fmpq()) for n in reversed(range(count))][::-1]
 
+    def _diagonal_recurrence(self) -> "RecurrenceOperator":
+        """The diagonal of f(x, y, z) is the constant term of f(x/(y z), y, z) in y and z."""
+        from fps.checker.fractions import NOUGHT, letter  # Most programs do without.
+        from fps.operators import constant_terms
+
+        if (form := self._rational()) is None:
+            raise NotApplicable
+        names = [f"z{i}" for i in range(1, self._count)]
+
+        def written(terms: multivariate_rational.Terms) -> "ParamPoly":
+            total = NOUGHT
+            for (first, *others), c in terms.items():
+                powers = (letter(name) ** (e - first) for name, e in zip(names, others))
+                total += prod(powers, start=c * letter("x") ** first)
+            return total
+
+        return constant_terms.recurrence(written(form[0]) / written(form[1]), names)
+
 
 def diagonal(graded: Series, count: int) -> Series:
-    series = in_batches(partial(Multivariate._diagonal_terms, Multivariate(graded, count)))
+    f = Multivariate(graded, count)
+    series = wrap(Batch(f._diagonal_terms, f._diagonal_recurrence))
     return remembered(series, "series.several.diagonal", graded, count)

@@ -16,7 +16,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from fps.basics import switch
-from fps.basics.budget import MILLION, attempt, budget, spend
+from fps.basics.budget import MILLION, attempt, budget, require, spend
 from fps.basics.forecast import Forecast, Size
 from fps.basics.numbers import brief, whole_number
 from fps.engine import build
@@ -29,7 +29,7 @@ from fps.engine.relations import formula_recurrences, linear_rules
 from fps.engine.relations.attempts import optional
 from fps.engine.relations.from_recurrences import from_recurrence
 from fps.errors import DomainError, InternalDomainError, unrequested
-from fps.expressions.tree import Apply, Expr, Fold, Index
+from fps.expressions.tree import Apply, Expr, Fold, Index, RangeFold
 from fps.operators import ore
 from fps.operators.ore import RecurrenceOperator
 from fps.operators.polynomials import integer_roots
@@ -186,7 +186,7 @@ def _work_out(root: Table, n: int) -> None:
                     f"{need.table.label(need.n)} is defined by itself; give its value"
                 ) from None
             check_count(
-                100 * len(stack), f"the chain of terms that {root.label(n)} needs, at 100 each,"
+                100 * len(stack), f"the chain of terms behind {root.label(n)}, at 100 each,"
             )
             stack.append(wanted)
             waiting.add(wanted)
@@ -288,6 +288,16 @@ def generating_function(
         assert derive
         return ore.shifted(derive(), first)
 
+    def equation(own: Node) -> Node:
+        from fps.engine.relations import convolutions  # Most programs do without.
+
+        assert rule
+        require(first >= 0)
+        start = max([rule.start, *(n + 1 for n in given)])
+        series = build.multiply(build.power(VARIABLE, first), own)
+        solution = convolutions.of_a_rule(*rule[:3], start, table.name, series)
+        return build.multiply(build.power(VARIABLE, -first), solution)
+
     # What is missing or undefined at the start is reported now.
     kinds = {type(term(n)) for n in range(len(given) + 1)}
     symbolic = parameters or kinds != {fmpq}
@@ -298,6 +308,11 @@ def generating_function(
         with budget(_SERIES_WORK, essential=False):
             node = optional(lambda: from_recurrence(recurrence(), term))
     if node is None:
-        node = Rule(term, recurrence if derive else None, first_terms)
+        has_history = (
+            rule and not rule.solved and any(type(p) is RangeFold for p in rule.term.walk())
+        )
+        node = Rule(
+            term, recurrence if derive else None, first_terms, equation if has_history else None
+        )
         node.symbolic = symbolic
     return wrap(build.multiply(build.power(VARIABLE, first), node))

@@ -83,11 +83,13 @@ class Rule(_Listed):
 
     `recurrence`, if given, derives their recurrence or raises `NotApplicable`. `first_terms`, if
     given, lists so many rational terms at once, or gives None if it has no quicker way to them.
+    `equation`, if given, takes this node to the solution of an equation that has the same terms.
     """
 
     function: Callable[[int], Scalar]
     recurrence: "Callable[[], RecurrenceOperator] | None" = None
     first_terms: Callable[[int], list[Any] | None] | None = None
+    equation: Callable[[Node], Node] | None = None
 
     def describe(self) -> None:
         super().describe()
@@ -128,9 +130,13 @@ class Rule(_Listed):
 
 
 class Batch(_Listed):
-    """first_terms(count) lists `count` coefficients, and may leave off trailing zeros."""
+    """first_terms(count) lists `count` coefficients, and may leave off trailing zeros.
+
+    `recurrence` is as for a `Rule`.
+    """
 
     first_terms: Callable[[int], Sequence[Scalar]]
+    recurrence: "Callable[[], RecurrenceOperator] | None" = None
 
     def compute(self, n: Exponent) -> Task[Block]:
         return done(from_coefficients(users_code(self.first_terms, ceil(n)), ceil(n)))

@@ -8,6 +8,7 @@ from types import MappingProxyType
 from typing import NamedTuple, TypeVar, cast
 
 from fps.basics.budget import NotApplicable, budget, current
+from fps.checker.record import LazyStep, record, recording
 from fps.engine.evaluate import run
 from fps.engine.node import Node
 from fps.engine.valuation import first_terms
@@ -35,8 +36,10 @@ def _results(node: Node) -> dict[Hashable, object]:
 
 
 def derived(function: Callable[..., T], node: Node, *arguments: Hashable) -> T:
-    """function(node, *arguments), worked out once. A failure is kept only if it is the node's
-    own."""
+    """function(node, *arguments), worked out once, with the steps that it records.
+
+    A failure is kept only if it is the node's own.
+    """
     results, key, outer = node.memo(_results), (function, *arguments), _open.get()
     if isinstance(known := results.get(key), _Failure) and known.effort in (None, limits.effort):
         if known.effort and (search := current()):
@@ -50,15 +53,17 @@ def derived(function: Callable[..., T], node: Node, *arguments: Hashable) -> T:
         token = _open.set({**outer, place: []})
         try:
             # This budget is only there to watch those around it and within it.
-            with budget(inf) as watched:
-                results[key] = function(node, *arguments)
+            with budget(inf) as watched, recording(passed_on=False) as steps:
+                results[key] = function(node, *arguments), steps
         except (NotApplicable, FPSError, RecursionError):
             if counts == [len(hits) for hits in outer.values()] and not watched.exhausted:
                 results[key] = _Failure(limits.effort if watched.fell_short else None)
             raise NotApplicable from None
         finally:
             _open.reset(token)
-    return cast(T, results[key])
+    result, steps = cast(tuple[T, list[LazyStep]], results[key])
+    record(*steps)
+    return result
 
 
 def is_seen_nonzero(node: Node) -> bool:
@@ -69,7 +74,7 @@ def is_seen_nonzero(node: Node) -> bool:
 def first_of(*methods: Callable[[], T]) -> T:
     """The result of the first that applies."""
     for method in methods:
-        with suppress(NotApplicable):
+        with suppress(NotApplicable), recording():
             return method()
     raise NotApplicable
 

@@ -8,9 +8,11 @@ from math import ceil
 
 from flint import fmpq, fmpq_poly
 
-from fps.basics.budget import require
+from fps.basics.budget import if_applicable, require
 from fps.basics.exponents import INF, Exponent, whole
 from fps.basics.numbers import to_number
+from fps.checker.functions import Differential
+from fps.checker.record import record
 from fps.engine.evaluate import expand
 from fps.engine.node import Node, walk
 from fps.engine.nodes.arithmetic import Product, Sum
@@ -19,8 +21,9 @@ from fps.engine.nodes.termwise import Borel, Hadamard, Laplace, Section, Substit
 from fps.engine.rational_form import rational_form
 from fps.engine.relations import annihilator
 from fps.engine.relations.annihilator import QUICK, Effort
-from fps.engine.relations.attempts import derived, first_of
+from fps.engine.relations.attempts import derived, first_of, optional
 from fps.engine.relations.from_recurrences import MOST_INITIAL
+from fps.engine.relations.readable import formula_of_graph
 from fps.engine.relations.resultants import minimal_polynomial
 from fps.engine.relations.rewrite import rewritten
 from fps.engine.sums.nodes import InfiniteSum
@@ -129,7 +132,7 @@ def _recurrence(node: Node, effort: Effort) -> RecurrenceOperator:
             weights = [
                 ring_of(weight).substitute(over_the_field(weight), values) for weight in weights
             ]
-            require(any(weights))
+            require(weights[0])  # Otherwise some term may have a pole at these values.
             return ore.normalised(weights, start)
         case Product(Known(terms), other) | Product(other, Known(terms)) if (
             terms and not terms.step and terms.whole
@@ -137,7 +140,9 @@ def _recurrence(node: Node, effort: Effort) -> RecurrenceOperator:
             return ore.shifted(recurrence(other, effort), -whole(terms.start))
 
     def by_equation() -> RecurrenceOperator:
-        return equation(node, effort).recurrence(first_index(node))
+        operator = (ode := equation(node, effort)).recurrence(first_index(node))
+        record(lambda: _step(node, ode, operator))
+        return operator
 
     def by_parts() -> RecurrenceOperator:
         return ore.lclm_of_all([recurrence(term, effort) for term in node.children])
@@ -146,6 +151,12 @@ def _recurrence(node: Node, effort: Effort) -> RecurrenceOperator:
         return by_equation()
     listed = any(isinstance(part, (*_ON_SEQUENCES, Rule, InfiniteSum)) for part in walk(node))
     return first_of(*[by_equation, by_parts][:: -1 if listed else 1])
+
+
+def _step(node: Node, ode: LinearODE, operator: RecurrenceOperator) -> Differential:
+    formula = if_applicable(lambda: formula_of_graph(node))
+    polynomial = None if formula else optional(lambda: minimal_polynomial(node))
+    return Differential(formula, polynomial, *ode, operator)
 
 
 def last_start(ode: LinearODE) -> Exponent:

@@ -19,18 +19,27 @@ from typing import Protocol, TypeAlias, runtime_checkable
 from flint import fmpq, fmpq_poly
 
 from fps.basics.budget import NotApplicable, if_applicable, require
+from fps.checker.record import record, recording
+from fps.checker.sequences import Lemma
+from fps.engine import build, upcalls
 from fps.engine.compiled.linear_forms import forms
 from fps.engine.evaluate import expand
-from fps.engine.relations.attempts import optional
+from fps.engine.node import Node, walk
+from fps.engine.nodes.arithmetic import Product
+from fps.engine.nodes.leaves import Known, Recurrent, Stored
+from fps.engine.relations.attempts import derived, first_of, optional
 from fps.engine.relations.hypergeometric_form import (
     NeedsResidueClasses,
     SummandReader,
     linear,
     product_of,
 )
+from fps.engine.relations.readable import readable
 from fps.engine.sums.graph_exprs import Opaque
 from fps.engine.sums.symbolic_terms import new_domain
+from fps.expressions import tree
 from fps.expressions.functions import BUILTINS
+from fps.expressions.simplify import expanded
 from fps.expressions.structure import times
 from fps.expressions.tree import (
     ZERO,
@@ -41,6 +50,7 @@ from fps.expressions.tree import (
     Hyper,
     Index,
     Mul,
+    NamedFunction,
     NamedSequence,
     Pow,
     RangeFold,
@@ -52,12 +62,19 @@ from fps.expressions.tree import (
 )
 from fps.kernels.rational_functions import RationalFunction
 from fps.operators import bivariate, hypergeometric, ore, telescoping
-from fps.operators.bivariate import UNIT, K, N
+from fps.operators.bivariate import UNIT, K, N, by_k
 from fps.operators.closure import RecursiveSequence, SequencePolynomial, SequenceTerm
 from fps.operators.elimination import over_one_denominator
 from fps.operators.hypergeometric import PLAIN, HypergeometricSum, positive_from
 from fps.operators.ore import RecurrenceOperator
-from fps.operators.polynomials import ONE, FieldValue, constant, integer_value
+from fps.operators.polynomials import (
+    ONE,
+    FieldValue,
+    constant,
+    from_values,
+    integer_value,
+    simplest,
+)
 from fps.operators.summands import ALONG_N, Summand
 from fps.operators.telescoping import Limit
 from fps.rings.parameters.poly import ParamPoly
@@ -79,48 +96,83 @@ _UNITY = hypergeometric.polynomial(fmpq_poly([1]))
 
 @runtime_checkable
 class KnownSequence(Protocol):
-    """The terms of a `NamedSequence`, where those may have a recurrence."""
+    """The terms of a `NamedSequence`, where a series has them for its coefficients."""
 
-    def recursive(self) -> RecursiveSequence:
-        """The same object at each call. It may raise `NotApplicable`."""
+    def graph(self) -> Node:
+        """The same node at each call. It may raise `NotApplicable`."""
 
 
-def _closed(term: Expr, values: Values) -> HypergeometricSum:
+def closed_form(term: Expr, values: Values) -> HypergeometricSum:
     summands = SummandReader(values)
     parts = [f.on(ALONG_N) for f in summands.of(term)]
     return sum(parts, HypergeometricSum({}, summands.start))
 
 
-def _from(a: RecurrenceOperator, start: int) -> RecurrenceOperator:
+def from_index(a: RecurrenceOperator, start: int) -> RecurrenceOperator:
     """For a sequence that obeys the recurrence only from this index on."""
     return a._replace(start=max(a.start, start + a.order))
 
 
-def _with(values: Values, n: ParamPoly, k: ParamPoly) -> Values:
+def with_indices(values: Values, n: ParamPoly, k: ParamPoly) -> Values:
     return {index: bivariate.substituted(p, n, k) for index, p in values.items()}
 
 
-def _value(term: Expr, values: Values, n: int) -> FieldValue:
-    value = new_domain().value(term, {index: values[index](n) for index in term.free})
+def value_at(term: Expr, values: Values, n: int) -> FieldValue:
+    value = new_domain(constants=True).value(term, {index: values[index](n) for index in term.free})
     return value if isinstance(value, fmpq) else expand(value, 1).coefficient(0)
+
+
+def _shown(term: Expr, values: Values) -> Expr:
+    return readable(term, {i: expanded(fmpq_poly(by_k(p)[0])) for i, p in values.items()})
+
+
+def _sequence(operator: RecurrenceOperator, term: Expr, values: Values) -> RecursiveSequence:
+    term_at, formula = partial(value_at, term, values), partial(_shown, term, values)
+    return RecursiveSequence(operator, term_at, formula)
+
+
+def _stated(sequence: RecursiveSequence, defining: bool = False) -> RecursiveSequence:
+    record(lambda: Lemma(sequence.formula(), sequence.recurrence, sequence.term, None, defining))
+    return sequence
 
 
 @cache
 def _builtin(name: str) -> RecursiveSequence:
     given = BUILTINS[name].recurrence
     assert given
-    return RecursiveSequence(ore.normalised(given.weights, given.start), given.term)
+    operator = ore.normalised(given.weights, given.start)
+    return RecursiveSequence(operator, given.term, lambda: Call(name, (tree.N,)))
+
+
+def _coefficients(node: Node, name: str) -> RecursiveSequence:
+    def term(n: int) -> FieldValue:
+        return simplest(expand(node, n + 1).coefficient(n))
+
+    formula = Apply(NamedFunction(name, (), frozenset()), (tree.N,))
+    operator = upcalls.proved_recurrence(node)
+    parts = [part for part in walk(node) if not isinstance(part, Stored | Known)]
+    is_plain = [*map(type, parts)] in ([Recurrent], [Recurrent, Product])
+    is_plain = is_plain and all(not part.block.step for part in walk(node) if type(part) is Known)
+    sequence = RecursiveSequence(operator, term, lambda: formula)
+    return _stated(sequence, is_plain or node.degree is not None)
 
 
 def recurrence(term: Expr, values: Values, modulus: int = 1) -> RecurrenceOperator:
     """`modulus` counts the residue classes taken so far. It says nothing of negative n."""
     try:
-        return _from(_FormulaReader(values, modulus).polynomial(term).recurrence(), 0)
+        with recording():
+            polynomial = _FormulaReader(values, modulus).polynomial(term)
+            operator, value = (
+                from_index(polynomial.recurrence(), 0),
+                partial(value_at, term, values),
+            )
+            record(lambda: Lemma(_shown(term, values), operator, value, polynomial.certificate()))
+            return operator
     except NeedsResidueClasses as split:
         if isinstance(term, Add):
             return ore.lclm_of_all([recurrence(part, values, modulus) for part in term.terms])
         require((m := split.modulus) * modulus <= _LARGEST_MODULUS)
-    classes = (recurrence(term, _with(values, m * N + r, K), m * modulus) for r in range(m))
+    classes = (recurrence(term, with_indices(values, m * N + r, K), m * modulus) for r in range(m))
     return ore.lclm_of_all([ore.interlaced(each, m, r) for r, each in enumerate(classes)])
 
 
@@ -132,29 +184,36 @@ class _FormulaReader:
         self._sequences: dict[Expr, RecursiveSequence] = {}
 
     def polynomial(self, term: Expr) -> SequencePolynomial:
-        if (closed := optional(lambda: _closed(term, self.values))) is not None:
+        if (closed := optional(lambda: closed_form(term, self.values))) is not None:
             return SequencePolynomial({(): closed})
         match term:
             case _ if not any(bivariate.total_degree(self.values[index]) for index in term.free):
-                value = constant(_value(term, self.values, 0))
+                value = constant(value_at(term, self.values, 0))
                 return SequencePolynomial({(): HypergeometricSum({PLAIN: value})})
             case Rewritten(inner):
                 return self.polynomial(inner)
-            case Opaque(formula=formula) if formula:
+            case Opaque(formula=formula) if formula and isinstance(formula(), Call):
                 return self.polynomial(formula())
             case Add(terms):
                 return reduce(add, map(self.polynomial, terms))
             case Mul(factors):
+                # Where a condition fails, the other factors may be undefined.
+                for condition in map(self.polynomial, term.conditions):
+                    if not condition.parts:
+                        return condition
                 return reduce(mul, map(self.polynomial, factors))
             case Pow(base, Rational(fmpq(q=1) as e)) if 0 < e <= _HIGHEST_POWER:
                 return reduce(mul, [self.polynomial(base)] * int(e.p))
             case Call(name, (argument,)) if BUILTINS[name].recurrence:
-                return self._term(_builtin(name), argument)
-            case Apply(NamedSequence(term=KnownSequence() as known), (argument,)):
-                return self._term(known.recursive(), argument)
+                return self._term(_stated(_builtin(name), True), argument)
+            case Apply(NamedSequence(name, term=KnownSequence() as known), (argument,)):
+                return self._term(derived(_coefficients, known.graph(), name), argument)
         if term not in self._sequences:
-            values = partial(_value, term, self.values)
-            self._sequences[term] = RecursiveSequence(self._of_a_binder(term), values)
+            operator = first_of(
+                lambda: self._of_a_binder(term),
+                lambda: upcalls.recurrence_by_series(term, self.values),
+            )
+            self._sequences[term] = _stated(_sequence(operator, term, self.values))
         return SequencePolynomial({(SequenceTerm(self._sequences[term], 1, 0),): _UNITY})
 
     def _term(self, sequence: RecursiveSequence, argument: Expr) -> SequencePolynomial:
@@ -166,10 +225,18 @@ class _FormulaReader:
 
     def _of_a_binder(self, term: Expr) -> RecurrenceOperator:
         summands = SummandReader(self.values)
+        term = term.formula() if isinstance(term, Opaque) and term.formula else term
         match _as_a_sum(term, summands) if isinstance(term, Hyper) else term:
+            case Call("exp" | "sin" | "cos" | "sinh" | "cosh" as name, (angle,)):
+                require(bivariate.total_degree(p := summands.polynomial(angle)) == 1)
+                step = build.constant(bivariate.coefficient(p, 1, 0))
+                even = build.function(name.replace("sin", "cos"), step)
+                c = expand(even, 1).coefficient(0)
+                weights = from_values([1, -c] if name == "exp" else [1, -2 * c, 1])
+                return ore.constant_coefficients(weights, summands.start + weights.degree())
             case RangeFold(first=Expr() as first, last=Expr() as last) as fold:
                 limits = _limit(first, summands), _limit(last, summands)
-                return _from(self._fold(fold, limits), summands.start)
+                return from_index(self._fold(fold, limits), summands.start)
         raise NotApplicable
 
     def _fold(self, fold: RangeFold, limits: tuple[Limit, Limit]) -> RecurrenceOperator:
@@ -192,7 +259,9 @@ class _FormulaReader:
             running = ore.normalised([below, -step], start + 1)
         else:
             running = ore.compose(recurrence(fold.body, inner, self.modulus), _CONSTANT)
-        return ore.section(_from(running, 0), int(last.slope.p), int(last.offset.floor()) - low)
+        return ore.section(
+            from_index(running, 0), int(last.slope.p), int(last.offset.floor()) - low
+        )
 
     def _sum(
         self, fold: RangeFold, limits: tuple[Limit, Limit], k: ParamPoly
@@ -213,33 +282,31 @@ class _FormulaReader:
         parts = [
             self._telescoped(f, others, limits, values) for terms, others in body for f in terms
         ]
-        return _from(ore.lclm_of_all(parts or [RecurrenceOperator([ONE], 0)]), summands.start)
+        return from_index(ore.lclm_of_all(parts or [RecurrenceOperator([ONE], 0)]), summands.start)
 
     def _telescoped(
         self, f: Summand, others: Sequence[Expr], limits: tuple[Limit, Limit], values: Values
     ) -> RecurrenceOperator:
         """The other factors must each depend on n alone, or on one and the same line in n and k."""
-        directions = {factor: _direction(factor, values) for factor in others}
+        directions = {factor: direction(factor, values) for factor in others}
         outside = [factor for factor in others if not directions[factor][1]]
         inside = times(*(factor for factor in others if directions[factor][1]))
         b = None
-        if lines := {direction for direction in directions.values() if direction[1]}:
+        if lines := {line for line in directions.values() if line[1]}:
             require(len(lines) == 1)
             by_n, by_k = lines.pop()
             if abs(by_k) > 1:
                 raise NeedsResidueClasses(False, abs(by_k))
             # The new index of summation is by_n*n + by_k*k.
             k = by_k * (K - by_n * N)
-            f, values = f.substituted(k), _with(values, N, k)
+            f, values = f.substituted(k), with_indices(values, N, k)
             limits = _limits_along(limits, by_n, by_k)
-            along = _with(values, 0 * N, N)
-            b = RecursiveSequence(
-                recurrence(inside, along, self.modulus), partial(_value, inside, along)
-            )
+            along = with_indices(values, 0 * N, N)
+            b = _sequence(recurrence(inside, along, self.modulus), inside, along)
         total = telescoping.recurrence_of_sum(f, *limits, b)
         if outside:
             total = ore.symmetric_product(
-                total, recurrence(times(*outside), _with(values, N, 0 * K), self.modulus)
+                total, recurrence(times(*outside), with_indices(values, N, 0 * K), self.modulus)
             )
         return total
 
@@ -265,7 +332,7 @@ def _limits_along(limits: tuple[Limit, Limit], by_n: int, sign: int) -> tuple[Li
     return first._replace(slope=first.slope + by_n), last._replace(slope=last.slope + by_n)
 
 
-def _direction(factor: Expr, values: Values) -> tuple[int, int]:
+def direction(factor: Expr, values: Values) -> tuple[int, int]:
     """The coprime slopes in n and k of the one linear form through which a factor depends on them.
 
     The slope in n is made positive, or else that in k.
@@ -283,7 +350,7 @@ def _multiplied_out(body: Expr, summands: SummandReader) -> list[_MixedTerm]:
     """The body of a sum, as terms in which each factor is hypergeometric or has one direction."""
     if (closed := optional(lambda: summands.of(body))) is not None:
         return [(closed, ())]
-    if if_applicable(lambda: _direction(body, summands.values)) and not isinstance(body, Mul):
+    if if_applicable(lambda: direction(body, summands.values)) and not isinstance(body, Mul):
         return [([Summand(UNIT)], (body,))]
     terms: list[_MixedTerm] = [([Summand(UNIT)], ())]
     match body:
@@ -324,7 +391,7 @@ def _as_a_sum(series: Hyper, summands: SummandReader) -> Expr:
 def rational_function(term: Expr, values: Values) -> tuple[RationalFunction, int]:
     """A rational function of n, and the index from which on the term is that."""
     try:
-        closed = _closed(term, values)
+        closed = closed_form(term, values)
     except NeedsResidueClasses:
         raise NotApplicable from None
     require(closed.parts.keys() <= {PLAIN})

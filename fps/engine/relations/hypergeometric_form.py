@@ -7,6 +7,8 @@ from math import lcm
 from flint import fmpq
 
 from fps.basics.budget import NotApplicable, require
+from fps.basics.numbers import to_number
+from fps.engine import build
 from fps.engine.evaluate import expand
 from fps.engine.node import Node
 from fps.engine.sums.graph_exprs import Graph, Opaque
@@ -149,7 +151,13 @@ class SummandReader:
         value = simplest(_offset(base[0].top) / _offset(base[0].bottom))
         if value == -1 and bivariate.total_degree(e) > 1:
             e -= 2 * _floor(e / 2)
-        return [_atom(Exponential(value, linear(e)))]
+        # The part of the exponent that is not whole, as in 2^(n + 1/2), gives a constant.
+        form, root = linear(e, whole=False), Summand(UNIT)
+        if isinstance(form.offset, fmpq) and (part := form.offset - form.offset.floor()):
+            require(isinstance(value, fmpq) and value > 0)
+            constant = expand(build.power(build.constant(value), to_number(part)), 1).coefficient(0)
+            e, root = e - part, Summand(UNIT * constant)
+        return [_atom(Exponential(value, linear(e))).times(root)]
 
     def _sign(self, p: ParamPoly) -> int:
         """That of a polynomial in n, for large n."""

@@ -18,7 +18,7 @@ from fps.engine import upcalls
 from fps.engine.node import Node, Task, walk
 from fps.engine.nodes.analytic import Compose, Function, Revert
 from fps.engine.nodes.arithmetic import Power, Product, Sum
-from fps.engine.nodes.leaves import Known, Rule
+from fps.engine.nodes.leaves import Batch, Known, Rule
 from fps.engine.sums.nodes import InfiniteSum
 from fps.kernels import unrolling
 from fps.kernels.block import Block, block
@@ -166,8 +166,8 @@ def _is_direct(node: Node) -> bool:
 
 
 def of_rule(node: Node, n: Exponent) -> Task[Block | None]:
-    """The terms of a `Rule` with a formula in n, from the graph that it is rewritten to."""
-    if type(node) is not Rule or not node.recurrence:
+    """The terms of a formula in n or a diagonal, from the graph that it is rewritten to."""
+    if not isinstance(node, Rule | Batch) or not node.recurrence:
         return None
     if (other := upcalls.rewritten(node, ceil(n))) is None:
         return None

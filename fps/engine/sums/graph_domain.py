@@ -48,11 +48,13 @@ class GraphDomain(RationalDomain):
     """Remembers where each inner sum or product has got to, so that it can be extended.
 
     The bounds on a sum take the argument of a function to have the usual constant term, so no
-    irrational constant is let in here.
+    irrational constant is let in here, unless `constants` is set for a formula that is no such
+    term.
     """
 
-    def __init__(self, folder: Folder) -> None:
+    def __init__(self, folder: Folder, constants: bool = False) -> None:
         super().__init__()
+        self._constants = constants
         self._folder = folder
         self._columns: dict[tuple[Expr, Symbol], tuple[list[Symbol], program.Column | None]] = {}
         self._functions: dict[Expr, Callable[..., fmpq | None] | None] = {}
@@ -75,10 +77,11 @@ class GraphDomain(RationalDomain):
     def power(self, base: NumberOrNode, exponent: NumberOrNode) -> Any:
         exponent = self.simplest(exponent)
         if isinstance(base, fmpq) and isinstance(exponent, fmpq):
-            return super().power(base, exponent)
+            if exponent.q == 1 or not self._constants:
+                return super().power(base, exponent)
         if isinstance(exponent, fmpq) and exponent.q == 1:
             return build.power(as_node(base), int(exponent.p))
-        with rational_only():
+        with rational_only(not self._constants):
             if isinstance(exponent, fmpq):
                 return build.power(as_node(base), to_number(exponent))
             logarithm = build.function("log", as_node(base))
@@ -87,7 +90,7 @@ class GraphDomain(RationalDomain):
     def call(self, call: Call, arguments: list[Any]) -> Any:
         if not BUILTINS[call.name].of_series:
             return super().call(call, arguments)
-        with rational_only():
+        with rational_only(not self._constants):
             return build.function(call.name, as_node(arguments[0]))
 
     def translate(self, expr: Expr, parts: list[Code]) -> Code:
@@ -102,11 +105,11 @@ class GraphDomain(RationalDomain):
         match expr:
             case Composition(outer, argument):
                 inner = self.node(argument, at)
-                with rational_only():
+                with rational_only(not self._constants):
                     return build.compose(outer, inner)
             case Opaque(evaluate, inputs):
                 values = [self.simplest(self.value(part, at)) for part in inputs]
-                with rational_only():
+                with rational_only(not self._constants):
                     return evaluate(values)
         return super().evaluate(expr, at)
 

@@ -139,23 +139,29 @@ def as_expr(node: Node, holes: Mapping[Node, Expr]) -> Expr:
                 forms[part] = Rational(c)
             case _ if part.unknowns.isdisjoint(holes):
                 forms[part] = Graph(part)
-            case Sum(terms, weights):
-                scaled = [times(Rational(c), forms[term]) for term, c in zip(terms, weights)]
-                forms[part] = Add(tuple(scaled)) if scaled[1:] else scaled[0]
-            case Product(left, right):
-                forms[part] = times(forms[left], forms[right])
-            case Power(base, e):
-                forms[part] = raised(forms[base], number(to_rational(e)))
-            case Function(argument, name):
-                forms[part] = Call(name, (forms[argument],))
             case Compose(outer, inner) if all(
                 forms[h] == Graph(h) for h in outer.unknowns & {*holes}
             ):
                 forms[part] = Composition(outer, forms[inner])
-            case Integral(series):
-                forms[part] = Antiderivative(forms[series], X)
-            case Derivative(series):
-                forms[part] = Diff(forms[series], X, ONE)
             case _:
-                raise NotApplicable
+                forms[part] = operation(part, forms.__getitem__)
     return forms[node]
+
+
+def operation(node: Node, formula: Callable[[Node], Expr]) -> Expr:
+    """An elementary operation, applied to the formulas of its operands."""
+    match node:
+        case Sum(terms, weights):
+            scaled = [times(Rational(c), formula(term)) for term, c in zip(terms, weights)]
+            return Add(tuple(scaled)) if scaled[1:] else scaled[0]
+        case Product(left, right):
+            return times(formula(left), formula(right))
+        case Power(base, e):
+            return raised(formula(base), number(to_rational(e)))
+        case Function(argument, name):
+            return Call(name, (formula(argument),))
+        case Integral(series):
+            return Antiderivative(formula(series), X)
+        case Derivative(series):
+            return Diff(formula(series), X, ONE)
+    raise NotApplicable

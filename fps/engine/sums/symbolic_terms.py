@@ -88,8 +88,8 @@ def _folded(
     return reduce(build.multiply if fold.product else build.add, parts)
 
 
-def new_domain() -> GraphDomain:
-    return GraphDomain(_folded)
+def new_domain(constants: bool = False) -> GraphDomain:
+    return GraphDomain(_folded, constants)
 
 
 class SymbolicTerms:

@@ -5,13 +5,14 @@ analyse, such as a derivative, becomes an `Opaque`: a call back to the evaluator
 which is a simpler formula that bounds its valuation.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import cache, partial
 from typing import TypeAlias
 
 from flint import fmpq
 
+from fps.basics.budget import require
 from fps.errors import FPSError
 from fps.expressions.compiler import Bindings
 from fps.expressions.functions import BUILTINS
@@ -40,6 +41,7 @@ from fps.expressions.tree import (
     SquareBrackets,
     Symbol,
     Unknown,
+    X,
     negated,
     number,
 )
@@ -130,8 +132,20 @@ class _Lowering:
 
         same = isinstance(tree, SquareBrackets)
         formula = partial(tree.map, partial(self.term, running=running))
-        known = cache(formula) if isinstance(tree, Call | Hyper) else None
+        known: Callable[[], Expr] | None = (
+            cache(formula) if isinstance(tree, Call | Hyper) else None
+        )
+        if isinstance(tree, Extraction):
+            known = cache(partial(self._extraction, tree, running))
         return Opaque(evaluate, tuple(running[s] for s in symbols), shape, numeric, same, known)
+
+    def _extraction(self, tree: Extraction, running: Running) -> Expr:
+        """With x for its letter."""
+        variable = self.context.variable
+        require(tree.symbol == variable or variable not in tree.body.free)
+        require(tree.symbol not in running and all(map(is_constant, self.bindings.values())))
+        inner = _Lowering(self.context, {**self.bindings, tree.symbol: x}, self.depth)
+        return Extraction(inner.term(tree.body, running), X, self.term(tree.power, running))
 
     def _builtin(self, tree: Call | Hyper, running: Running) -> Expr:
         *others, u = (self.term(part, running) for part in tree.parts)

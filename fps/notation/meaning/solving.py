@@ -51,7 +51,7 @@ class ProgramSolver:
             self._check(claim)
         return self.evaluator
 
-    def _bindings(self, equation: SeriesEquation) -> dict[Symbol, Value]:
+    def bindings(self, equation: SeriesEquation) -> dict[Symbol, Value]:
         """The first letter of its own runs as x, unless the variable does."""
         letters = [letter for letter in equation.letters if isinstance(letter, Argument)]
         bindings: dict[Symbol, Value] = {c: stand_in(formal_name(c)) for c in letters}
@@ -65,7 +65,7 @@ class ProgramSolver:
         def sides(*unknowns: Series) -> list[Series]:
             evaluator, values = before.given(dict(zip(system.unknowns, unknowns))), []
             for i, equation in enumerate(system.equations):
-                bindings = self._bindings(equation)
+                bindings = self.bindings(equation)
                 left, right = (
                     evaluator.series(e, bindings) for e in (equation.left, equation.right)
                 )
@@ -78,7 +78,7 @@ class ProgramSolver:
 
         names = [unknown.name for unknown in system.unknowns]
         starts = [
-            self.chosen.get(unknown) or self._stated(start)
+            self.chosen.get(unknown) or self.stated(start)
             for unknown, start in zip(system.unknowns, system.starts)
         ]
         solutions = solve_system(sides, starts, system.iterate)
@@ -95,10 +95,10 @@ class ProgramSolver:
             self.source.note(f"took the solution with {shown}")
         self.evaluator = before.given(dict(zip(system.unknowns, solutions)))
 
-    def _stated(self, start: InitialConditions) -> list[SeriesLike]:
+    def stated(self, start: InitialConditions) -> list[SeriesLike]:
         """The first coefficients, as far as A(0), A'(0), ... are given without a gap."""
         if start.terms is not None:
-            terms = self.evaluator.series(start.terms.right, self._bindings(start.terms))
+            terms = self.evaluator.series(start.terms.right, self.bindings(start.terms))
             if terms.order is None:
                 raise self.source.error(start.terms.right.at, "first terms must end in O(x^n)")
             return list(terms)
@@ -114,7 +114,7 @@ class ProgramSolver:
             self._compare(claim, {})
             return
         # Nothing says whether these letters stand for series or for indices, so try both.
-        trials: list[Bindings] = [self._bindings(claim)]
+        trials: list[Bindings] = [self.bindings(claim)]
         trials += [{c: fmpq(k + i) for i, c in enumerate(local)} for k in _TRIAL_INDICES]
         checked = False
         for bindings in trials:

@@ -97,7 +97,7 @@ class Uses(Words):
             raise self.error(
                 word, f"{name} takes one index, or two if the data says that it is a triangle"
             )
-        listed = NamedSequence(name, letters, frozenset(), cited.term)
+        listed = NamedSequence(name, letters, frozenset(), cited)
         return Apply(self._cited.setdefault((name, len(given)), listed), arguments, at=word.at)
 
     def _check_argument(self, word: Word, unknown: Unknown, argument: Expr) -> None:

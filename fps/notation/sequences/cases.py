@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from flint import fmpq_poly
 
+from fps.basics.budget import NotApplicable
 from fps.expressions.structure import affine
 from fps.expressions.tree import (
     Add,
@@ -35,6 +36,8 @@ from fps.notation.sequences.statements import Statement, head_of
 from fps.notation.source import Source
 from fps.notation.syntax import tree as syntax
 from fps.notation.syntax.tree import Tree
+from fps.series.core import Series, node_of
+from fps.series.indexed import Node
 
 
 class Case(NamedTuple):
@@ -83,6 +86,18 @@ class Defined:
     cases: list[Case] = field(default_factory=list)
     # Set once there is a table of the terms.
     term: Callable[..., Any] | None = None
+    # Set for a sequence that only helps to define another.
+    series: Callable[[], Series] | None = None
+
+    def graph(self) -> Node:
+        """That of its generating function. A rule that reads it may then have a recurrence."""
+        if (make := self.series) is None:
+            raise NotApplicable
+        self.series = None  # Two rules may read each other.
+        try:
+            return node_of(make())
+        finally:
+            self.series = make
 
     def __call__(self, place: object) -> Any:
         assert self.term
@@ -91,11 +106,15 @@ class Defined:
 
 def bounds(case: Case) -> tuple[int | None, int | None, bool]:
     """The least and greatest n that the conditions allow, and whether that is all they say."""
+    return index_bounds(case.conditions, case.letter)
+
+
+def index_bounds(conditions: Iterable[Expr], letter: Index) -> tuple[int | None, int | None, bool]:
     lows, highs, plain = [], [], True
     for condition in (
-        part for c in case.conditions for part in (c.factors if isinstance(c, Mul) else [c])
+        part for c in conditions for part in (c.factors if isinstance(c, Mul) else [c])
     ):
-        sides = [affine(part, case.letter) for part in condition.parts]
+        sides = [affine(part, letter) for part in condition.parts]
         sign = condition.name if isinstance(condition, Call) else ""
         if (
             sign not in ("=", "<", "<=", ">", ">=")
@@ -166,6 +185,13 @@ def _defined_by(statement: Statement) -> str | None:
     return None
 
 
+def _indices(
+    statements: list[Statement], declared: dict[str, tuple[str, ...]], given: Iterable[str]
+) -> set[str]:
+    """Beside another index, as in a(m) = n^m, n is a parameter."""
+    return {*filter(None, (index_letter(s, declared) for s in statements)), *given} or {"n"}
+
+
 def _outline(
     statements: list[Statement],
     aliases: dict[str, str],
@@ -189,6 +215,7 @@ def _outline(
                 or (name in primed and statement is not statements[0])
             )
             and not statement.conditions
+            and not (given and statement is statements[0] and vocabulary.builtin(name))
         ):
             declared[name], definitions[name] = letters, statement
             everywhere += [m for tree in trees for m in mentions(tree, letters)]
@@ -196,11 +223,12 @@ def _outline(
         if (defined := _defined_by(statement)) and not (given and statement is statements[0]):
             declared.setdefault(defined, ("n",))
         everywhere += [m for tree in trees for m in mentions(tree)]
-    indices = {index_letter(statement, declared) or "n" for statement in statements} | {
-        *letters_given
-    }
+    indices = _indices(statements, declared, letters_given)
     aliases = {word: name for word, name in aliases.items() if word not in declared}
-    bare, taken = {m.text for m in everywhere if not m.bracket}, {*declared, *indices, "x", "n"}
+    bare, taken = (
+        {m.text for m in everywhere if not m.bracket},
+        {*declared, *indices, "x", *"n" * bool(given)},
+    )
     letters_used = {m.text for m in everywhere if len(m.text) == 1 and not m.binomial}
     foreign = letters_used - bare - taken - {*aliases, "O"}
     # In a(n) = binomial(a, n), the a that stands alone is a parameter.
@@ -236,7 +264,7 @@ class SequenceResolver(Expressions):
         two indices, and any `letters` are indices too."""
         outline, self._definitions = _outline(statements, aliases, given, letters)
         super().__init__(source, outline)
-        self.indices = {index_letter(s, outline.declared) or "n" for s in statements} | {*letters}
+        self.indices = _indices(statements, outline.declared, [*letters, *"n" * bool(given)])
         names = [name for name in outline.declared if name not in (*self._definitions, *given)]
         self.sequences = {name: Defined(name) for name in sorted(names, key="a".__ne__)}
         needs = frozenset(() if given and not letters else self.parameters)

@@ -105,6 +105,12 @@ class SequenceTable:
         self.given: list[int] = []
         self._strict = not was_stored()
 
+    def share(self) -> None:
+        """Let the rules that read this sequence see its generating function."""
+        self.defined.series = cache(
+            lambda: tables.generating_function(self.table, self.given, self.symbolic())
+        )
+
     def _matching(self, index: int) -> list[tuple[CaseRule, int]]:
         matching = [(rule, n) for rule in self.rules if (n := rule.letter_for(index)) is not None]
         if self.recursive and index < (self.table.first or 0):
@@ -319,6 +325,8 @@ def generating_function(
     main.settle_start()
     for terms in (*others, main):
         terms.check_given()
+    for terms in others:
+        terms.share()
     cases = (case for other in others for case in other.defined.cases)
     read = {u.function.name for c in cases for u in (*terms_in(c.left), *terms_in(c.right))}
     main.table.piecewise = cache(partial(main.piecewise, main.defined.name not in read))

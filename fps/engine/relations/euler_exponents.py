@@ -3,10 +3,13 @@
 They are given by their generating function, where that is rational.
 """
 
+from math import lcm
+
 from flint import fmpq, fmpq_poly
 
 from fps.basics import modular
 from fps.basics.budget import NotApplicable, require
+from fps.basics.divisors import divisors
 from fps.basics.exponents import whole
 from fps.basics.numbers import rational_poly, to_rational
 from fps.engine import build
@@ -28,7 +31,7 @@ from fps.operators.polynomials import constant, parts
 
 _X = fmpq_poly([0, 1])
 # Guards against a generating function of high degree, and against a long search for a first term.
-_LONGEST_STEP, _LEAD_SEARCH = 500, 16
+_LONGEST_STEP, _LONGEST_PERIOD, _LEAD_SEARCH = 500, 20_000, 16
 # A guess takes more terms than this. Exponents of so many bits suggest exponential growth.
 _FEW_TERMS, _MOST_BITS = 24, 80
 
@@ -49,6 +52,30 @@ def _negated(e: RationalFunction) -> RationalFunction:
     """The exponents of f(-x). At an odd k, 1 + x^k is (1 - x^2k)/(1 - x^k)."""
     odd = (e + -_at(e, -_X)) * constant(fmpq(1, 2))
     return _at(e, -_X) + _at(odd, _X**2)
+
+
+def at_a_power(e: RationalFunction, sign: int, m: int) -> RationalFunction:
+    """The exponents of f(sign*x^m)."""
+    return _at(e if sign > 0 else _negated(e), _X**m)
+
+
+def one_period(e: RationalFunction) -> list[fmpq]:
+    """e(p), e(1), ..., e(p - 1), if they have the period p."""
+    period = lcm(*(int(p.is_cyclotomic()) for p, _ in parts(e)[1].numer().factor()[1]))
+    require(0 < period <= _LONGEST_PERIOD)
+    once, rest = divmod(parts(e)[0] * (1 - _X**period), e.bottom)
+    require(not rest and len(once) <= period + 1)
+    return [once[k or period] for k in range(period)]
+
+
+def eta_powers(e: RationalFunction) -> dict[int, fmpq]:
+    """The power of (1 - x^d)(1 - x^2d)... for each d, if the product is made of those."""
+    left, powers = one_period(e), {}
+    for d in divisors(len(left)):
+        if c := left[d % len(left)]:
+            powers[d], left[::d] = -c, [value - c for value in left[::d]]
+    require(not any(left))
+    return powers
 
 
 def _progression(first: int, step: int, exponent: fmpq_poly) -> RationalFunction:
@@ -73,8 +100,7 @@ def derived(node: Node) -> RationalFunction:
             not terms.step and terms.whole and terms.lead in (1, -1)
         ):
             require(terms.start <= _LONGEST_STEP)
-            inner = derived(outer)
-            return _at(inner if terms.lead == 1 else _negated(inner), _X ** whole(terms.start))
+            return at_a_power(derived(outer), 1 if terms.lead == 1 else -1, whole(terms.start))
         case InfiniteProduct(family) if (
             isinstance(family.source, SymbolicTerms) and family.general_term()
         ):
