@@ -86,6 +86,8 @@ _LATER = {
     "Description": "fps.describing.result",
     "Line": "fps.describing.result",
     "Guesses": "fps.guessing.result",
+    "prove": "fps.proofs.result",
+    "Proof": "fps.proofs.result",
     "LimitLaw": "fps.triangles.limit_laws",
     "triangle": "fps.triangles.result",
     "Triangle": "fps.triangles.result",
@@ -103,6 +105,7 @@ if _typing.TYPE_CHECKING:
     from fps.notation.explanation import explain
     from fps.notation.reader import parse
     from fps.notation.several import multivariate
+    from fps.proofs.result import Proof, prove
     from fps.series.constants import I, pi
     from fps.series.recurrences import from_recurrence
     from fps.series.residues import Modular
@@ -128,16 +131,16 @@ else:
 __all__ = [
     "AlgebraicEquation", "Asymptotics", "ClosedForm", "Description", "DifferentialEquation",
     "DomainError", "EffortError", "FPSError", "Guess", "Guesses", "I", "LimitError", "LimitLaw",
-    "Line", "Modular", "Multivariate", "O", "ParseError", "PrecisionError", "Recurrence", "Riordan",
-    "Series", "Terms", "Triangle", "TriangleRelation", "UndecidableError", "arccos", "arccosh",
-    "arccot", "arccoth", "arccsc", "arccsch", "arcsec", "arcsech", "arcsin", "arcsinh", "arctan",
-    "arctangent_number", "arctangent_series", "arctangent_triangle", "arctanh", "classical",
-    "complete_bell", "continued_fraction", "cos", "cosh", "cot", "coth", "csc", "csch",
+    "Line", "Modular", "Multivariate", "O", "ParseError", "PrecisionError", "Proof", "Recurrence",
+    "Riordan", "Series", "Terms", "Triangle", "TriangleRelation", "UndecidableError", "arccos",
+    "arccosh", "arccot", "arccoth", "arccsc", "arccsch", "arcsec", "arcsech", "arcsin", "arcsinh",
+    "arctan", "arctangent_number", "arctangent_series", "arctangent_triangle", "arctanh",
+    "classical", "complete_bell", "continued_fraction", "cos", "cosh", "cot", "coth", "csc", "csch",
     "derivative_polynomial", "describe", "egf", "exp", "explain", "families", "fixed_point",
     "from_recurrence", "from_sympy", "guess", "infinite_product", "infinite_sum", "lambertw",
     "limits", "log", "multivariate", "oeis", "ogf", "parameter", "parse", "partial_bell", "pi",
-    "plot", "polynomial", "read_terms", "sec", "secant_number", "secant_series", "secant_triangle",
-    "sech", "sin", "sinh", "solve", "special", "sqrt", "tan", "tangent_number", "tangent_series",
-    "tangent_triangle", "tanh", "to_fmpq_poly", "to_fmpq_series", "to_numpy", "to_sympy",
-    "transforms", "triangle", "x",
+    "plot", "polynomial", "prove", "read_terms", "sec", "secant_number", "secant_series",
+    "secant_triangle", "sech", "sin", "sinh", "solve", "special", "sqrt", "tan", "tangent_number",
+    "tangent_series", "tangent_triangle", "tanh", "to_fmpq_poly", "to_fmpq_series", "to_numpy",
+    "to_sympy", "transforms", "triangle", "x",
 ]  # fmt: skip

@@ -38,6 +38,10 @@ _EXAMPLES = {
         "fps term 'Product_{k>=1} 1/(1-x^k)' 100",
         "fps term '1/(1-x-x^2)' 1000000000 --mod 1000",
     ],
+    "prove": [
+        "fps prove 'n*a(n) = (4*n-2)*a(n-1)' --given 'G.f.: 1/sqrt(1-4*x)'",
+        "fps prove 'Sum_{k=0..n} binomial(n,k)^2 = binomial(2*n,n)' --format latex",
+    ],
     "verify": ["fps verify --up-to 10"],
     "guess": ["fps guess 1 1 2 5 14 42 132 429 1430 4862 16796 58786"],
     "transform": ["fps transform euler 1 1 1 1 1 1"],
@@ -98,6 +102,7 @@ def _check_options(check: argparse.ArgumentParser) -> None:
     check.add_argument(
         "--memory", type=_integer, default=1024, metavar="MB", help="for each line; default 1024"
     )
+    check.add_argument("--prove", action="store_true", help="try to prove the lines that agree")
     check.add_argument("--resume", action="store_true", help="go on with the JSON Lines in -o FILE")
 
 
@@ -148,6 +153,13 @@ def _parser() -> argparse.ArgumentParser:
     term.add_argument("formula", metavar="FORMULA", type=_plain)
     term.add_argument("index", metavar="N", type=_plain, help="the power of the variable")
 
+    prove = command(
+        _later("proving", "prove"),
+        "settle a claim; the exit status is 0 if proved, 1 if false and 3 if open",
+        ("text", "json", "latex"),
+    )
+    prove.add_argument("claim", metavar="CLAIM", type=_plain)
+    prove.add_argument("--given", metavar="DEFINITION", type=_plain, help="that of a(n)")
     verify = command(expanding.verify, "check the paper's results against extraction", ())
     verify.add_argument("--up-to", type=_integer, default=13, metavar="N", help="default 13")
 
@@ -180,21 +192,21 @@ def _parser() -> argparse.ArgumentParser:
     timed, expanded = [describe, check], [table, expand, term]
     reading = [describe, *expanded]
     share(timed, "--seconds", "S", "for each line; default 10", type=_seconds, default=10)
-    share([*reading, lookup, check], "--data", "PATH", "OEIS data; default $FPS_OEIS")
+    share([*reading, lookup, check, prove], "--data", "PATH", "OEIS data; default $FPS_OEIS")
     switch(expanded, "--explain", "print how the formula is read, and stop")
     share(expanded, "--mod", "M", "reduce each term modulo M", type=_integer)
     switch(reading, "--egf", "multiply coefficient n by n!")
     share(reading, "--variable", "LETTER", "the letter to expand in", type=None)
     share(reading, "--initial", "TERMS", "an equation's first terms")
     share([expand, term], "--at", "A", "expand at this point, or at oo")
-    switch([expand, term], "--diagonal", "of a series in several variables")
+    switch([describe, expand, term], "--diagonal", "of a series in several variables")
     source = "terms, or a file of them; by default, standard input"
     share([guess, transform, lookup], "terms", "TERMS", source, nargs="*")
     first = "the index of the first term"
     share([describe, guess, transform], "--offset", "N", first, type=_integer)
     share([table, expand, transform], "--plot", "FILE", "also draw it, as .png, .svg or .pdf")
-    for sub in (describe, table):
-        sub.set_defaults(at=None, diagonal=False)
+    describe.set_defaults(at=None)
+    table.set_defaults(at=None, diagonal=False)
     lookup.set_defaults(offset=None)
     return parser
 

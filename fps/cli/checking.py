@@ -56,7 +56,7 @@ def _earlier(path: Path, statuses: Counter[str]) -> Counter[Key]:
         while (row := file.readline()).endswith(b"\n") or not b'{"number": '.startswith(row[:11]):
             try:
                 record = json.loads(row)
-                held.append(record["status"])
+                held += [record["status"], *["proved"] * bool(record.get("proved_from"))]
                 if not record["more"]:
                     done[record["number"], record["line"]] += 1
                     statuses.update(held)
@@ -76,15 +76,16 @@ def _lines(entries: Iterable[Entry], done: Counter[Key]) -> Iterator[tuple[Entry
                 yield entry, line
 
 
-def _shown(verdict: Verdict, form: str, more: int) -> str:
+def _shown(verdict: Verdict, form: str, more: int, columns: list[str]) -> str:
     fields = asdict(verdict)
     if form == "json":
-        return json.dumps({name: fields[name] for name in _COLUMNS} | {"more": more})
+        return json.dumps({name: fields[name] for name in columns} | {"more": more})
     if form == "csv":
-        return ",".join(for_csv("" if fields[c] is None else str(fields[c])) for c in _COLUMNS)
+        return ",".join(for_csv("" if fields[c] is None else str(fields[c])) for c in columns)
     said, formula = f"{verdict.number} {verdict.outcome()}", verdict.formula or verdict.line
     if form == "latex":
-        return f"\\par\\noindent {for_latex(said)}\\\\ \\texttt{{{for_latex(formula)}}}"
+        proof = f"\\\\ {for_latex(verdict._proof())}" * bool(verdict.proved_from)
+        return f"\\par\\noindent {for_latex(said)}\\\\ \\texttt{{{for_latex(formula)}}}{proof}"
     return str(verdict)
 
 
@@ -102,15 +103,19 @@ def check(args: Namespace) -> int:
             raise DomainError(f"{path} exists; add --resume to go on with it, or remove it")
         done = _earlier(path, statuses)
     setting = parallel.Setting(
-        (data.path, data._state) if data else None, args.seconds, args.memory << 20
+        (data.path, data._state) if data else None, args.seconds, args.memory << 20, args.prove
     )
+    columns = _COLUMNS + ["proved_from", "proved_start"] * args.prove
 
     def rows(results: Iterable[list[Verdict]]) -> Iterator[str]:
         for verdicts in progress(results, "lines"):
             if form == "csv" and not statuses:
-                yield ",".join(_COLUMNS)
+                yield ",".join(columns)
             statuses.update(verdict.status for verdict in verdicts)
-            yield "\n".join(_shown(v, form, len(verdicts) - i) for i, v in enumerate(verdicts, 1))
+            statuses.update("proved" for verdict in verdicts if verdict.proved_from)
+            yield "\n".join(
+                _shown(v, form, len(verdicts) - i, columns) for i, v in enumerate(verdicts, 1)
+            )
 
     with parallel.executor(args.jobs, args.scheduler) as pool:
         output = rows(parallel.checked(_lines(entries, done), pool, setting))
@@ -123,5 +128,6 @@ def check(args: Namespace) -> int:
             write(output, args.output, at_once=True)
     for message in args.notes:
         note(message)
-    note(f"{statuses['agrees']} agree, {statuses['differs']} differ, {statuses['unread']} unread")
+    agree = f"{statuses['agrees']} agree" + f" ({statuses['proved']} proved)" * args.prove
+    note(f"{agree}, {statuses['differs']} differ, {statuses['unread']} unread")
     return int(statuses["differs"] > 0)

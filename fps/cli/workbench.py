@@ -29,12 +29,17 @@ _FILE_NAME = re.compile(r"[\w./-]+\.[a-z]{3,4}")
 def _subject(args: Namespace) -> subjects.Subject:
     words = " ".join(args.terms)
     is_file = len(args.terms) == 1 and (exists(words) or _FILE_NAME.fullmatch(words))
+    if args.diagonal and (is_file or re.fullmatch(rf"{_LIST}|A\d{{6}}", words)):
+        raise DomainError("--diagonal needs a formula in several variables")
     if is_file or re.fullmatch(_LIST, words):
         return subjects.of_terms(given_terms(args), args.count)
     if re.fullmatch(r"A\d{6}", words):
         return subjects.of_entry(words, data_of(args), args.count)
     if args.offset is not None:
         raise DomainError("--offset is for terms; a formula has its own")
+    if args.diagonal:
+        series = reading_of(words, args).series
+        return subjects.of_series(series, False, args.count)
     if (given := triangle_of(words, args)) is not None:
         return subjects.of_triangle(given, args.count)
     return subjects.of_reading(reading_of(words, args), args.egf, args.count)

@@ -7,6 +7,7 @@ from functools import cache, cached_property
 from itertools import chain
 from typing import NamedTuple, TypeVar
 
+from fps import transforms
 from fps.basics.budget import MILLION, NotApplicable, budget, effort_for
 from fps.basics.escaping import for_latex
 from fps.basics.isolation import ChildStopped, Isolated
@@ -18,7 +19,10 @@ from fps.errors import DomainError, EffortError, FPSError
 from fps.notation.reader import citations_from, read
 from fps.oeis.data import Data
 from fps.oeis.matching import is_dead, lookup
+from fps.proofs.outcomes import SeriesClaim
+from fps.proofs.result import are_equal
 from fps.series.core import Series
+from fps.series.eta_forms import eta_quotient
 from fps.series.making import listed
 from fps.series.printing import show, value_latex
 from fps.series.relations import AlgebraicEquation, Recurrence
@@ -82,8 +86,32 @@ class _Finder:
         if (g := s.guess) is not None and g._step == 1:
             recurrence = self._tried(lambda: g.series.recurrence(g.egf))
             if recurrence or s.series.order is not None:
-                return _KnownSeries(g.series, g.egf, "guessed", recurrence)
+                return _KnownSeries(g.series, g.egf, self.basis_of_guess, recurrence)
         return _KnownSeries(s.series, s.egf, s.basis, None)
+
+    def _basis(self, candidate: Series, egf: bool) -> str:
+        """That of the subject, if this is proved to be its generating function."""
+        s, own = self.subject, self.subject.series
+        if egf != s.egf:
+            own = transforms.borel(own) if egf else transforms.laplace(own)
+        claim = SeriesClaim(own, candidate, s.offset)
+        with budget(_SHARE * _WORK, essential=False), suppress(NotApplicable, FPSError):
+            return s.basis if s.series.order is None and are_equal(claim) else "guessed"
+        return "guessed"
+
+    @cached_property
+    def basis_of_guess(self) -> str:
+        g = self.subject.guess
+        return self._basis(g.series, g.egf) if g and g._step == 1 else "guessed"
+
+    def _eta_quotient(self) -> _Statements:
+        if self.subject.egf or not (
+            found := self._tried(lambda: eta_quotient(self.subject.series))
+        ):
+            return []
+        formula, series, is_derived = found
+        basis = self.subject.basis if is_derived else self._basis(series, False)
+        return [(basis, f"G.f.: {show(formula)}", rf"\text{{G.f.: }} {show(formula, True)}")]
 
     @cached_property
     def algebraic(self) -> AlgebraicEquation | None:
@@ -98,7 +126,9 @@ class _Finder:
         known, given = self.known, self.subject.formula
         label = "E.g.f." if known.egf else "G.f."
         formula = None
-        if not known.recurrence or not _has_integers(known.recurrence):
+        if not known.recurrence:
+            return self._eta_quotient()
+        if not _has_integers(known.recurrence):
             return []
         if equation := self.algebraic:
             formula = self._tried(lambda: formulas.solved(known.series, equation))
@@ -115,7 +145,7 @@ class _Finder:
         known = self.known
         if known.recurrence is None:
             g = self.subject.guess
-            return [("guessed", g.equation, g._latex)] if g else []
+            return [(self.basis_of_guess, g.equation, g._latex)] if g else []
         equation = self.algebraic or self._tried(known.series.differential_equation)
         if equation is None or (self.algebraic and len(equation.coefficients) == 2):
             return []
@@ -133,10 +163,10 @@ class _Finder:
         """A law from the subject's own formula is worth more than one from a guess."""
         s, known = self.subject, self.known
         law = self._tried(lambda: s.series.asymptotics(egf=s.egf), 1) if not s.listed else None
-        if (law is None or not law.derived) and known.basis == "guessed":
+        if (law is None or not law.derived) and known.series is not s.series:
             other = self._tried(lambda: known.series.asymptotics(egf=known.egf), 1)
             if other and other.derived:
-                return [("guessed", str(other), other.latex())]
+                return [(known.basis, str(other), other.latex())]
         law = s.series.asymptotics() if s.listed else law
         return [(s.basis if law.derived else "estimated", str(law), law.latex())] if law else []
 

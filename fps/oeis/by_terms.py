@@ -19,7 +19,7 @@ from fps.errors import FPSError, LimitError, ParseError, PrecisionError
 from fps.expressions.tree import Index
 from fps.notation.citations import Citations, Cited
 from fps.notation.sequences.cases import terms_in
-from fps.notation.sequences.identities import Identities, Identity
+from fps.notation.sequences.identities import Identities, Identity, with_usual_names
 from fps.notation.sequences.statements import read_statements
 from fps.notation.source import Source
 from fps.notation.syntax.prose import read_prose
@@ -64,18 +64,11 @@ _SHIFTS = (1, -1, 2, -2)
 # By custom these run over the primes.
 _PRIME_LETTERS = ("p", "q")
 
-# The usual meanings of names that an entry need not define.
-_USUAL = {"F": "Fibonacci", "L": "Lucas", "C": "Catalan", "d": "tau", "p": "prime"}
-
 # Letters are varied in this order, the first most slowly. Any others come after them.
 _LETTER_ORDER = "npmk"
 
 # An equation with a letter in an index: "a(n) = 2^n", "0 = T(n,k) - 1"
 _GENERAL = re.compile(r"\b[aT]\([^=]*[a-z][^=]*=|=.*\b[aT]\([^()]*[a-z]")
-# The left side "a(n) =", or a pair of arguments "(n,k)"
-_LEFT_SIDE_OR_PAIR = re.compile(r"^[^=]*=|\([^()]*,[^()]*\)")
-# Looks ahead for a single argument: "(n)", "(2*(n+1))"
-_ONE_ARGUMENT = r"(?=\([^(),]*(?:\([^()]*\)[^(),]*)*\))"
 # The a of "a(n,k)"
 _A_WITH_TWO_INDICES = re.compile(r"\ba(?=\([^()]*,)")
 
@@ -327,15 +320,6 @@ def _is_readable(text: str, citations: Citations) -> bool:
     return False
 
 
-def _with_usual_names(text: str) -> str:
-    """Spell out names such as F(n), unless the text defines the letter or uses it bare."""
-    for letter, name in _USUAL.items():
-        taken = rf"\b{letter}(?:\(\w?\))? ?(?:=|is\b)|\b{letter}\b(?!\()"  # "F(n) is", "2*F"
-        if not re.search(taken, _LEFT_SIDE_OR_PAIR.sub("(,)", text)):
-            text = re.sub(rf"\b{letter}{_ONE_ARGUMENT}", name, text)
-    return text
-
-
 def _joined(clauses: dict[int, str]) -> str:
     return "".join(clauses[place] for place in sorted(clauses))
 
@@ -369,9 +353,9 @@ def _versions(text: str, citations: Citations) -> Iterator[list[tuple[str, bool]
             )
             yield [
                 (full, whole),
-                (_with_usual_names(full), False),
+                (with_usual_names(full), False),
                 (near, False),
-                (_with_usual_names(chosen[place]), False),
+                (with_usual_names(chosen[place]), False),
             ]
 
 

@@ -7,7 +7,16 @@ from fps.basics.budget import MILLION, BudgetExceeded, budget
 from fps.errors import FPSError, LimitError
 from fps.notation.citations import Entries
 from fps.notation.reader import citations_from
-from fps.oeis import by_rows, by_series, by_terms, by_transforms, lenient_readings, lines, verdicts
+from fps.oeis import (
+    by_rows,
+    by_series,
+    by_terms,
+    by_transforms,
+    lenient_readings,
+    lines,
+    proving,
+    verdicts,
+)
 from fps.oeis.entries import Entry
 from fps.oeis.verdicts import Verdict
 
@@ -93,11 +102,12 @@ def check_line(entry: Entry, line: str, data: Entries | None) -> list[Verdict]:
     return [replace(verdict, number=entry.number, line=line) for verdict in outcomes]
 
 
-def check(entry: Entry, data: Entries | None = None) -> list[Verdict]:
+def check(entry: Entry, data: Entries | None = None, prove: bool = False) -> list[Verdict]:
     """A `Verdict` on each formula in the formula lines of `entry`, tested on its terms.
 
     Generating functions, recurrences, closed forms and transforms are read. With `data`, a `Data`,
-    they may cite other entries. Agreement is evidence, and no proof.
+    they may cite other entries. Agreement is evidence, and no proof. With `prove`, a proof of each
+    formula that agrees is sought, from the entry's name or from a line that is no conjecture.
 
     >>> entry = Entry("A000079", [1, 2, 4, 8, 16, 32], 0, formulas=["a(n) = 2^n.", "a(n) = n+1."])
     >>> [verdict.status for verdict in check(entry)]
@@ -106,4 +116,7 @@ def check(entry: Entry, data: Entries | None = None) -> list[Verdict]:
     if not isinstance(entry, Entry):
         raise TypeError(f"check takes an Entry, as read_entries gives, not {type(entry).__name__}")
     citations_from(data)  # This refuses data of a wrong type, even if there are no formulas.
-    return [verdict for line in entry.formulas for verdict in check_line(entry, line, data)]
+    found = [verdict for line in entry.formulas for verdict in check_line(entry, line, data)]
+    if prove:
+        return [proving.proved(entry, v, proving.sources(entry, v.line), data) for v in found]
+    return found

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple, Protocol
 from fps.basics.budget import effort_for
 from fps.basics.isolation import ChildStopped, Isolated
 from fps.errors import DomainError
-from fps.oeis import verdicts
+from fps.oeis import proving, verdicts
 from fps.oeis.checking import check_line
 from fps.oeis.data import Data
 from fps.oeis.entries import DamagedEntry, Entry
@@ -44,6 +44,7 @@ class Setting(NamedTuple):
     data: tuple[Path, str] | None
     seconds: float
     memory: int
+    prove: bool = False
 
 
 @lru_cache(4)
@@ -53,9 +54,13 @@ def _data(path: Path, state: str) -> Data:
         return Data(path)
 
 
-def _in_child(entry: Entry, line: str, setting: Setting) -> list[Verdict]:
+def _in_child(entry: Entry, subject: str | Verdict, setting: Setting) -> list[Verdict]:
+    """Check a line, or prove a formula from the texts that the entry has for its formulas."""
+    data = _data(*setting.data) if setting.data else None
     with limits.override(effort=effort_for(setting.seconds)):
-        return check_line(entry, line, _data(*setting.data) if setting.data else None)
+        if isinstance(subject, Verdict):
+            return [proving.proved(entry, subject, entry.formulas, data)]
+        return check_line(entry, subject, data)
 
 
 def _unread(entry: Entry, line: str, reason: object) -> list[Verdict]:
@@ -75,11 +80,21 @@ def task(entry: Entry, line: str, setting: Setting) -> list[Verdict]:
         child.close()  # A new child inherits the index that has just been opened.
     _thread.data = setting.data
     try:
-        return child(setting.seconds, entry, line, setting)
+        found = child(setting.seconds, entry, line, setting)
     except ChildStopped as error:
         return _unread(entry, line, error)
     except Exception as error:
         return _unread(entry, line, f"fps failed on it: {error!r}")
+    # A proof has its own time, so that the search for one cannot cost a verdict.
+    for i, verdict in enumerate(found):
+        if setting.prove and verdict.status == "agrees":
+            try:
+                (found[i],) = child(setting.seconds, entry, verdict, setting)
+            except ChildStopped:
+                continue
+            except Exception as error:
+                found[i] = verdicts.noting(verdict, f"fps failed on its proof: {error!r}")
+    return found
 
 
 class Pending(Protocol):
@@ -174,7 +189,8 @@ def checked(
     """The verdicts on each line, in the order given, as soon as they are known."""
     waiting: deque[Pending] = deque()
     for entry, line in lines:
-        waiting.append(submit(replace(entry, formulas=[]), line, setting))
+        sources = proving.sources(entry, line) if setting.prove else []
+        waiting.append(submit(replace(entry, formulas=sources), line, setting))
         while waiting and (len(waiting) >= _WINDOW or waiting[0].done()):
             yield waiting.popleft().result()
     while waiting:

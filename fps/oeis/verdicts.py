@@ -32,6 +32,8 @@ class Verdict:
         line: The whole formula line.
         formula: The part of the line that was tested.
         sides: Whether `expected` and `found` are rather the left and right sides of an identity.
+        proved_from: If a proof was sought and found, the entry's name or line that it rests on.
+        proved_start: The index from which that proof holds.
 
     >>> entry = fps.oeis.Entry("A000079", [1, 2, 4, 8, 16, 32], 0, formulas=["G.f.: 1/(1-x)^2."])
     >>> [(v.status, v.index, v.expected, v.found) for v in fps.oeis.check(entry)]
@@ -49,6 +51,8 @@ class Verdict:
     line: str = ""
     formula: str = ""
     sides: bool = False
+    proved_from: str = ""
+    proved_start: int | None = None
 
     def outcome(self) -> str:
         """The verdict in words, without the A-number and the formula.
@@ -69,7 +73,11 @@ class Verdict:
 
     def __str__(self) -> str:
         said = printable(f"{self.number} {self.outcome()}")
-        return f"{said}\n  {printable(self.formula or self.line)}"
+        proof = f"\n  {printable(self._proof())}" * bool(self.proved_from)
+        return f"{said}\n  {printable(self.formula or self.line)}{proof}"
+
+    def _proof(self) -> str:
+        return f"for n >= {self.proved_start}, proved from: {self.proved_from}"
 
 
 def noting(verdict: Verdict, *notes: str) -> Verdict:
