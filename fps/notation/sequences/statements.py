@@ -60,7 +60,8 @@ class Statement:
     @property
     def general(self) -> bool:
         """Whether it is about more than single terms."""
-        return any(m.bracket and mentions(m.bracket) for m in mentions(self.members[0]))
+        words = mentions(self.members[0]) or mentions(self.members[-1])
+        return any(m.text == "n" or (m.bracket and mentions(m.bracket)) for m in words)
 
 
 def _as_calls(tokens: list[Token]) -> list[Token]:
