@@ -339,7 +339,8 @@ def test_check_proves_from_what_is_no_conjecture(command, tmp_path):
     )
     assert [row.pop("proved_from") for row in proved] == ["", name, name, name, ""]
     assert [row.pop("proved_start") for row in proved] == [None, 0, 0, 1, None]
-    assert plain == proved
+    assert "makes it false at n = 50" in proved[4]["note"]
+    assert plain == [{**row, "note": ""} for row in proved]
 
 
 def test_describe_proves_a_guess_and_writes_an_eta_quotient():
@@ -348,3 +349,32 @@ def test_describe_proves_a_guess_and_writes_an_eta_quotient():
     assert eta.basis == "derived" and parse(eta.text).agrees_with(special.theta3(x) ** 2, 60)
     lines = fps.describe(special.theta3(x)[:60])
     assert {line.basis for line in lines if "Eta" in line.text} == {"guessed"}
+
+
+@pytest.mark.parametrize(
+    ("claim", "given", "verdict"),
+    [
+        ("a(n) = 2*a(n-1) + 7*a(n-9) for 1 <= n <= 8", "a(n) = n", "Open: its range has no index"),
+        ("a(n) = 0 for n < 0", "a(n) = F(n)", "Open: its range has no index"),
+        ("a(n) = 2^n for n = 0..4", "a(n) = Sum_{k=0..4} C(n,k)", "Proved for 0 <= n <= 4."),
+        ("a(n) = 1 for even n", "a(n) = (-1)^n", "Proved for n >= 0, where it applies."),
+        ("a(n) = 1 if n is even, otherwise -1", "a(n) = (-1)^n", "Proved for n >= 0"),
+        ("(-1)^(n+m) = (-1)^(n-m)", None, "Proved for n >= 0. That is for all integer values"),
+        ("G.f.: 1/(1-x)", "a(n) = a(n-1), a(3) = 1", "Proved for n >= 3. The series also has"),
+        ("Sum_{k=0..n} a(k) = n*(n+1)/2", "a(n) = a(n-1) + 1, a(1) = 1", "Proved for n >= 0."),
+        ("a(n) = Sum_{k=0..n} binomial(n,k)*a(k-1)", "a(n) = n", "False at n = 1"),
+        ("0 = a(n) - 2*a(n-1) for n > 0", "a(n) = 2^n", "Proved for n >= 1."),
+        ("Sum_{k=1..n} k = n*(n+1)/2 for n >= 1", None, "Proved for n >= 1."),
+        ("(n^2 - 1)/(n - 1) = n + 1", None, "Proved for n >= 2."),
+        ("a(n) = a(n-1) + a(n-2), a(0) = 2, a(1) = 1", "a(n) = F(n)", "False for a(0): the left"),
+    ],
+)
+def test_a_verdict_says_no_more_than_is_proved(claim, given, verdict):
+    assert fps.prove(claim, given).verdict.startswith(verdict)
+
+
+def test_a_line_that_the_name_refutes_is_not_proved_from_another():
+    name, lines = "a(n) = Sum_{k=0..4} binomial(n,k).", ["a(n) = 2^n.", "G.f.: 1/(1-2*x)."]
+    entry = fps.oeis.Entry("A900002", [1, 2, 4, 8, 16], 0, name, lines)
+    for verdict in fps.oeis.check(entry, prove=True):
+        assert not verdict.proved_from and "false at n = 5" in verdict.note

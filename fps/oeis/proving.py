@@ -13,9 +13,9 @@ from fps.notation.citations import Citations, Entries
 from fps.notation.reader import citations_from
 from fps.oeis import lines
 from fps.oeis.entries import Entry
-from fps.oeis.verdicts import Verdict
+from fps.oeis.verdicts import Verdict, noting
 from fps.proofs.claims import defined_by
-from fps.proofs.result import proof_of
+from fps.proofs.result import Proof, proof_of
 from fps.series import proving
 from fps.series.making import x
 from fps.series.proving import CoefficientSequence
@@ -82,22 +82,31 @@ def _sequences(entry: Entry, texts: list[str]) -> Iterator[tuple[str, Coefficien
                     break
 
 
-def _start(text: str, sequence: CoefficientSequence, citations: Citations) -> int | None:
+def _proof(text: str, sequence: CoefficientSequence, citations: Citations) -> Proof | None:
     with budget(_PROOF_WORK), suppress(NotApplicable, RecursionError):
-        proof = proof_of(text, sequence, citations)
-        return int(proof.start or 0) if proof else None
+        return proof_of(text, sequence, citations)
     return None
 
 
 def proved(entry: Entry, verdict: Verdict, texts: list[str], data: Entries | None) -> Verdict:
-    """The verdict, with the first of these texts from which its formula is proved as it stands."""
+    """The verdict, with the first of these texts from which its formula is proved as it stands.
+
+    A text that refutes it, beyond the entry's terms, ends the search with a note.
+    """
     is_plain = verdict.status == "agrees" and not verdict.shift and "frac" not in entry.keywords
     kinds = {formula.kind for formula in lines.formulas(verdict.formula)}
     if is_plain and kinds <= {"series", "terms"}:
         for line, sequence in islice(_sequences(entry, texts), _MOST_SOURCES):
             for text in _wordings(verdict.formula, entry.number):
                 with suppress(FPSError):
-                    if (start := _start(text, sequence, citations_from(data))) is None:
+                    proof = _proof(text, sequence, citations_from(data))
+                    if proof is None or proof.status == "open":
                         break
-                    return replace(verdict, proved_from=line, proved_start=start)
+                    if proof:
+                        return replace(
+                            verdict, proved_from=line, proved_start=int(proof.start or 0)
+                        )
+                    if (proof.index or 0) < (entry.offset or 0) + len(entry.terms):
+                        break
+                    return noting(verdict, f'but "{line}" makes it false at n = {proof.index}')
     return verdict

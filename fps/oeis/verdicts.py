@@ -77,7 +77,7 @@ class Verdict:
         return f"{said}\n  {printable(self.formula or self.line)}{proof}"
 
     def _proof(self) -> str:
-        return f"for n >= {self.proved_start}, proved from: {self.proved_from}"
+        return f"from n = {self.proved_start} on, proved from: {self.proved_from}"
 
 
 def noting(verdict: Verdict, *notes: str) -> Verdict:

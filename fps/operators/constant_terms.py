@@ -46,6 +46,7 @@ def _inverse(p: ParamPoly, modulus: ParamPoly) -> ParamPoly:
     """By Euclid's algorithm."""
     (a, u), (b, v) = (modulus, NOUGHT), (divmod(p, modulus)[1], NOUGHT + 1)
     while len(b) > 1:
+        spend(len(b) * (len(b.top) + len(v.top)))
         quotient, rest = divmod(a, b)
         (a, u), (b, v) = (b, v), (rest, u - quotient * v)
     return v / b

@@ -13,16 +13,19 @@ from flint import fmpq
 
 from fps import transforms
 from fps.errors import DomainError, ParseError
+from fps.expressions.printer import text as written
 from fps.expressions.structure import times
 from fps.expressions.tree import (
     ZERO,
     Add,
+    Apply,
     Binder,
     Call,
     Expr,
     Index,
     Mul,
     Parameter,
+    Pow,
     Unknown,
     is_truth,
     negated,
@@ -80,7 +83,12 @@ def defined_by(given: str | Series, citations: Citations) -> CoefficientSequence
             raise DomainError(f"{given.strip()} is not at hand; give data that has it")
         f, first, name = cited.series(), cited.offset, "a"
     else:
-        reading = read(given, citations=citations)
+        try:
+            reading = read(given, citations=citations)
+        except ParseError:
+            if (spelt_out := with_usual_names(given)) == given:
+                raise
+            reading = read(spelt_out, citations=citations)
         f, prose = reading.series, reading.prose
         first = reading.offset if reading.resolver else None
         name = next(iter(reading.resolver.sequences)) if reading.resolver else "a"
@@ -151,9 +159,10 @@ class _TermClaims(Identities):
                 first = min(first, last)
         fixed = " and ".join(f"{letter.name} = {value}" for letter, value in values.items())
         is_single = n not in identity.letters
+        subject = written(left) if isinstance(left, Apply) else ""
         return TermClaim(
             sides, difference, sequences, first, last, stated, n, applies, is_single, fixed
-        )
+        )._replace(is_conditional=bool(others), subject=subject)
 
 
 def _free_words(text: str, citations: Citations) -> tuple[set[str], set[str]] | None:
@@ -244,7 +253,15 @@ def claims_in(
     reader = partial(_TermClaims, with_usual_names(text), citations, known, index)
     terms, others = reader(), (bare & set(_INDICES)) - {index}
     claims = [terms.claim(identity, {}) for identity in terms.identities]
-    if not others or _has_values(claims):
+    in_exponents = {
+        letter.name
+        for identity in terms.identities
+        for u in Add((identity.left, identity.right)).walk()
+        if isinstance(u, Pow) and not u.base.free
+        for letter in u.exponent.free
+    }
+    # In (-1)^m the letter is meant to be an integer, though the power has a value for any m.
+    if not others or (others.isdisjoint(in_exponents) and _has_values(claims)):
         return [*claims], None
     terms, letters = reader(others), [*map(Index, sorted(others))]
     orders = [

@@ -9,6 +9,7 @@ holonomic systems approach to special functions identities" (1990).
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from fractions import Fraction
+from functools import cached_property
 from itertools import count
 from typing import NamedTuple
 
@@ -40,11 +41,11 @@ OUT_OF_EFFORT = "fps ran out of its budget of work, which fps.limits.effort rais
 
 
 class _Comparison(NamedTuple):
-    """The sides at one index. `early` says that they took a term before the first to be 0."""
+    """The sides at one index. They took terms up to `early` places before the first to be 0."""
 
     values: tuple[Value, Value] | None
     difference: FieldValue
-    early: bool = False
+    early: int = 0
     fault: str = ""
 
 
@@ -65,7 +66,7 @@ class _Trial:
         if n not in self.seen:
             spend(_WORK_OF_AN_INDEX)
             for sequence in self.claim.sequences:
-                sequence.read_early = False
+                sequence.earliest = sequence.first
             try:
                 sides = self.claim.sides(n) if self.claim.applies(n) else None
             except LimitError:
@@ -75,9 +76,19 @@ class _Trial:
             else:
                 same = sides is None or sides[0] == sides[1]
                 difference = fmpq() if same or not sides else to_scalar(sides[0] - sides[1])
-                early = any(sequence.read_early for sequence in self.claim.sequences)
+                early = max((s.first - s.earliest for s in self.claim.sequences), default=0)
                 self.seen[n] = _Comparison(sides, difference, early)
         return self.seen[n]
+
+    @cached_property
+    def _always_reaches_back(self) -> bool:
+        """As a sum from k = 0 does, if the terms start at 1. It then means those terms to be 0."""
+        near, far = (self.at(self.claim.first + k * _GLANCED).early for k in (1, 3))
+        return 0 < near <= far
+
+    def is_early(self, n: int) -> bool:
+        """Whether the claim says nothing here, since it needs terms that do not exist."""
+        return bool(self.at(n).early) and not self._always_reaches_back
 
     def indices(self, stop: int | None = None) -> Iterable[int]:
         last = self.claim.last
@@ -87,7 +98,7 @@ class _Trial:
     def is_counterexample(self, n: int) -> bool:
         """In a stated range, so is an index without a value."""
         seen = self.at(n)
-        return not seen.early and bool(seen.difference or (seen.fault and self.claim.stated))
+        return not self.is_early(n) and bool(seen.difference or (seen.fault and self.claim.stated))
 
     def counterexamples(self, stop: int | None = None) -> Iterator[int]:
         return filter(self.is_counterexample, self.indices(stop))
@@ -103,7 +114,7 @@ class _Trial:
             return self.refuted(n)
         for n in self.indices(stop):
             seen = self.at(n)
-            if seen.difference or seen.fault or (seen.early and not claim.stated):
+            if seen.difference or seen.fault or (self.is_early(n) and not claim.stated):
                 start = n + 1
         padded = any(self.at(n).early for n in self.indices(stop) if n >= start)
         remark = "Terms before the first count as 0" * padded
@@ -111,7 +122,10 @@ class _Trial:
             remark = "Before that it needs terms that come before the first"
         # The first index at which it says anything is near, unless there is none.
         firsts = (n for n in range(start, start + _TESTED) if claim.applies(n))
-        return Outcome("proved", next(firsts, start), remark, [*steps], letter=claim.letter)
+        start = next(firsts, start)
+        if claim.last is not None and start > claim.last:
+            return Outcome("open", None, "its range has no index at which all its terms exist")
+        return Outcome("proved", start, remark, [*steps], letter=claim.letter)
 
     def by_recurrence(self, operator: RecurrenceOperator, steps: list[Step], term: Expr) -> Outcome:
         claim, order = self.claim, operator.order
@@ -125,7 +139,12 @@ class _Trial:
             steps += [Lemma(proving.readable(term, {claim.letter: N}), operator, difference)] * (
                 order > 0
             )
-        stop = max(operator.regular, _past_poles(term, claim.letter) + order)
+        if poles := _past_poles(term, claim.letter):
+            for i, step in enumerate(steps):
+                if isinstance(step, Lemma) and step.operator is operator:
+                    later = operator._replace(start=max(operator.start, poles + order))
+                    steps[i] = step._replace(operator=later)
+        stop = max(operator.regular, poles + order)
         for stop in (stop, past_roots(operator.weights[-1], stop)):  # noqa: B020
             if not any(map(difference, range(stop - order, stop))):
                 outcome = self.concluded(stop, ())
@@ -160,7 +179,7 @@ class _Trial:
                 f"{name} = {failed[-1]}; that it goes on failing is not proved"
             )
             return self.refuted(failed[0], remark)
-        good = [n for n in self.indices(reached) if self.at(n).values and not self.at(n).early]
+        good = [n for n in self.indices(reached) if self.at(n).values and not self.is_early(n)]
         good = [n for n in good if not failed or n > failed[-1]]
         checked = f"It holds for {good[0]} <= {name} <= {good[-1]}" if good else ""
         if failed:

@@ -29,6 +29,9 @@ class TermClaim(NamedTuple):
     # Whether it is about one term, and so has no index; and the values of any further indices.
     is_single: bool = False
     others: str = ""
+    # Whether `applies` leaves any index out, and what the left side is called.
+    is_conditional: bool = False
+    subject: str = ""
 
 
 class SeriesClaim(NamedTuple):

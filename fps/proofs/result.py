@@ -26,6 +26,7 @@ from fps.series.proving import CoefficientSequence
 
 # The work allowed for verifying the steps of one part of a claim.
 _CHECKER_WORK = 20 * MILLION
+_STATUSES = ("proved", "open", "false")
 
 
 class Proof:
@@ -90,7 +91,8 @@ class Proof:
         return "\n\n".join([self._verdict.latex, numbered, *lines[-1:]])
 
 
-def _verdict(outcome: Outcome, is_single: bool) -> Sentence:
+def _verdict(outcome: Outcome, claim: TermClaim | None) -> Sentence:
+    is_single = bool(claim and claim.is_single)
     status, index, remark, _, values, letter = outcome
     remark = f" {remark}." * bool(remark)
     if index is None:
@@ -99,8 +101,14 @@ def _verdict(outcome: Outcome, is_single: bool) -> Sentence:
     if letter and isinstance(index, int):
         place = formula(Symbol(letter.name), ">=" if status == "proved" else "=", index)
     if status == "proved":
+        if claim and claim.last is not None and letter and isinstance(index, int):
+            place = formula(index, "<=", Symbol(letter.name), "<=", claim.last)
+        if claim and claim.is_conditional:
+            place = say(place, ", where it applies")
         return say("Proved", say(" for ", place) if letter and not is_single else "", f".{remark}")
-    where = say("False", "" if is_single else say(" at ", place))
+    where = say("False", say(" at ", place))
+    if claim and is_single:
+        where = say("False", f" for {claim.subject}" * bool(claim.subject))
     if values is None:
         return say(where, f", where a side has no value:{remark}")
     left, right = map(brief, values)
@@ -124,7 +132,10 @@ def _verified(outcome: Outcome) -> tuple[Outcome, list[bool]]:
             if False not in verdicts:
                 pairs = zip(outcome.steps, [None, *outcome.steps])
                 return outcome, [bool(v) or _follows(*pair) for v, pair in zip(verdicts, pairs)]
-            why = "the checker rejected a step of the proof, which is a fault in fps"
+            why = (
+                "the checker rejected a step of the proof. That is a fault in fps, unless the step "
+                "needs a relation among constants"
+            )
     return Outcome("open", None, why), []
 
 
@@ -182,8 +193,8 @@ def proof_of(
         claims, split = claims_in(claim, sequence, citations)
     if split and not split.suffices:
         outcome = _tested(claims)
-        return Proof(outcome.status, outcome.place, _verdict(outcome, False), ())
-    parts: list[tuple[Outcome, list[bool], bool]] = []
+        return Proof(outcome.status, outcome.place, _verdict(outcome, None), ())
+    parts: list[tuple[Outcome, list[bool], TermClaim | None]] = []
     for part in claims:
         outcome, others = _settled(part), part.others if isinstance(part, TermClaim) else ""
         if outcome.steps and not parts:
@@ -193,14 +204,24 @@ def proof_of(
             outcome = outcome._replace(
                 remark=f"{outcome.remark}. This is where {others}".lstrip(". "), steps=()
             )
-        parts.append((*_verified(outcome), isinstance(part, TermClaim) and part.is_single))
+        parts.append((*_verified(outcome), part if isinstance(part, TermClaim) else None))
         if outcome.status == "false":
             break
+
     # One part that is false decides, and else one that is open, and else the one that starts last.
-    outcome, _, is_single = max(
-        parts,
-        key=lambda p: (("proved", "open", "false").index(p[0].status), not p[2], p[0].place or 0),
-    )
+    def rank(outcome: Outcome, part: TermClaim | None) -> tuple[int, bool, Number]:
+        start = outcome.place or 0
+        while part and type(start) is int and start > part.first and not part.applies(start - 1):
+            start -= 1
+        return _STATUSES.index(outcome.status), not (part and part.is_single), start
+
+    outcome, _, deciding = max(parts, key=lambda each: rank(each[0], each[2]))
+    general = [part for _, _, part in parts if part and not part.is_single]
+    if deciding and outcome.status == "proved" and len(general) > 1:
+        # Cases take over from one another, so the verdict has the range of them all.
+        ends = [part.last for part in general]
+        last = None if None in ends else max(end or 0 for end in ends)
+        deciding = deciding._replace(last=last)
     if split and outcome.status == "proved":
         names = " and ".join(index.name for index in split.counts)
         outcome = outcome._replace(remark=f"That is for all integer values of {names}")
@@ -212,4 +233,4 @@ def proof_of(
         closing = [say(writing.checked(sentences))] if sentences else []
         return [*(sentence for sentence, _ in sentences), *closing]
 
-    return Proof(outcome.status, outcome.place, _verdict(outcome, is_single), lines)
+    return Proof(outcome.status, outcome.place, _verdict(outcome, deciding), lines)

@@ -46,6 +46,17 @@ def _by_recurrences(claim: SeriesClaim, first: int) -> Outcome | None:
 
 
 def settled(claim: SeriesClaim) -> Outcome:
+    outcome = _settled(claim)
+    if outcome.status == "proved" and claim.first is not None:
+        if (head := proving.first_term(claim.left - claim.right, _GLANCED + claim.first)) and (
+            head.start < claim.first
+        ):
+            remark = f"The series also has a term in {power_text(head.start)}, before the sequence"
+            return outcome._replace(remark=remark)
+    return outcome
+
+
+def _settled(claim: SeriesClaim) -> Outcome:
     left, right, first, _ = claim
     difference = left - right if first is None else proving.from_index(left - right, first)
     letter = None if first is None else N

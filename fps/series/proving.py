@@ -33,15 +33,15 @@ _EXCEPTIONS = 24
 class CoefficientSequence:
     """The coefficients of a series, for a formula to look up.
 
-    Those before index `first` are 0, and `read_early` says that one of them was asked for.
+    Those before index `first` are 0, and `earliest` is the least index that was asked for.
     """
 
     def __init__(self, series: Series, first: int, name: str = "a") -> None:
-        self.series, self.first, self.name, self.read_early = series, first, name, False
+        self.series, self.first, self.name, self.earliest = series, first, name, first
 
     def __call__(self, place: object) -> Value:
         n = whole_number(place, "the index of a term")
-        self.read_early |= n < self.first
+        self.earliest = min(self.earliest, n)
         return fmpq() if n < self.first else exact(self.series[n])
 
     def graph(self) -> Node:

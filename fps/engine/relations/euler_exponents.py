@@ -8,7 +8,7 @@ from math import lcm
 from flint import fmpq, fmpq_poly
 
 from fps.basics import modular
-from fps.basics.budget import NotApplicable, require
+from fps.basics.budget import NotApplicable, require, spend
 from fps.basics.divisors import divisors
 from fps.basics.exponents import whole
 from fps.basics.numbers import rational_poly, to_rational
@@ -61,6 +61,7 @@ def at_a_power(e: RationalFunction, sign: int, m: int) -> RationalFunction:
 
 def one_period(e: RationalFunction) -> list[fmpq]:
     """e(p), e(1), ..., e(p - 1), if they have the period p."""
+    spend(len(e.bottom) ** 2)
     period = lcm(*(int(p.is_cyclotomic()) for p, _ in parts(e)[1].numer().factor()[1]))
     require(0 < period <= _LONGEST_PERIOD)
     once, rest = divmod(parts(e)[0] * (1 - _X**period), e.bottom)

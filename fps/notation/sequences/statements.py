@@ -60,7 +60,9 @@ class Statement:
     @property
     def general(self) -> bool:
         """Whether it is about more than single terms."""
-        words = mentions(self.members[0]) or mentions(self.members[-1])
+        words = mentions(self.members[0])
+        if not any(m.bracket for m in words):
+            words = [*words, *mentions(self.members[-1])]
         return any(m.text == "n" or (m.bracket and mentions(m.bracket)) for m in words)
 
 
