@@ -339,8 +339,8 @@ def test_check_proves_from_what_is_no_conjecture(command, tmp_path):
     )
     assert [row.pop("proved_from") for row in proved] == ["", name, name, name, ""]
     assert [row.pop("proved_start") for row in proved] == [None, 0, 0, 1, None]
-    assert "makes it false at n = 50" in proved[4]["note"]
-    assert plain == [{**row, "note": ""} for row in proved]
+    assert "makes it false at n = 50" in proved[4].pop("note")
+    assert not plain[4].pop("note") and plain == proved
 
 
 def test_describe_proves_a_guess_and_writes_an_eta_quotient():

@@ -5,6 +5,7 @@ together, in the field of r.
 """
 
 from collections import Counter
+from collections.abc import Iterator
 from math import comb
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from flint import fmpq, fmpq_poly, fmpz
 
 from fps.basics.budget import spend
 from fps.basics.number_fields import RootAlgebra
+from fps.expressions.functions import BUILTINS
 from fps.expressions.printer import text
 from fps.expressions.simplify import (
     add,
@@ -21,14 +23,16 @@ from fps.expressions.simplify import (
     expanded,
     multiply,
     power,
+    terms_of,
 )
 from fps.expressions.tree import Add, Dummy, Expr, Rewritten, RootSum
-from fps.operators.formulas import polynomial, shortest
+from fps.expressions.usual_form import absorbed
+from fps.operators.formulas import is_subtracted, polynomial, shortest, square_part
 from fps.operators.polynomials import rising
 
 _ROOT = Dummy("r")
-# Only primes of up to this many bits are taken out of a radicand, so that none is hard to factor.
-_SMOOTH_BITS = 16
+# Fibonacci and Lucas numbers are looked for at these multiples of n, and these shifts.
+_MULTIPLES, _SHIFTS = range(1, 7), (0, -1, 1, -2, 2, 3, 4)
 
 
 class PolePart(NamedTuple):
@@ -68,15 +72,6 @@ def pole_parts(top: fmpq_poly, bottom: fmpq_poly) -> list[PolePart]:
     return poles
 
 
-def square_part(value: fmpq) -> tuple[fmpq, fmpz]:
-    """s and d with value = s^2 d, where the integer d has no small square factor."""
-    scale, rest = fmpq(1, value.q), value.p * value.q
-    for p, e in abs(rest).factor_smooth(_SMOOTH_BITS):
-        p, e = (p.isqrt(), 2 * e) if p.is_square() else (p, e)
-        scale, rest = scale * p ** (int(e) // 2), rest // p ** (int(e) // 2 * 2)
-    return scale, rest
-
-
 def surd_roots(modulus: fmpq_poly) -> tuple[fmpq, fmpq, Expr]:
     """a, b and a square root w, where the roots are a + b w and a - b w, with b positive."""
     middle = -modulus[1] / (2 * modulus[2])
@@ -105,6 +100,28 @@ def _radicals(pole: PolePart, n: Expr) -> Expr:
     return shortest(apart, add(*binet))
 
 
+def _by_fibonacci(pole: PolePart, n: Expr) -> Iterator[Expr]:
+    """If the roots are powers of the golden ratio and its conjugate, any two independent sequences
+    of Fibonacci or Lucas numbers span the solutions."""
+    modulus, values = (
+        pole.field.modulus,
+        {name: BUILTINS[name].at for name in ("fibonacci", "lucas")},
+    )
+    for k in _MULTIPLES:
+        if modulus / modulus[2] != fmpq_poly([(-1) ** k, -values["lucas"](k), 1]):
+            continue
+        # The polynomials in n that stand at r^0 and r^1.
+        u, v = by_residues(pole, 2)
+        pairs = [((name, j), (name, j + 1)) for name in values for j in _SHIFTS]
+        for pair in [(("fibonacci", 0), ("lucas", 0)), *pairs]:
+            (a, b), (c, d) = ([values[name](j + k * i) for i in (0, 1)] for name, j in pair)
+            weights = (u * d - v * c) / (a * d - b * c), (v * a - u * b) / (a * d - b * c)
+            places = (add(*(multiply(k, term) for term in terms_of(n)), j) for _, j in pair)
+            named = (call(name, place) for (name, _), place in zip(pair, places))
+            terms = (multiply(polynomial(w, n), f) for w, f in zip(weights, named))
+            yield add(*sorted(terms, key=is_subtracted))
+
+
 def _over_roots(pole: PolePart, n: Expr) -> Expr:
     parts = [multiply(collected(c, _ROOT), power(n, j)) for j, c in enumerate(pole.coefficients)]
     factor, modulus = add(*parts[::-1]), pole.field.modulus
@@ -113,7 +130,7 @@ def _over_roots(pole: PolePart, n: Expr) -> Expr:
         factor = shortest(factor, multiply(top, power(bottom, -1)))
     if modulus.degree() == 2:
         over_roots = RootSum(multiply(factor, power(_ROOT, n)), _ROOT, expanded(modulus, _ROOT))
-        return Rewritten(over_roots, _radicals(pole, n))
+        return Rewritten(over_roots, shortest(_radicals(pole, n), *_by_fibonacci(pole, n)))
     sign = -1 if text(factor).startswith("-") and not isinstance(factor, Add) else 1
     body = multiply(sign, factor, power(_ROOT, n))
     return multiply(sign, RootSum(body, _ROOT, expanded(modulus, _ROOT)))
@@ -160,7 +177,9 @@ def formula(top: fmpq_poly, bottom: fmpq_poly, n: Expr) -> Expr:
             periodic[int(period)] = pole
         elif modulus.degree() == 1:
             factor = polynomial(fmpq_poly([c[0] for c in pole.coefficients]), n)
-            parts.append((abs(pole.field.root[0]), multiply(factor, power(pole.field.root[0], n))))
+            parts.append(
+                (abs(pole.field.root[0]), absorbed(multiply(factor, power(pole.field.root[0], n))))
+            )
         else:
             size = abs(modulus[0]) + abs(modulus[modulus.degree() - 1])
             parts.append((size, _over_roots(pole, n)))

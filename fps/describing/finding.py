@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from itertools import chain
 from typing import NamedTuple, TypeVar
 
@@ -16,11 +16,13 @@ from fps.describing import formulas, subjects
 from fps.describing.result import Description, Line
 from fps.describing.subjects import Subject
 from fps.errors import DomainError, EffortError, FPSError
+from fps.expressions.tree import Expr
 from fps.notation.reader import citations_from, read
 from fps.oeis.data import Data
 from fps.oeis.matching import is_dead, lookup
 from fps.proofs.outcomes import SeriesClaim
 from fps.proofs.result import are_equal
+from fps.series import naming
 from fps.series.core import Series
 from fps.series.eta_forms import eta_quotient
 from fps.series.making import listed
@@ -41,6 +43,8 @@ _LOOKED_UP, _MATCHES = 30, 5
 
 # The budget of work for one line, and the share of it that each of several searches gets.
 _WORK, _SHARE = 10 * MILLION, 0.3
+# The e.g.f. of a sequence that is known by its o.g.f., or the reverse.
+_OTHER = "other generating function"
 
 
 class _KnownSeries(NamedTuple):
@@ -122,24 +126,53 @@ class _Finder:
         basis = "given" if self.subject.listed else "derived"
         return [(basis, ", ".join(map(text, terms)), ", ".join(map(value_latex, terms)))]
 
-    def generating_function(self) -> _Statements:
-        known, given = self.known, self.subject.formula
-        label = "E.g.f." if known.egf else "G.f."
-        formula = None
-        if not known.recurrence:
-            return self._eta_quotient()
-        if not _has_integers(known.recurrence):
-            return []
-        if equation := self.algebraic:
-            formula = self._tried(lambda: formulas.solved(known.series, equation))
-        is_given = given and self.subject.kind == "generating function"
-        if not formula and not is_given:
-            f = known.series
-            formula = self._tried(lambda: formulas.hypergeometric(f, f.recurrence()))
+    def _stated(self, formula: Expr | None, egf: bool) -> _Statements:
         if not formula:
             return []
+        label = "E.g.f." if egf else "G.f."
         latex = rf"\text{{{label}: }} {show(formula, True)}"
-        return [(known.basis, f"{label}: {show(formula)}", latex)]
+        return [(self.known.basis, f"{label}: {show(formula)}", latex)]
+
+    @property
+    def _has_a_formula(self) -> bool:
+        """Whether it was given by its generating function, and not by an equation for that."""
+        s = self.subject
+        return bool(s.formula) and s.kind == "generating function" and "satisfies" not in s.formula
+
+    @cached_property
+    def _elementary(self) -> Expr | None:
+        known = self.known
+        if known.recurrence and _has_integers(known.recurrence) and (equation := self.algebraic):
+            if formula := self._tried(lambda: formulas.solved(known.series, equation)):
+                return formula
+        return None if self._has_a_formula else self._tried(lambda: naming.elementary(known.series))
+
+    @cached_property
+    def _other(self) -> Series | None:
+        """The exponential generating function, or the ordinary one if that is what is known."""
+        change = transforms.laplace if self.known.egf else transforms.borel
+        return self._tried(lambda: change(self.known.series)) if self.subject.offset >= 0 else None
+
+    @cached_property
+    def _other_elementary(self) -> Expr | None:
+        f = self._other
+        return None if f is None else self._tried(partial(naming.elementary, f))
+
+    def generating_function(self) -> _Statements:
+        if not (known := self.known).recurrence:
+            return self._eta_quotient()
+        formula = self._elementary
+        if not formula and not self._has_a_formula:
+            formula = self._tried(lambda: naming.special(known.series))
+        return self._stated(formula, known.egf)
+
+    def other_generating_function(self) -> _Statements:
+        if not self.known.recurrence or (f := self._other) is None:
+            return []
+        formula = self._other_elementary
+        if not formula and not self._elementary and not self._has_a_formula:
+            formula = self._tried(lambda: naming.special(f))
+        return self._stated(formula, not self.known.egf)
 
     def equation(self) -> _Statements:
         known = self.known
@@ -212,6 +245,9 @@ class _TriangleFinder(_Finder):
             else []
         )
 
+    def other_generating_function(self) -> _Statements:
+        return []
+
     def equation(self) -> _Statements:
         """That of a recurrence is simpler for the e.g.f., if it has derivatives."""
         if self.subject.triangle is None:
@@ -256,7 +292,15 @@ def findings(
     """The lines, each as soon as it is known. A kind that gives none is entered in `missing`."""
     if isinstance(seconds, bool) or not seconds > 0:
         raise DomainError("the time for a line must be more than 0 seconds")
-    kinds = ["terms", "generating function", "equation", "recurrence", "closed form", "asymptotics"]
+    kinds = [
+        "terms",
+        "generating function",
+        _OTHER,
+        "equation",
+        "recurrence",
+        "closed form",
+        "asymptotics",
+    ]
     child = Isolated(_found(subject, data, seconds))
     texts, said = set[str](), set[str]()
     if not subject.offset_is_known:
@@ -267,7 +311,7 @@ def findings(
                 lines = [Line(kind, *parts) for parts in child(seconds, kind)]
             except (ChildStopped, EffortError) as error:
                 lines, missing[kind] = [], str(error)
-            if not lines:
+            if not lines and kind != _OTHER:
                 missing.setdefault(kind, "")
             if kind == "terms" and (given := subject.formula):
                 lines.append(Line(subject.kind, "given", given, _typed(given)))

@@ -1,19 +1,17 @@
-"""A generating function as a formula, from its equation or its recurrence."""
+"""A generating function in radicals, from its algebraic equation."""
 
 from math import prod
 
-from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
+from flint import fmpz, fmpz_poly
 
-from fps.basics.generic import taylor_shift
-from fps.basics.numbers import to_rational
 from fps.expressions.simplify import call, quotient
 from fps.expressions.structure import times
-from fps.expressions.tree import ONE, Add, Expr, Hyper, Pow, negated, number
+from fps.expressions.tree import Expr, number
 from fps.series.core import Series
 from fps.series.functions import sqrt
 from fps.series.making import polynomial
-from fps.series.printing import in_factors, of_polynomial, sum_of, term
-from fps.series.relations import AlgebraicEquation, Recurrence
+from fps.series.printing import in_factors, of_polynomial, sum_of
+from fps.series.relations import AlgebraicEquation
 
 # Squares are taken out of a radical for primes up to so many bits, since factoring in full is slow.
 _SMOOTH_BITS = 16
@@ -54,33 +52,3 @@ def solved(f: Series, equation: AlgebraicEquation) -> Expr | None:
         case [c, b, a]:
             return _with_root(f, c, b, a)
     return None
-
-
-def hypergeometric(f: Series, recurrence: Recurrence) -> Expr | None:
-    """f as c*x^s times a hypergeometric series, if from its first term on a(n)/a(n-1) is a
-    quotient of products of linear factors."""
-    if (
-        len(recurrence.coefficients) != 2
-        or not isinstance(s := f.valuation(), int)
-        or not 0 <= s >= recurrence.start - 1
-    ):
-        return None
-    # In k = n - s - 1, term k + 1 is term k times above/below.
-    below, above = (taylor_shift(fmpq_poly(p), s + 1) for p in recurrence.coefficients)
-    lists = [sorted(-root for root, e in p.roots() for _ in range(e)) for p in (above, below)]
-    upper, lower = lists
-    if [len(upper), len(lower)] != [above.degree(), below.degree()] or any(
-        r.q == 1 and r <= 0 for r in lower
-    ):
-        return None
-    if 1 in lower:
-        lower.remove(fmpq(1))
-    else:
-        upper.append(fmpq(1))
-    scale = -above.leading_coefficient() / below.leading_coefficient()
-    front, z = term(to_rational(f[s]), s), term(scale, 1)
-    if lower or len(upper) > 1:
-        return times(front, Hyper(tuple(map(number, upper)), tuple(map(number, lower)), z))
-    if upper:
-        return times(front, Pow(Add((ONE, negated(z))), number(-upper[0])))
-    return times(front, call("exp", z))

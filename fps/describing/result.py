@@ -7,11 +7,10 @@ from typing import NamedTuple
 class Line(NamedTuple):
     """One statement in a `Description`.
 
-    Attributes:
-        kind: terms, generating function, equation, recurrence, closed form, asymptotics or match.
-        basis: How it is known: given, derived, guessed, estimated or matched.
-        text: The statement in the notation of the OEIS.
-        latex: The statement in LaTeX.
+    Attributes: kind: terms, generating function, other generating function, equation, recurrence,
+    closed form, asymptotics or match. The other one is the e.g.f. beside an o.g.f., or the reverse.
+    basis: How it is known: given, derived, guessed, estimated or matched. text: The statement in
+    the notation of the OEIS. latex: The statement in LaTeX.
 
     >>> print(Line("closed form", "guessed", "a(n) = 2^n", "a(n) = 2^{n}"))
     guessed    a(n) = 2^n

@@ -286,7 +286,14 @@ for _name in ("cos", "cot", "sec", "csc"):
     _of_series(f"arc{_name}", f"a{_name}")
 for _name in ("sinh", "cosh", "tanh", "coth", "sech", "csch"):
     _of_series(f"arc{_name}", f"a{_name} ar{_name}")
-_of_series("lambertw", "productlog", called="Lambert(?:'s)? (?:W[- ])?function", letters="W")
+_of_series(
+    "lambertw",
+    "productlog",
+    ball=methodcaller("lambertw"),
+    text="LambertW",
+    called="Lambert(?:'s)? (?:W[- ])?function",
+    letters="W",
+)
 _of_series("si", "sinintegral", text="Si")
 _of_series("polylog", arity=(2,))
 _of_series("agm", arity=(2,))

@@ -225,6 +225,8 @@ class Printer:
             return self.bracket(self._remainder(u))
         if u.name == "factorial" and not u.primes:
             return self.factorial(u.arguments[0])
+        if u.name == "doublefactorial":
+            return self.factorial(u.arguments[0]) + "!"
         head = self.spelling(u.name)
         if self.latex:
             head = BUILTINS[u.name].latex or rf"\operatorname{{{head}}}"

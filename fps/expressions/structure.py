@@ -5,8 +5,9 @@ Unlike `simplify`, the constructors here never change where a formula is defined
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from math import prod
+from typing import Any
 
 from flint import fmpq, fmpq_poly
 
@@ -105,3 +106,10 @@ def power_factors(u: Expr) -> Iterator[tuple[Expr, Expr]]:
             yield base, exponent
         case _:
             yield u, ONE
+
+
+def substituted(u: Expr, values: Mapping[Any, Expr]) -> Expr:
+    """With each part that is among the keys replaced. No binder may bind a symbol of those."""
+    if u in values:
+        return values[u]
+    return u.map(lambda part: substituted(part, values)) if u.parts else u

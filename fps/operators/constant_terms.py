@@ -34,6 +34,9 @@ _Point: TypeAlias = tuple[int, ...]
 # Orders are tried in turn, until the linear system has more unknowns than could be solved for.
 _HIGHEST_ORDER, _MOST_UNKNOWNS, _MOST_LETTERS = 24, 1500, 3
 
+# The numbers in Euclid's algorithm swell too far at a pole of a higher order.
+_HIGHEST_POLE = 40
+
 _X = fmpq_poly([0, 1])
 
 
@@ -46,7 +49,6 @@ def _inverse(p: ParamPoly, modulus: ParamPoly) -> ParamPoly:
     """By Euclid's algorithm."""
     (a, u), (b, v) = (modulus, NOUGHT), (divmod(p, modulus)[1], NOUGHT + 1)
     while len(b) > 1:
-        spend(len(b) * (len(b.top) + len(v.top)))
         quotient, rest = divmod(a, b)
         (a, u), (b, v) = (b, v), (rest, u - quotient * v)
     return v / b
@@ -69,7 +71,7 @@ def _without(f: ParamPoly, name: str, letters: Sequence[str]) -> ParamPoly | Non
         small += [factor**e] * bool(largest[own])
     total = NOUGHT
     for pole in small:
-        modulus = in_x(pole)
+        require(len(modulus := in_x(pole)) <= _HIGHEST_POLE)
         part = divmod(in_x(f.top), modulus)[1] * _inverse(in_x(f.bottom / pole), modulus)
         total += divmod(part, modulus)[1][len(modulus) - 2] / modulus.leading_coefficient()
     return total

@@ -1,6 +1,6 @@
 """Polynomials over the rationals, parameters and constants, as formulas to be read."""
 
-from flint import fmpq
+from flint import fmpq, fmpz
 
 from fps.expressions.printer import PreparedSum, text
 from fps.expressions.simplify import add, collected, expanded, factored, multiply, power, terms_of
@@ -8,6 +8,18 @@ from fps.expressions.tree import Add, Expr, Mul, Pow, number
 from fps.operators.polynomials import FieldValue, Polynomial, over_the_field
 from fps.rings.parameters.poly import ParamPoly, check_degree
 from fps.rings.parameters.ring import own
+
+# Only primes of up to this many bits are taken out of a radicand, so that none is hard to factor.
+_SMOOTH_BITS = 16
+
+
+def square_part(value: fmpq) -> tuple[fmpq, fmpz]:
+    """s and d with value = s^2 d, where the integer d has no small square factor."""
+    scale, rest = fmpq(1, value.q), value.p * value.q
+    for p, e in abs(rest).factor_smooth(_SMOOTH_BITS):
+        p, e = (p.isqrt(), 2 * e) if p.is_square() else (p, e)
+        scale, rest = scale * p ** (int(e) // 2), rest // p ** (int(e) // 2 * 2)
+    return scale, rest
 
 
 def shortest(*forms: Expr) -> Expr:
@@ -25,14 +37,14 @@ def _tidied(u: Expr) -> Expr:
     return u.map(_tidied) if u.parts else u
 
 
-def _is_subtracted(term: Expr) -> bool:
+def is_subtracted(term: Expr) -> bool:
     return text(term).startswith("-")
 
 
 def _place(term: Expr) -> tuple[bool, bool, bool, str]:
     """A sum is written as in p^2 + 4*q + 1 + sqrt(p) - r."""
     written = text(term).lstrip("-0123456789*")
-    return _is_subtracted(term), "(" in written, not written, written
+    return is_subtracted(term), "(" in written, not written, written
 
 
 def _by_powers(p: ParamPoly, letter: Expr, falling: bool) -> Expr:
@@ -60,7 +72,7 @@ def in_factors(p: Polynomial, letter: Expr, falling: bool = True) -> Expr:
         parts.append(power(content, sign))
         for factor, e in factors:
             written = _by_powers(ParamPoly(factor), letter, falling)
-            if _is_subtracted(written):
+            if is_subtracted(written):
                 written = _by_powers(ParamPoly(-factor), letter, falling)
                 parts.append(power(-1, int(e)))
             parts.append(power(written, sign * int(e)))

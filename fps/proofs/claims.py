@@ -14,7 +14,7 @@ from flint import fmpq
 from fps import transforms
 from fps.errors import DomainError, ParseError
 from fps.expressions.printer import text as written
-from fps.expressions.structure import times
+from fps.expressions.structure import substituted, times
 from fps.expressions.tree import (
     ZERO,
     Add,
@@ -42,7 +42,7 @@ from fps.notation.source import Source
 from fps.notation.syntax.prose import read_prose
 from fps.notation.vocabulary import builtin
 from fps.proofs.outcomes import SeriesClaim, TermClaim
-from fps.proofs.several_indices import CaseSplit, order_in, substituted
+from fps.proofs.several_indices import CaseSplit, order_in
 from fps.series import proving
 from fps.series.core import Series
 from fps.series.inspection import check_domain, head_below

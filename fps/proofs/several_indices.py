@@ -26,12 +26,6 @@ class CaseSplit(NamedTuple):
         """It has no certificate."""
 
 
-def substituted(u: Expr, values: Mapping[Index, Expr]) -> Expr:
-    if u.free.isdisjoint(values):
-        return u
-    return values[u] if isinstance(u, Index) else u.map(lambda part: substituted(part, values))
-
-
 def _is_linear(u: Expr) -> bool:
     """Whether it is of degree 1 in all the indices together, with whole coefficients."""
     match u:

@@ -19,10 +19,10 @@ from fps.engine import build
 from fps.engine.equations.nodes import Solution, System
 from fps.engine.evaluate import expand
 from fps.engine.node import Node
-from fps.engine.nodes.leaves import NOTHING, VARIABLE, Known, Placeholder
+from fps.engine.nodes.leaves import NOTHING, VARIABLE, Known, Placeholder, Recurrent
 from fps.engine.nodes.termwise import Borel, Integral, Laplace
-from fps.engine.relations import formula_recurrences
-from fps.engine.relations.attempts import first_of
+from fps.engine.relations import formula_recurrences, named_forms
+from fps.engine.relations.attempts import first_of, optional
 from fps.engine.relations.formula_recurrences import (
     KnownSequence,
     Values,
@@ -201,6 +201,10 @@ class SeriesReader:
                 node = from_recurrence(
                     operator, lambda n: value_at(term, values, n) if n >= start else fmpq()
                 )
+                if isinstance(node, Recurrent) and not self.egf:
+                    # One can divide by an algebraic series, but not by any that is D-finite.
+                    named = optional(lambda: named_forms.elementary(node))
+                    return _ScaledSeries(named.node if named else node, start)
                 return _ScaledSeries(node, start)
             case [Add(terms)]:
                 return _total([self.piece([*others, term], values) for term in terms])
