@@ -13,12 +13,13 @@ from fps.describing import finding, subjects
 from fps.notation.reader import read
 
 LAWS = {"generating function", "equation", "recurrence", "closed form"}
+OTHER = "other generating function"
 
 
 def assert_true(description, offset=0):
     terms = fps.term_files.reading.parse_terms(description[0].text, listed=True).terms
     for line in description:
-        if line.kind in LAWS:
+        if line.kind in {*LAWS, OTHER}:
             f, stop = parse(line.text), offset + len(terms)
             found = f.egf_terms(stop) if line.text.startswith("E.g.f.") else f.coefficients(stop)
             assert found[offset:] == terms, line
@@ -38,7 +39,7 @@ def assert_true(description, offset=0):
 )
 def test_a_formula(text, kinds):
     found = describe(text)
-    assert {line.kind for line in found} == {"terms", "asymptotics", *kinds}
+    assert {line.kind for line in found} - {OTHER} == {"terms", "asymptotics", *kinds}
     assert {line.basis for line in found if text not in line.text} <= {"derived", "given"}
     assert_true(found)
 
@@ -57,13 +58,13 @@ def test_random_square_roots_and_hypergeometric_terms(cases):
 
 def test_terms_give_only_guesses(data):
     found = describe(CATALAN[1:], offset=1, data=data)
-    assert [line.basis for line in found] == ["given", *["guessed"] * 5, "matched"]
+    assert [line.basis for line in found] == ["given", *["guessed"] * 6, "matched"]
     assert found[-1].text.startswith("A900002 matches on 23 terms")
     assert_true(found, 1)
     assert [line.kind for line in describe(SIGMA)] == ["terms"]
     assert describe("A900002", data=data)[1].basis == "guessed"
     assert describe("A000108")[1][1:3] == ("derived", "G.f.: (1 - sqrt(1 - 4*x))/(2*x)")
-    assert describe("a(n) = n^n")[-1].basis == "estimated"
+    assert describe("a(n) = n^n + gcd(n, 5)")[-1].basis == "estimated"
 
 
 def test_a_slow_line_is_given_up(monkeypatch):
@@ -101,7 +102,7 @@ def test_the_command(command, tmp_path):
     draft = tmp_path / "draft.txt"
     assert command("describe", "exp(-x)/(1-x)", "--egf", "--format", "oeis", "-o", draft)[0] == 0
     assert fps.oeis.read_entries(draft)[0].terms == DERANGEMENTS[:20]
-    assert command("check", draft)[::2] == (0, "fps: 4 agree, 0 differ, 1 unread\n")
+    assert command("check", draft)[::2] == (0, "fps: 5 agree, 0 differ, 0 unread\n")
 
 
 @pytest.mark.parametrize(

@@ -91,7 +91,7 @@ def test_random_sums_and_formulas(cases):
 @pytest.mark.parametrize(
     "text, egf, form",
     [
-        ("(1 - sqrt(1-4x))/(2x)", False, "binomial(2*n, n)/(n + 1)"),
+        ("(1 - sqrt(1-4x))/(2x)", False, "Catalan(n)"),
         ("A = 1 + x*A^3", False, "binomial(3*n, n)/(2*n + 1)"),
         ("a(0) = 0, a(1) = -1, a(n) = n*a(n-1) + (n-2)*2^(n-1)", False, "n! - 2^n"),
         ("exp(x)*(x + x^2)", True, "n^2"),

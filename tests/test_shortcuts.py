@@ -157,7 +157,7 @@ def test_equal_subexpressions_are_one_node():
 
 def test_printed_relations():
     f = (1 - sqrt(1 - 4 * x)) / (2 * x)
-    assert str(f.recurrence()) == "(n + 1)*a(n) - (4*n - 2)*a(n-1) = 0 for n >= 1"
+    assert str(f.recurrence()) == "(n + 1)*a(n) - 2*(2*n - 1)*a(n-1) = 0 for n >= 1"
     assert str(exp(x**2).differential_equation()) == "A'(x) - 2*x*A(x) = 0"
     with pytest.raises(fps.DomainError, match="no linear differential equation"):
         tan(x).recurrence()

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import stat
 import sys
 from collections.abc import Iterable, Iterator
@@ -14,6 +15,8 @@ T = TypeVar("T")
 
 # "/dev/fd/3", "/proc/self/fd/1"
 _DESCRIPTOR = re.compile(r"/(?:dev|proc/self)/fd/(\d+)")
+# "1, -2, 3/4", perhaps after a word such as "derived"
+_TERMS = re.compile(r"([a-z]+ +|)((?:[-\d/]++, )++[-\d/]+)")
 
 
 def note(message: str) -> None:
@@ -78,6 +81,19 @@ def replacing(name: str) -> Iterator[BinaryIO]:
         draft.unlink(missing_ok=True)
 
 
+def _wrapped(line: str) -> str:
+    """A line of terms is broken between terms, at the terminal's width. Others are left whole."""
+    if not (match := _TERMS.fullmatch(line)):
+        return line
+    width, rows = shutil.get_terminal_size().columns, [match[1]]
+    for i, term in enumerate(re.findall(r"[^ ]+", match[2])):
+        if i and len(rows[-1]) + 1 + len(term) > width:
+            rows.append(" " * len(match[1]) + term)
+        else:
+            rows[-1] += " " * bool(i) + term
+    return "\n".join(rows)
+
+
 def write(lines: Iterable[str], name: str | None, at_once: bool = False) -> None:
     """Lines end in LF on every system, as the OEIS wants. `at_once` is for lines that come
     slowly."""
@@ -89,7 +105,7 @@ def write(lines: Iterable[str], name: str | None, at_once: bool = False) -> None
         raise OSError("standard output is closed; name a file with -o")
     if isinstance(sys.stdout, TextIOWrapper):
         sys.stdout.reconfigure(newline="\n", errors="backslashreplace")
-    for line in lines:
+    for line in map(_wrapped, lines) if sys.stdout.isatty() else lines:
         sys.stdout.write(line + "\n")
         if at_once:
             sys.stdout.flush()

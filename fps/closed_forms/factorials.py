@@ -12,8 +12,10 @@ from math import gcd, inf
 from flint import fmpq, fmpq_poly
 
 from fps.basics.budget import NotApplicable
+from fps.expressions.printer import text
 from fps.expressions.simplify import add, call, collected, expanded, multiply, power
-from fps.expressions.tree import ZERO, Expr, Index, RangeFold, Symbol
+from fps.expressions.tree import ZERO, Add, Expr, Index, RangeFold, Symbol
+from fps.expressions.usual_form import absorbed
 from fps.kernels.rational_functions import RationalFunction
 from fps.operators.bivariate import UNIT
 from fps.operators.formulas import in_factors, polynomial, scalar, shortest
@@ -22,6 +24,7 @@ from fps.operators.petkovsek import HypergeometricSolution
 from fps.operators.polynomials import (
     FieldValue,
     are_rational,
+    constant,
     from_values,
     in_order,
     is_negative,
@@ -108,8 +111,38 @@ def _wants_rising_factorials(atoms: Atoms) -> bool:
     return not is_alone and all(atom[-1].offset >= 0 for atom, _ in symbolic)
 
 
-def expression(term: HypergeometricSolution, n: fmpq_poly, letter: Symbol) -> Expr:
-    """The term at n, which is a polynomial of degree 1 in the letter."""
+def _named(least: int) -> Iterator[tuple[str, fmpq_poly, Atoms, RationalFunction, fmpq]]:
+    """Functions and their arguments, each as atoms times a rational function and a power."""
+    for j in range(-1 if least > 0 else 0, 3):
+        m, twice = _multiple(1, fmpq(j)), _multiple(2, fmpq(2 * j))
+        inverse = RationalFunction(fmpq_poly([1]), fmpq_poly([j + 1, 1]))
+        yield "catalan", fmpq_poly([j, 1]), [(Binomial(twice, m), 1)], inverse, fmpq(1)
+        atoms, scale = [(Factorial(twice), 1), (Factorial(m), -1)], constant(fmpq(2) ** -j)
+        yield "doublefactorial", fmpq_poly([2 * j - 1, 2]), [*atoms], scale, fmpq(1, 2)
+
+
+def expression(term: HypergeometricSolution, n: fmpq_poly, letter: Symbol, least: int = 0) -> Expr:
+    """The term at n, which is a polynomial of degree 1 in the letter, and at least `least`.
+
+    Catalan numbers and double factorials are named where that is shorter.
+    """
+    forms, e = [_with_factorials(term, n, letter)], term.powers.get((fmpq(1, 2), fmpq(1)), 0)
+    for name, argument, atoms, factor, base in _named(least) if e and n[1] == 1 else ():
+        shape, value = _value(atoms)
+        powers, rest = Counter(term.powers), term.factor
+        powers.subtract({(c, fmpq(1)): e * count for c, count in shape.powers})
+        for _ in range(abs(e)):
+            rest = rest / (value * factor) if e > 0 else rest * value * factor
+        others = {p: count for p, count in powers.items() if count}
+        quotient = HypergeometricSolution(rest, term.base / (shape.base * base) ** e, others)
+        if len(others) < len(term.powers):
+            p = argument(n)
+            named = call(name, expanded(p, letter) if p[1].q == 1 else collected(p, letter))
+            forms.append(multiply(_with_factorials(quotient, n, letter), power(named, e)))
+    return shortest(*map(absorbed, forms))
+
+
+def _with_factorials(term: HypergeometricSolution, n: fmpq_poly, letter: Symbol) -> Expr:
 
     def size(atoms: Atoms) -> float:
         try:
@@ -155,4 +188,6 @@ def expression(term: HypergeometricSolution, n: fmpq_poly, letter: Symbol) -> Ex
     rest = multiply(*factors, power(in_factors(bottom, letter), -1))
     is_reciprocal = isinstance(base, fmpq) and base.p == 1
     growth = power(1 / base, multiply(-1, index)) if is_reciprocal else power(scalar(base), index)
-    return shortest(*(multiply(f(top, letter), growth, rest) for f in (in_factors, polynomial)))
+    # It may come to stand in a product, where a sum needs brackets.
+    forms = (multiply(f(top, letter), growth, rest) for f in (in_factors, polynomial))
+    return min(forms, key=lambda form: len(text(form)) + 2 * isinstance(form, Add))

@@ -8,12 +8,13 @@ order. See Petkovsek, Wilf and Zeilberger, "A = B" (1996), chapter 8.
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from itertools import accumulate
 from math import gcd, prod
 
 from flint import fmpq, fmpq_poly
 
-from fps.basics.budget import require
-from fps.basics.generic import taylor_shift
+from fps.basics.budget import if_applicable, require
+from fps.basics.generic import interpolate, taylor_shift
 from fps.basics.numbers import factorial, rational_poly
 from fps.closed_forms import factorials, partial_fractions
 from fps.closed_forms.scalars import ScalarDomain
@@ -21,11 +22,11 @@ from fps.engine.relations.attempts import first_of
 from fps.engine.relations.p_recursive import PRecursiveSequence
 from fps.errors import DomainError
 from fps.expressions.simplify import add, call, congruent, expanded, multiply
-from fps.expressions.tree import Expr, K, N, RangeFold, Symbol, number
+from fps.expressions.tree import ZERO, Expr, K, N, RangeFold, Symbol, number
 from fps.kernels.rational_functions import RationalFunction
 from fps.operators import minimal_recurrence, ore, petkovsek
 from fps.operators.elimination import over_one_denominator
-from fps.operators.formulas import scalar
+from fps.operators.formulas import scalar, shortest
 from fps.operators.petkovsek import HypergeometricSolution
 from fps.operators.polynomials import (
     FieldValue,
@@ -131,7 +132,8 @@ def hypergeometric(
     a: PRecursiveSequence, n: fmpq_poly = _IDENTITY, letter: Symbol = N
 ) -> FormAndStart:
     solutions, start = _combination(a)
-    return add(*(factorials.expression(h, n, letter) for h in solutions)), start
+    start = max(start, a.lowest)
+    return add(*(factorials.expression(h, n, letter, start) for h in solutions)), start
 
 
 def _interlaced(a: PRecursiveSequence, modulus: int) -> FormAndStart:
@@ -151,6 +153,37 @@ def interlaced(a: PRecursiveSequence) -> FormAndStart:
     moduli = [stride] if 1 < stride <= _WIDEST_STRIDE else []
     moduli += [m for m in small if m != stride]
     return first_of(*(partial(_interlaced, a, m) for m in moduli))
+
+
+def _with_harmonic_numbers(
+    h: HypergeometricSolution, differences: PRecursiveSequence, start: int, before: FieldValue
+) -> Expr:
+    """h(n) times `before` plus the differences from `start` to n, if those are a rational function
+    with simple poles at integers."""
+    solutions = _combination(differences)[0]
+    require(differences.is_rational and len(solutions) == 1)
+    require(solutions[0].base == 1 and not solutions[0].powers)
+    top, bottom = parts(solutions[0].factor)
+    poles = {-int(r.p): top(r) / bottom.derivative()(r) for r, e in bottom.roots() if r.q == 1 == e}
+    require(0 < len(poles) == bottom.degree() and start + min(poles) > 0)
+    whole = top // bottom
+    sums = accumulate(map(whole, range(start, start + len(whole))), initial=fmpq())
+    common = RationalFunction(interpolate([*sums], start - 1)) + constant(before)
+    forms = []
+    for shift in {*poles, 0}:
+        rest = common
+        for j, c in poles.items():
+            # This turns harmonic(n + shift) into the sum of 1/(k + j) from `start` to n.
+            rest += constant(-c * fmpq.harmonic(start - 1 + j))
+            for i in range(min(j, shift) + 1, max(j, shift) + 1):
+                rest += RationalFunction(fmpq_poly([c if j > shift else -c]), _IDENTITY + i)
+        weight, plain = (
+            factorials.expression(h._replace(factor=h.factor * f), _IDENTITY, N) if f else ZERO
+            for f in (constant(sum(poles.values(), fmpq())), rest)
+        )
+        if shift >= max(poles) or start + shift > 0:
+            forms.append(add(multiply(weight, call("harmonic", add(N, shift))), plain))
+    return shortest(*forms)
 
 
 def _summed(a: PRecursiveSequence, h: HypergeometricSolution) -> FormAndStart:
@@ -175,6 +208,8 @@ def _summed(a: PRecursiveSequence, h: HypergeometricSolution) -> FormAndStart:
     differences = PRecursiveSequence(recurrence, lambda k: u(k) - u(k - 1), 0, lowest)
     body, start = hypergeometric(differences, letter=K)
     start = earliest(body, K, differences.term, max(start, lowest), lowest)
+    if form := if_applicable(lambda: _with_harmonic_numbers(h, differences, start, u(start - 1))):
+        return form, max(start - 1, lowest)
     total = add(scalar(simplest(u(start - 1))), RangeFold(body, K, False, number(start), N))
     return multiply(factorials.expression(h, _IDENTITY, N), total), max(start - 1, lowest)
 

@@ -106,7 +106,10 @@ def _single_sum(shape: Expr, outer: Expr) -> Expr:
         return _linear(p)
 
     outside: list[Expr] = [number(c)]
-    inside = [power(base, written(e, base < 0)) for base, e in term.bases.items()]
+    bases = dict(term.bases)
+    if twin := next((b for b, e in bases.items() if b > 1 and e == bases.get(fmpq(-1))), None):
+        bases[-twin], _ = bases.pop(twin), bases.pop(fmpq(-1))
+    inside = [power(base, written(e, base == -1)) for base, e in bases.items()]
     for name, a, b in [*term.factors, *[("power", m / (r or 1), _ZERO - 1)] * bool(r)]:
         if name == "factorial":
             inside.append(power(call(name, written(a)), -1))
@@ -125,7 +128,24 @@ def _single_sum(shape: Expr, outer: Expr) -> Expr:
     else:
         require(_is_natural(limit := term.limits[1 - fixed]) and fixed == 0)
         last = written(limit)
-    return multiply(*outside, RangeFold(multiply(*inside), K, False, ZERO, last))
+    first: Expr = ZERO
+    for name, a, b in term.factors if other else ():
+        # A binomial coefficient is 0 where its lower index exceeds a natural upper one.
+        room = (a - b).compose(*_INDICES, m, _N).compose(*values, _M, _N)
+        slope, pace = room[0, 0, 0, 1], room[1, 0, 0, 0] + room[0, 1, 0, 0]
+        if name == "binomial" and _is_natural(a) and slope * pace < 0:
+            end = _linear(-(slope * _N + room[0, 0, 0, 0]) / pace)
+            at_zero = -room[0, 0, 0, 0] / pace
+            if abs(pace) > 1 and slope.q == pace.q == 1:
+                whole = _linear((slope * _N + room[0, 0, 0, 0]) * (1 if slope > 0 else -1))
+                end = call("floor" if pace < 0 else "ceiling", multiply(1 / abs(pace), whole))
+            elif abs(pace) != 1 or slope.q > 1 or at_zero.q > 1:
+                continue
+            if pace < 0 and slope * other < -pace and at_zero * other <= n[0, 0, 0, 0]:
+                last = end
+            elif pace > 0 and at_zero > -1:
+                first = end
+    return multiply(*outside, RangeFold(multiply(*inside), K, False, first, last))
 
 
 def _times_factorial(form: Expr) -> Expr:

@@ -32,6 +32,8 @@ from fps.rings.ring import Scalar
 
 # A factored polynomial is preferred, unless it is longer by more than so many characters.
 _FACTORS_ARE_WORTH = 8
+# Beyond these sizes, factoring could make printing slow.
+_LONGEST_FACTORED, _MOST_BITS_FACTORED = 400, 4000
 
 
 def show(u: Expr, as_latex: bool = False) -> str:
@@ -73,19 +75,34 @@ def of_polynomial(p: fmpz_poly, step: int = 1, start: int = 0) -> Expr:
     return of_terms(fmpq_poly(p).coeffs(), start, step)
 
 
+def _in_factors(
+    p: fmpq_poly, letter: Expr, falling: bool, whole: Expr, step: int = 1
+) -> list[Expr]:
+    """The irreducible factors of p(letter^step), unless it is much shorter as a `whole`."""
+    if len(p) > _LONGEST_FACTORED or p.numer().height_bits() > _MOST_BITS_FACTORED:
+        return [whole]
+    content, factors = p.numer().factor()
+    factors.sort(
+        key=lambda pair: (len(pair[0]), bool(pair[0][0]), pair[0].coeffs()[::-1] * falling)
+    )
+    parts = []
+    for factor, e in factors:
+        present = [(c, i * step) for i, c in enumerate(factor.coeffs()) if c][
+            :: -1 if falling else 1
+        ]
+        sign = -1 if present[0][0] < 0 else 1
+        content *= sign**e
+        base = sum_of(term(fmpq(sign * c), i, letter) for c, i in present)
+        base = letter if text(base) == text(letter) else base
+        parts.append(Pow(base, number(e)) if e > 1 else base)
+    product = Mul((number(fmpq(content, p.denom())), *parts))
+    is_short = len(text(product)) <= len(text(Mul((whole,)))) + _FACTORS_ARE_WORTH
+    return [*product.factors] if is_short else [whole]
+
+
 def in_factors(p: fmpz_poly, step: int = 1) -> Expr:
     """p(x^step) as a product of irreducible polynomials, unless it is much shorter without."""
-    content, factors = p.factor()
-    parts = []
-    for factor, e in sorted(factors, key=lambda pair: (len(pair[0]), bool(pair[0][0]))):
-        sign = -1 if factor[0] < 0 else 1
-        content *= sign**e
-        base = of_polynomial(factor * sign, step)
-        base = X if text(base) == "x" else base
-        parts.append(Pow(base, number(e)) if e > 1 else base)
-    product, whole = Mul((number(content), *parts)), Mul((of_polynomial(p, step),))
-    shortest = product if len(text(product)) <= len(text(whole)) + _FACTORS_ARE_WORTH else whole
-    return times(*shortest.factors)
+    return times(*_in_factors(fmpq_poly(p), X, False, of_polynomial(p, step), step))
 
 
 def applied(name: str, argument: Expr = X, primes: int = 0) -> Expr:
@@ -116,7 +133,8 @@ def combination(
         elif present:
             sign = -1 if present[0][0] < 0 else 1
             p = sum_of(term(sign * c, e, letter) for c, e in present)
-            parts.append(times(number(sign), p, factor))
+            in_parts = _in_factors(sign * fmpq_poly(values), letter, falling, p)
+            parts.append(times(number(sign), *in_parts, factor))
     return sum_of(parts)
 
 
