@@ -11,7 +11,6 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from math import inf
-from typing import NamedTuple
 
 from flint import fmpq
 
@@ -24,12 +23,13 @@ from fps.engine.compiled import program
 from fps.engine.compiled.arithmetic import DECLINED, LARGEST, Native, bits_of, native
 from fps.engine.compiled.program import Piecewise
 from fps.engine.node import Node
-from fps.engine.nodes.leaves import VARIABLE, Rule
+from fps.engine.nodes.leaves import VARIABLE, Recurrent, Rule, WrittenRule
+from fps.engine.nodes.leaves import SymbolicRule as SymbolicRule
 from fps.engine.relations import formula_recurrences, linear_rules
 from fps.engine.relations.attempts import optional
 from fps.engine.relations.from_recurrences import from_recurrence
 from fps.errors import DomainError, InternalDomainError, unrequested
-from fps.expressions.tree import Apply, Expr, Fold, Index, RangeFold
+from fps.expressions.tree import Apply, Expr, Fold, RangeFold
 from fps.operators import ore
 from fps.operators.ore import RecurrenceOperator
 from fps.operators.polynomials import integer_roots
@@ -217,19 +217,6 @@ def exact(value: object) -> Value:
     return scalar if isinstance(scalar, fmpq) else to_series(from_scalar(scalar))
 
 
-class SymbolicRule(NamedTuple):
-    """The rule from index `start` on, where `letter` is that of the term plus `shift`.
-
-    It is a formula for the term or, if `solved` is not set, an expression that is 0.
-    """
-
-    term: Expr
-    letter: Index
-    shift: int
-    start: int
-    solved: bool
-
-
 def _derivation(
     table: Table, given: Sequence[int], rule: SymbolicRule
 ) -> Callable[[], RecurrenceOperator]:
@@ -307,12 +294,19 @@ def generating_function(
     if sum_free and not symbolic and switch.enabled():
         with budget(_SERIES_WORK, essential=False):
             node = optional(lambda: from_recurrence(recurrence(), term))
+    written = rule and WrittenRule(rule, table.name, first, max(given, default=first - 1))
+    if isinstance(node, Recurrent):
+        node = Recurrent(node.weights, node.initial, written)
     if node is None:
         has_history = (
             rule and not rule.solved and any(type(p) is RangeFold for p in rule.term.walk())
         )
         node = Rule(
-            term, recurrence if derive else None, first_terms, equation if has_history else None
+            term,
+            recurrence if derive else None,
+            first_terms,
+            equation if has_history else None,
+            written,
         )
         node.symbolic = symbolic
     return wrap(build.multiply(build.power(VARIABLE, first), node))

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextvars import ContextVar
 from math import ceil, isqrt
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
@@ -18,6 +18,7 @@ from fps.rings.ring import Scalar
 from fps.settings import check_count
 
 if TYPE_CHECKING:
+    from fps.expressions.tree import Expr, Index
     from fps.operators.ore import RecurrenceOperator
 
 # A polynomial is told from others by its value only up to this size, so that keys stay short.
@@ -68,6 +69,31 @@ NOTHING, UNITY, VARIABLE = Known(ZERO), Known(ONE), Known(X)
 active_rules: ContextVar[tuple[tuple[Node, int], ...]] = ContextVar("active_rules", default=())
 
 
+class SymbolicRule(NamedTuple):
+    """The rule from index `start` on, where `letter` is that of the term plus `shift`.
+
+    It is a formula for the term or, if `solved` is not set, an expression that is 0.
+    """
+
+    term: "Expr"
+    letter: "Index"
+    shift: int
+    start: int
+    solved: bool
+
+
+class WrittenRule(NamedTuple):
+    """Coefficient n is term `first` + n of the sequence that has this name and this rule.
+
+    No term after index `given` is given by itself.
+    """
+
+    rule: SymbolicRule
+    name: str
+    first: int
+    given: int
+
+
 class _Listed(Node):
     """An endless power series of which only the terms are known."""
 
@@ -90,6 +116,9 @@ class Rule(_Listed):
     recurrence: "Callable[[], RecurrenceOperator] | None" = None
     first_terms: Callable[[int], list[Any] | None] | None = None
     equation: Callable[[Node], Node] | None = None
+    written: WrittenRule | None = None
+    # If it is not 0, no coefficient is larger than this in size.
+    bound: int = 0
 
     def describe(self) -> None:
         super().describe()
@@ -147,10 +176,15 @@ class Recurrent(_Listed):
 
     weights: Sequence[Any]
     initial: Sequence[Any]
+    written: WrittenRule | None = None
 
     def describe(self) -> None:
         super().describe()
         self.symbolic = any(hasattr(value, "ring") for value in (*self.weights, *self.initial))
+
+    def data(self) -> tuple[Any, ...]:
+        """The rule only says more of the same terms, and a pickle does without it."""
+        return self.weights, self.initial
 
     def compute(self, n: Exponent) -> Task[Block]:
         count = ceil(n)
@@ -163,6 +197,8 @@ class Recurrent(_Listed):
 
 class Pentagonal(_Listed):
     """(1 - x)(1 - x^2)(1 - x^3)..., by Euler's pentagonal number theorem."""
+
+    bound = 1
 
     def settle(self) -> Task[Exponent]:
         self.valuation_is_exact = True
