@@ -15,7 +15,7 @@ from fps.series.core import node_of
 
 def test_a_slow_clock_changes_no_answer(monkeypatch):
     def answers():
-        texts = ["T = x*exp(Sum_{k>=1} T(x^k)/k)", "a(n) = floor(3^n/n)"]
+        texts = ["T = x*exp(Sum_{k>=1} T(x^k)/k)", "a(n) = 3^n + gcd(n, 5)"]
         return [str(parse(text).asymptotics()) for text in texts]
 
     usual, real = answers(), budgets.thread_time

@@ -5,7 +5,7 @@ That can show a weight to be nonzero, but never to be zero. So the terms are tak
 largest solution shows. If it never does, the law is derived only if the formula rules that out.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from collections.abc import Sequence as Listing
 from contextlib import suppress
 from functools import partial
@@ -15,7 +15,7 @@ from typing import NamedTuple
 from flint import acb, acb_mat, arb, fmpq, fmpq_poly, fmpz_poly
 
 from fps.asymptotics import classes, formal_solutions, poles
-from fps.asymptotics.ball_numbers import BITS, Num, gamma, roots, unnamed, widened
+from fps.asymptotics.ball_numbers import BITS, Num, gamma, num, roots, unnamed, widened
 from fps.asymptotics.classes import Piece, class_laws
 from fps.asymptotics.components import (
     AsymptoticComponent,
@@ -25,7 +25,9 @@ from fps.asymptotics.components import (
     largest_scale,
     with_conjugates,
 )
+from fps.asymptotics.identification import LEAST_BITS
 from fps.asymptotics.log_puiseux import LogPuiseuxSeries
+from fps.asymptotics.stirling import leading_key
 from fps.asymptotics.term_balls import size_near
 from fps.basics.budget import MILLION, BudgetExceeded, NotApplicable, budget, require, spend
 from fps.basics.flint_state import at_precision
@@ -53,6 +55,12 @@ _NONZERO_BITS, _ENOUGH_BITS = 8, 36
 _MOST_SOLUTIONS, _LATEST_START = 60, 1000
 # The formal solutions get so many further terms, which make the fitted constants more accurate.
 _EXTRA_DEPTH = 5
+# For a constant that is to be identified, they get so many, and are fitted as far out as this.
+# The error is then about depth!/n^depth at a third of that index, which is 10^-68.
+_SHARP_DEPTH, _SHARP_END = 24, 19_200
+
+
+Hints = Callable[[], Iterable[Listing[AsymptoticComponent]]]
 
 
 class _Connected(NamedTuple):
@@ -62,12 +70,12 @@ class _Connected(NamedTuple):
     certain: bool
 
 
-def far_terms(a: PRecursiveSequence) -> Iterator[list[arb]]:
+def far_terms(a: PRecursiveSequence, end: int = _FIRST_END) -> Iterator[list[arb]]:
     """Ever more terms, by the recurrence in floating point, for as long as the budget lasts.
 
     Two runs that round differently show how many bits are right.
     """
-    end, bits = max(_FIRST_END, 4 * a.recurrence.regular), 2 * BITS
+    end, bits = max(end, 4 * a.recurrence.regular), 2 * BITS
     while True:
         first, second = (
             at_precision(partial(_run, a, end, scale, bits), bits) for scale in (1, _SCALE)
@@ -142,11 +150,11 @@ class _Growth(NamedTuple):
 
 
 class _Connection:
-    def __init__(self, a: PRecursiveSequence, count: int) -> None:
-        self.order, self.depth = a.recurrence.order, count + _EXTRA_DEPTH
+    def __init__(self, a: PRecursiveSequence, depth: int, exact: bool = True) -> None:
+        self.order, self.depth = a.recurrence.order, depth
         self.weights = [taylor_shift(weight, self.order) for weight in a.recurrence.weights[::-1]]
         self.growths = [
-            _Growth(s, z, p, times)
+            _Growth(s, z if exact else Num(z.ball), p, times)
             for s, p, times in formal_solutions.growths(self.weights)
             for z in roots(p)
             if not z.ball.imag < 0
@@ -184,7 +192,7 @@ class _Connection:
         present, unseen = [], []
         late, early = (_constants(basis, values, stop) for stop in (end, end * 2 // 3))
         for component, c, other in zip(basis, late, early):
-            ball = widened(c, 2 * abs(c - other) + abs(c) * arb(2) ** -100)
+            ball = widened(c, 2 * abs(c - other) + abs(c) * arb(2) ** -270)
             accurate = ball.rel_accuracy_bits() > _NONZERO_BITS
             if accurate and abs(c * component.value(end - 1)) > arb(size - _INVISIBLE).exp():
                 constant = unnamed(acb(ball.real) if ball.imag.contains(0) else ball)
@@ -211,9 +219,60 @@ class _Connection:
         return converges(max(radii, default=arb(2) ** -20 / (1 + top.modulus.ball.real.upper())))
 
 
-def _connected(a: PRecursiveSequence, count: int, converges: Callable[[arb], bool]) -> _Connected:
+def _with_constant_of(
+    component: AsymptoticComponent, others: Listing[AsymptoticComponent]
+) -> AsymptoticComponent:
+    """With the constant that the same term has in one of the others, if there is such a term."""
+    key, terms = leading_key(component.series), component.series.terms
+    for other in others:
+        same = other.factorial == component.factorial and not other.pattern
+        same = same and other.base.ball.overlaps(component.base.ball)
+        if same and not (other.head + component.head.scaled(-1)).terms:
+            if (c := other.series.terms.get(key)) and c.ball.overlaps(terms[key].ball):
+                ratios = {k: each / terms[key] for k, each in terms.items()} | {key: num(1)}
+                series = LogPuiseuxSeries(ratios, component.series.order).scaled(c)
+                return component._replace(series=series)
+    return component
+
+
+def _constant(component: AsymptoticComponent) -> Num:
+    return component.series.terms[leading_key(component.series)]
+
+
+def _sharpened(
+    a: PRecursiveSequence, present: list[AsymptoticComponent], known: Hints
+) -> list[AsymptoticComponent]:
+    """With exact constants where another method derives them, and else with many more digits."""
+    top = largest_scale(map(first_scale, present))
+    for others in known():
+        exact = [each for each in others if each.series.terms and _constant(each).shown()]
+        present = [_with_constant_of(each, exact) for each in present]
+        leading = [_constant(each) for each in present if not first_scale(each).compare(top)]
+        if all(c.shown() for c in leading):
+            return present
+    with budget(3 * MILLION, essential=False), suppress(NotApplicable):
+        require(any(_constant(each).is_real for each in present))
+        sharp = _Connection(a, _SHARP_DEPTH, exact=False).fitted(next(far_terms(a, _SHARP_END)))[0]
+        better = [
+            each._replace(series=LogPuiseuxSeries({key: unnamed(acb(c.ball.real))}))
+            for each in sharp
+            for key, c in [(leading_key(each.series), _constant(each))]
+            if c.is_real and c.ball.rel_accuracy_bits() > LEAST_BITS
+        ]
+        present = [
+            each if _constant(each).shown() else _with_constant_of(each, better) for each in present
+        ]
+    return present
+
+
+def _connected(
+    a: PRecursiveSequence,
+    count: int,
+    converges: Callable[[arb], bool],
+    known: Hints = list,
+) -> _Connected:
     require(a.recurrence.order)
-    connection = _Connection(a, count)
+    connection = _Connection(a, count + _EXTRA_DEPTH)
     if a.recurrence.order == 1:
         (growth,) = connection.growths
         if exact := optional(lambda: _hypergeometric_constant(a, connection.weights, growth.z)):
@@ -241,7 +300,9 @@ def _connected(a: PRecursiveSequence, count: int, converges: Callable[[arb], boo
                 break
     if best is None:
         raise NotApplicable
-    return best
+    present = [each for each in best.components if each.series.terms]
+    remainders = [each for each in best.components if not each.series.terms]
+    return best._replace(components=_sharpened(a, present, known) + remainders)
 
 
 def _in_class(a: PRecursiveSequence, residue: int, modulus: int) -> PRecursiveSequence | None:
@@ -260,13 +321,17 @@ def _in_class(a: PRecursiveSequence, residue: int, modulus: int) -> PRecursiveSe
 
 
 def pieces(
-    a: PRecursiveSequence, count: int, converges: Callable[[arb], bool]
+    a: PRecursiveSequence,
+    count: int,
+    converges: Callable[[arb], bool],
+    known: Hints,
 ) -> tuple[list[Piece], bool]:
     """The expansion, and whether all larger solutions are ruled out.
 
     `converges` says whether the formula shows that the series does on a disc of some radius.
+    `known` gives first terms that other methods derive, for the sake of their exact constants.
     """
-    components, certain = _connected(a, count, converges)
+    components, certain = _connected(a, count, converges, known)
     parts = class_laws([Piece(components)], 1)
     if all(part.known for part in parts):
         return [Piece(components)], certain

@@ -7,7 +7,7 @@ from math import prod
 
 from flint import arb, fmpq
 
-from fps.asymptotics import formal_solutions, majorants
+from fps.asymptotics import envelopes, formal_solutions, majorants
 from fps.asymptotics.ball_numbers import num, roots
 from fps.asymptotics.candidates import Census
 from fps.asymptotics.circuit import Circuit, Gate
@@ -19,7 +19,7 @@ from fps.engine.equations.nodes import Solution
 from fps.engine.node import Node
 from fps.engine.nodes.analytic import Compose, Function, Revert
 from fps.engine.nodes.arithmetic import Power, Product, Sum
-from fps.engine.nodes.leaves import Known, Pentagonal
+from fps.engine.nodes.leaves import Known, Pentagonal, Rule
 from fps.engine.nodes.termwise import Derivative, DivisorSum, Integral
 from fps.engine.relations import d_finite
 from fps.engine.relations.annihilator import QUICK
@@ -30,6 +30,8 @@ from fps.kernels import taylor
 
 # A geometric bound may hold only from a later term on. So many terms may be looked at singly first.
 _SINGLE_TERMS = (0, 4, 16, 64)
+# The terms of a rule are bounded from one of these indices on.
+_TAILS = (16, 256, 10**4)
 # An equation may use its own solution only within this part of the radius, to avoid circularity.
 _WELL_INSIDE = 0.999
 
@@ -62,6 +64,8 @@ class Convergence:
                 return self(argument, radius)
             case Pentagonal() | DivisorSum():
                 return radius < 1 and all(self(child, radius) for child in node.children)
+            case Rule() if any(envelopes.tail_bound(node, k, radius) is not None for k in _TAILS):
+                return True
             case InfiniteFold():
                 return self._of_terms(node, radius, first)
             case Solution(system) if system in self.assumed:
@@ -86,8 +90,8 @@ class Convergence:
         family = node.family
         if (stop := getattr(family.source, "size", None)) is None:
             starts = (first + more for more in _SINGLE_TERMS)
-            converges = partial(majorants.tail_converges, family, node.product)
-            stop = next((k for k in starts if converges(k, radius, self)), None)
+            bound = partial(majorants.tail_bound, family, node.product)
+            stop = next((k for k in starts if bound(k, radius, self) is not None), None)
         return stop is not None and all(self(family.term(k), radius) for k in range(first, stop))
 
     def of_truncations(self, census: Census, radius: arb) -> bool:

@@ -3,29 +3,30 @@
 from collections.abc import Sequence
 from math import lcm
 
-from flint import arb, fmpq, fmpq_poly, fmpz_poly
+from flint import acb, arb, fmpq, fmpq_poly, fmpz_poly
 
-from fps.asymptotics.ball_numbers import Num, num, pi, turned
+from fps.asymptotics.ball_numbers import Num, imaginary, num, pi, turned
 from fps.asymptotics.classes import ClassLaw
 from fps.asymptotics.components import AsymptoticComponent, AsymptoticTerm
-from fps.asymptotics.log_puiseux import parts_of
+from fps.asymptotics.identification import identified
+from fps.asymptotics.log_puiseux import LogPuiseuxSeries, key_of, parts_of
 from fps.asymptotics.result import Constant
+from fps.asymptotics.stirling import leading_key
 from fps.basics.budget import require, spend
 from fps.expressions.printer import text
 from fps.expressions.simplify import add, call, congruent, expanded, factors_of, multiply, power
 from fps.expressions.tree import (
     ONE,
     ZERO,
-    Add,
     Call,
     Expr,
     N,
     Pow,
-    Rational,
     Symbol,
     is_condition,
     number,
 )
+from fps.expressions.usual_form import tidied
 
 # A longer period is shown as a cosine. Tables are merged only up to the second, to stay readable.
 _LONGEST_PERIOD, _LONGEST_MERGED = 120, 12
@@ -51,19 +52,6 @@ def _over(c: Num, unit: Num) -> Num:
     return next((num(sign) for sign in (1, -1) if not c - unit * sign), c / unit)
 
 
-def _absorbed(e: Expr) -> Expr:
-    """3*3^(n + 1/2) as 3^(n + 3/2)."""
-    first, *factors = factors_of(e)
-    for f in factors:
-        match first, f:
-            case Rational(c), Pow(Rational(fmpq(q=1) as b), Add(terms)) if b > 1:
-                if step := (c.p % b.p == 0) - (c.q % b.p == 0):
-                    shifted = power(b, add(*terms, step))
-                    others = (shifted if g is f else g for g in factors)
-                    return _absorbed(multiply(c / b**step, *others))
-    return e
-
-
 def _tables(
     components: Sequence[AsymptoticComponent], residue: int, modulus: int
 ) -> list[list[Num]]:
@@ -85,16 +73,48 @@ def _tables(
     return tables
 
 
+def _raised(value: Num, exponent: Expr, base: Expr) -> Expr:
+    """A power of a number that is shown as `base`."""
+    if isinstance(base, Call) and base.name == "exp":
+        return call("exp", multiply(base.arguments[0], exponent))
+    inverse = (value**-1).shown()
+    simple = isinstance(base, Pow) or text(base).startswith("1/")
+    if simple and inverse is not None and len(text(inverse)) < len(text(base)):
+        return power(inverse, multiply(-1, exponent))
+    return power(base, exponent)
+
+
 class Display:
     def __init__(self) -> None:
         self.constants: dict[Symbol, Constant] = {}
         # The residue and the modulus of the class that is being written.
         self._class = 0, 1
+        # The fewest digits from which a constant was identified, if one was.
+        self._digits: list[int] = []
+
+    @property
+    def remark(self) -> str:
+        subject = "its constants are" if len(self._digits) > 1 else "its constant is"
+        return f"{subject} identified from {min(self._digits)} digits" if self._digits else ""
+
+    def _identified(self, value: Num, letter: str) -> Expr | None:
+        """Only a number with a private symbol is meant to be identified."""
+        if value.form is None or (found := identified(value.ball.real)) is None:
+            return None
+        self._digits.append(found.digits)
+        factor = found.factor.shown()
+        if found.root is None or factor is None:
+            return factor
+        root = Num(acb(found.root))
+        symbol = self.named(root, letter, _root_remark(root, found.polynomial))
+        return multiply(power(symbol, found.power), factor)
 
     def named(self, value: Num, letter: str, remark: str = "") -> Expr:
         if not value:
             return ZERO
         if (exact := value.shown()) is not None:
+            return exact
+        if (exact := self._identified(value, letter)) is not None:
             return exact
         ball, same = value.ball.real, [s for s in self.constants if s.name[0] == letter]
         require(ball.rel_accuracy_bits() >= _LEAST_BITS)
@@ -105,10 +125,16 @@ class Display:
         self.constants[symbol] = Constant(ball, remark.replace("@", symbol.name))
         return symbol
 
-    def _sinusoid(self, weights: Sequence[Num], phase: Expr) -> Expr:
-        """The first weight times cos(phase), plus the second times sin(phase)."""
-        pairs = zip(weights, ("cos", "sin"))
-        return add(*(multiply(self.named(c, "c"), call(f, phase)) for c, f in pairs))
+    def _cosine(self, c: Num, phase: Expr) -> Expr:
+        """c exp(i phase) and its conjugate."""
+        if not c.imag:
+            return multiply(self.named(c.real * 2, "c"), call("cos", phase))
+        if not c.real:
+            return multiply(self.named(c.imag * -2, "c"), call("sin", phase))
+        sign = -1 if c.ball.imag < 0 else 1
+        size, above = self.named(abs(c) * 2, "c"), c.conjugate() if sign < 0 else c
+        angle = multiply(sign, self.named(above.angle(), "p"))
+        return multiply(size, call("cos", add(phase, angle)))
 
     def _periodic(self, table: list[Num]) -> Expr:
         period = len(table)
@@ -117,9 +143,17 @@ class Display:
         if period == 2 and all(table):
             even, odd = ((table[0] + table[1] * sign) / 2 for sign in (1, -1))
             return add(self.named(even, "c"), multiply(self.named(odd, "c"), power(-1, N)))
-        if period == 4 and not table[0] + table[2] and not table[1] + table[3]:
-            quarter = multiply(fmpq(1, 2), call("pi"), N)
-            return self._sinusoid(table, quarter)
+        for turns in (fmpq(j, period) for j in range(1, (period + 1) // 2)):
+            # The values of a cosine obey a recurrence of order 2.
+            twice, values = 2 * acb(2 * turns).cos_pi(), [c.ball for c in table]
+            if all(
+                (values[r] - twice * values[r - 1] + values[r - 2]).contains(0)
+                for r in range(period)
+            ):
+                step = turned(pi() * (2 * turns))
+                sine = (table[1] - table[0] * step.real) / step.imag
+                phase = multiply(2 * turns, call("pi"), N)
+                return self._cosine((table[0] - sine * imaginary()) / 2, phase)
         return add(
             *(multiply(self.named(c, "c"), congruent(N, period, r)) for r, c in enumerate(table))
         )
@@ -131,12 +165,7 @@ class Display:
             shape = call("log", N) if key == 1 else power(N, -parts_of(key)[0])
             shapes.append((-b.imag if key == 1 else b.imag, shape, "b"))
         phase = add(*(multiply(self.named(b, letter), shape) for b, shape, letter in shapes))
-        size, angle, sides = abs(c) * 2, c.angle(), (c.real * 2, c.imag * -2)
-        if all(side.shown() is not None or not side for side in sides) and (
-            angle.shown() is None or not all(sides) or "arctan" in text(angle.shown() or N)
-        ):
-            return self._sinusoid(sides, phase)
-        return multiply(self.named(size, "c"), call("cos", add(phase, self.named(angle, "p"))))
+        return self._cosine(c, phase)
 
     def _factor(self, term: AsymptoticTerm, unit: Num) -> Expr:
         parts = [
@@ -153,21 +182,12 @@ class Display:
         scale = term.scale
         component = min(term.components, key=lambda each: abs(each.base.angle().ball).mid())
         base = self.named(scale.modulus, "d", _root_remark(component.base, component.polynomial))
-        inverse = (scale.modulus**-1).shown()
-        simple = isinstance(base, Pow) or text(base).startswith("1/")
-        growth = (
-            power(inverse, multiply(-1, N))
-            if simple and inverse is not None and len(text(inverse)) < len(text(base))
-            else power(base, N)
-        )
-        if isinstance(base, Call) and base.name == "exp":
-            growth = call("exp", multiply(base.arguments[0], N))
         stretched = add(
-            *(multiply(self.named(b, "b"), power(N, p)) for p, b in scale.stretched.items())
+            *(tidied(multiply(self.named(b, "b"), power(N, p))) for p, b in scale.stretched.items())
         )
         return multiply(
             power(call("factorial", N), scale.factorial),
-            growth,
+            _raised(scale.modulus, N, base),
             call("exp", stretched) if scale.stretched else 1,
         )
 
@@ -206,7 +226,38 @@ class Display:
                 blocks.append([])
             blocks[-1].append(term)
         spend(300 * len(terms))
-        return add(*(_absorbed(self._block(block)) for block in blocks))
+        return add(*(tidied(self._block(block)) for block in blocks))
+
+    def _terms(self, series: LogPuiseuxSeries, letter: str, count: int | None = None) -> list[Expr]:
+        """Largest first."""
+        keys = sorted(series.terms, key=lambda key: (parts_of(key)[0], -key))
+        return [
+            multiply(
+                self.named(series.terms[key] * (-1) ** parts_of(key)[1], letter),
+                power(N, -parts_of(key)[0]),
+                power(call("log", N), parts_of(key)[1]),
+            )
+            for key in keys[:count]
+        ]
+
+    def with_powers(self, head: LogPuiseuxSeries, series: LogPuiseuxSeries, count: int) -> Expr:
+        """exp(head) times so many terms of the series, with n^n and 2^(n^2) as they stand."""
+        of_n, powers, rest = list[Expr](), list[Expr](), dict[int, Num]()
+        for key, c in head.terms.items():
+            e, logs = parts_of(key)
+            if logs == 1:
+                of_n.append(multiply(self.named(-c, "s"), power(N, -e)))
+            elif not logs and e.q == 1 and "exp" not in text(c.exp().shown() or call("exp", 1)):
+                powers.append(_raised(c.exp(), power(N, -e), self.named(c.exp(), "d")))
+            else:
+                rest[key] = c
+        e, logs = parts_of(key := leading_key(series))
+        lead, exponent = series.terms[key] * (-1) ** logs, self._terms(LogPuiseuxSeries(rest), "b")
+        ratios = series.scaled(lead**-1, -key_of(e))
+        ratios.terms[logs] = num((-1) ** logs)
+        terms = self._terms(ratios, "c", count)
+        growth = power(N, add(*of_n, -e)), call("exp", add(*exponent)) if rest else 1
+        return tidied(multiply(self.named(lead, "c"), *powers, *growth, add(*terms)))
 
     def by_classes(self, laws: Sequence[ClassLaw]) -> Expr:
         """Each law times the condition for its classes."""

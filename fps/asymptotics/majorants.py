@@ -32,7 +32,7 @@ from fps.engine.sums.valuation_bounds import SLACK, NoBound, SlackPolynomial, Va
 from fps.errors import FPSError
 from fps.expressions import structure
 from fps.expressions.functions import BUILTINS
-from fps.expressions.tree import Add, Call, Expr, Mul, Pow, Rational, Rewritten, number
+from fps.expressions.tree import Add, Call, Expr, Mul, Pow, RangeFold, Rational, Rewritten, number
 
 # A fixed series is bounded by so many of its terms, once it is known to converge further out.
 _MAJORANT_TERMS, _FURTHER_OUT = 96, 1.01
@@ -76,7 +76,10 @@ def _coefficients(p: SlackPolynomial | None) -> list[fmpq]:
 
 
 class _TailMajorant:
-    """The terms from number `first` on. `converges` says whether a fixed series does on a disc."""
+    """The terms from number `first` on. `converges` says whether a fixed series does on a disc.
+
+    `largest` bounds |f(x) - f(0)| on a disc. Without it, that is estimated from the first terms.
+    """
 
     def __init__(
         self,
@@ -85,8 +88,10 @@ class _TailMajorant:
         first: int,
         radius: arb,
         converges: Callable[[Node, arb], bool],
+        largest: Callable[[Node, arb], arb] | None,
     ) -> None:
-        self.view, self.converges = family.view, converges
+        self.view, self.converges, self.largest = family.view, converges, largest
+        self.family, self.written = family, written
         self.x = Geometric(fmpq(), radius, arb(1))
         self.bounder = TermBounder(new_domain(), written.around, family.view)
         index = written.start + written.step * (first + SLACK.gen(0))
@@ -102,6 +107,15 @@ class _TailMajorant:
             case Add() | Mul():
                 join = Geometric.plus if isinstance(term, Add) else Geometric.times
                 return reduce(join, map(self.of, term.parts))
+            case Pow(RangeFold(product=True) as fold, e) if not e.free:
+                return self.of(fold.replace(body=structure.raised(fold.body, e)))
+            case RangeFold(body, j, True, Rational(start)) if body.free == {j} and start.q == 1:
+                # Every partial product is within the bound for the infinite one.
+                inner = self.written._replace(body=body, symbol=j, start=int(start.p), step=1)
+                others = self.x.size, self.converges, self.largest
+                factor = _TailMajorant(self.family, inner, 0, *others).of(body)
+                require(factor.centre == 1 and factor.ratio < 1)
+                return Geometric(fmpq(), (factor.size / (1 - factor.ratio)).exp(), arb(1))
             case Pow(base, exponent):
                 return self._power(self.of(base), exponent)
             case Call(name, (argument,)) if BUILTINS[name].of_series:
@@ -168,20 +182,26 @@ class _TailMajorant:
         first = next((n for n, c in enumerate(values) if n and not c.is_zero()), len(values))
         size = sum(parts, arb())
         if not f.polynomial or (f.degree or 0) >= len(values):
-            require(sum(parts[len(parts) * 3 // 4 :], arb()) < size / _TAIL_RATIO)
-            size *= _TAIL_MARGIN
+            require(self.largest or sum(parts[len(parts) * 3 // 4 :], arb()) < size / _TAIL_RATIO)
+            size = self.largest(f, reach) if self.largest else size * _TAIL_MARGIN
         (constant,) = rational_values([expand(f, 1).coefficient(0)])
         return Geometric(constant, size, u.ratio**first)
 
 
-def tail_converges(
-    family: Family, product: bool, first: int, radius: arb, converges: Callable[[Node, arb], bool]
-) -> bool:
-    """Whether the terms from number `first` on are analytic on the disc, and their sum or product
-    converges there. False proves nothing."""
+def tail_bound(
+    family: Family,
+    product: bool,
+    first: int,
+    radius: arb,
+    converges: Callable[[Node, arb], bool],
+    largest: Callable[[Node, arb], arb] | None = None,
+) -> arb | None:
+    """A bound on the disc for the sum of the terms from number `first` on, or for a product of
+    their distances from 1. Those terms are then analytic there. None proves nothing."""
     if not family.tested or (written := family.source.general_term()) is None:
-        return False
+        return None
     with suppress(NotApplicable, NoBound, FPSError):
-        term = _TailMajorant(family, written, first, radius, converges).of(written.body)
-        return term.centre == int(product) and bool(term.ratio < 1) and term.size.is_finite()
-    return False
+        term = _TailMajorant(family, written, first, radius, converges, largest).of(written.body)
+        if term.centre == int(product) and term.ratio < 1 and term.size.is_finite():
+            return term.size / (1 - term.ratio)
+    return None

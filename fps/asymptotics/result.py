@@ -16,6 +16,8 @@ from fps.expressions.tree import Expr, N, Symbol
 _PLACES, _SMALL, _LARGE = 10, -5, 15
 # A law is evaluated with so many bits, and more for a large n, whose powers lose some.
 _VALUE_BITS = 128
+# A constant that is shown as a decimal is never trusted further than this.
+_MOST_BITS = 1000
 
 
 class Constant(NamedTuple):
@@ -56,7 +58,7 @@ class Asymptotics:
 
     >>> law = (1 / fps.sqrt(1 - 4*x)).asymptotics()  # The central binomial coefficients.
     >>> law, law.derived
-    (a(n) ~ 4^n/(sqrt(Pi)*sqrt(n)), True)
+    (a(n) ~ 4^n/sqrt(Pi*n), True)
     >>> round(float(law(10)))  # binomial(20, 10) is 184756.
     187079
     """
@@ -76,6 +78,7 @@ class Asymptotics:
         self.derived = not basis
         self._formula, self._clauses, self._solve = formula, list(clauses), solve
         self._values = {s: tuple(map(int, c.ball.mid().man_exp())) for s, c in constants.items()}
+        self._bits = {s: min(c.ball.rel_accuracy_bits(), _MOST_BITS) for s, c in constants.items()}
         self._digits = {s: (decimals(c.ball), c.remark) for s, c in constants.items()}
         self._remark = "; ".join(filter(None, [basis and f"an estimate {basis}", remark]))
 
@@ -87,13 +90,17 @@ class Asymptotics:
         """
         n = to_integer(n, "n")
 
-        def value() -> arb:
-            values = {s: acb(arb(m) * arb(2) ** e) for s, (m, e) in self._values.items()}
-            solved = self._solve(n) if self._solve else {}
-            ball: acb = BallDomain().value(self._formula, {N: acb(n), **values, **solved})
-            return ball.real
+        bits = _VALUE_BITS + 2 * n.bit_length()
+        return call(lambda: at_precision(lambda: self._enclosure(n, exact=True), bits), 64, 0)
 
-        return call(lambda: at_precision(value, _VALUE_BITS + 2 * n.bit_length()), 64, 0)
+    def _enclosure(self, n: int, exact: bool = False) -> arb:
+        """With `exact`, the constants' own errors are left out."""
+        values = {s: acb(arb(m) * arb(2) ** e) for s, (m, e) in self._values.items()}
+        if not exact:
+            values = {s: c * arb(1, arb(2) ** -self._bits[s]) for s, c in values.items()}
+        solved = self._solve(n) if self._solve else {}
+        ball: acb = BallDomain().value(self._formula, {N: acb(n), **values, **solved})
+        return ball.real
 
     def _where(self, show: Callable[[Expr], str], words: Callable[[str], str]) -> list[str]:
         named = [

@@ -10,22 +10,38 @@ from functools import cached_property, partial
 from math import factorial, gcd, log, pi, prod, remainder
 from typing import Any, NamedTuple
 
-from flint import acb, acb_series, arb, fmpq
+from flint import acb, acb_series, arb, fmpq, fmpq_poly
 
+from fps.asymptotics import ball_numbers, stirling
+from fps.asymptotics.components import AsymptoticComponent
+from fps.asymptotics.log_puiseux import UNIT, LogPuiseuxSeries, fixed, key_of, plain
 from fps.asymptotics.result import Asymptotics
 from fps.asymptotics.term_balls import TermBalls, log_radius
 from fps.basics.budget import MILLION, NotApplicable, require, spend
+from fps.basics.generic import horner
 from fps.basics.numbers import to_rational
 from fps.engine.node import Node, walk
 from fps.engine.nodes.analytic import Compose, Function
 from fps.engine.nodes.arithmetic import Power, Product, Sum
 from fps.engine.nodes.leaves import Known
+from fps.engine.nodes.termwise import Laplace
 from fps.engine.relations.rewrite import rewritten
 from fps.engine.support import is_zero_at, support
 from fps.errors import DomainError
+from fps.expressions import structure
 from fps.expressions.compiler import Bindings
 from fps.expressions.domains import BallDomain
-from fps.expressions.simplify import ExprLike, add, call, congruent, multiply, power, terms_of
+from fps.expressions.simplify import (
+    ExprLike,
+    add,
+    call,
+    congruent,
+    expanded,
+    factors_of,
+    multiply,
+    power,
+    terms_of,
+)
 from fps.expressions.tree import ZERO, Add, Call, Expr, Mul, N, Pow, Rational, Symbol
 
 _R = Symbol("r")
@@ -142,6 +158,37 @@ def _correction(order: int) -> Iterator[Expr]:
         )
 
 
+def of_a_polynomial_exponent(node: Node) -> list[AsymptoticComponent]:
+    """The first term for a polynomial times exp of one with positive coefficients, as in Moser and
+    Wyman (1956). The saddle is then a series in a root of 1/n."""
+    scale = fmpq()
+    if isinstance(node := rewritten(node), Laplace):
+        scale, node = fmpq(1), node.series
+    factors = factors_of(_formula(node, _R))
+    exponents = [u.arguments[0] for u in factors if isinstance(u, Call) and u.name == "exp"]
+    others = [u for u in factors if not (isinstance(u, Call) and u.name == "exp")]
+    p, q = (structure.polynomial(u, _R) for u in (add(*exponents), multiply(*others)))
+    if not p or not q or min(p.coeffs()[1:], default=-1) < 0:
+        raise NotApplicable
+    require(gcd(*(e for e, c in enumerate(p.coeffs()) if c)) == 1)
+    slope, d = p.derivative().left_shift(1), p.degree()
+    expansion = stirling.Expansion(2)
+
+    def at(p: fmpq_poly, r: LogPuiseuxSeries) -> LogPuiseuxSeries:
+        return horner([*map(fixed, p.coeffs())], r, LogPuiseuxSeries({}))
+
+    # Each round of r = ((n - lower terms)/lead)^(1/d) gains one power of n^(1/d).
+    r, end = LogPuiseuxSeries({}), key_of(fmpq(1, d))
+    for _ in range(d + 2):
+        rest = stirling.INDEX + at(-slope.truncate(d), r)
+        r = LogPuiseuxSeries(rest.cut(end).scaled(1 / slope[d]).power(fmpq(1, d)).terms)
+    r = r.cut(UNIT)
+    height = at(p, r) + (stirling.INDEX * r.log()).scaled(-1)
+    width = at(slope.derivative().left_shift(1), r).scaled(ball_numbers.pi() * 2).power(fmpq(-1, 2))
+    found = stirling.components(expansion.exp(height) * plain(at(q, r) * width), 2)
+    return [each._replace(factorial=each.factorial + scale) for each in found]
+
+
 class Saddle:
     """The saddle as a function of n, followed from one at a known n."""
 
@@ -229,6 +276,36 @@ def _constants(e: Expr) -> Iterator[fmpq]:
             yield from _constants(base)
         case Rational(value):
             yield value
+
+
+def _by_lambert(formula: Expr, slope: Expr, cumulants: int) -> tuple[Expr, Expr] | None:
+    """The law in r and n alone, and r, if the saddle has c r exp(a r) = n as for the
+    Bell numbers.
+    """
+    growing = next((u for u in factors_of(slope) if isinstance(u, Call) and u.name == "exp"), None)
+    if growing is None:
+        return None
+    c, a = (
+        multiply(u, power(_R, -1)) for u in (multiply(slope, power(growing, -1)), *growing.parts)
+    )
+    if not (isinstance(c, Rational) and isinstance(a, Rational) and c.value > 0 < a.value):
+        return None
+    values: dict[Expr, Expr] = {growing: multiply(N, power(multiply(c, _R), -1))}
+    factor = fmpq_poly([1])
+    for j in range(2, cumulants + 1):
+        factor = factor * fmpq_poly([1, a.value]) + factor.derivative().left_shift(1)
+        values[_cumulant(j)] = multiply(N, expanded(factor, _R))
+
+    def substituted(u: Expr) -> Expr:
+        if u in values:
+            return values[u]
+        u = u.map(substituted) if u.parts else u
+        if isinstance(u, Pow):
+            return power(u.base, u.exponent)
+        return multiply(*u.parts) if isinstance(u, Mul) else u
+
+    root = multiply(call("lambertw", multiply(a, N, power(c, -1))), power(a, -1))
+    return substituted(formula), root
 
 
 class SaddleAnalysis:
@@ -331,4 +408,6 @@ class SaddleAnalysis:
             remarks.append(f"r is the root that is about {root} at n = {self.at}")
         remarks += ["each further k is r*d/dr of the one before"] * (count > 1)
         formula = multiply(front, multiply(2, call("Re", body)) if paired else body)
+        if not self.angle and (solved := _by_lambert(formula, saddle.slope, 2 * count)):
+            return Asymptotics(solved[0], {}, basis, [(_R, solved[1])], saddle)
         return Asymptotics(formula, {}, basis, clauses, saddle, "; ".join(remarks))
