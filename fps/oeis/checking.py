@@ -8,6 +8,7 @@ from fps.errors import FPSError, LimitError
 from fps.notation.citations import Entries
 from fps.notation.reader import citations_from
 from fps.oeis import (
+    by_laws,
     by_rows,
     by_series,
     by_terms,
@@ -93,6 +94,8 @@ def check_line(entry: Entry, line: str, data: Entries | None) -> list[Verdict]:
         outcomes = [verdicts.unread("the line is too long")]
     elif entry.offset is None or not entry.terms:
         outcomes = [verdicts.unread("the entry lacks terms or an offset")]
+    elif law := by_laws.is_a_law(line) and by_laws.check(entry, line):
+        outcomes = [law]
     else:
         outcomes = [
             replace(_verdict(entry, formula, data), formula=formula.text)
@@ -106,7 +109,8 @@ def check(entry: Entry, data: Entries | None = None, prove: bool = False) -> lis
     """A `Verdict` on each formula in the formula lines of `entry`, tested on its terms.
 
     Generating functions, recurrences, closed forms and transforms are read. With `data`, a `Data`,
-    they may cite other entries. Agreement is evidence, and no proof. With `prove`, a proof of each
+    they may cite other entries. A line "a(n) ~ ..." is compared with the law that is derived from
+    the entry's definition. Agreement is evidence, and no proof. With `prove`, a proof of each
     formula that agrees is sought, from the entry's name or from a line that is no conjecture.
 
     >>> entry = Entry("A000079", [1, 2, 4, 8, 16, 32], 0, formulas=["a(n) = 2^n.", "a(n) = n+1."])

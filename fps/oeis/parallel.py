@@ -19,6 +19,7 @@ from fps.basics.budget import effort_for
 from fps.basics.isolation import ChildStopped, Isolated
 from fps.errors import DomainError
 from fps.oeis import proving, verdicts
+from fps.oeis.by_laws import is_a_law
 from fps.oeis.checking import check_line
 from fps.oeis.data import Data
 from fps.oeis.entries import DamagedEntry, Entry
@@ -189,7 +190,7 @@ def checked(
     """The verdicts on each line, in the order given, as soon as they are known."""
     waiting: deque[Pending] = deque()
     for entry, line in lines:
-        sources = proving.sources(entry, line) if setting.prove else []
+        sources = proving.sources(entry, line) if setting.prove or is_a_law(line) else []
         waiting.append(submit(replace(entry, formulas=sources), line, setting))
         while waiting and (len(waiting) >= _WINDOW or waiting[0].done()):
             yield waiting.popleft().result()

@@ -71,7 +71,7 @@ def _defined(text: str, offset: int, terms: tuple[int, ...]) -> CoefficientSeque
     return None
 
 
-def _sequences(entry: Entry, texts: list[str]) -> Iterator[tuple[str, CoefficientSequence]]:
+def sequences(entry: Entry, texts: list[str]) -> Iterator[tuple[str, CoefficientSequence]]:
     for line in texts:
         for formula in lines.formulas(line):
             wordings = _wordings(formula.text, entry.number)
@@ -93,10 +93,15 @@ def proved(entry: Entry, verdict: Verdict, texts: list[str], data: Entries | Non
 
     A text that refutes it, beyond the entry's terms, ends the search with a note.
     """
-    is_plain = verdict.status == "agrees" and not verdict.shift and "frac" not in entry.keywords
+    is_plain = (
+        verdict.status == "agrees"
+        and verdict.count
+        and not verdict.shift
+        and "frac" not in entry.keywords
+    )
     kinds = {formula.kind for formula in lines.formulas(verdict.formula)}
     if is_plain and kinds <= {"series", "terms"}:
-        for line, sequence in islice(_sequences(entry, texts), _MOST_SOURCES):
+        for line, sequence in islice(sequences(entry, texts), _MOST_SOURCES):
             for text in _wordings(verdict.formula, entry.number):
                 with suppress(FPSError):
                     proof = _proof(text, sequence, citations_from(data))

@@ -23,7 +23,7 @@ class Verdict:
     Attributes:
         status: "agrees", "differs", or "unread" if the formula could not be tested.
         note: Why it is unread, or else what was assumed in reading it.
-        count: The number of terms on which it agrees.
+        count: The number of terms on which it agrees, which is 0 for an asymptotic law.
         shift: It agrees when the formula's index is the entry's plus this.
         index: The first n at which it differs.
         expected: The entry's term there, as text.
@@ -62,7 +62,9 @@ class Verdict:
         """
         if self.status == "unread":
             return f"unread: {self.note}"
-        if self.status == "agrees":
+        if not self.count and self.index is None:
+            said: str = self.status
+        elif self.status == "agrees":
             said = f"agrees on {self.count} terms" + f", with shift {self.shift}" * bool(self.shift)
         else:
             values = f"the entry has {self.expected}, and the formula gives {self.found}"
