@@ -12,7 +12,13 @@ from fps.errors import DomainError
 from fps.series.core import Series, SeriesLike, to_scalar, to_series
 from fps.series.functions import arcsin, exp, log, sin, sqrt
 from fps.series.inspection import head_below, holds_unknowns, is_constant
-from fps.series.making import hypergeometric_series, ogf, pentagonal, polynomial, x
+from fps.series.making import (
+    hypergeometric_series,
+    pentagonal,
+    polynomial,
+    with_bounded_terms,
+    x,
+)
 from fps.series.storage import remembered
 from fps.series.sums import infinite_product, infinite_sum
 from fps.settings import check_count
@@ -28,8 +34,11 @@ _POLYLOG_COST, _FACTOR_COST = 10**4, 100
 
 
 def _at(name: str, rule: Callable[[int], int], q: SeriesLike) -> Series:
-    """The series whose coefficients `rule` gives, at q. Pickles store it as `special.<name>`."""
-    return remembered(ogf(rule), f"special.{name}", x)(q)
+    """The series whose coefficients `rule` gives, at q. Pickles store it as `special.<name>`.
+
+    The coefficients must lie between -2 and 2.
+    """
+    return remembered(with_bounded_terms(rule, 2), f"special.{name}", x)(q)
 
 
 def euler_product(q: SeriesLike) -> Series:

@@ -17,7 +17,7 @@ ROOT = Path(fps.__file__).parent
 # A module may import only from its own entry and from those before it.
 LAYERS = """
 version errors optional settings basics expressions rings kernels checker operators engine
-closed_forms asymptotics series combinatorics classical
+closed_forms asymptotics values series combinatorics classical
 transforms
 special families interop sympy_input term_files notation triangles plot guessing proofs oeis
 describing __init__ cli __main__

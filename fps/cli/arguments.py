@@ -42,6 +42,7 @@ _EXAMPLES = {
         "fps prove 'n*a(n) = (4*n-2)*a(n-1)' --given 'G.f.: 1/sqrt(1-4*x)'",
         "fps prove 'Sum_{k=0..n} binomial(n,k)^2 = binomial(2*n,n)' --format latex",
     ],
+    "value": ["fps value 'Sum_{n>=1} 1/n^2'", "fps value 'A = 1 + x*A^3' 1/8 --digits 50"],
     "verify": ["fps verify --up-to 10"],
     "guess": ["fps guess 1 1 2 5 14 42 132 429 1430 4862 16796 58786"],
     "transform": ["fps transform euler 1 1 1 1 1 1"],
@@ -160,6 +161,12 @@ def _parser() -> argparse.ArgumentParser:
     )
     prove.add_argument("claim", metavar="CLAIM", type=_plain)
     prove.add_argument("--given", metavar="DEFINITION", type=_plain, help="that of a(n)")
+
+    value = command(_later("valuing", "value"), "sum a series at a point", ("text", "json"))
+    value.add_argument("formula", metavar="FORMULA", type=_plain, help="or a sum of numbers")
+    value.add_argument("at", nargs="?", metavar="POINT", type=_plain)
+    value.add_argument("--digits", type=_integer, default=15, metavar="N", help="default 15")
+
     verify = command(expanding.verify, "check the paper's results against extraction", ())
     verify.add_argument("--up-to", type=_integer, default=13, metavar="N", help="default 13")
 
@@ -192,7 +199,7 @@ def _parser() -> argparse.ArgumentParser:
     timed, expanded = [describe, check], [table, expand, term]
     reading = [describe, *expanded]
     share(timed, "--seconds", "S", "for each line; default 10", type=_seconds, default=10)
-    share([*reading, lookup, check, prove], "--data", "PATH", "OEIS data; default $FPS_OEIS")
+    share([*reading, lookup, check, prove, value], "--data", "PATH", "OEIS data; default $FPS_OEIS")
     switch(expanded, "--explain", "print how the formula is read, and stop")
     share(expanded, "--mod", "M", "reduce each term modulo M", type=_integer)
     switch(reading, "--egf", "multiply coefficient n by n!")

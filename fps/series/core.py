@@ -38,6 +38,8 @@ from fps.rings.ring import Scalar as Scalar
 from fps.series import comparison, extraction, numerical, printing, relations, triangles
 
 if TYPE_CHECKING:
+    from flint import acb, arb
+
     from fps.asymptotics.result import Asymptotics
     from fps.closed_forms.result import ClosedForm
     from fps.series.residues import Modular
@@ -399,7 +401,7 @@ class Series:
         """A derived formula for the coefficients, or with `egf` for the e.g.f. terms.
 
         >>> (x - x**2).revert().closed_form()
-        a(n) = binomial(2*n, n)/(2*(2*n - 1)) for n >= 1
+        a(n) = Catalan(n - 1) for n >= 1
         """
         from fps.closed_forms.search import closed_form
         from fps.series import deriving
@@ -412,12 +414,30 @@ class Series:
         `terms` is the number of terms of the expansion.
 
         >>> (x - x**2).revert().asymptotics(2)
-        a(n) ~ 4^n*(1 + 3/(8*n))/(4*sqrt(Pi)*n^(3/2))
+        a(n) ~ 4^(n - 1)*(1 + 3/(8*n))/(sqrt(Pi)*n^(3/2))
         """
         from fps.asymptotics.search import asymptotics
         from fps.series import deriving
 
         return asymptotics(*deriving.sequence_of(self._settled(), egf), to_count(terms, "terms"))
+
+    def value(self, at: SeriesLike, digits: int = 15) -> arb | acb:
+        """The sum of the series where x is the constant `at`, as a ball that is proved to hold it.
+
+        The ball has at least so many correct `digits`, unless it is a very narrow one around 0. It
+        is an `arb`, or an `acb` if it may not be real. A series that diverges there is refused.
+
+        >>> fps.parse("a(n) = 1/n^2").value(1, digits=30).str(20, radius=False)
+        '1.6449340668482264365'
+        """
+        from fps.values.search import value
+
+        point = to_series(at, "the point")
+        if point._settled().degree != 0:
+            raise DomainError("the point must be a number or a constant, free of x")
+        return value(
+            self._settled(), point._constant_term(), to_count(digits, "digits"), str(point)
+        )
 
     def _constant_term(self) -> Scalar:
         return expand(self._node, 1).coefficient(0)

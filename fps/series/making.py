@@ -126,6 +126,11 @@ def hypergeometric_series(upper: Sequence[Scalar], lower: Sequence[Scalar]) -> S
     return wrap(Recurrent(primitive(weights) if are_rational(weights) else weights, [fmpq(1)]))
 
 
+def with_bounded_terms(rule: Callable[[int], int], bound: int) -> Series:
+    """For a rule whose values are known never to exceed the bound in size."""
+    return wrap(Rule(CoefficientFunction(rule), None, None, None, None, bound))
+
+
 def pentagonal() -> Series:
     return wrap(build.make(Pentagonal))
 
