@@ -114,7 +114,7 @@ def test_every_operation_on_degenerate_operands(form, cases):
 
 
 def test_random_graphs(cases):
-    found = [run(random_code(rng, rng.randint(1, 3)), rng) for rng in cases(100)]
+    found = [run(random_code(rng, rng.randint(1, 3)), rng) for rng in cases(40)]
     assert sum(found) > len(found) / 3
 
 

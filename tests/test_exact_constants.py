@@ -8,9 +8,12 @@ from flint import arb, ctx, fmpq
 
 import fps
 from fps import parse
+from fps.asymptotics import divide_and_conquer
 from fps.asymptotics.identification import identified
+from fps.basics.budget import NotApplicable
 from fps.basics.flint_state import at_precision
 from fps.expressions.printer import text
+from fps.series.core import node_of
 
 MERGESORT = "T(n) = T(floor(n/2)) + T(ceiling(n/2)) + n - 1, T(1) = 0"
 
@@ -134,3 +137,40 @@ def test_a_toll_with_a_logarithm():
 def test_check_tests_a_law(line, status):
     entry = fps.oeis.Entry("A900001", [1, 2, 6, 20, 70, 252], 0, "a(n) = (2*n)!/n!^2.", [line])
     assert [verdict.status for verdict in fps.oeis.check(entry)] == [status]
+
+
+def test_a_factor_that_comes_to_zero_gives_no_periodic_law():
+    assert (
+        str(parse("T(n) = 3*T(floor(n/2)) + n - 3*floor(n/2), T(1) = 1").asymptotics())
+        == "a(n) ~ n"
+    )
+    for toll in ("- (-1)^n", "+ (-1)^n", "- (n mod 2)", "+ [n = 5000]*10^6"):
+        with pytest.raises(NotApplicable):
+            node = node_of(parse(f"T(n) = 2*T(floor(n/2)) {toll}, T(1) = 1"))
+            divide_and_conquer.law(node, 1)
+
+
+@pytest.mark.parametrize(
+    ("name", "line", "status"),
+    [
+        ("a(n) = 2^n*(1 + [n mod 7 = 5]).", "a(n) ~ 2^n.", "differs"),
+        ("a(n) = binomial(2*n,n).", "a(n) ~ 4^n/sqrt(Pi*n)*log(n)/147.", "unread"),
+        ("E.g.f.: 1/(2 - exp(x)).", "a(n) ~ n!/(2*log(2)^(n+1)).", "agrees"),
+        ("a(n) = Fibonacci(n).", "a(n) ~ phi^n/sqrt(5), where phi is the golden ratio.", "agrees"),
+        (
+            "a(n) = Lucas(n).",
+            "a(n) ~ c*d^n, where d = 1.6180339887... and c = 1.00000000...",
+            "agrees",
+        ),
+    ],
+)
+def test_check_on_other_laws(name, line, status):
+    f = parse(name)
+    terms = f.egf_terms(12) if name.startswith("E.g.f.") else f[:12]
+    entry = fps.oeis.Entry("A900001", terms, 0, name, [line])
+    assert [verdict.status for verdict in fps.oeis.check(entry)] == [status]
+
+
+def test_a_base_that_is_nearly_one_is_not_one():
+    law = parse("a(n) = (1 - 1/10^200)^n/(n + 1)").asymptotics()
+    assert float(law(10**200) * 10**200) == pytest.approx(0.36787944117144233)

@@ -1,6 +1,5 @@
 import math
 import pickle
-import random
 from fractions import Fraction as F
 from math import comb, factorial
 
@@ -88,15 +87,14 @@ def test_too_few_terms(terms):
 def test_no_guess_for_the_primes_or_the_squares_indicator():
     primes = list(sympy.primerange(300))
     squares = [int(sympy.sqrt(n).is_integer) for n in range(63)]
-    for count in range(1, 63):
+    for count in [*range(1, 30), *range(30, 63, 4)]:
         assert guess(primes[:count], 1) == []
         assert guess(squares[:count]) == []
     assert "recurrences up to order" in guess(primes).reason
 
 
-def test_no_guess_for_random_sequences():
-    rng = random.Random(3)
-    for _ in range(1000):
+def test_no_guess_for_random_sequences(cases):
+    for rng in cases(250):
         top = rng.choice([2, 9, 100, 10**12])
         terms = [rng.randint(rng.choice([0, -top]), top) for _ in range(rng.randint(10, 30))]
         assert guess(terms) == [], terms

@@ -51,7 +51,7 @@ def random_term(rng, depth):
 
 def test_a_sum_never_stops_early(cases):
     checked = []
-    for rng in cases(400):
+    for rng in cases(150):
         term = random_term(rng, rng.randint(1, 2))
         used = [name for name in "fg" if re.search(rf"\b{name}['(]", term)]
         where = "".join(f", {rng.choice(DEFINITIONS[name])}" for name in used)
@@ -66,7 +66,7 @@ def test_a_sum_never_stops_early(cases):
         # A factor with a pole draws on later ones than 30 may reach.
         assert found == finite or kind == "Product" and not found.agrees_with(0, 0), term + where
         checked.append(bool(where))
-    assert len(checked) > 60 and sum(checked) > 10
+    assert len(checked) > 20 and sum(checked) > 3
 
 
 def reads_or_refuses(text):

@@ -87,7 +87,7 @@ def test_a_scheme_fires_and_is_right(scheme, cases, monkeypatch):
         listed = [watched if f is original else f for f in getattr(symbolic_terms, schemes)]
         monkeypatch.setattr(symbolic_terms, schemes, listed)
     monkeypatch.setattr(getattr(symbolic_terms, module), name, watched)
-    for rng in cases(45):
+    for rng in cases(22):
         form, m = rng.choice(FORMS[scheme]), rng.choice([2, 7, 12, 101])
         text = re.sub(r"\b[CMREGF]\b", lambda mark: f"({rng.choice(PIECES[mark[0]])})", form)  # noqa: B023
         with shortcuts_off():

@@ -58,3 +58,8 @@ def test_only_a_line_of_terms_wraps(monkeypatch):
     monkeypatch.setattr(terminal.shutil, "get_terminal_size", lambda: os.terminal_size((20, 5)))
     assert terminal._wrapped("given  100, -200, 3/4, 400") == "given  100, -200,\n       3/4, 400"
     assert terminal._wrapped(formula := "a(n) = binomial(2*n, n)/(n + 1)") == formula
+
+
+def test_the_zero_sequence():
+    for subject in ([0] * 10, "a(n) = binomial(n, n+1)"):
+        assert describe(subject)[0].text.startswith("0, 0, 0")

@@ -39,6 +39,7 @@ def watson():
         ("Integral(tan(x), x)", "1", lambda: -arb(1).cos().log()),
         ("Sum_{k>=1} x^k/k", "-9/10", lambda: -(arb(19) / 10).log()),
         ("sqrt(x)/(1 - x)", "1/4", lambda: arb(2) / 3),
+        ("Integral(sqrt(1 - x), x)", "1", lambda: arb(2) / 3),
         ("3 + x", "0", lambda: arb(3)),
     ],
 )
@@ -110,3 +111,31 @@ def test_the_command(command):
     found = json.loads(command("value", "a(n) = 1/n", "1/2", "--format", "json")[1])
     assert (found["exact"], found["basis"]) == ("log(2)", "derived")
     assert command("value", "Sum_{n>=1} 1/n")[0] == command("value", "exp(x)")[0] == 2
+
+
+def test_a_sum_that_is_not_real_keeps_its_imaginary_part():
+    assert parse("a(n) = (-1)^(n/2)/n!").value(1).overlaps(acb(0, 1).exp())
+    assert parse("a(n) = Pi^n/n!").value(1).overlaps(arb.pi().exp())
+
+
+def test_a_composition_with_fractional_powers_is_not_on_the_principal_branch():
+    assert fps.exp(fps.sqrt(x))(x**2).value(-1).overlaps(arb(-1).exp())
+
+
+def test_a_late_parameter_is_refused():
+    with pytest.raises(fps.DomainError, match="parameters"):
+        parse("1 + y*x^16").value(1)
+
+
+@pytest.mark.parametrize(
+    ("text", "at"),
+    [("log(1+x)", "I + 1/10^60"), ("log(1+x)", "1 + exp(-1000)"), ("log(1+(1+1/10^120)*x)", "1")],
+)
+def test_just_outside_the_circle(text, at):
+    with pytest.raises(fps.DomainError, match="diverges"):
+        parse(text).value(parse(at))
+
+
+def test_just_inside_the_circle():
+    assert parse("1/(1 - (1 - 1/10^200)*x)").value(1).contains(10**200)
+    assert parse("1/(1 - x)").value(parse("1 - exp(-1000)")).overlaps(arb(1000).exp())

@@ -19,7 +19,7 @@ from fps.engine.equations.nodes import Solution
 from fps.engine.node import Node
 from fps.engine.nodes.analytic import Compose, Function, Revert
 from fps.engine.nodes.arithmetic import Power, Product, Sum
-from fps.engine.nodes.leaves import Known, Pentagonal, Rule
+from fps.engine.nodes.leaves import Known, Pentagonal, Recurrent, Rule, Stored
 from fps.engine.nodes.termwise import Derivative, DivisorSum, Integral
 from fps.engine.relations import d_finite
 from fps.engine.relations.annihilator import QUICK
@@ -53,6 +53,12 @@ class Convergence:
         return False
 
     def _converges(self, node: Node, radius: arb, first: int) -> bool:
+        while isinstance(node, Stored):
+            node = node.series
+        if isinstance(node, Rule | Recurrent) and any(
+            envelopes.tail_bound(node, k, radius) is not None for k in _TAILS
+        ):
+            return True
         match node := node if first else rewritten(node):
             case Known():
                 return node.order == INF
@@ -64,8 +70,8 @@ class Convergence:
                 return self(argument, radius)
             case Pentagonal() | DivisorSum():
                 return radius < 1 and all(self(child, radius) for child in node.children)
-            case Rule() if any(envelopes.tail_bound(node, k, radius) is not None for k in _TAILS):
-                return True
+            case Rule(bound=bound) if bound:
+                return bool(radius < 1)
             case InfiniteFold():
                 return self._of_terms(node, radius, first)
             case Solution(system) if system in self.assumed:

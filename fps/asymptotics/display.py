@@ -49,7 +49,10 @@ def _coefficient(component: AsymptoticComponent) -> Num:
 
 
 def _over(c: Num, unit: Num) -> Num:
-    return next((num(sign) for sign in (1, -1) if not c - unit * sign), c / unit)
+    simple = next((num(k) for k in (0, 1, -1) if not c - unit * k), None)
+    if simple is None and (ratio := (c / unit).rational()) is not None:
+        return num(ratio)
+    return c / unit if simple is None else simple
 
 
 def _tables(

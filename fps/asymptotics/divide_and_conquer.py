@@ -11,7 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from math import ceil, log2
+from math import ceil, floor, log2
 from typing import Any, NamedTuple
 
 from flint import acb, arb, fmpq, fmpq_poly
@@ -37,8 +37,9 @@ from fps.errors import DomainError
 from fps.expressions import structure
 from fps.expressions.compiler import Bindings
 from fps.expressions.domains import BallDomain, RationalDomain
+from fps.expressions.functions import CONDITIONS
 from fps.expressions.simplify import add, call, expanded, multiply, power
-from fps.expressions.tree import ZERO, Apply, Call, Expr, N, Symbol
+from fps.expressions.tree import ZERO, Apply, Call, Expr, N, Rational, Symbol
 
 _FACTOR = Symbol("P")
 # The rule is taken to hold from here on, unless it starts or has given terms later.
@@ -49,6 +50,7 @@ _SAMPLED, _DIGITS = 256, 3
 _ROUGH_BITS, _FINE_BITS, _MOST_LEVELS = 14, 60, 400
 # No power p is looked for beyond this, and no index is sampled beyond that multiple of the first.
 _HIGHEST_POWER, _WIDEST_SAMPLE = 64, 16
+_TESTS = (*CONDITIONS, "min", "max", "abs")
 
 
 class _Subproblem(NamedTuple):
@@ -219,12 +221,10 @@ class _DividingRule:
             main = display.with_powers(no_head, lead, 1)
             if count == 1 or not (is_critical and p.ball.real > rest) or display.constants:
                 return Asymptotics(main, display.constants)
-        if (degree := p.rational()) is not None and degree.q == 1 and lead is None:
-            if exact := self._polynomial(int(degree.p)):
-                series = LogPuiseuxSeries(
-                    {key_of(-e): num(c) for e, c in enumerate(exact.coeffs())}
-                )
-                return Asymptotics(display.with_powers(no_head, series, count), {})
+        degree = floor(float(p.ball.real))
+        if lead is None and degree >= 0 and (exact := self._polynomial(degree)):
+            series = LogPuiseuxSeries({key_of(-e): num(c) for e, c in enumerate(exact.coeffs())})
+            return Asymptotics(display.with_powers(no_head, series, count), {})
         return self._fluctuating(p, main, rest, display)
 
     def _fluctuating(self, p: Num, main: Expr, rest: fmpq, display: Display) -> Asymptotics:
@@ -239,12 +239,23 @@ class _DividingRule:
         factor = Fluctuation(self.calls, self.toll, self.first, main, gain)
         width = int((1 / min(c.ratio for c in self.calls)).ceil())
         require(width <= _WIDEST_SAMPLE)
+        # A toll that changes its form after the sample would change the bounds too.
+        tests = (u for u in self.toll.walk() if getattr(u, "name", "") in _TESTS)
+        numbers = (v.value for u in tests for v in u.walk() if isinstance(v, Rational))
+        require(all(c.height_bits() < _BASE.bit_length() for c in numbers))
         try:
             values = factor.values(range(_SAMPLED, _SAMPLED * width), _ROUGH_BITS)
         except DomainError:
             raise NotApplicable from None
         low, high = min(map(float, values)), max(map(float, values))
-        require(main != ZERO or low * high > 0)
+        # A factor that comes near 0 may be 0 in the limit, and then gives no law. Between two
+        # neighbours a(n) may jump by the sum of the weights, so that much is allowed for.
+        size, jump = max(-low, high), 4 * float(sum(c.weight for c in self.calls))
+        own = float(abs(self.first[-1]) / arb(self.end) ** p.ball.real)
+        require(
+            main != ZERO or (low * high > 0 and min(abs(low), abs(high)) * jump > max(size, own))
+        )
+        low, high = (c if abs(c) > size * 10**-_DIGITS else 0 for c in (low, high))
         bounds = f"between about {low:.{_DIGITS}g} and {high:.{_DIGITS}g}"
         remark = f"P is periodic in log(n)/log({ratio.q}), {bounds}"
         if not is_periodic:

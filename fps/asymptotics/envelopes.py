@@ -10,7 +10,7 @@ from flint import arb, fmpq, fmpq_poly
 
 from fps.asymptotics.stirling import formula_of
 from fps.basics.budget import NotApplicable, if_applicable, require, spend
-from fps.engine.nodes.leaves import Pentagonal, Rule
+from fps.engine.nodes.leaves import Pentagonal, Recurrent, Rule
 from fps.expressions import structure
 from fps.expressions.functions import BUILTINS, CONDITIONS
 from fps.expressions.tree import Add, Call, Expr, Mul, N, Pow, Rational
@@ -128,6 +128,8 @@ class _EnvelopeReader:
     def _call(self, name: str, arguments: Sequence[Expr]) -> Envelope:
         if name == "pi":
             return _constant(arb.pi())
+        if name == "unit":
+            return _constant(arb(1))._replace(sign=0)
         require(arguments)
         u, bounds = arguments[-1], BUILTINS[name].bounds
         line = self._in_steps(u) or fmpq_poly()
@@ -144,7 +146,7 @@ class _EnvelopeReader:
             case "mod":
                 return Envelope(None, self(u).high, 0)
             case "sin" | "cos" | "frac" | "isprime":
-                require(u.numeric)
+                require(structure.polynomial(u, N) is not None or u.numeric)
                 return _at_most_one()
             case _ if name in CONDITIONS:
                 return _at_most_one()
@@ -167,10 +169,12 @@ class _EnvelopeReader:
         raise NotApplicable
 
 
-def tail_bound(node: Rule | Pentagonal, first: int, radius: arb) -> arb | None:
+def tail_bound(node: Rule | Recurrent | Pentagonal, first: int, radius: arb) -> arb | None:
     """A bound on the disc for the terms from x^first on. None proves nothing."""
-    high: _GeometricBound | None = _GeometricBound(arb(node.bound), arb(1)) if node.bound else None
-    if isinstance(node, Rule) and (written := node.written) and written.rule.solved:
+    high: _GeometricBound | None = None
+    if not isinstance(node, Recurrent) and node.bound:
+        high = _GeometricBound(arb(node.bound), arb(1))
+    if not isinstance(node, Pentagonal) and (written := node.written) and written.rule.solved:
         if (start := written.first + first) >= max(written.rule.start, written.given + 1, 1):
             high = if_applicable(lambda: _EnvelopeReader(start)(formula_of(written)).high)
     if high is None or not (ratio := high.rate * radius) < 1:

@@ -3,7 +3,8 @@
 from math import ceil
 
 from fps.engine.node import Node, walk
-from fps.engine.nodes.leaves import Known
+from fps.engine.nodes.leaves import Known, Recurrent, Rule
+from fps.expressions.tree import Rational
 from fps.rings import ring_of
 
 # `BITS` has so many bits to spare. With more extra bits than the second, the analysis would crawl.
@@ -20,6 +21,9 @@ def wanted_bits(node: Node) -> int:
     """The extra bits that it takes to see a coefficient such as 1/10^130, or x^250 at |x| < 1."""
     polynomials = (part.block.poly for part in walk(node) if type(part) is Known)
     height = max((ring_of(p).height(p) for p in polynomials), default=0)
+    rules = (part.written for part in walk(node) if isinstance(part, Rule | Recurrent))
+    numbers = (u for each in rules if each for u in each.rule.term.walk() if type(u) is Rational)
+    height = max([height, *(u.value.height_bits() for u in numbers)])
     wanted = 2 * height + 4 * highest_power(node)
     return wanted if wanted > _ROOM else 0
 

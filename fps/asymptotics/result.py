@@ -15,7 +15,7 @@ from fps.expressions.tree import Expr, N, Symbol
 # A constant is shown to so many places, and in scientific notation outside these powers of ten.
 _PLACES, _SMALL, _LARGE = 10, -5, 15
 # A law is evaluated with so many bits, and more for a large n, whose powers lose some.
-_VALUE_BITS = 128
+_VALUE_BITS = 256
 # A constant that is shown as a decimal is never trusted further than this.
 _MOST_BITS = 1000
 

@@ -43,7 +43,7 @@ from fps.asymptotics.log_puiseux import ExponentialSum
 from fps.asymptotics.precision import extra_bits, highest_power
 from fps.asymptotics.result import Asymptotics
 from fps.asymptotics.term_balls import TermBalls, ball_of, relative_error, settles
-from fps.basics.budget import MILLION, NotApplicable, budget, failure, require
+from fps.basics.budget import MILLION, NotApplicable, attempt, budget, failure, require
 from fps.basics.exponents import INF, whole
 from fps.basics.flint_state import at_precision, call
 from fps.closed_forms.from_operators import as_quotient
@@ -472,6 +472,11 @@ def asymptotics(node: Node, listed: Node, count: int) -> Asymptotics:
 
     def search() -> Asymptotics:
         state = LawSearch(node, listed is not node, count)
+        inner = (
+            attempt(MILLION, lambda: rewritten(node), essential=False) if listed is node else None
+        )
+        if isinstance(inner, Laplace):
+            state = LawSearch(inner.series, True, count)
         # Each method has a budget of its own, and so have the three that only estimate.
         with budget((len(METHODS) + 3) * (4 + count) * MILLION) as work:
             if (answer := state.best()) is not None:

@@ -24,7 +24,7 @@ from fps.series.making import x
 
 # "Sum_{n>=1} 1/n^2", "sum_{k=0..oo} 1/k!"
 _SUM = re.compile(
-    r"(?is)\s*sum_\{\s*([a-z])\s*(?:>=\s*(\d+)|=\s*(\d+)\s*\.\.\s*(?:oo|inf\w*))\s*\}(.+)"
+    r"(?is)\s*sum_\{\s*([a-z])\s*(?:>=\s*(-?\d+)|=\s*(-?\d+)\s*\.\.\s*(?:oo|inf\w*))\s*\}(.+)"
 )
 _PLUS_OR_MINUS = re.compile(r"(?<=[\w)!]) *[-+]")
 # An exact form is compared with so many digits, or identified from them.
@@ -53,7 +53,9 @@ def _exact_form(f: Series, at: Series) -> tuple[str, str] | None:
     with budget(_WORK), suppress(NotApplicable, FPSError):
         if formula := naming.at_a_point(f, Symbol(f"({at})")):
             constant = parse(text(formula))
-            if is_constant(constant) and len(str(constant)) <= _LONGEST_FORM:
+            if len(str(constant)) > _LONGEST_FORM:
+                return None
+            if is_constant(constant):
                 # The formula may be on another branch, since it takes principal values.
                 if acb(constant.value(0, _DIGITS)).overlaps(acb(f.value(at, _DIGITS))):
                     return str(constant), "derived"

@@ -38,6 +38,8 @@ Atoms = list[tuple[Factorial | Binomial, int]]
 _FACTOR = Index("j")
 # A factorial (d n)! is looked for up to this d, as a guard against huge denominators.
 _STEEPEST = 60
+# A named number is looked for at n shifted by up to so much.
+_LONGEST_SHIFT = 5
 
 
 def _multiple(slope: int, offset: FieldValue = 0) -> LinearForm:
@@ -113,7 +115,7 @@ def _wants_rising_factorials(atoms: Atoms) -> bool:
 
 def _named(least: int) -> Iterator[tuple[str, fmpq_poly, Atoms, RationalFunction, fmpq]]:
     """Functions and their arguments, each as atoms times a rational function and a power."""
-    for j in range(-1 if least > 0 else 0, 3):
+    for j in range(-min(max(least, 0), _LONGEST_SHIFT), _LONGEST_SHIFT):
         m, twice = _multiple(1, fmpq(j)), _multiple(2, fmpq(2 * j))
         inverse = RationalFunction(fmpq_poly([1]), fmpq_poly([j + 1, 1]))
         yield "catalan", fmpq_poly([j, 1]), [(Binomial(twice, m), 1)], inverse, fmpq(1)

@@ -32,7 +32,7 @@ from fps.operators.polynomials import rising
 
 _ROOT = Dummy("r")
 # Fibonacci and Lucas numbers are looked for at these multiples of n, and these shifts.
-_MULTIPLES, _SHIFTS = range(1, 7), (0, -1, 1, -2, 2, 3, 4)
+_MULTIPLES, _SHIFTS = range(1, 7), sorted(range(-8, 9), key=abs)
 
 
 class PolePart(NamedTuple):

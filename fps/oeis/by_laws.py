@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any
 
 from flint import acb, arb, fmpq
@@ -33,9 +33,15 @@ _CLAIM = re.compile(
 _LABEL = re.compile(r"(?:[A-Za-z ]+[:,]? ?)?")
 # ", where c = A051491 = 2.95576...", ", and d = exp(1) = 2.718...": a letter and its digits
 _DECIMAL = re.compile(
-    r"(?:,? where|,? with|,? and|,) ([a-z]\d?) ?= ?(?:[^=,]*= ?)*(-?\d+)\.(\d+) ?(?:\.\.\.?)?"
-    r"(?=$|[ ,.])"
+    r"(?:,? where|,? with|,? and|,) ([a-z]\d?) ?= ?(?:[^=,]*?= ?)*?(-?\d+)\.(\d+) ?(?:\.\.\.?)?"
+    r"(?: is (?:a|the)[a-z ]* root of [^=]*= ?0)?(?=$|[ ,.])"
 )
+# "phi" and "gamma" as numbers, with any words that say so
+_NAMED = re.compile(r"\b(phi|gamma)\b(?!\()")
+_EXPLAINED = re.compile(r",? (?:where|and) (?:phi|gamma)\b[^,]* is the [^,]*")
+_LETTERS = {"phi": "u", "gamma": "v"}
+# So many consecutive indices are compared, which meet every class of a period up to that.
+_WINDOW = 24
 # The indices are 10 to these powers.
 _DIGITS = (2, 4, 8, 16, 32, 64)
 # The quotient is only looked at while its ball is this narrow, and is 1 within the second.
@@ -52,6 +58,9 @@ class _WithDefinitions(BallDomain):
         if call.name == "binomial":
             top, bottom = arguments
             return (top + 1).gamma() * (bottom + 1).rgamma() * (top - bottom + 1).rgamma()
+        if call.name == "catalan":
+            (n,) = arguments
+            return (2 * n + 1).gamma() * (n + 1).rgamma() * (n + 2).rgamma()
         return super().call(call, arguments)
 
     def evaluate(self, expr: Expr, at: Bindings) -> Any:
@@ -70,8 +79,12 @@ def _read(text: str) -> tuple[Expr, dict[str, tuple[fmpq, int]]]:
     decimals = {
         m[1]: (fmpq(int(m[2] + m[3]), 10 ** len(m[3])), len(m[3])) for m in _DECIMAL.finditer(text)
     }
-    formula = understand(_DECIMAL.sub("", text), "n").formula.main
-    if unknown := {s.name for s in formula.free} - {"n", *decimals}:
+    text = _EXPLAINED.sub("", _DECIMAL.sub("", text))
+    named = {_LETTERS[name] for name in _NAMED.findall(text)}
+    if re.search(r"\b[uv]\b", text) and named:
+        raise DomainError("it has too many constants")
+    formula = understand(_NAMED.sub(lambda m: _LETTERS[m[1]], text), "n").formula.main
+    if unknown := {s.name for s in formula.free} - {"n", *decimals, *named}:
         raise DomainError(f"it gives no value for {min(unknown)}")
     return formula, decimals
 
@@ -81,26 +94,28 @@ def _errors(
 ) -> Iterator[float]:
     def error(n: int) -> arb:
         balls = {c: acb(arb(value, 10.0**-places)) for c, (value, places) in decimals.items()}
+        balls = {"u": (1 + acb(5).sqrt()) / 2, "v": -acb(1).digamma()} | balls
         at = {s: balls.get(s.name, acb(n)) for s in formula.free}
         claimed, derived = _WithDefinitions().value(formula, at), law._enclosure(n)
         return arb(abs(claimed / derived - 1))
 
     for digits in _DIGITS:
-        # Two neighbours, in case one of the formulas alternates.
-        pair = [
+        # A saddle point is dear to find, and its law has no periodic factor but a sign.
+        balls = [
             call(lambda: at_precision(lambda: error(10**digits + i), 128 + 16 * digits), 64, 0)  # noqa: B023
-            for i in (0, 1)
+            for i in range(2 if law._solve else _WINDOW)
         ]
-        if not all(e.rad() < _NARROW * (1 + e.mid()) for e in pair):
+        if not all(e.rad() < _NARROW * (1 + e.mid()) for e in balls):
             return
-        yield max(float(e.mid().min(arb(10**9))) for e in pair)
+        yield max(float(e.abs_lower().min(arb(10**9))) for e in balls)
 
 
 def _compared(errors: list[float], law: Asymptotics, source: str) -> Verdict:
     if len(errors) > 1:
         *_, before, last = errors
         note = f'"{source}" gives {law}'
-        if last < _EQUAL or (last < _SMALL and last < _FALLEN * before):
+        falls = all(b < _FALLEN * a for a, b in pairwise(errors[-3:]))
+        if last < _EQUAL or (last < _SMALL and falls):
             return Verdict("agrees", note)
         if last > 10 * _NARROW and last > _KEPT * before:
             return Verdict("differs", note)

@@ -15,7 +15,7 @@ from fps.series.core import Series, node_of
 
 
 def _quotient(f: Series) -> Expr:
-    if (form := d_finite.quotient(rewritten(node_of(f)))) is None:
+    if (form := d_finite.quotient(rewritten(node_of(f)))) is None or not form[0]:
         raise NotApplicable
     top, bottom = (in_factors(p, X, falling=False) for p in form[:2])
     return multiply(power(X, form[2]), top, power(bottom, -1))

@@ -28,12 +28,13 @@ from fps.engine.evaluate import expand, run
 from fps.engine.node import Node
 from fps.engine.nodes.analytic import Compose, Function, Revert
 from fps.engine.nodes.arithmetic import Power, Product, Sum
-from fps.engine.nodes.leaves import Known, Pentagonal, Rule
+from fps.engine.nodes.leaves import Known, Pentagonal, Recurrent, Rule, Stored
 from fps.engine.nodes.termwise import Derivative, Integral
 from fps.engine.relations.attempts import derived, first_of
 from fps.engine.relations.rewrite import rewritten
 from fps.engine.sums.nodes import InfiniteFold
 from fps.engine.valuation import first_terms
+from fps.errors import DomainError
 from fps.kernels.block import Block, monomial
 from fps.rings import ring_of
 from fps.rings.parameters.ring import own
@@ -88,6 +89,8 @@ class _TooWide(NotApplicable):
 def ball_of(value: Scalar) -> acb:
     if isinstance(value, fmpq):
         return acb(value)
+    if ring_of(value).parameters(value):
+        raise DomainError("a value needs numbers for all parameters; give those with subs")
     from fps.rings.constants import approximation  # Most programs do without.
 
     return approximation(own(value), ctx.prec) if value else acb()
@@ -160,7 +163,10 @@ class OnABall:
         return self.known[node]
 
     def _plainer(self, node: Node) -> Node:
-        return node if isinstance(node, InfiniteFold) and node.settled else rewritten(node)
+        while isinstance(node, Stored):
+            node = node.series
+        has_bounds = isinstance(node, InfiniteFold) or (isinstance(node, Rule) and node.symbolic)
+        return node if has_bounds and node.settled else rewritten(node)
 
     def _value(self, node: Node) -> Ball:
         match node:
@@ -186,7 +192,7 @@ class OnABall:
             case Function(argument, name):
                 _off_the_cut(_CUTS[name](_plain(self(argument))))
                 return _FUNCTIONS[name](self(argument))
-            case Compose(outer, inner) if not outer.unknowns:
+            case Compose(outer, inner) if not outer.unknowns and outer.whole:
                 return OnABall(self(inner))(outer)
         raise NotApplicable
 
@@ -254,21 +260,24 @@ class AtAPoint(OnABall):
     def _other(self, node: Node) -> Ball:
         def as_a_series() -> acb:
             derived(HolonomicSeries, node)
-            at_precision(lambda: check_convergence(node, self.x, None), BITS)
+            at_precision(lambda: check_convergence(node, lambda: self.x, None), BITS)
             return self.holonomic(node)
 
-        return first_of(lambda: [self._by_its_form(node)], lambda: [as_a_series()])[0]
+        # Quadrature is far slower than a recurrence.
+        methods = [lambda: [self._by_its_form(node)], lambda: [as_a_series()]]
+        return first_of(*methods[:: -1 if isinstance(node, Integral) else 1])[0]
 
     def _by_its_form(self, node: Node) -> acb:
         match node:
             case Power(base, e):
                 unit = rewritten(build.divide(base, Known(_leading(base))))
-                self._check_branches(build.power(unit, e))
+                if not self(unit).contains(0):  # At a zero, all the branches meet.
+                    self._check_branches(build.power(unit, e))
                 return acb(_of_block(_leading(node), self.x) * _raised(self(unit), to_rational(e)))
             case Function(argument, name):
                 self._check_branches(node)
                 return acb(_FUNCTIONS[name](self(argument)))
-            case Compose(outer, inner):
+            case Compose(outer, inner) if outer.whole:
                 if self._stays_principal(node):
                     return acb(OnABall(self.x)(node))
                 require(self.regular or self._has_no_singularity(node))
@@ -288,7 +297,7 @@ class AtAPoint(OnABall):
                 return _slope(OnABall(acb_series([self.x, 1], 2))(series))
             case Integral(series):
                 return self._integral(series)
-            case Pentagonal() | Rule():
+            case Pentagonal() | Rule() | Recurrent(symbolic=True):
                 radius = abs(self.x).upper()
                 count, error = _far_enough(lambda k: envelopes.tail_bound(node, k, radius))
                 return widened(_of_block(expand(node, count).cut(count), self.x), error)
@@ -297,15 +306,22 @@ class AtAPoint(OnABall):
         raise NotApplicable
 
     def _integral(self, series: Node) -> acb:
+        faults: list[BaseException] = []
+
         def integrand(x: acb, _: bool) -> acb:
+            """No exception may pass through FLINT, so any but a ball that is too wide waits."""
             try:
-                return acb(OnABall(x)(series))
-            except NotApplicable:
+                return acb() if faults else acb(OnABall(x)(series))
+            except _TooWide:
                 return acb("nan")
+            except BaseException as error:
+                faults.append(error)
+                return acb()
 
         along(self.x, lambda piece, _: _off_the_cut(acb(1 + abs(OnABall(piece)(series)).upper())))
         total = acb.integral(integrand, 0, self.x)
-        spend(1)
+        if faults:
+            raise faults[0]
         return acb(total)
 
     def _fold(self, node: InfiniteFold) -> acb:

@@ -81,12 +81,13 @@ def _extended(
     lead, order = weights[0], len(weights) - 1
     require(all(w.degree() <= lead.degree() for w in weights))
     lags = [(-lag, -w) for lag, w in enumerate(weights) if lag and len(w)]
-    terms[:0] = [terms[0] * 0] * order
+    zero = terms[0] * 0
+    terms[:0] = [zero] * order
     largest = max(map(_size, terms))
     while True:
         spend(_BATCH * (len(lags) + 1) * (3 + ctx.prec // 700) * (1 + 8 * bool(slack)))
         for n in range(len(terms) - order, len(terms) - order + _BATCH):
-            total = terms[0]
+            total = zero
             for lag, w in lags:
                 total = total + at(w, n) * terms[lag]
             terms.append(total / at(lead, n))

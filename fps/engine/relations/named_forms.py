@@ -84,6 +84,8 @@ def _factors(p: fmpq_poly) -> list[tuple[fmpq_poly, int]]:
 
 
 def _in_factors(p: fmpq_poly) -> NamedSeries:
+    if any(q.denom() > 1 for q, _ in _factors(p)):
+        return NamedSeries(formulas.in_factors(p, X, False), Known(block(p)))
     parts = (power(_polynomial(q).formula, e) for q, e in _factors(p))
     whole = multiply(next(c for c in p.coeffs() if c), *parts)
     return NamedSeries(formulas.shortest(whole, formulas.in_factors(p, X, False)), Known(block(p)))
@@ -275,7 +277,7 @@ def _proved(f: Node, named: NamedSeries) -> NamedSeries:
 def elementary(f: Node, integrals: bool = False) -> NamedSeries:
     """Bessel's functions count as elementary here. With `integrals`, it has one of those."""
     a = p_recursive.of(f).shortened()
-    require(a.is_rational and a.first >= 0 and a.lowest < _SPARE)
+    require(a.is_rational and a.first >= 0 and any(a.terms(0, _SPARE)))
     with suppress(NotApplicable):
         return _proved(f, _of_first_order(f, integrals))
     if integrals:
@@ -307,7 +309,11 @@ def _series_from(a: PRecursiveSequence, first: int) -> Expr:
         half = multiply(_root(abs(c)), power(X, fmpq(step, 2)))
         bessel = call("bessel_i" if c > 0 else "bessel_j", order, multiply(2, half))
         return multiply(front, factorial(order), bessel, power(half, -order))
-    return multiply(front, Hyper(tuple(map(number, upper)), tuple(map(number, lower)), z))
+    if not lower and len(upper) < 2:
+        return multiply(
+            front, power(add(1, multiply(-1, z)), -upper[0]) if upper else call("exp", z)
+        )
+    return multiply(front, Hyper(tuple(map(number, sorted(upper))), tuple(map(number, lower)), z))
 
 
 def hypergeometric(f: Node) -> Expr:
@@ -317,5 +323,5 @@ def hypergeometric(f: Node) -> Expr:
     start = max(recurrence.regular - recurrence.order, a.lowest)
     parts = [multiply(fmpq(a.term(n)), power(X, n)) for n in range(a.lowest, start) if a.term(n)]
     parts += [_series_from(a, n) for n in range(start, start + recurrence.order) if a.term(n)]
-    require(len(parts) <= _MOST_PARTS)
+    require(0 < len(parts) <= _MOST_PARTS)
     return add(*parts)
