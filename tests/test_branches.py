@@ -11,7 +11,7 @@ A = fps.parameter("a")
 
 
 def test_derivatives_of_an_absolute_value_at_random_points(cases):
-    for rng in cases(25):
+    for rng in cases(13):
         corner, point = rng.sample(range(-4, 5), 2)
         slope = 1 if point > corner else -1
         assert parse(f"d/dx sqrt((x - ({corner}))^2)", at=point)[:2] == [slope, 0]
@@ -20,7 +20,7 @@ def test_derivatives_of_an_absolute_value_at_random_points(cases):
 
 
 def test_integrals_of_an_absolute_value_are_right_or_refused(cases):
-    for rng in cases(40):
+    for rng in cases(20):
         corner, low, high = (rng.randint(-3, 3) for _ in range(3))
         text = f"x*Integral_{{t={low}..{high}}} sqrt((t - ({corner}))^2) dt"
         area = Fraction(

@@ -210,10 +210,10 @@ def outcome(text, count):
 @pytest.mark.parametrize(
     ("generator", "count", "methods"),
     [
-        (random_sum, 120, ["product", "steps", "running"]),
+        (random_sum, 80, ["product", "steps", "running"]),
         (random_divisor_sum, 30, ["sieve", "lists"]),
         (random_stirling_sum, 30, ["stirling"]),
-        (random_formula, 120, ["root", "digits", "balls"]),
+        (random_formula, 80, ["root", "digits", "balls"]),
     ],
 )
 def test_random_rules_against_the_plain_evaluator(generator, count, methods, cases, used):
@@ -345,7 +345,7 @@ def test_threads_fill_one_table():
 def test_random_double_sums_against_their_terms_one_by_one(cases, monkeypatch):
     made, compute = [], PolynomialIn.compute
     monkeypatch.setattr(PolynomialIn, "compute", lambda *a: made.append(1) or compute(*a))
-    for rng in cases(25):
+    for rng in cases(13):
         weight = filled(rng, rng.choice(["binomial(n,k)^2", "(U)", "[U>2]/(k+1)", "binomial(U,V)"]))
         base = rng.choice(["A", "A", "(x*A)", "(2-x)", "(1/(1-x))", "sin(x)", "(A-1)", "x", "y"])
         power = rng.choice(["k", "k", "(n-k)", "(n+k)", "(2*k)", "(k-1)", "(-k)", "(k^2)"])

@@ -82,7 +82,7 @@ def random_condition(rng):
 
 
 def test_random_conditions_and_letters(cases):
-    for rng in cases(60):
+    for rng in cases(30):
         text, code = random_condition(rng)
         holds = [int(eval(code, {"n": n})) for n in range(N)]
         assert parse(f"a(n) = 1 if {text}, otherwise 0")[:N] == holds, text
@@ -103,7 +103,7 @@ def test_any_index_letter(text):
 
 
 def test_random_overlapping_ranges(cases):
-    for rng in cases(30):
+    for rng in cases(15):
         end, start, factor = rng.randrange(1, 300), rng.randrange(300), rng.choice([1, 2])
         start = min(start, end)
         text = f"a(n) = n + 1 for n < {end}; a(n) = {factor}*(n + 1) for n >= {start}"

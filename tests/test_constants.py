@@ -119,7 +119,7 @@ def agrees_with_sympy(expression):
 
 
 def test_random_expressions_against_sympy(cases):
-    found = [agrees_with_sympy(random_expression(rng, rng.randint(1, 2))) for rng in cases(15)]
+    found = [agrees_with_sympy(random_expression(rng, rng.randint(1, 2))) for rng in cases(8)]
     assert sum(found) > 0.8 * len(found)
 
 

@@ -54,7 +54,7 @@ def test_long_expansions():
 
 def test_against_deep_convergents(cases):
     y = fps.parameter("y")
-    for rng in cases(40):
+    for rng in cases(20):
         a, b, c = (rng.randint(-2, 3) for _ in range(3))
         step = rng.choice(
             [

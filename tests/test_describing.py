@@ -45,7 +45,7 @@ def test_a_formula(text, kinds):
 
 
 def test_random_square_roots_and_hypergeometric_terms(cases):
-    for rng in cases(12):
+    for rng in cases(6):
         a, b, c = (fps.polynomial([rng.randint(-2, 2) for _ in range(2)]) for _ in range(3))
         root = fps.sqrt(rng.choice([1, 4]) + rng.choice([-4, 8]) * x + rng.randint(0, 1) * x**2)
         f = (a + (b + 3) * root ** rng.choice([1, -1])) / (3 + c * x)

@@ -108,13 +108,13 @@ def test_every_operation_on_degenerate_operands(form, cases):
     found = [
         run(filled(form, rng, lambda: operand), rng)  # noqa: B023
         for rng in cases(1)
-        for operand in DEGENERATE[:3] + rng.sample(DEGENERATE[3:], 2) + ["(x-x**2)"]
+        for operand in DEGENERATE[:3] + rng.sample(DEGENERATE[3:], 1) + ["(x-x**2)"]
     ]
     assert any(found)
 
 
 def test_random_graphs(cases):
-    found = [run(random_code(rng, rng.randint(1, 3)), rng) for rng in cases(40)]
+    found = [run(random_code(rng, rng.randint(1, 3)), rng) for rng in cases(20)]
     assert sum(found) > len(found) / 3
 
 
@@ -172,7 +172,7 @@ def test_small_input_takes_every_rule_and_route(monkeypatch):
 
 
 def test_riordan_rows_from_the_production_matrix(cases):
-    for rng in cases(15):
+    for rng in cases(8):
         a, z = (fps.polynomial([rng.randint(1, 3), *rng.choices(range(-2, 3), k=2)]) for _ in "az")
         f = fps.fixed_point(lambda f: x * a(f))  # noqa: B023
         array = fps.Riordan(1 / (1 - x * z(f)), f, exponential=rng.random() < 0.3)

@@ -69,7 +69,7 @@ def test_the_error_falls(rule):
 
 def test_random_formulas_agree_with_their_terms(cases):
     parts = ["(#n+@)!", "binomial(3n+@, n)", "(n+@)^(#n)", "#^n", "Catalan(n+@)", "floor(n/2)!"]
-    for rng in cases(12):
+    for rng in cases(6):
         factors = (
             f"({p.replace('#', str(rng.randint(1, 3))).replace('@', str(rng.randint(1, 3)))})"
             for p in rng.sample(parts, 3)

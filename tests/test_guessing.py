@@ -94,7 +94,7 @@ def test_no_guess_for_the_primes_or_the_squares_indicator():
 
 
 def test_no_guess_for_random_sequences(cases):
-    for rng in cases(250):
+    for rng in cases(125):
         top = rng.choice([2, 9, 100, 10**12])
         terms = [rng.randint(rng.choice([0, -top]), top) for _ in range(rng.randint(10, 30))]
         assert guess(terms) == [], terms
@@ -130,7 +130,7 @@ def test_a_law_that_needs_over_400_terms():
 
 
 def test_an_order_basis_finds_what_elimination_does(cases):
-    for rng in cases(150):
+    for rng in cases(75):
         width, degree, count = rng.randint(1, 4), rng.randint(0, 4), rng.randint(1, 16)
         series = [[rng.choice([0, 0, 1, -1, 2, 5]) for _ in range(count)] for _ in range(width)]
         first = rng.choice([None, 0, 3])

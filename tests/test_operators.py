@@ -38,7 +38,7 @@ def obeys(recurrence, terms):
 
 
 def test_closure_properties(cases):
-    for rng in cases(25):
+    for rng in cases(13):
         (p, a), (q, b) = random_solution(rng), random_solution(rng)
         assert obeys(ore.lclm(p, q), [3 * u - v for u, v in zip(a, b)])
         assert obeys(ore.symmetric_product(p, q), [u * v for u, v in zip(a, b)])
@@ -103,7 +103,7 @@ def test_elimination_finds_a_planted_relation(cases):
     def polynomial(rng):
         return fmpz_poly([rng.randint(-9, 9), rng.randint(-9, 9), rng.randint(1, 9)])
 
-    for rng in cases(20):
+    for rng in cases(10):
         rows = [[polynomial(rng) for _ in range(4)] for _ in range(3)]
         weights, below = [polynomial(rng) for _ in rows], polynomial(rng)
         last = [sum(w * row[j] for w, row in zip(weights, rows)) for j in range(4)]

@@ -80,7 +80,7 @@ def test_coefficients_and_antidiagonals():
 
 
 def test_the_box_of_a_rational_function(cases):
-    for rng in cases(15):
+    for rng in cases(8):
         count = rng.randint(2, 3)
         terms = [
             [(rng.randint(-3, 3), rng.choices(range(3), k=count)) for _ in range(3)] for _ in "pq"

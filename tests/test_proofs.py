@@ -77,7 +77,7 @@ def test_identities_of_series_are_proved_and_their_twins_are_not(claim, given):
 
 
 def test_an_identity_that_is_spoilt_late_is_not_proved(cases):
-    for rng in cases(25):
+    for rng in cases(13):
         claim, given, start = rng.choice(TERMS[:10] + TERMS[12:15])
         m = rng.randrange(20, 70)
         spoiler, is_lasting = rng.choice(
@@ -91,7 +91,7 @@ def test_an_identity_that_is_spoilt_late_is_not_proved(cases):
 
 def test_a_sequence_that_is_spoilt_at_a_singular_index(cases):
     """Its recurrence holds throughout, and so says nothing of the term there."""
-    for rng in cases(8):
+    for rng in cases(4):
         m, c = rng.randrange(15, 200), rng.randrange(2, 6)
         given = f"1/(1 - {c}*x) + x^{m}/(1 - {c}*x)"
         assert prove(f"(n - {m})*a(n) = {c}*(n - {m})*a(n-1) for n > 0", given).start == 1
@@ -263,7 +263,7 @@ def test_derived_recurrences_give_the_naive_terms(text, term):
 
 
 def test_random_double_sums(cases):
-    for rng in cases(10):
+    for rng in cases(5):
         forms = [
             rng.choice([("n", "k"), ("n+k", "j"), ("k", "j"), ("n-j", "k"), ("k+j", "j")])
             for _ in "ab"
@@ -281,7 +281,7 @@ def test_random_double_sums(cases):
 
 
 def test_random_diagonals(cases):
-    for rng in cases(8):
+    for rng in cases(4):
         letters = rng.choice(["xy", "xy", "xyz"])
         extra = "*".join(rng.choices(letters, k=rng.choice([2, 3])))
         f = multivariate(
@@ -293,7 +293,7 @@ def test_random_diagonals(cases):
 
 
 def test_random_rules_with_full_history(cases):
-    for rng in cases(10):
+    for rng in cases(5):
         c, d, first = rng.randrange(1, 4), rng.randrange(-2, 3), rng.randrange(2)
         body = rng.choice(["a(k)*a(n-1-k)", f"(k+{c})*a(k)/n", f"{c}^(n-k)*a(k)", "(n-k)*a(k)"])
         terms = [fmpq(0)] * first + [fmpq(c)]

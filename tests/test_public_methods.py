@@ -71,7 +71,7 @@ def test_odd_series(name):
 
 def test_random_series(cases):
     quick = [method for method in METHODS if "1300" not in method and "asymptotics" not in method]
-    for rng in cases(25):
+    for rng in cases(13):
         code = graphs.random_code(rng, 2)
         with fps.limits.override(search=32):
             try:

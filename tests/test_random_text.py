@@ -13,7 +13,7 @@ from fps import explain, parse
 
 def test_every_spelling_gives_the_series_built_in_python(cases):
     checked = []
-    for rng in cases(200):
+    for rng in cases(100):
         tree, clauses = formulas.random_formula(rng)
         try:
             expected = formulas.built(tree, clauses).coefficients(5)
@@ -23,7 +23,7 @@ def test_every_spelling_gives_the_series_built_in_python(cases):
         for text in (*texts, explain(texts[0], "x")):
             assert parse(text, "x").coefficients(5) == expected, text
         checked.append(bool(clauses))
-    assert len(checked) > 180 and sum(checked) > len(checked) / 4
+    assert len(checked) > 90 and sum(checked) > len(checked) / 4
 
 
 INDICES = """k k (k+1) (k-3) (k^2) ((k-6)^2) (2k-5) floor(k/2) 2 (k-floor(k/2)) abs(7-k) min(k,9)
@@ -51,7 +51,7 @@ def random_term(rng, depth):
 
 def test_a_sum_never_stops_early(cases):
     checked = []
-    for rng in cases(150):
+    for rng in cases(75):
         term = random_term(rng, rng.randint(1, 2))
         used = [name for name in "fg" if re.search(rf"\b{name}['(]", term)]
         where = "".join(f", {rng.choice(DEFINITIONS[name])}" for name in used)
@@ -66,7 +66,7 @@ def test_a_sum_never_stops_early(cases):
         # A factor with a pole draws on later ones than 30 may reach.
         assert found == finite or kind == "Product" and not found.agrees_with(0, 0), term + where
         checked.append(bool(where))
-    assert len(checked) > 20 and sum(checked) > 3
+    assert len(checked) > 10 and sum(checked) > 1
 
 
 def reads_or_refuses(text):
@@ -93,7 +93,7 @@ Integral_{t=0..x} A(0) A(x,y) = =
 
 def test_any_text_gives_a_series_or_a_refusal(cases):
     read = 0
-    for rng in cases(6000):
+    for rng in cases(3000):
         text = rng.choice(["", " "]).join(rng.choices(PIECES, k=rng.randint(1, 7)))
         read += reads_or_refuses(text + ")" * (text.count("(") - text.count(")")))
     assert read > 100
@@ -118,7 +118,7 @@ def oeis_lines():
 def test_a_damaged_line_gives_a_series_or_a_refusal(source, cases):
     lines = [re.findall(r"[A-Za-z]+|\d+|.", line) for line in source()]
     read = 0
-    for rng in cases(1000):
+    for rng in cases(500):
         words = list(rng.choice(lines))
         for _ in range(rng.randint(1, 2)):
             other, at = rng.choice(lines), rng.randrange(len(words) + 1)

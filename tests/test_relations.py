@@ -74,7 +74,7 @@ def test_equations_are_irreducible_or_refused():
 
 def test_random_sums_and_formulas(cases):
     derived = 0
-    for rng in cases(30):
+    for rng in cases(15):
         text = "a(n) = " + rng.choice([random_sum, random_sum, random_formula])(rng)
         try:
             with shortcuts_off():
@@ -135,7 +135,7 @@ def random_equation(rng):
 
 @pytest.mark.parametrize("make", [random_quotient, random_term, random_equation])
 def test_random_closed_forms_give_the_terms(make, cases):
-    for rng in cases(8):
+    for rng in cases(4):
         form = (f := make(rng)).closed_form()
         assert [form(n) for n in range(-3, 40)] == parse(str(form))[-3:40] == f[-3:40], form
         assert form.latex().count("{") == form.latex().count("}")

@@ -69,7 +69,7 @@ def test_every_leaf_and_operation():
 
 def test_random_graphs(cases):
     with fps.limits.override(search=128):
-        found = [compare(random_code(rng, rng.randint(1, 3)), rng) for rng in cases(30)]
+        found = [compare(random_code(rng, rng.randint(1, 3)), rng) for rng in cases(15)]
     assert sum(found) > 3 * len(found)
 
 

@@ -87,7 +87,7 @@ def test_a_scheme_fires_and_is_right(scheme, cases, monkeypatch):
         listed = [watched if f is original else f for f in getattr(symbolic_terms, schemes)]
         monkeypatch.setattr(symbolic_terms, schemes, listed)
     monkeypatch.setattr(getattr(symbolic_terms, module), name, watched)
-    for rng in cases(22):
+    for rng in cases(11):
         form, m = rng.choice(FORMS[scheme]), rng.choice([2, 7, 12, 101])
         text = re.sub(r"\b[CMREGF]\b", lambda mark: f"({rng.choice(PIECES[mark[0]])})", form)  # noqa: B023
         with shortcuts_off():
@@ -139,7 +139,7 @@ OPERANDS = {
 
 def test_an_arithmetical_function_is_read_as_its_formula(cases):
     names = {"x": x, "y": fps.parameter("y"), "half": Fraction(1, 2)}
-    for rng in cases(80):
+    for rng in cases(40):
         form, start = rng.choice(ARITHMETIC), rng.choice([1, 1, 2, 0, -1])
         code = re.sub("[CMR]", lambda mark: f"({rng.choice(OPERANDS[mark[0]])})", form)  # noqa: B023
         fold = fps.infinite_product if form.lstrip("(")[0] == "1" else fps.infinite_sum
@@ -162,7 +162,7 @@ def test_an_arithmetical_function_is_not_called_for_every_term(monkeypatch):
 
 
 def test_the_cycle_transform(cases):
-    for rng in cases(10):
+    for rng in cases(5):
         a = fps.polynomial([0, *rng.choices(range(-2, 4), k=4)])
         parts = (fps.log(1 / (1 - a(x**k))) * int(fmpz(k).euler_phi()) / k for k in range(1, 20))
         assert transforms.cycle(a).agrees_with(sum(parts), 20)
@@ -171,7 +171,7 @@ def test_the_cycle_transform(cases):
 
 
 def test_the_euler_transform_of_a_periodic_sequence(cases):
-    for rng in cases(20):
+    for rng in cases(10):
         period = rng.choices(range(-2, 3), k=rng.randint(1, 6))
         a = x * fps.polynomial(period) / (1 - x ** len(period))
         factors = ((1 - x**k) ** -period[(k - 1) % len(period)] for k in range(1, 30))

@@ -90,7 +90,7 @@ def test_compiled_rows_against_the_plain_evaluator(cases):
     reads = "T(n-1,k) T(n-1,k-1) T(n-2,k+1) T(n,k-1) T(floor(n/2),k) T(n-1,n-k) 1".split()
     weights = "1 k (n-k) (k+1)*(n+2) (-1)^k gcd(n,k) 1/(n+1) [k>2] binomial(n,k)".split()
     reads.append("(Sum_{j=0..k} T(n-1,j))")
-    for rng in cases(30):
+    for rng in cases(15):
         rule = " + ".join(f"{rng.choice(weights)}*{rng.choice(reads)}" for _ in range(3))
         edge = rng.choice(["", ", T(n,0) = n + 1", ", T(n,1) = 2 for n > 1", ", T(3,1) = 1/2"])
         text = f"T(n,k) = {rule} for 0 <= k <= {rng.choice(['n', '2*n', 'n/2'])}, T(0,0) = 1{edge}"

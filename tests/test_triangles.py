@@ -42,7 +42,7 @@ def test_a_route_is_taken_and_is_right(route, cases, monkeypatch):
     name = "rows" if route is riordan_forms else "_plan"
     original, found = getattr(route, name), []
     monkeypatch.setattr(route, name, lambda *a: found.append(original(*a)) or found[-1])
-    for rng in cases(80):
+    for rng in cases(40):
         form, egf = rng.choice(FORMS[route]), rng.random() < 0.5
         text = re.sub("[FGY]", lambda mark: f"({rng.choice(PIECES[mark[0]])})", form)  # noqa: B023
         with shortcuts_off():

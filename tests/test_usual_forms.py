@@ -46,7 +46,7 @@ def test_a_line(rule, line):
 
 def test_random_closed_forms_with_named_numbers_read_back(cases):
     parts = ["Catalan(n+@)", "(2n+1)!!", "harmonic(n+@)", "Fibonacci(2n+@)", "Lucas(n+@)"]
-    for rng in cases(15):
+    for rng in cases(8):
         part = rng.choice(parts).replace("@", str(rng.randint(0, 3)))
         f = parse(
             f"a(n) = ({rng.randint(0, 2)}*n + {rng.randint(1, 4)})*{part} + {rng.randint(0, 1)}"

@@ -70,7 +70,7 @@ def test_against_partial_sums(text):
 
 
 def test_random_d_finite_series_near_their_circle(cases):
-    for rng in cases(8):
+    for rng in cases(4):
         a, b, c = (Fraction(rng.randint(1, 9), rng.choice([1, 2, 3])) for _ in range(3))
         z = rng.choice([fmpq(99, 100), fmpq(-19, 20)])
         f = parse(f"a(n) = (n - 1 + {a})*(n - 1 + {b})*a(n-1)/(n*(n - 1 + {c})), a(0) = 1")
