@@ -119,6 +119,7 @@ def test_estimates_are_marked_and_have_correct_digits():
         "2^n*(2 + mu(n))",
     ],
 )
+@pytest.mark.slow
 def test_no_law_is_made_up(text):
     with pytest.raises(fps.DomainError, match="could not find"):
         fps.ogf(parse(f"a(n) = {text} for n > 0").coefficients(130)).asymptotics()
@@ -182,6 +183,7 @@ def test_a_zero_that_hides_beside_a_pole_is_counted(text):
 GROWING = ["1/(1-D*x)", "1/sqrt(1-D*x)", "log(1-D*x)", "exp(x)/(1-D*x)"]
 
 
+@pytest.mark.slow
 def test_random_sums_of_a_large_late_part_and_a_small_early_one(cases):
     for rng in cases(6):
         small, large = sorted(rng.sample(range(2, 9), 2))
@@ -223,6 +225,7 @@ def test_a_pole_with_a_tiny_residue_is_not_missed(other):
     assert abs(f.asymptotics()(1500) * f[1500].denominator / f[1500].numerator - 1) < 1e-6
 
 
+@pytest.mark.slow
 def test_terms_say_nothing_of_a_part_that_starts_after_them():
     with pytest.raises(fps.DomainError, match="too late"):
         parse("(1-x^6000)*Sum_{k>=1} k^k*x^k").asymptotics()

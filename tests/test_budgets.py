@@ -13,6 +13,7 @@ from fps.engine import upcalls
 from fps.series.core import node_of
 
 
+@pytest.mark.slow
 def test_a_slow_clock_changes_no_answer(monkeypatch):
     def answers():
         texts = ["T = x*exp(Sum_{k>=1} T(x^k)/k)", "a(n) = 3^n + gcd(n, 5)"]

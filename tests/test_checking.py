@@ -227,6 +227,7 @@ def test_a_killed_worker_costs_one_line(command, file, monkeypatch):
     assert found.count("agrees") == 8 and found.count("differs") == 3 and found[7] == "unread"
 
 
+@pytest.mark.slow
 def test_a_dask_cluster(command, file, data):
     from distributed import LocalCluster
 

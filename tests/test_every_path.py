@@ -104,6 +104,7 @@ def test_every_leaf():
 
 
 @pytest.mark.parametrize("form", dict.fromkeys(FORMS))
+@pytest.mark.slow
 def test_every_operation_on_degenerate_operands(form, cases):
     found = [
         run(filled(form, rng, lambda: operand), rng)  # noqa: B023
@@ -113,6 +114,7 @@ def test_every_operation_on_degenerate_operands(form, cases):
     assert any(found)
 
 
+@pytest.mark.slow
 def test_random_graphs(cases):
     found = [run(random_code(rng, rng.randint(1, 3)), rng) for rng in cases(20)]
     assert sum(found) > len(found) / 3

@@ -6,6 +6,7 @@ from pathlib import Path
 import naive
 import nbclient
 import nbformat
+import pytest
 from distributed import Client, LocalCluster
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
@@ -54,6 +55,7 @@ def test_the_sweep_in_a_dask_cluster():
         assert sweep(client.get_executor()) == TOUCHARD
 
 
+@pytest.mark.slow
 def test_the_notebook():
     notebook = nbclient.execute(nbformat.read(EXAMPLES / "tour.ipynb", as_version=4))
     series, triangle, guess, description, picture = (

@@ -92,6 +92,7 @@ def outcome(statement):
 
 
 @pytest.mark.parametrize("statement", TOO_LARGE)
+@pytest.mark.slow
 def test_too_large(statement):
     assert outcome(statement) == "LimitError"
 

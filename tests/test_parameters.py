@@ -72,6 +72,7 @@ def test_classical_sums_with_their_parameters_free(left, right):
     assert parse(f"a(n) = {left}") == parse(f"a(n) = {right}")
 
 
+@pytest.mark.slow
 def test_an_identity_that_fails_late_is_not_proved():
     f = parse("a(n) = Sum_{k=0..n} binomial(p,k)*binomial(r,n-k)")
     assert f != parse("a(n) = binomial(p + r, n) + binomial(n, 30)")

@@ -210,6 +210,7 @@ def test_the_valence_bound_is_sturms():
     ).verify()
 
 
+@pytest.mark.slow
 def test_q_series_that_agree_for_long_are_not_equal(cases):
     assert special.cubic_a(x) ** 3 == special.cubic_b(x) ** 3 + special.cubic_c(x) ** 3
     left = special.theta2(x) ** 4 + special.theta4(x) ** 4

@@ -60,6 +60,7 @@ def escapes(f, methods):
 
 
 @pytest.mark.parametrize("name", [*TEXTS, *OTHERS])
+@pytest.mark.slow
 def test_odd_series(name):
     with fps.limits.override(search=64):
         f = OTHERS[name]() if name in OTHERS else parse(name, None if name[:2] == "a(" else "x")

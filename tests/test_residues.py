@@ -60,6 +60,7 @@ def compare(code, rng):
     return count
 
 
+@pytest.mark.slow
 def test_every_leaf_and_operation():
     rng = random.Random(0)
     operands = ["(7+x)/(1-2*x)", "(12+x*sin(2*x))", "ogf([2,7,1,3,4,0,1,1,5,2])"]
@@ -67,6 +68,7 @@ def test_every_leaf_and_operation():
     assert sum(compare(code, rng) for code in codes) > 400
 
 
+@pytest.mark.slow
 def test_random_graphs(cases):
     with fps.limits.override(search=128):
         found = [compare(random_code(rng, rng.randint(1, 3)), rng) for rng in cases(15)]

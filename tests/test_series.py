@@ -180,6 +180,7 @@ def test_a_rule_may_read_its_own_earlier_terms():
         g[0]
 
 
+@pytest.mark.slow
 def test_deep_graphs_need_no_recursion():
     total, nested = 0 * x, x
     for k in range(20_000):

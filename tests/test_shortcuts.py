@@ -36,6 +36,7 @@ def test_long_expansions(tree):
 
 @settings(max_examples=40)
 @given(expressions(3, ["exp", "log", "arctan", "arcsinh", "cos"], compositions=False))
+@pytest.mark.slow
 def test_a_derived_recurrence_holds(tree):
     f = build(tree)
     try:
