@@ -16,6 +16,7 @@ def run(text, at): return fps.parse(text).value(fps.parse(at), D).str(D, radius=
 MPMATH = """
 from mpmath import *
 mp.dps = D + 10
+DIRECT = dict(method="direct", maxterms=10**5, steps=[100])  # Its quickest way with these.
 def run(value): return nstr(value, D)
 """
 TIMED = """
@@ -36,7 +37,7 @@ ROWS = [
     (
         "Sum binomial(2n,n)^2/20^n",
         "'a(n) = binomial(2*n,n)^2', '1/20'",
-        "nsum(lambda n: binomial(2*n, n)**2/20**n, [0, inf])",
+        "nsum(lambda n: binomial(2*n, n)**2/20**n, [0, inf], **DIRECT)",
         # The equation is singular at 0, so mpmath is given its exact start at 1/40.
         "odefun(lambda x, y: [y[1], (4*y[0] - (1 - 32*x)*y[1])/(x*(1 - 16*x))], mpf(1)/40, "
         "[hyp2f1(.5, .5, 1, mpf(2)/5), 4*hyp2f1(1.5, 1.5, 2, mpf(2)/5)])(mpf(1)/20)[0]",
@@ -44,7 +45,7 @@ ROWS = [
     (
         "A'' = x A, at 2",
         "'n*(n-1)*a(n) = a(n-3), a(0) = 1, a(1) = 0, a(2) = 0', '2'",
-        "nsum(lambda k: (mpf(8)/9)**k/(rf(mpf(2)/3, k)*factorial(k)), [0, inf])",
+        "nsum(lambda k: (mpf(8)/9)**k/(rf(mpf(2)/3, k)*factorial(k)), [0, inf], **DIRECT)",
         "odefun(lambda x, y: [y[1], x*y[0]], 0, [1, 0])(2)[0]",
     ),
 ]

@@ -17,20 +17,17 @@ from fps.asymptotics import (
     connection,
     divide_and_conquer,
     extrapolation,
-    laplace,
     meinardus,
     poles,
     q_sums,
     refutation,
     saddle_point,
     singularities,
-    stirling,
     zero_classes,
 )
 from fps.asymptotics.ball_numbers import BITS
 from fps.asymptotics.classes import ClassLaw, Piece, class_laws
 from fps.asymptotics.components import (
-    AsymptoticComponent,
     Scale,
     first_scale,
     largest_scale,
@@ -39,7 +36,7 @@ from fps.asymptotics.components import (
 from fps.asymptotics.continuation import LEAD_SEARCH
 from fps.asymptotics.convergence import Convergence
 from fps.asymptotics.display import Display
-from fps.asymptotics.log_puiseux import ExponentialSum
+from fps.asymptotics.from_formulas import FormulaExpansion, exact_terms
 from fps.asymptotics.precision import extra_bits, highest_power
 from fps.asymptotics.result import Asymptotics
 from fps.asymptotics.term_balls import TermBalls, ball_of, relative_error, settles
@@ -51,16 +48,14 @@ from fps.engine import build
 from fps.engine.evaluate import expand, run, settle
 from fps.engine.node import Node
 from fps.engine.nodes.arithmetic import Sum
-from fps.engine.nodes.termwise import Borel, Laplace
+from fps.engine.nodes.termwise import Laplace
 from fps.engine.reading import coefficient, holds_symbols
-from fps.engine.relations import d_finite, euler_exponents, named_forms, p_recursive
+from fps.engine.relations import d_finite, euler_exponents, p_recursive
 from fps.engine.relations.attempts import optional
 from fps.engine.relations.from_recurrences import rational_values
 from fps.engine.relations.rewrite import rewritten
 from fps.engine.valuation import first_terms
 from fps.errors import DomainError, LimitError
-from fps.expressions.simplify import add, congruent, multiply, power
-from fps.expressions.tree import ZERO, Expr, N
 from fps.kernels.rational_functions import RationalFunction
 from fps.rings import ring_of
 from fps.settings import limits
@@ -119,33 +114,6 @@ def _summands(node: Node, weight: fmpq) -> Iterator[tuple[Node, fmpq]]:
             yield from _summands(term, weight * own)
     else:
         yield node, weight
-
-
-def _by_a_name(node: Node, factorial: int) -> list[AsymptoticComponent]:
-    """The first terms, times a power of n!, from an elementary formula for the series."""
-    named = named_forms.elementary(node).node
-    settle(named)
-    found = optional(lambda: saddle_point.of_a_polynomial_exponent(named))
-    found = found or singularities.components(named, TermBalls(named), 1, 1).shown
-    return [each._replace(factorial=each.factorial + factorial) for each in found]
-
-
-def _with_powers(by_class: Sequence[ExponentialSum], count: int) -> Asymptotics:
-    display, formulas = Display(), list[Expr]()
-    for u in by_class:
-        head, series = stirling.Expansion(count + _FINER).largest(u)
-        formulas.append(
-            display.with_powers(head, series, count) if stirling.nonzero_parts(u) else ZERO
-        )
-    if len(set(formulas)) == 1:
-        formula = formulas[0]
-    elif len(formulas) == 2 and formulas[1] == multiply(-1, formulas[0]):
-        formula = multiply(power(-1, N), formulas[0])
-    else:
-        formula = add(
-            *(multiply(congruent(N, len(formulas), r), f) for r, f in enumerate(formulas))
-        )
-    return Asymptotics(formula, display.constants, remark=display.remark)
 
 
 class LawSearch:
@@ -301,49 +269,24 @@ class LawSearch:
         return self._answer(known, basis)
 
     @cached_property
-    def _expanded(self) -> tuple[Expr, list[ExponentialSum]] | None:
-        """The formula for a(n), if it was given by one, and its expansion in each class."""
-        if (written := stirling.written_rule(self.node)) is None or not written.rule.solved:
-            return None
-        formula = stirling.formula_of(written)
-        depth = self.count + _FINER
-        found = optional(
-            lambda: stirling.by_classes(lambda at: at(formula), depth, laplace.of_a_sum)
-        )
-        return (formula, found) if found else None
-
-    def _known(self) -> Iterator[list[AsymptoticComponent]]:
-        """First terms from the methods that give exact constants but no further terms."""
-        methods: list[Callable[[], list[AsymptoticComponent]]] = [
-            lambda: saddle_point.of_a_polynomial_exponent(self.node),
-            lambda: _by_a_name(self.node, 0),
-            lambda: _by_a_name(build.make(Borel, self.node), 1),
-        ]
-        if self._expanded and len(found := self._expanded[1]) == 1:
-            methods.insert(0, lambda: stirling.components(found[0], 2))
-        for method in methods:
-            with budget(MILLION // 2, essential=False):
-                components = optional(method)
-            yield components or []
+    def _expanded(self) -> FormulaExpansion | None:
+        return optional(lambda: FormulaExpansion(self.node, self.count + _FINER))
 
     def by_formula(self, in_full: bool) -> Answer:
         """With `in_full`, it must have all the terms that were asked for, and exact constants."""
-        if self._expanded is None:
+        if (expansion := self._expanded) is None:
             raise NotApplicable
-        (formula, found), depth = self._expanded, self.count + _FINER
-
-        def whole(n: int) -> arb:
-            parts = found[n % len(found)].parts
-            values = (stirling.value_of(h, n).exp() * stirling.value_of(s, n) for h, s in parts)
-            return sum(values, acb()).real
-
         # The expansion is derived. This guards against a formula that was misread.
         stages = self.terms.growing(_SIZES)
-        require(any(relative_error(whole, each, len(each)) < _ROUGHLY_ALIKE for each in stages))
-        pieces = optional(lambda: stirling.pieces(found, depth))
-        if pieces is None or (stirling.has_a_moving_power(formula) and not self.egf):
+        require(
+            any(
+                relative_error(expansion.value, each, len(each)) < _ROUGHLY_ALIKE for each in stages
+            )
+        )
+        pieces = optional(expansion.pieces)
+        if pieces is None or (expansion.has_a_moving_power and not self.egf):
             require(not self.egf)
-            return Answer(_with_powers(found, self.count), pieces, "")
+            return Answer(expansion.with_powers(self.count), pieces, "")
         answer = self._answer(pieces)
         is_whole = all(len(law.terms) in (0, self.count) for law in class_laws(pieces, self.count))
         require(not in_full or (is_whole and not answer.law._values and not answer.law._remark))
@@ -372,7 +315,8 @@ class LawSearch:
             listed = p_recursive.of(build.make(Laplace, self.node))
             return self._of_quotient(*as_quotient(listed), -1)
         converges = partial(Convergence(), self.node)
-        pieces, certain = connection.pieces(sequence, self.count + _FINER, converges, self._known)
+        known = partial(exact_terms, self.node, self._expanded)
+        pieces, certain = connection.pieces(sequence, self.count + _FINER, converges, known)
         basis = "" if certain else "since a larger solution of the recurrence is not ruled out"
         return self.checked(pieces, pieces, basis, partial(connection.far_terms, sequence))
 

@@ -394,8 +394,3 @@ def pieces(classes: Sequence[ExponentialSum], depth: int) -> list[Piece]:
         pattern = tuple(num(int(own)) for own in mask) if modulus > 1 else ()
         found.append(Piece([each._replace(pattern=pattern) for each in components(u, depth)], mask))
     return found
-
-
-def has_a_moving_power(u: Expr) -> bool:
-    """Whether it has a power such as n^n, and so reads better without n!."""
-    return any(isinstance(part, Pow) and part.base.free and part.exponent.free for part in u.walk())
