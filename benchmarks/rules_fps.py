@@ -7,7 +7,8 @@ from with_fps import fps
 # The parser and the derivation of recurrences are imported on first use.
 fps.parse("a(n) = Sum_{k=0..n} floor(k/2)").coefficients(200)
 fps.parse("Sum_{k>=1} x^k*sqrt(2)").coefficients(2)
-fps.triangle("T(n,k) = k")
+if hasattr(fps, "triangle"):  # The releases that `--against` runs have none.
+    fps.triangle("T(n,k) = k")
 
 
 def tangent_rows(count: int) -> list[list[int]]:
